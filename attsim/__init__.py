@@ -12,7 +12,7 @@ from attsim._version import __version__
 if TYPE_CHECKING:  # for editors and type checkers
     from attsim import ops as ops, rotations as rotations
     from attsim.analysis.comparison import compare as compare
-    from attsim.analysis.drift import drift as drift
+    from attsim.analysis.drift.study import drift as drift
     from attsim.ensemble import simulate_ensemble as simulate_ensemble
     from attsim.errors import InputError as InputError, SimulationError as SimulationError
     from attsim.formats import (
@@ -42,7 +42,7 @@ _HOMES = {
     "read_trajectory": "attsim.formats",
     "write_trajectory": "attsim.formats",
     "compare": "attsim.analysis.comparison",
-    "drift": "attsim.analysis.drift",
+    "drift": "attsim.analysis.drift.study",
     "simulate_ensemble": "attsim.ensemble",
     "plot_attitude": "attsim.views.plots",
     "plot_euler_angles": "attsim.views.plots",

@@ -82,7 +82,7 @@ def compare_command(
     if plot is not None and not comparison.samples:
         note(f"{plot} was not written: there is nothing to plot.")
     elif plot is not None:
-        from attsim.views.figures import write_comparison_figure
+        from attsim.views.figures.run import write_comparison_figure
 
         note(f"Wrote {write_comparison_figure(comparison, plot)}")
     if not comparison.passed:

@@ -14,7 +14,7 @@ from attsim.cli.run_summary import print_moved
 from attsim.cli.terminal import note, progress_bar, say, table
 
 if TYPE_CHECKING:
-    from attsim.analysis.drift import DriftStudy
+    from attsim.analysis.drift.study import DriftStudy
 
 
 _LISTS = ("--representations", "--renormalize", "--methods", "--steps")
@@ -99,7 +99,7 @@ def drift_command(
       attsim drift tumble.yaml --methods rk4,gauss4,splitting4 --steps 0.2,0.1,0.05
       attsim drift coning.yaml --steps 20ms,10ms,5ms --tolerance "1 arcsec"
     """
-    from attsim.analysis.drift import drift
+    from attsim.analysis.drift.study import drift
     from attsim.results.drift import write_study
     from attsim.results.folder import default_folder, staging
     from attsim.scenario import load
@@ -131,7 +131,7 @@ def drift_command(
 
 
 def _print(study: DriftStudy) -> None:
-    from attsim.analysis.drift_tables import order_table, run_table
+    from attsim.analysis.drift.tables import order_table, run_table
 
     say(
         f"{study.name}: largest errors over {study.duration:g} s, against a solution good to "

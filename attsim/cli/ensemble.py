@@ -98,7 +98,7 @@ def _run_campaign(
 
 
 def _print(result: EnsembleResult, folder: Path, plots: bool) -> None:
-    from attsim.views import ensemble_text
+    from attsim.views.data import ensemble_text
 
     for line in ensemble_text.verdict(result):
         say(line)

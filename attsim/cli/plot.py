@@ -57,13 +57,13 @@ def plot_command(
     """
     from attsim.results.contents import add_to_run
     from attsim.results.folder import staged
-    from attsim.views.figures import show_figures, write_figures
-    from attsim.views.panel import Display
+    from attsim.views.data.panel import Display
+    from attsim.views.figures.run import show_figures, write_figures
 
     display = Display(sequence, axes.lower(), degrees)
     trajectories = _read_all(sources, column, unit, inverse)
     if animate is not None:
-        from attsim.views.animation import check_animation, write_animation
+        from attsim.views.animation.gif import check_animation, write_animation
 
         check_animation(trajectories[0], animate)
     folder = output or _default_folder(sources)

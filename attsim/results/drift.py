@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from pathlib import Path
 
-from attsim.analysis.drift import DriftStudy
-from attsim.analysis.drift_tables import write_history_csv, write_runs_csv
+from attsim.analysis.drift.study import DriftStudy
+from attsim.analysis.drift.tables import write_history_csv, write_runs_csv
 from attsim.results import contents
 from attsim.results.contents import DRIFT_REPORT, REPORT
 from attsim.results.folder import DRIFT, SUMMARY, publish, write_json
@@ -24,7 +24,7 @@ def write_study(
     write_runs_csv(study, stage / RUNS)
     write_history_csv(study, stage / HISTORY)
     if plots:
-        from attsim.views.drift import write_drift_views
+        from attsim.views.report.drift import write_drift_views
 
         # A run or an ensemble in the same folder keeps its own report.
         write_drift_views(study, stage, DRIFT_REPORT if (folder / SUMMARY).exists() else REPORT)

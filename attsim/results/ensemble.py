@@ -139,7 +139,7 @@ def _write(result: EnsembleResult, stage: Path, plots: bool) -> None:
     rows = format_rows(np.column_stack(list(columns.values())))
     (stage / ENVELOPES).write_bytes(",".join(columns).encode() + b"\n" + rows)
     if plots:
-        from attsim.views.ensemble import write_ensemble_report
+        from attsim.views.report.ensemble import write_ensemble_report
 
         write_ensemble_report(result, stage / REPORT)
 

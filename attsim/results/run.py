@@ -19,7 +19,7 @@ from attsim.scenario import Scenario
 from attsim.simulation import Run
 
 if TYPE_CHECKING:
-    from attsim.views.thinning import Thinner
+    from attsim.views.data.thinning import Thinner
 
 SCENARIO, SCENARIO_BESIDE = "scenario.yaml", "scenario.resolved.yaml"
 UNFINISHED = ("failed", "interrupted")  # each is a status, and the subfolder for such a run
@@ -119,8 +119,8 @@ class _Job:
             self.summary["warnings"].append(f"The reference was not checked: {error}")
 
     def _draw(self, thinner: Thinner) -> None:
-        from attsim.views.figures import write_figures
-        from attsim.views.report import write_run_report
+        from attsim.views.figures.run import write_figures
+        from attsim.views.report.pages import write_run_report
 
         trajectory = replace(thinner.result(), summary=self.summary)
         write_figures([trajectory], self.stage)
@@ -186,6 +186,6 @@ def _scenario_name(folder: Path, resolved: str, inputs: Sequence[Path]) -> str:
 
 
 def _new_thinner() -> Thinner:
-    from attsim.views.thinning import Thinner
+    from attsim.views.data.thinning import Thinner
 
     return Thinner()

@@ -15,12 +15,14 @@ from matplotlib.cbook import normalize_kwargs
 from matplotlib.lines import Line2D
 
 from attsim.errors import InputError
-from attsim.views import curves, invariants, polhode, quantities
-from attsim.views.event_marks import mark_events, name_events
-from attsim.views.overlay import Trajectories, overlay
-from attsim.views.panel import Display
-from attsim.views.quantities import PanelMaker
-from attsim.views.style import DASHES, MUTED, plain, styled
+from attsim.views.data import invariants, quantities
+from attsim.views.data.colors import MUTED
+from attsim.views.data.overlay import Trajectories, overlay
+from attsim.views.data.panel import Display
+from attsim.views.data.quantities import PanelMaker
+from attsim.views.figures import curves, polhode
+from attsim.views.figures.event_marks import mark_events, name_events
+from attsim.views.figures.style import DASHES, plain, styled
 
 
 def plot_attitude(trajectory: Trajectories, ax: Axes | None = None, **line: Any) -> Axes:

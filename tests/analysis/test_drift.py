@@ -5,7 +5,7 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import attsim
-from attsim.analysis import drift_runs
+from attsim.analysis.drift import runs as drift_runs
 
 SPIN = {
     "body": {"inertia": [2, 3, 4]},

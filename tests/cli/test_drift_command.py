@@ -22,10 +22,10 @@ def rows(file):
 def page_only(monkeypatch):
     """Drawing takes seconds, and where the report goes does not depend on it."""
     monkeypatch.setattr(
-        "attsim.views.drift.write_drift_views",
+        "attsim.views.report.drift.write_drift_views",
         lambda study, folder, page: (folder / page).write_text("of the study"),
     )
-    monkeypatch.setattr("attsim.views.figures.write_figures", lambda trajectories, folder: [])
+    monkeypatch.setattr("attsim.views.figures.run.write_figures", lambda trajectories, folder: [])
 
 
 def test_a_study_prints_its_table_and_writes_its_files(attsim, scenario, snapshot):

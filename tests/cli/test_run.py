@@ -136,7 +136,7 @@ def test_a_fault_in_the_plots_loses_no_rows(attsim, scenario, summary, monkeypat
         (folder / "attitude.png").write_text("half")
         raise OSError(28, "No space left on device")
 
-    monkeypatch.setattr("attsim.views.figures.write_figures", fill_the_disk)
+    monkeypatch.setattr("attsim.views.figures.run.write_figures", fill_the_disk)
     done = attsim("run", scenario(), "-o", "out")
     assert done.status == 2 and "No space left" in done.err
     assert summary("out")["status"] == "failed" and len(read_trajectory("out")) == 9

@@ -5,10 +5,10 @@ import pytest
 from PIL import Image
 
 from attsim import InputError
-from attsim.views.animation import frame_times, write_animation
-from attsim.views.scene import build_scene
-from attsim.views.shape import body_shape
-from attsim.views.thinning import thin
+from attsim.views.animation.gif import frame_times, write_animation
+from attsim.views.data.body_shape import body_shape
+from attsim.views.data.scene import build_scene
+from attsim.views.data.thinning import thin
 
 
 def x_axis_side(image):

@@ -9,11 +9,11 @@ from PIL import Image
 from attsim import InputError, Trajectory
 from attsim.analysis.comparison import compare
 from attsim.trajectory import keep_rows
-from attsim.views.comparison import draw_comparison
-from attsim.views.figures import draw_figures, write_comparison_figure, write_figures
-from attsim.views.overlay import overlay
-from attsim.views.panel import Display
-from attsim.views.style import new_figure, plain, save
+from attsim.views.data.overlay import overlay
+from attsim.views.data.panel import Display
+from attsim.views.figures.comparison import draw_comparison
+from attsim.views.figures.run import draw_figures, write_comparison_figure, write_figures
+from attsim.views.figures.style import new_figure, plain, save
 
 pytestmark = pytest.mark.filterwarnings("error")
 

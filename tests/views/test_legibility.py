@@ -8,10 +8,11 @@ import pytest
 from matplotlib.colors import to_rgb
 from matplotlib.text import Text
 
-from attsim.views.figures import draw_figures
-from attsim.views.overlay import overlay
-from attsim.views.panel import Display
-from attsim.views.style import COLORS, INK, SIZE, styled
+from attsim.views.data.colors import COLORS, INK, SIZE
+from attsim.views.data.overlay import overlay
+from attsim.views.data.panel import Display
+from attsim.views.figures.run import draw_figures
+from attsim.views.figures.style import styled
 
 # Machado, Oliveira and Fernandes (2009), at full severity, for linear RGB.
 EYES = {

@@ -7,7 +7,7 @@ from matplotlib import pyplot
 from matplotlib.figure import Figure
 
 import attsim
-from attsim.views.scales import limits, tick_labels
+from attsim.views.data.scales import limits, tick_labels
 
 AGAINST_TIME = ["plot_attitude", "plot_euler_angles", "plot_rates", "plot_invariants"]
 

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 
 from attsim import Trajectory
-from attsim.views.report import write_run_report, write_study_report
+from attsim.views.report.pages import write_run_report, write_study_report
 
 
 @pytest.fixture

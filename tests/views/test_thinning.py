@@ -5,7 +5,7 @@ import pytest
 
 from attsim import Trajectory
 from attsim.trajectory import keep_rows
-from attsim.views.thinning import Thinner, euler_columns, thin
+from attsim.views.data.thinning import Thinner, euler_columns, thin
 
 YAW = euler_columns("world", "ZYX", "intrinsic")[0]
 

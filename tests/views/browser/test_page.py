@@ -5,8 +5,8 @@ import pytest
 from PIL import Image
 from scipy.spatial.transform import Rotation
 
-from attsim.views.report import write_run_report, write_study_report
-from attsim.views.scene import AXIS_LENGTH, AZIMUTH, ELEVATION, HALF_WIDTH
+from attsim.views.data.scene import AXIS_LENGTH, AZIMUTH, ELEVATION, HALF_WIDTH
+from attsim.views.report.pages import write_run_report, write_study_report
 
 MARKUP = '</script></title><img src=x onerror="console.log(1)"> {{ 7 * 7 }} &amp; <!--'
 

@@ -1,0 +1,1 @@
+"""The drift study: one scenario under many integrators."""

@@ -1,0 +1,1 @@
+"""The body turning, as an animated GIF."""

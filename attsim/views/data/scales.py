@@ -1,0 +1,66 @@
+"""Axis limits and tick labels, the same in figures and on the page."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+
+import numpy as np
+from matplotlib.ticker import Formatter, MaxNLocator
+
+from attsim.views.data.thinning import LARGEST
+
+_ROUND_OFF = 1e-9  # Relative. A curve that varies by less is drawn as the constant that it is.
+_NARROWEST = 1e-5  # Relative. A narrower axis would need labels too long to read.
+
+
+def limits(series: Iterable[np.ndarray], includes: Sequence[float] = ()) -> tuple[float, float]:
+    """A range, never empty, that holds every value that can be drawn."""
+    values = np.concatenate([*series, includes])
+    values = values[np.abs(values) < LARGEST]
+    size = float(np.abs(values).max(initial=0))
+    if size < 1 / LARGEST:
+        return -1.0, 1.0
+    low, high = float(values.min()), float(values.max())
+    least = size * (0.1 if high - low < _ROUND_OFF * size else _NARROWEST)
+    widening = max(least - (high - low), 0) / 2
+    return low - widening, high + widening
+
+
+def locator(most: int, *, degrees: float = 0) -> MaxNLocator:
+    """Round tick values. An axis that spans so many degrees gets round parts of a turn."""
+    if 170 < degrees < 5000:
+        steps = [1, 3, 4.5, 6, 9, 10] if degrees < 600 else [1, 1.8, 3.6, 7.2, 10]
+        return MaxNLocator(most + 1, steps=steps)
+    return MaxNLocator(most, steps=[1, 2, 2.5, 5, 10])
+
+
+def tick_labels(values: Sequence[float]) -> list[str]:
+    """Each value in full, so that no common factor or offset has to be looked for elsewhere."""
+    size = max((abs(value) for value in values), default=0.0)
+    if size == 0:
+        return ["0"] * len(values)
+    decimals = 9 - math.floor(math.log10(size))
+    rounded = [round(float(value), decimals) for value in values]
+    return [_number(value, scientific=not 1e-3 <= size < 1e6) for value in rounded]
+
+
+class TickFormatter(Formatter):
+    """`tick_labels` for a matplotlib axis."""
+
+    def __call__(self, x: float, pos: int | None = None) -> str:
+        return f"{x:.8g}"
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        return tick_labels(values)
+
+
+def _number(value: float, *, scientific: bool) -> str:
+    if value == 0:
+        return "0"
+    if scientific:
+        mantissa, exponent = f"{value:.9e}".split("e")
+        text = f"{mantissa.rstrip('0').rstrip('.')}e{int(exponent)}"
+    else:
+        text = np.format_float_positional(value, trim="-")
+    return text.replace("-", "\N{MINUS SIGN}")

@@ -1,0 +1,83 @@
+"""Draws panels on matplotlib axes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Any
+
+from matplotlib.axes import Axes
+from matplotlib.lines import Line2D
+
+from attsim.views.data import scales
+from attsim.views.data.colors import COLORS, NOTICE, SIZE
+from attsim.views.data.panel import Panel, Series, lone_points
+from attsim.views.data.thinning import FULL_ROWS
+
+_NOTICE_ROW = 11.0  # points
+SMALL_PRINT: dict[str, Any] = {
+    "fontsize": 8.5,
+    "bbox": {"facecolor": "white", "edgecolor": "none", "alpha": 0.85, "pad": 1},
+}
+
+
+def draw_series(ax: Axes, panel: Panel, series: Series, **line: Any) -> Line2D:
+    t, values = panel.curve(series, FULL_ROWS)
+    look: dict[str, Any] = {"color": series.color, "label": series.label}
+    if panel.dots:
+        look.update(marker="o", markersize=2.5, markeredgewidth=0)
+        line["linestyle"] = "none"
+    elif (lone := lone_points(values)).any():
+        look.update(marker="o", markersize=4, markevery=lone)
+    elif panel.is_dense(series):
+        look.update(linewidth=0.8, alpha=0.7)
+    elif series.color == SIZE:
+        look.update(linewidth=3)  # so that it shows from under a component that equals it
+    (drawn,) = ax.plot(t, values, **look | line)
+    return drawn
+
+
+def label_axes(ax: Axes, panel: Panel) -> None:
+    """Title, units and ticks. The range stays automatic, so that more can be drawn later."""
+    low, high = panel.limits
+    ax.update_datalim([(0, low), (0, high)], updatex=False)
+    ax.margins(x=0, y=0.06)
+    ax.set_title(panel.title, loc="left", y=1)  # With y given, no time goes on seeking its place.
+    ax.set_ylabel(panel.axis_label)
+    ax.yaxis.set_major_locator(panel.locator(6))
+    ax.xaxis.set_major_formatter(scales.TickFormatter())
+    ax.yaxis.set_major_formatter(scales.TickFormatter())
+
+
+def add_legend(ax: Axes, lines: Sequence[Line2D]) -> None:
+    """On the title's line, where it hides no data."""
+    if 1 < len(lines) <= len(COLORS):
+        legend = ax.legend(
+            handles=lines,
+            loc="lower right",
+            bbox_to_anchor=(1, 1),
+            ncols=len(lines),
+            borderaxespad=0,
+            borderpad=0.3,
+            columnspacing=1.0,
+            handlelength=1.3,
+            handletextpad=0.4,
+            markerscale=2,
+        )
+        for sample in legend.get_lines():
+            sample.set(alpha=1, linewidth=2)
+
+
+def add_notice(ax: Axes, text: str) -> None:
+    """Above the curves, in room made for it."""
+    make_room(ax, above=_NOTICE_ROW * len(text.splitlines()))
+    ax.text(0.008, 0.985, text, transform=ax.transAxes, va="top", color=NOTICE, **SMALL_PRINT)
+
+
+def make_room(ax: Axes, *, above: float = 0, below: float = 0) -> None:
+    """Widen the automatic range, so that about so many points are left free of curves."""
+    low, high = ax.dataLim.intervaly
+    height = ax.bbox.height * 72 / ax.figure.dpi
+    per_point = (high - low) / max(height - above - below, height / 2)
+    ends = [(0, low - below * per_point), (0, high + above * per_point)]
+    ax.update_datalim(ends, updatex=False)
+    ax.autoscale_view(scalex=False)
