@@ -13,11 +13,11 @@ import numpy as np
 from attsim.ensemble import envelopes
 from attsim.ensemble.chunk import Chunk, Histories
 from attsim.ensemble.fingerprint import fingerprint
-from attsim.ensemble.members import Values, single_member
+from attsim.ensemble.member_values import Values, single_member
 from attsim.errors import InputError, SimulationError
-from attsim.physics import Problem
+from attsim.models import Problem
 from attsim.scenario import Scenario
-from attsim.scenario.ensemble_spec import EnsembleSpec
+from attsim.scenario.ensemble.spec import EnsembleSpec
 from attsim.simulation import simulate_members
 
 _CHUNK_NUMBERS = 2**21  # in a chunk's rows and values; this bounds a worker's memory

@@ -15,8 +15,8 @@ from typing import Any
 import numpy as np
 
 from attsim._version import __version__
-from attsim.physics import Problem
-from attsim.scenario.ensemble_spec import EnsembleSpec
+from attsim.models import Problem
+from attsim.scenario.ensemble.spec import EnsembleSpec
 
 
 def fingerprint(problem: Problem, spec: EnsembleSpec) -> dict[str, str]:

@@ -12,7 +12,7 @@ from attsim._version import __version__
 from attsim.ensemble import envelopes, statistics
 from attsim.ensemble.campaign import Campaign, member_scenario
 from attsim.ensemble.envelopes import Envelopes
-from attsim.ensemble.members import Values
+from attsim.ensemble.member_values import Values
 from attsim.ensemble.tally import Tally
 from attsim.errors import SimulationError
 from attsim.scenario import Scenario

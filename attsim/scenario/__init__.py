@@ -1,7 +1,7 @@
 """Scenarios: YAML with units in, checked physics objects in SI out."""
 
 from attsim.scenario.loading import load
-from attsim.scenario.model import Reference, Scenario
-from attsim.scenario.root import json_schema
+from attsim.scenario.scenario import Reference, Scenario
+from attsim.scenario.sections.root import json_schema
 
 __all__ = ["Reference", "Scenario", "json_schema", "load"]

@@ -8,14 +8,14 @@ from typing import Any
 
 import numpy as np
 
-from attsim import physics
+from attsim import models
 from attsim.errors import InputError
-from attsim.scenario.document import Document, mapping_document, read_document
-from attsim.scenario.faults import MOST_FAULTS, Fault, Faults, Key, nearest, shown
-from attsim.scenario.model import Scenario
 from attsim.scenario.overrides import Overrides, apply_overrides
-from attsim.scenario.root import Root
-from attsim.scenario.section import Context
+from attsim.scenario.reading.document import Document, mapping_document, read_document
+from attsim.scenario.reading.faults import MOST_FAULTS, Fault, Faults, Key, nearest, shown
+from attsim.scenario.reading.section import Context
+from attsim.scenario.scenario import Scenario
+from attsim.scenario.sections.root import Root
 
 # A conflict in one section may only follow from a fault in these others, and is then left unsaid.
 _DEPENDS_ON = {
@@ -71,7 +71,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
         ]
         ensemble = None
         if root.ensemble is not None and not faults:
-            from attsim.scenario.ensemble import read_ensemble
+            from attsim.scenario.ensemble.section import read_ensemble
 
             ensemble, conflicts = read_ensemble(root.ensemble, problem, document.values)
             faults += [Fault(document.key(key), message) for key, message in conflicts]
@@ -125,31 +125,31 @@ def _how_to_remove(key: str, message: str, document: Document) -> str:
     return f" (`--set {key}=null` removes it)" if is_left_over and is_ignored else ""
 
 
-def _problem(root: Root, context: Context) -> tuple[physics.Problem, list[tuple[str, str]]]:
+def _problem(root: Root, context: Context) -> tuple[models.Problem, list[tuple[str, str]]]:
     given = root.given("time")
-    sections = {f.name: given[f.name] for f in fields(physics.Problem) if f.name in given}
+    sections = {f.name: given[f.name] for f in fields(models.Problem) if f.name in given}
     time = _time(root, context)
-    problem = physics.Problem(time=time or physics.Time(duration=1.0), **sections)
+    problem = models.Problem(time=time or models.Time(duration=1.0), **sections)
     missing = [] if time else [("time.duration", "is missing. It is the length of the run, in s")]
     return problem, [*missing, *problem.conflicts()]
 
 
-def _time(root: Root, context: Context) -> physics.Time | None:
+def _time(root: Root, context: Context) -> models.Time | None:
     """The time grid, with what the section leaves open taken from the motion's samples."""
     duration, sample = (root.time.duration, root.time.sample) if root.time else (None, None)
     rows = getattr(root.motion, "times", None)
     if rows is None or rows[-1] <= 0:
-        return None if duration is None else physics.Time(duration=duration, sample=sample)
+        return None if duration is None else models.Time(duration=duration, sample=sample)
     duration = duration or float(rows[-1])
     keys = getattr(root.motion, "attitudes", None)
     is_log = keys is None or any(source.values is keys for source in context.sources)
     if sample is not None or not is_log or duration > rows[-1]:
-        return physics.Time(duration=duration, sample=sample)
-    return physics.Time(duration=duration, times=np.concatenate([[0.0], rows[rows > 0]]))
+        return models.Time(duration=duration, sample=sample)
+    return models.Time(duration=duration, times=np.concatenate([[0.0], rows[rows > 0]]))
 
 
 def _scenario(
-    root: Root, problem: physics.Problem, ensemble: Any, context: Context, path: Path | None
+    root: Root, problem: models.Problem, ensemble: Any, context: Context, path: Path | None
 ) -> Scenario:
     return Scenario(
         name=root.name or (path.stem if path else "scenario"),

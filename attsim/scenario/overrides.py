@@ -6,10 +6,10 @@ from typing import Any
 
 from attsim import limits
 from attsim.errors import InputError
-from attsim.scenario.attitude import ATTITUDE_FORMS
-from attsim.scenario.document import Document, child, next_step, plain
-from attsim.scenario.faults import Fault, Key, shown
-from attsim.scenario.yaml_text import TEXT_KEYS, parse
+from attsim.scenario.reading.document import Document, child, next_step, plain
+from attsim.scenario.reading.faults import Fault, Key, shown
+from attsim.scenario.reading.yaml_text import TEXT_KEYS, parse
+from attsim.scenario.sections.attitude import ATTITUDE_FORMS
 
 Overrides = Mapping[str, Any] | Sequence[str]
 

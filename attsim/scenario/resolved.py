@@ -6,13 +6,13 @@ from typing import Any, get_args
 import numpy as np
 import yaml
 
-from attsim import physics
+from attsim import models
 from attsim._version import __version__
-from attsim.physics.motion import Rates
-from attsim.scenario.model import Reference, Scenario, Source
-from attsim.scenario.root import VERSION
-from attsim.scenario.section import Section
-from attsim.scenario.yaml_text import TYPESET_SPACES
+from attsim.models.motion.kinds import Rates
+from attsim.scenario.reading.section import Section
+from attsim.scenario.reading.yaml_text import TYPESET_SPACES
+from attsim.scenario.scenario import Reference, Scenario, Source
+from attsim.scenario.sections.root import VERSION
 
 # A torque table up to this long is written out, so that the result does not depend on its file.
 _LONGEST_WRITTEN_TABLE = 2000
@@ -119,9 +119,9 @@ class _Writer:
         self.sources = sources
 
     def write(self, value: Any) -> Any:
-        if isinstance(value, physics.PerAxis):
+        if isinstance(value, models.PerAxis):
             return self.write(value.values)
-        if isinstance(value, physics.Keyframes):
+        if isinstance(value, models.Keyframes):
             return self.keyframes(value)
         if is_dataclass(value):
             return self.section(value)
@@ -131,8 +131,8 @@ class _Writer:
 
     def section(self, item: Any) -> dict[str, Any]:
         keys = {entry.name: getattr(item, entry.name) for entry in fields(item)}
-        is_long = isinstance(item, physics.Table) and len(item.times) > _LONGEST_WRITTEN_TABLE
-        if (is_long or isinstance(item, physics.MeasuredRates)) and (
+        is_long = isinstance(item, models.Table) and len(item.times) > _LONGEST_WRITTEN_TABLE
+        if (is_long or isinstance(item, models.MeasuredRates)) and (
             file_keys := self.file_keys(item.values)
         ):
             keys = file_keys | keys | {"times": None, "values": None}
@@ -145,7 +145,7 @@ class _Writer:
     def attitude(self, q: Any) -> dict[str, Any]:
         return {"quaternion_wxyz": self.write(q)}
 
-    def keyframes(self, motion: physics.Keyframes) -> dict[str, Any]:
+    def keyframes(self, motion: models.Keyframes) -> dict[str, Any]:
         degree = {"degree": int(motion.degree)} if motion.type == "bspline" else {}
         samples = self.file_keys(motion.attitudes) or {
             "keys": [

@@ -10,8 +10,8 @@ import numpy as np
 
 from attsim.engine.blueprint import Blueprint
 from attsim.errors import SimulationError
-from attsim.physics import Keyframes
-from attsim.physics.motion import Prescribed
+from attsim.models import Keyframes
+from attsim.models.motion.kinds import Prescribed
 from attsim.simulation.rows import log_given, signals_at
 from attsim.simulation.source import Block, Source
 
@@ -43,7 +43,7 @@ class ClosedForm(Source):
         if isinstance(problem.motion, Prescribed):
             with np.errstate(all="ignore"):
                 return problem.motion.at(t)
-        from attsim.physics.free_body import free_motion  # it needs SciPy, which is slow to import
+        from attsim.models.body.free_body import free_motion  # it needs SciPy, a slow import
 
         assert problem.body
         q, w = free_motion(problem.body.tensor, *problem.start, t)

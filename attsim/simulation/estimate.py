@@ -8,7 +8,7 @@ import numpy as np
 
 from attsim import limits, rotations
 from attsim.engine.methods import TIGHTEST_TOLERANCE
-from attsim.physics import Initial, Integrator, Problem
+from attsim.models import Initial, Integrator, Problem
 from attsim.scenario import Scenario
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration

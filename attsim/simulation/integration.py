@@ -7,7 +7,7 @@ from collections.abc import Callable
 import numpy as np
 
 from attsim.engine import layout
-from attsim.physics import Problem
+from attsim.models import Problem
 from attsim.simulation.failures import failure_of
 from attsim.simulation.python_torque import callback_of
 from attsim.simulation.rows import Rows

@@ -13,9 +13,9 @@ import numpy as np
 from attsim import rotations
 from attsim.engine import graph, opcodes as op, vectors
 from attsim.errors import InputError
-from attsim.physics import Body, Initial, Integrator, Problem, Time
-from attsim.physics.state import State
-from attsim.physics.torques import Torque
+from attsim.models import Body, Initial, Integrator, Problem, Time
+from attsim.models.state import State
+from attsim.models.torques.torque import Torque
 from attsim.simulation.rows import signals_at
 
 TorqueFunction = Callable[[Any, Any, Any], Any]

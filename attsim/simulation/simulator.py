@@ -12,8 +12,8 @@ from numpy.typing import ArrayLike
 
 from attsim.engine import graph, vectors
 from attsim.errors import InputError
-from attsim.physics.state import State
-from attsim.physics.torques import Torque
+from attsim.models.state import State
+from attsim.models.torques.torque import Torque
 from attsim.scenario import load
 from attsim.simulation.integration import Integration
 from attsim.simulation.python_torque import checked

@@ -8,7 +8,7 @@ import numpy as np
 
 from attsim.engine.batch import Batch
 from attsim.errors import SimulationError
-from attsim.physics import Problem
+from attsim.models import Problem
 
 
 class Block(NamedTuple):

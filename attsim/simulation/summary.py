@@ -10,7 +10,7 @@ import numpy as np
 
 from attsim._version import __version__
 from attsim.engine import layout
-from attsim.physics import Body, Gravity, Pd, Problem
+from attsim.models import Body, Gravity, Pd, Problem
 from attsim.scenario import Scenario
 from attsim.simulation.source import Source
 

@@ -8,7 +8,7 @@ from scipy import special
 from scipy.integrate import quad
 
 import attsim
-from attsim.physics.expression import FUNCTIONS
+from attsim.models.expression import FUNCTIONS
 
 IN_NUMPY = {
     **vars(np),

@@ -4,7 +4,7 @@ from scipy import stats
 from scipy.spatial.transform import Rotation
 
 from attsim.ensemble import draws
-from attsim.ensemble.members import Values
+from attsim.ensemble.member_values import Values
 
 RATE = {"initial.rate": {"normal": 0.01}}
 UNLIKELY = 1e-3

@@ -8,7 +8,7 @@ import pytest
 import yaml
 
 import attsim
-from attsim import physics
+from attsim import models
 
 
 def contents(value):
@@ -83,7 +83,7 @@ def test_a_short_table_is_written_out_and_a_long_one_stays_in_its_file(load, sav
 
 def test_a_change_made_in_code_is_written(load):
     scenario = load()
-    problem = replace(scenario.problem, integrator=physics.Integrator("rk4", step=np.float64(0.5)))
+    problem = replace(scenario.problem, integrator=models.Integrator("rk4", step=np.float64(0.5)))
     assert yaml.safe_load(replace(scenario, problem=problem).to_yaml())["integrator"]["step"] == 0.5
 
 

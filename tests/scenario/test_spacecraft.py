@@ -5,7 +5,7 @@ import math
 import numpy as np
 import pytest
 
-from attsim import physics
+from attsim import models
 
 PD = {"type": "pd", "kp": 2, "kd": 2, "period": 0.1}
 SPIN = {"type": "axis", "axis": [0, 0, 2], "angle": "0.1*t"}
@@ -64,7 +64,7 @@ def test_a_long_table_from_numpy(load, refusal):
     ],
 )
 def test_spellings_of_elements(load, orbit):
-    expected = physics.OrbitElements(7e6, 0.1, argument_of_periapsis=2, mu=4e14)
+    expected = models.OrbitElements(7e6, 0.1, argument_of_periapsis=2, mu=4e14)
     assert vars(load(orbit=orbit).problem.orbit) == vars(expected)
 
 

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from attsim.engine.methods import REPRESENTATIONS
-from attsim.physics import Integrator, Problem, Time
+from attsim.models import Integrator, Problem, Time
 from attsim.rotations import angle_between
 from attsim.scenario import Scenario
 from attsim.simulation import Run, converged

@@ -10,8 +10,8 @@ import numpy as np
 
 from attsim.engine.methods import DEFAULT_TOLERANCE, METHODS, POLICIES, REPRESENTATIONS
 from attsim.errors import InputError
-from attsim.physics import Integrator, Problem, Renormalize
-from attsim.scenario.faults import listed, nearest, shown
+from attsim.models import Integrator, Problem, Renormalize
+from attsim.scenario.reading.faults import listed, nearest, shown
 
 Names = str | Iterable[str] | None
 Steps = float | Iterable[float] | None

@@ -17,7 +17,7 @@ from attsim.analysis.drift.finding import Order
 from attsim.analysis.drift.runs import DriftRun, measure, varied
 from attsim.analysis.drift.setups import Names, Plan, Steps, plan_study
 from attsim.errors import InputError, SimulationError
-from attsim.physics import Integrator, Time
+from attsim.models import Integrator, Time
 from attsim.scenario import Scenario, load
 from attsim.simulation import simulate
 

@@ -21,7 +21,7 @@ from attsim.views.figures.style import new_figure, save, styled
 
 if TYPE_CHECKING:
     from attsim.ensemble import EnsembleResult
-    from attsim.scenario.ensemble_spec import Sweep
+    from attsim.scenario.ensemble.spec import Sweep
 
 _BLUE = COLORS[2]
 _BANDS = (

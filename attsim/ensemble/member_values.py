@@ -1,0 +1,115 @@
+"""From a member's number to its values, for many members at once.
+
+Member k takes random run k // points at grid point k % points. So every grid point meets the same
+draws, and asking for more runs leaves the earlier members as they were.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from attsim import rotations
+from attsim.ensemble import draws
+from attsim.models import Problem
+from attsim.models.member_axis import select_members, unit
+from attsim.scenario.ensemble.keys import Field, Route, with_default_policy
+from attsim.scenario.ensemble.spec import EnsembleSpec, Variation
+
+
+class Values:
+    """What the members in a range have in place of the nominal values."""
+
+    def __init__(self, spec: EnsembleSpec, members: range) -> None:
+        self._spec, self._count = spec, len(members)
+        self._rows: dict[Field, np.ndarray] = {}  # (members, entries)
+        run, point = np.divmod(np.arange(members.start, members.stop), spec.points)
+        runs = range(int(run[0]), int(run[-1]) + 1)
+        for sweep, index in zip(spec.sweep, spec.grid_indices(point), strict=True):
+            self._of(sweep.key.field)[:, sweep.key.entries.ravel()] = sweep.rows[index]
+        # The parameters of an attitude come first, since a random turn is added to their result.
+        for variation in sorted(spec.vary, key=lambda item: (item.is_turn, item.key.name)):
+            self._disperse(variation, _draw(variation, spec.seed, runs)[run - runs.start])
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The drawn and swept numbers, by dotted path."""
+        return {
+            label: self._finished(key.field)[:, entry]
+            for key in self._spec.keys
+            for label, entry in key.columns()
+        }
+
+    def counts(self) -> list[np.ndarray]:
+        """The swept whole numbers. Members that differ in one cannot share a problem."""
+        return [rows[:, 0] for field, rows in self._rows.items() if field.rule == "count"]
+
+    def problem(self, nominal: Problem, chosen: Any = slice(None)) -> Problem:
+        """The nominal problem with a leading axis for the chosen members, which share `counts`."""
+        problem = with_default_policy(nominal)
+        for field in sorted(self._rows, key=lambda field: field.form is None):
+            rows = self._finished(field)[chosen]
+            value: Any
+            if field.form:
+                value = field.form.quaternion(rows)
+            elif field.rule == "count":
+                value = int(rows[0, 0])
+            else:
+                value = rows.reshape(-1, *field.nominal.shape)
+            problem = _with(problem, field.route, value)
+        return problem
+
+    def _of(self, field: Field) -> np.ndarray:
+        if field not in self._rows:
+            forms = [other for other in self._rows if other.form and other.route == field.route]
+            if forms and forms[0].form:
+                self._rows[field] = forms[0].form.quaternion(self._rows[forms[0]])
+            else:
+                self._rows[field] = np.tile(field.nominal.ravel(), (self._count, 1))
+        return self._rows[field]
+
+    def _disperse(self, variation: Variation, drawn: np.ndarray) -> None:
+        rows, entries = self._of(variation.key.field), variation.key.distinct_entries
+        if variation.distribution == "any":
+            rows[:] = rotations.normalize(drawn)  # four normal numbers favour no attitude
+        elif variation.is_turn:
+            rows[:] = rotations.multiply(rows, rotations.quaternion_from_rotation_vector(drawn))
+        else:
+            rows[:, entries] += drawn * np.abs(rows[:, entries]) if variation.relative else drawn
+
+    def _finished(self, field: Field) -> np.ndarray:
+        rows = self._rows[field]
+        if field.rule == "symmetric":
+            return rows[:, [0, 1, 2, 1, 4, 5, 2, 5, 8]]
+        if field.rule == "direction":
+            return np.nan_to_num(unit(rows))  # a zero axis stays zero, and is reported as that
+        return rows
+
+
+def _draw(variation: Variation, seed: int, runs: range) -> np.ndarray:
+    # A stream for each key: adding or reordering keys leaves the others' draws alone.
+    if variation.distribution == "any":
+        return draws.normal(seed, variation.key.name, runs, 4)
+    source = draws.uniform if variation.distribution == "uniform" else draws.normal
+    return source(seed, variation.key.name, runs, len(variation.widths)) * variation.widths
+
+
+def _with(node: Any, route: Route, value: Any) -> Any:
+    """A copy of `node` that has `value` at the end of `route`."""
+    if not route:
+        return value
+    step, rest = route[0], route[1:]
+    if isinstance(step, str):
+        return replace(node, **{step: _with(getattr(node, step), rest, value)})
+    if rest:
+        return (*node[:step], _with(node[step], rest, value), *node[step + 1 :])
+    # One row of an array, such as a keyframe's attitude.
+    rows = np.array(np.broadcast_to(node, (len(value), *np.shape(node)[-value.ndim :])))
+    rows[:, step] = value
+    return rows
+
+
+def single_member(nominal: Problem, spec: EnsembleSpec, member: int) -> Problem:
+    """One member as an ordinary problem, with no member axis."""
+    return select_members(Values(spec, range(member, member + 1)).problem(nominal), 0)

@@ -1,0 +1,1 @@
+"""The body: its inertia, its initial state, and its free motion in closed form."""

@@ -1,0 +1,1 @@
+"""Sampled controllers. A command is worked out at each tick and held until the next."""

@@ -1,0 +1,1 @@
+"""Motions that take the place of dynamics."""

@@ -1,0 +1,44 @@
+"""Tables as piecewise polynomials: (..., spans, degree + 1, 3), in rising powers of time."""
+
+import numpy as np
+
+from attsim.engine import graph, vectors
+from attsim.models.member_axis import array
+
+
+def interpolate(times: np.ndarray, values: np.ndarray, interpolation: str) -> np.ndarray:
+    times, values = array(times), array(values)
+    if interpolation == "hold":
+        return values[..., :-1, None, :]
+    if interpolation == "linear":
+        slopes = np.diff(values, axis=-2) / np.diff(times)[..., None]
+        return np.stack(np.broadcast_arrays(values[..., :-1, :], slopes), axis=-2)
+    if times.ndim > 1:
+        each = np.broadcast_to(values, (*times.shape, 3))
+        return np.stack(
+            [interpolate(*pair, interpolation) for pair in zip(times, each, strict=True)]
+        )
+    from scipy.interpolate import CubicSpline
+
+    return np.moveaxis(CubicSpline(times, values, axis=-2).c[::-1], (0, 1), (-2, -3))
+
+
+def derivative(pieces: np.ndarray) -> np.ndarray:
+    powers = np.arange(1, pieces.shape[-2])[:, None]
+    return pieces[..., 1:, :] * powers if len(powers) else np.zeros_like(pieces)
+
+
+def evaluate(times: np.ndarray, pieces: np.ndarray, t: np.ndarray) -> np.ndarray:
+    span = np.clip(np.searchsorted(times, t, side="right") - 1, 0, len(pieces) - 1)
+    elapsed = (t - times[span])[:, None, None]
+    return (pieces[span] * elapsed ** np.arange(pieces.shape[-2])[:, None]).sum(axis=-2)
+
+
+def on_tape(times: np.ndarray, pieces: np.ndarray, duration: np.ndarray) -> vectors.Vector:
+    """Zero outside the table. One that ends with the run still counts in the run's last row."""
+    times = array(times)
+    is_last = np.arange(times.shape[-1]) == times.shape[-1] - 1
+    ends_with_run = np.isclose(times[..., -1], duration, rtol=1e-14, atol=0)[..., None]
+    knots = times * np.where(is_last & ends_with_run, 1 + 1e-13, 1.0)
+    after = np.zeros_like(pieces[..., :1, :, :])
+    return graph.scheduled(knots, np.concatenate([pieces, after], axis=-3)).results(3)

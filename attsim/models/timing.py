@@ -1,0 +1,66 @@
+"""How long a run lasts, and when its rows fall."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from fractions import Fraction
+from functools import cached_property
+
+import numpy as np
+
+from attsim.models.member_axis import Number
+
+DEFAULT_INTERVALS = 1000
+
+
+@dataclass(frozen=True, eq=False)
+class Time:
+    """Rows fall at multiples of `sample`, or at `times`. The last is at `duration` either way."""
+
+    duration: Number
+    sample: Number | None = None
+    times: np.ndarray | None = None
+
+    @cached_property
+    def _interval(self) -> tuple[float, float]:
+        """As a ratio of whole numbers where it is one, so that 3 times 0.1 gives 0.3."""
+        if self.sample is None:
+            exact = Fraction(repr(float(self.duration))) / DEFAULT_INTERVALS
+            interval = float(exact)
+        else:
+            interval = float(self.sample)
+        exact = Fraction(repr(interval))
+        if exact.numerator < 10**7 and exact.denominator < 2**53:
+            return float(exact.numerator), float(exact.denominator)
+        return interval, 1.0
+
+    @property
+    def interval(self) -> float:
+        numerator, denominator = self._interval
+        return numerator / denominator
+
+    @cached_property
+    def rows(self) -> int:
+        # A row within a sliver of the end is the last row itself.
+        if self.times is not None:
+            return int(np.searchsorted(self.times, self.duration * (1 - 1e-14))) + 1
+        return max(math.ceil(self.duration / self.interval * (1 - 1e-14) - 1e-9), 1) + 1
+
+    def row_times(self, first: int, count: int) -> np.ndarray:
+        """Do not change the result: a short run's is kept for its next run."""
+        return self._all_times if count == self.rows else self._times(first, count)
+
+    @cached_property
+    def _all_times(self) -> np.ndarray:
+        return self._times(0, self.rows)
+
+    def _times(self, first: int, count: int) -> np.ndarray:
+        if self.times is None:
+            numerator, denominator = self._interval
+            times = np.arange(first, first + count, dtype=float) * numerator / denominator
+        else:
+            times = np.resize(self.times[first : first + count], count).astype(float)
+        if first + count == self.rows:
+            times[-1] = self.duration
+        return times

@@ -1,0 +1,1 @@
+"""Torques on the body, a file for each `type`."""

@@ -1,0 +1,1 @@
+"""The `ensemble` section, and the paths of the numbers that it can vary."""

@@ -1,0 +1,93 @@
+"""Attitudes as they were written, so that an ensemble can vary one Euler angle or a slew's size."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attsim import rotations
+from attsim.scenario.reading.quantities import Direction, Quantity
+from attsim.scenario.reading.section import Context
+from attsim.scenario.reading.values import FlagReader, SequenceReader
+
+# For each form, its keys: the kind of unit, and their places among the form's numbers.
+PARAMETERS: dict[str, dict[str, tuple[str | None, Any]]] = {
+    "euler": {"euler.angles": ("angle", (0, 1, 2))},
+    "axis_angle": {"axis_angle.axis": (None, (0, 1, 2)), "axis_angle.angle": ("angle", 3)},
+    "rotation_vector": {"rotation_vector": ("angle", (0, 1, 2))},
+    "gibbs": {"gibbs": (None, (0, 1, 2))},
+    "mrp": {"mrp": (None, (0, 1, 2))},
+    "quaternion_wxyz": {"quaternion_wxyz": (None, (0, 1, 2, 3))},
+    "quaternion_xyzw": {"quaternion_xyzw": (None, (0, 1, 2, 3))},
+}
+
+
+@dataclass(frozen=True)
+class Form:
+    """`path` is the attitude's dotted key, and `order` the sequence and axes of Euler angles."""
+
+    path: str
+    name: str
+    numbers: tuple[float, ...]
+    inverse: bool
+    order: tuple[str, ...] = ()
+
+    def quaternion(self, rows: np.ndarray) -> np.ndarray:
+        """The attitudes (n, 4) that have these rows in place of `numbers`."""
+        if self.name == "axis_angle":
+            q = rotations.quaternion_from_axis_angle(rows[:, :3], rows[:, 3])
+        elif self.name.startswith("quaternion_"):
+            q = rotations.normalize(rows[:, [self.name[-4:].index(part) for part in "wxyz"]])
+        else:
+            q = getattr(rotations, f"quaternion_from_{self.name}")(rows, *self.order)
+        return rotations.conjugate(q) if self.inverse else q
+
+    def written(self) -> dict[str, Any]:
+        """The attitude as a scenario gives it, in radians."""
+        value: Any = list(self.numbers)
+        if self.name == "axis_angle":
+            value = {"axis": value[:3], "angle": value[3]}
+        elif self.name == "euler":
+            value = {"sequence": self.order[0], "axes": self.order[1], "angles": value}
+        return {self.name: value, "inverse": self.inverse}
+
+
+def form_at(document: Any, path: str, context: Context) -> Form | None:
+    """The form of the attitude at `path`, which is valid. None for a matrix or a default."""
+    attitude = written_at(document, path)
+    attitude = written_at(attitude, "attitude") or attitude
+    name = next((name for name in PARAMETERS if written_at(attitude, name) is not None), None)
+    if name is None:
+        return None
+    given = attitude[name]
+    order: tuple[str, ...] = ()
+    if name == "euler":
+        numbers = Quantity("angle", (3,)).read(_with_unit(given, "angles"), context)
+        order = (SequenceReader().read(given["sequence"], context), given["axes"].lower())
+    elif name == "axis_angle":
+        angle = Quantity("angle").read(_with_unit(given, "angle"), context)
+        numbers = np.append(Direction().read(given["axis"], context), angle)
+    else:
+        kind, places = PARAMETERS[name][name]
+        numbers = Quantity(kind, (len(places),)).read(given, context)
+    inverse = FlagReader().read(attitude.get("inverse") or False, context)
+    return Form(path, name, tuple(numbers.tolist()), inverse, order)
+
+
+def written_at(document: Any, path: str) -> Any:
+    """What a scenario's mapping has at a dotted path, or None."""
+    for step in path.split("."):
+        if isinstance(document, list):
+            is_there = step.isdecimal() and int(step) < len(document)
+            document = document[int(step)] if is_there else None
+        elif not isinstance(document, dict):
+            return None
+        elif step != "0":  # a list of one may be written without its brackets
+            document = document.get(step)
+    return document
+
+
+def _with_unit(section: dict[str, Any], key: str) -> dict[str, Any]:
+    return {"value": section[key], "unit": section.get("unit")}

@@ -1,0 +1,237 @@
+"""One entry of `vary` or of `sweep`, read in the units and the shape of its key."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+from pydantic import GetJsonSchemaHandler
+
+from attsim.scenario.ensemble.keys import Key
+from attsim.scenario.ensemble.spec import Sweep, Variation
+from attsim.scenario.reading.faults import each, refuse, shown, under
+from attsim.scenario.reading.quantities import Direction, Quantity, Shape, Sign
+from attsim.scenario.reading.section import (
+    Context,
+    Nested,
+    Reader,
+    Schema,
+    Section,
+    optional,
+    required,
+)
+from attsim.scenario.reading.values import Choice, Count, CountReader, Flag
+from attsim.scenario.sections.attitude import Attitude
+from attsim.scenario.sections.body import InertiaReader
+from attsim.scenario.sections.control import Gain
+
+MOST_VALUES = 10**6  # in one sweep
+
+_SAY_THE_CENTRE = (
+    "the centre is the scenario's own value; give `normal: SIGMA` or `uniform: HALF_WIDTH`"
+)
+
+
+class Later(Reader):
+    """A quantity that is left as it is until its key's unit and shape are known."""
+
+    def read(self, value: Any, context: Context) -> Any:
+        return value
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return {"type": ["number", "string", "array", "object"]}
+
+
+class _Spread(Quantity):
+    """A relative spread may be a percentage."""
+
+    def _number(self, value: Any, factor: float) -> float:
+        if isinstance(value, str) and (match := re.fullmatch(r"(.*)%\s*", value)):
+            return super()._number(match[1], 0.01)
+        return super()._number(value, factor)
+
+
+def _quantity(key: Key, *shapes: Shape, sign: Sign = None, unbounded: bool = False) -> Quantity:
+    reader = Gain("torque", "stiffness") if key.kind == "stiffness" else Quantity(key.kind)
+    reader.shapes, reader.sign, reader.unbounded = shapes, sign, unbounded
+    return reader
+
+
+def _shapes(key: Key) -> tuple[Shape, ...]:
+    """One number for all the entries, or one for each; for a tensor, also its diagonal."""
+    return tuple(dict.fromkeys([(), *([(3,)] if key.is_tensor else []), key.entries.shape]))
+
+
+class Dispersion(Section):
+    """How a key is spread about its nominal value."""
+
+    HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
+        ("mean", "std", "sigma", "gaussian", "min", "max", "low", "high"), _SAY_THE_CENTRE
+    )
+
+    normal: Annotated[Any, Later()] | None = optional(
+        "The standard deviation: one for all components, or one each. For an attitude, that of "
+        "each component of a rotation vector in body axes."
+    )
+    uniform: Annotated[Any, Later()] | None = optional("The half-width, given like `normal`.")
+    any: Flag | None = optional("For an attitude: every orientation is equally likely.")
+    relative: Flag | None = optional("The spread is a fraction of each nominal value.")
+
+    def build(self, context: Context) -> Dispersion:
+        self.any = self.any or None
+        return self
+
+    def of(self, key: Key, context: Context) -> Variation:
+        name, rule = self.one_of("normal", "uniform", "any"), key.field.rule
+        if rule == "count":
+            refuse("is a whole number; list its values under `sweep`")
+        if self.relative and rule == "attitude":
+            refuse("has no meaning for an attitude; give an angle, such as `2 deg`", "relative")
+        if name == "any":
+            if rule != "attitude":
+                refuse("is for attitudes; give `normal` or `uniform`", "any")
+            return Variation(key, name, np.zeros(()))
+        spread = np.asarray(under(name, lambda: self._spread(getattr(self, name), key, context)))
+        if key.is_tensor:
+            key = under(name, lambda: _spread_entries(key, spread))
+        return Variation(key, name, spread, bool(self.relative))
+
+    def _spread(self, value: Any, key: Key, context: Context) -> Any:
+        if key.field.rule == "attitude":
+            return Quantity("angle", (), (3,), sign="not negative").read(value, context)
+        if self.relative:
+            return _Spread(None, *_shapes(key), sign="not negative").read(value, context)
+        if isinstance(value, str) and "%" in value:
+            refuse("a percentage needs `relative: true` beside it")
+        if isinstance(value, list) and len(value) == 2 and key.entries.shape != (2,):
+            refuse(f"takes a spread, not the two ends {shown(value)}; {_SAY_THE_CENTRE}")
+        return _quantity(key, *_shapes(key), sign="not negative").read(value, context)
+
+
+def _spread_entries(key: Key, spread: np.ndarray) -> Key:
+    """A tensor keeps the form that it has, unless the spread names more of its entries."""
+    if spread.ndim == 2:
+        if key.field.rule == "symmetric" and (spread != spread.T).any():
+            refuse("must be symmetric, as the inertia is")
+        return key
+    if spread.ndim == 0 and not key.field.is_diagonal:
+        return key
+    is_one_number = key.field.rule != "symmetric" and np.ptp(key.diagonal().nominal) == 0
+    return replace(key.diagonal(), is_tied=spread.ndim == 0 and bool(is_one_number))
+
+
+class Steps(Section):
+    """Values from `start` to `stop`, both included."""
+
+    ALIASES: ClassVar[Mapping[str, str]] = {"from": "start", "to": "stop"}
+
+    start: Annotated[Any, Later()] = required("The first value.")
+    stop: Annotated[Any, Later()] = required("The last value.")
+    count: Count = required("How many values.")
+    spacing: Annotated[str, Choice("linear", "log")] | None = optional("Default linear.")
+
+    def build(self, context: Context) -> Steps:
+        if not 2 <= self.count <= MOST_VALUES:
+            refuse(f"must be from 2 to {MOST_VALUES:,}", "count")
+        return self
+
+    def of(self, key: Key, context: Context) -> np.ndarray:
+        if key.field.rule in ("attitude", "count"):
+            refuse("takes a list of values")
+        start = under("start", lambda: _value(key, self.start, context, unbounded=False))
+        stop = under("stop", lambda: _value(key, self.stop, context, unbounded=False))
+        start, stop = _alike(key, [start, stop])
+        if self.spacing != "log":
+            return np.linspace(start, stop, self.count)
+        if not (np.sign(start) * np.sign(stop) > 0).all():
+            refuse("log needs two ends of the same sign, and neither zero", "spacing")
+        return np.geomspace(start, stop, self.count)
+
+
+def read_sweep(key: Key, given: Any, context: Context) -> Sweep:
+    if key.sign is None:
+        refuse(
+            "the sign of a product of inertia is never guessed; give the inertia's `products`, "
+            f"or sweep the matrix entry `{key.name}`"
+        )
+    if isinstance(given, dict) and not {"value", "unit"} & set(given):
+        values = Steps.read(given, context).of(key, context)
+    else:
+        items = _items(given)
+        is_vector = key.entries.ndim == 1 and key.field.rule == "plain" and not _is_gain(key)
+        if is_vector and not key.name.endswith("axis") and all(map(np.isscalar, items)):
+            refuse(
+                f"each value must be a list of {key.entries.size} numbers; to sweep one of them, "
+                f"name it, such as `{key.name}.0`"
+            )
+        values = _alike(key, each(items, lambda item: _value(key, item, context)))
+    if key.is_tensor and values.ndim < 3:
+        # The whole tensor is replaced, so products that it had must not stay behind.
+        if key.field.is_diagonal:
+            key = key.diagonal()
+        else:
+            values = np.array([_as_tensor(value) for value in values])
+    is_tied = values.ndim == 1 and key.entries.ndim > 0
+    return Sweep(replace(key, sign=1.0, is_tied=is_tied), key.sign * values + 0.0)
+
+
+def sweep_schema(handler: GetJsonSchemaHandler) -> Schema:
+    values = {"type": "array", "minItems": 1, "description": "The values to try."}
+    unit = {"type": "string", "description": "The unit of all the values."}
+    with_unit = {
+        "type": "object",
+        "properties": {"value": values, "unit": unit},
+        "required": ["value"],
+        "additionalProperties": False,
+    }
+    return {"anyOf": [values, with_unit, Nested(Steps).schema(handler)]}
+
+
+def _items(given: Any) -> list[Any]:
+    has_unit = isinstance(given, dict) and set(given) <= {"value", "unit"}
+    items = given.get("value") if has_unit else given
+    if not isinstance(items, list | np.ndarray) or not len(items):
+        refuse(
+            "expected a list of values, {value: [...], unit: ...} or {from, to, count}, "
+            f"not {shown(given)}"
+        )
+    items = items.tolist() if isinstance(items, np.ndarray) else items
+    return [given | {"value": item} for item in items] if has_unit else items
+
+
+def _value(key: Key, given: Any, context: Context, *, unbounded: bool = True) -> np.ndarray:
+    rule, name = key.field.rule, key.name.rpartition(".")[2]
+    if rule == "attitude":
+        return Attitude.read(given, context)
+    if rule == "count":
+        return np.asarray(CountReader().read(given, context), dtype=float)
+    if (rule == "direction" or name == "axis") and key.entries.ndim:
+        return Direction().read(given, context)
+    if rule == "symmetric" and key.is_tensor:
+        tensor = InertiaReader().read(given, context)
+        return tensor if (tensor * (1 - np.eye(3))).any() else tensor.diagonal()
+    shapes = _shapes(key) if _is_gain(key) else (key.entries.shape,)
+    is_limit = name == "stop" or name.startswith("max_")
+    return np.asarray(
+        _quantity(key, *shapes, unbounded=unbounded and is_limit).read(given, context)
+    )
+
+
+def _is_gain(key: Key) -> bool:
+    """One number, or one for each axis."""
+    return key.name.endswith((".kp", ".kd", ".coefficient"))
+
+
+def _alike(key: Key, values: list[np.ndarray]) -> np.ndarray:
+    """The values in the fullest form that any of them has."""
+    fullest = max((value.shape for value in values), key=len)
+    if key.is_tensor and len(fullest) == 2:
+        return np.array([_as_tensor(value) for value in values])
+    return np.array([np.broadcast_to(value, fullest) for value in values])
+
+
+def _as_tensor(value: np.ndarray) -> np.ndarray:
+    return value if value.ndim == 2 else value * np.eye(3)

@@ -1,0 +1,107 @@
+"""What an `ensemble` section asks for, checked and in SI units."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from attsim.scenario.ensemble.attitude_forms import written_at
+from attsim.scenario.ensemble.keys import Key
+
+
+@dataclass(frozen=True, eq=False)
+class Variation:
+    """spread: a standard deviation or a half-width; one number, or one for each of the key's."""
+
+    key: Key
+    distribution: str
+    spread: np.ndarray
+    relative: bool = False
+
+    @property
+    def is_turn(self) -> bool:
+        return self.key.field.rule == "attitude"
+
+    @cached_property
+    def widths(self) -> np.ndarray:
+        """The spread of each number that is drawn."""
+        if self.is_turn or self.key.is_tied:
+            return np.broadcast_to(self.spread, 3 if self.is_turn else 1)
+        first = np.unique(self.key.entries, return_index=True)[1]
+        return np.broadcast_to(self.spread, self.key.entries.shape).ravel()[first]
+
+    def resolved(self) -> dict[str, Any]:
+        if self.distribution == "any":
+            return {"any": True}
+        return {self.distribution: self.spread.tolist(), "relative": self.relative}
+
+
+@dataclass(frozen=True, eq=False)
+class Sweep:
+    """values: (count, ...), each of the key's shape, or one number if the key is tied."""
+
+    key: Key
+    values: np.ndarray
+
+    @property
+    def rows(self) -> np.ndarray:
+        return self.values.reshape(len(self.values), -1)
+
+    def written(self, index: int) -> Any:
+        """One value, as a scenario would give it."""
+        value, rule = self.values[index].tolist(), self.key.field.rule
+        if rule == "attitude":
+            return {"quaternion_wxyz": value}
+        return int(value) if rule == "count" else value
+
+
+@dataclass(frozen=True, eq=False)
+class EnsembleSpec:
+    runs: int = 1
+    seed: int = 0
+    vary: tuple[Variation, ...] = ()
+    sweep: tuple[Sweep, ...] = ()
+    samples: int = 101
+
+    @property
+    def points(self) -> int:
+        """Of the sweeps' grid."""
+        return math.prod(len(sweep.values) for sweep in self.sweep)
+
+    @property
+    def size(self) -> int:
+        """The number of members."""
+        return self.runs * self.points
+
+    @property
+    def keys(self) -> list[Key]:
+        return [sweep.key for sweep in self.sweep] + [variation.key for variation in self.vary]
+
+    def grid_indices(self, point: Any) -> list[Any]:
+        """Which value of each sweep a grid point has. The last sweep changes fastest."""
+        indices = []
+        for sweep in reversed(self.sweep):
+            point, index = divmod(point, len(sweep.values))
+            indices.append(index)
+        return indices[::-1]
+
+    def values_at(self, point: int) -> dict[str, Any]:
+        pairs = zip(self.sweep, self.grid_indices(point), strict=True)
+        return {sweep.key.name: sweep.written(index) for sweep, index in pairs}
+
+    def resolved(self) -> dict[str, Any]:
+        """The section that reads back as this."""
+        vary = {variation.key.name: variation.resolved() for variation in self.vary}
+        sweep = {s.key.name: list(map(s.written, range(len(s.values)))) for s in self.sweep}
+        given = {name: keys for name, keys in (("vary", vary), ("sweep", sweep)) if keys}
+        return {"runs": self.runs, "seed": self.seed, "samples": self.samples, **given}
+
+    def keep_written_forms(self, scenario: dict[str, Any]) -> None:
+        """In a resolved scenario, restore the attitudes whose parameters the paths point into."""
+        for form in filter(None, (key.field.form for key in self.keys)):
+            parent, _, last = form.path.rpartition(".")
+            written_at(scenario, parent)[last] = form.written()

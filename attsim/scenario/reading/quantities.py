@@ -1,0 +1,233 @@
+"""Numbers, vectors and matrices with units, read into SI."""
+
+import math
+import re
+from numbers import Real
+from typing import Annotated, Any, Literal
+
+import numpy as np
+from pydantic import GetJsonSchemaHandler
+
+from attsim import units
+from attsim.errors import InputError
+from attsim.scenario.reading.faults import each, nearest, refuse, shown
+from attsim.scenario.reading.section import Context, Reader, Schema
+from attsim.scenario.reading.yaml_text import NUMBER
+
+# A shape's first entry may be None, for any number of rows.
+Shape = tuple[int | None, ...]
+Sign = Literal["positive", "not negative"] | None
+
+PLAIN_MINUS = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
+_WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|\u00b0|1?/\s*[^\W\d_]).*)?")
+_INFINITY = ("inf", ".inf", "infinity")
+_SCALAR_SCHEMA = {
+    "type": ["number", "string"],
+    "pattern": "^\\s*([-+\u2212\u2010-\u2013]?\\.?[0-9]|\\.?[iI][nN][fF])",
+}
+# Cubes of numbers within this factor of 1 neither overflow nor vanish.
+_LARGEST = 1e100
+# Dividing by a length this close to 1 would only stir the last bit, and a resolved scenario
+# would no longer repeat its run exactly.
+_ALREADY_UNIT = 1e-15
+
+
+class Quantity(Reader):
+    """A float or array of one of `shapes`. `kind` names its table of units; None takes no unit."""
+
+    def __init__(
+        self, kind: str | None, *shapes: Shape, sign: Sign = None, unbounded: bool = False
+    ) -> None:
+        self.kind, self.shapes, self.sign, self.unbounded = kind, shapes or ((),), sign, unbounded
+
+    def read(self, value: Any, context: Context) -> Any:
+        value, factor = self.unwrapped(value, 1.0)
+        shape = next((shape for shape in self.shapes if _looks_like(value, shape)), None)
+        if shape is None or (
+            isinstance(value, list) and shape and shape[0] not in (None, len(value))
+        ):
+            refuse(self._wrong_shape(value, self.shapes))
+        numbers = self._numbers(value, shape, factor)
+        return np.array(numbers, dtype=float) if shape else numbers
+
+    def factor(self, unit: Any) -> float:
+        if self.kind is None:
+            raise InputError(f"{shown(unit)} is not allowed: this takes a bare number")
+        if not isinstance(unit, str):
+            raise InputError(f"a unit is text such as deg/s, not {shown(unit)}")
+        return units.factor(unit, self.kind)
+
+    def unwrapped(self, value: Any, factor: float) -> tuple[Any, float]:
+        """The content of `{value, unit}` and its factor. The innermost unit counts."""
+        while isinstance(value, dict):
+            for key in value:
+                if key not in ("value", "unit"):
+                    close = nearest(key, ("value", "unit"))
+                    advice = f"did you mean `{close}`?" if close else "the keys are value and unit"
+                    refuse(f"unknown key; {advice}", key)
+            if value.get("value") is None:
+                refuse("needs a `value` beside its `unit`")
+            if value.get("unit") is not None:
+                factor = self.factor(value["unit"])
+            value = value["value"]
+        return value, factor
+
+    def _numbers(self, value: Any, shape: Shape, factor: float) -> Any:
+        value, factor = self.unwrapped(value, factor)
+        if isinstance(value, np.ndarray):
+            if shape[:1] == (None,) and value.shape[1:] == shape[1:]:
+                return _finite(_scaled(value, factor))
+            refuse(self._wrong_shape(value, (shape,)))
+        if not shape:
+            return self._checked(self._number(value, factor), value)
+        if not isinstance(value, list) or shape[0] not in (None, len(value)):
+            refuse(self._wrong_shape(value, (shape,)))
+        return each(value, lambda item: self._numbers(item, shape[1:], factor))
+
+    def _number(self, value: Any, factor: float) -> float:
+        if isinstance(value, Real) and not isinstance(value, bool):
+            try:
+                return _scaled(float(value), factor)
+            except OverflowError:
+                return math.inf
+        text = value.translate(PLAIN_MINUS).strip() if isinstance(value, str) else ""
+        if text.lower() in _INFINITY:
+            return math.inf
+        if not (match := _WITH_UNIT.fullmatch(text)):
+            advice = "; write decimals with a point, and no comma" if "," in text else ""
+            if self.kind == "angle" and "pi" in text:
+                advice = "; write a quarter turn as `90 deg`"
+            raise InputError(f"expected a number, not {shown(value)}{advice}")
+        try:
+            return _scaled(float(match[1]), self.factor(match[2]) if match[2] else factor)
+        except InputError as error:
+            raise InputError(f"in {shown(value)}, {error}") from None
+
+    def _checked(self, number: float, written: Any) -> float:
+        if not (math.isfinite(number) or (self.unbounded and number == math.inf)):
+            raise InputError(f"must be a finite number, not {shown(written)}")
+        if abs(number) > _LARGEST and not self.unbounded:
+            raise InputError(f"{shown(written)} is too large; the limit is {_LARGEST:g} in SI")
+        if self.sign == "positive" and number < 1 / _LARGEST:
+            least = "positive" if number <= 0 else f"at least {1 / _LARGEST:g}"
+            raise InputError(f"must be {least}, not {shown(written)}")
+        if self.sign == "not negative" and number < 0:
+            raise InputError(f"cannot be negative, but is {shown(written)}")
+        return number
+
+    def _wrong_shape(self, value: Any, shapes: tuple[Shape, ...]) -> str:
+        message = f"expected {' or '.join(map(_describe, shapes))}, not {shown(value)}"
+        if isinstance(value, list) and shapes[0] and len(value) > (shapes[0][0] or math.inf):
+            message += f" ({len(value)} items; decimals take a point, not a comma)"
+        elif isinstance(value, str) and all(shapes):
+            message += "; write a list as [x, y, z], or with a unit as {value: [...], unit: ...}"
+        return message
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        forms = [self._shape_schema(shape) for shape in self.shapes]
+        return forms[0] if len(forms) == 1 else {"anyOf": forms}
+
+    def _shape_schema(self, shape: Shape) -> Schema:
+        bare: Schema = dict(_SCALAR_SCHEMA)
+        if self.sign:
+            bare["exclusiveMinimum" if self.sign == "positive" else "minimum"] = 0
+        if shape:
+            size = {} if shape[0] is None else {"minItems": shape[0], "maxItems": shape[0]}
+            bare = {"type": ["array"], "items": self._shape_schema(shape[1:]), **size}
+        return with_unit(bare, self.kind)
+
+
+def with_unit(bare: Schema, kind: str | None) -> Schema:
+    """The schema of a value that may also be written as `{value, unit}`."""
+    unit = f"A unit of {kind.replace('_', ' ')}." if kind else "None applies here."
+    # The keywords of one type do not bind another, so both forms fit in one schema.
+    return bare | {
+        "type": ["object", *bare["type"]],
+        "properties": {
+            "value": bare | {"description": "The value, in the unit beside it."},
+            "unit": {"type": ["string", "null"], "description": unit},
+        },
+        "required": ["value"],
+        "additionalProperties": False,
+    }
+
+
+class Direction(Quantity):
+    """A vector of any length but zero, read as a unit vector."""
+
+    def __init__(self) -> None:
+        super().__init__(None, (3,))
+
+    def read(self, value: Any, context: Context) -> np.ndarray:
+        vector = super().read(value, context)
+        if not vector.any():
+            refuse("has zero length, so it gives no direction")
+        return unit_length(vector)
+
+
+class Increasing(Quantity):
+    """The times of a table."""
+
+    def __init__(self) -> None:
+        super().__init__("time", (None,))
+
+    def read(self, value: Any, context: Context) -> np.ndarray:
+        times = super().read(value, context)
+        if len(times) < 2:
+            refuse("needs at least two times")
+        check_increasing(times)
+        return times
+
+
+def check_increasing(times: np.ndarray) -> None:
+    if len(late := np.flatnonzero(times[1:] <= times[:-1])):
+        index = int(late[0]) + 1
+        refuse(f"times must increase, but {times[index]:g} s follows {times[index - 1]:g} s", index)
+
+
+def unit_length(vector: np.ndarray) -> np.ndarray:
+    if abs(math.hypot(*vector) - 1) <= _ALREADY_UNIT:
+        return vector
+    vector = vector / np.abs(vector).max()
+    return vector / math.hypot(*vector)
+
+
+def _scaled(value: Any, factor: float) -> Any:
+    """Dividing by 1000 makes `700 ms` exactly 0.7; multiplying by 0.001 does not."""
+    divisor = round(1 / factor)
+    return value / divisor if divisor and 1 / divisor == factor else value * factor
+
+
+def _finite(table: np.ndarray) -> np.ndarray:
+    if len(bad := np.argwhere(~(np.abs(table) <= _LARGEST))):
+        refuse(f"must be a finite number within {_LARGEST:g}", *bad[0].tolist())
+    return table
+
+
+def _looks_like(value: Any, shape: Shape) -> bool:
+    """Whether the nesting is as deep as the shape's, going by the first item."""
+    depth = 0
+    while isinstance(value, list | np.ndarray | dict) and len(value):
+        depth += not isinstance(value, dict)
+        value = value.get("value") if isinstance(value, dict) else value[0]
+    return depth == len(shape)
+
+
+def _describe(shape: Shape) -> str:
+    if not shape:
+        return "a number"
+    count = "" if shape[0] is None else f"{shape[0]} "
+    return f"a list of {count}" + ("numbers" if len(shape) == 1 else f"rows of {shape[1]} numbers")
+
+
+Instant = Annotated[float, Quantity("time")]
+EndInstant = Annotated[float, Quantity("time", unbounded=True)]
+Interval = Annotated[float, Quantity("time", sign="positive")]
+Times = Annotated[np.ndarray, Increasing()]
+Angle = Annotated[float, Quantity("angle")]
+Mass = Annotated[float, Quantity("mass", sign="positive")]
+Length = Annotated[float, Quantity("length", sign="positive")]
+Axis = Annotated[np.ndarray, Direction()]
+Position = Annotated[np.ndarray, Quantity("length", (3,))]
+RateVector = Annotated[np.ndarray, Quantity("rate", (3,))]
+TorqueVector = Annotated[np.ndarray, Quantity("torque", (3,))]

@@ -1,0 +1,294 @@
+"""The base of every mapping in a scenario, and the ways in which one holds others.
+
+A section checks its own keys, and `build` turns it into a physics object. Pydantic builds a
+section's validator only when a scenario has that section.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, ClassVar
+
+from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler, ValidationError
+from pydantic_core import core_schema
+
+from attsim.scenario.reading.faults import (
+    MOST_FAULTS,
+    Fault,
+    Faults,
+    each,
+    faults_of,
+    listed,
+    nearest,
+    refuse,
+    shown,
+)
+from attsim.scenario.scenario import Source
+
+Schema = dict[str, Any]
+
+
+@dataclass
+class Context:
+    """What the sections of one scenario share while it is read."""
+
+    folder: Path
+    epoch_ns: int | None = None
+    time_system: str | None = None
+    world_frame: str | None = None
+    body_frame: str | None = None
+    files: list[Path] = field(default_factory=list)
+    sources: list[Source] = field(default_factory=list)
+    notes: list[str] = field(default_factory=list)
+
+
+class Reader:
+    """Marks an `Annotated` type with the way to read it and its JSON Schema."""
+
+    def read(self, value: Any, context: Context) -> Any:
+        raise NotImplementedError
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        raise NotImplementedError
+
+    def __get_pydantic_core_schema__(self, source: Any, handler: Any) -> Any:
+        return core_schema.with_info_plain_validator_function(
+            lambda value, info: self.read(value, info.context)
+        )
+
+    def __get_pydantic_json_schema__(self, source: Any, handler: GetJsonSchemaHandler) -> Schema:
+        return self.schema(handler)
+
+
+def required(description: str) -> Any:
+    return Field(description=description)
+
+
+def optional(description: str) -> Any:
+    """A key that may be left out or empty. Its default belongs to the physics object."""
+    return Field(None, description=description)
+
+
+def any_case(names: list[str]) -> Schema:
+    """The schema of a choice of names. Editors offer the names; any letter case is valid."""
+    spellings = ("".join(f"[{c}{c.upper()}]" if c.isalpha() else c for c in name) for name in names)
+    return {"anyOf": [{"enum": names}, {"type": "string", "pattern": f"^({'|'.join(spellings)})$"}]}
+
+
+def _finish_schema(schema: Schema, section: Any) -> None:
+    properties = schema["properties"]
+    for entry in (schema, *properties.values()):
+        entry.pop("title", None)
+        entry.pop("default", None)
+    for alias, name in section.ALIASES.items():
+        properties[alias] = properties[name] | {"description": f"Another name for `{name}`."}
+    for name in set(section.ALIASES.values()) & set(schema.get("required", ())):
+        schema["required"].remove(name)
+        spellings = [name, *(alias for alias, same in section.ALIASES.items() if same == name)]
+        schema.setdefault("allOf", []).append({"anyOf": [{"required": [s]} for s in spellings]})
+    if section.TYPE:
+        tag = any_case([section.TYPE]) | {"description": schema["description"]}
+        schema["properties"] = {section.TAG: tag} | properties
+        schema["required"] = [section.TAG, *schema.get("required", ())]
+
+
+class Section(BaseModel):
+    """A mapping with fixed keys.
+
+    BUILDS: the physics class that takes the keys as they are, unless `build` is overridden.
+    TYPE: the value of the key `TAG` that selects this section among others.
+    ALIASES: other spellings of keys. HINTS: what to say about keys that are refused.
+    UNIT_APPLIES_TO: the keys that a `unit` beside them belongs to.
+    """
+
+    model_config = ConfigDict(defer_build=True, extra="forbid", json_schema_extra=_finish_schema)
+
+    BUILDS: ClassVar[Callable[..., Any]]
+    TAG: ClassVar[str] = "type"
+    TYPE: ClassVar[str] = ""
+    ALIASES: ClassVar[Mapping[str, str]] = {}
+    HINTS: ClassVar[Mapping[str, str]] = {}
+    UNIT_APPLIES_TO: ClassVar[tuple[str, ...]] = ()
+
+    def build(self, context: Context) -> Any:
+        return type(self).BUILDS(**self.given("unit"))
+
+    def given(self, *without: str) -> dict[str, Any]:
+        return {name: value for name, value in self if value is not None and name not in without}
+
+    def one_of(self, *names: str) -> str:
+        """Which of these keys is given. Exactly one must be."""
+        found = [name for name in names if getattr(self, name) is not None]
+        if len(found) > 1:
+            refuse(f"{listed(found, 'and')} exclude each other; keep one")
+        if not found:
+            refuse(f"needs {listed(names)}")
+        return found[0]
+
+    def only_with(self, owner: str, *names: str) -> None:
+        """Refuses keys that would be ignored, since `owner` is not given."""
+        ignored = [name for name in names if getattr(self, name) is not None]
+        if ignored and getattr(self, owner) is None:
+            raise Faults([Fault((name,), f"applies only with `{owner}`") for name in ignored])
+
+    @classmethod
+    def read(cls, value: Any, context: Context) -> Any:
+        """The physics object for a mapping, or `Faults` with all that is wrong with it."""
+        if not isinstance(value, dict):
+            refuse(f"expected a mapping with keys from {cls._keys()}; got {cls._shown(value)}")
+        written, faults = cls.sort_keys(value)
+        meant = {nearest(str(fault.key[0]), cls.model_fields) for fault in faults}
+        entries = {name: value[key] for name, key in written.items() if value[key] is not None}
+        try:
+            section = cls.model_validate(cls._with_units(entries), context=context)
+        except ValidationError as error:
+            faults += cls._faults(error, written, meant)
+        if faults:
+            raise Faults(faults)
+        return section.build(context)
+
+    @classmethod
+    def sort_keys(cls, value: dict[str, Any]) -> tuple[dict[str, str], list[Fault]]:
+        """How each known key was spelt, and a fault for every other key."""
+        written: dict[str, str] = {}
+        faults = []
+        for key in value:
+            name = cls.ALIASES.get(key, key)
+            if name in written:
+                faults.append(Fault((key,), f"means the same as `{written[name]}`; keep one"))
+            elif name in cls.model_fields:
+                written[name] = key
+            elif not (cls.TYPE and key == cls.TAG) and len(faults) <= MOST_FAULTS:
+                advice = cls._advice(key)
+                message = advice or f"unknown key; the keys here are {cls._keys()}"
+                faults.append(Fault((key,), message, is_stray=not advice))
+        return written, faults
+
+    @classmethod
+    def _advice(cls, key: str) -> str | None:
+        """What an unknown key was probably meant to be."""
+        if key.lower() in cls.HINTS:
+            return cls.HINTS[key.lower()]
+        if key[:1].isdecimal():
+            return "unknown key; if this is the end of a number, write a decimal point, not a comma"
+        if ":" in key or "=" in key:
+            return "unknown key; write `key: value`, with a colon and a space"
+        if close := nearest(key, cls.model_fields):
+            return f"unknown key; did you mean `{close}`?"
+        if key in ("unit", "units"):
+            return "unknown key here; a unit goes with its value, as {value: [...], unit: ...}"
+        return None
+
+    @classmethod
+    def _keys(cls) -> str:
+        return listed([cls.TAG] * bool(cls.TYPE) + list(cls.model_fields), "and")
+
+    @staticmethod
+    def _shown(value: Any) -> str:
+        lacks_space = isinstance(value, str) and ":" in value
+        return shown(value) + (" (a colon needs a space after it)" if lacks_space else "")
+
+    @classmethod
+    def _with_units(cls, entries: dict[str, Any]) -> dict[str, Any]:
+        if "unit" not in entries:
+            return entries
+        return entries | {
+            name: {"value": entries[name], "unit": entries["unit"]}
+            for name in cls.UNIT_APPLIES_TO
+            if name in entries
+        }
+
+    @classmethod
+    def _faults(
+        cls, error: ValidationError, written: dict[str, str], meant: set[str | None]
+    ) -> list[Fault]:
+        faults = []
+        for detail in error.errors(include_url=False):
+            name = str(detail["loc"][0])
+            key = written.get(name, name)
+            if detail["type"] != "missing":
+                faults += faults_of(detail["ctx"]["error"], key)
+            elif name not in meant:
+                state = "has no value" if name in written else "is missing"
+                faults.append(Fault((key,), f"{state}. {cls.model_fields[name].description}"))
+        return faults
+
+
+class Nested(Reader):
+    """A section. With `short`, a lone value stands for that key of it."""
+
+    def __init__(self, section: type[Section], short: str | None = None) -> None:
+        self.section, self.short = section, short
+
+    def read(self, value: Any, context: Context) -> Any:
+        if self.short and not isinstance(value, dict):
+            value = {self.short: value}
+        return self.section.read(value, context)
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        self.section.model_rebuild()
+        # Calling the handler itself would copy the section into every place that uses it.
+        generator = handler.generate_json_schema  # type: ignore[attr-defined]
+        schema: Schema = generator.generate_inner(self.section.__pydantic_core_schema__)
+        if self.short is None:
+            return schema
+        alone = handler.resolve_ref_schema(schema)["properties"][self.short]
+        return {"anyOf": [schema, alone]}
+
+
+class OneOf(Reader):
+    """The section that a `type` names. One with no other keys may be written as its type alone."""
+
+    def __init__(self, *sections: type[Section]) -> None:
+        self.sections = {section.TYPE: section for section in sections}
+        self.tag = sections[0].TAG
+
+    def read(self, value: Any, context: Context) -> Any:
+        if isinstance(value, str):
+            value = {self.tag: value}
+        types = listed(self.sections)
+        if not isinstance(value, dict):
+            refuse(f"expected a mapping whose `{self.tag}` is {types}; got {shown(value)}")
+        if value.get(self.tag) is None:
+            if misspelt := next((key for key in value if nearest(key, [self.tag])), None):
+                refuse(f"is empty or misspelt; write `{self.tag}:` and {types}", misspelt)
+            refuse(f"is missing. It is one of {types}", self.tag)
+        name = choose(value[self.tag], list(self.sections), self.tag)
+        return self.sections[name].read(value, context)
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        forms = [Nested(section).schema(handler) for section in self.sections.values()]
+        alone = [
+            name
+            for name, section in self.sections.items()
+            if not any(entry.is_required() for entry in section.model_fields.values())
+        ]
+        return {"anyOf": [*forms, any_case(alone)] if alone else forms}
+
+
+class ListOf(Reader):
+    """A list, read into a tuple. A single item needs no brackets."""
+
+    def __init__(self, item: Reader) -> None:
+        self.item = item
+
+    def read(self, value: Any, context: Context) -> tuple[Any, ...]:
+        if not isinstance(value, list):
+            return (self.item.read(value, context),)
+        return tuple(each(value, lambda item: self.item.read(item, context)))
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        item = self.item.schema(handler)
+        return {"anyOf": [{"type": "array", "items": item}, item]}
+
+
+def choose(value: Any, names: list[str], *key: str) -> str:
+    """The one of `names` that the value is, in any letter case."""
+    word = value.lower() if isinstance(value, str) else ""
+    if word not in names:
+        close = nearest(word, names)
+        guess = f"; did you mean `{close}`?" if close else ""
+        refuse(f"must be {listed(names)}, not {shown(value)}{guess}", *key)
+    return word

@@ -1,0 +1,173 @@
+"""Single values that are not quantities: text, choices, counts, expressions and paths."""
+
+import math
+import os
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any
+
+from pydantic import GetJsonSchemaHandler
+
+from attsim.models import expression
+from attsim.rotations import EULER_SEQUENCES
+from attsim.scenario.reading.faults import each, listed, refuse, shown, under
+from attsim.scenario.reading.quantities import PLAIN_MINUS, Quantity, with_unit
+from attsim.scenario.reading.section import Context, Reader, Schema, any_case, choose
+
+_FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
+_LARGEST_COUNT = 10**18
+
+
+class TextReader(Reader):
+    def read(self, value: Any, context: Context) -> Any:
+        if not isinstance(value, str | int | float):
+            refuse(f"expected text, not {shown(value)}; put it in quotes")
+        return str(value)
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return {"type": ["string", "number", "boolean"]}
+
+
+class PathReader(TextReader):
+    """A file, relative to the scenario's folder. Whether it exists is for its reader to say."""
+
+    def read(self, value: Any, context: Context) -> Path:
+        text = super().read(value, context)
+        if not text.strip() or not text.isprintable():
+            refuse(f"expected the path of a file, not {shown(value)}")
+        if "\\" in text and not os.path.lexists(context.folder / text):
+            text = text.replace("\\", "/")  # written on Windows
+        path = Path(os.path.realpath(context.folder / os.path.expanduser(text)))  # noqa: PTH111
+        context.files.append(path)
+        return path
+
+
+class Choice(Reader):
+    def __init__(self, *names: str) -> None:
+        self.names = list(names)
+
+    def read(self, value: Any, context: Context) -> str:
+        return choose(value, self.names)
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return any_case(self.names)
+
+
+class FlagReader(Reader):
+    def read(self, value: Any, context: Context) -> bool:
+        if not isinstance(value, str | bool) or str(value).lower() not in _FLAGS:
+            refuse(f"must be true or false, not {shown(value)}")
+        return _FLAGS[str(value).lower()]
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return {"anyOf": [{"type": "boolean"}, any_case(list(_FLAGS))["anyOf"][1]]}
+
+
+class CountReader(Reader):
+    """A whole number from 1. `1e9` will do."""
+
+    def read(self, value: Any, context: Context) -> int:
+        number = Quantity(None).read(value, context)
+        if not number.is_integer() or not 1 <= number <= _LARGEST_COUNT:
+            refuse(f"must be a whole number from 1 to {_LARGEST_COUNT:.0e}, not {shown(value)}")
+        return value if isinstance(value, int) else int(number)
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return {"type": ["integer", "string"], "minimum": 1, "pattern": "^\\s*\\+?[0-9.]"}
+
+
+class SequenceReader(Reader):
+    """An Euler sequence, as upper-case letters."""
+
+    def read(self, value: Any, context: Context) -> str:
+        text = str(value).translate(PLAIN_MINUS) if isinstance(value, str | int) else ""
+        letters = text.upper().translate(str.maketrans("123", "XYZ", "- "))
+        if letters not in EULER_SEQUENCES:
+            refuse(
+                f"must be {listed(EULER_SEQUENCES)}, or the same in digits such as 321, "
+                f"not {shown(value)}"
+            )
+        return letters
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        spelt = {"type": ["string", "integer"], "pattern": "^([^xyzXYZ123]*[xyzXYZ123]){3}\\W*$"}
+        return {"anyOf": [{"enum": list(EULER_SEQUENCES)}, spelt]}
+
+
+class Formula(Reader):
+    """An expression in `names`. A constant may carry a unit of `kind`, as may `{value, unit}`."""
+
+    def __init__(self, names: Sequence[str], kind: str | None = None) -> None:
+        self.names, self.kind = names, kind
+
+    def read(self, value: Any, context: Context) -> Any:
+        return self.in_si(value, 1.0, context)
+
+    def in_si(self, value: Any, factor: float, context: Context) -> str:
+        value, factor = Quantity(self.kind).unwrapped(value, factor)
+        if isinstance(value, bool) or not isinstance(value, str | int | float):
+            refuse(f"expected an expression such as 0.1*sin(t), not {shown(value)}")
+        if isinstance(value, float) and not math.isfinite(value):
+            refuse(f"must be a finite number, not {shown(value)}")
+        text = str(value).translate(PLAIN_MINUS).strip()
+        try:
+            expression.check(text, self.names)
+        except ValueError as error:
+            try:
+                return repr(Quantity(self.kind).read(text, context))
+            except ValueError:
+                raise error from None
+        return text if factor == 1 else self.in_si(f"({text})*{factor!r}", 1.0, context)
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return with_unit({"type": ["string", "number"]}, self.kind)
+
+
+class Formulas(Formula):
+    """Three expressions."""
+
+    def read(self, value: Any, context: Context) -> Any:
+        value, factor = Quantity(self.kind).unwrapped(value, 1.0)
+        if not isinstance(value, list) or len(value) != 3:
+            is_split = isinstance(value, list) and len(value) > 3
+            advice = "; put quotes round one that holds a comma" if is_split else ""
+            refuse(f"expected a list of 3 expressions, not {shown(value)}{advice}")
+        return tuple(each(value, lambda item: self.in_si(item, factor, context)))
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        three = {"type": ["array"], "items": super().schema(handler), "minItems": 3, "maxItems": 3}
+        return with_unit(three, self.kind)
+
+
+class TableOptions(Reader):
+    """The `columns` or `units` of a file. The reader of the file checks the names."""
+
+    def __init__(self, example: str) -> None:
+        self.example = example
+
+    def read(self, value: Any, context: Context) -> dict[str, str]:
+        if not isinstance(value, dict):
+            refuse(f"expected a mapping such as {self.example}, not {shown(value)}")
+        read = partial(TextReader().read, context=context)
+        return {name: under(name, partial(read, item)) for name, item in value.items()}
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return {"type": "object", "additionalProperties": TextReader().schema(handler)}
+
+
+Text = Annotated[str, TextReader()]
+File = Annotated[Path, PathReader()]
+Flag = Annotated[bool, FlagReader()]
+Count = Annotated[int, CountReader()]
+Frame = Annotated[str, Choice("body", "world")]
+EulerSequence = Annotated[str, SequenceReader()]
+EulerAxes = Annotated[str, Choice("intrinsic", "extrinsic")]
+Columns = Annotated[dict[str, str], TableOptions("{t: time, wx: 2}")]
+Units = Annotated[dict[str, str], TableOptions("{t: ms, rate: deg/s}")]
+
+SEQUENCE_HELP = "The axes of the three turns, such as ZYX or 321."
+AXES_HELP = "Say intrinsic (turns about the moving axes) or extrinsic (about the fixed axes)."
+COLUMNS_HELP = "For a file that does not explain itself: each column's header, or number from 1."
+UNITS_HELP = "For a file that does not explain itself: its units, such as {t: ms, rate: deg/s}."
+INVERSE_HELP = "True if the attitude is given from world to body. Default false."

@@ -1,0 +1,72 @@
+"""A loaded scenario."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+if TYPE_CHECKING:
+    from attsim.models import Problem
+    from attsim.scenario.ensemble.section import EnsembleSpec
+
+
+@dataclass(frozen=True)
+class Reference:
+    """A trajectory to compare the run with. A tolerance of None means the comparison's default."""
+
+    file: Path
+    attitude_tolerance: float | None = None
+    rate_tolerance: float | None = None
+    columns: Mapping[str, str] | None = None
+    units: Mapping[str, str] | None = None
+    inverse: bool = False
+    time_offset: float | None = None
+    overlap: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Samples that came from a file, and the scenario keys that read them."""
+
+    values: np.ndarray
+    keys: Mapping[str, Any]
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Scenario:
+    """A checked scenario in SI units. `attsim.load` makes one.
+
+    problem: what is simulated.
+    epoch_ns: the date of t = 0, in nanoseconds from 1970-01-01 in `time_system`.
+    path: the file that it was read from. files: every file that it refers to.
+    notes: what the reader has to say, such as rows of a table that it dropped.
+    """
+
+    name: str
+    description: str
+    problem: Problem
+    reference: Reference | None = None
+    ensemble: EnsembleSpec | None = None
+    output_columns: tuple[str, ...] = ()
+    epoch_ns: int | None = None
+    time_system: str | None = None
+    world_frame: str | None = None
+    body_frame: str | None = None
+    path: Path | None = None
+    files: tuple[Path, ...] = ()
+    notes: tuple[str, ...] = ()
+    sources: tuple[Source, ...] = ()
+
+    def to_yaml(self) -> str:
+        """The scenario in SI with every default filled in. From any folder it repeats the run."""
+        from attsim.scenario.resolved import resolved_yaml
+
+        return resolved_yaml(self)
+
+    def __repr__(self) -> str:
+        method = self.problem.integrator.method
+        return f"<Scenario {self.name!r}, {self.problem.time.duration} s, {method}>"
