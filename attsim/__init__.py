@@ -11,7 +11,7 @@ from attsim._version import __version__
 
 if TYPE_CHECKING:  # for editors and type checkers
     from attsim import ops as ops, rotations as rotations
-    from attsim.analysis.comparison import compare as compare
+    from attsim.analysis.compare.comparison import compare as compare
     from attsim.analysis.drift.study import drift as drift
     from attsim.ensemble import simulate_ensemble as simulate_ensemble
     from attsim.errors import InputError as InputError, SimulationError as SimulationError
@@ -41,7 +41,7 @@ _HOMES = {
     "Simulator": "attsim.simulation",
     "read_trajectory": "attsim.formats",
     "write_trajectory": "attsim.formats",
-    "compare": "attsim.analysis.comparison",
+    "compare": "attsim.analysis.compare.comparison",
     "drift": "attsim.analysis.drift.study",
     "simulate_ensemble": "attsim.ensemble",
     "plot_attitude": "attsim.views.plots",

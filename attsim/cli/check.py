@@ -39,7 +39,7 @@ def check_command(
       attsim check scenarios --junit outputs/junit.xml
       attsim check slew.yaml --update
     """
-    from attsim.analysis.regression import check_file, scenario_files
+    from attsim.analysis.compare.regression import check_file, scenario_files
 
     files = scenario_files(paths)
     width = max(len(str(file)) for file in files)
@@ -54,7 +54,7 @@ def check_command(
     counts = Counter(outcome.status for outcome in outcomes)
     say(", ".join(f"{count} {word}" for word, count in counts.items()))
     if junit is not None:
-        from attsim.analysis.junit import write_junit
+        from attsim.analysis.compare.junit import write_junit
 
         write_junit(outcomes, junit)
     if set(counts) == {"skipped"}:

@@ -14,7 +14,7 @@ from attsim.cli.terminal import note, say, table
 from attsim.text import counted
 
 if TYPE_CHECKING:
-    from attsim.analysis.wording import Figures
+    from attsim.analysis.compare.wording import Figures
 
 
 def compare_command(
@@ -57,7 +57,7 @@ def compare_command(
       attsim compare outputs/slew flight.aem --attitude-tol "0.1 deg" --overlap --plot error.png
       attsim compare outputs/spin rig.csv --column t=1 --unit t=ms --unit rate=deg/s
     """
-    from attsim.analysis.comparison import compare
+    from attsim.analysis.compare.comparison import compare
     from attsim.results.folder import json_text
 
     tolerances = (
@@ -90,7 +90,7 @@ def compare_command(
 
 
 def _print(figures: Figures) -> None:
-    from attsim.analysis.wording import failure_lines, method_lines
+    from attsim.analysis.compare.wording import failure_lines, method_lines
 
     verdict = "PASSED" if figures["passed"] else "FAILED"
     say(f"{verdict}: {counted(figures['samples'], 'sample')} compared")

@@ -6,7 +6,7 @@ import math
 from collections.abc import Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
-from attsim.analysis.wording import failure_lines, largest_errors
+from attsim.analysis.compare.wording import failure_lines, largest_errors
 from attsim.cli.terminal import note, say, table
 from attsim.text import counted
 

@@ -12,12 +12,12 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.files import atomic_write, open_bytes
-from attsim.formats import runs
-from attsim.formats.checks import noted
-from attsim.formats.columns import COLUMN_NAMES, UNIT_NAMES, Hints
+from attsim.formats import run_folder
+from attsim.formats.input_file import Source
 from attsim.formats.registry import WRITABLE, format_for, format_of
-from attsim.formats.source import Source
-from attsim.formats.tabular import VectorTable, trajectory_from_table, vectors_from_table
+from attsim.formats.row_checks import noted
+from attsim.formats.table.columns import COLUMN_NAMES, UNIT_NAMES, Hints
+from attsim.formats.table.to_motion import VectorTable, trajectory_from_table, vectors_from_table
 from attsim.formats.writing import Writer
 from attsim.rotations import conjugate
 from attsim.trajectory import Trajectory
@@ -59,7 +59,7 @@ def read_trajectory(
                 trajectory = noted(trajectory, "ignored --column and --unit: this is not a table")
     if inverse and trajectory.q is not None:
         trajectory = replace(trajectory, q=conjugate(trajectory.q))
-    return runs.with_summary(trajectory, source.path)
+    return run_folder.with_summary(trajectory, source.path)
 
 
 def read_vectors(
@@ -104,7 +104,7 @@ def open_writer(path: str | os.PathLike[str], format: str | None = None) -> Iter
 
 @contextmanager
 def _opened(path: str | os.PathLike[str]) -> Iterator[Source]:
-    file = runs.trajectory_file(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112
+    file = run_folder.trajectory_file(Path(path)) if os.path.isdir(path) else Path(path)  # noqa: PTH112
     try:
         # Overflow from a wild value is caught by the checks, with its line.
         with open_bytes(file) as stream, np.errstate(all="ignore"):

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from attsim.errors import InputError
-from attsim.formats import delimited, npz, parquet, stk, tum
-from attsim.formats.aem import kvn, markup
-from attsim.formats.columns import Hints
-from attsim.formats.source import Source
-from attsim.formats.table import Table
+from attsim.formats import stk
+from attsim.formats.aem import kvn, xml
+from attsim.formats.input_file import Source
+from attsim.formats.table import csv, npz, parquet, tum
+from attsim.formats.table.columns import Hints
+from attsim.formats.table.text import Table
 from attsim.formats.writing import Writer
 from attsim.trajectory import Trajectory
 
@@ -29,12 +30,12 @@ class Format:
 
 # The binary formats are asked first, since the others look at the file as text.
 FORMATS = {
-    "csv": Format((".csv",), delimited.CsvWriter, open_table=delimited.open_table),
+    "csv": Format((".csv",), csv.CsvWriter, open_table=csv.open_table),
     "npz": Format((".npz",), npz.NpzWriter, npz.recognizes, npz.open_table),
     "parquet": Format(
         (".parquet", ".pq"), parquet.ParquetWriter, parquet.recognizes, parquet.open_table
     ),
-    "aem-xml": Format((".xml",), markup.XmlWriter, markup.recognizes, read=markup.read),
+    "aem-xml": Format((".xml",), xml.XmlWriter, xml.recognizes, read=xml.read),
     "aem": Format((".aem", ".kvn"), kvn.KvnWriter, kvn.recognizes, read=kvn.read),
     "stk": Format((".a",), stk.StkWriter, stk.recognizes, read=stk.read),
     "tum": Format((".tum",), tum.TumWriter),

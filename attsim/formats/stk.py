@@ -12,11 +12,13 @@ import numpy as np
 
 from attsim import rotations
 from attsim.errors import InputError
-from attsim.formats import checks, dates
-from attsim.formats.cells import format_rows, numbers
-from attsim.formats.clock import Clock, clock_for, date_clock, elapsed_clock
-from attsim.formats.labels import find_tag, labelled, labels_of, tag
-from attsim.formats.source import Source, about, shown
+from attsim.formats import row_checks
+from attsim.formats.input_file import Source, about, shown
+from attsim.formats.metadata import find_tag, labelled, labels_of, tag
+from attsim.formats.numbers import format_rows, numbers
+from attsim.formats.time import dates
+from attsim.formats.time.stamps import Clock, clock_for, date_clock, elapsed_clock
+from attsim.formats.time.systems import convert_epoch
 from attsim.formats.writing import SCALAR_FIRST, SCALAR_LAST, Writer, ascii_word, drain
 from attsim.trajectory import Trajectory, keep_rows
 
@@ -74,9 +76,9 @@ def read(source: Source) -> Trajectory:
     )
     if kind.attitude in _DEFAULT_SEQUENCES and "sequence" not in keywords:
         default = _DEFAULT_SEQUENCES[kind.attitude]
-        trajectory = checks.noted(trajectory, f"there is no Sequence, so it is STK's {default}")
+        trajectory = row_checks.noted(trajectory, f"there is no Sequence, so it is STK's {default}")
     trajectory = _as_declared(source, trajectory, keywords, has_end)
-    return checks.in_order(_with_own_labels(source, trajectory), places)
+    return row_checks.in_order(_with_own_labels(source, trajectory), places)
 
 
 def _read_keywords(source: Source, lines: Iterator[tuple[int, str]]) -> tuple[_Kind, Keywords]:
@@ -96,7 +98,7 @@ def _read_keywords(source: Source, lines: Iterator[tuple[int, str]]) -> tuple[_K
 
 def _read_rows(
     source: Source, lines: Iterator[tuple[int, str]], kind: _Kind, keywords: Keywords
-) -> tuple[np.ndarray, checks.Places, Clock, bool]:
+) -> tuple[np.ndarray, row_checks.Places, Clock, bool]:
     width = kind.width + 3 * kind.has_rates
     is_gregorian = keywords.get("timeformat", (0, ""))[1].lower() in ("utcg", "taig", "tdtg")
     stamp_words = 4 if is_gregorian else 1
@@ -121,7 +123,7 @@ def _read_rows(
     if clock is None:
         raise InputError(f"{source.path}: there are no rows of numbers")
     table = np.frombuffer(values).reshape(-1, width + 1)
-    return table, checks.Places(source.path, np.frombuffer(places, np.int64)), clock, has_end
+    return table, row_checks.Places(source.path, np.frombuffer(places, np.int64)), clock, has_end
 
 
 def _clock(source: Source, keywords: Keywords, first: str, first_line: int) -> Clock:
@@ -143,7 +145,7 @@ def _clock(source: Source, keywords: Keywords, first: str, first_line: int) -> C
 
 
 def _motion(
-    source: Source, kind: _Kind, keywords: Keywords, values: np.ndarray, places: checks.Places
+    source: Source, kind: _Kind, keywords: Keywords, values: np.ndarray, places: row_checks.Places
 ) -> tuple[np.ndarray | None, np.ndarray | None]:
     attitude = values[:, : kind.width]
     rates = np.radians(values[:, kind.width :]) if kind.has_rates else None
@@ -151,11 +153,11 @@ def _motion(
         return None, rates
     if kind.attitude.startswith("scalar"):
         order = SCALAR_FIRST if kind.attitude == "scalar last" else [0, 1, 2, 3]
-        return checks.unit_quaternions(attitude[:, order], places), rates
+        return row_checks.unit_quaternions(attitude[:, order], places), rates
     if kind.attitude == "matrix":  # it takes reference components to body components
-        return rotations.conjugate(checks.quaternions_from_matrices(attitude, places)), rates
+        return rotations.conjugate(row_checks.quaternions_from_matrices(attitude, places)), rates
     line, digits = keywords.get("sequence", (0, _DEFAULT_SEQUENCES[kind.attitude]))
-    sequence, axes, angles = checks.euler_sequence(digits), "intrinsic", np.radians(attitude)
+    sequence, axes, angles = row_checks.euler_sequence(digits), "intrinsic", np.radians(attitude)
     if not sequence or (kind.attitude == "ypr" and len(set(sequence)) < 3):
         raise source.error(line, f"Sequence {shown(digits)} is not an order of axes such as 321")
     if kind.attitude == "ypr":  # always listed as yaw, pitch, roll, and about the reference axes
@@ -178,10 +180,10 @@ def _as_declared(
     fact = f"NumberOfAttitudePoints is {declared}, and the file has {len(trajectory)}"
     if declared < len(trajectory):
         kept = keep_rows(trajectory, slice(declared))
-        return checks.noted(kept, f"{fact}; the rest are ignored, as STK ignores them")
+        return row_checks.noted(kept, f"{fact}; the rest are ignored, as STK ignores them")
     if not has_end:
         raise source.error(line, f"{fact} and no END Attitude: it was cut short")
-    return checks.noted(trajectory, fact)
+    return row_checks.noted(trajectory, fact)
 
 
 def _with_own_labels(source: Source, trajectory: Trajectory) -> Trajectory:
@@ -193,7 +195,7 @@ def _with_own_labels(source: Source, trajectory: Trajectory) -> Trajectory:
         epoch_ns = dates.parse_epoch(labels["epoch"]) if "epoch" in labels else None
     if (
         epoch_ns is None
-        or dates.utc_epoch(epoch_ns, labels.get("time_system")) != trajectory.epoch_ns
+        or convert_epoch(epoch_ns, labels.get("time_system"), "UTC") != trajectory.epoch_ns
     ):
         labels.pop("time_system", None)
     else:
@@ -216,7 +218,7 @@ class StkWriter(Writer):
         self._spool = self.spool()
         self._keywords = [f"# {tag('attsim', labels)}"] if (labels := labels_of(first)) else []
         if first.epoch_ns is not None:
-            date = dates.format_epoch(dates.utc_epoch(first.epoch_ns, first.time_system))
+            date = dates.format_epoch(convert_epoch(first.epoch_ns, first.time_system, "UTC"))
             year, month, day, time = re.split("[-T]", date)
             time += "" if "." in time else ".000"
             self._keywords.append(

@@ -16,8 +16,8 @@ from typing import IO
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.columns import GROUPS
-from attsim.formats.dates import EXACT
+from attsim.formats.table.columns import GROUPS
+from attsim.formats.time.dates import EXACT
 from attsim.trajectory import Trajectory, keep_rows
 
 SCALAR_LAST = [1, 2, 3, 0]

@@ -14,7 +14,7 @@ from attsim.ensemble.fingerprint import differences
 from attsim.ensemble.running import Session
 from attsim.ensemble.store import ChunkStore, unfinished_campaigns
 from attsim.errors import InputError
-from attsim.formats.cells import format_rows
+from attsim.formats.numbers import format_rows
 from attsim.results import contents
 from attsim.results.contents import campaign_files, campaign_summary
 from attsim.results.folder import SUMMARY, publish, staging, write_json

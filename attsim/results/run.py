@@ -110,7 +110,7 @@ class _Job:
             self._stopped_by(interrupt, f"at t = {final_time:g} s")
 
     def _check(self) -> None:
-        from attsim.analysis.regression import check_reference
+        from attsim.analysis.compare.regression import check_reference
 
         try:
             with self._bar("reference") as progress:

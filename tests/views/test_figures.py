@@ -7,7 +7,7 @@ from matplotlib import pyplot
 from PIL import Image
 
 from attsim import InputError, Trajectory
-from attsim.analysis.comparison import compare
+from attsim.analysis.compare.comparison import compare
 from attsim.trajectory import keep_rows
 from attsim.views.data.overlay import overlay
 from attsim.views.data.panel import Display

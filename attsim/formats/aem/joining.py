@@ -8,7 +8,7 @@ from itertools import accumulate
 from attsim.errors import InputError
 from attsim.formats.aem.motion import motion_of
 from attsim.formats.aem.segment import PLACEHOLDERS, Message
-from attsim.formats.checks import noted
+from attsim.formats.row_checks import noted
 from attsim.text import counted
 from attsim.trajectory import Trajectory, join, keep_rows
 

@@ -9,7 +9,7 @@ from attsim.errors import InputError
 from attsim.formats.aem.joining import trajectory_of
 from attsim.formats.aem.segment import Message, Segment
 from attsim.formats.aem.writer import AemWriter
-from attsim.formats.source import Source, shown
+from attsim.formats.input_file import Source, shown
 from attsim.trajectory import Trajectory
 
 Lines = Iterator[tuple[int, str]]

@@ -7,7 +7,7 @@ import re
 import numpy as np
 
 from attsim import rotations
-from attsim.formats import checks
+from attsim.formats import row_checks
 from attsim.formats.aem.segment import Segment
 from attsim.formats.writing import SCALAR_FIRST
 from attsim.trajectory import Trajectory
@@ -40,7 +40,7 @@ def motion_of(segment: Segment) -> Trajectory:
         body_frame=segment.get(body),
         notes=tuple(notes),
     )
-    return checks.in_order(trajectory, places)
+    return row_checks.in_order(trajectory, places)
 
 
 def _frames(segment: Segment) -> tuple[str, str, str]:
@@ -59,7 +59,7 @@ def _frames(segment: Segment) -> tuple[str, str, str]:
 
 def _sequence(segment: Segment) -> str:
     text = segment.require("EULER_ROT_SEQ", "the order of the Euler angles")
-    if sequence := checks.euler_sequence(text):
+    if sequence := row_checks.euler_sequence(text):
         return sequence
     raise segment.error(
         "EULER_ROT_SEQ", f"EULER_ROT_SEQ {text!r} is not a rotation sequence such as 321 or ZXZ"
@@ -70,9 +70,9 @@ def _quaternion_order(segment: Segment) -> list[int]:
     return [0, 1, 2, 3] if segment.scalar_first else SCALAR_FIRST
 
 
-def _attitudes(segment: Segment, values: np.ndarray, places: checks.Places) -> np.ndarray:
+def _attitudes(segment: Segment, values: np.ndarray, places: row_checks.Places) -> np.ndarray:
     if segment.type.startswith("QUATERNION"):
-        return checks.unit_quaternions(values[:, _quaternion_order(segment)], places)
+        return row_checks.unit_quaternions(values[:, _quaternion_order(segment)], places)
     angles = np.radians(values[:, :3])
     if segment.type.startswith("SPIN"):  # right ascension and declination of z, and the phase
         angles, sequence = angles * [1, -1, 1] + [np.pi / 2, np.pi / 2, 0], "ZXZ"

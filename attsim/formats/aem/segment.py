@@ -9,11 +9,11 @@ from difflib import get_close_matches
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.cells import numbers
-from attsim.formats.checks import Places
-from attsim.formats.clock import Clock, date_clock
-from attsim.formats.dates import parse_epoch
-from attsim.formats.source import Source, shown
+from attsim.formats.input_file import Source, shown
+from attsim.formats.numbers import numbers
+from attsim.formats.row_checks import Places
+from attsim.formats.time.dates import parse_epoch
+from attsim.formats.time.stamps import Clock, date_clock
 
 _QUATERNION = ("Q1", "Q2", "Q3", "QC")
 _ANGLES = ("ANGLE_1", "ANGLE_2", "ANGLE_3")

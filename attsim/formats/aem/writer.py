@@ -6,9 +6,9 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from attsim.formats import dates
 from attsim.formats.aem.segment import PLACEHOLDER_COMMENT, PLACEHOLDERS
-from attsim.formats.cells import format_rows
+from attsim.formats.numbers import format_rows
+from attsim.formats.time import dates
 from attsim.formats.writing import SCALAR_LAST, Writer, ascii_word, drain, exact_stamps
 from attsim.trajectory import Trajectory
 

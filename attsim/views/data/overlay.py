@@ -49,7 +49,8 @@ def _alignment(trajectories: Sequence[Trajectory]) -> tuple[list[float], str]:
     first = trajectories[0]
     epochs = [one.epoch_ns for one in trajectories if one.epoch_ns is not None]
     if len(epochs) == len(trajectories):
-        from attsim.formats.dates import format_epoch, seconds_between
+        from attsim.formats.time.dates import format_epoch
+        from attsim.formats.time.systems import seconds_between
 
         date = f"{format_epoch(epochs[0])} {first.time_system or ''}".strip()
         shifts = [seconds_between(epochs[0], epoch, first.time_system) for epoch in epochs]

@@ -16,7 +16,7 @@ from attsim.views.figures import curves
 from attsim.views.figures.style import new_figure
 
 if TYPE_CHECKING:
-    from attsim.analysis.comparison import Comparison
+    from attsim.analysis.compare.comparison import Comparison
 
 
 def draw_comparison(comparison: Comparison) -> Figure:

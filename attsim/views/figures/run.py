@@ -19,7 +19,7 @@ from attsim.views.figures.comparison import draw_comparison
 from attsim.views.figures.style import save, styled
 
 if TYPE_CHECKING:
-    from attsim.analysis.comparison import Comparison
+    from attsim.analysis.compare.comparison import Comparison
 
 FORMATS = ("png", "svg", "pdf")
 

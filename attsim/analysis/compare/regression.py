@@ -11,11 +11,11 @@ from typing import Literal
 
 import numpy as np
 
-from attsim.analysis import wording
-from attsim.analysis.alignment import align_with_run
-from attsim.analysis.comparison import Comparison, compare_aligned
+from attsim.analysis.compare import wording
+from attsim.analysis.compare.comparison import Comparison, compare_aligned
+from attsim.analysis.compare.reference import read_reference
 from attsim.errors import InputError, SimulationError
-from attsim.formats import read_trajectory, write_trajectory
+from attsim.formats import write_trajectory
 from attsim.scenario import Scenario, load
 from attsim.simulation import simulate
 from attsim.text import counted
@@ -68,12 +68,8 @@ def check_reference(scenario: Scenario, progress: Progress = None) -> Comparison
     """Simulate at the reference's own times, so that nothing is interpolated, and compare."""
     wanted = scenario.reference
     assert wanted is not None
-    reference = read_trajectory(
-        wanted.file, columns=wanted.columns, units=wanted.units, inverse=wanted.inverse
-    )
-    duration = float(scenario.problem.time.duration)
-    alignment = align_with_run(duration, scenario.epoch_ns, reference, wanted.time_offset)
-    times = _times_within(reference.t + alignment.offset, duration)
+    reference, alignment = read_reference(scenario)
+    times = _times_within(reference.t, float(scenario.problem.time.duration))
     result = simulate(scenario, times=times, progress=progress)
     comparison = compare_aligned(
         result,

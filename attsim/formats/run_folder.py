@@ -9,11 +9,11 @@ from typing import Any
 
 from attsim.errors import InputError
 from attsim.files import read_text
-from attsim.formats.checks import noted
-from attsim.formats.dates import parse_epoch
-from attsim.formats.labels import labelled
+from attsim.formats.input_file import about
+from attsim.formats.metadata import labelled
 from attsim.formats.registry import WRITABLE
-from attsim.formats.source import about
+from attsim.formats.row_checks import noted
+from attsim.formats.time.dates import parse_epoch
 from attsim.limits import SUMMARY_BYTES
 from attsim.text import counted
 from attsim.trajectory import Trajectory

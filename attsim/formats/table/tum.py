@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import numpy as np
 
-from attsim.formats import dates
-from attsim.formats.cells import format_rows
-from attsim.formats.labels import labels_of, tag
+from attsim.formats.metadata import labels_of, tag
+from attsim.formats.numbers import format_rows
+from attsim.formats.time import dates
 from attsim.formats.writing import SCALAR_LAST, Writer, exact_stamps
 from attsim.trajectory import Trajectory
 

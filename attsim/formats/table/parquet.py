@@ -9,7 +9,8 @@ from typing import Any
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.arrays import (
+from attsim.formats.input_file import Source
+from attsim.formats.table.arrays import (
     METADATA,
     ArrayTable,
     check_unpacked_size,
@@ -17,8 +18,7 @@ from attsim.formats.arrays import (
     metadata_text,
     unpacked_limit,
 )
-from attsim.formats.columns import Hints
-from attsim.formats.source import Source
+from attsim.formats.table.columns import Hints
 from attsim.formats.writing import Writer, named_columns
 from attsim.trajectory import Trajectory
 

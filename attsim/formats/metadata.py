@@ -7,8 +7,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from urllib.parse import parse_qsl, urlencode
 
-from attsim.formats.dates import format_epoch
-from attsim.formats.source import shown
+from attsim.formats.input_file import shown
+from attsim.formats.time.dates import format_epoch
 from attsim.trajectory import Trajectory
 
 _NAMES = ("time_system", "world_frame", "body_frame")

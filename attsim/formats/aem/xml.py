@@ -10,9 +10,9 @@ from attsim.errors import InputError
 from attsim.formats.aem.joining import trajectory_of
 from attsim.formats.aem.segment import FIELDS, Message, Segment
 from attsim.formats.aem.writer import AemWriter
-from attsim.formats.cells import numbers
-from attsim.formats.checks import euler_sequence
-from attsim.formats.source import Source, shown
+from attsim.formats.input_file import Source, shown
+from attsim.formats.numbers import numbers
+from attsim.formats.row_checks import euler_sequence
 from attsim.limits import LINE_CHARACTERS, XML_DEPTH
 from attsim.trajectory import Trajectory
 from attsim.units import factor

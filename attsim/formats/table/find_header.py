@@ -10,9 +10,9 @@ from dataclasses import dataclass
 from itertools import islice
 
 from attsim.errors import InputError
-from attsim.formats.cells import is_number
-from attsim.formats.clock import is_stamp
-from attsim.formats.headers import bare, is_known
+from attsim.formats.numbers import is_number
+from attsim.formats.table.column_names import bare, is_known
+from attsim.formats.time.stamps import is_stamp
 from attsim.limits import HEADER_LINES, TABLE_COLUMNS
 from attsim.units import is_unit
 

@@ -8,9 +8,9 @@ from decimal import Decimal
 from typing import NamedTuple
 
 from attsim.errors import InputError
-from attsim.formats import dates
-from attsim.formats.cells import number, plain_number
-from attsim.formats.dates import EXACT
+from attsim.formats.numbers import number, plain_number
+from attsim.formats.time import dates
+from attsim.formats.time.dates import EXACT
 from attsim.units import factor, is_unit
 
 # pandas puts days ahead of a duration, and Excel shows one as minutes and seconds.

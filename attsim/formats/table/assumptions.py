@@ -7,9 +7,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from attsim.formats import headers
-from attsim.formats.cells import is_number
-from attsim.formats.columns import GROUPS, Columns
+from attsim.formats.numbers import is_number
+from attsim.formats.table import column_names
+from attsim.formats.table.columns import GROUPS, Columns
 from attsim.units import KINDS, is_unit
 
 _SPREADSHEET_DAYS = (36526, 54789)  # the years 2000 to 2049
@@ -18,15 +18,17 @@ _OTHER_UNITS = re.compile(r"(?i)\b(?:deg|degrees?|rpm|dps|mn ?m|lbf?|ozf?)\b|\u0
 
 def has_rate_unit(header: str) -> bool:
     """In brackets or spelt out: a bare `deg` in a name is taken for deg/s only on a known rate."""
-    unit = headers.stated_unit(header, "rate")
-    is_angle = is_unit(headers.stated_unit(header, "angle") or "", "angle") and "/" not in header
+    unit = column_names.stated_unit(header, "rate")
+    is_angle = (
+        is_unit(column_names.stated_unit(header, "angle") or "", "angle") and "/" not in header
+    )
     return unit is not None and is_unit(unit, "rate") and not is_angle
 
 
 def about_time(columns: Columns, time: int, t: np.ndarray, first: str) -> list[str]:
     """Bare numbers are seconds, but those of a logger or a spreadsheet often are not."""
     name = columns.names[time]
-    if "t" in columns.hints.units or headers.stated_unit(name, "time") or name == "t":
+    if "t" in columns.hints.units or column_names.stated_unit(name, "time") or name == "t":
         return []
     if len(t) < 2 or not is_number(first):
         return []
@@ -46,7 +48,7 @@ def about_rates(
         return _unread_rates(columns)
     notes = [] if scale else about_unit(columns, rate, "rate", preamble)
     if not columns.hints.maps("rate") and re.match(
-        "roll_?rate", headers.bare(columns.names[rate[0]])
+        "roll_?rate", column_names.bare(columns.names[rate[0]])
     ):
         notes.append(f"read {columns.listed(rate)} as body rates, not as the angles' derivatives")
     return notes
@@ -54,12 +56,12 @@ def about_rates(
 
 def about_unit(columns: Columns, vector: Sequence[int], kind: str, preamble: str) -> list[str]:
     """No unit means SI under attsim's own names, unless a title speaks of another."""
-    is_own = tuple(headers.bare(columns.names[column]) for column in vector) == GROUPS[kind]
+    is_own = tuple(column_names.bare(columns.names[column]) for column in vector) == GROUPS[kind]
     is_settled = is_own or kind == "torque" or columns.hints.maps(kind)
     titles = preamble.rpartition("\n")[0]
     if is_settled and not _OTHER_UNITS.search(titles):
         return []
-    si = KINDS[headers.KIND_OF_GROUP[kind]][0]
+    si = KINDS[column_names.KIND_OF_GROUP[kind]][0]
     return [f"read {columns.listed(vector)} as {si}; for another unit, pass --unit {kind}=UNIT"]
 
 
@@ -68,8 +70,8 @@ def _unread_rates(columns: Columns) -> list[str]:
     likely = [
         at
         for at, name in enumerate(columns.names)
-        if has_rate_unit(name) or re.match("(w|omega)(_?[xyz123]|_)", headers.bare(name))
-        if not re.match("b_|.*bias", headers.bare(name))
+        if has_rate_unit(name) or re.match("(w|omega)(_?[xyz123]|_)", column_names.bare(name))
+        if not re.match("b_|.*bias", column_names.bare(name))
     ]
     if len(likely) < 3:
         return []

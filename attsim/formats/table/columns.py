@@ -7,9 +7,9 @@ from dataclasses import dataclass, field
 from difflib import get_close_matches
 
 from attsim.errors import InputError
-from attsim.formats import headers
-from attsim.formats.clock import check_time_unit
-from attsim.formats.source import about, shown
+from attsim.formats.input_file import about, shown
+from attsim.formats.table import column_names
+from attsim.formats.time.stamps import check_time_unit
 from attsim.units import factor
 
 GROUPS = {
@@ -57,7 +57,7 @@ class Hints:
                 if name == "t":
                     check_time_unit(unit)
                 elif name != "euler":
-                    factor(unit, headers.KIND_OF_GROUP.get(name, name))
+                    factor(unit, column_names.KIND_OF_GROUP.get(name, name))
         return hints
 
     def maps(self, group: str) -> bool:
@@ -89,7 +89,7 @@ class Columns:
     def time(self) -> int:
         if "t" in self._mapped:
             return self._mapped["t"]
-        ranks = {column: headers.time_rank(name) for column, name in self._free()}
+        ranks = {column: column_names.time_rank(name) for column, name in self._free()}
         found = sorted((rank, column) for column, rank in ranks.items() if rank is not None)
         if not found:
             raise self.missing("time", ["t"])
@@ -119,7 +119,7 @@ class Columns:
 
     def scale(self, columns: Sequence[int], key: str, kind: str) -> list[float] | None:
         """The factors to SI, or None if nothing states a unit."""
-        stated = [headers.stated_unit(self.names[column], kind) for column in columns]
+        stated = [column_names.stated_unit(self.names[column], kind) for column in columns]
         if key in self.hints.units:
             return [factor(self.hints.units[key], kind)] * len(columns)
         shared = {unit for unit in stated if unit}
@@ -162,7 +162,7 @@ class Columns:
         return [(column, name) for column, name in enumerate(self.names) if column not in taken]
 
     def _locate(self, name: str, source: str) -> int:
-        for form in (str, str.casefold, headers.bare):
+        for form in (str, str.casefold, column_names.bare):
             wanted = form(source.lstrip("#% "))
             found = [
                 at for at, header in enumerate(self.names) if wanted and form(header) == wanted
@@ -185,7 +185,7 @@ class Columns:
     def _families(self, group: str) -> dict[str, dict[str, list[int]]]:
         families: dict[str, dict[str, list[int]]] = {}
         for column, name in self._free():
-            if found := headers.member(name, group):
+            if found := column_names.member(name, group):
                 families.setdefault(found.family, {}).setdefault(found.axis, []).append(column)
         return families
 

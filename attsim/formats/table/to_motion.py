@@ -10,14 +10,15 @@ import numpy as np
 
 from attsim import rotations
 from attsim.errors import InputError
-from attsim.formats import checks, doubts, headers
-from attsim.formats.clock import Clock, check_time_unit, clock_for, elapsed_clock, unix_clock
-from attsim.formats.columns import GROUPS, Columns, Hints
-from attsim.formats.dates import is_date, parse_epoch
-from attsim.formats.dialects import with_dialect
-from attsim.formats.labels import labelled
-from attsim.formats.source import about
-from attsim.formats.table import Table, column_name
+from attsim.formats import row_checks
+from attsim.formats.input_file import about
+from attsim.formats.metadata import labelled
+from attsim.formats.table import assumptions, column_names
+from attsim.formats.table.columns import GROUPS, Columns, Hints
+from attsim.formats.table.producers import with_dialect
+from attsim.formats.table.text import Table, column_name
+from attsim.formats.time.dates import is_date, parse_epoch
+from attsim.formats.time.stamps import Clock, check_time_unit, clock_for, elapsed_clock, unix_clock
 from attsim.trajectory import Trajectory, segment_starts
 
 _ATTITUDES = ("quaternion", "matrix", "ypr", "euler")
@@ -57,8 +58,8 @@ def trajectory_from_table(table: Table, hints: Hints) -> Trajectory:
     clock = _clock(table, time, hints)
     rows = table.read(needed, list(extra.values()), clock.seconds)
     t, orientation, w, further = np.split(rows.values, [1, len(needed) - len(rate), len(needed)], 1)
-    notes = doubts.about_time(columns, time, t[:, 0], table.first(time)[0])
-    notes += doubts.about_rates(columns, rate, rate_scale, table.preamble)
+    notes = assumptions.about_time(columns, time, t[:, 0], table.first(time)[0])
+    notes += assumptions.about_rates(columns, rate, rate_scale, table.preamble)
     if rate_scale:
         w *= rate_scale
     kept = dict(zip(extra, further.T, strict=True))
@@ -69,11 +70,11 @@ def trajectory_from_table(table: Table, hints: Hints) -> Trajectory:
         w=w if rate else None,
         columns={name: values for name, values in kept.items() if not np.isnan(values).all()},
         epoch_ns=clock.epoch_ns,
-        time_system=headers.stated_time_system(table.headers[time]),
+        time_system=column_names.stated_time_system(table.headers[time]),
         segment_starts=() if segments is None else segment_starts(np.nan_to_num(segments)),
         notes=(*columns.notes, *notes, *rows.notes),
     )
-    return checks.in_order(labelled(trajectory, table.labels), rows.places)
+    return row_checks.in_order(labelled(trajectory, table.labels), rows.places)
 
 
 def vectors_from_table(table: Table, kind: str, hints: Hints) -> VectorTable:
@@ -84,26 +85,26 @@ def vectors_from_table(table: Table, kind: str, hints: Hints) -> VectorTable:
         columns = Columns(table.headers, hints)
         time, vector = columns.time(), _find_vector(columns, kind)
         key = "angle" if kind == "increment" and "angle" in hints.units else kind
-        scale = columns.scale(vector, key, headers.KIND_OF_GROUP[kind])
+        scale = columns.scale(vector, key, column_names.KIND_OF_GROUP[kind])
     clock = _clock(table, time, hints)
     rows = table.read([time, *vector], [], clock.seconds)
-    notes = doubts.about_time(columns, time, rows.values[:, 0], table.first(time)[0])
+    notes = assumptions.about_time(columns, time, rows.values[:, 0], table.first(time)[0])
     if not scale:
-        notes += doubts.about_unit(columns, vector, kind, table.preamble)
+        notes += assumptions.about_unit(columns, vector, kind, table.preamble)
     # The checks are those of a rate, whatever the vector is.
     unchecked = Trajectory(rows.values[:, 0].copy(), w=rows.values[:, 1:] * (scale or 1.0))
-    unchecked = checks.noted(unchecked, *columns.notes, *notes, *rows.notes)
+    unchecked = row_checks.noted(unchecked, *columns.notes, *notes, *rows.notes)
     advice = (
         "for a step, give each time once and use interpolation: hold" if kind == "torque" else None
     )
-    checked = checks.in_order(unchecked, rows.places, advice)
+    checked = row_checks.in_order(unchecked, rows.places, advice)
     assert checked.w is not None
     return VectorTable(checked.t, checked.w, clock.epoch_ns, checked.notes)
 
 
 def _rate_by_its_unit(columns: Columns) -> list[int]:
     """Columns named only by their axes, such as `x (deg/s)`."""
-    rates = [name if doubts.has_rate_unit(name) else "" for name in columns.names]
+    rates = [name if assumptions.has_rate_unit(name) else "" for name in columns.names]
     return Columns(rates, Hints()).group("rate", spelt_as="vector") or []
 
 
@@ -126,7 +127,7 @@ def _find_attitude(columns: Columns, rate: Sequence[int]) -> _Attitude | None:
         if form in ("ypr", "euler"):
             return _angles(columns, form, found, listed, rate)
         if not columns.hints.maps(form):
-            first = headers.bare(columns.names[found[0]])
+            first = column_names.bare(columns.names[found[0]])
             if form == "quaternion" and first.endswith("0"):
                 columns.notes.append(f"read {listed} as a quaternion with its scalar part first")
             elif form == "matrix":
@@ -140,7 +141,7 @@ def _angles(
 ) -> _Attitude | None:
     hints, flags = columns.hints, " ".join(f"--column {name}=SOURCE" for name in GROUPS[form])
     if not hints.maps(form) and "euler" not in hints.units:
-        if any("wrt" in headers.bare(columns.names[column]).split("_") for column in rate):
+        if any("wrt" in column_names.bare(columns.names[column]).split("_") for column in rate):
             columns.notes.append(
                 f"ignored {listed}: the rates name the frame that they are measured against, and "
                 f"these may be against another; to use them, pass {flags}"
@@ -164,7 +165,7 @@ def _angles(
 
 def _convention(text: str, listed: str) -> tuple[str, str]:
     words = sorted(re.findall(r"[a-z0-9]+", text.lower()), key=len)
-    sequence = checks.euler_sequence(words[0]) if words else None
+    sequence = row_checks.euler_sequence(words[0]) if words else None
     if not sequence or words[1:] not in (["intrinsic"], ["extrinsic"]):
         raise InputError(
             f"{listed} need a sequence and whether its axes turn with the body; "
@@ -182,11 +183,11 @@ def _in_sequence(attitude: _Attitude, sequence: str) -> _Attitude:
     return replace(attitude, columns=[attitude.columns[index] for index in order], scale=scale)
 
 
-def _quaternions(attitude: _Attitude, values: np.ndarray, places: checks.Places) -> np.ndarray:
+def _quaternions(attitude: _Attitude, values: np.ndarray, places: row_checks.Places) -> np.ndarray:
     if attitude.form == "quaternion":
-        return checks.unit_quaternions(values, places)
+        return row_checks.unit_quaternions(values, places)
     if attitude.form == "matrix":
-        return checks.quaternions_from_matrices(values, places)
+        return row_checks.quaternions_from_matrices(values, places)
     if attitude.scale is None:
         sequence = attitude.convention[0]
         middle = np.pi if sequence[0] == sequence[2] else np.pi / 2
@@ -221,7 +222,7 @@ def _own_further_columns(names: Sequence[str], needed: Sequence[int]) -> dict[st
 def _clock(table: Table, column: int, hints: Hints) -> Clock:
     header, labels = table.headers[column], table.labels
     first, place = table.first(column)
-    unit = hints.units.get("t") or headers.stated_unit(header, "time")
+    unit = hints.units.get("t") or column_names.stated_unit(header, "time")
     with about(f"{table.path}, {place}: {column_name(table.headers, column)}"):
         if labels and "t" not in hints.columns:
             epoch_ns = parse_epoch(labels["epoch"]) if "epoch" in labels else None
@@ -229,7 +230,7 @@ def _clock(table: Table, column: int, hints: Hints) -> Clock:
                 return unix_clock(epoch_ns)
             if epoch_ns is not None or "format_version" in labels:
                 return elapsed_clock(unit or "s", epoch_ns)
-        return _usable_clock(first, unit, headers.stated_time_system(header))
+        return _usable_clock(first, unit, column_names.stated_time_system(header))
 
 
 def _usable_clock(first: str, unit: str | None, time_system: str | None) -> Clock:

@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from attsim.analysis import shortfalls
-from attsim.analysis.alignment import Alignment, align, frame_warnings
-from attsim.analysis.interpolation import Samples, sample
+from attsim.analysis.compare import failures
+from attsim.analysis.compare.alignment import Alignment, align, frame_warnings, on_result_clock
+from attsim.analysis.compare.interpolation import Samples, sample
 from attsim.errors import InputError
 from attsim.trajectory import Trajectory
 
@@ -86,8 +86,8 @@ def compare(
     are aligned by their epochs if both have one, and otherwise by their first rows.
     """
     result, reference = _trajectory(result), _trajectory(reference)
-    start = float(result.t[0]) if len(result) else 0.0
-    alignment = align(start, result.epoch_ns, reference, time_offset)
+    alignment = align(result, reference, time_offset)
+    reference = on_result_clock(result, reference, alignment)
     return compare_aligned(result, reference, alignment, attitude_tol, rate_tol, overlap)
 
 
@@ -99,12 +99,13 @@ def compare_aligned(
     rate_tol: float | None,
     overlap: bool,
 ) -> Comparison:
+    """Compare with a reference that `alignment` has put on the result's clock."""
     tolerances = _tolerance(attitude_tol, "attitude"), _tolerance(rate_tol, "rate")
     with np.errstate(all="ignore"):
         comparison = _measured(result, reference, alignment, *tolerances, overlap)
         if comparison.passed or not (len(result) and len(reference)):
             return comparison
-        from attsim.analysis.diagnosis import likely_causes
+        from attsim.analysis.compare.diagnosis import likely_causes
 
         causes = likely_causes(result, reference, alignment.offset, *tolerances)
     return replace(comparison, likely_causes=tuple(causes))
@@ -118,21 +119,21 @@ def _measured(
     rate_tol: float,
     overlap: bool,
 ) -> Comparison:
-    times = reference.t + alignment.offset
+    times = reference.t
     found = sample(result, times)
-    attitude_errors, rate_errors = shortfalls.errors(found, reference)
+    attitude_errors, rate_errors = failures.errors(found, reference)
     t = times[found.covered]
-    attitude = shortfalls.Errors("attitude", "rad", attitude_tol, t, attitude_errors)
-    rate = shortfalls.Errors("rate", "rad/s", rate_tol, t, rate_errors)
+    attitude = failures.Errors("attitude", "rad", attitude_tol, t, attitude_errors)
+    rate = failures.Errors("rate", "rad/s", rate_tol, t, rate_errors)
     faults = [
-        *shortfalls.not_numbers("result", result, result.t),
-        *shortfalls.not_numbers("reference", reference, times),
-        *shortfalls.nothing_in_common(result, reference, times, found),
+        *failures.not_numbers("result", result, result.t),
+        *failures.not_numbers("reference", reference, times),
+        *failures.nothing_in_common(result, reference, times, found),
         *attitude.faults(),
         *rate.faults(),
     ]
-    gaps = [*shortfalls.uncovered(result, times, found), *shortfalls.unfinished(result, reference)]
-    warnings = frame_warnings(result, reference) + shortfalls.not_compared(result, reference)
+    gaps = [*failures.uncovered(result, times, found), *failures.unfinished(result, reference)]
+    warnings = frame_warnings(result, reference) + failures.not_compared(result, reference)
     if overlap:
         warnings += [gap.text for gap in gaps]
     else:

@@ -8,9 +8,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from attsim import rotations
-from attsim.analysis.interpolation import sample, usual_interval
-from attsim.analysis.shortfalls import errors
-from attsim.analysis.time_shift import best_shift
+from attsim.analysis.compare.failures import errors
+from attsim.analysis.compare.interpolation import sample, usual_interval
+from attsim.analysis.compare.time_shift import best_shift
 from attsim.trajectory import Trajectory
 
 _ROWS = 400  # of the reference, evenly spread, on which each guess is tried
@@ -27,10 +27,12 @@ Guess = tuple[str, Trajectory]  # what may be wrong, and the reference with that
 def likely_causes(
     result: Trajectory, reference: Trajectory, offset: float, attitude_tol: float, rate_tol: float
 ) -> list[str]:
-    """Sentences that name what would explain the errors. There may be none."""
+    """Sentences that name what would explain the errors. There may be none.
+
+    `offset` has been added to the reference's times already.
+    """
     rows = np.unique(np.linspace(0, len(reference) - 1, _ROWS).round().astype(int))
     few = _rows(reference, rows)
-    few = replace(few, t=few.t + offset)
     if not all(
         np.isfinite(x).all() for y in (result, few) for x in (y.t, y.q, y.w) if x is not None
     ):

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 from xml.etree import ElementTree
 
-from attsim.analysis.regression import Outcome
+from attsim.analysis.compare.regression import Outcome
 from attsim.files import atomic_write
 
 _ELEMENTS = {"failed": "failure", "invalid": "error", "stopped": "error", "skipped": "skipped"}

@@ -12,9 +12,15 @@ import numpy as np
 from numpy.lib import format as npy
 
 from attsim.errors import InputError
-from attsim.formats.arrays import METADATA, ArrayTable, check_unpacked_size, damaged, metadata_text
-from attsim.formats.columns import GROUPS, Hints
-from attsim.formats.source import Source, shown
+from attsim.formats.input_file import Source, shown
+from attsim.formats.table.arrays import (
+    METADATA,
+    ArrayTable,
+    check_unpacked_size,
+    damaged,
+    metadata_text,
+)
+from attsim.formats.table.columns import GROUPS, Hints
 from attsim.formats.writing import Writer, drain
 from attsim.trajectory import Trajectory
 

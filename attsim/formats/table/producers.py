@@ -10,12 +10,12 @@ import re
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats import headers
-from attsim.formats.cells import is_number, number
-from attsim.formats.clock import is_stamp
-from attsim.formats.columns import GROUPS, Hints
-from attsim.formats.layout import SPACES
-from attsim.formats.table import Table, TextTable
+from attsim.formats.numbers import is_number, number
+from attsim.formats.table import column_names
+from attsim.formats.table.columns import GROUPS, Hints
+from attsim.formats.table.find_header import SPACES
+from attsim.formats.table.text import Table, TextTable
+from attsim.formats.time.stamps import is_stamp
 
 _PX4_FIELDS = {"q[0]", "timestamp_sample", "gyro_rad[0]", "rollspeed"}
 _TUM_COLUMNS = {"t": "1", "qx": "5", "qy": "6", "qz": "7", "qw": "8"}
@@ -49,7 +49,7 @@ def _unusual_time(table: Table, names: list[str]) -> tuple[dict[str, str], dict[
     ranks = {
         at: rank
         for at, name in enumerate(table.headers)
-        if (rank := headers.time_rank(name)) is not None
+        if (rank := column_names.time_rank(name)) is not None
     }
     if not ranks and "sampletimefine" in names:  # Xsens counts at 10 kHz
         return {"t": str(names.index("sampletimefine") + 1)}, {"t": "0.1 ms"}
@@ -58,7 +58,7 @@ def _unusual_time(table: Table, names: list[str]) -> tuple[dict[str, str], dict[
         return ({"t": str(index + 1)} if is_stamp(table.first(index)[0]) else {}), {}
     for column in list(ranks)[:20] if isinstance(table, TextTable) else ():
         is_best = ranks[column] == min(ranks.values())
-        if is_best and headers.nanoseconds_beside(table.headers, column) is not None:
+        if is_best and column_names.nanoseconds_beside(table.headers, column) is not None:
             return {"t": str(column + 1)}, {}
     return {}, {}
 

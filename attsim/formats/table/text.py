@@ -11,11 +11,12 @@ from typing import Protocol
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.cells import number, parse_plain_rows, plain_number
-from attsim.formats.checks import Places
-from attsim.formats.headers import bare, nanoseconds_beside
-from attsim.formats.labels import find_tag
-from attsim.formats.layout import (
+from attsim.formats.input_file import Source, about, shown
+from attsim.formats.metadata import find_tag
+from attsim.formats.numbers import number, parse_plain_rows, plain_number
+from attsim.formats.row_checks import Places
+from attsim.formats.table.column_names import bare, nanoseconds_beside
+from attsim.formats.table.find_header import (
     count_values,
     filled,
     find_layout,
@@ -23,7 +24,6 @@ from attsim.formats.layout import (
     numbered_lines,
     split,
 )
-from attsim.formats.source import Source, about, shown
 
 Seconds = Callable[[str], float] | None
 _REMARK = re.compile("(comment|note|remark|event|label|marker|annotation)s?")

@@ -7,11 +7,11 @@ import io
 
 import numpy as np
 
-from attsim.formats.cells import format_rows
-from attsim.formats.columns import Hints
-from attsim.formats.labels import labels_of, tag
-from attsim.formats.source import Source
-from attsim.formats.table import TextTable
+from attsim.formats.input_file import Source
+from attsim.formats.metadata import labels_of, tag
+from attsim.formats.numbers import format_rows
+from attsim.formats.table.columns import Hints
+from attsim.formats.table.text import TextTable
 from attsim.formats.writing import Writer, named_columns
 from attsim.trajectory import Trajectory
 

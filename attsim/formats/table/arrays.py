@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.cells import number
-from attsim.formats.checks import Places
-from attsim.formats.labels import labels_of
-from attsim.formats.table import Rows, Seconds, column_name
+from attsim.formats.metadata import labels_of
+from attsim.formats.numbers import number
+from attsim.formats.row_checks import Places
+from attsim.formats.table.text import Rows, Seconds, column_name
 from attsim.limits import TABLE_COLUMNS, UNPACKED_BYTES, UNPACKED_RATIO
 from attsim.trajectory import Trajectory
 

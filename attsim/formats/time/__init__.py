@@ -1,0 +1,1 @@
+"""Dates, the stamps in files, and time systems."""
