@@ -42,6 +42,8 @@ class Trajectory:
     segment_starts: the rows that begin a new segment. Nothing is interpolated up to such a row.
     notes: what a reader or a run has to say, such as rows that it dropped.
     summary: for a run, the contents of `summary.json`.
+    object_name, object_id: the spacecraft, as a file names it.
+    central_body, frame_epoch: the body and the ISO date that `world_frame` is tied to, if any.
     """
 
     t: np.ndarray
@@ -56,6 +58,10 @@ class Trajectory:
     segment_starts: tuple[int, ...] = ()
     notes: tuple[str, ...] = ()
     summary: _Deferred = _Deferred()
+    object_name: str | None = None
+    object_id: str | None = None
+    central_body: str | None = None
+    frame_epoch: str | None = None
 
     @property
     def rotation(self) -> Rotation:
