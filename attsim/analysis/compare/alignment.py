@@ -6,8 +6,8 @@ import math
 from dataclasses import dataclass, replace
 from typing import Literal
 
-from attsim.analysis.compare.interpolation import end_slack
 from attsim.errors import InputError
+from attsim.interpolation import end_slack
 from attsim.trajectory import Trajectory
 
 

@@ -11,8 +11,8 @@ import numpy as np
 
 from attsim.analysis.compare import failures
 from attsim.analysis.compare.alignment import Alignment, align, frame_warnings, on_result_clock
-from attsim.analysis.compare.interpolation import Samples, sample
 from attsim.errors import InputError
+from attsim.interpolation import Samples, sample
 from attsim.trajectory import Trajectory
 
 DEFAULT_TOLERANCE = 1e-6  # rad, and rad/s

@@ -9,8 +9,8 @@ import numpy as np
 
 from attsim import rotations
 from attsim.analysis.compare.failures import errors
-from attsim.analysis.compare.interpolation import sample, usual_interval
 from attsim.analysis.compare.time_shift import best_shift
+from attsim.interpolation import sample, usual_interval
 from attsim.trajectory import Trajectory
 
 _ROWS = 400  # of the reference, evenly spread, on which each guess is tried

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from attsim import rotations
-from attsim.analysis.compare.interpolation import Samples
+from attsim.interpolation import Samples
 from attsim.trajectory import Trajectory
 
 

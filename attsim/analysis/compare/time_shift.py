@@ -5,7 +5,7 @@ from __future__ import annotations
 import numpy as np
 
 from attsim import rotations
-from attsim.analysis.compare.interpolation import sample, usual_interval
+from attsim.interpolation import sample, usual_interval
 from attsim.trajectory import Trajectory
 
 _STARTS = 3  # kept for each of the rows that are looked up in the result

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from itertools import pairwise
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
 from attsim import rotations
-from attsim.trajectory import Trajectory
+
+if TYPE_CHECKING:
+    from attsim.trajectory import Trajectory
 
 _RATE_DEGREE = 5
 _UNEVEN = 4.0  # Rows this many times closer than the interval being bridged would amplify noise.
@@ -27,6 +30,12 @@ class Samples:
     covered: np.ndarray
     interpolated: np.ndarray
     guided: np.ndarray  # the interpolated rows whose attitude followed the rates
+
+
+class _Segment(NamedTuple):
+    t: np.ndarray
+    q: np.ndarray | None
+    w: np.ndarray | None
 
 
 def sample(trajectory: Trajectory, times: np.ndarray) -> Samples:
@@ -66,18 +75,18 @@ def _same_instant(t: np.ndarray) -> float:
     return max(4 * float(np.spacing(np.abs(t).max())), min(1e-9, 1e-6 * usual_interval(t)))
 
 
-def _segments(trajectory: Trajectory) -> list[Trajectory]:
+def _segments(trajectory: Trajectory) -> list[_Segment]:
     t, q, w = trajectory.t, trajectory.q, trajectory.w
     breaks = np.flatnonzero(~(np.diff(t) > 0)) + 1
     edges = sorted({0, *trajectory.segment_starts, *breaks.tolist(), len(t)})
     return [
-        Trajectory(t[a:b], None if q is None else q[a:b], None if w is None else w[a:b])
+        _Segment(t[a:b], None if q is None else q[a:b], None if w is None else w[a:b])
         for a, b in pairwise(edges)
     ]
 
 
 def _fill(
-    samples: Samples, rows: np.ndarray, segment: Trajectory, times: np.ndarray, same: float
+    samples: Samples, rows: np.ndarray, segment: _Segment, times: np.ndarray, same: float
 ) -> None:
     t, at = segment.t, times[rows]
     left = np.clip(np.searchsorted(t, at) - 1, 0, max(len(t) - 2, 0))
@@ -93,7 +102,7 @@ def _fill(
 
 
 def _interpolate(
-    samples: Samples, rows: np.ndarray, segment: Trajectory, left: np.ndarray, at: np.ndarray
+    samples: Samples, rows: np.ndarray, segment: _Segment, left: np.ndarray, at: np.ndarray
 ) -> None:
     t, q = segment.t, segment.q
     span, since = t[left + 1] - t[left], at - t[left]
