@@ -1,5 +1,6 @@
 """The closed-form free body, against solutions that share nothing with it."""
 
+from fractions import Fraction
 from itertools import permutations
 
 import mpmath
@@ -9,6 +10,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy.integrate import solve_ivp
 from scipy.spatial.transform import Rotation
 
+from attsim.models.body import exact_sums
 from attsim.models.body.elliptic import Jacobi
 from attsim.models.body.free_body import free_motion
 from attsim.rotations import angle_between, multiply, rotate
@@ -199,3 +201,36 @@ def test_jacobi_functions_keep_their_relative_accuracy(complement):
         for name, values in zip(("sn", "cn", "dn"), jacobi.functions(u), strict=True):
             expected = [float(mpmath.ellipfun(name, x, m=m).real) for x in u]
             assert_allclose(values, expected, rtol=1e-13)
+
+
+def test_members_of_every_kind_get_what_each_gets_alone():
+    cases = [
+        ((2, 3, 4), (0.4, 1, 0.3)),
+        ((4, 3, 2), (0.1, 0.2, -1)),
+        ((3, 4, 6), (1, 0.25, 0.5)),  # on the separatrix
+        ((3, 4, 6), (1, 0, 0.5 + 2**-53)),
+        ((2, 3, 4), (1e-200, 1, 0)),
+        ((2, 2, 3), (0.6, 0.8, 1e-200)),
+        ((2, 3, 4), (0, 1, 0)),
+        ((2, 3, 4), (0, 0, 0)),
+    ]
+    inertia = np.array([np.diag(moments) for moments, _ in cases], dtype=float)
+    inertia[0] = TILT @ inertia[0] @ TILT.T
+    rates = np.array([rate for _, rate in cases])
+    t = np.outer(np.arange(1, 9), [0, 1, 30, 500])
+    q, w = free_motion(inertia, Q0, rates, t)
+    for member in range(len(cases)):
+        alone = free_motion(inertia[member], Q0, rates[member], t[member])
+        assert_array_equal(q[member], alone[0])
+        assert_array_equal(w[member], alone[1])
+    assert np.isfinite(q).all()
+
+
+def test_sums_that_cancel_are_exact():
+    a, b, c = np.random.default_rng(3).uniform(0.1, 1, (3, 50))
+    parts = exact_sums.product(exact_sums.product(exact_sums.difference(a, b / 1e9), c), c)
+    rounded = (a - b / 1e9) * c * c
+    left = exact_sums.total(np.column_stack([parts, -rounded]))
+    rows = np.column_stack([a, b / 1e9, c, rounded])
+    expected = [float((w - x) * y * y - z) for w, x, y, z in (map(Fraction, row) for row in rows)]
+    assert_allclose(left, expected, rtol=4e-16)

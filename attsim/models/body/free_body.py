@@ -4,129 +4,139 @@ In principal axes, numbered so that the rate circles the third, the rate is (a1 
 The body components of the momentum then give two Euler angles about the fixed momentum, and the
 third, the precession, is an elliptic integral of the third kind.
 
-The constants are worked out in exact fractions. The distance from the separatrix is a difference
-of nearly equal numbers, and the time of every flip depends on its logarithm.
+The distance from the separatrix is a difference of nearly equal numbers, and the time of every
+flip depends on its logarithm, so it is worked out without rounding.
 """
-
-import decimal
-from dataclasses import dataclass
-from fractions import Fraction
 
 import numpy as np
 from numpy.typing import ArrayLike
 
 from attsim import rotations
+from attsim.models.body import exact_sums
 from attsim.models.body.elliptic import Jacobi
 
 
 def free_motion(
     inertia: ArrayLike, q0: ArrayLike, w0: ArrayLike, t: ArrayLike
 ) -> tuple[np.ndarray, np.ndarray]:
-    """Attitudes (n, 4) and body rates (n, 3) at times t (n,), from q0 and w0 at t = 0.
+    """Attitudes (..., n, 4) and body rates (..., n, 3) at times t (..., n), from q0 and w0 at 0.
 
-    The quaternions lie on the continuous path from q0, however far apart the times are.
+    Any argument may have a leading axis of members. The quaternions lie on the continuous path
+    from q0, however far apart the times are.
     """
-    w0, t = np.asarray(w0, dtype=float), np.asarray(t, dtype=float)
-    moments, axes = _principal_axes(np.asarray(inertia, dtype=float), w0)
-    rate = w0 @ axes
-    if len(set(moments[rate != 0])) <= 1:  # the momentum lies along the rate, so nothing tumbles
-        return rotations.advance(q0, w0, t), np.tile(w0, (len(t), 1))
-    attitude, rates = _Tumble.starting_at(moments, rate).at(np.append(0.0, t))
-    turn = rotations.multiply(rotations.conjugate(attitude[0]), attitude[1:])
-    q = rotations.multiply(q0, rotations.transform_quaternion(axes, turn))
-    w = rates[1:] @ axes.T
-    q[t == 0], w[t == 0] = q0, w0
+    given = [np.asarray(each, dtype=float) for each in (inertia, q0, w0, t)]
+    shapes = (3, 3), (4,), (3,), given[3].shape[-1:]
+    pairs = list(zip(given, shapes, strict=True))
+    members = np.broadcast_shapes(*(each.shape[: -len(shape)] for each, shape in pairs))
+    count = int(np.prod(members))
+    q, w = _of_members(
+        *(np.broadcast_to(each, members + shape).reshape(count, *shape) for each, shape in pairs)
+    )
+    return q.reshape(members + q.shape[1:]), w.reshape(members + w.shape[1:])
+
+
+def _of_members(
+    inertia: np.ndarray, q0: np.ndarray, w0: np.ndarray, t: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    moments, axes = _principal_axes(inertia, w0)
+    rate = _along(axes, w0)
+    # Where every axis that turns has the same moment, the momentum lies along the rate.
+    turning = rate != 0
+    tumbles = moments.max(1, where=turning, initial=0) > moments.min(1, where=turning, initial=2)
+    q, w = np.empty((*t.shape, 4)), np.repeat(w0[:, None], t.shape[1], axis=1)
+    q[~tumbles] = rotations.advance(q0[~tumbles, None], w0[~tumbles, None], t[~tumbles])
+    if tumbles.any():
+        axes, times = axes[tumbles], np.pad(t[tumbles], ((0, 0), (1, 0)))
+        attitude, rates = _Tumble(moments[tumbles], rate[tumbles]).at(times)
+        turn = rotations.multiply(rotations.conjugate(attitude[:, :1]), attitude[:, 1:])
+        turn[..., 1:] = turn[..., 1:] @ axes.mT
+        q[tumbles], w[tumbles] = rotations.multiply(q0[tumbles, None], turn), rates[:, 1:] @ axes.mT
+    member, row = np.nonzero(t == 0)
+    q[member, row], w[member, row] = q0[member], w0[member]
     return q, w
 
 
 def _principal_axes(inertia: np.ndarray, rate: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Moments, and right-handed axes in which the rate circles the third and has w1, w3 >= 0."""
-    moments = np.diag(inertia)
-    if np.array_equal(inertia, np.diag(moments)):  # spare the moments any rounding
-        moments, axes = np.sort(moments), np.eye(3)[:, np.argsort(moments)]
-    else:
-        moments, axes = np.linalg.eigh(inertia)
-    if _excess(_exact(moments), _exact(rate @ axes), 1) < 0:
-        moments, axes = moments[::-1], axes[:, ::-1]
-    axes = axes * np.where(rate @ axes < 0, -1.0, 1.0)
-    axes[:, 1] *= np.sign(np.linalg.det(axes))
+    """Moments, scaled below 1. Right-handed axes: the rate circles the third, and w1, w3 >= 0."""
+    moments = np.diagonal(inertia, axis1=1, axis2=2)
+    full = (inertia != moments[:, None] * np.eye(3)).any(axis=(1, 2))  # spare the rest any rounding
+    moments, axes = np.sort(moments), np.eye(3)[np.argsort(moments)].mT
+    moments[full], axes[full] = np.linalg.eigh(inertia[full])
+    moments = _scaled(moments)[0]
+    backward = _from_separatrix(moments, _along(axes, rate)) < 0
+    moments[backward], axes[backward] = moments[backward, ::-1], axes[backward, :, ::-1]
+    axes = axes * np.where(_along(axes, rate) < 0, -1.0, 1.0)[:, None]
+    axes[..., 1] *= np.sign(np.linalg.det(axes))[:, None]
     return moments, axes
 
 
-@dataclass(frozen=True)
 class _Tumble:
-    jacobi: Jacobi
-    start: float  # the argument of the elliptic functions is start + frequency t
-    frequency: float
-    amplitudes: np.ndarray  # of the rate
-    reach: np.ndarray  # the amplitudes of the unit vector along the momentum
-    pole: int  # the body axis whose precession is followed
-    characteristic: float  # n: it precesses at base_rate + weight frequency sn^2 / (1 + n sn^2)
-    base_rate: float
-    weight: float
+    """Each constant is a column (members, 1). No rate is squared, since that could underflow."""
 
-    @classmethod
-    def starting_at(cls, moments: np.ndarray, rate: np.ndarray) -> "_Tumble":
-        j, w = _exact(moments), _exact(rate)
-        j1, j2, j3 = j
-        e1, e2, e3 = (_excess(j, w, axis) for axis in range(3))
-        # Momentum, frequency and amplitudes are squares here, which keeps them rational.
-        momentum = sum(((j[k] * w[k]) ** 2 for k in range(3)), Fraction(0))
-        frequency = (j3 - j2) * e1 / (j1 * j2 * j3)
-        amplitudes = e3 / (j1 * (j1 - j3)), e3 / (j2 * (j2 - j3)), e1 / (j3 * (j3 - j1))
-        cn, sn, dn = (_root(w[k] ** 2 / amplitudes[k]) for k in range(3))
-        jacobi = Jacobi(_root((j3 - j1) * e2 / ((j3 - j2) * e1)))
-        # Either end axis will do as the pole. The two characteristics multiply to at most 1, and
-        # the smaller keeps the integral well conditioned when two moments are nearly equal.
-        n, pole = min((-j1 * e3 / (j3 * e1), 0), (j3 * (j2 - j1) / (j1 * (j3 - j2)), 2))
-        weight = _root(momentum / frequency * (n * (j3 - j1) / (j1 * j3)) ** 2)
-        return cls(
-            jacobi=jacobi,
-            start=jacobi.argument(-sn if w[1] < 0 else sn, cn, dn),
-            frequency=_root(frequency) * (1 if j3 > j2 else -1),
-            amplitudes=np.array([_root(square) for square in amplitudes]),
-            reach=np.array([_root(j[k] ** 2 * amplitudes[k] / momentum) for k in range(3)]),
-            pole=pole,
-            characteristic=float(n),
-            base_rate=_root(momentum / j[2 - pole] ** 2),
-            weight=weight if pole == 0 else -weight,
-        )
+    def __init__(self, moments: np.ndarray, rate: np.ndarray) -> None:
+        rate, speed = _scaled(rate)
+        (j1, j2, j3), (w1, w2, w3) = moments.T[..., None], rate.T[..., None]
+        d21, d31, d32 = abs(j2 - j1), abs(j3 - j1), abs(j3 - j2)
+        # Roots of the momentum squared less twice the energy times each moment.
+        e1 = np.hypot(np.sqrt(j2 * d21) * w2, np.sqrt(j3 * d31) * w3)
+        e2 = abs(_from_separatrix(moments, rate))[:, None]
+        e3 = np.hypot(np.sqrt(j1 * d31) * w1, np.sqrt(j2 * d32) * w2)
+        momentum = np.hypot(np.hypot(j1 * w1, j2 * w2), j3 * w3)
+        frequency = np.sqrt(d32 / (j1 * j2 * j3)) * e1
+        amplitudes = np.hstack([e3, e3, e1]) / np.sqrt(moments * np.hstack([d31, d32, d31]))
+        cn, sn, dn = (rate / amplitudes).T[..., None]
+        self.jacobi = Jacobi(np.minimum(np.sqrt(d31 / d32) * (e2 / e1), 1.0))
+        # The argument of the elliptic functions is start + frequency t.
+        self.start = self.jacobi.argument(sn, cn, dn)
+        self.frequency = np.copysign(frequency, j3 - j2) * speed
+        # The amplitudes of the rate, and of the unit vector along the momentum.
+        self.amplitudes = (amplitudes * speed)[:, None]
+        self.reach = (moments * amplitudes / momentum)[:, None]
+        # The precession of either end axis may be followed. Their characteristics n multiply to
+        # at most 1, and the smaller keeps the integral well conditioned when two moments are close.
+        with np.errstate(over="ignore"):
+            of_first, of_third = j1 / j3 * (e3 / e1) ** 2, j3 * d21 / (j1 * d32)
+        self.follows_first, self.n = of_first <= of_third, np.minimum(of_first, of_third)
+        # That axis precesses at base_rate + weight frequency sn^2 / (1 + n sn^2).
+        self.base_rate = momentum / np.where(self.follows_first, j3, j1) * speed
+        weight = momentum * (self.n / frequency) * d31 / (j1 * j3)
+        self.weight = np.where(self.follows_first, weight, -weight)
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The attitude in a fixed frame whose pole axis lies along the momentum, and the rate."""
-        halves, u = self.jacobi.reduce(self.start + self.frequency * t)
-        sn, cn, dn = self.jacobi.functions(u)
+        """The attitude in a fixed frame with the followed axis along the momentum, and the rate."""
+        jacobi, first = self.jacobi, self.follows_first
+        halves, u = jacobi.reduce(self.start + self.frequency * t)
+        sn, cn, dn = jacobi.functions(u)
         sign = 1 - 2 * (halves % 2)
         shape = np.stack([sign * cn, sign * sn, dn], axis=-1)
-        x, y, z = (self.reach * shape).T
-        if self.pole == 0:
-            sequence, nutation, spin = "XYX", np.arctan2(np.hypot(y, z), x), np.arctan2(y, z)
-        else:
-            circled = np.pi * (halves % 4) + np.arctan2(np.sqrt(1 + self.characteristic) * sn, cn)
-            sequence, nutation, spin = "ZXZ", np.arctan2(np.hypot(x, y), z), np.pi / 2 - circled
-        precession = self.base_rate * t + self.weight * self._integral(halves, u)
-        angles = np.stack([precession, nutation, spin], axis=-1)
-        attitude = rotations.quaternion_from_euler(angles, sequence, "intrinsic")
+        x, y, z = np.moveaxis(self.reach * shape, -1, 0)
+        nutation = np.arctan2(np.hypot(y, np.where(first, z, x)), np.where(first, x, z))
+        circled = np.pi * (halves % 4) + np.arctan2(np.sqrt(1 + self.n) * sn, cn)
+        spin = np.where(first, np.arctan2(y, z), np.pi / 2 - circled)
+        integral = jacobi.third_kind(self.n, u, sn, cn, dn)
+        integral += halves * jacobi.third_kind_of_half_period(self.n)
+        angles = np.stack([self.base_rate * t + self.weight * integral, nutation, spin], axis=-1)
+        attitude = rotations.quaternion_from_euler(angles, "ZXZ", "intrinsic")
+        attitude[first[:, 0]] = attitude[first[:, 0]][..., [0, 3, 1, 2]]  # the same angles as XYX
         return attitude, self.amplitudes * shape
 
-    def _integral(self, halves: np.ndarray, u: np.ndarray) -> np.ndarray:
-        integral = self.jacobi.third_kind(self.characteristic, u)
-        if halves.any():  # on the separatrix there is no period to count
-            quarter = np.array(self.jacobi.quarter_period)
-            integral += 2 * halves * self.jacobi.third_kind(self.characteristic, quarter)
-        return integral
+
+def _from_separatrix(moments: np.ndarray, rate: np.ndarray) -> np.ndarray:
+    """The signed root of the momentum squared less twice the energy times the middle moment."""
+    ends, middle = moments[:, ::2], moments[:, 1:2]
+    rates, size = _scaled(rate[:, ::2] * (ends != middle))
+    terms = exact_sums.difference(ends, middle)
+    for factor in ends, rates, rates:
+        terms = exact_sums.product(terms, factor)
+    excess = exact_sums.total(terms.reshape(len(terms), -1))
+    return np.copysign(np.sqrt(abs(excess)), excess) * size[:, 0]
 
 
-def _excess(j: list[Fraction], w: list[Fraction], axis: int) -> Fraction:
-    """Momentum squared, less twice the energy times one moment: zero for spin on that axis."""
-    return sum((j[k] * (j[k] - j[axis]) * w[k] ** 2 for k in range(3)), Fraction(0))
+def _scaled(rows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Each row over a power of two that brings it below 1, and that power."""
+    exponent = np.frexp(abs(rows).max(axis=1, keepdims=True))[1]
+    return np.ldexp(rows, -exponent), np.ldexp(1.0, exponent)
 
 
-def _exact(values: np.ndarray) -> list[Fraction]:
-    return [Fraction(value) for value in values.tolist()]
-
-
-def _root(square: Fraction) -> float:
-    """The square root of a fraction that may be outside the range of floats."""
-    context = decimal.Context(prec=30)
-    return float(context.sqrt(context.divide(square.numerator, square.denominator)))
+def _along(axes: np.ndarray, vector: np.ndarray) -> np.ndarray:
+    return (vector[..., None] * axes).sum(axis=1)
