@@ -4,6 +4,8 @@ Each `*_motion` takes increasing `key_times` (m,), `keys` (m, 4) of any sign and
 It returns the attitude (..., 4), and the body rate and body acceleration (..., 3). Before the
 first key and after the last, the end attitude is held at rest. Where a rate jumps at a key, the
 value after the key is given, except at the last.
+
+For k motions at once, `key_times` is (k, m) or `keys` is (k, m, 4), or both; `t` is then (k, n).
 """
 
 from typing import NamedTuple
@@ -29,19 +31,23 @@ from attsim.rotations._quaternions import (
     quaternion_log,
     rotate,
 )
-from attsim.rotations._splines import cumulative_basis
+from attsim.rotations._splines import cumulative_basis, last_reached
 
 
 class _Keys(NamedTuple):
-    times: np.ndarray  # (m,)
-    attitudes: np.ndarray  # (m, 4), with continuous signs
-    spans: np.ndarray  # (m - 1, 1), the time from each key to the next
-    turns: np.ndarray  # (m - 1, 3), the body rotation vector from each key to the next
+    """The keys of k motions, and the times at which each is wanted."""
 
-    def locate(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The span (...,) that each time is in, and the fraction (..., 1) of it that has passed."""
-        span = np.clip(np.searchsorted(self.times, t, side="right") - 1, 0, len(self.spans) - 1)
-        return span, np.clip((t - self.times[span])[..., None] / self.spans[span], 0.0, 1.0)
+    times: np.ndarray  # (k, m)
+    attitudes: np.ndarray  # (k, m, 4), with continuous signs
+    spans: np.ndarray  # (k, m - 1, 1), the time from each key to the next
+    turns: np.ndarray  # (k, m - 1, 3), the body rotation vector from each key to the next
+    t: np.ndarray  # (k, n)
+    shape: tuple[int, ...]  # of the times as they were given
+
+    def locate(self) -> tuple[tuple[np.ndarray, np.ndarray], np.ndarray]:
+        """An index to the span that each time is in, and the fraction (k, n, 1) that has passed."""
+        span = last_reached(self.times, self.t, 0, self.spans.shape[1] - 1)
+        return span, np.clip((self.t - self.times[span])[..., None] / self.spans[span], 0.0, 1.0)
 
 
 def slerp(a: ArrayLike, b: ArrayLike, t: ArrayLike) -> np.ndarray:
@@ -55,21 +61,21 @@ def slerp(a: ArrayLike, b: ArrayLike, t: ArrayLike) -> np.ndarray:
 
 def slerp_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike) -> Motion:
     """Turn from each key to the next at a constant rate."""
-    path, t = _read_keys(key_times, keys), shaped(t, "t")
-    span, u = path.locate(t)
-    return _held_outside(path, t, _arc(path.attitudes[span], path.turns[span], path.spans[span], u))
+    path = _read_keys(key_times, keys, t)
+    span, u = path.locate()
+    return _held_outside(path, _arc(path.attitudes[span], path.turns[span], path.spans[span], u))
 
 
 def squad_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike) -> Motion:
     """Pass through every key with a continuous rate: Shoemake's SQUAD, for any spacing."""
-    path, t = _read_keys(key_times, keys), shaped(t, "t")
-    span, u = path.locate(t)
+    path = _read_keys(key_times, keys, t)
+    span, u = path.locate()
     h = path.spans[span]
     leaving, arriving = _inner_points(path)
     outer = _arc(path.attitudes[span], path.turns[span], h, u)
     inner = _arc(leaving[span], _turn(multiply(conjugate(leaving), arriving))[span], h, u)
     weight = 2 * u * (1 - u), (2 - 4 * u) / h, -4 / h**2
-    return _held_outside(path, t, _compose(outer, _power(_compose(_invert(outer), inner), *weight)))
+    return _held_outside(path, _compose(outer, _power(_compose(_invert(outer), inner), *weight)))
 
 
 def bspline_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike, degree: int = 3) -> Motion:
@@ -79,15 +85,16 @@ def bspline_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike, degree: 
     """
     if not isinstance(degree, int | np.integer) or degree < 1:
         raise InputError(f"degree must be a whole number of 1 or more, not {degree!r}")
-    path, t = _read_keys(key_times, keys), shaped(t, "t")
-    first, weights, slopes, bends = cumulative_basis(path.times, min(degree, len(path.spans)), t)
-    rest = np.zeros((*t.shape, 3))
-    motion = path.attitudes[first], rest, rest
+    path = _read_keys(key_times, keys, t)
+    degree = min(degree, path.spans.shape[1])
+    (row, first), weights, slopes, bends = cumulative_basis(path.times, degree, path.t)
+    rest = np.zeros((*path.t.shape, 3))
+    motion = path.attitudes[row, first], rest, rest
     for k, (weight, slope, bend) in enumerate(zip(weights, slopes, bends, strict=True)):
-        turn = path.turns[first + k]
+        turn = path.turns[row, first + k]
         factor = quaternion_from_rotation_vector(weight * turn), slope * turn, bend * turn
         motion = _compose(motion, factor)
-    return _held_outside(path, t, motion)
+    return _held_outside(path, motion)
 
 
 def setpoint_motion(
@@ -98,51 +105,62 @@ def setpoint_motion(
     Rate and acceleration are backward differences of the keys so far, and zero until there are
     enough of them. They describe the sampled motion, not the staircase.
     """
-    path, t = _read_keys(key_times, keys), shaped(t, "t")
-    rates, accelerations = np.zeros((2, len(path.times), 3))
-    rates[1:] = path.turns / path.spans
-    accelerations[2:] = 2 * np.diff(rates[1:], axis=0) / (path.spans[1:] + path.spans[:-1])
-    latest = np.maximum(np.searchsorted(path.times, t, side="right") - 1, 0)
+    path = _read_keys(key_times, keys, t)
+    times, h = path.times, path.spans
+    rates, accelerations = np.zeros((2, *times.shape, 3))
+    rates[:, 1:] = path.turns / h
+    accelerations[:, 2:] = 2 * np.diff(rates[:, 1:], axis=1) / (h[:, 1:] + h[:, :-1])
+    latest = last_reached(times, path.t, 0, h.shape[1])
     q = path.attitudes[latest]
     if extrapolate:
-        since = (np.clip(t, path.times[0], path.times[-1]) - path.times[latest])[..., None]
+        since = (np.clip(path.t, times[:, :1], times[:, -1:]) - times[latest])[..., None]
         q = multiply(q, quaternion_from_rotation_vector(since * rates[latest]))
-    return _held_outside(path, t, (q, rates[latest], accelerations[latest]))
+    return _held_outside(path, (q, rates[latest], accelerations[latest]))
 
 
-def _read_keys(key_times: ArrayLike, keys: ArrayLike) -> _Keys:
-    times, q = shaped(key_times, "key_times"), shaped(keys, "keys", 4)
-    if times.ndim != 1 or q.shape != (len(times), 4) or len(times) == 0:
+def _read_keys(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike) -> _Keys:
+    times, q, t = shaped(key_times, "key_times"), shaped(keys, "keys", 4), shaped(t, "t")
+    several = {times.shape[:-1], q.shape[:-2]} - {()}
+    fits_t = not several or (t.ndim == 2 and several == {t.shape[:1]})
+    if not (times.ndim and times.shape[-1:] == q.shape[-2:-1] != (0,) and fits_t):
         raise InputError(
             f"key_times and keys must have shapes (m,) and (m, 4), not {times.shape} and {q.shape}"
+            + ("" if fits_t else "; or (k, m) and (k, m, 4), with t of shape (k, n)")
         )
     if not (np.isfinite(times).all() and (np.diff(times) > 0).all()):
         raise InputError("key_times must be finite and increasing")
-    if len(times) == 1:  # a lone key is a span that goes nowhere
-        times, q = np.append(times, times + 1 + np.abs(times)), np.repeat(q, 2, axis=0)
-    q = continuous_signs(normalize(q))
-    turns = _turn(multiply(conjugate(q[:-1]), q[1:]))
-    return _Keys(times, q, np.diff(times)[:, None], turns)
+    wanted = t if several else t.reshape(1, -1)
+    times = np.broadcast_to(times, (len(wanted), times.shape[-1]))
+    q = np.broadcast_to(continuous_signs(normalize(q)), (*times.shape, 4))
+    if times.shape[1] == 1:  # a lone key is a span that goes nowhere
+        times, q = np.hstack([times, times + 1 + np.abs(times)]), np.repeat(q, 2, axis=1)
+    turns = _turn(multiply(conjugate(q[:, :-1]), q[:, 1:]))
+    return _Keys(times, q, np.diff(times)[..., None], turns, wanted, t.shape)
 
 
-def _held_outside(path: _Keys, t: np.ndarray, motion: Motion) -> Motion:
-    q, rate, acceleration = motion
-    moving = np.where(np.isnan(t), np.nan, (t >= path.times[0]) & (t <= path.times[-1]))[..., None]
-    return np.where(np.isnan(moving), np.nan, q), rate * moving + 0.0, acceleration * moving + 0.0
+def _held_outside(path: _Keys, motion: Motion) -> Motion:
+    t, (q, rate, acceleration) = path.t, motion
+    within = (t >= path.times[:, :1]) & (t <= path.times[:, -1:])
+    moving = np.where(np.isnan(t), np.nan, within)[..., None]
+    return (
+        np.where(np.isnan(moving), np.nan, q).reshape(*path.shape, 4),
+        (rate * moving + 0.0).reshape(*path.shape, 3),
+        (acceleration * moving + 0.0).reshape(*path.shape, 3),
+    )
 
 
 def _inner_points(path: _Keys) -> tuple[np.ndarray, np.ndarray]:
     """SQUAD's two auxiliary attitudes for each span."""
     h, mean = path.spans, path.turns / path.spans
-    rates = (h[1:] * mean[:-1] + h[:-1] * mean[1:]) / (h[:-1] + h[1:])
+    rates = (h[:, 1:] * mean[:, :-1] + h[:, :-1] * mean[:, 1:]) / (h[:, :-1] + h[:, 1:])
     # Beside a much longer span, that rate can put an inner point a whole turn from its key, where
     # slerp wraps and the rate would jump. Such a key is passed at a half turn per long span.
-    sweep = length(rates) * np.maximum(h[:-1], h[1:])
+    sweep = length(rates) * np.maximum(h[:, :-1], h[:, 1:])
     rates *= np.pi / np.where(sweep > 3 * np.pi, sweep, np.pi)
-    rates = np.concatenate([mean[:1], rates, mean[-1:]])
-    leaving = quaternion_from_rotation_vector((h * rates[:-1] - path.turns) / 2)
-    arriving = quaternion_from_rotation_vector((path.turns - h * rates[1:]) / 2)
-    return multiply(path.attitudes[:-1], leaving), multiply(path.attitudes[1:], arriving)
+    rates = np.concatenate([mean[:, :1], rates, mean[:, -1:]], axis=1)
+    leaving = quaternion_from_rotation_vector((h * rates[:, :-1] - path.turns) / 2)
+    arriving = quaternion_from_rotation_vector((path.turns - h * rates[:, 1:]) / 2)
+    return multiply(path.attitudes[:, :-1], leaving), multiply(path.attitudes[:, 1:], arriving)
 
 
 def _turn(q: np.ndarray) -> np.ndarray:

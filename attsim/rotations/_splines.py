@@ -3,22 +3,37 @@
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+Index = tuple[np.ndarray, np.ndarray]
+
+
+def last_reached(times: np.ndarray, t: np.ndarray, lowest: int, highest: int) -> Index:
+    """An index into rising rows of times (k, m), to the last that each of t (k, n) has reached."""
+    row = np.arange(len(times))[:, None]
+    if len(times) == 1:
+        count = np.searchsorted(times[0], t, side="right")
+    else:  # complex numbers sort by their real part first, so one search serves every row
+        keys, wanted = (np.stack(np.broadcast_arrays(row, each), -1) for each in (times, t))
+        count = np.searchsorted(keys.view(complex).ravel(), wanted.view(complex)[..., 0], "right")
+        count -= row * times.shape[1]
+    return row, np.clip(count - 1, lowest, highest)
+
 
 def cumulative_basis(
     key_times: np.ndarray, degree: int, t: np.ndarray
-) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
-    """The first key (...,) that bears on each time, and the weights of the turns that follow it.
+) -> tuple[Index, np.ndarray, np.ndarray, np.ndarray]:
+    """The first key that bears on each time, and the weights of the turns that follow it.
 
-    The weights and their two time derivatives are (degree, ..., 1). Earlier turns have weight 1,
+    The weights and their two time derivatives are (degree, k, n, 1). Earlier turns have weight 1,
     and later ones 0.
     """
     knots = _clamped_knots(key_times, degree)
-    t = np.clip(t, key_times[0], key_times[-1])
-    span = np.clip(np.searchsorted(knots, t, side="right") - 1, degree, len(key_times) - 1)
+    t = np.clip(t, key_times[:, :1], key_times[:, -1:])
+    row, span = last_reached(knots, t, degree, key_times.shape[1] - 1)
     basis = [np.ones((*t.shape, 1))]  # the functions that are not zero, then their derivatives
     for level in range(1, degree + 1):
         index = span[..., None] + np.arange(1 - level, 1)
-        left, width = knots[index], knots[index + level] - knots[index]
+        left = knots[row[..., None], index]
+        width = knots[row[..., None], index + level] - left
         rising = (t[..., None] - left) / width
         slopes = [level * part / width for part in basis[:2]]
         basis = [_spread(basis[0] * (1 - rising), basis[0] * rising)]
@@ -27,13 +42,15 @@ def cumulative_basis(
         basis.append(np.zeros_like(basis[0]))
     sums = [np.cumsum(part[..., :0:-1], axis=-1)[..., ::-1] for part in basis]
     weights, slope, bend = (np.moveaxis(part, -1, 0)[..., None] for part in sums)
-    return span - degree, weights, slope, bend
+    return (row, span - degree), weights, slope, bend
 
 
 def _clamped_knots(key_times: np.ndarray, degree: int) -> np.ndarray:
     """Inner knots are running means of the key times, so each key weighs most near its own time."""
-    inner = sliding_window_view(key_times, degree).mean(axis=-1)[1:-1]
-    return np.concatenate([[key_times[0]] * (degree + 1), inner, [key_times[-1]] * (degree + 1)])
+    inner = sliding_window_view(key_times, degree, axis=1).mean(axis=-1)[:, 1:-1]
+    return np.hstack(
+        [key_times[:, :1]] * (degree + 1) + [inner] + [key_times[:, -1:]] * (degree + 1)
+    )
 
 
 def _spread(to_same: np.ndarray, to_next: np.ndarray) -> np.ndarray:

@@ -158,3 +158,17 @@ def test_setpoint_differences_a_steady_acceleration():
     assert_array_equal(w[:, 1:], 0)
     carried = rot.setpoint_motion(times, keys, t, extrapolate=True)[0]
     close(rot.angle_between(carried, q), 0.125 * w[:, 0])
+
+
+@pytest.mark.parametrize("kind", ["slerp", "squad", "bspline", "setpoint"])
+@pytest.mark.parametrize("count", [1, 2, 6])
+def test_several_motions_at_once_equal_each_alone(kind, count):
+    random, motion = np.random.default_rng(5), getattr(rot, f"{kind}_motion")
+    times = np.cumsum(random.uniform(0.2, 1, (3, count)), axis=1)
+    keys = random.normal(size=(3, count, 4))
+    t = np.column_stack([random.uniform(-1, 6, (3, 9)), times, [np.nan] * 3])
+    for these_times, these_keys in (times, keys), (times[0], keys), (times, keys[0]):
+        together = np.concatenate(motion(these_times, these_keys, t), axis=-1)
+        each = np.broadcast_to(these_times, times.shape), np.broadcast_to(these_keys, keys.shape), t
+        alone = [np.concatenate(motion(*one), axis=-1) for one in zip(*each, strict=True)]
+        assert_array_equal(together, alone)
