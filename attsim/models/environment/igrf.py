@@ -1,0 +1,81 @@
+"""The International Geomagnetic Reference Field, 14th generation.
+
+igrf14.shc holds the coefficients as the International Association of Geomagnetism and Aeronomy
+(IAGA) publishes them: https://doi.org/10.5281/zenodo.14012302. They are linear in the decimal year.
+
+The sums are over solid harmonics in Cartesian coordinates, so the poles are ordinary points.
+"""
+
+from __future__ import annotations
+
+import math
+from functools import cache
+from importlib.resources import files
+
+import numpy as np
+
+FIRST_YEAR, LAST_YEAR = 1900, 2030
+HIGHEST_DEGREE = 13
+
+_YEARS_APART = 5
+_REFERENCE_RADIUS = 6371.2e3
+_POINTS_AT_ONCE = 1024  # their harmonics stay in the processor's cache
+
+
+def fixed_field(position: np.ndarray, year: np.ndarray, degree: int = HIGHEST_DEGREE) -> np.ndarray:
+    """The field in T at positions (n, 3), both in Earth-fixed axes. Other years extrapolate."""
+    weights = _weights(degree)
+    elapsed = (year - FIRST_YEAR) / _YEARS_APART
+    epochs = np.clip(elapsed.astype(int), 0, len(weights) - 1)
+    field = np.empty_like(position)
+    for epoch in range(epochs.min(), epochs.max() + 1):
+        chosen = np.flatnonzero(epochs == epoch)
+        for start in range(0, len(chosen), _POINTS_AT_ONCE):
+            some = chosen[start : start + _POINTS_AT_ONCE]
+            sums = _sum_harmonics(weights[epoch], position[some].T / _REFERENCE_RADIUS)
+            field[some] = (sums[:3] + (elapsed[some] - epoch) * sums[3:]).T
+    return field
+
+
+def _sum_harmonics(weights: np.ndarray, position: np.ndarray) -> np.ndarray:
+    """The real part of the sum of weights[m, :, n] Z(n, m), by Cunningham's recurrences.
+
+    Z(n, m) = P(n, m) exp(i m longitude) / r^(n + 1) is a real factor, which rises through the
+    degrees n, times ((x + i y) / r^2)^m / r.
+    """
+    size, inverse_square = len(weights), 1 / (position**2).sum(axis=0)
+    x, y, z = position * inverse_square
+    factors = np.zeros((size, size, len(x)))
+    factors[0, 0] = 1
+    for n in range(1, size):
+        m = np.arange(n)[:, None]
+        factors[n, :n] = (2 * n - 1) / (n - m) * z * factors[n - 1, :n]
+        factors[n, :n] -= (n + m - 1) / (n - m) * inverse_square * factors[n - 2, :n]
+        factors[n, n] = (2 * n - 1) * factors[n - 1, n - 1]
+    total, around, step = np.zeros((6, len(x))), np.sqrt(inverse_square) + 0j, x + 1j * y
+    for m in range(size):
+        real, imaginary = np.split(weights[m, :, m:] @ factors[m:, m], 2)
+        total += real * around.real - imaginary * around.imag
+        around *= step
+    return total
+
+
+@cache
+def _weights(degree: int) -> np.ndarray:
+    """(epochs, m, 12, n): the field's weights and their change to the next epoch; real parts first.
+
+    The gradient of a solid harmonic is a sum of those one degree higher.
+    """
+    lines = files(__package__).joinpath("igrf14.shc").read_text("ascii").splitlines()
+    table = np.loadtxt([line for line in lines if not line.startswith("#")][2:])
+    weights = np.zeros((table.shape[1] - 2, degree + 2, 3, degree + 2), complex)
+    for row in table[table[:, 0] <= degree]:
+        n, m = int(row[0]), abs(int(row[1]))  # a negative order marks a sine's coefficient
+        schmidt = math.sqrt(2 * math.factorial(n - m) / math.factorial(n + m)) if m else 1
+        gauss = 1e-9 * schmidt * row[2:, None] * (-1j if row[1] < 0 else 1)
+        weights[:, m, 2:, n + 1] += (n - m + 1) * gauss
+        weights[:, m + 1, :2, n + 1] += gauss * [1, -1j] / (2 if m else 1)
+        if m:
+            weights[:, m - 1, :2, n + 1] -= (n - m + 2) * (n - m + 1) * gauss * [1, 1j] / 2
+    both = np.concatenate([weights[:-1], np.diff(weights, axis=0)], axis=2)
+    return np.concatenate([both.real, both.imag], axis=2)

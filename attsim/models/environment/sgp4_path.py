@@ -1,0 +1,60 @@
+"""The path of a satellite from its mean elements, by the `sgp4` library, in world axes."""
+
+import numpy as np
+
+from attsim.errors import SimulationError
+from attsim.models.environment.earth import DAY, Earth
+
+_CAUSES = {
+    1: "drag has taken its mean eccentricity out of range",
+    2: "its mean motion has fallen below zero",
+    3: "its eccentricity has gone out of range",
+    4: "its orbit has no size left",
+    6: "it is below the Earth's surface",
+}
+_DAYS_FROM_SGP4_ZERO_TO_1970 = 7306
+
+
+class Sgp4Path:
+    """epoch_ns: of the elements, in UTC. age: the seconds from then to t = 0."""
+
+    def __init__(self, elements: dict[str, float], epoch_ns: int, age: float, earth: Earth) -> None:
+        from sgp4.api import WGS72, Satrec
+
+        self._satellite, self._age, self._earth = Satrec(), age, earth
+        self._satellite.sgp4init(
+            *(WGS72, "i", 0, epoch_ns / 1e9 / DAY + _DAYS_FROM_SGP4_ZERO_TO_1970),
+            *(elements["bstar"], 0.0, 0.0, elements["eccentricity"]),
+            *(elements[name] for name in ("argument_of_periapsis", "inclination", "mean_anomaly")),
+            *(elements["mean_motion"] * 60, elements["raan"]),
+        )
+
+    def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Positions and velocities (n, 3). Raises at the first time for which there are none."""
+        codes, position, velocity = self._in_teme(t)
+        if codes.any():
+            raise self._decay(t[codes != 0].min(), t)
+        to_teme = 1000 * self._earth.to_teme(t)
+        return np.einsum("ni,nij->nj", position, to_teme), np.einsum(
+            "ni,nij->nj", velocity, to_teme
+        )
+
+    def fault_at_start(self) -> str:
+        """Long after a decay SGP4 gives numbers again, so the time since the epoch is searched."""
+        codes = self._in_teme(np.linspace(-self._age, 0, 2000 if self._age else 1))[0]
+        return _CAUSES[codes[codes != 0][0]] if codes.any() else ""
+
+    def _in_teme(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        satellite = self._satellite
+        days = satellite.jdsatepochF + (self._age + t) / DAY
+        return satellite.sgp4_array(np.full(len(t), satellite.jdsatepoch), days)
+
+    def _decay(self, lost: float, tried: np.ndarray) -> SimulationError:
+        sound = tried.max(where=tried < lost, initial=0.0)
+        while lost - sound > 1e-3:
+            t = np.linspace(sound, lost, 65)
+            first = 1 + int(np.argmax(self._in_teme(t[1:])[0] != 0))
+            sound, lost = t[first - 1], t[first]
+        cause = _CAUSES[self._in_teme(np.array([lost]))[0][0]]
+        message = f"The satellite has decayed at t = {sound:.9g} s: by SGP4, {cause}."
+        return SimulationError(message, float(sound))
