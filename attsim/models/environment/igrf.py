@@ -28,7 +28,7 @@ def fixed_field(position: np.ndarray, year: np.ndarray, degree: int = HIGHEST_DE
     elapsed = (year - FIRST_YEAR) / _YEARS_APART
     epochs = np.clip(elapsed.astype(int), 0, len(weights) - 1)
     field = np.empty_like(position)
-    for epoch in range(epochs.min(), epochs.max() + 1):
+    for epoch in np.unique(epochs):
         chosen = np.flatnonzero(epochs == epoch)
         for start in range(0, len(chosen), _POINTS_AT_ONCE):
             some = chosen[start : start + _POINTS_AT_ONCE]
@@ -48,9 +48,9 @@ def _sum_harmonics(weights: np.ndarray, position: np.ndarray) -> np.ndarray:
     factors = np.zeros((size, size, len(x)))
     factors[0, 0] = 1
     for n in range(1, size):
-        m = np.arange(n)[:, None]
-        factors[n, :n] = (2 * n - 1) / (n - m) * z * factors[n - 1, :n]
-        factors[n, :n] -= (n + m - 1) / (n - m) * inverse_square * factors[n - 2, :n]
+        orders = np.arange(n)[:, None]
+        factors[n, :n] = (2 * n - 1) / (n - orders) * z * factors[n - 1, :n]
+        factors[n, :n] -= (n + orders - 1) / (n - orders) * inverse_square * factors[n - 2, :n]
         factors[n, n] = (2 * n - 1) * factors[n - 1, n - 1]
     total, around, step = np.zeros((6, len(x))), np.sqrt(inverse_square) + 0j, x + 1j * y
     for m in range(size):
