@@ -113,5 +113,8 @@ def _plot(
 def _new_axes(size: tuple[float, float], **subplot: Any) -> Axes:
     from matplotlib import pyplot
 
+    # A first figure starts the backend, whose settings must outlast our style: without them a
+    # notebook shows no figure again.
+    figure = pyplot.figure(figsize=size, layout="constrained", facecolor="white")
     with styled():
-        return pyplot.figure(figsize=size, layout="constrained").add_subplot(**subplot)
+        return figure.add_subplot(**subplot)

@@ -40,12 +40,12 @@ class FramePainter:
         from_body = _CAMERA @ rotations.matrix_from_quaternion(q)
         arrows = self._arrows(time, from_body)
         pen.line(_pixels(trace @ _CAMERA.T), COLORS[self._scene.traced_axis] + "88", _ZOOM)
-        for _, color, tip in arrows:
-            _draw_arrow(pen, tip, color)
+        for label, color, tip in arrows:
+            (_draw_arrow if label else _draw_target)(pen, tip, color)
         self._draw_faces(pen, from_body)
         for label, color, tip in arrows:
             if tip[2] > 0:
-                _draw_arrow(pen, tip, color)
+                (_draw_arrow if label else _draw_target)(pen, tip, color)
             side = -0.15 if label in "xyz" else 0.15  # A rate often lies along a body axis.
             beside = tip[:2] + side * np.array([-tip[1], tip[0]]) / (np.hypot(*tip[:2]) or 1)
             pen.text(_pixels(beside)[0], label, color, self._font, anchor="mm")
@@ -69,7 +69,7 @@ class FramePainter:
         return image
 
     def _arrows(self, time: float, from_body: np.ndarray) -> list[tuple[str, str, np.ndarray]]:
-        """Label, colour and tip as the camera sees it."""
+        """Label, colour and tip as the camera sees it. The target's axes have no label."""
         t, arrows = self._scene.trajectory.t, []
         for arrow in self._scene.arrows:
             vector = np.array([np.interp(time, t, values) for values in arrow.values.T])
@@ -92,9 +92,9 @@ def _palette() -> Image.Image:
     """One for every frame, so that nothing flickers: the shades of a face, and each ink fading."""
     white = np.full(3, 255)
     faces = 0.8 * np.linspace(_FACE - 52, _FACE + 52, 48) + 0.2 * white
-    inks = [ImageColor.getrgb(ink) for ink in (*COLORS[:3], COLORS[4], INK, MUTED, NOTICE)]
+    inks = [ImageColor.getrgb(ink) for ink in (*COLORS[:6], INK, MUTED, NOTICE)]
     fades = [
-        np.linspace(ink, ground, 8, endpoint=False)
+        np.linspace(ink, ground, 6, endpoint=False)
         for ink in (*inks, _EDGE[:3])
         for ground in (white, faces[16], faces[-4])
     ]
@@ -106,6 +106,12 @@ def _palette() -> Image.Image:
 def _pixels(points: np.ndarray) -> list[tuple[float, float]]:
     flat = (np.atleast_2d(points)[:, :2] * [1, -1] / _HALF_WIDTH + 1) * _SIDE * _ZOOM / 2
     return [(x, y) for x, y in flat.tolist()]
+
+
+def _draw_target(pen: ImageDraw.ImageDraw, tip: np.ndarray, color: str) -> None:
+    for start in np.arange(0, 0.95, 0.08):
+        pen.line(_pixels(np.outer([start, start + 0.04], tip)), color, _ZOOM)
+    pen.circle(_pixels(tip)[0], 5 * _ZOOM, outline=color, width=_ZOOM)
 
 
 def _draw_arrow(pen: ImageDraw.ImageDraw, tip: np.ndarray, color: str) -> None:

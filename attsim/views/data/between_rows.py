@@ -11,9 +11,10 @@ import numpy as np
 from attsim import rotations
 from attsim.trajectory import Trajectory
 
-TURNED = "turned"  # A thinned trajectory's column: the angle travelled since the first row.
+TURNED = "angle turned"  # A thinned trajectory's column: the angle travelled since the first row.
 COARSE_TURN = 2.0  # rad. Up to this, the shortest way from one row to the next is the true one.
 _MISS = 0.3  # rad. How near the next row the rates must lead for their path to be believed.
+_WELL_ABOVE, _NOTABLE_TURN = 1.25, 1e-6  # a ratio of rates, and rad
 _REVOLUTION = 2 * np.pi
 
 
@@ -35,13 +36,20 @@ def turns(trajectory: Trajectory) -> np.ndarray:
     return np.where(gaps(trajectory), 0.0, angle)
 
 
-def spins_unlogged(trajectory: Trajectory) -> bool:
-    """Whether the integrator met a spin that came and went between rows, fast enough to matter."""
+def missed_rate(trajectory: Trajectory) -> float | None:
+    """The run's greatest rate, if it came and went between rows and was well above theirs."""
     peak = trajectory.summary.get("max_rate")
     if not peak or trajectory.w is None or len(trajectory) < 2:
-        return False
+        return None
     logged = np.linalg.norm(trajectory.w, axis=1).max()
-    return bool(peak > 2 * logged and peak * np.diff(trajectory.t).max() > COARSE_TURN)
+    hidden_turn = (peak - logged) * np.diff(trajectory.t).max()
+    return peak if peak > _WELL_ABOVE * logged and hidden_turn > _NOTABLE_TURN else None
+
+
+def spins_unlogged(trajectory: Trajectory) -> bool:
+    """Whether a rate that the rows missed may have hidden whole turns."""
+    peak = missed_rate(trajectory)
+    return peak is not None and bool(peak * np.diff(trajectory.t).max() > COARSE_TURN)
 
 
 def spins(trajectory: Trajectory) -> np.ndarray:

@@ -65,9 +65,11 @@ def _alignment(trajectories: Sequence[Trajectory]) -> tuple[list[float], str]:
 def _shifted(trajectory: Trajectory, shift: float) -> Trajectory:
     if not shift:
         return trajectory
-    events = trajectory.summary.get("events") or ()
-    moved = [{**event, "time": event["time"] + shift} for event in events]
-    summary = {**trajectory.summary, "events": moved} if moved else trajectory.summary
+    summary = dict(trajectory.summary)
+    if events := summary.get("events"):
+        summary["events"] = [{**event, "time": event["time"] + shift} for event in events]
+    if handovers := (summary.get("control") or {}).get("handovers"):
+        summary["control"] = {**summary["control"], "handovers": [t + shift for t in handovers]}
     return replace(trajectory, t=trajectory.t + shift, summary=summary)
 
 

@@ -7,14 +7,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from matplotlib.ticker import MaxNLocator
 
 from attsim import rotations
 from attsim.trajectory import Trajectory
 from attsim.views.data import scales
 from attsim.views.data.thinning import LARGEST, peak_rows
 
-_BUCKETS = 1024
 _DENSE_SWEEPS = 120
 
 
@@ -61,7 +59,7 @@ class Panel:
 
     @property
     def axis_label(self) -> str:
-        return f"{self.quantity} ({self.unit})"
+        return f"{self.quantity} ({self.unit})" if self.unit else self.quantity
 
     @cached_property
     def limits(self) -> tuple[float, float]:
@@ -76,17 +74,15 @@ class Panel:
         """A panel for each curve."""
         return [replace(self, title=f"{self.title}: {s.label}", series=[s]) for s in self.series]
 
-    def locator(self, most: int) -> MaxNLocator:
-        low, high = self.limits
-        return scales.locator(most, degrees=1.25 * (high - low) if self.unit == "deg" else 0)
-
     def curve(self, series: Series, most_rows: int) -> tuple[np.ndarray, np.ndarray]:
         """Times and values to join with a line. NaN breaks it between segments."""
         t, values = self.trajectory.t, series.values
         starts = np.array(self.trajectory.segment_starts, int)
         if len(t) > most_rows:
-            rows = peak_rows(t, [values], min(_BUCKETS, most_rows // 2))
-            rows = np.union1d(rows, np.concatenate([starts, np.maximum(starts - 1, 0)]))
+            rows = peak_rows(t, [values], max(most_rows // 2, 1))
+            blanks = np.flatnonzero(np.diff(np.isnan(values)))[: most_rows // 8] + 1
+            breaks = np.concatenate([starts, blanks])
+            rows = np.union1d(rows, np.concatenate([breaks, np.maximum(breaks - 1, 0)]))
             t, values, starts = t[rows], values[rows], np.searchsorted(rows, starts)
         values = np.where(np.abs(values) < LARGEST, values, np.nan)
         return np.insert(t, starts, t[starts]), np.insert(values, starts, np.nan)

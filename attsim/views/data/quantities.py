@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Callable, Sequence
 from dataclasses import replace
-from itertools import cycle
 
 import numpy as np
 
 from attsim import rotations
 from attsim.trajectory import Trajectory
-from attsim.views.data.between_rows import spins_unlogged, unwrapped_euler
+from attsim.views.data.between_rows import missed_rate, spins_unlogged, unwrapped_euler
 from attsim.views.data.colors import COLORS, INK, SIZE
 from attsim.views.data.panel import Display, Panel, Series
 from attsim.views.data.thinning import COARSE_ROWS, LVLH, euler_columns, stacked
@@ -19,6 +17,7 @@ from attsim.views.data.thinning import COARSE_ROWS, LVLH, euler_columns, stacked
 PanelMaker = Callable[[Trajectory, Display], Panel | None]
 
 _ALIASED = "The body turns far between rows, so these curves can look slower than it is."
+_MISSED = "The body turned faster between rows, so these curves look slower than it was."
 _WRAPPED = "Not unwrapped: the rows are too far apart to count whole turns."
 _LOCK = "Comes near gimbal lock, where the first and last angles swing fast."
 _NEAR_LOCK = np.radians(5)
@@ -51,7 +50,7 @@ def rates(trajectory: Trajectory, display: Display) -> Panel | None:
     panel = Panel("Body rates", "Rate", f"{display.unit}/s", trajectory, series)
     wobble, size = np.ptp(w, axis=0).max(), np.abs(w).max()
     if wobble <= _STEADY * size:
-        return replace(panel, notice=_ALIASED if spins_unlogged(trajectory) else "")
+        return replace(panel, notice=_MISSED if missed_rate(trajectory) else "")
     lopsided = wobble < _DWARFED * size or sum(map(panel.is_dense, series)) > 1
     return replace(panel, notice=_aliasing(trajectory), lopsided=lopsided)
 
@@ -76,29 +75,14 @@ def pointing_error(trajectory: Trajectory, display: Display) -> Panel | None:
     return Panel("Pointing error", "Error", display.unit, trajectory, series, includes=[0])
 
 
-def command(trajectory: Trajectory, display: Display) -> Panel | None:
-    return _vector(trajectory, "command_", "Commanded torque", "Torque", "N m")
-
-
-def dipole(trajectory: Trajectory, display: Display) -> Panel | None:
-    return _vector(trajectory, "dipole_", "Magnetic dipole", "Dipole", "A m²")
-
-
-def wheel_momenta(trajectory: Trajectory, display: Display) -> Panel | None:
-    return _wheels(trajectory, "momentum", "Wheel momenta", "N m s")
-
-
-def wheel_torques(trajectory: Trajectory, display: Display) -> Panel | None:
-    return _wheels(trajectory, "torque", "Wheel torques", "N m")
-
-
 def components(symbol: str, vectors: np.ndarray) -> list[Series]:
     return [Series(symbol + axis, vectors[:, i], COLORS[i]) for i, axis in enumerate("xyz")]
 
 
 def _aliasing(trajectory: Trajectory) -> str:
-    coarse = trajectory.columns[COARSE_ROWS][-1] or spins_unlogged(trajectory)
-    return _ALIASED if coarse else ""
+    if trajectory.columns[COARSE_ROWS][-1]:
+        return _ALIASED
+    return _MISSED if missed_rate(trajectory) else ""
 
 
 def _vector(
@@ -108,15 +92,6 @@ def _vector(
     if vectors is None:
         return None
     return Panel(title, quantity, unit, trajectory, components("", vectors * factor))
-
-
-def _wheels(trajectory: Trajectory, quantity: str, title: str, unit: str) -> Panel | None:
-    names = [name for name in trajectory.columns if re.fullmatch(rf"wheel\d+_{quantity}", name)]
-    series = [
-        Series(f"wheel {number}", trajectory.columns[name], color)
-        for number, (name, color) in enumerate(zip(names, cycle(COLORS)), 1)
-    ]
-    return Panel(title, quantity.capitalize(), unit, trajectory, series) if series else None
 
 
 def _euler(trajectory: Trajectory, display: Display, frame: str, title: str) -> Panel:

@@ -11,6 +11,9 @@ import numpy as np
 
 from attsim.text import counted
 from attsim.trajectory import Trajectory
+from attsim.views.data.between_rows import missed_rate
+from attsim.views.data.control_text import further_control
+from attsim.views.data.torque_budget import budget
 
 Summary = Mapping[str, Any]
 Table = tuple[str, Sequence[Any], Sequence[Sequence[Any]]]  # caption, header, rows
@@ -24,7 +27,7 @@ _QUANTITIES = {
 }
 # What deserves a second look: an error in rad, and a relative drift
 _NOTABLE_ERROR, _NOTABLE_DRIFT = 1e-3, 1e-6
-_LISTED = 5
+_LISTED, _MOST_SENTENCES = 5, 50
 
 
 @dataclass(frozen=True)
@@ -41,11 +44,18 @@ def run_verdict(trajectory: Trajectory) -> list[Finding]:
         *_ending(summary),
         _simulated(trajectory),
         _error(summary),
+        *_between_rows(trajectory),
         _conservation(summary),
         _reference(summary.get("reference")),
         *_control(summary.get("control") or {}, _wheels(trajectory)),
+        *(
+            Finding(label, "", text)
+            for label, text in further_control(summary.get("control") or {})
+        ),
+        *_strongest_torque(summary),
         _events(summary.get("events") or []),
-        *(Finding("Warning", "", text, "caution") for text in (summary.get("warnings") or [])[:20]),
+        *_sentences("Warning", summary.get("warnings") or [], "caution"),
+        *_sentences("Note", summary.get("notes") or [], "plain"),
     ]
 
 
@@ -87,7 +97,7 @@ def _motion(trajectory: Trajectory) -> str:
     columns, wheels = trajectory.columns, _wheels(trajectory)
     if "ax" in columns or "tx" not in columns:
         kind = "prescribed motion" if trajectory.summary else "motion"
-    elif "pointing_error" in columns or "dipole_x" in columns:
+    elif {"pointing_error", "dipole_x", "command_x", "mode"} & columns.keys():
         kind = "controlled motion"
     elif wheels:
         kind = "motion"
@@ -131,6 +141,33 @@ def _error(summary: Summary) -> Finding:
     headline = f"About {estimate:.2g} rad ({degrees:g}°)." if estimate else "Too small to measure."
     detail = "The largest over the run, estimated from a much tighter solution."
     return Finding(topic, headline, detail, "good" if estimate < _NOTABLE_ERROR else "caution")
+
+
+def _between_rows(trajectory: Trajectory) -> Iterator[Finding]:
+    if (peak := missed_rate(trajectory)) and trajectory.w is not None:
+        logged = np.degrees(np.linalg.norm(trajectory.w, axis=1).max())
+        detail = (
+            f"Its rate reached {np.degrees(peak):.4g} deg/s ({peak:.4g} rad/s), but the rows show "
+            f"at most {logged:.3g} deg/s. A smaller time.sample would show that motion."
+        )
+        yield Finding("Rows", "The body turned between rows.", detail, "caution")
+
+
+def _strongest_torque(summary: Summary) -> Iterator[Finding]:
+    if len(sources := budget(summary)) < 2:
+        return
+    name, figures = next(iter(sources.items()))
+    detail = f"Its rms is {_number(figures.get('rms'), '.3g')} N m."
+    momenta = {key: one.get("momentum_per_orbit", 0) for key, one in sources.items()}
+    if momenta[most := max(momenta, key=momenta.__getitem__)]:
+        detail += f" The most momentum builds up from {most}: {momenta[most]:.3g} N m s an orbit."
+    yield Finding("Torques", f"The strongest is {name}.", detail)
+
+
+def _sentences(topic: str, texts: Sequence[str], tone: str) -> Iterator[Finding]:
+    yield from (Finding(topic, "", text, tone) for text in texts[:_MOST_SENTENCES])
+    if (more := len(texts) - _MOST_SENTENCES) > 0:
+        yield Finding(topic, "", f"And {more:,} more, in summary.json.", tone)
 
 
 def _conservation(summary: Summary) -> Finding:
@@ -182,10 +219,9 @@ def _control(control: Summary, wheels: int) -> Iterator[Finding]:
         details.append(f"Final pointing error {np.degrees(final):.3g}°.")
     if control.get("overshoot") is not None:
         details.append(f"Overshoot {np.degrees(control['overshoot']):.3g}°.")
-    if wheels and control.get("time_in_saturation") is not None:
-        details.append(f"Time in saturation {control['time_in_saturation']:.4g} s.")
-    if control.get("time_at_torque_limit"):
-        details.append(f"Time at a torque limit {control['time_at_torque_limit']:.4g} s.")
+    saturated = control.get("time_in_saturation")
+    if saturated or (wheels and saturated is not None):
+        details.append(f"Time in saturation {saturated:.4g} s.")
     if details:
         yield Finding(
             "Control" if headline or not wheels else "Wheels", headline, " ".join(details), tone

@@ -6,7 +6,6 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from matplotlib.ticker import Formatter, MaxNLocator
 
 from attsim.views.data.thinning import LARGEST
 
@@ -27,14 +26,6 @@ def limits(series: Iterable[np.ndarray], includes: Sequence[float] = ()) -> tupl
     return low - widening, high + widening
 
 
-def locator(most: int, *, degrees: float = 0) -> MaxNLocator:
-    """Round tick values. An axis that spans so many degrees gets round parts of a turn."""
-    if 170 < degrees < 5000:
-        steps = [1, 3, 4.5, 6, 9, 10] if degrees < 600 else [1, 1.8, 3.6, 7.2, 10]
-        return MaxNLocator(most + 1, steps=steps)
-    return MaxNLocator(most, steps=[1, 2, 2.5, 5, 10])
-
-
 def tick_labels(values: Sequence[float]) -> list[str]:
     """Each value in full, so that no common factor or offset has to be looked for elsewhere."""
     size = max((abs(value) for value in values), default=0.0)
@@ -43,16 +34,6 @@ def tick_labels(values: Sequence[float]) -> list[str]:
     decimals = 9 - math.floor(math.log10(size))
     rounded = [round(float(value), decimals) for value in values]
     return [_number(value, scientific=not 1e-3 <= size < 1e6) for value in rounded]
-
-
-class TickFormatter(Formatter):
-    """`tick_labels` for a matplotlib axis."""
-
-    def __call__(self, x: float, pos: int | None = None) -> str:
-        return f"{x:.8g}"
-
-    def format_ticks(self, values: Sequence[float]) -> list[str]:
-        return tick_labels(values)
 
 
 def _number(value: float, *, scientific: bool) -> str:

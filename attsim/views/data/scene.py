@@ -8,13 +8,14 @@ import numpy as np
 
 from attsim import rotations
 from attsim.trajectory import Trajectory
-from attsim.views.data.between_rows import COARSE_TURN, gaps, spins, spins_unlogged, turns
+from attsim.views.data.between_rows import COARSE_TURN, gaps, missed_rate, spins, turns
 from attsim.views.data.body_shape import Shape, body_shape
 from attsim.views.data.colors import COLORS, INK, MUTED
-from attsim.views.data.thinning import MOMENTUM, stacked
+from attsim.views.data.thinning import MOMENTUM, TARGET, stacked
 
 # Lengths are in radii of the body.
 AXIS_LENGTH = 1.25
+_TARGET_LENGTH = 1.38
 HALF_WIDTH = 1.8  # of the picture
 AZIMUTH, ELEVATION = 0.6, 0.4  # rad, where the camera starts
 FOLLOWABLE_TURN = np.radians(25)  # More from one picture to the next can deceive the eye.
@@ -29,6 +30,7 @@ class Arrow:
     color: str
     in_body: bool
     values: np.ndarray
+    is_target: bool = False  # where a body axis should point, which is drawn dashed
 
 
 @dataclass(frozen=True)
@@ -55,9 +57,9 @@ class Scene:
     @property
     def notice(self) -> str:
         """What to say where the rows are too far apart to show the motion by themselves."""
-        if spins_unlogged(self.trajectory):
-            peak = np.degrees(self.trajectory.summary["max_rate"])
-            return f"Between rows the body reaches {peak:.3g} deg/s, far faster than is shown here."
+        if peak := missed_rate(self.trajectory):
+            rate = f"{np.degrees(peak):.4g} deg/s"
+            return f"Between rows the body turned at up to {rate}, faster than is shown here."
         most = self.turns.max(initial=0)
         if most <= COARSE_TURN:
             return ""
@@ -80,11 +82,39 @@ def build_scene(trajectory: Trajectory) -> Scene:
 def _arrows(trajectory: Trajectory) -> list[Arrow | None]:
     position = stacked(trajectory, ("rx", "ry", "rz"))
     nadir = None if position is None else -position / np.linalg.norm(position, axis=1)[:, None]
+    sun, field = (_in_world(trajectory, prefix) for prefix in ("sun_", "b"))
     return [
         _arrow("ω", "rate", INK, True, trajectory.w, 1.45),
         _arrow("h", "momentum", COLORS[4], False, _momentum(trajectory), 1.65),
         _arrow("nadir", "toward the planet", MUTED, False, nadir, 1.55),
+        _arrow("Sun", "toward the Sun", COLORS[3], False, sun, 1.62),
+        _arrow("B", "magnetic field", COLORS[5], False, field, 1.5),
+        *_target_axes(trajectory),
     ]
+
+
+def _in_world(trajectory: Trajectory, prefix: str) -> np.ndarray | None:
+    """A vector of the environment. In world axes it changes slowly, however the body spins."""
+    assert trajectory.q is not None
+    vectors = stacked(trajectory, [prefix + axis for axis in "xyz"])
+    return None if vectors is None else rotations.rotate(trajectory.q, _finite(vectors))
+
+
+def _target_axes(trajectory: Trajectory) -> list[Arrow]:
+    """Of no length in the rows at which no controller has a target."""
+    if (q := stacked(trajectory, TARGET)) is None:
+        return []
+    aimed = np.abs(np.linalg.norm(q, axis=1, keepdims=True) - 1) < 0.01
+    q = np.where(aimed, q, [1, 0, 0, 0])
+    return [
+        Arrow("", "target", color, False, aimed * rotations.rotate(q, _TARGET_LENGTH * axis), True)
+        for axis, color in zip(np.eye(3), COLORS, strict=False)
+        if aimed.any()
+    ]
+
+
+def _finite(values: np.ndarray) -> np.ndarray:
+    return np.nan_to_num(values, posinf=0, neginf=0)
 
 
 def _arrow(
@@ -92,7 +122,7 @@ def _arrow(
 ) -> Arrow | None:
     if values is None:
         return None
-    values = np.nan_to_num(values, posinf=0, neginf=0)
+    values = _finite(values)
     largest = np.hypot.reduce(values, axis=1).max()
     return Arrow(label, meaning, color, in_body, values / largest * longest) if largest else None
 

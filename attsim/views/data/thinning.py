@@ -15,9 +15,11 @@ import numpy as np
 from attsim import rotations
 from attsim.trajectory import Trajectory, join, keep_rows
 from attsim.views.data.between_rows import COARSE_TURN, TURNED, turns, unwrapped_euler
+from attsim.views.data.phases import phase_starts
 
 FULL_ROWS = 20_000  # A trajectory of up to this many rows keeps them all.
 COARSE_ROWS = "coarse rows"  # A column: how many rows so far were too far from the one before.
+TARGET = ("target_qw", "target_qx", "target_qy", "target_qz")
 MOMENTUM = ("hx", "hy", "hz")
 LVLH = ("lvlh_qw", "lvlh_qx", "lvlh_qy", "lvlh_qz")
 LARGEST = 1e100  # Only a diverging run gets here, and the squares of its values would overflow.
@@ -139,6 +141,7 @@ def _continued(kept: Trajectory, block: Trajectory, sequence: str, axes: str) ->
 def _rows_to_keep(whole: Trajectory) -> np.ndarray:
     starts = np.array(whole.segment_starts, int)
     peaks = peak_rows(whole.t, list(_quantities(whole)))
+    starts = np.concatenate([starts, phase_starts(whole)[:_EVEN_ROWS]])
     rows = np.concatenate([peaks, even_rows(whole.t, _EVEN_ROWS), starts, starts[starts > 0] - 1])
     return np.unique(rows)
 

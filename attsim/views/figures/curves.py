@@ -8,11 +8,13 @@ from typing import Any
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
-from attsim.views.data import scales
 from attsim.views.data.colors import COLORS, NOTICE, SIZE
 from attsim.views.data.panel import Panel, Series, lone_points
 from attsim.views.data.thinning import FULL_ROWS
+from attsim.views.figures.style import plain
+from attsim.views.figures.ticks import TickFormatter, locator
 
+_POINTS = 2048  # of a thinned curve: the least and the greatest value for each pixel or so
 _NOTICE_ROW = 11.0  # points
 SMALL_PRINT: dict[str, Any] = {
     "fontsize": 8.5,
@@ -21,8 +23,8 @@ SMALL_PRINT: dict[str, Any] = {
 
 
 def draw_series(ax: Axes, panel: Panel, series: Series, **line: Any) -> Line2D:
-    t, values = panel.curve(series, FULL_ROWS)
-    look: dict[str, Any] = {"color": series.color, "label": series.label}
+    t, values = panel.curve(series, FULL_ROWS if len(series.values) <= FULL_ROWS else _POINTS)
+    look: dict[str, Any] = {"color": series.color, "label": plain(series.label)}
     if panel.dots:
         look.update(marker="o", markersize=2.5, markeredgewidth=0)
         line["linestyle"] = "none"
@@ -41,11 +43,13 @@ def label_axes(ax: Axes, panel: Panel) -> None:
     low, high = panel.limits
     ax.update_datalim([(0, low), (0, high)], updatex=False)
     ax.margins(x=0, y=0.06)
-    ax.set_title(panel.title, loc="left", y=1)  # With y given, no time goes on seeking its place.
-    ax.set_ylabel(panel.axis_label)
-    ax.yaxis.set_major_locator(panel.locator(6))
-    ax.xaxis.set_major_formatter(scales.TickFormatter())
-    ax.yaxis.set_major_formatter(scales.TickFormatter())
+    # With y given, no time goes on seeking the title's place.
+    ax.set_title(plain(panel.title), loc="left", y=1)
+    ax.set_ylabel(plain(panel.axis_label))
+    degrees = 1.25 * (high - low) if panel.unit == "deg" else 0
+    ax.yaxis.set_major_locator(locator(6, degrees=degrees))
+    ax.xaxis.set_major_formatter(TickFormatter())
+    ax.yaxis.set_major_formatter(TickFormatter())
 
 
 def add_legend(ax: Axes, lines: Sequence[Line2D]) -> None:

@@ -18,6 +18,7 @@ from attsim.views.data import ensemble_text, scales
 from attsim.views.data.colors import COLORS, INK
 from attsim.views.data.ensemble_text import METRICS, Quantity
 from attsim.views.figures.style import new_figure, save, styled
+from attsim.views.figures.ticks import TickFormatter, locator
 
 if TYPE_CHECKING:
     from attsim.ensemble import EnsembleResult
@@ -101,7 +102,7 @@ def _draw_band(
         panel.plot(x, curves["nominal"], color=INK, ls="--", lw=1, label="Nominal")
     bottom, top = scales.limits(curves.values())
     panel.set_ylim(bottom - 0.05 * (top - bottom), top + 0.05 * (top - bottom))
-    panel.yaxis.set_major_formatter(scales.TickFormatter())
+    panel.yaxis.set_major_formatter(TickFormatter())
     panel.set_ylabel(quantity.label)
 
 
@@ -135,8 +136,8 @@ def _draw_histogram(panel: Axes, result: EnsembleResult, name: str) -> None:
         panel.set_xscale("log")
     else:
         edges = np.linspace(*scales.limits([values]), count + 1)
-        panel.xaxis.set_major_locator(scales.locator(6))
-        panel.xaxis.set_major_formatter(scales.TickFormatter())
+        panel.xaxis.set_major_locator(locator(6))
+        panel.xaxis.set_major_formatter(TickFormatter())
     panel.stairs(np.histogram(values, edges)[0], edges, fill=True, color=_BLUE, alpha=0.55)
     for level, label, dashes in (("p50", "Median", "-"), ("p95", "95 %", "--")):
         panel.axvline(described[level] * quantity.scale, color=INK, lw=1, ls=dashes, label=label)

@@ -1,4 +1,4 @@
-"""Marks a run's events on a plot against time."""
+"""Marks a run's events, modes and eclipses on a plot against time."""
 
 from __future__ import annotations
 
@@ -7,10 +7,12 @@ from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
 from matplotlib.ticker import Locator
 
 from attsim.trajectory import Trajectory
 from attsim.views.data.colors import MUTED
+from attsim.views.data.phases import eclipses, modes
 from attsim.views.data.thinning import even_rows
 from attsim.views.figures.curves import SMALL_PRINT, make_room
 from attsim.views.figures.style import plain
@@ -21,7 +23,18 @@ _LETTER, _ROW, _GAP = 5.6, 13.0, 4.0  # points
 
 
 def mark_events(ax: Axes, trajectory: Trajectory, color: str = MUTED) -> None:
-    times = np.sort([event["time"] for event in trajectory.summary.get("events") or ()])
+    """A dashed line at each event, a solid one at each change of mode, and shade in eclipse."""
+    events = [event["time"] for event in trajectory.summary.get("events") or ()]
+    _mark_times(ax, np.sort(events), color, "dashed", "events")
+    _mark_times(ax, np.array([time for time, _ in modes(trajectory)[1:]]), color, "solid", "modes")
+    if len(spans := eclipses(trajectory)):
+        corners = [[(start, 0), (end, 0), (end, 1), (start, 1)] for start, end in spans]
+        shade = PolyCollection(corners, facecolors=color, alpha=0.13, linewidths=0, zorder=0)
+        shade.set(transform=ax.get_xaxis_transform(), gid="eclipses")
+        ax.add_collection(shade, autolim=False)
+
+
+def _mark_times(ax: Axes, times: np.ndarray, color: str, dashes: Any, kind: str) -> None:
     if not len(times):
         return
     few = len(times) <= _FULL_HEIGHT
@@ -31,14 +44,14 @@ def mark_events(ax: Axes, trajectory: Trajectory, color: str = MUTED) -> None:
         1,
         transform=ax.get_xaxis_transform(),
         colors=color,
-        linestyles="dashed" if few else "solid",
+        linestyles=dashes if few else "solid",
         linewidth=0.9,
     )
-    marks.set(gid="events", clip_on=False)
+    marks.set(gid=kind, clip_on=False)
 
 
 def name_events(ax: Axes, runs: Iterable[tuple[Trajectory, str]]) -> None:
-    """Name the first event of each kind, in its run's colour, in rows made below the curves."""
+    """Name the first mark of each kind, in its run's colour, in rows made below the curves."""
     firsts = sorted(
         (time, plain(name, 28), color) for run, color in runs for name, time in _first_times(run)
     )
@@ -73,8 +86,9 @@ class _NoNeedlessNegatives(Locator):
 
 
 def _first_times(trajectory: Trajectory) -> Iterable[tuple[str, float]]:
-    events = trajectory.summary.get("events") or ()
-    return {event["name"]: event["time"] for event in reversed(events)}.items()
+    marks = [(event["time"], event["name"]) for event in trajectory.summary.get("events") or ()]
+    marks += modes(trajectory) + [(start, "eclipse") for start, _ in eclipses(trajectory)[:1]]
+    return {name: time for time, name in reversed(marks)}.items()
 
 
 def _write(ax: Axes, name: str, time: float, row: int, on_left: bool, color: str) -> None:

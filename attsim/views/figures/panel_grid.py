@@ -23,6 +23,7 @@ from attsim.views.data.panel import Panel, readable
 from attsim.views.figures import curves
 from attsim.views.figures.event_marks import mark_events, name_events
 from attsim.views.figures.style import DASHES, plain
+from attsim.views.figures.ticks import draw_ticks_quickly, locator
 
 WIDTH = 11.0  # inches, as are the rest
 _LEFT, _RIGHT, _BOTTOM, _ABOVE_PANEL = 1.05, 0.3, 0.6, 0.62
@@ -30,6 +31,7 @@ _HEADING, _LEGEND_ROW, _NOTICE_ROW = 0.65, 0.22, 0.2
 _PANEL_HEIGHTS = {1: 4.2, 2: 2.6, 3: 1.75}
 _LEGEND_LETTERS = 125  # to a row, of which a sample of the line takes 9
 _NOTICE_LETTERS = 155  # to a row
+_HALF_LETTERS = 52  # of a title and its legend, over a panel of half the width
 _MOST_SPLIT = 4  # An overlay gives each component a panel of its own, up to this many.
 _OVERLAY_COLORS = tuple(COLORS[i] for i in (2, 3, 1, 4, 6, 5, 0))
 
@@ -87,7 +89,7 @@ def place_axes(
 def draw_single(figure: Figure, title: str, shown: Overlay, panels: Sequence[Panel]) -> None:
     """One trajectory, with each panel's components together."""
     panels = readable(panels)
-    axes = _grid(figure, title, shown, len(panels))
+    axes = _grid(figure, title, shown, len(panels), wide=any(map(_needs_width, panels)))
     for ax, panel in zip(axes, panels, strict=True):
         lines = [curves.draw_series(ax, panel, series) for series in panel.series]
         curves.label_axes(ax, panel)
@@ -105,7 +107,8 @@ def draw_overlaid(figure: Figure, title: str, shown: Overlay, panels: Sequence[P
     for panel in panels:
         for part in panel.split() if 1 < len(panel.series) <= _MOST_SPLIT else [panel]:
             groups.setdefault((part.title, part.unit), []).append(part)
-    axes = _grid(figure, title, shown, len(groups), _shared_notices(panels))
+    wide = any(len(name) > _HALF_LETTERS for name, _ in groups)
+    axes = _grid(figure, title, shown, len(groups), _shared_notices(panels), wide=wide)
     names = [one.name for one in shown.trajectories]
     for ax, parts in zip(axes, groups.values(), strict=True):
         for part in parts:
@@ -120,6 +123,11 @@ def draw_overlaid(figure: Figure, title: str, shown: Overlay, panels: Sequence[P
     _fit_labels(axes)
 
 
+def _needs_width(panel: Panel) -> bool:
+    keys = [4 + 0.8 * len(one.label) for one in panel.series] if len(panel.series) > 1 else []
+    return len(panel.title) + sum(keys) > _HALF_LETTERS
+
+
 def _shared_notices(panels: Sequence[Panel]) -> list[str]:
     """Each notice once, after the names of the trajectories that it is about."""
     about: dict[str, list[str]] = {}
@@ -130,10 +138,16 @@ def _shared_notices(panels: Sequence[Panel]) -> list[str]:
 
 
 def _grid(
-    figure: Figure, title: str, shown: Overlay, count: int, notices: Sequence[str] = ()
+    figure: Figure,
+    title: str,
+    shown: Overlay,
+    count: int,
+    notices: Sequence[str] = (),
+    *,
+    wide: bool,
 ) -> list[Axes]:
     """Axes that share time, row by row. One that is left over takes the whole of the last row."""
-    columns = 1 if count <= 4 else 2
+    columns = 1 if count <= 4 or wide else 2
     rows = math.ceil(count / columns)
     panel_height = _PANEL_HEIGHTS.get(rows, 1.55)
     draw_heading(figure, title, shown, _BOTTOM + rows * (panel_height + _ABOVE_PANEL), notices)
@@ -151,19 +165,21 @@ def _grid(
             axes[-1].set_xlabel(plain(shown.time_label))
         elif count % columns == 0:
             axes[-1].tick_params(labelbottom=False)
-    axes[0].xaxis.set_major_locator(scales.locator(8 if columns == 1 else 5))
+    axes[0].xaxis.set_major_locator(locator(8 if columns == 1 else 5))
     return axes
 
 
 def _fit_labels(axes: Sequence[Axes]) -> None:
     """Axis labels in line, just clear of the longest tick label. The axes narrow if they must."""
-    letters = max(len(text) for ax in axes for text in scales.tick_labels(ax.get_yticks().tolist()))
+    ticks = (ax.yaxis.get_majorticklocs().tolist() for ax in axes)
+    letters = max(len(text) for places in ticks for text in scales.tick_labels(places))
     gap = 0.17 + 0.085 * letters
     lacking = max(gap + 0.22 - _LEFT, 0) / WIDTH
     for ax in axes:
         left, bottom, width, height = ax.get_position().bounds
         ax.set_position((left + lacking, bottom, width - lacking, height))
         ax.yaxis.set_label_coords(-gap / _inches(ax), 0.5)
+        draw_ticks_quickly(ax)
 
 
 def _inches(ax: Axes) -> float:

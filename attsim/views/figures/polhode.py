@@ -22,6 +22,7 @@ from attsim.views.data.panel import Display, lone_points
 from attsim.views.data.thinning import LARGEST
 from attsim.views.figures import panel_grid
 from attsim.views.figures.style import plain
+from attsim.views.figures.ticks import TickFormatter, draw_ticks_quickly, locator
 
 _LONGEST_CHORD = 0.25  # Of the path's extent. A longer line between rows would cut a corner.
 _MESH, _EDGE, _FILL = "#a3b1c0", "#74869a", "#e9eff5"
@@ -58,7 +59,7 @@ def draw_in_space(ax: Any, shown: Overlay, display: Display, **line: Any) -> lis
     ax.set(xlim=(-reach, reach), ylim=(-reach, reach), zlim=(-reach, reach), proj_type="ortho")
     ax.set_box_aspect((1, 1, 1), zoom=0.92)
     # The labels of two axes would meet at a corner.
-    ticks = [t for t in scales.locator(5).tick_values(-reach, reach) if abs(t) < 0.92 * reach]
+    ticks = [t for t in locator(5).tick_values(-reach, reach) if abs(t) < 0.92 * reach]
     letters = max(map(len, scales.tick_labels(ticks)))
     for index, axis in enumerate((ax.xaxis, ax.yaxis, ax.zaxis)):
         _label(axis, index, display, FixedLocator(ticks))
@@ -91,8 +92,12 @@ def draw_figure(figure: Figure, shown: Overlay, display: Display) -> None:
         _draw_paths(ax, shown, display, pair, {})
         ax.set(xlim=(lows[pair[0]], highs[pair[0]]), ylim=(lows[pair[1]], highs[pair[1]]))
         ax.tick_params(labelsize=8.5)
-        _label(ax.xaxis, pair[0], display, scales.locator(3))
-        _label(ax.yaxis, pair[1], display, scales.locator(3))
+        _label(ax.xaxis, pair[0], display, locator(3))
+        _label(ax.yaxis, pair[1], display, locator(3))
+        ax.xaxis.set_label_coords(0.5, -0.17)
+        letters = max(map(len, scales.tick_labels(ax.yaxis.get_majorticklocs().tolist())))
+        ax.yaxis.set_label_coords(-0.09 - 0.05 * letters, 0.5)
+        draw_ticks_quickly(ax)
 
 
 def _first_ellipsoid(shown: Overlay, display: Display) -> Ellipsoid | None:
@@ -196,7 +201,7 @@ def _draw_shadow(ax: Axes, ellipsoid: Ellipsoid, pair: list[int]) -> None:
         ax.plot(*curve[pair], **_SEPARATRIX)
 
 
-def _label(axis: Any, index: int, display: Display, locator: Locator) -> None:
+def _label(axis: Any, index: int, display: Display, places: Locator) -> None:
     axis.set_label_text(f"ω{'xyz'[index]} ({display.unit}/s)")
-    axis.set_major_locator(locator)
-    axis.set_major_formatter(scales.TickFormatter())
+    axis.set_major_locator(places)
+    axis.set_major_formatter(TickFormatter())

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,11 +11,11 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from attsim.errors import InputError
-from attsim.views.data import invariants, quantities
 from attsim.views.data.overlay import Overlay, Trajectories, overlay
 from attsim.views.data.panel import Display
-from attsim.views.data.quantities import PanelMaker
-from attsim.views.figures import panel_grid, polhode
+from attsim.views.data.topics import FIGURES, TOPICS, topic_panels
+from attsim.views.data.torque_budget import budget
+from attsim.views.figures import panel_grid, polhode, torque_budget
 from attsim.views.figures.comparison import draw_comparison
 from attsim.views.figures.style import save, styled
 
@@ -23,34 +24,6 @@ if TYPE_CHECKING:
 
 FORMATS = ("png", "svg", "pdf")
 
-# By the stem of the file: the title, and the panels.
-FIGURES: dict[str, tuple[str, Sequence[PanelMaker]]] = {
-    "attitude": ("attitude", [quantities.quaternion, quantities.euler_angles]),
-    "rates": ("angular velocity", [quantities.rates, quantities.acceleration]),
-    "lvlh": ("attitude relative to the local orbit frame", [quantities.lvlh_angles]),
-    "control": (
-        "control",
-        [
-            quantities.pointing_error,
-            quantities.command,
-            quantities.dipole,
-            quantities.wheel_momenta,
-            quantities.wheel_torques,
-        ],
-    ),
-    "torque": ("torque", [quantities.torque]),
-    "invariants": (
-        "conserved quantities",
-        [
-            invariants.energy,
-            invariants.energy_change,
-            invariants.momentum,
-            invariants.momentum_change,
-            invariants.constraint_error,
-        ],
-    ),
-}
-
 
 def write_figures(
     trajectories: Trajectories,
@@ -58,6 +31,7 @@ def write_figures(
     *,
     format: str = "png",
     display: Display | None = None,
+    stems: Sequence[str] = FIGURES,
 ) -> list[Path]:
     """Write every figure that the data allows. Several trajectories are overlaid."""
     if format not in FORMATS:
@@ -66,8 +40,8 @@ def write_figures(
     shown = overlay(trajectories, display)
     Path(folder).mkdir(parents=True, exist_ok=True)
     with styled(), np.errstate(all="ignore"):
-        figures = draw_figures(shown, display)
-        return [save(figure, Path(folder, f"{stem}.{format}")) for stem, figure in figures]
+        figures = draw_figures(shown, display, stems=stems)
+        return sorted(save(figure, Path(folder, f"{stem}.{format}")) for stem, figure in figures)
 
 
 def show_figures(trajectories: Trajectories, display: Display) -> bool:
@@ -89,21 +63,30 @@ def show_figures(trajectories: Trajectories, display: Display) -> bool:
 
 
 def draw_figures(
-    shown: Overlay, display: Display, blank: Callable[[], Figure] = Figure
+    shown: Overlay,
+    display: Display,
+    blank: Callable[[], Figure] = Figure,
+    stems: Sequence[str] = FIGURES,
 ) -> Iterator[tuple[str, Figure]]:
-    for stem, (title, makers) in FIGURES.items():
-        made = (make(one, display) for make in makers for one in shown.trajectories)
-        if panels := [panel for panel in made if panel is not None]:
+    """Those of `stems` that the data allows."""
+    for stem in stems:
+        if draw := _drawer(stem, shown, display):
             figure = blank()
-            draw = (
-                panel_grid.draw_overlaid if len(shown.trajectories) > 1 else panel_grid.draw_single
-            )
-            draw(figure, title, shown, panels)
+            draw(figure)
             yield stem, figure
-    if any(one.w is not None for one in shown.trajectories):
-        figure = blank()
-        polhode.draw_figure(figure, shown, display)
-        yield "polhode", figure
+
+
+def _drawer(stem: str, shown: Overlay, display: Display) -> Callable[[Figure], None] | None:
+    runs = shown.trajectories
+    if stem == "polhode":
+        has_rates = any(one.w is not None for one in runs)
+        return partial(polhode.draw_figure, shown=shown, display=display) if has_rates else None
+    if stem == "torque_budget":
+        has_budget = any(budget(one.summary) for one in runs)
+        return partial(torque_budget.draw_figure, shown=shown) if has_budget else None
+    panels = [panel for one in runs for panel in topic_panels(stem, one, display)]
+    draw = panel_grid.draw_overlaid if len(runs) > 1 else panel_grid.draw_single
+    return partial(draw, title=TOPICS[stem][0], shown=shown, panels=panels) if panels else None
 
 
 def write_comparison_figure(comparison: Comparison, path: Path | str) -> Path:

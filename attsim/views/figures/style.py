@@ -2,18 +2,26 @@
 
 from __future__ import annotations
 
+import io
 import re
+import struct
 import warnings
+import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any
 
 import matplotlib.style
+import numpy as np
 from cycler import cycler
+from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from PIL import Image
+from PIL.PngImagePlugin import putchunk
 
 from attsim.files import atomic_write
+from attsim.text import clipped
 from attsim.views.data.colors import COLORS, GRID, INK, MUTED
 
 DASHES = ("-", "--", ":", "-.", (0, (6, 1.5, 1, 1.5, 1, 1.5)), (0, (9, 3)))
@@ -73,9 +81,7 @@ def new_figure(
 
 def plain(text: str, length: int = 120) -> str:
     """A user's text on one line, in a form that matplotlib draws as it was written."""
-    text = re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text)
-    if len(text) > length:
-        text = text[: length - 1] + "…"
+    text = clipped(re.sub(r"[\x00-\x1f\x7f-\x9f\ud800-\udfff]", " ", text), length)
     # Legends leave out a label that starts with an underscore.
     guard = "\N{ZERO WIDTH SPACE}" if text.startswith("_") else ""
     return guard + text.replace("$", r"\$")
@@ -85,8 +91,27 @@ def save(figure: Figure, path: Path | str) -> Path:
     """Write the figure, whole or not at all, in the format that the extension names."""
     path = Path(path)
     kind = path.suffix[1:].lower() or "png"
-    # Harder compression takes longer than the drawing does, and saves little.
-    options: dict[str, Any] = {"pil_kwargs": {"compress_level": 3}} if kind == "png" else {}
     with styled(), atomic_write(path) as temporary:
-        figure.savefig(temporary, format=kind, dpi=_DPI, **options)
+        if kind == "png":
+            temporary.write_bytes(_png(figure))
+        else:
+            figure.savefig(temporary, format=kind, dpi=_DPI)
     return path
+
+
+def _png(figure: Figure) -> bytes:
+    """Pillow tries each filter on each row, which takes as long as the drawing and saves little."""
+    figure.set_dpi(_DPI)
+    canvas = FigureCanvasAgg(figure)
+    canvas.draw()
+    width, height = canvas.get_width_height()
+    pixels = Image.fromarray(np.asarray(canvas.buffer_rgba())).tobytes("raw", "RGB")
+    rows = np.zeros((height, 1 + 3 * width), np.uint8)  # Each begins with its filter: 0 is none.
+    rows[:, 1:] = np.frombuffer(pixels, np.uint8).reshape(height, -1)
+    file = io.BytesIO()
+    file.write(b"\x89PNG\r\n\x1a\n")
+    putchunk(file, b"IHDR", struct.pack(">IIBBxxx", width, height, 8, 2))  # 8 bits, RGB
+    putchunk(file, b"pHYs", struct.pack(">IIB", *[round(_DPI / 0.0254)] * 2, 1))  # per metre
+    putchunk(file, b"IDAT", zlib.compress(rows.data, 3))
+    putchunk(file, b"IEND")
+    return file.getvalue()

@@ -5,23 +5,26 @@ from __future__ import annotations
 import base64
 import io
 from collections.abc import Sequence
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import jinja2
 import numpy as np
-from PIL import Image
 
 from attsim._version import __version__
 from attsim.files import atomic_write
+from attsim.text import clipped
 from attsim.trajectory import Trajectory
+from attsim.views.data import torque_budget
 from attsim.views.data.panel import Display, readable
 from attsim.views.data.run_text import Table, run_tables, run_verdict
 from attsim.views.data.thinning import thin
-from attsim.views.figures.run import FIGURES
+from attsim.views.data.topics import panels_by_interest
 from attsim.views.report import charts, playback
 
 # Together these keep a page under 3 MB.
+_PAGE_BYTES = 2_900_000
 _TABLE_ROWS = 200
 _PICTURE_BYTES = 1_500_000
 
@@ -29,17 +32,23 @@ _PICTURE_BYTES = 1_500_000
 def write_run_report(path: Path | str, trajectory: Trajectory) -> None:
     """The page of one run, from its trajectory and the summary that the trajectory carries."""
     summary = trajectory.summary
+    rows = max(len(trajectory), summary.get("rows") or 0)
     with np.errstate(all="ignore"):
         trajectory = thin(trajectory)
-        _write(
-            path,
-            "run.html",
-            title=summary.get("name") or trajectory.name or "Trajectory",
-            description=summary.get("description"),
-            verdict=run_verdict(trajectory),
-            tables=run_tables(summary),
-            player=_player(trajectory) if len(trajectory) and trajectory.q is not None else None,
-        )
+        player = _player(trajectory) if len(trajectory) and trajectory.q is not None else None
+        content = {
+            "title": summary.get("name") or trajectory.name or "Trajectory",
+            "description": summary.get("description"),
+            "verdict": run_verdict(trajectory),
+            "budget": _budget(trajectory),
+            "tables": run_tables(summary),
+            "player": player,
+            "charts": None,
+        }
+        if player:  # The curves take whatever room the rest of the page leaves.
+            room = _PAGE_BYTES - len(_page("run.html", content))
+            content["charts"] = charts.chart_data(player["panels"], rows, room)
+        _write(path, "run.html", **content)
 
 
 def write_study_report(
@@ -67,22 +76,42 @@ def write_study_report(
 def _player(trajectory: Trajectory) -> dict[str, Any]:
     scene = playback.page_scene(trajectory)
     speeds, first_speed = playback.speeds(scene)
-    made = (make(trajectory, Display()) for _, makers in FIGURES.values() for make in makers)
-    event_times = [event["time"] for event in trajectory.summary.get("events") or ()]
+    panels = readable(panels_by_interest(trajectory, Display()))
     return {
         "scene": scene,
         "data": playback.page_data(scene),
         "speeds": speeds,
         "first_speed": first_speed,
-        "charts": charts.build_charts(readable(filter(None, made))),
+        "panels": panels,
+        "outlines": charts.outlines(panels),
         "box": charts.BOX,
-        "time_ticks": charts.time_ticks(trajectory.t),
-        "events": np.unique(charts.percent_of_run(trajectory.t, event_times).round(1)).tolist(),
+        "marks": charts.marks(trajectory),
+    }
+
+
+def _budget(trajectory: Trajectory) -> dict[str, Any] | None:
+    if not (sources := torque_budget.budget(trajectory.summary)):
+        return None
+    header, rows = torque_budget.budget_table(trajectory.summary)
+    columns = [
+        np.array([one.get(key, 0.0) for one in sources.values()])
+        for key, heading in torque_budget.HEADINGS.items()
+        if heading in header
+    ]
+    logs_each_source = any(f"{name}_x" in trajectory.columns for name in sources)
+    return {
+        "title": torque_budget.budget_title(trajectory.summary),
+        "header": header,
+        "rows": rows,
+        "bars": [(100 * column / (column.max() or 1)).round(1) for column in columns],
+        "leads": logs_each_source and len(sources) > 1,
     }
 
 
 def _embedded(file: Path, most_bytes: int) -> str:
     """A picture in base64, with fewer colours and then fewer pixels if it is too large."""
+    from PIL import Image  # which the page of a run does without
+
     data, scale = file.read_bytes(), 1.0
     while len(data) > most_bytes and scale > 0.01:
         with Image.open(file) as opened:
@@ -95,11 +124,11 @@ def _embedded(file: Path, most_bytes: int) -> str:
 
 
 def _clipped(value: Any, length: int = 1000) -> str:
-    text = "" if value is None else str(value)
-    return text if len(text) <= length else text[: length - 1] + "…"
+    return clipped("" if value is None else str(value), length)
 
 
-def _write(path: Path | str, template: str, **content: Any) -> None:
+@cache
+def _template(name: str) -> jinja2.Template:
     environment = jinja2.Environment(
         loader=jinja2.PackageLoader("attsim.views.report"),
         autoescape=True,
@@ -109,6 +138,14 @@ def _write(path: Path | str, template: str, **content: Any) -> None:
     )
     environment.filters["clipped"] = _clipped
     environment.globals.update(version=__version__, table_rows=_TABLE_ROWS)
-    page = environment.get_template(template).render(content)
+    return environment.get_template(name)
+
+
+def _page(name: str, content: dict[str, Any]) -> bytes:
+    return _template(name).render(content).encode(errors="replace")
+
+
+def _write(path: Path | str, name: str, **content: Any) -> None:
+    page = _page(name, content)
     with atomic_write(Path(path)) as temporary:
-        temporary.write_text(page, encoding="utf-8", errors="replace")
+        temporary.write_bytes(page)

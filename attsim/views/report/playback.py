@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import base64
 from typing import Any
 
 import numpy as np
@@ -11,8 +10,10 @@ from attsim.trajectory import Trajectory, keep_rows
 from attsim.views.data import scene as scenes
 from attsim.views.data.colors import COLORS
 from attsim.views.data.scene import Scene, build_scene
+from attsim.views.report.packing import packed
 
-_MOST_ROWS = 12_000  # At up to 120 bytes each, this leaves room for the rest of the page.
+_MOST_ROWS = 12_000  # At up to 135 bytes each, this leaves room for the rest of the page.
+_ARROW_STEP = 1e-4  # of the body's radius
 _EASY_SECONDS = 20  # How long a slow run takes to play at first
 _EASY_RATE = np.pi  # rad per second of viewing
 _EASY_SNAPSHOTS = 4  # per second of viewing
@@ -32,15 +33,22 @@ def page_data(scene: Scene) -> dict[str, Any]:
     trajectory = scene.trajectory
     assert trajectory.q is not None
     return {
-        "t": _packed(trajectory.t, "<f8"),
-        "q": _packed(trajectory.q),
-        "w": None if trajectory.w is None else _packed(trajectory.w),
-        "spins": _packed(scene.spins),
-        "turns": _packed(scene.turns),
+        "t": packed(trajectory.t, "<f8"),
+        "q": packed(trajectory.q),
+        "w": None if trajectory.w is None else packed(trajectory.w),
+        "spins": packed(scene.spins) if scene.spins.any() else None,
+        "turns": packed(scene.turns),
         "arrows": [
-            {"label": a.label, "color": a.color, "inBody": a.in_body, "values": _packed(a.values)}
-            for a in scene.arrows
+            {
+                "label": arrow.label,
+                "color": arrow.color,
+                "inBody": arrow.in_body,
+                "isTarget": arrow.is_target,
+                "values": packed(np.round(arrow.values / _ARROW_STEP), "<i2"),
+            }
+            for arrow in scene.arrows
         ],
+        "arrowStep": _ARROW_STEP,
         "faces": [face.round(3).tolist() for face in scene.shape.faces],
         "axisColors": COLORS[:3],
         "axisLength": scenes.AXIS_LENGTH,
@@ -66,7 +74,3 @@ def speeds(scene: Scene) -> tuple[list[float], float]:
     ladder = [float(f"{digit}e{decade}") for decade in decades for digit in (1, 2, 5)]
     offered = {speed for speed in ladder if easy / 30 <= speed <= whole * 10}
     return sorted(offered | {1.0}), max(speed for speed in offered if speed <= easy * 1.01)
-
-
-def _packed(values: np.ndarray, kind: str = "<f4") -> str:
-    return base64.b64encode(values.astype(kind).tobytes()).decode()

@@ -4,7 +4,21 @@ const TRACE_POINTS = 1500;
 const TRACE_STEP = 0.06; // rad turned from one point of the trace to the next
 
 function unpack(text, Type = Float32Array) {
-  return new Type(Uint8Array.from(atob(text), (letter) => letter.charCodeAt(0)).buffer);
+  const letters = atob(text);
+  const bytes = new Uint8Array(letters.length);
+  for (let i = 0; i < bytes.length; i++) bytes[i] = letters.charCodeAt(i);
+  return new Type(bytes.buffer);
+}
+
+/** How many of these rising values are at most the given one. */
+function countUpTo(values, value) {
+  let [low, high] = [0, values.length];
+  while (low < high) {
+    const middle = (low + high) >> 1;
+    if (values[middle] <= value) low = middle + 1;
+    else high = middle;
+  }
+  return low;
 }
 
 function rowOf(values, row, width) {
@@ -16,9 +30,11 @@ class Motion {
     this.times = unpack(data.t, Float64Array);
     this.attitudes = unpack(data.q);
     this.rates = data.w && unpack(data.w);
-    this.spins = unpack(data.spins);
+    this.spins = data.spins ? unpack(data.spins) : new Float32Array(3 * this.times.length);
     this.turns = unpack(data.turns);
-    this.arrows = data.arrows.map((arrow) => ({ ...arrow, values: unpack(arrow.values) }));
+    this.arrows = data.arrows.map((arrow) => {
+      return { ...arrow, values: Float32Array.from(unpack(arrow.values, Int16Array), (steps) => steps * data.arrowStep) };
+    });
     this.lastRow = this.times.length - 1;
     this.start = this.times[0];
     this.end = this.times[this.lastRow];
@@ -26,13 +42,8 @@ class Motion {
 
   placeAt(time) {
     if (time >= this.end) return this.lastRow;
-    let [low, high] = [0, this.lastRow];
-    while (high - low > 1) {
-      const middle = (low + high) >> 1;
-      if (this.times[middle] <= time) low = middle;
-      else high = middle;
-    }
-    return low + Math.max(time - this.times[low], 0) / (this.times[high] - this.times[low] || 1);
+    const row = Math.max(countUpTo(this.times, time) - 1, 0);
+    return row + Math.max(time - this.times[row], 0) / (this.times[row + 1] - this.times[row] || 1);
   }
 
   /** Whether the way from this row to the next is known. */
@@ -68,9 +79,9 @@ class Motion {
 
   /** The vectors to draw, in body axes. */
   arrowsAt(place, q) {
-    return this.arrows.map(({ label, color, inBody, values }) => {
+    return this.arrows.map(({ inBody, values, ...look }) => {
       const vector = this.blend(values, place);
-      return { label, color, vector: inBody ? vector : rotate(conjugate(q), vector) };
+      return { ...look, vector: inBody ? vector : rotate(conjugate(q), vector) };
     });
   }
 

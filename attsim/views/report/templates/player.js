@@ -1,10 +1,12 @@
-// Joins the controls, the 3D view, the readout and the cursors on the plots.
+// Joins the controls, the 3D view, the readout and the plots.
 
-const element = (id) => document.getElementById(id);
-const data = JSON.parse(element("data").textContent);
+const read = (id) => JSON.parse(element(id).textContent);
+const data = read("data");
 const motion = new Motion(data);
 const view = new View(element("view"), data);
-const cursors = document.querySelectorAll(".cursor");
+const marks = new Marks(read("marks"));
+const whole = [motion.start, motion.end];
+const zoom = new Zoom(readCharts(read("chart-data"), whole, marks), whole, marks, goTo);
 const duration = motion.end - motion.start;
 // Enough decimals to tell neighbouring rows apart.
 const timeDecimals = clamp(Math.ceil(-Math.log10(duration / motion.lastRow || 1)) + 1, 0, 20);
@@ -25,8 +27,7 @@ function show() {
   const trace = axis ? motion.trace(place, scale(AXES[axis], data.axisLength)) : [];
   view.draw(q, motion.arrowsAt(place, q), trace, data.axisColors[axis || 0]);
   showNumbers(q);
-  const percent = (100 * (time - motion.start)) / (duration || 1);
-  for (const cursor of cursors) cursor.style.left = `${percent}%`;
+  zoom.moveCursors(time);
 }
 
 function showNumbers(q) {
@@ -35,6 +36,7 @@ function showNumbers(q) {
   element("scrubber").value = Math.round(place);
   element("scrubber").setAttribute("aria-valuetext", seconds);
   element("quaternion").textContent = q.map((value) => value.toFixed(6).padStart(9)).join(" ");
+  element("phase")?.replaceChildren(marks.phaseAt(time).join(", "));
   if (motion.rates) {
     const rate = scale(motion.blend(motion.rates, place), 180 / Math.PI);
     element("rate").textContent = rate.map((value) => value.toPrecision(5).padStart(9)).join(" ");
@@ -52,15 +54,22 @@ function goToRow(row) {
   show();
 }
 
+function goTo(moment, toRow) {
+  if (toRow) return goToRow(Math.round(motion.placeAt(moment)));
+  pause();
+  [place, time] = [motion.showable(motion.placeAt(moment)), moment];
+  show();
+}
+
 function advance(now, before) {
   const elapsed = Math.min((now - before) / 1000, LONGEST_FRAME);
   if (elapsed) frameSeconds += 0.05 * (elapsed - frameSeconds);
-  time = Math.min(time + elapsed * element("speed").value, motion.end);
+  time = Math.min(time + elapsed * element("speed").value, zoom.span[1]);
   place = motion.showable(motion.placeAt(time));
   show();
   // A notice that came and went with the frame rate would shake the page.
   if (element("too-fast").hidden) warnIfTooFast();
-  if (time < motion.end) animation = requestAnimationFrame((next) => advance(next, now));
+  if (time < zoom.span[1]) animation = requestAnimationFrame((next) => advance(next, now));
   else pause();
 }
 
@@ -72,7 +81,7 @@ function pause() {
 
 function togglePlay() {
   if (animation !== null) return pause();
-  if (time >= motion.end) time = motion.start;
+  if (time < zoom.span[0] || time >= zoom.span[1]) time = zoom.span[0];
   element("play").textContent = "Pause";
   animation = requestAnimationFrame((now) => advance(now, now));
 }
@@ -91,11 +100,6 @@ function onDrag(target, callback) {
     last = event;
   });
   target.addEventListener("lostpointercapture", () => (last = null));
-}
-
-function seekOn(plot, event) {
-  const { left, width } = plot.getBoundingClientRect();
-  goToRow(Math.round(motion.placeAt(motion.start + (duration * (event.clientX - left)) / width)));
 }
 
 function orbit(sideways, upward) {
@@ -117,10 +121,6 @@ element("view").addEventListener("keydown", (event) => {
 onDrag(element("view"), (event, last) => {
   orbit(DRAG_TURN * (last.clientX - event.clientX), DRAG_TURN * (event.clientY - last.clientY));
 });
-for (const plot of document.querySelectorAll(".plot")) {
-  plot.addEventListener("click", (event) => seekOn(plot, event));
-  onDrag(plot, (event) => event.pointerType === "mouse" && seekOn(plot, event));
-}
 addEventListener("resize", show);
 warnIfTooFast();
 show();

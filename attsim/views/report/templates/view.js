@@ -41,13 +41,14 @@ class View {
 
     this.drawWorld(fromWorld);
     this.drawTrace(path, traceColor, false);
-    for (const { vector, color } of arrows) this.drawArrow([0, 0, 0], fromBody(vector), color);
+    for (const arrow of arrows) this.drawVector([0, 0, 0], fromBody(arrow.vector), arrow);
     this.drawFaces(faces.map((face) => face.map(fromBody)));
     this.drawTrace(path, traceColor, true);
-    for (const { vector, color, label } of arrows) {
+    for (const arrow of arrows) {
+      const { vector, color, label } = arrow;
       const { normal, share } = this.exit(vector);
       const tip = fromBody(vector);
-      if (share < 1 && fromBody(normal)[2] > 0) this.drawArrow(scale(tip, share), tip, color);
+      if (share < 1 && fromBody(normal)[2] > 0) this.drawVector(scale(tip, share), tip, arrow);
       this.drawLabel(label, tip, color);
     }
   }
@@ -141,6 +142,22 @@ class View {
       this.stroke(color, 1.5);
     }
     this.pen.globalAlpha = 1;
+  }
+
+  drawVector(from, tip, { color, isTarget }) {
+    if (isTarget) this.drawTarget(from, tip, color);
+    else this.drawArrow(from, tip, color);
+  }
+
+  /** A dashed line to a ring, at which the body's axis of that colour should point. */
+  drawTarget(from, tip, color) {
+    this.pen.setLineDash([3, 5]);
+    this.outline([tip, from]);
+    this.stroke(color, 1.5);
+    this.pen.setLineDash([]);
+    this.pen.beginPath();
+    this.pen.arc(...this.onCanvas(tip), 6, 0, 2 * Math.PI);
+    this.stroke(color, 1.5);
   }
 
   drawArrow(from, tip, color) {

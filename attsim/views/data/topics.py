@@ -1,0 +1,66 @@
+"""Which panels belong together, and which of them answers a scenario's question."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from attsim.trajectory import Trajectory
+from attsim.views.data import invariants, quantities
+from attsim.views.data.model_columns import column_panels
+from attsim.views.data.panel import Display, Panel
+from attsim.views.data.quantities import PanelMaker
+
+# By the stem of the figure's file: its title, and the panels that come before those of models.
+TOPICS: dict[str, tuple[str, Sequence[PanelMaker]]] = {
+    "rates": ("angular velocity", [quantities.rates, quantities.acceleration]),
+    "control": ("control", [quantities.pointing_error]),
+    "states": ("further states and columns", []),
+    "torque": ("torque", [quantities.torque]),
+    "lvlh": ("attitude relative to the local orbit frame", [quantities.lvlh_angles]),
+    "attitude": ("attitude", [quantities.quaternion, quantities.euler_angles]),
+    "environment": ("environment", []),
+    "invariants": (
+        "conserved quantities",
+        [
+            invariants.energy,
+            invariants.energy_change,
+            invariants.momentum,
+            invariants.momentum_change,
+            invariants.constraint_error,
+        ],
+    ),
+}
+
+
+# Every figure that a run may have. The slowest to draw come first.
+FIGURES = ("polhode", *reversed(TOPICS), "torque_budget")
+
+
+def topic_panels(topic: str, trajectory: Trajectory, display: Display) -> list[Panel]:
+    """Of a thinned trajectory. There are none where it lacks the data."""
+    made = (make(trajectory, display) for make in TOPICS[topic][1])
+    return [*filter(None, made), *column_panels(topic, trajectory, display)]
+
+
+def panels_by_interest(trajectory: Trajectory, display: Display) -> list[Panel]:
+    """Every panel, beginning with the one that the run was most likely made for."""
+    panels = {topic: topic_panels(topic, trajectory, display) for topic in TOPICS}
+    topic = _leading_topic(trajectory)
+    # Euler angles are easier to read than the quaternion, which comes before them.
+    lead = [panels[topic].pop(-1 if topic == "attitude" else 0)] if panels[topic] else []
+    return lead + [panel for rest in panels.values() for panel in rest]
+
+
+def _leading_topic(trajectory: Trajectory) -> str:
+    columns = trajectory.columns
+    if np.isfinite(columns.get("pointing_error", np.nan)).any():
+        return "control"
+    if "dipole_x" in columns:  # coils and no target: a detumble
+        return "rates"
+    if "lvlh_qw" in columns and not np.diff(np.sign(columns["lvlh_qw"])).any():
+        return "lvlh"  # It librates, and never turns right round in the orbit's frame.
+    if "ax" in columns or trajectory.w is None:  # a prescribed motion, or a file of attitudes
+        return "attitude"
+    return "rates"
