@@ -19,7 +19,7 @@ from attsim.cli.ensemble import ensemble_command
 from attsim.cli.plot import plot_command
 from attsim.cli.run import run_command
 from attsim.cli.scenarios import new_command, schema_command, validate_command
-from attsim.cli.terminal import note, say
+from attsim.cli.terminal import messages_shown, note, say
 from attsim.errors import InputError, SimulationError
 from attsim.results.signals import stops_handled_by
 
@@ -84,7 +84,7 @@ def _with_status(command: Callable[..., None]) -> Callable[..., None]:
     @functools.wraps(command)
     def guarded(*args: Any, **kwargs: Any) -> None:
         try:
-            with stops_handled_by(_stop):
+            with stops_handled_by(_stop), messages_shown():
                 command(*args, **kwargs)
         except BrokenPipeError:
             raise  # as after `| head`, which typer ends quietly

@@ -7,15 +7,16 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
-from typer import Argument, Exit, Option
+from typer import Argument, Context, Exit, Option
 
-from attsim.cli import status
+from attsim.cli import OWN_PROCESS, status
 from attsim.cli.options import NoPlots, Output, Overrides
-from attsim.cli.run_summary import print_run
+from attsim.cli.run_summary import RunPrinter
 from attsim.cli.terminal import note, progress_bar
 from attsim.errors import InputError
 
 if TYPE_CHECKING:
+    from attsim.results.drawing import Workers
     from attsim.scenario import Scenario
 
 # Setting a key under one of these leaves the true motion as it is.
@@ -26,6 +27,7 @@ _SAME_MOTION = (
 
 
 def run_command(
+    context: Context,
     scenarios: Annotated[list[Path], Argument(metavar="SCENARIO...", help="YAML files.")],
     output: Output = None,
     overrides: Overrides = None,
@@ -54,23 +56,40 @@ def run_command(
       attsim run tumble.yaml --set integrator.method=rk4 --set integrator.step=0.01
       attsim run a.yaml b.yaml --no-plots --format npz --columns euler,matrix
     """
+    from attsim.results.drawing import started_workers
+
+    changes = [*(overrides or ()), *([f"output.columns=[{columns}]"] if columns else ())]
+    with started_workers(context.obj == OWN_PROCESS and not no_plots) as workers:
+        _run_all(scenarios, changes, output, format.lower(), not no_plots, workers)
+
+
+def _run_all(
+    files: list[Path],
+    changes: list[str],
+    output: Path | None,
+    format: str,
+    plots: bool,
+    workers: Workers | None,
+) -> None:
     from attsim.cli.scenarios import load_all
     from attsim.results.run import write_run
 
-    changes = [*(overrides or ()), *([f"output.columns=[{columns}]"] if columns else ())]
-    loaded = load_all(scenarios, changes)
+    loaded = load_all(files, changes)
     failed = False
     for given, folder in zip(loaded, _folders(loaded, output), strict=True):
         scenario, warnings = _with_fitting_reference(given, changes)
+        printer = RunPrinter()
         written = write_run(
             scenario,
             folder,
-            format=format.lower(),
-            plots=not no_plots,
+            format=format,
+            plots=plots,
             warnings=warnings,
             bar=progress_bar,
+            tell=printer.verdict,
+            workers=workers,
         )
-        print_run(written)
+        printer.files(written)
         if written.folder != folder and (folder / "summary.json").exists():
             note(f"The earlier result in {folder} is unchanged.")
         if written.fault is not None:

@@ -17,6 +17,7 @@ Summary = Mapping[str, Any]
 Rows = Iterator[tuple[str, str]]
 
 _EVENTS_LISTED = 5
+_LABEL_LETTERS = 19  # so that the files, which are printed later, line up with the verdict
 _NOTABLE_DRIFT = 1e-4  # relative; from here on the values themselves say more
 _QUANTITIES = {
     "energy": ("Kinetic energy", "J"),
@@ -27,23 +28,54 @@ _QUANTITIES = {
 }
 
 
+class RunPrinter:
+    """Prints a run's verdict as soon as it is known, and its files once they are in place."""
+
+    def __init__(self) -> None:
+        self._status_told: str | None = None
+
+    def verdict(self, summary: Summary) -> None:
+        from attsim.views.data.control_text import further_control
+        from attsim.views.data.torque_budget import budget_table, budget_title
+
+        say(_headline(summary))
+        control = summary.get("control") or {}
+        _print_rows(
+            *_accuracy(summary),
+            *_drift(summary.get("drift") or {}),
+            *_control(control),
+            *further_control(control),
+            *_events(summary.get("events") or []),
+            *_reference(summary["reference"]),
+        )
+        header, rows = budget_table(summary)
+        if rows:
+            say(f"  {budget_title(summary)}:")
+            table((), [(f"    {name}", *cells) for name, *cells in (header, *rows)])
+        for warning in (*summary["warnings"], *(summary["reference"] or {}).get("warnings", ())):
+            note(f"warning: {warning}")
+        for sentence in summary.get("notes") or ():
+            note(f"note: {sentence}")
+        self._status_told = summary["status"]
+
+    def files(self, written: Written) -> None:
+        summary = written.summary
+        if self._status_told is None:
+            self.verdict(summary)
+        elif self._status_told != summary["status"]:  # The drawing was cut short.
+            say(_headline(summary))
+        _print_rows(*_files(written))
+        print_moved(written)
+        if summary["status"] == "failed" and written.fault is None:
+            note(f"error: {summary['message']}")
+
+
 def print_run(written: Written) -> None:
-    summary = written.summary
-    say(_headline(summary))
-    rows = [
-        *_accuracy(summary),
-        *_drift(summary.get("drift") or {}),
-        *_control(summary.get("control") or {}),
-        *_events(summary.get("events") or []),
-        *_reference(summary["reference"]),
-        *_files(written),
-    ]
-    table((), [(f"  {label}", text) for label, text in rows])
-    for warning in (*summary["warnings"], *(summary["reference"] or {}).get("warnings", ())):
-        note(f"warning: {warning}")
-    print_moved(written)
-    if summary["status"] == "failed" and written.fault is None:
-        note(f"error: {summary['message']}")
+    RunPrinter().files(written)
+
+
+def _print_rows(*rows: tuple[str, str]) -> None:
+    table((), [(f"  {label:{_LABEL_LETTERS}}", text) for label, text in rows])
 
 
 def print_moved(written: Written) -> None:

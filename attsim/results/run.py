@@ -13,6 +13,7 @@ from attsim.errors import InputError, SimulationError
 from attsim.formats import WRITABLE, open_writer
 from attsim.results import contents
 from attsim.results.contents import REPORT
+from attsim.results.drawing import Workers, draw_run
 from attsim.results.folder import SUMMARY, publish, staging, write_json
 from attsim.results.signals import uninterrupted
 from attsim.scenario import Scenario
@@ -45,13 +46,18 @@ def write_run(
     plots: bool = True,
     warnings: Sequence[str] = (),
     bar: Bar = lambda label: nullcontext(),
+    tell: Callable[[dict[str, Any]], None] = lambda summary: None,
+    workers: Workers | None = None,
 ) -> Written:
-    """Simulate, check the reference, draw, and only then touch what is in `folder`."""
+    """Simulate, check the reference, draw, and only then touch what is in `folder`.
+
+    `tell` is given the summary as soon as the verdict is known, before anything is drawn.
+    """
     name = trajectory_name(format)
     contents.refuse_to_replace([folder, folder / name, folder / SUMMARY], scenario)
     with staging(folder) as stage:
         job = _Job(scenario, stage, bar, plots, warnings)
-        job.work(stage / name, format)
+        job.work(stage / name, format, tell, workers)
         with uninterrupted():
             return _publish(job, folder, name)
 
@@ -74,13 +80,21 @@ class _Job:
         self._bar, self._warnings = bar, warnings
         self._thinner = _new_thinner() if plots else None
 
-    def work(self, path: Path, format: str) -> None:
+    def work(
+        self,
+        path: Path,
+        format: str,
+        tell: Callable[[dict[str, Any]], None],
+        workers: Workers | None,
+    ) -> None:
         self._stream(path, format)
         try:
             if self.summary["status"] == "ok" and self.scenario.reference is not None:
                 self._check()
+            with suppress(OSError):  # A reader that has left, as `| head` does, costs no files.
+                tell(self.summary)
             if self.fault is None and self._thinner is not None and self.summary["rows"]:
-                self._draw(self._thinner)
+                draw_run(replace(self._thinner.result(), summary=self.summary), self.stage, workers)
         except (KeyboardInterrupt, Exception) as fault:
             self._stopped_by(fault, "after the last row")
             for file in set(self.stage.iterdir()) - {path}:
@@ -117,14 +131,6 @@ class _Job:
                 self.summary["reference"] = check_reference(self.scenario, progress).to_dict()
         except (InputError, SimulationError) as error:
             self.summary["warnings"].append(f"The reference was not checked: {error}")
-
-    def _draw(self, thinner: Thinner) -> None:
-        from attsim.views.figures.run import write_figures
-        from attsim.views.report.pages import write_run_report
-
-        trajectory = replace(thinner.result(), summary=self.summary)
-        write_figures([trajectory], self.stage)
-        write_run_report(self.stage / REPORT, trajectory)
 
     def _stopped_by(self, fault: BaseException, when: str) -> None:
         self.fault = fault
