@@ -4,9 +4,8 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from functools import cache, cached_property
-from typing import Any
 
 import numpy as np
 
@@ -65,10 +64,9 @@ class Campaign:
         return fingerprint(self.problem, self.spec)
 
     def for_sending(self) -> Campaign:
-        """A copy without the traced equations that a problem caches, which are slow to pickle."""
-        copy = Campaign(_without_caches(self.problem), self.spec)
-        vars(copy)["nominal"] = self.nominal
-        return copy
+        """With the nominal run made, so that no worker repeats it."""
+        _ = self.nominal
+        return self
 
     def run(self, members: range) -> Chunk:
         _keep_freed_memory()
@@ -123,16 +121,6 @@ def _keep_freed_memory() -> None:
     Faulting the pages in again is a large part of a short member's time.
     """
     np.empty(31 * 2**20, dtype=np.uint8)
-
-
-def _without_caches(part: Any) -> Any:
-    if isinstance(part, tuple):
-        return tuple(map(_without_caches, part))
-    if is_dataclass(part) and not isinstance(part, type):
-        return replace(
-            part, **{f.name: _without_caches(getattr(part, f.name)) for f in fields(part)}
-        )
-    return part
 
 
 def _alike(counts: list[np.ndarray], size: int) -> list[np.ndarray]:

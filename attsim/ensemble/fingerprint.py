@@ -18,11 +18,24 @@ from attsim._version import __version__
 from attsim.models import Problem
 from attsim.scenario.ensemble.spec import EnsembleSpec
 
+# Stored campaigns list these even when they are empty. Any other section counts only if it is used.
+_ALWAYS_LISTED = (
+    "body",
+    "torques",
+    "orbit",
+    "magnetic_field",
+    "wheels",
+    "control",
+    "events",
+    "motion",
+)
+
 
 def fingerprint(problem: Problem, spec: EnsembleSpec) -> dict[str, str]:
     """A digest for each section of the scenario, so that a difference can be named."""
     problem = replace(problem, integrator=problem.resolved_integrator)
-    sections = {field.name: getattr(problem, field.name) for field in fields(problem)}
+    parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
+    sections = {name: part for name, part in parts.items() if part or name in _ALWAYS_LISTED}
     sections["time"] = problem.time.duration  # a single run's rows mean nothing to a member
     sections["ensemble"] = (
         json.dumps(spec.resolved(), sort_keys=True),
@@ -48,6 +61,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
         yield type(value).__name__.encode()
         for field in fields(value):
             yield from _pieces(getattr(value, field.name))
+    elif isinstance(value, dict):
+        yield from _pieces(tuple(sorted(value.items())))
     elif value is None or isinstance(value, str):
         yield ascii(value).encode()
     elif isinstance(value, tuple) and not all(isinstance(item, int | float) for item in value):

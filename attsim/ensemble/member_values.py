@@ -15,7 +15,8 @@ from attsim import rotations
 from attsim.ensemble import draws
 from attsim.models import Problem
 from attsim.models.member_axis import select_members, unit
-from attsim.scenario.ensemble.keys import Field, Route, with_default_policy
+from attsim.models.model import Route
+from attsim.scenario.ensemble.keys import Field, with_default_policy
 from attsim.scenario.ensemble.spec import EnsembleSpec, Variation
 
 
@@ -100,9 +101,11 @@ def _with(node: Any, route: Route, value: Any) -> Any:
     if not route:
         return value
     step, rest = route[0], route[1:]
+    if isinstance(node, dict):
+        return node | {step: _with(node[step], rest, value)}
     if isinstance(step, str):
         return replace(node, **{step: _with(getattr(node, step), rest, value)})
-    if rest:
+    if isinstance(node, tuple):
         return (*node[:step], _with(node[step], rest, value), *node[step + 1 :])
     # One row of an array, such as a keyframe's attitude.
     rows = np.array(np.broadcast_to(node, (len(value), *np.shape(node)[-value.ndim :])))

@@ -1,11 +1,15 @@
-"""Physical models as frozen values, whose fields are named as the scenario's keys."""
+"""Physical models as frozen values, whose fields are the scenario's keys.
+
+To add one, read `declarations.py`, `model.py` and `registry.py`. It need not be listed here.
+"""
 
 from attsim.models.actuators.wheels import Wheel, WheelTorque
 from attsim.models.body.inertia import Body
 from attsim.models.body.initial import Initial
 from attsim.models.body.parts import Box, Cylinder, Point, Rigid, Sphere
 from attsim.models.control.bdot import Bdot
-from attsim.models.control.pd import Pd, PerAxis
+from attsim.models.control.pd import Pd
+from attsim.models.declarations import PerAxis
 from attsim.models.environment.dipole_field import DipoleField
 from attsim.models.environment.orbit_elements import OrbitElements
 from attsim.models.environment.orbit_state import OrbitState

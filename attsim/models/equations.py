@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING
-
 import numpy as np
 
 from attsim.engine import graph, vectors
@@ -14,17 +12,15 @@ from attsim.models.actuators.wheels import WheelSet
 from attsim.models.control.law import named
 from attsim.models.member_axis import array
 from attsim.models.motion.analytic_rates import AnalyticRates
-from attsim.models.motion.kinds import Rates
+from attsim.models.motion.motion import Rates
+from attsim.models.registry import Sections
 from attsim.models.state import State
 from attsim.models.torques.gravity import Gravity
-
-if TYPE_CHECKING:
-    from attsim.models.problem import Problem
 
 DIRECTIONS = {"any": 0, "rising": 1, "falling": -1}
 
 
-def dynamics_of(problem: Problem) -> Dynamics:
+def dynamics_of(problem: Sections) -> Dynamics:
     moments, axes = problem.body.principal if problem.body else (np.ones(3), np.eye(3))
     state = _state(problem, axes)
     nothing = vectors.vector(np.zeros(3))
@@ -69,7 +65,7 @@ def dynamics_of(problem: Problem) -> Dynamics:
     )
 
 
-def _state(problem: Problem, axes: np.ndarray) -> State:
+def _state(problem: Sections, axes: np.ndarray) -> State:
     duration = problem.time.duration
     if isinstance(problem.motion, Rates):
         rate = problem.motion.on_tape(duration)
@@ -84,7 +80,7 @@ def _state(problem: Problem, axes: np.ndarray) -> State:
     )
 
 
-def _environment(problem: Problem, state: State) -> dict[str, Scalar]:
+def _environment(problem: Sections, state: State) -> dict[str, Scalar]:
     signals: dict[str, Scalar] = {}
     if problem.orbit:
         relative = vectors.multiply(vectors.conjugate(state.flight.lvlh[0]), state.q)

@@ -4,10 +4,41 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from attsim.models.declarations import (
+    Choice,
+    Custom,
+    Flag,
+    Text,
+    key,
+)
+from attsim.models.model import Model
+
 
 @dataclass(frozen=True, eq=False)
-class Event:
-    name: str
-    when: str
-    direction: str = "any"
-    stop: bool = False
+class Event(Model):
+    """The moment when an expression crosses zero."""
+
+    IS_DYNAMICS = False
+    is_users_formula = True
+
+    name: str = key(
+        Text(), "Its name in the summary. Default: the expression.", default="", kw_only=True
+    )
+    when: str = key(
+        Custom("events.Crossing"),
+        "An expression in t, qw, qx, qy, qz, wx, wy, wz and pi that is zero at the event.",
+    )
+    direction: str = key(
+        Choice("any", "rising", "falling"),
+        "Which crossings of zero count. Default any.",
+        default="any",
+    )
+    stop: bool = key(
+        Flag(),
+        "True ends the run at the event. Default false.",
+        default=False,
+        aliases=("terminal",),
+    )
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "name", self.name or self.when)

@@ -4,34 +4,119 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from typing import Any
 
 from attsim import limits
-from attsim.engine.methods import DEFAULT_TOLERANCE, METHODS, REPRESENTATIONS, Method
+from attsim.engine.methods import (
+    DEFAULT_TOLERANCE,
+    METHODS,
+    POLICIES,
+    REPRESENTATIONS,
+    TIGHTEST_TOLERANCE,
+    Method,
+)
 from attsim.engine.plan import Settings
-from attsim.models.member_axis import Number
+from attsim.models.declarations import (
+    INTERVAL,
+    Choice,
+    Nested,
+    Number,
+    Quantity,
+    Whole,
+    key,
+)
+from attsim.models.model import Checks, Model
 
 _FEEDBACK_DECAYS_PER_RUN = 100  # too few to shorten an adaptive method's steps by much
+_METHOD_HELP = " ".join(
+    [
+        "auto (the default): taylor where the problem is smooth, else dop853.",
+        *(f"{name}: {method.summary}." for name, method in METHODS.items()),
+    ]
+)
 
 
 @dataclass(frozen=True, eq=False)
-class Renormalize:
-    method: str
-    every: int | None = None
-    threshold: Number | None = None
-    gain: Number | None = None
+class Renormalize(Model):
+    """How the attitude is brought back to a rotation."""
+
+    SHORT = "method"
+
+    method: str = key(Choice(*POLICIES), "The policy. Default project.", default="project")
+    every: int | None = key(
+        Whole(), "Renormalize only every so many steps. Default 1.", default=None
+    )
+    threshold: Number | None = key(
+        Quantity(None, sign="not negative"),
+        "Renormalize only when the constraint error is above this. Default 0.",
+        default=None,
+    )
+    gain: Number | None = key(
+        Quantity("inverse_time", sign="positive"),
+        "For feedback: how fast the constraint error decays, in 1/s.",
+        default=None,
+    )
+
+    def unused(self, problem: Any) -> list[str]:
+        return [name for name, value in vars(self).items() if value is None]
 
 
 @dataclass(frozen=True, eq=False)
-class Integrator:
-    """None stands for a key that was not given."""
+class Integrator(Model):
+    """The numerical method. A key that the method would ignore is an error.
 
-    method: str = "auto"
-    tolerance: Number | None = None
-    step: Number | None = None
-    max_step: Number | None = None
-    max_steps: int | None = None
-    representation: str | None = None
-    renormalize: Renormalize | None = None
+    None stands for a key that was not given.
+    """
+
+    SHORT = "method"
+    IS_DYNAMICS = False
+    HINTS = {
+        **dict.fromkeys(("rtol", "atol"), "unknown key; did you mean `tolerance`?"),
+        **dict.fromkeys(("dt", "h"), "unknown key; did you mean `step`?"),
+        "type": "unknown key; did you mean `method`?",
+    }
+
+    method: str = key(Choice("auto", *METHODS), _METHOD_HELP, default="auto")
+    tolerance: Number | None = key(
+        Quantity(None, sign="positive"),
+        "For auto, taylor and dop853: the relative error allowed in a step. Default 1e-12.",
+        default=None,
+    )
+    step: Number | None = key(INTERVAL, "For the fixed-step methods: the step, in s.", default=None)
+    max_step: Number | None = key(
+        Quantity("time", sign="positive", unbounded=True),
+        "For auto, taylor and dop853: the longest step, in s. Default: no limit.",
+        default=None,
+    )
+    max_steps: int | None = key(
+        Whole(), "The most steps that the run may take. Default 1e8.", default=None
+    )
+    representation: str | None = key(
+        Choice(*REPRESENTATIONS),
+        "What is integrated as the attitude. Default quaternion.",
+        default=None,
+    )
+    renormalize: Renormalize | None = key(
+        Nested(Renormalize),
+        "A policy's name, or {method, every, threshold, gain}. Default project.",
+        default=None,
+        aliases=("renormalise",),
+    )
+
+    def checks(self, problem: Any) -> Checks:
+        if self.tolerance is not None:
+            yield (
+                "tolerance",
+                (self.tolerance < TIGHTEST_TOLERANCE) | (self.tolerance >= 1),
+                f"must be at least {TIGHTEST_TOLERANCE:g}, where round-off takes over, and below 1",
+            )
+
+    def unused(self, problem: Any) -> list[str]:
+        usable = () if problem.is_prescribed else _USABLE[self._most_general.control]
+        return [name for name in _SETTINGS if name not in usable]
+
+    def step_limits(self) -> list[tuple[str, Number]]:
+        return [("step", self.step), ("max_step", self.max_step)]
 
     @property
     def _most_general(self) -> Method:
@@ -69,18 +154,18 @@ class Integrator:
             suits_taylor = chosen.representation == "quaternion" and policy.method != "feedback"
             name = "taylor" if is_smooth and suits_taylor else "dop853"
         given = {
-            **{key: getattr(chosen, key) for key in _SETTINGS},
-            **{key: getattr(policy, key) for key in ("every", "threshold", "gain")},
+            **{option: getattr(chosen, option) for option in _SETTINGS},
+            **{option: getattr(policy, option) for option in ("every", "threshold", "gain")},
         }
-        present = {key: value for key, value in given.items() if value is not None}
+        present = {option: value for option, value in given.items() if value is not None}
         return Settings(METHODS[name], policy=policy.method, **present)
 
     def conflicts(self) -> Iterator[tuple[str, str]]:
         method = self._most_general
         usable = _USABLE[method.control]
-        for key in (*_SETTINGS, "renormalize"):
-            if getattr(self, key) is not None and key not in usable:
-                yield f"integrator.{key}", self._ignored(key)
+        for option in (*_SETTINGS, "renormalize"):
+            if getattr(self, option) is not None and option not in usable:
+                yield f"integrator.{option}", self._ignored(option)
         if method.control == "step" and self.step is None:
             yield "integrator.step", f"{self.method} needs a step, such as `step: 0.01`"
         if method.control is None:
@@ -105,18 +190,18 @@ class Integrator:
     def _policy_conflicts(
         self, policy: Renormalize, representation: str
     ) -> Iterator[tuple[str, str]]:
-        key, policies = "integrator.renormalize", REPRESENTATIONS[representation].policies
+        path, policies = "integrator.renormalize", REPRESENTATIONS[representation].policies
         if policy.method not in policies:
             yield (
-                key,
+                path,
                 f"{policy.method} has no meaning for {representation}; use {', '.join(policies)}",
             )
         elif policy.method == "feedback" and not self._most_general.feedback:
-            yield key, f"{self.method} cannot integrate a feedback term; use project or none"
+            yield path, f"{self.method} cannot integrate a feedback term; use project or none"
         usable = {"none": (), "feedback": ("gain",)}.get(policy.method, ("every", "threshold"))
         for option in ("every", "threshold", "gain"):
             if getattr(policy, option) is not None and option not in usable:
-                yield f"{key}.{option}", f"{policy.method} would ignore `{option}`; remove it"
+                yield f"{path}.{option}", f"{policy.method} would ignore `{option}`; remove it"
 
 
 _SETTINGS = ("tolerance", "step", "max_step", "max_steps", "representation")

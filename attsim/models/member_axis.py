@@ -1,36 +1,48 @@
 """The member axis: any number of a problem may hold a value for each member of an ensemble."""
 
 import operator
-from dataclasses import fields, is_dataclass, replace
+from dataclasses import replace
 from typing import Any, TypeVar
 
 import numpy as np
 
-# A field's annotation says how many axes one member's value has.
-Number = Any
-Vector = Any
-Matrix = Any
-_RANKS = {"Number": 0, "Vector": 1, "Matrix": 2}
+from attsim.models.declarations import Kind, PerAxis, Several
+from attsim.models.model import Model, declarations, held
 
-Part = TypeVar("Part")
+AnyModel = TypeVar("AnyModel", bound=Model)
 
 
-def select_members(part: Part, index: Any) -> Part:
+def select_members(model: AnyModel, index: Any) -> AnyModel:
     """One member, for a whole number; several, for an array of them. Shared parts stay as is."""
-    if isinstance(part, tuple):
-        items = tuple(select_members(item, index) for item in part)
-        return part if all(map(operator.is_, items, part)) else items  # type: ignore[return-value]
-    if not is_dataclass(part) or isinstance(part, type):
-        return part
     changes = {}
-    for field in fields(part):
-        value = getattr(part, field.name)
-        rank = _RANKS.get(str(field.type).split(" |")[0])
-        if isinstance(value, np.ndarray) and rank is not None and value.ndim > rank:
-            changes[field.name] = value[index]
-        elif (selected := select_members(value, index)) is not value:
-            changes[field.name] = selected
-    return replace(part, **changes) if changes else part
+    for name, declaration in declarations(type(model)).items():
+        value = getattr(model, name)
+        if (selected := _selected(declaration.kind, value, index)) is not value:
+            changes[name] = selected
+    return replace(model, **changes) if changes else model  # type: ignore[type-var]
+
+
+def _selected(kind: Kind, value: Any, index: Any) -> Any:
+    kind = held(kind)
+    if isinstance(value, Model):
+        return select_members(value, index)
+    if isinstance(kind, Several):
+        if not isinstance(value, tuple | dict):
+            return _selected(kind.item, value, index)
+        items = value.values() if isinstance(value, dict) else value
+        chosen = tuple(_selected(kind.item, item, index) for item in items)
+        if all(map(operator.is_, chosen, items)):
+            return value
+        return dict(zip(value, chosen, strict=True)) if isinstance(value, dict) else chosen
+    if isinstance(value, PerAxis):
+        return PerAxis(value.values[index]) if np.ndim(value.values) > 1 else value
+    has_members = isinstance(value, np.ndarray) and kind.rank is not None and value.ndim > kind.rank
+    return value[index] if has_members else value
+
+
+def of_member(number: Any, member: Any) -> Any:
+    """One member's value of a number that may be shared by all."""
+    return number[member] if np.ndim(number) else number
 
 
 def array(value: Any) -> np.ndarray:

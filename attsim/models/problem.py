@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,45 +12,33 @@ from attsim import rotations
 from attsim.engine.blueprint import Blueprint
 from attsim.engine.methods import METHODS
 from attsim.engine.plan import Dynamics, Settings
-from attsim.models import equations, rules
-from attsim.models.actuators.wheels import Wheel
-from attsim.models.body.inertia import Body
-from attsim.models.body.initial import Initial
-from attsim.models.control.bdot import Bdot
-from attsim.models.control.pd import Pd
-from attsim.models.environment.dipole_field import DipoleField
-from attsim.models.environment.orbit_elements import OrbitElements
-from attsim.models.environment.orbit_state import OrbitState
-from attsim.models.environment.uniform_field import UniformField
-from attsim.models.events import Event
+from attsim.models import equations
 from attsim.models.integrator import Integrator
 from attsim.models.member_axis import array
-from attsim.models.motion.kinds import Prescribed, Rates
-from attsim.models.timing import Time
-from attsim.models.torques.torque import Torque
+from attsim.models.model import Model, models_in
+from attsim.models.motion.motion import Prescribed
+from attsim.models.registry import Sections
+from attsim.models.rules import Rules
 
 
 @dataclass(frozen=True, eq=False)
-class Problem:
-    time: Time
-    body: Body | None = None
-    initial: Initial = field(default_factory=Initial)
-    torques: tuple[Torque, ...] = ()
-    integrator: Integrator = field(default_factory=Integrator)
-    orbit: OrbitState | OrbitElements | None = None
-    magnetic_field: UniformField | DipoleField | None = None
-    wheels: tuple[Wheel, ...] = ()
-    control: Pd | Bdot | None = None
-    events: tuple[Event, ...] = ()
-    motion: Prescribed | Rates | None = None
+class Problem(Sections):
+    """The sections of a scenario that `registry.py` lists, and what follows from them."""
+
+    def models(self, *, nested: bool = False) -> Iterator[tuple[str, Model]]:
+        """The sections' models in the registry's order, with dotted keys such as `torques.0`.
+
+        With `nested`, also those inside them, such as a body's parts and a controller's target.
+        """
+        return models_in(self, nested=nested)
 
     def conflicts(self) -> list[tuple[str, str]]:
         """What stands in the way of a run, as (dotted key, message)."""
-        return rules.conflicts(self)
+        return Rules(self).conflicts()
 
     def member_faults(self, count: int) -> np.ndarray:
         """For each member, why its values are impossible, or an empty string."""
-        return rules.member_faults(self, count)
+        return Rules(self).member_faults(count)
 
     @property
     def is_prescribed(self) -> bool:

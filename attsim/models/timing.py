@@ -6,21 +6,56 @@ import math
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
-from attsim.models.member_axis import Number
+from attsim.models.declarations import (
+    INTERVAL,
+    Number,
+    Times,
+    filled,
+    key,
+)
+from attsim.models.model import Checks, Model
 
 DEFAULT_INTERVALS = 1000
+_SHORTEST, _LONGEST = 1e-15, 1e15
 
 
 @dataclass(frozen=True, eq=False)
-class Time:
-    """Rows fall at multiples of `sample`, or at `times`. The last is at `duration` either way."""
+class Time(Model):
+    """How long to run, and when to log.
 
-    duration: Number
-    sample: Number | None = None
-    times: np.ndarray | None = None
+    Rows fall at multiples of `sample`, or at `times`. The last is at `duration` either way.
+    """
+
+    READER = "time.Time"
+    IS_DYNAMICS = False
+    HINTS = {
+        **dict.fromkeys(
+            ("dt", "step"),
+            "say `sample` for the time between rows, or `integrator.step` for a method's step",
+        ),
+        **dict.fromkeys(("end", "stop", "t_end"), "unknown key; did you mean `duration`?"),
+        "start": "a run starts at t = 0; `epoch` gives that instant a date",
+    }
+
+    duration: Number = key(
+        INTERVAL, "The length of the run, in s. Required, unless a motion's keys or file give it."
+    )
+    sample: Number | None = key(
+        INTERVAL,
+        "The time between rows, in s. Default: duration / 1000, or the rows of a motion's file.",
+        default=None,
+        varies=False,
+    )
+    times: np.ndarray | None = filled(Times(), default=None)
+
+    def checks(self, problem: Any) -> Checks:
+        is_outside = (self.duration < _SHORTEST) | (self.duration > _LONGEST)
+        message = f"must be between {_SHORTEST:g} and {_LONGEST:g} s"
+        yield "duration", (self.duration > 0) & is_outside, message
 
     @cached_property
     def _interval(self) -> tuple[float, float]:

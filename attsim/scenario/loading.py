@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Mapping
-from dataclasses import fields, replace
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,6 +10,8 @@ import numpy as np
 
 from attsim import models
 from attsim.errors import InputError
+from attsim.models.model import declarations
+from attsim.models.rules import Rules
 from attsim.scenario.overrides import Overrides, apply_overrides
 from attsim.scenario.reading.document import Document, mapping_document, read_document
 from attsim.scenario.reading.faults import MOST_FAULTS, Fault, Faults, Key, nearest, shown
@@ -17,16 +19,8 @@ from attsim.scenario.reading.section import Context
 from attsim.scenario.scenario import Scenario
 from attsim.scenario.sections.root import Root
 
-# A conflict in one section may only follow from a fault in these others, and is then left unsaid.
-_DEPENDS_ON = {
-    "body": {"motion"},
-    "initial": {"orbit", "motion"},
-    "torques": {"orbit", "magnetic_field"},
-    "magnetic_field": {"orbit"},
-    "control": {"orbit", "magnetic_field", "wheels"},
-    "integrator": {"motion"},
-    "time": {"motion"},
-}
+# A conflict in one of these may only follow from a fault in `motion`, and is then left unsaid.
+_DEPENDS_ON_MOTION = {"body", "initial", "integrator", "time"}
 
 
 def load(
@@ -64,10 +58,12 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             raise document.error([*document.faults, *faults])
         failed = {_section_of(fault) for fault in faults if not fault.is_stray}
         problem, conflicts = _problem(root, context)
+        rules = Rules(problem)
+        conflicts += rules.conflicts()
         faults += [
             Fault(document.key(key), message + _how_to_remove(key, message, document))
             for key, message in conflicts
-            if not _follows_from(key, failed)
+            if not _follows_from(key, failed, rules)
         ]
         ensemble = None
         if root.ensemble is not None and not faults:
@@ -77,6 +73,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             faults += [Fault(document.key(key), message) for key, message in conflicts]
     if document.faults or faults:
         raise document.error([*document.faults, *faults])
+    context.notes += [note for _, model in rules.models for note in model.notes()]
     return _scenario(root, problem, ensemble, context, document.path)
 
 
@@ -113,9 +110,11 @@ def _section_of(fault: Fault) -> str:
     return next(hinted, None) or nearest(name, Root.model_fields) or name
 
 
-def _follows_from(key: str, failed: set[str]) -> bool:
+def _follows_from(key: str, failed: set[str], rules: Rules) -> bool:
     section = key.partition(".")[0]
-    return section in failed or bool(_DEPENDS_ON.get(section, set()) & failed)
+    if section in failed or ("motion" in failed and section in _DEPENDS_ON_MOTION):
+        return True
+    return any(blamed == key and needed in failed for blamed, needed in rules.needs())
 
 
 def _how_to_remove(key: str, message: str, document: Document) -> str:
@@ -127,11 +126,11 @@ def _how_to_remove(key: str, message: str, document: Document) -> str:
 
 def _problem(root: Root, context: Context) -> tuple[models.Problem, list[tuple[str, str]]]:
     given = root.given("time")
-    sections = {f.name: given[f.name] for f in fields(models.Problem) if f.name in given}
+    sections = {name: given[name] for name in declarations(models.Problem) if name in given}
     time = _time(root, context)
     problem = models.Problem(time=time or models.Time(duration=1.0), **sections)
     missing = [] if time else [("time.duration", "is missing. It is the length of the run, in s")]
-    return problem, [*missing, *problem.conflicts()]
+    return problem, missing
 
 
 def _time(root: Root, context: Context) -> models.Time | None:

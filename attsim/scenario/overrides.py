@@ -6,6 +6,9 @@ from typing import Any
 
 from attsim import limits
 from attsim.errors import InputError
+from attsim.models.declarations import Kind, ListOf, Named, Nested, OneOf, OneOrList, Several
+from attsim.models.model import Model, declarations
+from attsim.models.registry import Sections
 from attsim.scenario.reading.document import Document, child, next_step, plain
 from attsim.scenario.reading.faults import Fault, Key, shown
 from attsim.scenario.reading.yaml_text import TEXT_KEYS, parse
@@ -13,13 +16,6 @@ from attsim.scenario.sections.attitude import ATTITUDE_FORMS
 
 Overrides = Mapping[str, Any] | Sequence[str]
 
-# What a section that was written as one word or path stands for.
-_SHORT_FORMS = {
-    "integrator": "method",
-    "renormalize": "method",
-    "magnetic_field": "model",
-    "reference": "file",
-}
 _DISPERSION_KEYS = ("normal", "uniform", "relative", "any")
 
 
@@ -68,11 +64,11 @@ def _set(values: dict[str, Any], parts: list[str], value: Any) -> Key:
         _check_place(holder, name, key)
         key = (*key, name)
         if value is not None:
-            _make_way(holder, name)
+            _make_way(holder, key)
         if not parts:
             _put(holder, name, value)
             return key
-        inner = _opened(child(holder, name), name, parts, value)
+        inner = _opened(child(holder, name), key, parts, value)
         _put(holder, name, inner)
         holder = inner
 
@@ -104,21 +100,49 @@ def _check_place(holder: Any, name: str | int, key: Key) -> None:
         )
 
 
-def _make_way(holder: Any, name: str | int) -> None:
-    """One form of an attitude or a body replaces another, unless an `inverse` would carry over."""
-    for forms in (ATTITUDE_FORMS, ("inertia", "parts")):
+def _kinds_at(key: Key) -> list[Kind]:
+    """What the models declare at a key: several kinds, if it depends on a `type`."""
+    found: list[Kind] = [Nested(Sections)]
+    for step in key:
+        several = [kind for kind in found if isinstance(kind, Several)]
+        items = [kind.item for kind in several if isinstance(kind, Named) or isinstance(step, int)]
+        declared = [each for model in _models(found) for each in declarations(model).items()]
+        found = items or [each.kind for name, each in declared if step in (name, *each.aliases)]
+    return found
+
+
+def _models(kinds: list[Kind]) -> list[type[Model]]:
+    """A list of one may be written without its brackets."""
+    inner = (kind.item if isinstance(kind, ListOf | OneOrList) else kind for kind in kinds)
+    return [model for kind in inner if isinstance(kind, Nested | OneOf) for model in kind.models]
+
+
+def _make_way(holder: Any, key: Key) -> None:
+    """One form of an attitude or a model replaces another, unless an `inverse` would carry over."""
+    name, kinds = key[-1], _kinds_at(key[:-1])
+    choices = [model.ONE_OF for model in _models(kinds)]
+    is_attitude = not choices and not any(isinstance(kind, Named) for kind in kinds)
+    for forms in [ATTITUDE_FORMS] if is_attitude else choices:
         if name in forms and name not in holder and "inverse" not in holder:
             for form in forms:
                 holder.pop(form, None)
 
 
-def _opened(inner: Any, name: str | int, parts: list[str], value: Any) -> Any:
-    """What stands at `name`, in a form that the rest of the path can lead into."""
+def _short_form(key: Key) -> str | None:
+    """The key that a section stands for when it is written as one word or path."""
+    if key == ("reference",):
+        return "file"
+    shorts = (model.TAG if model.TYPE else model.SHORT for model in _models(_kinds_at(key)))
+    return next(shorts, None)
+
+
+def _opened(inner: Any, key: Key, parts: list[str], value: Any) -> Any:
+    """What stands at `key`, in a form that the rest of the path can lead into."""
     wants_item = parts[0].isdecimal()
     if inner is None:
         return [] if wants_item else {}
-    if isinstance(inner, str) and name in _SHORT_FORMS:
-        return {_SHORT_FORMS[str(name)]: inner}
+    if isinstance(inner, str) and not wants_item and (short := _short_form(key)):
+        return {short: inner}
     if wants_item and isinstance(inner, dict):
         return _items_with_unit(inner, value) if "value" in inner else [inner]
     return inner

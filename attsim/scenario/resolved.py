@@ -1,25 +1,19 @@
 """A scenario written out again, in SI units with every default filled in."""
 
-from dataclasses import fields, is_dataclass
-from typing import Any, get_args
+from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import yaml
 
-from attsim import models
 from attsim._version import __version__
-from attsim.models.motion.kinds import Rates
-from attsim.scenario.reading.section import Section
+from attsim.models.declarations import Attitude, Kind, PerAxis, Several
+from attsim.models.model import Model, declarations, held
+from attsim.scenario.reading.section import Source
 from attsim.scenario.reading.yaml_text import TYPESET_SPACES
-from attsim.scenario.scenario import Reference, Scenario, Source
+from attsim.scenario.scenario import Reference, Scenario
+from attsim.scenario.sections.declared import base_section
 from attsim.scenario.sections.root import VERSION
-
-# A torque table up to this long is written out, so that the result does not depend on its file.
-_LONGEST_WRITTEN_TABLE = 2000
-_PHYSICS_SECTIONS = (
-    *("body", "initial", "motion", "torques"),
-    *("orbit", "magnetic_field", "wheels", "control", "events"),
-)
 
 
 def resolved_yaml(scenario: Scenario) -> str:
@@ -51,18 +45,18 @@ _Dumper.add_representer(str, _Dumper.text)
 
 def as_mapping(scenario: Scenario, *, defaults: bool = True) -> dict[str, Any]:
     """Without `defaults`, those that depend on other keys stay open, so that these can change."""
-    problem, writer = scenario.problem, _Writer(scenario.sources)
+    problem, sources = scenario.problem, scenario.sources
+    integrator = problem.resolved_integrator if defaults else problem.integrator
+    sections = _written(problem, sources, {"time": None, "integrator": None})
     mapping = _without_empty(
         {
             "version": VERSION,
             "name": scenario.name,
             "description": scenario.description or None,
-            **{name: writer.write(getattr(problem, name)) for name in _PHYSICS_SECTIONS},
+            **sections,
             "time": _time(scenario, defaults),
             "frames": _without_empty({"world": scenario.world_frame, "body": scenario.body_frame}),
-            "integrator": writer.write(
-                problem.resolved_integrator if defaults else problem.integrator
-            ),
+            "integrator": _written(integrator, sources),
             "output": _without_empty({"columns": list(scenario.output_columns)}),
             "reference": scenario.reference and _reference(scenario.reference),
             "ensemble": scenario.ensemble and scenario.ensemble.resolved(),
@@ -100,64 +94,37 @@ def _reference(reference: Reference) -> dict[str, Any]:
     return _without_empty(keys | {"tolerance": _without_empty(tolerance)})
 
 
-def _tags(section: type[Section] = Section) -> dict[Any, dict[str, str]]:
-    """The `type` that selects each physics class."""
-    builds = getattr(section, "BUILDS", None)
-    tags = {builds: {section.TAG: section.TYPE}} if builds and section.TYPE else {}
-    for subclass in section.__subclasses__():
-        tags |= _tags(subclass)
-    return tags
+def _written(
+    model: Model, sources: Sequence[Source], instead: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """A model as plain values. `instead` holds keys that are not written as they are declared."""
+    instead = instead or base_section(type(model)).written(model, sources)
+    keys = {
+        name: _plain(key.kind, getattr(model, name), sources)
+        for name, key in declarations(type(model)).items()
+        if key.help is not None and name not in instead
+    }
+    tag = {model.TAG: model.TYPE} if model.TYPE else {}
+    return tag | _without_empty(keys | instead)
 
 
-_TAGS = _tags() | {kind: {"type": "rates"} for kind in get_args(Rates)}
+def _plain(kind: Kind, value: Any, sources: Sequence[Source]) -> Any:
+    kind = held(kind)
+    if isinstance(value, Model):
+        return _written(value, sources)
+    if value is None or isinstance(value, str):
+        return value
+    if isinstance(kind, Several):
+        if isinstance(value, dict):
+            return {name: _plain(kind.item, item, sources) for name, item in value.items()}
+        if isinstance(value, tuple):
+            return [_plain(kind.item, item, sources) for item in value]
+        return _plain(kind.item, value, sources)
+    plain = _built_in(value.values if isinstance(value, PerAxis) else value)
+    return {"quaternion_wxyz": plain} if isinstance(kind, Attitude) else plain
 
 
-class _Writer:
-    """Physics objects as plain values. Their fields are named as the scenario's keys."""
-
-    def __init__(self, sources: tuple[Source, ...]) -> None:
-        self.sources = sources
-
-    def write(self, value: Any) -> Any:
-        if isinstance(value, models.PerAxis):
-            return self.write(value.values)
-        if isinstance(value, models.Keyframes):
-            return self.keyframes(value)
-        if is_dataclass(value):
-            return self.section(value)
-        if isinstance(value, tuple | list):
-            return [self.write(item) for item in value]
-        return value.tolist() if isinstance(value, np.ndarray | np.generic) else value
-
-    def section(self, item: Any) -> dict[str, Any]:
-        keys = {entry.name: getattr(item, entry.name) for entry in fields(item)}
-        is_long = isinstance(item, models.Table) and len(item.times) > _LONGEST_WRITTEN_TABLE
-        if (is_long or isinstance(item, models.MeasuredRates)) and (
-            file_keys := self.file_keys(item.values)
-        ):
-            keys = file_keys | keys | {"times": None, "values": None}
-        for name in ("attitude", "target"):
-            if isinstance(keys.get(name), np.ndarray | tuple):
-                keys[name] = self.attitude(keys[name])
-        written = {name: self.write(value) for name, value in keys.items()}
-        return _TAGS.get(type(item), {}) | _without_empty(written)
-
-    def attitude(self, q: Any) -> dict[str, Any]:
-        return {"quaternion_wxyz": self.write(q)}
-
-    def keyframes(self, motion: models.Keyframes) -> dict[str, Any]:
-        degree = {"degree": int(motion.degree)} if motion.type == "bspline" else {}
-        samples = self.file_keys(motion.attitudes) or {
-            "keys": [
-                {"t": float(t), "attitude": self.attitude(q)}
-                for t, q in zip(motion.times, motion.attitudes, strict=True)
-            ]
-        }
-        return {"type": motion.type, **degree, **samples}
-
-    def file_keys(self, values: np.ndarray) -> dict[str, Any]:
-        """The keys that read these samples from their file. Empty if they came from no file."""
-        matching = (s for s in self.sources if s.values is values)
-        equal = (s for s in self.sources if np.array_equal(s.values, values))
-        source = next(matching, None) or next(equal, None)
-        return dict(source.keys) if source else {}
+def _built_in(value: Any) -> Any:
+    if isinstance(value, tuple | list):
+        return [_built_in(item) for item in value]
+    return value.tolist() if isinstance(value, np.ndarray | np.generic) else value

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-import numpy as np
+from attsim.models import Problem
+from attsim.scenario.reading.section import Source
 
 if TYPE_CHECKING:
-    from attsim.models import Problem
-    from attsim.scenario.ensemble.section import EnsembleSpec
+    from attsim.scenario.ensemble.spec import EnsembleSpec
 
 
 @dataclass(frozen=True)
@@ -26,14 +26,6 @@ class Reference:
     inverse: bool = False
     time_offset: float | None = None
     overlap: bool = False
-
-
-@dataclass(frozen=True, eq=False)
-class Source:
-    """Samples that came from a file, and the scenario keys that read them."""
-
-    values: np.ndarray
-    keys: Mapping[str, Any]
 
 
 @dataclass(frozen=True, eq=False, repr=False)

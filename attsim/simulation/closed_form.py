@@ -11,7 +11,7 @@ import numpy as np
 from attsim.engine.blueprint import Blueprint
 from attsim.errors import SimulationError
 from attsim.models import Keyframes
-from attsim.models.motion.kinds import Prescribed
+from attsim.models.motion.motion import Prescribed
 from attsim.simulation.rows import log_given, signals_at
 from attsim.simulation.source import Block, Source
 

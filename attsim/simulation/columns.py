@@ -7,7 +7,7 @@ import numpy as np
 from attsim import rotations
 from attsim.engine import layout
 from attsim.models import Pd, Problem
-from attsim.models.motion.kinds import Prescribed, Rates
+from attsim.models.motion.motion import Prescribed, Rates
 from attsim.simulation.source import Block
 
 Columns = dict[str, np.ndarray]

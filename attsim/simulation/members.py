@@ -11,7 +11,7 @@ from attsim.engine import layout
 from attsim.engine.batch import Batch
 from attsim.models import Pd, Problem
 from attsim.models.member_axis import select_members
-from attsim.models.motion.kinds import Prescribed
+from attsim.models.motion.motion import Prescribed
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.failures import failure_of
 from attsim.simulation.summary import conserved_quantities, control_metrics, drift_scales

@@ -2,21 +2,59 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from attsim import rotations
-from attsim.models.body.parts import Part
-from attsim.models.member_axis import Matrix, array
+from attsim.models.body.moments import moment_checks, principal_axes
+from attsim.models.body.parts import PARTS, Part
+from attsim.models.declarations import (
+    Flag,
+    Inertia,
+    ListOf,
+    Matrix,
+    key,
+)
+from attsim.models.member_axis import array
+from attsim.models.model import Checks, Model
 
 
 @dataclass(frozen=True, eq=False)
-class Body:
-    inertia: Matrix | None = None
-    parts: tuple[Part, ...] = ()
-    allow_unphysical: bool = False
+class Body(Model):
+    """The rigid body, by its inertia or by its parts."""
+
+    IS_DYNAMICS = False
+    ONE_OF = ("inertia", "parts")
+    HINTS = {
+        "mass": "attitude does not depend on the body's mass; a `gravity` torque takes its own"
+    }
+
+    inertia: Matrix | None = key(
+        Inertia(),
+        "Three principal moments, a 3x3 tensor or {ixx, iyy, izz, ixy, ixz, iyz, products}, "
+        "in kg m^2.",
+        default=None,
+    )
+    parts: tuple[Part, ...] = key(
+        ListOf(PARTS), "Shapes, summed about their common centre of mass.", default=()
+    )
+    allow_unphysical: bool = key(
+        Flag(),
+        "True accepts moments that break the triangle inequality. Default false.",
+        default=False,
+    )
+
+    def refusals(self) -> Iterator[tuple[str, str]]:
+        if self.inertia is None and not self.parts:
+            yield "parts", "needs at least one part"
+
+    def checks(self, problem: Any) -> Checks:
+        given = "parts" if self.parts else "inertia"
+        return moment_checks(given, self.principal[0], self.allow_unphysical, is_whole=True)
 
     @cached_property
     def center_of_mass(self) -> np.ndarray:
@@ -39,17 +77,3 @@ class Body:
     @cached_property
     def principal(self) -> tuple[np.ndarray, np.ndarray]:
         return principal_axes(self.tensor)
-
-
-def principal_axes(tensor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The moments, and right-handed axes as columns. A diagonal tensor keeps the body's axes."""
-    moments = np.diagonal(tensor, axis1=-2, axis2=-1)
-    is_diagonal = (tensor * (1 - np.eye(3)) == 0).all(axis=(-2, -1))
-    if is_diagonal.all():
-        return moments.copy(), np.eye(3)
-    found, axes = np.linalg.eigh(np.nan_to_num(tensor, posinf=0.0, neginf=0.0))
-    axes[..., 2] *= np.sign(np.linalg.det(axes))[..., None]
-    return (
-        np.where(is_diagonal[..., None], moments, found),
-        np.where(is_diagonal[..., None, None], np.eye(3), axes),
-    )

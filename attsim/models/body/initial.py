@@ -2,14 +2,65 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from attsim.models.member_axis import Vector
+import numpy as np
+
+from attsim.models.declarations import (
+    FRAME,
+    IDENTITY,
+    ZERO,
+    Attitude,
+    Choice,
+    Quantity,
+    Vector,
+    key,
+)
+from attsim.models.model import Checks, Model
+
+_LARGEST_RATE = 1e9
 
 
 @dataclass(frozen=True, eq=False)
-class Initial:
-    attitude: Vector = (1.0, 0.0, 0.0, 0.0)
-    rate: Vector = (0.0, 0.0, 0.0)
-    rate_frame: str = "body"
-    frame: str = "world"
+class Initial(Model):
+    """The state at t = 0."""
+
+    IS_DYNAMICS = False
+    HINTS = {
+        "inverse": "unknown key here; it goes inside `attitude`, beside the attitude's form",
+        **dict.fromkeys(("omega", "w", "angular_velocity"), "unknown key; did you mean `rate`?"),
+        **dict.fromkeys(
+            ("quaternion", "q", "orientation", "quaternion_wxyz", "quaternion_xyzw", "euler"),
+            "unknown key; write `attitude:` with `quaternion_wxyz`, `quaternion_xyzw`, `euler` "
+            "or another form under it",
+        ),
+    }
+
+    attitude: Vector = key(
+        Attitude(), "From body to world. Default: the identity.", default=IDENTITY
+    )
+    rate: Vector = key(
+        Quantity("rate", (3,)), "The angular velocity, in rad/s. Default: at rest.", default=ZERO
+    )
+    rate_frame: str = key(FRAME, "The axes that `rate` is given in. Default body.", default="body")
+    frame: str = key(
+        Choice("world", "lvlh"),
+        "What attitude and rate are relative to. lvlh needs an orbit. Default world.",
+        default="world",
+    )
+
+    def needs(self) -> Iterator[tuple[str, str]]:
+        if self.frame == "lvlh":
+            yield "frame", "orbit"
+
+    def checks(self, problem: Any) -> Checks:
+        fastest = np.abs(self.rate).max(axis=-1)
+        yield "rate", ~(fastest <= _LARGEST_RATE), f"must be within {_LARGEST_RATE:g} rad/s"
+
+    def unused(self, problem: Any) -> Iterator[str]:
+        if problem.motion:
+            yield "rate"
+        if problem.is_prescribed:
+            yield "attitude"

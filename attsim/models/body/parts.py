@@ -2,11 +2,29 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import KW_ONLY, dataclass
+from typing import Any
 
 import numpy as np
 
-from attsim.models.member_axis import Matrix, Number, Vector, array
+from attsim.models.body.moments import moment_checks, principal_axes
+from attsim.models.declarations import (
+    IDENTITY,
+    LENGTH,
+    MASS,
+    POSITION,
+    ZERO,
+    Attitude,
+    Inertia,
+    Matrix,
+    Number,
+    OneOf,
+    Quantity,
+    Vector,
+    key,
+)
+from attsim.models.member_axis import array
+from attsim.models.model import Checks, Model
 
 
 def _diagonal(*moments: Number) -> np.ndarray:
@@ -14,21 +32,42 @@ def _diagonal(*moments: Number) -> np.ndarray:
 
 
 @dataclass(frozen=True, eq=False)
-class Point:
-    mass: Number
-    position: Vector = (0.0, 0.0, 0.0)
-    attitude: Vector = (1.0, 0.0, 0.0, 0.0)
+class Part(Model):
+    mass: Number = key(MASS, "The part's mass, in kg.")
+    _: KW_ONLY
+    position: Vector = key(
+        POSITION, "Its centre of mass in body axes, in m. Default 0.", default=ZERO
+    )
+    attitude: Vector = key(
+        Attitude(), "From the part's axes to the body's. Default aligned.", default=IDENTITY
+    )
+
+    def own_inertia(self) -> np.ndarray:
+        """About its own centre of mass, in its own axes."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Point(Part):
+    """A point mass."""
+
+    TYPE = "point"
 
     def own_inertia(self) -> np.ndarray:
         return np.zeros((3, 3))
 
 
 @dataclass(frozen=True, eq=False)
-class Box:
-    mass: Number
-    size: Vector
-    position: Vector = Point.position
-    attitude: Vector = Point.attitude
+class Box(Part):
+    """A solid box."""
+
+    TYPE = "box"
+
+    size: Vector = key(
+        Quantity("length", (3,), sign="not negative"),
+        "The full lengths of its edges along x, y and z, in m.",
+        aliases=("dimensions",),
+    )
 
     def own_inertia(self) -> np.ndarray:
         x, y, z = (self.mass * side**2 / 12 for side in np.moveaxis(array(self.size), -1, 0))
@@ -36,14 +75,20 @@ class Box:
 
 
 @dataclass(frozen=True, eq=False)
-class Cylinder:
-    """Solid, about its own z axis."""
+class Cylinder(Part):
+    """A solid cylinder along its own z axis."""
 
-    mass: Number
-    radius: Number
-    height: Number
-    position: Vector = Point.position
-    attitude: Vector = Point.attitude
+    TYPE = "cylinder"
+    HINTS = {"axis": "a cylinder lies along its own z axis; turn it with `attitude`"}
+
+    radius: Number = key(
+        Quantity("length", sign="not negative"), "The radius, in m. Zero makes a thin rod."
+    )
+    height: Number = key(
+        Quantity("length", sign="not negative"),
+        "The full length along z, in m. Zero makes a thin disc.",
+        aliases=("length",),
+    )
 
     def own_inertia(self) -> np.ndarray:
         across = self.mass * (3 * self.radius**2 + self.height**2) / 12
@@ -51,25 +96,31 @@ class Cylinder:
 
 
 @dataclass(frozen=True, eq=False)
-class Sphere:
-    mass: Number
-    radius: Number
-    position: Vector = Point.position
-    attitude: Vector = Point.attitude
+class Sphere(Part):
+    """A solid sphere."""
+
+    TYPE = "sphere"
+
+    radius: Number = key(LENGTH, "The radius, in m.")
 
     def own_inertia(self) -> np.ndarray:
         return _diagonal(*[0.4 * self.mass * self.radius**2] * 3)
 
 
 @dataclass(frozen=True, eq=False)
-class Rigid:
-    mass: Number
-    inertia: Matrix
-    position: Vector = Point.position
-    attitude: Vector = Point.attitude
+class Rigid(Part):
+    """A part whose inertia is known."""
+
+    TYPE = "rigid"
+
+    inertia: Matrix = key(Inertia(), "About its own centre of mass, in its own axes, in kg m^2.")
+
+    def checks(self, problem: Any) -> Checks:
+        moments = principal_axes(self.own_inertia())[0]
+        return moment_checks("inertia", moments, problem.body.allow_unphysical, is_whole=False)
 
     def own_inertia(self) -> np.ndarray:
         return array(self.inertia)
 
 
-Part = Point | Box | Cylinder | Sphere | Rigid
+PARTS = OneOf(Box, Cylinder, Sphere, Point, Rigid)

@@ -11,16 +11,33 @@ import numpy as np
 from attsim.engine import elementary, graph, vectors
 from attsim.engine.graph import scalar
 from attsim.engine.plan import Sampler
+from attsim.models.control.controller import Controller, period_key
 from attsim.models.control.law import Law, named
-from attsim.models.member_axis import Number
+from attsim.models.declarations import (
+    Number,
+    Quantity,
+    key,
+)
 from attsim.models.state import State
 
 
 @dataclass(frozen=True, eq=False)
-class Bdot:
-    gain: Number
-    period: Number
-    max_dipole: Number = math.inf
+class Bdot(Controller):
+    """A sampled controller that detumbles with magnetic coils. It needs a `magnetic_field`."""
+
+    TYPE = "bdot"
+    NEEDS = ("magnetic_field",)
+
+    gain: Number = key(
+        Quantity(None, sign="not negative"),
+        "The dipole for each unit of the field's rate of change, in A m^2 per T/s.",
+    )
+    period: Number = period_key()
+    max_dipole: Number = key(
+        Quantity("dipole", sign="positive", unbounded=True),
+        "The limit of each body axis's coil, in A m^2. Default: none.",
+        default=math.inf,
+    )
 
     def law(self, state: State) -> Law:
         """The field's rate is the difference of two samples, so the first tick commands nothing."""

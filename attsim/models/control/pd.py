@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,16 +11,19 @@ from attsim import rotations
 from attsim.engine import elementary, graph, vectors
 from attsim.engine.graph import Scalar, scalar
 from attsim.engine.plan import Sampler
+from attsim.models.control.controller import Controller, period_key, target_key
 from attsim.models.control.law import Law, named
-from attsim.models.member_axis import Number, Vector, select_members
+from attsim.models.declarations import (
+    Number,
+    PerAxis,
+    Quantity,
+    Vector,
+    key,
+)
+from attsim.models.member_axis import select_members
 from attsim.models.motion.keyframes import Keyframes
-from attsim.models.motion.kinds import Prescribed
+from attsim.models.motion.motion import Prescribed
 from attsim.models.state import State
-
-
-@dataclass(frozen=True, eq=False)
-class PerAxis:
-    values: Vector
 
 
 def _gains(gain: Number | PerAxis) -> vectors.Vector | Scalar:
@@ -27,12 +31,30 @@ def _gains(gain: Number | PerAxis) -> vectors.Vector | Scalar:
 
 
 @dataclass(frozen=True, eq=False)
-class Pd:
-    kp: Number | PerAxis
-    kd: Number | PerAxis
-    period: Number
-    target: Vector | Prescribed | str
-    settle_angle: Number | None = None
+class Pd(Controller):
+    """A sampled controller that commands -kp s e_v - kd (w - w_target)."""
+
+    TYPE = "pd"
+
+    kp: Number | PerAxis = key(
+        Quantity(("torque", "stiffness"), (), (3,), sign="not negative"),
+        "The gain on the error quaternion's vector part, in N m: one number, or one for each axis.",
+    )
+    kd: Number | PerAxis = key(
+        Quantity("damping", (), (3,), sign="not negative"),
+        "The gain on the rate error, in N m s/rad: one number, or one for each axis.",
+    )
+    period: Number = period_key()
+    target: Vector | Prescribed | str = target_key()
+    settle_angle: Number | None = key(
+        Quantity("angle", sign="positive"),
+        "The pointing error that counts as settled, in rad.",
+        default=None,
+    )
+
+    def needs(self) -> Iterator[tuple[str, str]]:
+        if isinstance(self.target, str):
+            yield "target", "orbit"
 
     def law(self, state: State) -> Law:
         moving = (graph.held(), graph.held()) if isinstance(self.target, Prescribed) else None

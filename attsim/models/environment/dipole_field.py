@@ -7,8 +7,15 @@ from dataclasses import dataclass
 
 from attsim.engine import elementary, graph, vectors
 from attsim.engine.graph import scalar
+from attsim.models.declarations import (
+    ANGLE,
+    LENGTH,
+    Number,
+    Quantity,
+    key,
+)
 from attsim.models.environment.kepler import Flight
-from attsim.models.member_axis import Number
+from attsim.models.model import Model
 
 # The first-degree Gauss coefficients of IGRF-13 for 2020, in tesla.
 _G10, _G11, _H11 = -29404.8e-9, -1450.9e-9, 4652.5e-9
@@ -18,18 +25,40 @@ _LONGITUDE = math.atan2(-_H11, -_G11)
 
 
 @dataclass(frozen=True, eq=False)
-class DipoleField:
-    """A dipole that turns about world z. The defaults are the Earth's, with Greenwich on x.
+class DipoleField(Model):
+    """A tilted dipole that turns with the planet about world z. It needs an `orbit`.
 
-    strength: on the magnetic equator, at `radius`.
-    tilt, longitude: of the pole that field lines enter, at t = 0.
+    The northern magnetic pole is the one that field lines enter.
     """
 
-    strength: Number = _STRENGTH
-    radius: Number = 6371.2e3
-    tilt: Number = _TILT
-    longitude: Number = _LONGITUDE
-    rotation_rate: Number = 7.292115e-5
+    TAG = "model"
+    TYPE = "dipole"
+    NEEDS = ("orbit",)
+    IS_DYNAMICS = False
+
+    strength: Number = key(
+        Quantity("magnetic_field"),
+        "The field on the magnetic equator at `radius`, in T. Default: the Earth's.",
+        default=_STRENGTH,
+    )
+    radius: Number = key(
+        LENGTH, "The planet's reference radius, in m. Default: the Earth's.", default=6371.2e3
+    )
+    tilt: Number = key(
+        ANGLE,
+        "From world z to the northern magnetic pole, in rad. Default: the Earth's.",
+        default=_TILT,
+    )
+    longitude: Number = key(
+        ANGLE,
+        "Of that pole at t = 0, east from world x, in rad. Default: the Earth's, from Greenwich.",
+        default=_LONGITUDE,
+    )
+    rotation_rate: Number = key(
+        Quantity("rate"),
+        "The planet's spin about world z, in rad/s. Default: the Earth's.",
+        default=7.292115e-5,
+    )
 
     def in_world(self, flight: Flight) -> vectors.Vector:
         longitude = scalar(self.longitude) + scalar(self.rotation_rate) * graph.TIME

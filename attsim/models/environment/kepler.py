@@ -10,7 +10,8 @@ import numpy as np
 from attsim import rotations
 from attsim.engine import elementary, graph, opcodes as op, vectors
 from attsim.engine.graph import scalar
-from attsim.models.member_axis import Number, Vector, array
+from attsim.models.declarations import Number, Vector
+from attsim.models.member_axis import array
 
 EARTH_MU = 3.986004415e14
 

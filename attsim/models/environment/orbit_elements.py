@@ -2,25 +2,82 @@
 
 from __future__ import annotations
 
+import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from attsim import rotations
-from attsim.models.environment.kepler import EARTH_MU, Ellipse
-from attsim.models.member_axis import Number
+from attsim.models.declarations import (
+    ANGLE,
+    LENGTH,
+    Number,
+    Quantity,
+    key,
+)
+from attsim.models.environment.kepler import Ellipse
+from attsim.models.environment.orbit import Orbit, mu_key
+from attsim.models.model import Checks
 
 
 @dataclass(frozen=True, eq=False)
-class OrbitElements:
-    semi_major_axis: Number
-    eccentricity: Number = 0.0
-    inclination: Number = 0.0
-    raan: Number = 0.0
-    argument_of_periapsis: Number = 0.0
-    true_anomaly: Number = 0.0
-    mu: Number = EARTH_MU
+class OrbitElements(Orbit):
+    """A two-body orbit, by its classical elements at t = 0."""
+
+    HINTS = {
+        "altitude": "give `semi_major_axis`, from the centre: the Earth's radius is 6378.137 km",
+        "mean_anomaly": "give `true_anomaly`; the two are equal only on a circular orbit",
+        "omega": "say `raan` or `argument_of_periapsis`",
+    }
+
+    semi_major_axis: Number = key(
+        LENGTH,
+        "The semi-major axis, in m or such as `7000 km`.",
+        aliases=("a", "sma", "semimajor_axis"),
+    )
+    eccentricity: Number = key(
+        Quantity(None, sign="not negative"),
+        "From 0 to below 1. Default 0.",
+        default=0.0,
+        aliases=("e", "ecc"),
+    )
+    inclination: Number = key(
+        ANGLE, "From the world's xy plane, in rad. Default 0.", default=0.0, aliases=("i", "inc")
+    )
+    raan: Number = key(
+        ANGLE,
+        "The right ascension of the ascending node, in rad. Default 0.",
+        default=0.0,
+        aliases=("RAAN", "longitude_of_ascending_node"),
+    )
+    argument_of_periapsis: Number = key(
+        ANGLE,
+        "From the ascending node, in rad. Default 0.",
+        default=0.0,
+        aliases=("argp", "aop", "arg_periapsis", "arg_perigee", "argument_of_perigee"),
+    )
+    true_anomaly: Number = key(
+        ANGLE, "From periapsis at t = 0, in rad. Default 0.", default=0.0, aliases=("nu", "ta")
+    )
+    mu: Number = mu_key()
+
+    def checks(self, problem: Any) -> Checks:
+        yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
+
+    def notes(self) -> Iterator[str]:
+        if abs(self.inclination) > math.pi:
+            yield (
+                f"orbit.inclination is {self.inclination:g} rad, more than a half turn; "
+                "write `deg` after it if you meant degrees"
+            )
+        yield from super().notes()
+
+    @property
+    def periapsis(self) -> Number:
+        return self.semi_major_axis * (1 - self.eccentricity)
 
     @cached_property
     def ellipse(self) -> Ellipse:

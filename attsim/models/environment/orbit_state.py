@@ -2,21 +2,60 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from attsim import rotations
-from attsim.models.environment.kepler import EARTH_MU, Z_AXIS, Ellipse
-from attsim.models.member_axis import Number, Vector, array, unit
+from attsim.models.declarations import (
+    POSITION,
+    Number,
+    Quantity,
+    Vector,
+    key,
+)
+from attsim.models.environment.kepler import Z_AXIS, Ellipse
+from attsim.models.environment.orbit import Orbit, mu_key
+from attsim.models.member_axis import array, of_member, unit
+from attsim.models.model import Checks
 
 
 @dataclass(frozen=True, eq=False)
-class OrbitState:
-    position: Vector
-    velocity: Vector
-    mu: Number = EARTH_MU
+class OrbitState(Orbit):
+    """A two-body orbit, by its state at t = 0 in world axes."""
+
+    HINTS = dict.fromkeys(
+        ("semi_major_axis", "eccentricity", "inclination", "raan", "true_anomaly", "elements"),
+        "give either a position and a velocity, or elements, not both",
+    )
+
+    position: Vector = key(POSITION, "The position from the centre of the central body, in m.")
+    velocity: Vector = key(Quantity("velocity", (3,)), "The velocity, in m/s.")
+    mu: Number = mu_key()
+
+    def refusals(self) -> Iterator[tuple[str, str]]:
+        if not self.position.any():
+            yield "position", "is measured from the centre of the central body, so is not zero"
+
+    def checks(self, problem: Any) -> Checks:
+        size, e, _ = self.shape
+        yield (
+            "velocity",
+            ~((size > 0) & (e < 1 - 1e-12)),
+            lambda member: (
+                f"the orbit must be a circle or an ellipse, but its eccentricity is "
+                f"{of_member(e, member):.6g}; position is in m and velocity in m/s unless they "
+                "carry a unit"
+            ),
+        )
+
+    @property
+    def periapsis(self) -> Number:
+        size, eccentricity, _ = self.shape
+        return size * (1 - eccentricity)
 
     @cached_property
     def shape(self) -> tuple[Number, Number, Number]:

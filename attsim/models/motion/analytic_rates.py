@@ -9,13 +9,25 @@ import numpy as np
 from attsim.engine import graph, vectors
 from attsim.engine.formulas import TimeFunctions
 from attsim.models import expression
-from attsim.models.member_axis import Number, Vector
+from attsim.models.declarations import (
+    Formulas,
+    Number,
+    Vector,
+    key,
+)
+from attsim.models.motion.motion import Rates, bias_key
 
 
 @dataclass(frozen=True, eq=False)
-class AnalyticRates:
-    rate: tuple[str, ...]
-    bias: Vector = (0.0, 0.0, 0.0)
+class AnalyticRates(Rates):
+    """A known body rate, integrated from `initial.attitude`."""
+
+    is_users_formula = True
+
+    rate: tuple[str, ...] = key(
+        Formulas(expression.TIME_NAMES, "rate"), "Three expressions in t: the body rate, in rad/s."
+    )
+    bias: Vector = bias_key()
 
     def _formulas(self) -> list[graph.Scalar]:
         return [expression.of_time(text) for text in self.rate]

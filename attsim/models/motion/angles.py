@@ -10,14 +10,31 @@ import numpy as np
 from attsim import rotations
 from attsim.engine.formulas import TimeFunctions
 from attsim.models import expression
-from attsim.models.motion.motion import Samples
+from attsim.models.declarations import (
+    Choice,
+    Custom,
+    Formulas,
+    key,
+)
+from attsim.models.motion.motion import Prescribed, Samples
+
+SEQUENCE_HELP = "The axes of the three turns, such as ZYX or 321."
+AXES_HELP = "Say intrinsic (turns about the moving axes) or extrinsic (about the fixed axes)."
 
 
 @dataclass(frozen=True, eq=False)
-class AnglesMotion:
-    sequence: str
-    axes: str
-    angles: tuple[str, ...]
+class AnglesMotion(Prescribed):
+    """Euler angles that depend on time."""
+
+    TYPE = "angles"
+    UNIT_APPLIES_TO = ("angles",)
+
+    sequence: str = key(Custom("attitude.SequenceReader"), SEQUENCE_HELP)
+    axes: str = key(Choice("intrinsic", "extrinsic"), AXES_HELP)
+    angles: tuple[str, ...] = key(
+        Formulas(expression.TIME_NAMES, "angle"),
+        "Three expressions in t, in the order of the sequence, in rad.",
+    )
 
     @cached_property
     def _angles(self) -> TimeFunctions:

@@ -10,14 +10,24 @@ import numpy as np
 from attsim import rotations
 from attsim.engine.formulas import TimeFunctions
 from attsim.models import expression
-from attsim.models.member_axis import Vector
-from attsim.models.motion.motion import Samples
+from attsim.models.declarations import (
+    Direction,
+    Formula,
+    Vector,
+    key,
+)
+from attsim.models.motion.motion import Prescribed, Samples
 
 
 @dataclass(frozen=True, eq=False)
-class AxisMotion:
-    axis: Vector
-    angle: str
+class AxisMotion(Prescribed):
+    """A turn about a fixed axis, by an angle that depends on time."""
+
+    TYPE = "axis"
+    UNIT_APPLIES_TO = ("angle",)
+
+    axis: Vector = key(Direction(), "The axis, of any length.")
+    angle: str = key(Formula(expression.TIME_NAMES, "angle"), "An expression in t, in rad.")
 
     @cached_property
     def _angle(self) -> TimeFunctions:

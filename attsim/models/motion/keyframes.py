@@ -1,23 +1,67 @@
-"""A prescribed motion through attitudes at given times."""
+"""Prescribed motions through attitudes at given times."""
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 
 from attsim import rotations
-from attsim.models.member_axis import Matrix, Vector
-from attsim.models.motion.motion import Samples
+from attsim.models.declarations import Matrix, Quantity, Times, Vector, Whole, filled, key
+from attsim.models.motion.motion import Prescribed, Samples
 
 
 @dataclass(frozen=True, eq=False)
-class Keyframes:
-    type: str
-    times: Vector
-    attitudes: Matrix
-    degree: int = 3
+class Keyframes(Prescribed):
+    READER = "keyframes.Keyframes"
+
+    times: Vector = filled(Times())
+    attitudes: Matrix = filled(Quantity(None, (None, 4)))
+
+    @property
+    def type(self) -> str:
+        return self.TYPE
+
+
+class Slerp(Keyframes):
+    """From key to key at a constant rate, the short way round."""
+
+    TYPE = "slerp"
 
     def at(self, t: np.ndarray) -> Samples:
-        options = {"degree": self.degree} if self.type == "bspline" else {}
-        return getattr(rotations, f"{self.type}_motion")(self.times, self.attitudes, t, **options)
+        return rotations.slerp_motion(self.times, self.attitudes, t)
+
+
+class Squad(Keyframes):
+    """Through every key, with no jump in rate."""
+
+    TYPE = "squad"
+
+    def at(self, t: np.ndarray) -> Samples:
+        return rotations.squad_motion(self.times, self.attitudes, t)
+
+
+@dataclass(frozen=True, eq=False)
+class Bspline(Keyframes):
+    """A smooth curve through the first and last keys, and near the others."""
+
+    TYPE = "bspline"
+
+    degree: int = key(Whole(), "The degree of the spline. Default 3.", default=3)
+
+    def notes(self) -> Iterator[str]:
+        if self.degree >= (count := len(self.times)):
+            yield f"with {count} keys, the B-spline's degree is {count - 1}"
+
+    def at(self, t: np.ndarray) -> Samples:
+        return rotations.bspline_motion(self.times, self.attitudes, t, degree=self.degree)
+
+
+class Setpoint(Keyframes):
+    """Each key is held until the next."""
+
+    TYPE = "setpoint"
+
+    def at(self, t: np.ndarray) -> Samples:
+        return rotations.setpoint_motion(self.times, self.attitudes, t)

@@ -4,25 +4,53 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from attsim.engine import vectors
 from attsim.models import piecewise
-from attsim.models.member_axis import Matrix, Number, Vector, array
+from attsim.models.declarations import (
+    Choice,
+    Custom,
+    Matrix,
+    Number,
+    Times,
+    Vector,
+    key,
+)
+from attsim.models.member_axis import array
+from attsim.models.model import Checks
+from attsim.models.motion.motion import Rates, bias_key
 
 _GAP = 3  # a span this many times the usual one is a gap in the log
 
 
 @dataclass(frozen=True, eq=False)
-class MeasuredRates:
+class MeasuredRates(Rates):
     """A gyro log. Integrating the curve through its samples is what corrects for coning."""
 
-    times: Vector
-    values: Matrix
-    kind: str = "rate"
-    bias: Vector = (0.0, 0.0, 0.0)
-    interpolation: str = "cubic"
+    times: Vector = key(Times(), "In place of a file: increasing times, in s.", varies=False)
+    values: Matrix = key(
+        Custom("rates.Readings"),
+        "In place of a file: the body rate at each time in rad/s, or the increment in rad.",
+    )
+    kind: str = key(
+        Choice("rate", "increment"),
+        "What the file holds: rates, or the angle turned since the row before. Default rate.",
+        default="rate",
+    )
+    bias: Vector = bias_key()
+    interpolation: str = key(
+        Choice("cubic", "linear", "hold"),
+        "How the rate goes from row to row. Default cubic.",
+        default="cubic",
+    )
+
+    def checks(self, problem: Any) -> Checks:
+        end = array(self.times)[..., -1]
+        message = f"the gyro log ends at {np.max(end):.9g} s; shorten the run, or remove this key"
+        yield "/time.duration", problem.time.duration > end * (1 + 1e-14), message
 
     @cached_property
     def _pieces(self) -> np.ndarray:

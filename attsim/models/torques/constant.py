@@ -6,15 +6,23 @@ from dataclasses import dataclass
 
 from attsim.engine import vectors
 from attsim.engine.vectors import vector
-from attsim.models.member_axis import Vector
+from attsim.models.declarations import (
+    Quantity,
+    Vector,
+    key,
+)
 from attsim.models.state import State
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.torque import Torque, frame_key
 
 
 @dataclass(frozen=True, eq=False)
 class Constant(Torque):
-    torque: Vector
-    frame: str = "body"
+    """A constant torque."""
+
+    TYPE = "constant"
+
+    torque: Vector = key(Quantity("torque", (3,)), "The torque vector, in N m.")
+    frame: str = frame_key()
 
     def in_body(self, state: State) -> vectors.Vector:
         return state.to_body(vector(self.torque), self.frame)

@@ -6,14 +6,24 @@ from dataclasses import dataclass
 
 from attsim.engine import vectors
 from attsim.engine.vectors import matrix
-from attsim.models.member_axis import Matrix
+from attsim.models.declarations import (
+    Matrix,
+    Tensor,
+    key,
+)
 from attsim.models.state import State
 from attsim.models.torques.torque import Torque
 
 
 @dataclass(frozen=True, eq=False)
 class Damping(Torque):
-    coefficient: Matrix
+    """The torque -C w, against the body rate."""
+
+    TYPE = "damping"
+
+    coefficient: Matrix = key(
+        Tensor("damping"), "C, in N m s/rad: one number, one for each body axis, or a 3x3 matrix."
+    )
 
     def in_body(self, state: State) -> vectors.Vector:
         return -(matrix(self.coefficient) @ state.w)

@@ -6,15 +6,26 @@ from dataclasses import dataclass
 
 from attsim.engine import graph, vectors
 from attsim.models import expression
+from attsim.models.declarations import (
+    Formulas,
+    key,
+)
 from attsim.models.state import State
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.torque import Torque, frame_key
 
 
 @dataclass(frozen=True, eq=False)
 class Expression(Torque):
-    torque: tuple[str, ...]
-    frame: str = "body"
+    """A torque written as formulas."""
+
+    TYPE = "expression"
     is_users_formula = True
+
+    torque: tuple[str, ...] = key(
+        Formulas(expression.STATE_NAMES, "torque"),
+        "Three expressions in t, qw, qx, qy, qz, wx, wy, wz and pi, giving N m.",
+    )
+    frame: str = frame_key()
 
     def in_body(self, state: State) -> vectors.Vector:
         variables = expression.state_variables(state.w)

@@ -13,6 +13,11 @@ from attsim.models.torques.torque import Torque
 
 @dataclass(frozen=True, eq=False)
 class GravityGradient(Torque):
+    """The gravity-gradient torque. It needs an `orbit`."""
+
+    TYPE = "gravity_gradient"
+    NEEDS = ("orbit",)
+
     def in_body(self, state: State) -> vectors.Vector:
         flight = state.flight
         strength = flight.closeness_cubed * scalar(3 * flight.ellipse.rate_at_p**2)  # 3 mu / r^3

@@ -8,17 +8,29 @@ from dataclasses import dataclass
 from attsim.engine import elementary, vectors
 from attsim.engine.graph import scalar
 from attsim.engine.vectors import scale, vector
-from attsim.models.member_axis import Number, Vector
+from attsim.models.declarations import (
+    ANGLE,
+    INTERVAL,
+    Number,
+    Quantity,
+    Vector,
+    key,
+)
 from attsim.models.state import State
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.torque import Torque, frame_key
 
 
 @dataclass(frozen=True, eq=False)
 class Sine(Torque):
-    amplitude: Vector
-    period: Number
-    phase: Number = 0.0
-    frame: str = "body"
+    """The torque amplitude * sin(2 pi t / period + phase)."""
+
+    TYPE = "sine"
+    HINTS = {"frequency": "give the `period` instead, in s"}
+
+    amplitude: Vector = key(Quantity("torque", (3,)), "The peak torque vector, in N m.")
+    period: Number = key(INTERVAL, "The period, in s.")
+    phase: Number = key(ANGLE, "The phase at t = 0, in rad. Default 0.", default=0.0)
+    frame: str = frame_key()
 
     def in_body(self, state: State) -> vectors.Vector:
         wave = elementary.sin(state.t * scalar(math.tau / self.period) + scalar(self.phase))

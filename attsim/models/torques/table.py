@@ -6,17 +6,33 @@ from dataclasses import dataclass
 
 from attsim.engine import vectors
 from attsim.models import piecewise
-from attsim.models.member_axis import Matrix, Vector
+from attsim.models.declarations import (
+    Choice,
+    Matrix,
+    Quantity,
+    Times,
+    Vector,
+    key,
+)
 from attsim.models.state import State
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.torque import Torque, frame_key
 
 
 @dataclass(frozen=True, eq=False)
 class Table(Torque):
-    times: Vector
-    values: Matrix
-    interpolation: str = "linear"
-    frame: str = "body"
+    """Torques at given times, and zero outside them."""
+
+    TYPE = "table"
+    READER = "table.Table"
+
+    times: Vector = key(Times(), "Increasing times, in s.")
+    values: Matrix = key(Quantity("torque", (None, 3)), "A torque vector for each time, in N m.")
+    interpolation: str = key(
+        Choice("hold", "linear", "cubic"),
+        "How the torque goes from row to row. Default linear.",
+        default="linear",
+    )
+    frame: str = frame_key()
 
     def in_body(self, state: State) -> vectors.Vector:
         pieces = piecewise.interpolate(self.times, self.values, self.interpolation)

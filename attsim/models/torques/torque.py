@@ -2,20 +2,18 @@
 
 from __future__ import annotations
 
-import math
-from dataclasses import dataclass
-
 from attsim.engine import graph, vectors
 from attsim.engine.vectors import scale
-from attsim.models.member_axis import Number
+from attsim.models.declarations import (
+    FRAME,
+    key,
+)
 from attsim.models.state import State
+from attsim.models.window import Windowed
 
 
-@dataclass(frozen=True, eq=False, kw_only=True)
-class Torque:
-    start: Number = 0.0
-    stop: Number = math.inf
-    is_users_formula = False
+class Torque(Windowed):
+    """A torque on the body, between `start` and `stop`."""
 
     def in_body(self, state: State) -> vectors.Vector:
         raise NotImplementedError
@@ -23,3 +21,7 @@ class Torque:
     def in_window(self, state: State) -> vectors.Vector:
         apply = vectors.while_open if self.is_users_formula else scale
         return apply(graph.window(self.start, self.stop), self.in_body(state))
+
+
+def frame_key() -> str:
+    return key(FRAME, "The axes that the torque is given in. Default body.", default="body")

@@ -8,19 +8,26 @@ from typing import Any
 import numpy as np
 
 from attsim import rotations
+from attsim.models import declarations as kinds
 from attsim.scenario.reading.quantities import Direction, Quantity
 from attsim.scenario.reading.section import Context
-from attsim.scenario.reading.values import FlagReader, SequenceReader
+from attsim.scenario.reading.values import FlagReader
+from attsim.scenario.sections.attitude import SequenceReader
 
-# For each form, its keys: the kind of unit, and their places among the form's numbers.
-PARAMETERS: dict[str, dict[str, tuple[str | None, Any]]] = {
-    "euler": {"euler.angles": ("angle", (0, 1, 2))},
-    "axis_angle": {"axis_angle.axis": (None, (0, 1, 2)), "axis_angle.angle": ("angle", 3)},
-    "rotation_vector": {"rotation_vector": ("angle", (0, 1, 2))},
-    "gibbs": {"gibbs": (None, (0, 1, 2))},
-    "mrp": {"mrp": (None, (0, 1, 2))},
-    "quaternion_wxyz": {"quaternion_wxyz": (None, (0, 1, 2, 3))},
-    "quaternion_xyzw": {"quaternion_xyzw": (None, (0, 1, 2, 3))},
+_ANGLES, _THREE = kinds.Quantity("angle", (3,)), kinds.Quantity(None, (3,))
+_FOUR = kinds.Quantity(None, (4,))
+# For each form, its keys: their kinds, and their places among the form's numbers.
+PARAMETERS: dict[str, dict[str, tuple[kinds.Quantity, Any]]] = {
+    "euler": {"euler.angles": (_ANGLES, (0, 1, 2))},
+    "axis_angle": {
+        "axis_angle.axis": (kinds.Direction(), (0, 1, 2)),
+        "axis_angle.angle": (kinds.ANGLE, 3),
+    },
+    "rotation_vector": {"rotation_vector": (_ANGLES, (0, 1, 2))},
+    "gibbs": {"gibbs": (_THREE, (0, 1, 2))},
+    "mrp": {"mrp": (_THREE, (0, 1, 2))},
+    "quaternion_wxyz": {"quaternion_wxyz": (_FOUR, (0, 1, 2, 3))},
+    "quaternion_xyzw": {"quaternion_xyzw": (_FOUR, (0, 1, 2, 3))},
 }
 
 
@@ -54,10 +61,8 @@ class Form:
         return {self.name: value, "inverse": self.inverse}
 
 
-def form_at(document: Any, path: str, context: Context) -> Form | None:
-    """The form of the attitude at `path`, which is valid. None for a matrix or a default."""
-    attitude = written_at(document, path)
-    attitude = written_at(attitude, "attitude") or attitude
+def form_of(attitude: Any, path: str, context: Context) -> Form | None:
+    """The form of a valid attitude as it was written. None for a matrix or a default."""
     name = next((name for name in PARAMETERS if written_at(attitude, name) is not None), None)
     if name is None:
         return None
@@ -70,8 +75,8 @@ def form_at(document: Any, path: str, context: Context) -> Form | None:
         angle = Quantity("angle").read(_with_unit(given, "angle"), context)
         numbers = np.append(Direction().read(given["axis"], context), angle)
     else:
-        kind, places = PARAMETERS[name][name]
-        numbers = Quantity(kind, (len(places),)).read(given, context)
+        kind, _ = PARAMETERS[name][name]
+        numbers = Quantity(kind.unit, *kind.shapes).read(given, context)
     inverse = FlagReader().read(attitude.get("inverse") or False, context)
     return Form(path, name, tuple(numbers.tolist()), inverse, order)
 

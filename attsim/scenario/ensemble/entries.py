@@ -10,23 +10,16 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 from pydantic import GetJsonSchemaHandler
 
+from attsim.models import declarations as kinds
+from attsim.models.declarations import Shape, Sign
 from attsim.scenario.ensemble.keys import Key
 from attsim.scenario.ensemble.spec import Sweep, Variation
+from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.faults import each, refuse, shown, under
-from attsim.scenario.reading.quantities import Direction, Quantity, Shape, Sign
-from attsim.scenario.reading.section import (
-    Context,
-    Nested,
-    Reader,
-    Schema,
-    Section,
-    optional,
-    required,
-)
-from attsim.scenario.reading.values import Choice, Count, CountReader, Flag
-from attsim.scenario.sections.attitude import Attitude
-from attsim.scenario.sections.body import InertiaReader
-from attsim.scenario.sections.control import Gain
+from attsim.scenario.reading.quantities import Quantity
+from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional, required
+from attsim.scenario.reading.values import Choice, Count, Flag
+from attsim.scenario.sections.declared import reader_of
 
 MOST_VALUES = 10**6  # in one sweep
 
@@ -55,9 +48,9 @@ class _Spread(Quantity):
 
 
 def _quantity(key: Key, *shapes: Shape, sign: Sign = None, unbounded: bool = False) -> Quantity:
-    reader = Gain("torque", "stiffness") if key.kind == "stiffness" else Quantity(key.kind)
-    reader.shapes, reader.sign, reader.unbounded = shapes, sign, unbounded
-    return reader
+    assert isinstance(key.declared, kinds.Quantity)
+    unbounded = unbounded and key.declared.unbounded
+    return Quantity(key.declared.unit, *shapes, sign=sign, unbounded=unbounded)
 
 
 def _shapes(key: Key) -> tuple[Shape, ...]:
@@ -161,8 +154,9 @@ def read_sweep(key: Key, given: Any, context: Context) -> Sweep:
         values = Steps.read(given, context).of(key, context)
     else:
         items = _items(given)
-        is_vector = key.entries.ndim == 1 and key.field.rule == "plain" and not _is_gain(key)
-        if is_vector and not key.name.endswith("axis") and all(map(np.isscalar, items)):
+        is_vector = key.entries.ndim == 1 and key.field.rule == "plain"
+        has_own_reader = key.takes_one_for_all or isinstance(key.declared, kinds.Direction)
+        if is_vector and not has_own_reader and all(map(np.isscalar, items)):
             refuse(
                 f"each value must be a list of {key.entries.size} numbers; to sweep one of them, "
                 f"name it, such as `{key.name}.0`"
@@ -203,26 +197,15 @@ def _items(given: Any) -> list[Any]:
 
 
 def _value(key: Key, given: Any, context: Context, *, unbounded: bool = True) -> np.ndarray:
-    rule, name = key.field.rule, key.name.rpartition(".")[2]
-    if rule == "attitude":
-        return Attitude.read(given, context)
-    if rule == "count":
-        return np.asarray(CountReader().read(given, context), dtype=float)
-    if (rule == "direction" or name == "axis") and key.entries.ndim:
-        return Direction().read(given, context)
+    rule = key.field.rule
+    is_direction = isinstance(key.declared, kinds.Direction) and key.entries.ndim
+    if rule in ("attitude", "count") or is_direction:
+        return np.asarray(reader_of(key.declared).read(given, context), dtype=float)
     if rule == "symmetric" and key.is_tensor:
-        tensor = InertiaReader().read(given, context)
+        tensor = reader_of(key.declared).read(given, context)
         return tensor if (tensor * (1 - np.eye(3))).any() else tensor.diagonal()
-    shapes = _shapes(key) if _is_gain(key) else (key.entries.shape,)
-    is_limit = name == "stop" or name.startswith("max_")
-    return np.asarray(
-        _quantity(key, *shapes, unbounded=unbounded and is_limit).read(given, context)
-    )
-
-
-def _is_gain(key: Key) -> bool:
-    """One number, or one for each axis."""
-    return key.name.endswith((".kp", ".kd", ".coefficient"))
+    shapes = _shapes(key) if key.takes_one_for_all else (key.entries.shape,)
+    return np.asarray(_quantity(key, *shapes, unbounded=unbounded).read(given, context))
 
 
 def _alike(key: Key, values: list[np.ndarray]) -> np.ndarray:

@@ -2,54 +2,22 @@
 
 from __future__ import annotations
 
-import re
 from collections.abc import Iterator
-from dataclasses import dataclass, fields, is_dataclass, replace
+from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import Any, Literal
 
 import numpy as np
 
 from attsim import models
-from attsim.scenario.ensemble.attitude_forms import PARAMETERS, Form, form_at, written_at
+from attsim.models import declarations as kinds
+from attsim.models.model import Model, Route, declarations, dotted, entries as entries_of, held
+from attsim.scenario.ensemble.attitude_forms import PARAMETERS, Form, form_of, written_at
 from attsim.scenario.reading.section import Context
+from attsim.scenario.sections.declared import base_section
 
-Route = tuple[str | int, ...]  # attributes and indices, from a `Problem` down
 Rule = Literal["plain", "symmetric", "direction", "attitude", "count"]
 
-_KINDS = {
-    "time": "duration start stop period step max_step times",
-    "angle": "phase settle_angle inclination raan argument_of_periapsis true_anomaly "
-    "tilt longitude",
-    "rate": "rate bias rotation_rate",
-    "inertia": "inertia",
-    "torque": "torque amplitude max_torque Table.values",
-    "mass": "mass",
-    "length": "position size radius height center_of_mass semi_major_axis",
-    "velocity": "velocity",
-    "acceleration": "acceleration",
-    "momentum": "momentum max_momentum",
-    "damping": "coefficient kd",
-    "stiffness": "kp",
-    "dipole": "dipole max_dipole",
-    "magnetic_field": "field strength",
-    "gravitational_parameter": "mu",
-    "inverse_time": "Renormalize.gain",
-}
-_KIND_OF = {name: kind for kind, names in _KINDS.items() for name in names.split()}
-_RULES: dict[str, Rule] = {
-    "inertia": "symmetric",
-    "axis": "direction",
-    "attitude": "attitude",
-    "target": "attitude",
-    "max_steps": "count",
-    "every": "count",
-    "degree": "count",
-}
-# The rows of the output, and a gyro log's samples, are not parameters.
-_LEFT_OUT = {"Time.sample", "Time.times", "MeasuredRates.times", "MeasuredRates.values"}
-# Mappings that a scenario may put around some keys, and that change nothing.
-_WRAPPER = re.compile(r"(?<=^orbit)\.elements\b|(?<=^control\.target)\.(attitude|motion)\b")
 # Entries below the diagonal stand for their mirror images.
 _UPPER_TRIANGLE = np.array([[0, 1, 2], [1, 4, 5], [2, 5, 8]])
 
@@ -63,11 +31,11 @@ class Field:
     nominal: np.ndarray
     rule: Rule = "plain"
     form: Form | None = None
+    is_tensor: bool = False
 
     @property
     def is_diagonal(self) -> bool:
-        is_tensor = self.route[-1] in ("inertia", "coefficient")
-        return is_tensor and not (self.nominal * (1 - np.eye(3))).any()
+        return self.is_tensor and not (self.nominal * (1 - np.eye(3))).any()
 
     def label(self, entry: int) -> str:
         """The path of one number, given its place in the flattened array."""
@@ -93,10 +61,23 @@ class Key:
 
     name: str
     field: Field
-    kind: str | None
+    declared: kinds.Kind
     entries: np.ndarray
     sign: float | None = 1.0
     is_tied: bool = False
+
+    @property
+    def kind(self) -> str | None:
+        """The kind of unit that it is measured in, if it has one."""
+        unit = self.declared.unit if isinstance(self.declared, kinds.Quantity) else None
+        unit = unit[0] if isinstance(unit, tuple) else unit
+        return None if unit == kinds.ANY_UNIT else unit
+
+    @property
+    def takes_one_for_all(self) -> bool:
+        """Whether a scenario may give one number in place of all its entries."""
+        is_whole = self.entries.shape == self.field.nominal.shape
+        return is_whole and isinstance(self.declared, kinds.Quantity) and () in self.declared.shapes
 
     @property
     def distinct_entries(self) -> np.ndarray:
@@ -108,7 +89,7 @@ class Key:
 
     @property
     def is_tensor(self) -> bool:
-        return self.entries.ndim == 2 and self.field.route[-1] in ("inertia", "coefficient")
+        return self.entries.ndim == 2 and self.field.is_tensor
 
     def diagonal(self) -> Key:
         return replace(self, entries=self.entries.diagonal())
@@ -138,13 +119,17 @@ class Keys:
 
     def __init__(self, problem: models.Problem, document: Any, context: Context) -> None:
         self.by_path: dict[str, Key] = {}
-        self._document, self._context = document, context
-        self.absent = {f.name for f in fields(problem) if not getattr(problem, f.name)}
-        self._unused = _unused(problem)
-        self._walk(replace(problem, integrator=problem.resolved_integrator), "", ())
+        self.absent = {name for name in declarations(type(problem)) if not getattr(problem, name)}
+        self._context = context
+        self._wrapped: dict[str, str] = {}  # a path with a key that changes nothing, and without
+        self._problem = replace(problem, integrator=problem.resolved_integrator)
+        self._walk(self._problem, "", (), document)
 
     def find(self, path: str) -> Key | None:
-        steps = _WRAPPER.sub("", path).split(".")
+        for wrapped, bare in self._wrapped.items():
+            if f"{path}.".startswith(f"{wrapped}."):
+                path = bare + path[len(wrapped) :]
+        steps = path.split(".")
         for size in range(len(steps), max(len(steps) - 3, 0), -1):
             key, rest = self.by_path.get(".".join(steps[:size])), steps[size:]
             if key and not rest:
@@ -160,58 +145,57 @@ class Keys:
             if key.entries.shape == (3,):
                 yield from (f"{path}.{index}" for index in range(3))
 
-    def _walk(self, part: Any, path: str, route: Route) -> None:
-        for field in fields(part):
-            name, value = field.name, getattr(part, field.name)
-            here, qualified = path + name, f"{type(part).__name__}.{name}"
-            kind = _KIND_OF.get(qualified) or _KIND_OF.get(name)
-            if here in self._unused or qualified in _LEFT_OUT:
+    def _walk(self, model: Model, path: str, route: Route, written: Any) -> None:
+        """`written` is the model as the scenario has it, which tells the forms that it used."""
+        declared, unused = declarations(type(model)), set(model.unused(self._problem))
+        for steps, kind, value in entries_of(model):
+            name, here = str(steps[0]), dotted(path, *steps)
+            is_other_form = value is None and name in model.ONE_OF
+            if not declared[name].varies or name in unused or is_other_form:
                 continue
-            if isinstance(value, models.Keyframes):
-                self._add_keyframes(value, here, (*route, name))
-            elif isinstance(value, models.PerAxis):
-                self._add(here, (*route, name, "values"), value.values, kind)
-            elif is_dataclass(value):
-                self._walk(value, f"{here}.", (*route, name))
-            elif isinstance(value, tuple) and value and is_dataclass(value[0]):
-                for index, item in enumerate(value):
-                    self._walk(item, f"{here}.{index}.", (*route, name, index))
-                if name == "torque" and len(value) == 1:  # a wheel's, written as a number
-                    self.by_path[here] = self.by_path[f"{here}.0.torque"]
-            elif value is None and name in ("settle_angle", "max_step"):
-                self._add(here, (*route, name), np.nan, kind)
-            elif np.size(value) and np.asarray(value).dtype.kind in "fi":
-                self._add(here, (*route, name), value, kind, _RULES.get(name, "plain"))
+            given = self._unwrapped(kind, here, written_at(written, dotted("", *steps)))
+            if isinstance(value, Model):
+                self._walk(value, here, (*route, *steps), given)
+                if short := value.SHORT and self.by_path.get(f"{here}.{value.SHORT}"):
+                    self.by_path[here] = short
+                    if steps[1:] == (0,) and len(getattr(model, name)) == 1:
+                        self.by_path[dotted(path, name)] = short
+            else:
+                self._add(here, (*route, *steps), held(kind), value, given)
+        for name, steps, kind, value in base_section(type(model)).numbers(model, written):
+            self._add(dotted(path, name), (*route, *steps), kind, value, written_at(written, name))
 
-    def _add_keyframes(self, motion: models.Keyframes, path: str, route: Route) -> None:
-        if motion.type == "bspline":
-            self._add(f"{path}.degree", (*route, "degree"), motion.degree, None, "count")
-        if written_at(self._document, f"{path}.keys") is None:
-            return  # they are in a file
-        for index, (t, q) in enumerate(zip(motion.times, motion.attitudes, strict=True)):
-            key = f"{path}.keys.{index}"
-            self._add(f"{key}.t", (*route, "times", index), t, "time")
-            self._add(f"{key}.attitude", (*route, "attitudes", index), q, None, "attitude")
+    def _unwrapped(self, kind: kinds.Kind, path: str, written: Any) -> Any:
+        for wrapper in kind.wrappers if isinstance(kind, kinds.Custom) else ():
+            self._wrapped[f"{path}.{wrapper}"] = path
+            written = written_at(written, wrapper) or written
+        return written
 
-    def _add(
-        self, name: str, route: Route, value: Any, kind: str | None, rule: Rule = "plain"
-    ) -> None:
-        field = Field(name, route, np.asarray(value, dtype=float), rule)
-        entries = np.arange(field.nominal.size).reshape(field.nominal.shape)
-        key = Key(name, field, kind, _UPPER_TRIANGLE if rule == "symmetric" else entries)
+    def _add(self, name: str, route: Route, kind: kinds.Kind, value: Any, written: Any) -> None:
+        rule = _rule(kind)
+        if isinstance(value, kinds.PerAxis):
+            route, value = (*route, "values"), value.values
+        elif value is None:
+            value = _not_given(kind)
+        if rule is None or value is None or isinstance(value, str):
+            return
+        nominal = np.asarray(value, dtype=float)
+        field = Field(name, route, nominal, rule, is_tensor=isinstance(kind, kinds.Tensor))
+        places = np.arange(nominal.size).reshape(nominal.shape)
+        key = Key(name, field, kind, _UPPER_TRIANGLE if rule == "symmetric" else places)
         self.by_path[name] = key
         if field.is_diagonal:
             self.by_path |= {f"{name}.{axis}": key.part((axis, axis)) for axis in range(3)}
-        if rule == "symmetric":
-            self._add_inertia_components(key)
-        if rule == "attitude" and (form := form_at(self._document, name, self._context)):
+        if isinstance(kind, kinds.Inertia):
+            self._add_inertia_components(key, written)
+        if rule == "attitude" and (form := form_of(written, name, self._context)):
             parameters = Field(name, route, np.array(form.numbers), form=form)
-            for suffix, (unit_kind, places) in PARAMETERS[form.name].items():
+            for suffix, (part_kind, part_places) in PARAMETERS[form.name].items():
                 path = f"{name}.{suffix}"
-                self.by_path[path] = Key(path, parameters, unit_kind, np.array(places))
+                self.by_path[path] = Key(path, parameters, part_kind, np.array(part_places))
 
-    def _add_inertia_components(self, key: Key) -> None:
-        products = str(written_at(self._document, f"{key.name}.products")).lower()
+    def _add_inertia_components(self, key: Key, written: Any) -> None:
+        products = str(written_at(written, "products")).lower()
         sign = {"tensor": 1.0, "integral": -1.0}.get(products)
         for row, column in combinations_with_replacement(range(3), 2):
             part = key.part((row, column))
@@ -219,14 +203,27 @@ class Keys:
             self.by_path[path] = part if row == column else replace(part, sign=sign)
 
 
-def _unused(problem: models.Problem) -> set[str]:
-    """Keys that have a value, but no effect on this problem."""
-    unused = set()
-    if problem.motion:
-        unused.add("initial" if problem.is_prescribed else "initial.rate")
-    if problem.resolved_integrator.tolerance is None:
-        unused.add("integrator.max_step")
-    return unused
+def _rule(kind: kinds.Kind) -> Rule | None:
+    """How values of this kind are varied. None if they are not numbers."""
+    if isinstance(kind, kinds.Attitude):
+        return "attitude"
+    if isinstance(kind, kinds.Whole):
+        return "count"
+    if isinstance(kind, kinds.Direction):
+        return "direction"
+    if isinstance(kind, kinds.Tensor) and kind.symmetric:
+        return "symmetric"
+    return "plain" if isinstance(kind, kinds.Quantity) else None
+
+
+def _not_given(kind: kinds.Kind) -> Any:
+    """An optional number or vector has no nominal value, but can still be swept."""
+    if isinstance(kind, kinds.Whole):
+        return np.nan
+    if not isinstance(kind, kinds.Quantity) or isinstance(kind, kinds.Tensor):
+        return None
+    shape: Any = kind.shapes[0]
+    return None if None in shape else np.full(shape, np.nan)
 
 
 def _is_index(steps: list[str], shape: tuple[int, ...]) -> bool:

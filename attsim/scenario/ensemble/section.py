@@ -18,6 +18,7 @@ from attsim.models import Problem
 from attsim.scenario.ensemble.entries import Dispersion, read_sweep, sweep_schema
 from attsim.scenario.ensemble.keys import Key, Keys
 from attsim.scenario.ensemble.spec import EnsembleSpec, Sweep, Variation
+from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.faults import (
     MOST_FAULTS,
     Fault,
@@ -28,7 +29,7 @@ from attsim.scenario.reading.faults import (
     shown,
 )
 from attsim.scenario.reading.quantities import Quantity
-from attsim.scenario.reading.section import Context, Nested, Reader, Schema, Section, optional
+from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional
 from attsim.scenario.reading.values import Count
 
 __all__ = ["EnsembleSection", "EnsembleSpec", "Sweep", "Variation", "read_ensemble"]

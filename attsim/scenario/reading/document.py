@@ -139,8 +139,9 @@ class _Copier:
             refuse(TOO_DEEP, *key[:1])
         if type(value) in (float, int, str):
             return value
-        value = _built_in(value)
-        if isinstance(value, Mapping):
+        if type(value) not in (dict, list):
+            value = _built_in(value)
+        if type(value) is not list and isinstance(value, Mapping):
             return {str(name): self.copy(item, (*key, str(name))) for name, item in value.items()}
         if isinstance(value, list | tuple | range):
             return [self.copy(item, (*key, index)) for index, item in enumerate(value)]

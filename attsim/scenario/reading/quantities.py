@@ -3,20 +3,17 @@
 import math
 import re
 from numbers import Real
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import numpy as np
 from pydantic import GetJsonSchemaHandler
 
 from attsim import units
 from attsim.errors import InputError
+from attsim.models.declarations import ANY_UNIT, PerAxis, Shape, Sign
 from attsim.scenario.reading.faults import each, nearest, refuse, shown
 from attsim.scenario.reading.section import Context, Reader, Schema
 from attsim.scenario.reading.yaml_text import NUMBER
-
-# A shape's first entry may be None, for any number of rows.
-Shape = tuple[int | None, ...]
-Sign = Literal["positive", "not negative"] | None
 
 PLAIN_MINUS = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
 _WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|\u00b0|1?/\s*[^\W\d_]).*)?")
@@ -30,17 +27,30 @@ _LARGEST = 1e100
 # Dividing by a length this close to 1 would only stir the last bit, and a resolved scenario
 # would no longer repeat its run exactly.
 _ALREADY_UNIT = 1e-15
+# A tensor that another program turned and printed is symmetric only to its printed digits.
+_SYMMETRY_SLACK = 1e-6
 
 
 class Quantity(Reader):
-    """A float or array of one of `shapes`. `kind` names its table of units; None takes no unit."""
+    """A float or array of one of `shapes`. The arguments are those of the declared `Quantity`."""
 
     def __init__(
-        self, kind: str | None, *shapes: Shape, sign: Sign = None, unbounded: bool = False
+        self,
+        kind: str | tuple[str, ...] | None,
+        *shapes: Shape,
+        sign: Sign = None,
+        unbounded: bool = False,
     ) -> None:
-        self.kind, self.shapes, self.sign, self.unbounded = kind, shapes or ((),), sign, unbounded
+        self.kind = kind[0] if isinstance(kind, tuple) else kind
+        self.other_kinds = kind[1:] if isinstance(kind, tuple) else ()
+        self.shapes, self.sign, self.unbounded = shapes or ((),), sign, unbounded
 
     def read(self, value: Any, context: Context) -> Any:
+        if self._is_plain(value) and () in self.shapes:
+            return float(value)
+        is_vector = type(value) is list and (len(value),) in self.shapes
+        if is_vector and all(map(self._is_plain, value)):
+            return np.array(value, dtype=float)
         value, factor = self.unwrapped(value, 1.0)
         shape = next((shape for shape in self.shapes if _looks_like(value, shape)), None)
         if shape is None or (
@@ -50,12 +60,20 @@ class Quantity(Reader):
         numbers = self._numbers(value, shape, factor)
         return np.array(numbers, dtype=float) if shape else numbers
 
+    def _is_plain(self, value: Any) -> bool:
+        """A bare number that passes every check, as most do."""
+        least = 1 / _LARGEST if self.sign else -_LARGEST
+        return type(value) in (float, int) and least <= value <= _LARGEST
+
     def factor(self, unit: Any) -> float:
         if self.kind is None:
             raise InputError(f"{shown(unit)} is not allowed: this takes a bare number")
         if not isinstance(unit, str):
             raise InputError(f"a unit is text such as deg/s, not {shown(unit)}")
-        return units.factor(unit, self.kind)
+        if self.kind == ANY_UNIT:
+            return _factor_of_any(unit)
+        other = next((kind for kind in self.other_kinds if units.is_unit(unit, kind)), None)
+        return units.factor(unit, other or self.kind)
 
     def unwrapped(self, value: Any, factor: float) -> tuple[Any, float]:
         """The content of `{value, unit}` and its factor. The innermost unit counts."""
@@ -137,9 +155,21 @@ class Quantity(Reader):
         return with_unit(bare, self.kind)
 
 
+def _factor_of_any(unit: str) -> float:
+    """A unit that messages offer has that meaning: `T` is a tesla, though it could be a tonne."""
+    kinds = [kind for kind, offered in units.KINDS.items() if unit in offered]
+    kinds = kinds or [kind for kind in units.KINDS if units.is_unit(unit, kind)]
+    factors = {units.factor(unit, kind) for kind in kinds}
+    if len(factors) != 1:
+        trouble = "has several meanings" if factors else "is not a unit that attsim knows"
+        raise InputError(f"{shown(unit)} {trouble}; give a bare number, in SI")
+    return factors.pop()
+
+
 def with_unit(bare: Schema, kind: str | None) -> Schema:
     """The schema of a value that may also be written as `{value, unit}`."""
     unit = f"A unit of {kind.replace('_', ' ')}." if kind else "None applies here."
+    unit = "Any unit." if kind == ANY_UNIT else unit
     # The keywords of one type do not bind another, so both forms fit in one schema.
     return bare | {
         "type": ["object", *bare["type"]],
@@ -150,6 +180,38 @@ def with_unit(bare: Schema, kind: str | None) -> Schema:
         "required": ["value"],
         "additionalProperties": False,
     }
+
+
+class NumberOrVector(Quantity):
+    def read(self, value: Any, context: Context) -> Any:
+        numbers = super().read(value, context)
+        return PerAxis(numbers) if isinstance(numbers, np.ndarray) else numbers
+
+
+class Tensor(Quantity):
+    """One number, a diagonal or a matrix, read as the matrix."""
+
+    def __init__(self, kind: str | None, is_symmetric: bool) -> None:
+        super().__init__(kind, (), (3,), (3, 3))
+        self.is_symmetric = is_symmetric
+
+    def read(self, value: Any, context: Context) -> np.ndarray:
+        numbers = super().read(value, context)
+        if np.ndim(numbers) < 2:
+            return np.diag(np.broadcast_to(numbers, 3))
+        return symmetric(numbers, "this tensor") if self.is_symmetric else numbers
+
+
+def symmetric(tensor: np.ndarray, what: str, unit: str = "") -> np.ndarray:
+    mismatch = np.abs(tensor - tensor.T)
+    if mismatch.max() > _SYMMETRY_SLACK * np.abs(tensor).max():
+        row, column = np.unravel_index(mismatch.argmax(), (3, 3))
+        a, b = "xyz"[row], "xyz"[column]
+        refuse(
+            f"{what} is symmetric, but {a}{b} is {tensor[row, column]:.9g} "
+            f"and {b}{a} is {tensor[column, row]:.9g}{unit}"
+        )
+    return tensor / 2 + tensor.T / 2
 
 
 class Direction(Quantity):
@@ -221,13 +283,5 @@ def _describe(shape: Shape) -> str:
 
 
 Instant = Annotated[float, Quantity("time")]
-EndInstant = Annotated[float, Quantity("time", unbounded=True)]
 Interval = Annotated[float, Quantity("time", sign="positive")]
-Times = Annotated[np.ndarray, Increasing()]
-Angle = Annotated[float, Quantity("angle")]
-Mass = Annotated[float, Quantity("mass", sign="positive")]
-Length = Annotated[float, Quantity("length", sign="positive")]
 Axis = Annotated[np.ndarray, Direction()]
-Position = Annotated[np.ndarray, Quantity("length", (3,))]
-RateVector = Annotated[np.ndarray, Quantity("rate", (3,))]
-TorqueVector = Annotated[np.ndarray, Quantity("torque", (3,))]

@@ -1,16 +1,17 @@
-"""The base of every mapping in a scenario, and the ways in which one holds others.
+"""The base of every mapping in a scenario.
 
-A section checks its own keys, and `build` turns it into a physics object. Pydantic builds a
+A section checks its own keys, and `build` turns it into a value. Pydantic builds a
 section's validator only when a scenario has that section.
 """
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, ClassVar
 
+import numpy as np
 from pydantic import BaseModel, ConfigDict, Field, GetJsonSchemaHandler, ValidationError
 from pydantic_core import core_schema
 
@@ -18,16 +19,22 @@ from attsim.scenario.reading.faults import (
     MOST_FAULTS,
     Fault,
     Faults,
-    each,
     faults_of,
     listed,
     nearest,
     refuse,
     shown,
 )
-from attsim.scenario.scenario import Source
 
 Schema = dict[str, Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Source:
+    """Samples that came from a file, and the scenario keys that read them."""
+
+    values: np.ndarray
+    keys: Mapping[str, Any]
 
 
 @dataclass
@@ -67,7 +74,7 @@ def required(description: str) -> Any:
 
 
 def optional(description: str) -> Any:
-    """A key that may be left out or empty. Its default belongs to the physics object."""
+    """A key that may be left out or empty. Its default belongs to the model."""
     return Field(None, description=description)
 
 
@@ -97,7 +104,6 @@ def _finish_schema(schema: Schema, section: Any) -> None:
 class Section(BaseModel):
     """A mapping with fixed keys.
 
-    BUILDS: the physics class that takes the keys as they are, unless `build` is overridden.
     TYPE: the value of the key `TAG` that selects this section among others.
     ALIASES: other spellings of keys. HINTS: what to say about keys that are refused.
     UNIT_APPLIES_TO: the keys that a `unit` beside them belongs to.
@@ -105,7 +111,6 @@ class Section(BaseModel):
 
     model_config = ConfigDict(defer_build=True, extra="forbid", json_schema_extra=_finish_schema)
 
-    BUILDS: ClassVar[Callable[..., Any]]
     TAG: ClassVar[str] = "type"
     TYPE: ClassVar[str] = ""
     ALIASES: ClassVar[Mapping[str, str]] = {}
@@ -113,10 +118,11 @@ class Section(BaseModel):
     UNIT_APPLIES_TO: ClassVar[tuple[str, ...]] = ()
 
     def build(self, context: Context) -> Any:
-        return type(self).BUILDS(**self.given("unit"))
+        raise NotImplementedError
 
     def given(self, *without: str) -> dict[str, Any]:
-        return {name: value for name, value in self if value is not None and name not in without}
+        keys = vars(self).items()
+        return {name: value for name, value in keys if value is not None and name not in without}
 
     def one_of(self, *names: str) -> str:
         """Which of these keys is given. Exactly one must be."""
@@ -135,15 +141,15 @@ class Section(BaseModel):
 
     @classmethod
     def read(cls, value: Any, context: Context) -> Any:
-        """The physics object for a mapping, or `Faults` with all that is wrong with it."""
+        """What is built from a mapping, or `Faults` with all that is wrong with it."""
         if not isinstance(value, dict):
             refuse(f"expected a mapping with keys from {cls._keys()}; got {cls._shown(value)}")
         written, faults = cls.sort_keys(value)
-        meant = {nearest(str(fault.key[0]), cls.model_fields) for fault in faults}
         entries = {name: value[key] for name, key in written.items() if value[key] is not None}
         try:
             section = cls.model_validate(cls._with_units(entries), context=context)
         except ValidationError as error:
+            meant = {nearest(str(fault.key[0]), cls.model_fields) for fault in faults}
             faults += cls._faults(error, written, meant)
         if faults:
             raise Faults(faults)
@@ -153,12 +159,12 @@ class Section(BaseModel):
     def sort_keys(cls, value: dict[str, Any]) -> tuple[dict[str, str], list[Fault]]:
         """How each known key was spelt, and a fault for every other key."""
         written: dict[str, str] = {}
-        faults = []
+        faults, known, aliases = [], cls.model_fields, cls.ALIASES
         for key in value:
-            name = cls.ALIASES.get(key, key)
+            name = aliases.get(key, key)
             if name in written:
                 faults.append(Fault((key,), f"means the same as `{written[name]}`; keep one"))
-            elif name in cls.model_fields:
+            elif name in known:
                 written[name] = key
             elif not (cls.TYPE and key == cls.TAG) and len(faults) <= MOST_FAULTS:
                 advice = cls._advice(key)
@@ -214,74 +220,6 @@ class Section(BaseModel):
                 state = "has no value" if name in written else "is missing"
                 faults.append(Fault((key,), f"{state}. {cls.model_fields[name].description}"))
         return faults
-
-
-class Nested(Reader):
-    """A section. With `short`, a lone value stands for that key of it."""
-
-    def __init__(self, section: type[Section], short: str | None = None) -> None:
-        self.section, self.short = section, short
-
-    def read(self, value: Any, context: Context) -> Any:
-        if self.short and not isinstance(value, dict):
-            value = {self.short: value}
-        return self.section.read(value, context)
-
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        self.section.model_rebuild()
-        # Calling the handler itself would copy the section into every place that uses it.
-        generator = handler.generate_json_schema  # type: ignore[attr-defined]
-        schema: Schema = generator.generate_inner(self.section.__pydantic_core_schema__)
-        if self.short is None:
-            return schema
-        alone = handler.resolve_ref_schema(schema)["properties"][self.short]
-        return {"anyOf": [schema, alone]}
-
-
-class OneOf(Reader):
-    """The section that a `type` names. One with no other keys may be written as its type alone."""
-
-    def __init__(self, *sections: type[Section]) -> None:
-        self.sections = {section.TYPE: section for section in sections}
-        self.tag = sections[0].TAG
-
-    def read(self, value: Any, context: Context) -> Any:
-        if isinstance(value, str):
-            value = {self.tag: value}
-        types = listed(self.sections)
-        if not isinstance(value, dict):
-            refuse(f"expected a mapping whose `{self.tag}` is {types}; got {shown(value)}")
-        if value.get(self.tag) is None:
-            if misspelt := next((key for key in value if nearest(key, [self.tag])), None):
-                refuse(f"is empty or misspelt; write `{self.tag}:` and {types}", misspelt)
-            refuse(f"is missing. It is one of {types}", self.tag)
-        name = choose(value[self.tag], list(self.sections), self.tag)
-        return self.sections[name].read(value, context)
-
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        forms = [Nested(section).schema(handler) for section in self.sections.values()]
-        alone = [
-            name
-            for name, section in self.sections.items()
-            if not any(entry.is_required() for entry in section.model_fields.values())
-        ]
-        return {"anyOf": [*forms, any_case(alone)] if alone else forms}
-
-
-class ListOf(Reader):
-    """A list, read into a tuple. A single item needs no brackets."""
-
-    def __init__(self, item: Reader) -> None:
-        self.item = item
-
-    def read(self, value: Any, context: Context) -> tuple[Any, ...]:
-        if not isinstance(value, list):
-            return (self.item.read(value, context),)
-        return tuple(each(value, lambda item: self.item.read(item, context)))
-
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        item = self.item.schema(handler)
-        return {"anyOf": [{"type": "array", "items": item}, item]}
 
 
 def choose(value: Any, names: list[str], *key: str) -> str:

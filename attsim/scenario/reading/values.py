@@ -3,20 +3,21 @@
 import math
 import os
 from collections.abc import Sequence
-from functools import partial
+from functools import lru_cache, partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import GetJsonSchemaHandler
 
 from attsim.models import expression
-from attsim.rotations import EULER_SEQUENCES
-from attsim.scenario.reading.faults import each, listed, refuse, shown, under
+from attsim.scenario.reading.faults import each, refuse, shown, under
 from attsim.scenario.reading.quantities import PLAIN_MINUS, Quantity, with_unit
 from attsim.scenario.reading.section import Context, Reader, Schema, any_case, choose
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST_COUNT = 10**18
+# Scenarios that differ only in numbers repeat their formulas.
+_check = lru_cache(maxsize=256)(expression.check)
 
 
 class TextReader(Reader):
@@ -65,41 +66,28 @@ class FlagReader(Reader):
 
 
 class CountReader(Reader):
-    """A whole number from 1. `1e9` will do."""
+    """A whole number from `least`. `1e9` will do."""
+
+    def __init__(self, least: int = 1) -> None:
+        self.least = least
 
     def read(self, value: Any, context: Context) -> int:
         number = Quantity(None).read(value, context)
-        if not number.is_integer() or not 1 <= number <= _LARGEST_COUNT:
-            refuse(f"must be a whole number from 1 to {_LARGEST_COUNT:.0e}, not {shown(value)}")
-        return value if isinstance(value, int) else int(number)
+        if not number.is_integer() or not self.least <= number <= _LARGEST_COUNT:
+            span = f"from {self.least} to {_LARGEST_COUNT:.0e}"
+            refuse(f"must be a whole number {span}, not {shown(value)}")
+        # A float would round a long seed, and two neighbours would become one.
+        return int(value) if str(value).strip().isdecimal() else int(number)
 
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        return {"type": ["integer", "string"], "minimum": 1, "pattern": "^\\s*\\+?[0-9.]"}
-
-
-class SequenceReader(Reader):
-    """An Euler sequence, as upper-case letters."""
-
-    def read(self, value: Any, context: Context) -> str:
-        text = str(value).translate(PLAIN_MINUS) if isinstance(value, str | int) else ""
-        letters = text.upper().translate(str.maketrans("123", "XYZ", "- "))
-        if letters not in EULER_SEQUENCES:
-            refuse(
-                f"must be {listed(EULER_SEQUENCES)}, or the same in digits such as 321, "
-                f"not {shown(value)}"
-            )
-        return letters
-
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        spelt = {"type": ["string", "integer"], "pattern": "^([^xyzXYZ123]*[xyzXYZ123]){3}\\W*$"}
-        return {"anyOf": [{"enum": list(EULER_SEQUENCES)}, spelt]}
+        return {"type": ["integer", "string"], "minimum": self.least, "pattern": "^\\s*\\+?[0-9.]"}
 
 
 class Formula(Reader):
     """An expression in `names`. A constant may carry a unit of `kind`, as may `{value, unit}`."""
 
     def __init__(self, names: Sequence[str], kind: str | None = None) -> None:
-        self.names, self.kind = names, kind
+        self.names, self.kind = tuple(names), kind
 
     def read(self, value: Any, context: Context) -> Any:
         return self.in_si(value, 1.0, context)
@@ -112,7 +100,7 @@ class Formula(Reader):
             refuse(f"must be a finite number, not {shown(value)}")
         text = str(value).translate(PLAIN_MINUS).strip()
         try:
-            expression.check(text, self.names)
+            _check(text, self.names)
         except ValueError as error:
             try:
                 return repr(Quantity(self.kind).read(text, context))
@@ -160,14 +148,9 @@ Text = Annotated[str, TextReader()]
 File = Annotated[Path, PathReader()]
 Flag = Annotated[bool, FlagReader()]
 Count = Annotated[int, CountReader()]
-Frame = Annotated[str, Choice("body", "world")]
-EulerSequence = Annotated[str, SequenceReader()]
-EulerAxes = Annotated[str, Choice("intrinsic", "extrinsic")]
 Columns = Annotated[dict[str, str], TableOptions("{t: time, wx: 2}")]
 Units = Annotated[dict[str, str], TableOptions("{t: ms, rate: deg/s}")]
 
-SEQUENCE_HELP = "The axes of the three turns, such as ZYX or 321."
-AXES_HELP = "Say intrinsic (turns about the moving axes) or extrinsic (about the fixed axes)."
 COLUMNS_HELP = "For a file that does not explain itself: each column's header, or number from 1."
 UNITS_HELP = "For a file that does not explain itself: its units, such as {t: ms, rate: deg/s}."
 INVERSE_HELP = "True if the attitude is given from world to body. Default false."

@@ -5,20 +5,16 @@ from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
+from pydantic import GetJsonSchemaHandler
 
 from attsim import rotations
-from attsim.scenario.reading.faults import refuse, shown, under
-from attsim.scenario.reading.quantities import Axis, Quantity, unit_length
-from attsim.scenario.reading.section import Context, Nested, Section, optional, required
-from attsim.scenario.reading.values import (
-    AXES_HELP,
-    INVERSE_HELP,
-    SEQUENCE_HELP,
-    EulerAxes,
-    EulerSequence,
-    Flag,
-    Text,
-)
+from attsim.models.motion.angles import AXES_HELP, SEQUENCE_HELP
+from attsim.rotations import EULER_SEQUENCES
+from attsim.scenario.reading.containers import Nested
+from attsim.scenario.reading.faults import listed, refuse, shown, under
+from attsim.scenario.reading.quantities import PLAIN_MINUS, Axis, Quantity, unit_length
+from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional, required
+from attsim.scenario.reading.values import INVERSE_HELP, Choice, Flag, Text
 
 # Values rounded to two decimals stay within these; a wrong or missing entry does not.
 _NORM_SLACK = 0.01
@@ -49,6 +45,24 @@ class Turns(Quantity):
         return angles
 
 
+class SequenceReader(Reader):
+    """An Euler sequence, as upper-case letters."""
+
+    def read(self, value: Any, context: Context) -> str:
+        text = str(value).translate(PLAIN_MINUS) if isinstance(value, str | int) else ""
+        letters = text.upper().translate(str.maketrans("123", "XYZ", "- "))
+        if letters not in EULER_SEQUENCES:
+            refuse(
+                f"must be {listed(EULER_SEQUENCES)}, or the same in digits such as 321, "
+                f"not {shown(value)}"
+            )
+        return letters
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        spelt = {"type": ["string", "integer"], "pattern": "^([^xyzXYZ123]*[xyzXYZ123]){3}\\W*$"}
+        return {"anyOf": [{"enum": list(EULER_SEQUENCES)}, spelt]}
+
+
 class AxisAngle(Section):
     """A right-handed turn about an axis."""
 
@@ -67,8 +81,8 @@ class Euler(Section):
 
     UNIT_APPLIES_TO = ("angles",)
 
-    sequence: EulerSequence = required(SEQUENCE_HELP)
-    axes: EulerAxes = required(AXES_HELP)
+    sequence: Annotated[str, SequenceReader()] = required(SEQUENCE_HELP)
+    axes: Annotated[str, Choice("intrinsic", "extrinsic")] = required(AXES_HELP)
     angles: Annotated[np.ndarray, Turns("angle", (3,))] = required(
         "The three angles, in the order of the sequence, in rad or such as `30 deg`."
     )

@@ -1,21 +1,22 @@
 """Files of samples that a scenario refers to, put on the scenario's clock."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from attsim.errors import InputError
 from attsim.scenario.reading.faults import refuse
-from attsim.scenario.reading.section import Context, Section, optional
+from attsim.scenario.reading.section import Context, Source, optional
 from attsim.scenario.reading.values import COLUMNS_HELP, UNITS_HELP, Columns, File, Units
-from attsim.scenario.scenario import Source
+from attsim.scenario.sections.declared import ModelSection
 
 _NANOSECONDS = 10**9
 _FLAGS = re.compile(r"(?:pass )?--(column|unit) (\w+=[^\s,;]+(?: --\1 \w+=[^\s,;]+)*)")
 
 
-class Recorded(Section):
+class Recorded(ModelSection):
     """A section whose samples may come from a file."""
 
     file: File | None = optional("A file of the samples, relative to the scenario file.")
@@ -47,6 +48,14 @@ class Recorded(Section):
         """Notes the keys that `values` were read with, for the resolved scenario."""
         keys = {"file": str(self.file), "columns": self.columns, "units": self.units, **keys}
         context.sources.append(Source(values, {k: v for k, v in keys.items() if v is not None}))
+
+
+def file_keys(values: np.ndarray, sources: Sequence[Source]) -> dict[str, Any]:
+    """The keys that read these samples from their file. Empty if they came from no file."""
+    matching = (source for source in sources if source.values is values)
+    equal = (source for source in sources if np.array_equal(source.values, values))
+    source = next(matching, None) or next(equal, None)
+    return dict(source.keys) if source else {}
 
 
 def _with_keys_for_flags(message: str) -> str:

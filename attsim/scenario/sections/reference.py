@@ -5,8 +5,9 @@ from typing import Annotated, Any
 from pydantic import GetJsonSchemaHandler
 
 from attsim.scenario import scenario
+from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.quantities import Instant, Quantity
-from attsim.scenario.reading.section import Context, Nested, Schema, Section, optional, required
+from attsim.scenario.reading.section import Context, Schema, Section, optional, required
 from attsim.scenario.reading.values import (
     COLUMNS_HELP,
     INVERSE_HELP,

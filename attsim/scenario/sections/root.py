@@ -5,17 +5,14 @@ from typing import Annotated, Any, ClassVar
 
 from pydantic import GetJsonSchemaHandler
 
+from attsim.models.registry import Sections
+from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.faults import refuse, shown
-from attsim.scenario.reading.section import Context, Nested, Reader, Schema, Section, optional
+from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional
 from attsim.scenario.reading.values import Text
 from attsim.scenario.sections import settings
-from attsim.scenario.sections.body import Body, Initial
-from attsim.scenario.sections.control import Control, Events, Wheels
-from attsim.scenario.sections.environment import MagneticField, Orbit
-from attsim.scenario.sections.motion import Motion
+from attsim.scenario.sections.declared import declared_keys, with_keys
 from attsim.scenario.sections.reference import Reference
-from attsim.scenario.sections.time import Time
-from attsim.scenario.sections.torques import Torques
 
 VERSION = 1
 
@@ -49,7 +46,19 @@ def _belongs_under(section: str, *keys: str) -> dict[str, str]:
     return dict.fromkeys(keys, f"unknown key here; indent it under `{section}:`")
 
 
-class Root(Section):
+class _Heading(Section):
+    version: Annotated[int, VersionReader()] | None = optional("The version of the format: 1.")
+    name: Text | None = optional("The name of the run and its folder. Default: the file's stem.")
+    description: Text | None = optional("What the scenario shows, for the summary and the report.")
+    # The files of later sections take their clock and frames from these two, so they come first.
+    time: Any
+    frames: Annotated[Any, Nested(settings.Frames)] | None = optional("The names of the frames.")
+
+
+_WithModels: Any = with_keys("Models", (_Heading,), declared_keys(Sections, may_lack=["time"]))
+
+
+class Root(_WithModels):
     """An attsim scenario. A bare number is in SI units and radians; `30 deg` carries its own."""
 
     HINTS: ClassVar[Mapping[str, str]] = (
@@ -59,28 +68,6 @@ class Root(Section):
         | _belongs_under("integrator", "method", "tolerance", "step")
     )
 
-    version: Annotated[int, VersionReader()] | None = optional("The version of the format: 1.")
-    name: Text | None = optional("The name of the run and its folder. Default: the file's stem.")
-    description: Text | None = optional("What the scenario shows, for the summary and the report.")
-    # The files of later sections are put on the clock of these two, so they come first.
-    time: Annotated[Any, Nested(Time)] | None = optional("The length of the run.")
-    frames: Annotated[Any, Nested(settings.Frames)] | None = optional("The names of the frames.")
-    body: Annotated[Any, Nested(Body)] | None = optional(
-        "The rigid body. Required, unless there is a `motion`."
-    )
-    initial: Annotated[Any, Nested(Initial)] | None = optional(
-        "The state at t = 0. Default: the identity, at rest."
-    )
-    motion: Motion | None = optional("A prescribed motion, which takes the place of dynamics.")
-    torques: Torques | None = optional("The torques on the body. They add up.")
-    orbit: Orbit | None = optional("A two-body orbit, from a state or from classical elements.")
-    magnetic_field: MagneticField | None = optional("The field for `magnetic` and for `bdot`.")
-    wheels: Wheels | None = optional("Reaction wheels.")
-    control: Control | None = optional("A sampled controller.")
-    events: Events | None = optional("Moments to find, which may end the run.")
-    integrator: Annotated[Any, Nested(settings.Integrator, short="method")] | None = optional(
-        "The numerical method. Default: auto, at a tolerance of 1e-12."
-    )
     output: Annotated[Any, Nested(settings.Output)] | None = optional("Further columns to write.")
     reference: Annotated[Any, Nested(Reference, short="file")] | None = optional(
         "The trajectory that `attsim check` compares the run with."

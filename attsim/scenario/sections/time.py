@@ -3,16 +3,15 @@
 from collections.abc import Mapping
 from typing import Annotated, Any, ClassVar
 
-from attsim.scenario.reading.quantities import Interval
 from attsim.scenario.reading.section import (
     Context,
-    Section,
     optional,
 )
 from attsim.scenario.reading.values import (
     Text,
     TextReader,
 )
+from attsim.scenario.sections.declared import ModelSection
 
 
 class EpochReader(TextReader):
@@ -22,25 +21,12 @@ class EpochReader(TextReader):
         return parse_epoch(super().read(value, context))
 
 
-class Time(Section):
-    """How long to run, and when to log."""
+class Time(ModelSection):
+    """It stays as it was read, since a motion's samples may yet give the duration and the rows."""
 
+    OPTIONAL = ("duration",)
     ALIASES: ClassVar[Mapping[str, str]] = {"time_system": "system"}
-    HINTS: ClassVar[Mapping[str, str]] = {
-        **dict.fromkeys(
-            ("dt", "step"),
-            "say `sample` for the time between rows, or `integrator.step` for a method's step",
-        ),
-        **dict.fromkeys(("end", "stop", "t_end"), "unknown key; did you mean `duration`?"),
-        "start": "a run starts at t = 0; `epoch` gives that instant a date",
-    }
 
-    duration: Interval | None = optional(
-        "The length of the run, in s. Required, unless a motion's keys or file give it."
-    )
-    sample: Interval | None = optional(
-        "The time between rows, in s. Default: duration / 1000, or the rows of a motion's file."
-    )
     epoch: Annotated[int, EpochReader()] | None = optional(
         "The date of t = 0, such as 2026-03-20T12:00:00."
     )

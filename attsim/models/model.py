@@ -1,0 +1,136 @@
+"""The base of every model, and the walk over what a model holds."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from dataclasses import fields
+from functools import cache
+from typing import Any, ClassVar, TypeVar, cast
+
+from attsim.models.declarations import Custom, Declaration, Kind, Several
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+Route = tuple[str | int, ...]  # attributes, indices and users' names, from a model down
+# A key, whether its value is bad (for each member), and what to say: text, or a function that
+# takes the member. Use `of_member` there to quote a value.
+Checks = Iterable[tuple[str, Any, str | Callable[[Any], str]]]
+_MAY_HOLD_SEVERAL = (Several, Custom)
+
+
+class Model:
+    """A frozen dataclass of plain values in SI, whose fields are declared with `key`.
+
+    A model is one file, and a line in `registry.py`. The first paragraph of its docstring is its
+    help in editors. Everything below is optional. Keys count from the model itself, as
+    "momentum" does in a wheel; one that starts with "/" counts from the top of the scenario.
+    """
+
+    # The value of the key `TAG` that selects this model in a `OneOf`.
+    TYPE: ClassVar[str] = ""
+    TAG: ClassVar[str] = "type"
+    # The sections that it cannot work without, such as ("orbit",).
+    NEEDS: ClassVar[tuple[str, ...]] = ()
+    # Whether it changes the body's motion, so that `motion` and `exact` must refuse its section.
+    IS_DYNAMICS: ClassVar[bool] = True
+    # What to say about keys that users try and that it does not have.
+    HINTS: ClassVar[Mapping[str, str]] = {}
+    # Keys of which exactly one must be given. `--set` of one removes the others.
+    ONE_OF: ClassVar[tuple[str, ...]] = ()
+    # The key that a lone value stands for, as `integrator: rk4` does for `method`.
+    SHORT: ClassVar[str] = ""
+    # The keys that a `unit` written beside them belongs to.
+    UNIT_APPLIES_TO: ClassVar[tuple[str, ...]] = ()
+    # For keys that are not fields, such as `file`: a `ModelSection` in `attsim.scenario.sections`,
+    # as "module.Class". The declared keys are added to it.
+    READER: ClassVar[str] = ""
+
+    # Whether it brings in users' formulas or code, which may jump or have no value.
+    is_users_formula = False
+
+    def needs(self) -> Iterable[tuple[str, str]]:
+        """(key to blame, section needed). Override it where a need depends on a value."""
+        return [(self.TAG if self.TYPE else "", section) for section in self.NEEDS]
+
+    def refusals(self) -> Iterable[tuple[str, str]]:
+        """(key, message) for what is wrong as soon as it is read. No value has a member axis."""
+        return ()
+
+    def checks(self, problem: Any) -> Checks:
+        """What makes its values impossible, beyond their declared signs.
+
+        It runs at load and for every member of an ensemble, so any number may have a member axis.
+        A section in `NEEDS` may be missing.
+        """
+        return ()
+
+    def notes(self) -> Iterable[str]:
+        """What to tell the user about values that are allowed, but probably not meant."""
+        return ()
+
+    def unused(self, problem: Any) -> Iterable[str]:
+        """Keys that have no effect on this problem, so that an ensemble must not vary them."""
+        return ()
+
+    def step_limits(self) -> Iterable[tuple[str, Any]]:
+        """(key, interval) for each interval that no step crosses, to check the budget of steps."""
+        return ()
+
+    def __getstate__(self) -> dict[str, Any]:
+        """Copies and pickles hold the fields alone, without what was traced and cached."""
+        return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
+
+
+def once_for_each_class(function: Function) -> Function:
+    """`functools.cache` for a function of classes, which mypy does not take to be hashable."""
+    return cast(Function, cache(function))
+
+
+@once_for_each_class
+def declarations(model: type[Any]) -> dict[str, Declaration]:
+    """The declared fields of a model's class, in order."""
+    return {f.name: f.metadata[Declaration] for f in fields(model) if Declaration in f.metadata}
+
+
+def held(kind: Kind) -> Kind:
+    """The kind of a value once it has been read."""
+    return kind.holds if isinstance(kind, Custom) else kind
+
+
+def entries(model: Model) -> list[tuple[Route, Kind, Any]]:
+    """Each declared value, with lists and mappings opened. Models inside it stay closed."""
+    found: list[tuple[Route, Kind, Any]] = []
+    for name, declaration in declarations(type(model)).items():
+        kind, value = declaration.kind, getattr(model, name)
+        if isinstance(kind, _MAY_HOLD_SEVERAL):
+            _open((name,), kind, value, found)
+        else:
+            found.append(((name,), kind, value))
+    return found
+
+
+def _open(route: Route, kind: Kind, value: Any, found: list[tuple[Route, Kind, Any]]) -> None:
+    several = held(kind)
+    if not isinstance(several, Several):
+        found.append((route, kind, value))
+    elif isinstance(value, tuple | dict):
+        for step, item in value.items() if isinstance(value, dict) else enumerate(value):
+            _open((*route, step), several.item, item, found)
+    elif value is not None:
+        _open(route, several.item, value, found)
+
+
+def models_in(model: Model, path: str = "", *, nested: bool = False) -> Iterator[tuple[str, Model]]:
+    """The models that it holds, with their dotted keys. With `nested`, those inside them too."""
+    for route, _, value in entries(model):
+        if isinstance(value, Model):
+            yield (here := dotted(path, *route)), value
+            if nested:
+                yield from models_in(value, here, nested=True)
+
+
+def dotted(path: str, *steps: str | int) -> str:
+    """The key that these steps lead to from the model at `path`."""
+    rest = ".".join(map(str, steps))
+    if rest.startswith("/"):
+        return rest[1:]
+    return f"{path}.{rest}" if path and rest else path or rest

@@ -1,0 +1,91 @@
+"""Every model that a scenario can name. A new one needs its own file, and one entry here.
+
+A torque, controller, field or motion joins its `OneOf`. A whole section is a field of
+`Sections`, after those that are there. Nothing else lists them.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from attsim.models.actuators.wheels import Wheel
+from attsim.models.body.inertia import Body
+from attsim.models.body.initial import Initial
+from attsim.models.control.bdot import Bdot
+from attsim.models.control.pd import Pd
+from attsim.models.declarations import Custom, ListOf, Nested, OneOf, key
+from attsim.models.environment.dipole_field import DipoleField
+from attsim.models.environment.orbit_elements import OrbitElements
+from attsim.models.environment.orbit_state import OrbitState
+from attsim.models.environment.uniform_field import UniformField
+from attsim.models.events import Event
+from attsim.models.integrator import Integrator
+from attsim.models.model import Model
+from attsim.models.motion.analytic_rates import AnalyticRates
+from attsim.models.motion.angles import AnglesMotion
+from attsim.models.motion.axis import AxisMotion
+from attsim.models.motion.keyframes import Bspline, Setpoint, Slerp, Squad
+from attsim.models.motion.measured_rates import MeasuredRates
+from attsim.models.motion.motion import Prescribed, Rates
+from attsim.models.timing import Time
+from attsim.models.torques.constant import Constant
+from attsim.models.torques.damping import Damping
+from attsim.models.torques.expression import Expression
+from attsim.models.torques.gravity import Gravity
+from attsim.models.torques.gravity_gradient import GravityGradient
+from attsim.models.torques.magnetic import Magnetic
+from attsim.models.torques.sine import Sine
+from attsim.models.torques.table import Table
+from attsim.models.torques.torque import Torque
+
+TORQUES = OneOf(
+    Constant,
+    Sine,
+    Table,
+    Damping,
+    Gravity,
+    Expression,
+    GravityGradient,
+    Magnetic,
+)
+CONTROLLERS = OneOf(Pd, Bdot)
+MAGNETIC_FIELDS = OneOf(DipoleField, UniformField)
+PRESCRIBED_MOTIONS = OneOf(AxisMotion, AnglesMotion, Slerp, Squad, Bspline, Setpoint)
+MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates)
+
+
+@dataclass(frozen=True, eq=False)
+class Sections(Model):
+    """The sections of a scenario that decide a motion, in the order in which they are read."""
+
+    time: Time = key(Nested(Time), "The length of the run.")
+    body: Body | None = key(
+        Nested(Body), "The rigid body. Required, unless there is a `motion`.", default=None
+    )
+    initial: Initial = key(
+        Nested(Initial), "The state at t = 0. Default: the identity, at rest.", default=Initial()
+    )
+    torques: tuple[Torque, ...] = key(
+        ListOf(TORQUES), "The torques on the body. They add up.", default=()
+    )
+    integrator: Integrator = key(
+        Nested(Integrator),
+        "The numerical method. Default: auto, at a tolerance of 1e-12.",
+        default=Integrator(),
+    )
+    orbit: OrbitState | OrbitElements | None = key(
+        Custom("orbit.OrbitReader", wrappers=("elements",)),
+        "A two-body orbit, from a state or from classical elements.",
+        default=None,
+    )
+    magnetic_field: UniformField | DipoleField | None = key(
+        MAGNETIC_FIELDS, "The field for `magnetic` and for `bdot`.", default=None
+    )
+    wheels: tuple[Wheel, ...] = key(ListOf(Wheel), "Reaction wheels.", default=())
+    control: Pd | Bdot | None = key(CONTROLLERS, "A sampled controller.", default=None)
+    events: tuple[Event, ...] = key(
+        ListOf(Event), "Moments to find, which may end the run.", default=()
+    )
+    motion: Prescribed | Rates | None = key(
+        MOTIONS, "A prescribed motion, which takes the place of dynamics.", default=None
+    )

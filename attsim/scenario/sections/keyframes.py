@@ -1,0 +1,80 @@
+"""The keys of a motion, written out or in a file."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Annotated, Any, ClassVar
+
+import numpy as np
+
+from attsim.models import declarations as kinds
+from attsim.models.model import Route
+from attsim.scenario.reading.containers import ListOf, Nested
+from attsim.scenario.reading.faults import refuse, under
+from attsim.scenario.reading.quantities import Instant, check_increasing
+from attsim.scenario.reading.section import Context, Section, Source, optional, required
+from attsim.scenario.reading.values import Flag
+from attsim.scenario.sections.attitude import Orientation
+from attsim.scenario.sections.recordings import Recorded, file_keys, motion_times
+
+
+class Keyframe(Section):
+    """An attitude at a time."""
+
+    ALIASES: ClassVar[Mapping[str, str]] = {"time": "t"}
+
+    t: Instant = required("The time, in s.")
+    attitude: Orientation = required("The attitude, from body to world.")
+
+    def build(self, context: Context) -> tuple[float, np.ndarray]:
+        return self.t, self.attitude
+
+
+class Keyframes(Recorded):
+    keys: Annotated[tuple[Any, ...], ListOf(Nested(Keyframe))] | None = optional(
+        "A list of {t, attitude}, in order of time."
+    )
+    inverse: Flag | None = optional("True if the file's attitudes are from world to body.")
+
+    def arguments(self, context: Context) -> dict[str, Any]:
+        self.one_of("keys", "file")
+        self.only_with("file", "columns", "units", "inverse")
+        times, attitudes = self._from_file(context) if self.keys is None else self._from_keys()
+        options = self.given("keys", "file", "columns", "units", "inverse")
+        return options | {"times": times, "attitudes": attitudes}
+
+    def _from_file(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
+        trajectory = self.trajectory(bool(self.inverse), context)
+        if trajectory.q is None:
+            refuse(f"{self.file} holds no attitude; to integrate rates, use type: rates", "file")
+        # Where two segments meet at one instant, the later one holds from then on.
+        kept = np.append(np.diff(trajectory.t) > 0, True)
+        if trajectory.segment_starts:
+            context.notes.append(f"the motion runs across the gaps between segments of {self.file}")
+        for label in ("time_system", "world_frame", "body_frame"):
+            setattr(context, label, getattr(context, label) or getattr(trajectory, label))
+        attitudes = trajectory.q[kept]
+        self.remember(attitudes, context, inverse=bool(self.inverse))
+        return motion_times(trajectory, context)[kept], attitudes
+
+    def _from_keys(self) -> tuple[np.ndarray, np.ndarray]:
+        if not self.keys or (len(self.keys) == 1 and self.TYPE != "setpoint"):
+            refuse("needs at least two keys, or one for a setpoint", "keys")
+        times, attitudes = map(np.array, zip(*self.keys, strict=True))
+        under("keys", lambda: check_increasing(times))
+        return times, attitudes
+
+    @classmethod
+    def written(cls, model: Any, sources: Sequence[Source]) -> dict[str, Any]:
+        return file_keys(model.attitudes, sources) or {
+            "keys": [
+                {"t": float(t), "attitude": {"quaternion_wxyz": q.tolist()}}
+                for t, q in zip(model.times, model.attitudes, strict=True)
+            ]
+        }
+
+    @classmethod
+    def numbers(cls, model: Any, written: Any) -> Iterator[tuple[str, Route, kinds.Kind, Any]]:
+        if not isinstance(written, dict) or written.get("keys") is None:
+            return  # they are in a file
+        for index, (t, q) in enumerate(zip(model.times, model.attitudes, strict=True)):
+            yield f"keys.{index}.t", ("times", index), kinds.Quantity("time"), t
+            yield f"keys.{index}.attitude", ("attitudes", index), kinds.Attitude(), q
