@@ -4,6 +4,7 @@ import numpy as np
 
 from attsim.engine import graph, vectors
 from attsim.models.member_axis import array
+from attsim.models.member_splines import cubic_splines
 
 
 def interpolate(times: np.ndarray, values: np.ndarray, interpolation: str) -> np.ndarray:
@@ -14,10 +15,7 @@ def interpolate(times: np.ndarray, values: np.ndarray, interpolation: str) -> np
         slopes = np.diff(values, axis=-2) / np.diff(times)[..., None]
         return np.stack(np.broadcast_arrays(values[..., :-1, :], slopes), axis=-2)
     if times.ndim > 1:
-        each = np.broadcast_to(values, (*times.shape, 3))
-        return np.stack(
-            [interpolate(*pair, interpolation) for pair in zip(times, each, strict=True)]
-        )
+        return cubic_splines(times, values)
     from scipy.interpolate import CubicSpline
 
     return np.moveaxis(CubicSpline(times, values, axis=-2).c[::-1], (0, 1), (-2, -3))

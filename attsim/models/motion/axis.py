@@ -34,4 +34,5 @@ class AxisMotion(Prescribed):
         return TimeFunctions([expression.of_time(self.angle)])
 
     def at(self, t: np.ndarray) -> Samples:
-        return rotations.axis_motion(self.axis, *(values[..., 0] for values in self._angle(t)))
+        axis = np.asarray(self.axis)[..., None, :]
+        return rotations.axis_motion(axis, *(values[..., 0] for values in self._angle(t)))
