@@ -2,13 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from attsim.text import counted, html_table
+
 if TYPE_CHECKING:
+    from numpy.typing import ArrayLike
+    from pandas import DataFrame
     from scipy.spatial.transform import Rotation
 
 
@@ -44,6 +49,14 @@ class Trajectory:
     summary: for a run, the contents of `summary.json`.
     object_name, object_id: the spacecraft, as a file names it.
     central_body, frame_epoch: the body and the ISO date that `world_frame` is tied to, if any.
+
+    >>> import attsim
+    >>> spin = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0, 0, 1]}}
+    >>> run = attsim.simulate(attsim.load(spin | {"time": {"duration": 2, "sample": 0.5}}))
+    >>> run.t.shape, run.q.shape, run.w.shape
+    ((5,), (5, 4), (5, 3))
+    >>> float(run.columns["energy"][-1].round(9))
+    2.0
     """
 
     t: np.ndarray
@@ -72,6 +85,52 @@ class Trajectory:
             raise ValueError("this trajectory has no attitude")
         return scipy_from_quaternion(self.q)
 
+    def at(self, times: ArrayLike) -> Trajectory:
+        """The trajectory at other times: (m,) seconds in any order, or one time for one row.
+
+        Rates are interpolated by polynomials of degree five, and the attitude follows them from
+        row to row, through whole turns if need be. Without rates it turns the shortest way.
+
+        The error is estimated by leaving out every other row, and is added to the summary's
+        `attitude_error_estimate`. Above 1e-4 rad, or 0.1% of the greatest rate, there is a
+        RuntimeWarning, which stays in `notes`. Further columns are interpolated as rates are, or
+        held if they mostly stand still, and their error is not estimated.
+
+        A time outside the rows, or in a gap between segments, raises InputError.
+
+        >>> import attsim
+        >>> spin = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0, 0, 1]}}
+        >>> run = attsim.simulate(attsim.load(spin | {"time": {"duration": 2, "sample": 0.5}}))
+        >>> run.at([0.1, 1.25]).rotation.magnitude().round(9).tolist()
+        [0.1, 1.25]
+        """
+        from attsim.resampling import resampled
+
+        result, warning = resampled(self, times)
+        if warning:
+            warnings.warn(warning, RuntimeWarning, stacklevel=2)
+        return result
+
+    def to_dataframe(self) -> DataFrame:
+        """A copy of the rows as a pandas table, with the columns of `trajectory.csv`.
+
+        It needs the extra `attsim[pandas]`.
+
+        >>> Trajectory(np.array([0.0, 1.0]), w=np.array([[0, 0, 1.0], [0, 0, 2.0]])).to_dataframe()
+             t   wx   wy   wz
+        0  0.0  0.0  0.0  1.0
+        1  1.0  0.0  0.0  2.0
+        """
+        try:
+            from pandas import DataFrame
+        except ImportError as error:
+            raise ImportError("to_dataframe needs pandas: pip install 'attsim[pandas]'") from error
+        table = {"t": self.t}
+        for names, values in ((("qw", "qx", "qy", "qz"), self.q), (("wx", "wy", "wz"), self.w)):
+            if values is not None:
+                table.update(zip(names, values.T, strict=True))
+        return DataFrame({**table, **self.columns}, copy=True)
+
     def __getstate__(self) -> dict[str, Any]:
         return {**self.__dict__, "columns": self.columns, "summary": self.summary}
 
@@ -90,6 +149,32 @@ class Trajectory:
         if (estimate := self.summary.get("attitude_error_estimate")) is not None:
             parts.append(f"error about {estimate:.1e} rad")
         return f"<Trajectory {', '.join(parts)}>"
+
+    def _repr_html_(self) -> str:
+        return html_table(f"Trajectory {self.name}".strip(), _facts(self))
+
+
+def _facts(trajectory: Trajectory) -> Iterator[tuple[str, str]]:
+    """The rows of a trajectory's table in a notebook, with the bad news first."""
+    summary, t = trajectory.summary, trajectory.t
+    if summary.get("status", "ok") != "ok":
+        yield summary["status"].capitalize(), summary.get("message") or ""
+    yield "Rows", f"{len(t):,}" + (f", from t = {t[0]:g} to {t[-1]:g} s" if len(t) else "")
+    if summary.get("method"):
+        steps = f", {counted(summary['steps'], 'step')}" if summary.get("steps") else ""
+        yield "Method", summary["method"] + steps
+    if (estimate := summary.get("attitude_error_estimate")) is not None:
+        yield "Attitude error", f"about {estimate:.1e} rad"
+    for label, values in (("Last q (w, x, y, z)", trajectory.q), ("Last w (rad/s)", trajectory.w)):
+        if values is not None and len(t):
+            yield label, ", ".join(f"{value:.6g}" for value in values[-1])
+    if events := summary.get("events"):
+        yield "Events", f"{len(events):,}, first {events[0]['name']} at {events[0]['time']:.6g} s"
+    if trajectory.columns:
+        yield "Columns", " ".join(trajectory.columns)
+    yield from (("Warning", text) for text in summary.get("warnings") or ())
+    notes = dict.fromkeys([*trajectory.notes, *(summary.get("notes") or ())])
+    yield from (("Note", text) for text in notes if text not in (summary.get("warnings") or ()))
 
 
 def join(blocks: Sequence[Trajectory]) -> Trajectory:

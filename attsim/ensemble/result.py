@@ -17,6 +17,7 @@ from attsim.ensemble.tally import Tally
 from attsim.errors import SimulationError
 from attsim.scenario import Scenario
 from attsim.simulation import simulate
+from attsim.text import counted, html_table
 
 FORMAT_VERSION = 1
 STATE = ("qw", "qx", "qy", "qz", "wx", "wy", "wz")
@@ -61,6 +62,17 @@ class EnsembleResult:
     def __repr__(self) -> str:
         counts = f"{len(self)} members, {len(self.failures)} failed"
         return f"<EnsembleResult {self.scenario.name!r}, {counts}>"
+
+    def _repr_html_(self) -> str:
+        levels = {"min": "least", "p50": "median", "p95": "95 %", "max": "greatest"}
+        described = {name: statistics.describe(v[self.ok]) for name, v in self.metrics.items()}
+        rows = [
+            [name, *("n/a" if one[key] is None else f"{one[key]:.4g}" for key in levels)]
+            for name, one in described.items()
+        ]
+        counts = f"{counted(len(self), 'member')}, {len(self.failures):,} failed"
+        header = ["outcome (SI)", *levels.values()]
+        return html_table(f"Ensemble {self.scenario.name}: {counts}", rows, header)
 
     def member(self, number: int) -> Scenario:
         """One member as a scenario, for `attsim.simulate`."""

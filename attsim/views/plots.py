@@ -1,9 +1,4 @@
-"""Plotting from Python.
-
-Each function takes a trajectory, or a list of them to overlay, and the axes to draw on. Without
-axes it makes a pyplot figure. It returns the axes, and changes no matplotlib setting. Further
-keywords, such as `linewidth`, go to `Axes.plot`.
-"""
+"""Plotting from Python. No function changes a matplotlib setting."""
 
 from __future__ import annotations
 
@@ -26,7 +21,18 @@ from attsim.views.figures.style import DASHES, plain, styled
 
 
 def plot_attitude(trajectory: Trajectories, ax: Axes | None = None, **line: Any) -> Axes:
-    """Plot the quaternion's four components against time, and return the axes."""
+    """Plot the quaternion's four components against time in seconds, and return the axes.
+
+    trajectory: one with (n, 4) attitudes, or a list of them to overlay.
+    ax: the matplotlib axes to draw on. By default those of a new pyplot figure.
+    line: further keywords of `Axes.plot`, such as `linewidth`.
+
+    >>> import attsim
+    >>> tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.1, 1, 0.1]}}
+    >>> run = attsim.simulate(attsim.load(tumble | {"time": {"duration": 20}}))
+    >>> [line.get_label() for line in attsim.plot_attitude(run).lines]
+    ['qw', 'qx', 'qy', 'qz']
+    """
     return _plot(quantities.quaternion, "attitude", trajectory, ax, Display(), line)
 
 
@@ -39,9 +45,20 @@ def plot_euler_angles(
     degrees: bool = True,
     **line: Any,
 ) -> Axes:
-    """Plot unwrapped Euler angles against time, and return the axes.
+    """Plot unwrapped Euler angles against time in seconds, and return the axes.
 
-    `axes` says whether the turns are about the body's axes (`intrinsic`) or the world's.
+    trajectory: one with (n, 4) attitudes, or a list of them to overlay.
+    ax: the matplotlib axes to draw on. By default those of a new pyplot figure.
+    sequence: the axes of the three turns, such as `ZYX`, `ZXZ` or `313`.
+    axes: whether those are the body's (`intrinsic`) or the world's (`extrinsic`).
+    degrees: whether to show degrees rather than radians.
+    line: further keywords of `Axes.plot`, such as `linewidth`.
+
+    >>> import attsim
+    >>> tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.1, 1, 0.1]}}
+    >>> run = attsim.simulate(attsim.load(tumble | {"time": {"duration": 20}}))
+    >>> attsim.plot_euler_angles(run, sequence="YXZ").get_ylabel()
+    'Angle (deg)'
     """
     display = Display(sequence, axes, degrees)
     return _plot(quantities.euler_angles, "attitude", trajectory, ax, display, line)
@@ -50,19 +67,58 @@ def plot_euler_angles(
 def plot_rates(
     trajectory: Trajectories, ax: Axes | None = None, *, degrees: bool = True, **line: Any
 ) -> Axes:
-    """Plot the body rates and their size against time, and return the axes."""
+    """Plot the body rates and their size against time in seconds, and return the axes.
+
+    trajectory: one with (n, 3) rates in rad/s, or a list of them to overlay.
+    ax: the matplotlib axes to draw on. By default those of a new pyplot figure.
+    degrees: whether to show deg/s rather than rad/s.
+    line: further keywords of `Axes.plot`, such as `linewidth`.
+
+    >>> import attsim
+    >>> tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.1, 1, 0.1]}}
+    >>> run = attsim.simulate(attsim.load(tumble | {"time": {"duration": 20}}))
+    >>> attsim.plot_rates(run, degrees=False).get_ylabel()
+    'Rate (rad/s)'
+    """
     return _plot(quantities.rates, "rates", trajectory, ax, Display(degrees=degrees), line)
 
 
 def plot_invariants(trajectory: Trajectories, ax: Axes | None = None, **line: Any) -> Axes:
-    """Plot the drift of the conserved quantities against time, and return the axes."""
+    """Plot the drift of the conserved quantities against time in seconds, and return the axes.
+
+    A change is relative where the quantity has a scale, and otherwise in J or N m s.
+
+    trajectory: one with the columns `energy` or `hx hy hz`, or a list of them to overlay.
+    ax: the matplotlib axes to draw on. By default those of a new pyplot figure.
+    line: further keywords of `Axes.plot`, such as `linewidth`.
+
+    >>> import attsim
+    >>> tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.1, 1, 0.1]}}
+    >>> run = attsim.simulate(attsim.load(tumble | {"time": {"duration": 20}}))
+    >>> attsim.plot_invariants(run).get_ylabel()
+    'Change (relative)'
+    """
     return _plot(invariants.combined, "energy or momentum", trajectory, ax, Display(), line)
 
 
 def plot_polhode(
     trajectory: Trajectories, ax: Axes | None = None, *, degrees: bool = True, **line: Any
 ) -> Axes:
-    """Plot the rate vector's path in body axes on its energy ellipsoid, and return the 3D axes."""
+    """Plot the rate vector's path in body axes on its energy ellipsoid, and return the 3D axes.
+
+    The ellipsoid needs the inertia, which a run has in its summary.
+
+    trajectory: one with (n, 3) rates in rad/s, or a list of them to overlay.
+    ax: the 3D matplotlib axes to draw on. By default those of a new pyplot figure.
+    degrees: whether to show deg/s rather than rad/s.
+    line: further keywords of `Axes.plot`, such as `linewidth`.
+
+    >>> import attsim
+    >>> tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.1, 1, 0.1]}}
+    >>> run = attsim.simulate(attsim.load(tumble | {"time": {"duration": 20}}))
+    >>> attsim.plot_polhode(run).get_zlabel()
+    'ωz (deg/s)'
+    """
     display = Display(degrees=degrees)
     shown = overlay(trajectory, display)
     if all(one.w is None for one in shown.trajectories):

@@ -9,10 +9,11 @@ from typing import Any
 
 import numpy as np
 
-from attsim.analysis.compare import failures
+from attsim.analysis.compare import failures, wording
 from attsim.analysis.compare.alignment import Alignment, align, frame_warnings, on_result_clock
 from attsim.errors import InputError
 from attsim.interpolation import Samples, sample
+from attsim.text import html_table
 from attsim.trajectory import Trajectory
 
 DEFAULT_TOLERANCE = 1e-6  # rad, and rad/s
@@ -68,6 +69,19 @@ class Comparison:
         if self.max_rate_error is not None:
             parts.append(f"rate within {self.max_rate_error:.3g} rad/s")
         return " ".join([f"<Comparison {', '.join(parts)}", *self.failures]) + ">"
+
+    def _repr_html_(self) -> str:
+        figures = self.to_dict()
+        rows = [
+            ("Samples", f"{self.samples:,}"),
+            ("Largest errors", wording.largest_errors(figures)),
+            ("Tolerances", f"attitude {self.attitude_tol:.2g} rad, rate {self.rate_tol:.2g} rad/s"),
+            ("Times", " ".join(wording.method_lines(figures))),
+            *(("Failure", text) for text in self.failures),
+            *(("Likely cause", text) for text in self.likely_causes),
+            *(("Warning", text) for text in self.warnings),
+        ]
+        return html_table(f"Comparison: {'passed' if self.passed else 'failed'}", rows)
 
 
 def compare(

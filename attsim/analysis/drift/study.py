@@ -16,10 +16,12 @@ from attsim.analysis.drift import finding
 from attsim.analysis.drift.finding import Order
 from attsim.analysis.drift.runs import DriftRun, measure, varied
 from attsim.analysis.drift.setups import Names, Plan, Steps, plan_study
+from attsim.analysis.drift.tables import run_table
 from attsim.errors import InputError, SimulationError
 from attsim.models import Integrator, Time
 from attsim.scenario import Scenario, load
 from attsim.simulation import simulate
+from attsim.text import html_table
 
 FORMAT_VERSION = 1
 DEFAULT_TOLERANCE = 1e-6
@@ -94,6 +96,11 @@ class DriftStudy:
     def __repr__(self) -> str:
         return f"<DriftStudy {self.name!r}, {len(self.runs)} runs. {self.finding.splitlines()[-1]}>"
 
+    def _repr_html_(self) -> str:
+        header, rows = run_table(self)
+        title = f"Drift study of {self.name}. {self.finding.splitlines()[-1]}"
+        return html_table(title, rows, header)
+
 
 def drift(
     scenario: Scenario | str | PathLike[str] | Mapping[str, Any],
@@ -107,13 +114,26 @@ def drift(
 ) -> DriftStudy:
     """Integrates a scenario in every combination of the given choices. It writes no files.
 
+    scenario: a `Scenario`, or what `attsim.load` takes.
     representations: by default `quaternion` and `matrix`.
     renormalize: by default `none` and `project`.
-    methods, steps: by default the scenario's fixed-step method, or `rk4` at its sample interval.
+    methods, steps: names, and seconds. By default the scenario's fixed-step method, or `rk4` at
+        its sample interval.
     tolerance: the attitude error to meet, in rad. By default that of its `reference`, or 1e-6.
     progress: called now and then with the fraction done.
 
     A run that fails is a row with that status. SimulationError means that the converged one did.
+
+    >>> tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.3, 1, 0.2]}}
+    >>> study = drift(
+    ...     tumble | {"time": {"duration": 4}},
+    ...     representations="quaternion",
+    ...     renormalize="none",
+    ...     methods="rk4",
+    ...     steps=[0.2, 0.1, 0.05],
+    ... )
+    >>> len(study.runs), round(study.orders[0].order)
+    (3, 4)
     """
     scenario = load(scenario)
     if scenario.problem.is_prescribed:

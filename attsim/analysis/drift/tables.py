@@ -5,10 +5,12 @@ from __future__ import annotations
 import csv
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from attsim.analysis.drift.runs import QUANTITIES, DriftRun
-from attsim.analysis.drift.study import DriftStudy
+
+if TYPE_CHECKING:
+    from attsim.analysis.drift.study import DriftStudy
 
 Table = tuple[list[str], list[list[str]]]
 

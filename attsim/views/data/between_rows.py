@@ -9,12 +9,13 @@ from __future__ import annotations
 import numpy as np
 
 from attsim import rotations
+from attsim.interpolation import sample
+from attsim.resampling import missed_rate
 from attsim.trajectory import Trajectory
 
 TURNED = "angle turned"  # A thinned trajectory's column: the angle travelled since the first row.
 COARSE_TURN = 2.0  # rad. Up to this, the shortest way from one row to the next is the true one.
 _MISS = 0.3  # rad. How near the next row the rates must lead for their path to be believed.
-_WELL_ABOVE, _NOTABLE_TURN = 1.25, 1e-6  # a ratio of rates, and rad
 _REVOLUTION = 2 * np.pi
 
 
@@ -34,16 +35,6 @@ def turns(trajectory: Trajectory) -> np.ndarray:
         assert trajectory.q is not None
         angle = rotations.angle_between(trajectory.q[:-1], trajectory.q[1:])
     return np.where(gaps(trajectory), 0.0, angle)
-
-
-def missed_rate(trajectory: Trajectory) -> float | None:
-    """The run's greatest rate, if it came and went between rows and was well above theirs."""
-    peak = trajectory.summary.get("max_rate")
-    if not peak or trajectory.w is None or len(trajectory) < 2:
-        return None
-    logged = np.linalg.norm(trajectory.w, axis=1).max()
-    hidden_turn = (peak - logged) * np.diff(trajectory.t).max()
-    return peak if peak > _WELL_ABOVE * logged and hidden_turn > _NOTABLE_TURN else None
 
 
 def spins_unlogged(trajectory: Trajectory) -> bool:
@@ -76,14 +67,13 @@ def attitudes_at(trajectory: Trajectory, t: np.ndarray) -> np.ndarray:
     """The attitudes at times within two or more rows. Where the way is not known, a row is held."""
     q = trajectory.q
     assert q is not None
-    place = np.interp(t, trajectory.t, np.arange(len(q)))
-    row = np.minimum(place.astype(int), len(q) - 2)
-    spin, part = spins(trajectory)[row], place - row
-    part = np.where(np.isnan(spin[:, 0]), np.floor(part), part)[:, None]
-    spin = np.nan_to_num(spin)
-    miss = rotations.multiply(rotations.conjugate(_spun(q[row], spin)), q[row + 1])
-    correction = rotations.rotation_vector_from_quaternion(miss)
-    return _spun(_spun(q[row], part * spin), part * correction)
+    row = np.maximum(np.searchsorted(trajectory.t, t, side="right") - 1, 0)
+    samples = sample(trajectory, t)
+    assert samples.q is not None
+    unknown = np.append(np.isnan(spins(trajectory)[:, 0]), False)[row]
+    coarse = np.append(turns(trajectory) > COARSE_TURN, False)[row]
+    held = unknown | (coarse & ~samples.guided) | ~samples.covered
+    return np.where(held[:, None], q[row], samples.q)
 
 
 def unwrapped_euler(trajectory: Trajectory, sequence: str, axes: str) -> np.ndarray:

@@ -11,6 +11,8 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from attsim.text import clipped, counted
 from attsim.trajectory import Trajectory
 from attsim.views.data.between_rows import TURNED
@@ -108,11 +110,11 @@ def _parts(group: _Group) -> Iterator[_Group]:
         vectors.setdefault(_vector_name(name), []).append(name)
     for vector, names in vectors.items():
         title = f"{group.title}: {vector}" if vector and len(vectors) > 1 else group.title
-        size = math.ceil(len(names) / math.ceil(len(names) / len(COLORS)))
-        for start in range(0, len(names), size):
-            some = names[start : start + size]
-            which = f", {_label(some[0])} to {_label(some[-1])}" if size < len(names) else ""
-            yield replace(group, title=clipped(title, _TITLE_LETTERS) + which, columns=some)
+        count = math.ceil(len(names) / len(COLORS))
+        for number, some in enumerate(np.array_split(names, count), 1):
+            which = f", {number} of {count}" if count > 1 else ""
+            title = clipped(title, _TITLE_LETTERS)
+            yield replace(group, title=title + which, columns=some.tolist())
 
 
 def _panel(group: _Group, trajectory: Trajectory, display: Display) -> Panel:

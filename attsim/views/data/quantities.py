@@ -8,8 +8,9 @@ from dataclasses import replace
 import numpy as np
 
 from attsim import rotations
+from attsim.resampling import missed_rate
 from attsim.trajectory import Trajectory
-from attsim.views.data.between_rows import missed_rate, spins_unlogged, unwrapped_euler
+from attsim.views.data.between_rows import spins_unlogged, unwrapped_euler
 from attsim.views.data.colors import COLORS, INK, SIZE
 from attsim.views.data.panel import Display, Panel, Series
 from attsim.views.data.thinning import COARSE_ROWS, LVLH, euler_columns, stacked

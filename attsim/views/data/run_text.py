@@ -9,9 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from attsim.resampling import missed_rate
 from attsim.text import counted
 from attsim.trajectory import Trajectory
-from attsim.views.data.between_rows import missed_rate
 from attsim.views.data.control_text import further_control
 from attsim.views.data.torque_budget import budget
 

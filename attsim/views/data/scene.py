@@ -7,8 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from attsim import rotations
+from attsim.resampling import missed_rate
 from attsim.trajectory import Trajectory
-from attsim.views.data.between_rows import COARSE_TURN, gaps, missed_rate, spins, turns
+from attsim.views.data.between_rows import COARSE_TURN, gaps, spins, turns
 from attsim.views.data.body_shape import Shape, body_shape
 from attsim.views.data.colors import COLORS, INK, MUTED
 from attsim.views.data.thinning import MOMENTUM, TARGET, stacked
