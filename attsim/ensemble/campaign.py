@@ -141,4 +141,4 @@ def member_scenario(scenario: Scenario, member: int) -> Scenario:
         raise SimulationError(f"member {member} has impossible values. {fault}")
     name = f"{scenario.name}-member-{member}"
     # The reference describes the nominal run, which a member is not meant to match.
-    return replace(scenario, name=name, problem=problem, ensemble=None, reference=None)
+    return replace(scenario, name=name, problem=problem, ensemble=None, reference=None, fit=())

@@ -20,31 +20,15 @@ from attsim.scenario.ensemble.keys import Field, with_default_policy
 from attsim.scenario.ensemble.spec import EnsembleSpec, Variation
 
 
-class Values:
-    """What the members in a range have in place of the nominal values."""
+class Changes:
+    """What some members have in place of a problem's nominal values."""
 
-    def __init__(self, spec: EnsembleSpec, members: range) -> None:
-        self._spec, self._count = spec, len(members)
+    def __init__(self, count: int) -> None:
+        self._count = count
         self._rows: dict[Field, np.ndarray] = {}  # (members, entries)
-        run, point = np.divmod(np.arange(members.start, members.stop), spec.points)
-        runs = range(int(run[0]), int(run[-1]) + 1)
-        for sweep, index in zip(spec.sweep, spec.grid_indices(point), strict=True):
-            self._of(sweep.key.field)[:, sweep.key.entries.ravel()] = sweep.rows[index]
-        # The parameters of an attitude come first, since a random turn is added to their result.
-        for variation in sorted(spec.vary, key=lambda item: (item.is_turn, item.key.name)):
-            self._disperse(variation, _draw(variation, spec.seed, runs)[run - runs.start])
 
-    def columns(self) -> dict[str, np.ndarray]:
-        """The drawn and swept numbers, by dotted path."""
-        return {
-            label: self._finished(key.field)[:, entry]
-            for key in self._spec.keys
-            for label, entry in key.columns()
-        }
-
-    def counts(self) -> list[np.ndarray]:
-        """The swept whole numbers. Members that differ in one cannot share a problem."""
-        return [rows[:, 0] for field, rows in self._rows.items() if field.rule == "count"]
+    def put(self, field: Field, entries: np.ndarray, rows: np.ndarray) -> None:
+        self._of(field)[:, entries] = rows
 
     def problem(self, nominal: Problem, chosen: Any = slice(None)) -> Problem:
         """The nominal problem with a leading axis for the chosen members, which share `counts`."""
@@ -70,6 +54,41 @@ class Values:
                 self._rows[field] = np.tile(field.nominal.ravel(), (self._count, 1))
         return self._rows[field]
 
+    def _finished(self, field: Field) -> np.ndarray:
+        rows = self._rows[field]
+        if field.rule == "symmetric":
+            return rows[:, [0, 1, 2, 1, 4, 5, 2, 5, 8]]
+        if field.rule == "direction":
+            return np.nan_to_num(unit(rows))  # a zero axis stays zero, and is reported as that
+        return rows
+
+
+class Values(Changes):
+    """The swept and drawn values of the members in a range."""
+
+    def __init__(self, spec: EnsembleSpec, members: range) -> None:
+        super().__init__(len(members))
+        self._spec = spec
+        run, point = np.divmod(np.arange(members.start, members.stop), spec.points)
+        runs = range(int(run[0]), int(run[-1]) + 1)
+        for sweep, index in zip(spec.sweep, spec.grid_indices(point), strict=True):
+            self.put(sweep.key.field, sweep.key.entries.ravel(), sweep.rows[index])
+        # The parameters of an attitude come first, since a random turn is added to their result.
+        for variation in sorted(spec.vary, key=lambda item: (item.is_turn, item.key.name)):
+            self._disperse(variation, _draw(variation, spec.seed, runs)[run - runs.start])
+
+    def columns(self) -> dict[str, np.ndarray]:
+        """The drawn and swept numbers, by dotted path."""
+        return {
+            label: self._finished(key.field)[:, entry]
+            for key in self._spec.keys
+            for label, entry in key.columns()
+        }
+
+    def counts(self) -> list[np.ndarray]:
+        """The swept whole numbers. Members that differ in one cannot share a problem."""
+        return [rows[:, 0] for field, rows in self._rows.items() if field.rule == "count"]
+
     def _disperse(self, variation: Variation, drawn: np.ndarray) -> None:
         rows, entries = self._of(variation.key.field), variation.key.distinct_entries
         if variation.distribution == "any":
@@ -78,14 +97,6 @@ class Values:
             rows[:] = rotations.multiply(rows, rotations.quaternion_from_rotation_vector(drawn))
         else:
             rows[:, entries] += drawn * np.abs(rows[:, entries]) if variation.relative else drawn
-
-    def _finished(self, field: Field) -> np.ndarray:
-        rows = self._rows[field]
-        if field.rule == "symmetric":
-            return rows[:, [0, 1, 2, 1, 4, 5, 2, 5, 8]]
-        if field.rule == "direction":
-            return np.nan_to_num(unit(rows))  # a zero axis stays zero, and is reported as that
-        return rows
 
 
 def _draw(variation: Variation, seed: int, runs: range) -> np.ndarray:

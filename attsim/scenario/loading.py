@@ -46,7 +46,24 @@ def _changed(scenario: Scenario, overrides: Overrides) -> Scenario:
 
     folder = scenario.path.parent if scenario.path else Path()
     document = mapping_document(as_mapping(scenario, defaults=False))
-    return replace(_build(document, overrides, folder), path=scenario.path)
+    changed = _build(document, overrides, folder)
+    written = _as_first_written(scenario.written, changed.written, list(document.overrides), 2)
+    return replace(changed, path=scenario.path, written=written)
+
+
+def _as_first_written(first: Any, now: Any, changed: list[Key], depth: int) -> Any:
+    """Keys that no override reached keep the form that they had, or stay left out."""
+    if not changed:
+        return first
+    if not depth or () in changed or not isinstance(now, dict):
+        return now
+    first = first if isinstance(first, dict) else {}
+    return {
+        name: _as_first_written(
+            first.get(name), value, [key[1:] for key in changed if key[0] == name], depth - 1
+        )
+        for name, value in now.items()
+    }
 
 
 def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
@@ -66,15 +83,22 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             if not _follows_from(key, failed, rules)
         ]
         ensemble = None
+        fit: tuple[Any, ...] = ()
         if root.ensemble is not None and not faults:
             from attsim.scenario.ensemble.section import read_ensemble
 
-            ensemble, conflicts = read_ensemble(root.ensemble, problem, document.values)
+            ensemble, conflicts = read_ensemble(root.ensemble, problem, document.values, context)
+            faults += [Fault(document.key(key), message) for key, message in conflicts]
+        if root.fit is not None and not faults:
+            from attsim.scenario.ensemble.fit_section import read_fit
+
+            fit, conflicts = read_fit(root.fit, problem, document.values)
             faults += [Fault(document.key(key), message) for key, message in conflicts]
     if document.faults or faults:
         raise document.error([*document.faults, *faults])
     context.notes += [note for _, model in rules.models for note in model.notes()]
-    return _scenario(root, problem, ensemble, context, document.path)
+    scenario = _scenario(root, problem, ensemble, context, document.path)
+    return replace(scenario, fit=fit, written=document.values)
 
 
 def _sound_sections(values: dict[str, Any], folder: Path) -> tuple[Root, Context, list[Fault]]:

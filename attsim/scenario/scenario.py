@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from attsim.models import Problem
 from attsim.scenario.reading.section import Source
 
 if TYPE_CHECKING:
+    from attsim.scenario.ensemble.free_keys import FreeKey
     from attsim.scenario.ensemble.spec import EnsembleSpec
 
 
@@ -36,6 +37,7 @@ class Scenario:
     epoch_ns: the date of t = 0, in nanoseconds from 1970-01-01 in `time_system`.
     path: the file that it was read from. files: every file that it refers to.
     notes: what the reader has to say, such as rows of a table that it dropped.
+    written: its keys as they were given, which tells a fit their shapes and what was left out.
     """
 
     name: str
@@ -52,6 +54,8 @@ class Scenario:
     files: tuple[Path, ...] = ()
     notes: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
+    fit: tuple[FreeKey, ...] = ()
+    written: Mapping[str, Any] = field(default_factory=dict)
 
     def to_yaml(self) -> str:
         """The scenario in SI with every default filled in. From any folder it repeats the run."""

@@ -28,6 +28,7 @@ PARAMETERS: dict[str, dict[str, tuple[kinds.Quantity, Any]]] = {
     "mrp": {"mrp": (_THREE, (0, 1, 2))},
     "quaternion_wxyz": {"quaternion_wxyz": (_FOUR, (0, 1, 2, 3))},
     "quaternion_xyzw": {"quaternion_xyzw": (_FOUR, (0, 1, 2, 3))},
+    "matrix": {},
 }
 
 
@@ -51,6 +52,16 @@ class Form:
             q = getattr(rotations, f"quaternion_from_{self.name}")(rows, *self.order)
         return rotations.conjugate(q) if self.inverse else q
 
+    def numbers_of(self, q: np.ndarray) -> np.ndarray:
+        """Rows that give the attitudes q (n, 4) in this form."""
+        q = rotations.conjugate(q) if self.inverse else q
+        if self.name == "axis_angle":
+            return np.column_stack(rotations.axis_angle_from_quaternion(q))
+        if self.name.startswith("quaternion_"):
+            return q[:, ["wxyz".index(part) for part in self.name[-4:]]]
+        convert = getattr(rotations, f"{self.name}_from_quaternion")
+        return convert(rotations.canonical(q), *self.order).reshape(len(q), -1)
+
     def written(self) -> dict[str, Any]:
         """The attitude as a scenario gives it, in radians."""
         value: Any = list(self.numbers)
@@ -58,11 +69,13 @@ class Form:
             value = {"axis": value[:3], "angle": value[3]}
         elif self.name == "euler":
             value = {"sequence": self.order[0], "axes": self.order[1], "angles": value}
+        elif self.name == "matrix":
+            value = [value[:3], value[3:6], value[6:]]
         return {self.name: value, "inverse": self.inverse}
 
 
 def form_of(attitude: Any, path: str, context: Context) -> Form | None:
-    """The form of a valid attitude as it was written. None for a matrix or a default."""
+    """The form of a valid attitude as it was written. None for a default."""
     name = next((name for name in PARAMETERS if written_at(attitude, name) is not None), None)
     if name is None:
         return None
@@ -74,6 +87,8 @@ def form_of(attitude: Any, path: str, context: Context) -> Form | None:
     elif name == "axis_angle":
         angle = Quantity("angle").read(_with_unit(given, "angle"), context)
         numbers = np.append(Direction().read(given["axis"], context), angle)
+    elif name == "matrix":
+        numbers = np.zeros(0)  # none of them can change alone
     else:
         kind, _ = PARAMETERS[name][name]
         numbers = Quantity(kind.unit, *kind.shapes).read(given, context)

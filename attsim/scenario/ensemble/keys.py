@@ -24,7 +24,10 @@ _UPPER_TRIANGLE = np.array([[0, 1, 2], [1, 4, 5], [2, 5, 8]])
 
 @dataclass(frozen=True, eq=False)
 class Field:
-    """An array of the problem. With a `form`, the parameters from which an attitude is made."""
+    """An array of the problem. With a `form`, the parameters from which an attitude is made.
+
+    written: what the scenario has there, or None for a default. An attitude's is in `written_form`.
+    """
 
     name: str
     route: Route
@@ -32,6 +35,8 @@ class Field:
     rule: Rule = "plain"
     form: Form | None = None
     is_tensor: bool = False
+    written: Any = None
+    written_form: Form | None = None
 
     @property
     def is_diagonal(self) -> bool:
@@ -180,7 +185,9 @@ class Keys:
         if rule is None or value is None or isinstance(value, str):
             return
         nominal = np.asarray(value, dtype=float)
-        field = Field(name, route, nominal, rule, is_tensor=isinstance(kind, kinds.Tensor))
+        form = form_of(written, name, self._context) if rule == "attitude" else None
+        is_tensor = isinstance(kind, kinds.Tensor)
+        field = Field(name, route, nominal, rule, None, is_tensor, written, form)
         places = np.arange(nominal.size).reshape(nominal.shape)
         key = Key(name, field, kind, _UPPER_TRIANGLE if rule == "symmetric" else places)
         self.by_path[name] = key
@@ -188,7 +195,7 @@ class Keys:
             self.by_path |= {f"{name}.{axis}": key.part((axis, axis)) for axis in range(3)}
         if isinstance(kind, kinds.Inertia):
             self._add_inertia_components(key, written)
-        if rule == "attitude" and (form := form_of(written, name, self._context)):
+        if form:
             parameters = Field(name, route, np.array(form.numbers), form=form)
             for suffix, (part_kind, part_places) in PARAMETERS[form.name].items():
                 path = f"{name}.{suffix}"

@@ -2,11 +2,8 @@
 
 from __future__ import annotations
 
-import difflib
 from collections.abc import Callable, Iterator, Mapping
-from dataclasses import dataclass
 from itertools import combinations, permutations
-from pathlib import Path
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
@@ -16,7 +13,8 @@ from attsim import limits
 from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.scenario.ensemble.entries import Dispersion, read_sweep, sweep_schema
-from attsim.scenario.ensemble.keys import Key, Keys
+from attsim.scenario.ensemble.keys import Key
+from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with_keys
 from attsim.scenario.ensemble.spec import EnsembleSpec, Sweep, Variation
 from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.faults import (
@@ -24,7 +22,6 @@ from attsim.scenario.reading.faults import (
     Fault,
     Faults,
     faults_of,
-    listed,
     refuse,
     shown,
 )
@@ -36,28 +33,13 @@ __all__ = ["EnsembleSection", "EnsembleSpec", "Sweep", "Variation", "read_ensemb
 
 MOST_SAMPLES = 1001
 MOST_KEYS = 500
-MOST_NUMBERS = 300  # that one key may hold; each is a column of `members.csv`
-
-
-@dataclass
-class _Context(Context):
-    keys: Keys | None = None
 
 
 def read_ensemble(
-    section: Mapping[str, Any], problem: Problem, document: Any = None
+    section: Mapping[str, Any], problem: Problem, document: Any, context: Context
 ) -> tuple[EnsembleSpec | None, list[tuple[str, str]]]:
-    """The section's meaning, or its faults as (dotted key, message).
-
-    `document` is the whole scenario as written, which tells the form of its attitudes.
-    """
-    context = _Context(Path())
-    context.keys = Keys(problem, document, context)
-    try:
-        return EnsembleSection.read(dict(section), context), []
-    except InputError as error:
-        faults = faults_of(error, "ensemble")
-        return None, [(".".join(map(str, fault.key)), fault.message) for fault in faults]
+    """The section's meaning, or its faults as (dotted key, message)."""
+    return read_with_keys(EnsembleSection, "ensemble", section, problem, document, context)
 
 
 class Seed(Reader):
@@ -84,7 +66,7 @@ class ByPath(Reader):
         self._read, self._schema, self._example = read, schema, example
 
     def read(self, value: Any, context: Context) -> dict[str, Any]:
-        assert isinstance(context, _Context) and context.keys
+        assert isinstance(context, KeysContext) and context.keys
         if not isinstance(value, dict):
             refuse(f"expected a mapping such as {self._example}, not {shown(value)}")
         if len(value) > MOST_KEYS:
@@ -92,7 +74,7 @@ class ByPath(Reader):
         found, faults = {}, []
         for path, given in value.items():
             try:
-                found[path] = self._read(_key(context.keys, path, given), given, context)
+                found[path] = self._read(key_at(context.keys, path, given), given, context)
             except InputError as error:
                 faults += faults_of(error, path)
             if len(faults) > MOST_FAULTS:
@@ -103,41 +85,6 @@ class ByPath(Reader):
 
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
         return {"type": "object", "additionalProperties": self._schema(handler)}
-
-
-def _key(keys: Keys, path: str, given: Any) -> Key:
-    key = keys.find(path.strip()) or keys.find(path.strip().lower())
-    if key is None:
-        refuse(_why_not(keys, path[:200], given))
-    if key.entries.size > MOST_NUMBERS:
-        refuse(f"holds over {MOST_NUMBERS} numbers; name a row of it, such as `{path}.0`")
-    return key
-
-
-def _why_not(keys: Keys, path: str, given: Any) -> str:
-    if path == "time.sample":
-        return "does not change the motion; `ensemble.samples` sets the rows of the envelopes"
-    if (section := path.partition(".")[0]) in keys.absent:
-        return f"this scenario has no `{section}`; add it, with the nominal values"
-    inside = [name for name in keys.by_path if name.startswith(f"{path}.")]
-    if inside:
-        nested = [f"{path}.{name}" for name in (given if isinstance(given, dict) else ())]
-        choices = [name for name in nested if name in inside] or inside[:8]
-        return f"is a section; give the whole path of a number, such as {_quoted(choices)}"
-    whole = next(
-        (name for name in sorted(keys.by_path, reverse=True) if path.startswith(f"{name}.")), None
-    )
-    if whole and keys.by_path[whole].field.rule == "attitude":
-        forms = [name for name in keys.by_path if name.startswith(f"{whole}.")]
-        return f"cannot vary in the attitude as it is written; use {_quoted([whole, *forms])}"
-    endings = [name for name in keys.by_path if name.endswith(f".{path}")]
-    close = endings or difflib.get_close_matches(path.lower(), list(keys.paths()), n=1, cutoff=0)
-    indices = " (entries count from 0)" if any(map(str.isdecimal, path.split("."))) else ""
-    return f"is not a numeric key of this scenario{indices}; the nearest is `{close[0]}`"
-
-
-def _quoted(paths: list[str]) -> str:
-    return listed(f"`{path}`" for path in paths)
 
 
 def _read_variation(key: Key, value: Any, context: Context) -> Variation:
@@ -199,7 +146,7 @@ def _overlaps(vary: dict[str, Variation], sweep: dict[str, Sweep]) -> Iterator[F
         if (first := first_named.setdefault(variation.key.name, path)) != path:
             yield Fault(("vary", path), f"means the same as `{first}`; keep one")
     for (first, one), (path, other) in combinations(sweep.items(), 2):
-        if _clash(one.key, other.key):
+        if clash(one.key, other.key):
             yield Fault(("sweep", path), f"sets a number that `{first}` sets too; keep one")
     # `any` and a sweep of whole attitudes each leave nothing of what came before them.
     everything: list[tuple[str, Variation | Sweep]] = [*vary.items(), *sweep.items()]
@@ -212,12 +159,6 @@ def _overlaps(vary: dict[str, Variation], sweep: dict[str, Sweep]) -> Iterator[F
         ):
             key = ("vary" if is_any else "sweep", path)
             yield Fault(key, f"replaces the whole attitude, so `{other_path}` would be ignored")
-
-
-def _clash(one: Key, other: Key) -> bool:
-    if one.field is other.field:
-        return bool(np.isin(one.entries, other.entries).any())
-    return one.field.route == other.field.route
 
 
 def _unvaried(vary: dict[str, Variation], spec: EnsembleSpec) -> Iterator[Fault]:

@@ -1,6 +1,7 @@
 """The top level of a scenario, and the JSON Schema of the whole."""
 
 from collections.abc import Mapping
+from importlib import import_module
 from typing import Annotated, Any, ClassVar
 
 from pydantic import GetJsonSchemaHandler
@@ -27,19 +28,26 @@ class VersionReader(Reader):
         return {"enum": [VERSION, "1", "1.0"]}
 
 
-class EnsembleReader(Reader):
+class WithPaths(Reader):
     """Left as it is, since its paths can be checked only against the finished problem."""
+
+    def __init__(self, section: str, example: str) -> None:
+        self._module, _, self._class = f"attsim.scenario.ensemble.{section}".rpartition(".")
+        self._example = example
 
     def read(self, value: Any, context: Context) -> Any:
         if not isinstance(value, dict):
-            refuse(f"expected a mapping with keys such as runs and vary; got {shown(value)}")
+            refuse(f"expected a mapping {self._example}; got {shown(value)}")
         return value
 
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        from attsim.scenario.ensemble.section import EnsembleSection
+        section = getattr(import_module(self._module), self._class)
+        section.model_rebuild()
+        return handler(section.__pydantic_core_schema__)
 
-        EnsembleSection.model_rebuild()
-        return handler(EnsembleSection.__pydantic_core_schema__)
+
+_ENSEMBLE = WithPaths("section.EnsembleSection", "with keys such as runs and vary")
+_FIT = WithPaths("fit_section.FitSection", "such as {free: [body.inertia, initial.rate]}")
 
 
 def _belongs_under(section: str, *keys: str) -> dict[str, str]:
@@ -66,15 +74,17 @@ class Root(_WithModels):
         | _belongs_under("initial", "attitude", "rate")
         | _belongs_under("time", "duration", "sample", "epoch")
         | _belongs_under("integrator", "method", "tolerance", "step")
+        | _belongs_under("fit", "free")
     )
 
     output: Annotated[Any, Nested(settings.Output)] | None = optional("Further columns to write.")
     reference: Annotated[Any, Nested(Reference, short="file")] | None = optional(
         "The trajectory that `attsim check` compares the run with."
     )
-    ensemble: Annotated[Any, EnsembleReader()] | None = optional(
+    ensemble: Annotated[Any, _ENSEMBLE] | None = optional(
         "Random dispersions and sweeps, for `attsim ensemble`."
     )
+    fit: Annotated[Any, _FIT] | None = optional("What `attsim fit` adjusts to match `reference`.")
 
     def build(self, context: Context) -> "Root":
         return self
