@@ -156,7 +156,10 @@ def test_notebook_tables_give_the_outcome_and_keep_text_as_text(run, study):
     for result, parts in (
         (run, [MARKUP, "81, from t = 0 to 8 s", "Attitude error|about"]),
         (Trajectory(np.empty(0), notes=(MARKUP,)), ["Rows|0|", MARKUP]),
-        (attsim.compare(run, replace(run, w=run.w + np.array([0, 0, 0.5]))), ["failed", "rate 0.5 rad/s"]),
+        (
+            attsim.compare(run, replace(run, w=run.w + np.array([0, 0, 0.5]))),
+            ["failed", "rate 0.5 rad/s"],
+        ),
         (study, [MARKUP, "rk4|0.1|matrix"]),
         (ensemble, [MARKUP, "4 members, 0 failed", "rate|1.0"]),
     ):

@@ -8,8 +8,9 @@ from __future__ import annotations
 
 import os
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
+from functools import partial
 from multiprocessing.connection import Connection, Pipe, wait
 from pathlib import Path
 from typing import TYPE_CHECKING, NoReturn
@@ -24,18 +25,20 @@ _MOST_WORKERS = 4  # With more, the slowest figure sets the time anyway.
 
 def draw_run(trajectory: Trajectory, folder: Path, workers: Workers | None = None) -> None:
     """Write every figure and the report."""
+    from attsim.views.report.pages import write_run_report
+
+    write_report = partial(write_run_report, folder / REPORT, trajectory)
     if workers is not None:
         before = set(folder.iterdir())
         with suppress(EOFError, OSError):
-            return workers.draw(trajectory, folder)
+            return workers.write_figures(trajectory, folder, meanwhile=write_report)
         # A worker has ended. If a fault was the cause, drawing here meets it and can report it.
         for file in set(folder.iterdir()) - before:
             file.unlink()
     from attsim.views.figures.run import write_figures
-    from attsim.views.report.pages import write_run_report
 
     write_figures([trajectory], folder)
-    write_run_report(folder / REPORT, trajectory)
+    write_report()
 
 
 @contextmanager
@@ -50,7 +53,7 @@ def started_workers(wanted: bool) -> Iterator[Workers | None]:
 
 
 class Workers:
-    """Processes that each wait for a file to draw, and end when their pipe is closed."""
+    """Processes that each wait for a figure to draw, and end when their pipe is closed."""
 
     def __init__(self, count: int) -> None:
         pairs = [Pipe() for _ in range(count)]
@@ -63,15 +66,18 @@ class Workers:
             _work([theirs for _, theirs in pairs])
         _close([theirs for _, theirs in pairs])
 
-    def draw(self, trajectory: Trajectory, folder: Path) -> None:
+    def write_figures(
+        self, trajectory: Trajectory, folder: Path, meanwhile: Callable[[], None]
+    ) -> None:
         """However this ends, no worker is still writing afterwards."""
         from attsim.views.data.topics import FIGURES
 
-        jobs, busy = [REPORT, *FIGURES], list(self._pipes)
+        jobs, busy = list(FIGURES), list(self._pipes)
         try:
             for pipe in busy:
                 pipe.send((trajectory, folder))
                 pipe.send(jobs.pop(0))
+            meanwhile()
             while busy:
                 ready = wait(busy)
                 for pipe in [pipe for pipe in busy if pipe in ready]:
@@ -96,7 +102,6 @@ def _work(pipes: list[Connection]) -> NoReturn:
     """Import once, fork the next worker, and serve. Any fault or signal ends a worker silently."""
     try:
         from attsim.views.figures.run import write_figures
-        from attsim.views.report.pages import write_run_report
 
         while len(pipes) > 1 and os.fork() == 0:
             pipes.pop(0).close()
@@ -106,10 +111,7 @@ def _work(pipes: list[Connection]) -> NoReturn:
             if not isinstance(job, str):
                 trajectory, folder = job
                 continue
-            if job == REPORT:
-                write_run_report(folder / REPORT, trajectory)
-            else:
-                write_figures([trajectory], folder, stems=[job])
+            write_figures([trajectory], folder, stems=[job])
             pipes[0].send(job)
     finally:
         with suppress(BaseException):

@@ -13,7 +13,7 @@ _IN_SENTENCES = {
 }
 _KNOWN = {
     "first_saturation_time": ("First saturated at", " s"),
-    "time_at_torque_limit": ("At a torque limit", " s"),
+    "time_at_torque_limit": ("Torque limited for", " s"),
     "time_command_unmet": ("Command unmet for", " s"),
     "total_impulse": ("Total impulse", " N s"),
     "least_cmg_singularity": ("Nearest to singular", " (0 is singular, 1 is far from it)"),

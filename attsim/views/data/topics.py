@@ -11,6 +11,9 @@ from attsim.views.data import invariants, quantities
 from attsim.views.data.model_columns import column_panels
 from attsim.views.data.panel import Display, Panel
 from attsim.views.data.quantities import PanelMaker
+from attsim.views.data.thinning import LVLH, stacked
+
+_LIBRATING = np.cos(np.radians(150) / 2)  # Within this turn of its start, a body swings.
 
 # By the stem of the figure's file: its title, and the panels that come before those of models.
 TOPICS: dict[str, tuple[str, Sequence[PanelMaker]]] = {
@@ -46,21 +49,22 @@ def topic_panels(topic: str, trajectory: Trajectory, display: Display) -> list[P
 
 def panels_by_interest(trajectory: Trajectory, display: Display) -> list[Panel]:
     """Every panel, beginning with the one that the run was most likely made for."""
-    panels = {topic: topic_panels(topic, trajectory, display) for topic in TOPICS}
-    topic = _leading_topic(trajectory)
-    # Euler angles are easier to read than the quaternion, which comes before them.
-    lead = [panels[topic].pop(-1 if topic == "attitude" else 0)] if panels[topic] else []
-    return lead + [panel for rest in panels.values() for panel in rest]
+    lead = _lead(trajectory)(trajectory, display)
+    panels = [panel for topic in TOPICS for panel in topic_panels(topic, trajectory, display)]
+    return sorted(panels, key=lambda panel: lead is None or panel.title != lead.title)
 
 
-def _leading_topic(trajectory: Trajectory) -> str:
+def _lead(trajectory: Trajectory) -> PanelMaker:
     columns = trajectory.columns
     if np.isfinite(columns.get("pointing_error", np.nan)).any():
-        return "control"
+        return quantities.pointing_error
     if "dipole_x" in columns:  # coils and no target: a detumble
-        return "rates"
-    if "lvlh_qw" in columns and not np.diff(np.sign(columns["lvlh_qw"])).any():
-        return "lvlh"  # It librates, and never turns right round in the orbit's frame.
+        return quantities.rates
+    if "potential" in columns:  # a top, whose momentum shows its precession
+        return invariants.momentum
+    lvlh = stacked(trajectory, LVLH)
+    if lvlh is not None and (np.abs(lvlh @ lvlh[0]) > _LIBRATING).all():
+        return quantities.lvlh_angles
     if "ax" in columns or trajectory.w is None:  # a prescribed motion, or a file of attitudes
-        return "attitude"
-    return "rates"
+        return quantities.euler_angles
+    return quantities.rates

@@ -48,6 +48,7 @@ _SETTINGS = {
     "pdf.fonttype": 42,
     "svg.hashsalt": "attsim",
     "text.color": INK,
+    "text.hinting": "no_hinting",  # which halves the time that text takes
     "xtick.color": MUTED,
     "xtick.labelcolor": INK,
     "ytick.color": MUTED,

@@ -137,8 +137,13 @@ def _template(name: str) -> jinja2.Template:
         lstrip_blocks=True,
     )
     environment.filters["clipped"] = _clipped
-    environment.globals.update(version=__version__, table_rows=_TABLE_ROWS)
+    environment.globals.update(version=__version__, table_rows=_TABLE_ROWS, source=_source)
     return environment.get_template(name)
+
+
+def _source(name: str) -> str:
+    """One of our own scripts or style sheets, which need not be compiled as a template."""
+    return Path(__file__).with_name("templates").joinpath(name).read_text("utf-8")
 
 
 def _page(name: str, content: dict[str, Any]) -> bytes:

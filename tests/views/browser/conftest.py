@@ -9,6 +9,8 @@ from contextlib import contextmanager
 import pytest
 from websockets.sync.client import connect
 
+from attsim.views.report.pages import write_run_report
+
 
 class Page:
     """A tab of Chromium, driven over the DevTools protocol."""
@@ -84,6 +86,14 @@ class Page:
                 clickCount=1,
             )
 
+    def point_at(self, selector, place):
+        self.get(selector, "scrollIntoView({block: 'center'})")
+        self.wait_for_frames(1)
+        box = self.get(selector, "getBoundingClientRect().toJSON()")
+        x, y = box["x"] + place * box["width"], box["y"] + box["height"] / 2
+        self.send("Input.dispatchMouseEvent", type="mouseMoved", x=x, y=y)
+        self.wait_for_frames(1)
+
     def wait_for_frames(self, count):
         self.evaluate(
             f"(async () => {{ for (let i = 0; i < {count}; i++)"
@@ -152,3 +162,12 @@ def page(tab):
     tab.wait_for_frames(1)
     assert tab.complaints == []
     assert [url.rsplit("/", 1)[1] for url in tab.requests] == ["report.html"]
+
+
+@pytest.fixture
+def show(page, tmp_path):
+    def open_report(trajectory, **size):
+        write_run_report(tmp_path / "report.html", trajectory)
+        page.open(tmp_path / "report.html", **size)
+
+    return open_report

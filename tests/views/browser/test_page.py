@@ -6,7 +6,7 @@ from PIL import Image
 from scipy.spatial.transform import Rotation
 
 from attsim.views.data.scene import AXIS_LENGTH, AZIMUTH, ELEVATION, HALF_WIDTH
-from attsim.views.report.pages import write_run_report, write_study_report
+from attsim.views.report.pages import write_study_report
 
 MARKUP = '</script></title><img src=x onerror="console.log(1)"> {{ 7 * 7 }} &amp; <!--'
 
@@ -23,15 +23,6 @@ PIXELS_OF_COLOR = """((red, green, blue) => {
       found.push([(i / 4) % width - width / 2, height / 2 - Math.floor(i / 4 / width)]);
   return found.map((point) => point.map((value) => (2 * value) / Math.min(width, height)));
 })"""
-
-
-@pytest.fixture
-def show(page, tmp_path):
-    def open_report(trajectory, **size):
-        write_run_report(tmp_path / "report.html", trajectory)
-        page.open(tmp_path / "report.html", **size)
-
-    return open_report
 
 
 def shown_time(page):
@@ -87,6 +78,24 @@ def test_the_canvas_draws_the_rate_the_momentum_and_a_trace(page, show, spin):
     traced = picture(page)
     page.choose("#trace", "", "change")
     assert picture(page) != traced
+
+
+def test_the_canvas_draws_the_sun_the_field_and_the_target(page, show, mission):
+    show(mission)
+    page.choose("#trace", "", "change")
+    camera = Rotation.from_euler("ZY", [AZIMUTH, -ELEVATION])
+
+    def distance(color, vector):
+        pixels = np.array(page.evaluate(f"{PIXELS_OF_COLOR}{color}"))
+        return np.linalg.norm(pixels - camera.inv().apply(vector)[1:] / HALF_WIDTH, axis=1).min()
+
+    target_z = 1.38 * Rotation.from_rotvec([0.7, 0, 0]).apply([0, 0, 1])
+    for row, phase in ((20, "mode 0, sunlit"), (230, "mode 1, in eclipse")):
+        page.choose("#scrubber", row)
+        assert page.get("#phase") == phase
+        assert distance((230, 159, 0), [0, 1.5, 0]) < 0.01
+        assert distance((86, 180, 233), [-1.4, 0, 0]) < 0.01
+        assert (distance((0, 114, 178), target_z) < 0.04) == (row == 230)
 
 
 def test_a_body_of_parts_is_drawn_as_its_parts(page, show, tumble):
