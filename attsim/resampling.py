@@ -16,7 +16,7 @@ from attsim.interpolation import sample
 if TYPE_CHECKING:
     from attsim.trajectory import Trajectory
 
-_NOTABLE_ERROR, _NOTABLE_RATE_ERROR = 1e-4, 1e-3  # rad, and a share of the greatest rate
+_NOTABLE_ERROR, _NOTABLE_RATE_ERROR = 1e-4, 1e-2  # rad, and a share of the greatest rate
 _WELL_ABOVE, _NOTABLE_TURN = 1.25, 1e-6  # a ratio of rates, and rad
 
 
@@ -84,7 +84,8 @@ def _not_covered(trajectory: Trajectory, time: float) -> str:
 
 def _errors_without_a_row(trajectory: Trajectory, times: np.ndarray) -> tuple[float, float]:
     """By how much the attitude and rate of the rows around these times are missed, if every
-    other row is left out. With all the rows the errors are smaller. NaN if there is no telling.
+    other row is left out. With all the rows a smooth motion is missed by far less, and one with
+    corners by about as much. NaN if there is no telling.
     """
     t, q, w = trajectory.t, trajectory.q, trajectory.w
     before = np.searchsorted(t[1:-1], times)

@@ -92,7 +92,7 @@ class Trajectory:
         row to row, through whole turns if need be. Without rates it turns the shortest way.
 
         The error is estimated by leaving out every other row, and is added to the summary's
-        `attitude_error_estimate`. Above 1e-4 rad, or 0.1% of the greatest rate, there is a
+        `attitude_error_estimate`. Above 1e-4 rad, or 1% of the greatest rate, there is a
         RuntimeWarning, which stays in `notes`. Further columns are interpolated as rates are, or
         held if they mostly stand still, and their error is not estimated.
 

@@ -19,6 +19,7 @@ PARTS = {
     "workers": ("ensembles.two_workers", "two workers against one"),
     "members": ("processes.many_members", "time and memory from 1e5 to 1e6 members"),
     "process": ("processes.whole_process", "the whole command, against a SciPy script"),
+    "waiting": ("waiting.with_all_files", "a run with its figures, against the first release"),
     "compile": ("processes.first_run", "the first run, with an empty cache"),
     "rows": ("processes.many_rows", "memory from 1e6 to 1e7 rows, with 3 GB of temporary files"),
     "conservation": ("conservation.long_runs", "energy and momentum over 1e7 steps"),

@@ -74,7 +74,7 @@ def test_modes_and_eclipses_are_marked_at_any_zoom(page, show, mission):
         assert drawn(page, ".eclipses")[0][0] == pytest.approx(4000, abs=11)
         script = "[...document.querySelector('.plot').querySelectorAll('.mode-name')]"
         assert page.evaluate(f"{script}.map((name) => name.textContent).join()") == names
-        page.drag(PLOT, 0.2, 0.45)
+        page.drag(PLOT, 0.15, 0.45)
 
 
 def test_a_long_run_says_that_it_is_thinned_and_keeps_a_spike(page, show, spin):

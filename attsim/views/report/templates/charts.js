@@ -57,7 +57,7 @@ class Chart {
         { viewBox: `0 0 ${this.box} ${this.box}`, preserveAspectRatio: "none" },
         ...paths.filter(({ d }) => d).map((path) => create("path", path)),
       ),
-      ...this.marks.modeNames(span).map(([share, name]) => create("span", { class: "mode-name", style: `left: ${100 * share}%` }, name)),
+      ...this.marks.modeNames(span, width).map(([share, name]) => create("span", { class: "mode-name", style: `left: ${100 * share}%` }, name)),
     );
     return Math.max(...labels.map((label) => label.length));
   }

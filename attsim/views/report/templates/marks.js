@@ -1,7 +1,7 @@
 // The events, modes and eclipses that every plot marks.
 
 const FULL_HEIGHT_MARKS = 30; // More would hide the curves, so they become ticks along the top.
-const NAMED_MODE = 0.08; // The least share of a plot in which a mode's name fits
+const MODE_NAME_PIXELS = 54;
 
 class Marks {
   constructor(data) {
@@ -29,9 +29,9 @@ class Marks {
   }
 
   /** The name of each mode that has room for it, with the share of the span at which it begins. */
-  modeNames([start, end]) {
+  modeNames([start, end], width) {
     const share = (i) => clamp(((this.modes[i]?.[0] ?? end) - start) / (end - start || 1), 0, 1);
-    return this.modes.flatMap(([, name], i) => (share(i + 1) - share(i) > NAMED_MODE ? [[share(i), name]] : []));
+    return this.modes.flatMap(([, name], i) => (width * (share(i + 1) - share(i)) > MODE_NAME_PIXELS ? [[share(i), name]] : []));
   }
 
   /** In words, the mode at a time and whether the Sun is hidden. */
