@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from attsim.engine import vectors
-from attsim.models import piecewise
+from attsim.models import overshoot, piecewise
 from attsim.models.declarations import (
     Choice,
     Custom,
@@ -22,6 +23,7 @@ from attsim.models.declarations import (
 from attsim.models.member_axis import array
 from attsim.models.model import Checks
 from attsim.models.motion.motion import Rates, bias_key
+from attsim.text import counted
 
 _GAP = 3  # a span this many times the usual one is a gap in the log
 
@@ -52,15 +54,32 @@ class MeasuredRates(Rates):
         message = f"the gyro log ends at {np.max(end):.9g} s; shorten the run, or remove this key"
         yield "/time.duration", problem.time.duration > end * (1 + 1e-14), message
 
-    @cached_property
-    def _pieces(self) -> np.ndarray:
-        times, values = array(self.times), array(self.values)
+    def notes(self) -> Iterator[str]:
+        times, (values, curve) = array(self.times), self._samples
+        if curve != "cubic" or not overshoot.has_uneven_times(times):
+            return
+        if (gaps := _gaps(times)).any():
+            yield (
+                f"the gyro log has {counted(int(gaps.sum()), 'gap')} from t = "
+                f"{times[gaps.argmax()]:.9g} s, each bridged by a straight line"
+            )
+        spline = piecewise.interpolate(times, values, curve)
+        yield from overshoot.overshoot_notes("the gyro log", times, values, spline, gaps)
+
+    @property
+    def _samples(self) -> tuple[np.ndarray, str]:
+        """What the curve goes through, and its kind."""
+        values = array(self.values)
         if self.kind == "rate":
-            return _bridging_gaps(times, values, self.interpolation)
+            return values, self.interpolation
         # The slope of a curve through the summed angles gives back every increment exactly.
         angles = np.cumsum(values, axis=-2) - values[..., :1, :]
-        curve = "linear" if self.interpolation == "hold" else "cubic"
-        return piecewise.derivative(_bridging_gaps(times, angles, curve))
+        return angles, "linear" if self.interpolation == "hold" else "cubic"
+
+    @cached_property
+    def _pieces(self) -> np.ndarray:
+        pieces = _near_samples(array(self.times), *self._samples)
+        return pieces if self.kind == "rate" else piecewise.derivative(pieces)
 
     def on_tape(self, duration: Number) -> vectors.Vector:
         return piecewise.on_tape(self.times, self._pieces, duration) - vectors.vector(self.bias)
@@ -69,12 +88,18 @@ class MeasuredRates(Rates):
         return piecewise.evaluate(array(self.times), piecewise.derivative(self._pieces), t)
 
 
-def _bridging_gaps(times: np.ndarray, values: np.ndarray, interpolation: str) -> np.ndarray:
+def _gaps(times: np.ndarray) -> np.ndarray:
+    spans = np.diff(times)
+    return spans > _GAP * np.median(spans)
+
+
+def _near_samples(times: np.ndarray, values: np.ndarray, interpolation: str) -> np.ndarray:
     """A spline would carry the noise at the edges of a gap far into it, so gaps are straight."""
     pieces = piecewise.interpolate(times, values, interpolation)
     if interpolation != "cubic":
         return pieces
-    spans = np.diff(times)
+    gaps = _gaps(times)
+    pieces = overshoot.restrained(times, values, pieces, gaps)
     straight = np.zeros_like(pieces)
     straight[..., :2, :] = piecewise.interpolate(times, values, "linear")
-    return np.where((spans > _GAP * np.median(spans))[..., None, None], straight, pieces)
+    return np.where(gaps[..., None, None], straight, pieces)

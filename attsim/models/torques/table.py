@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from attsim.engine import vectors
-from attsim.models import piecewise
+from attsim.models import overshoot, piecewise
 from attsim.models.declarations import (
     Choice,
     Matrix,
@@ -14,6 +14,7 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.member_axis import array
 from attsim.models.state import State
 from attsim.models.torques.torque import Torque, frame_key
 
@@ -34,6 +35,15 @@ class Table(Torque):
     )
     frame: str = frame_key()
 
+    def notes(self) -> list[str]:
+        times, values = array(self.times), array(self.values)
+        if self.interpolation != "cubic" or not overshoot.has_uneven_times(times):
+            return []
+        spline = piecewise.interpolate(times, values, "cubic")
+        return overshoot.overshoot_notes("the torque table", times, values, spline)
+
     def in_body(self, state: State) -> vectors.Vector:
         pieces = piecewise.interpolate(self.times, self.values, self.interpolation)
+        if self.interpolation == "cubic":
+            pieces = overshoot.restrained(array(self.times), array(self.values), pieces)
         return state.to_body(piecewise.on_tape(self.times, pieces, state.duration), self.frame)
