@@ -1,3 +1,4 @@
+import os
 import sys
 from itertools import pairwise
 from pathlib import Path
@@ -24,9 +25,9 @@ def root():
 @pytest.fixture(scope="session")
 def data():
     """Public files written by others, which are read in place and never committed."""
-    folder = ROOT.parent / "shared" / "data"
+    folder = Path(os.environ.get("ATTSIM_PUBLIC_DATA") or ROOT.parent / "shared" / "data")
     if not folder.is_dir():
-        pytest.skip("the public data files are not in ../shared/data")
+        pytest.skip("set ATTSIM_PUBLIC_DATA to the folder of the files in docs/validation.md")
     return folder
 
 

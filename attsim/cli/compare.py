@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from attsim.cli import status
-from attsim.cli.options import Columns, Inverse, Units, quantity
-from attsim.cli.reading import read
+from attsim.cli.options import quantity
+from attsim.cli.reading import Reading, read, with_reading_flags
 from attsim.cli.terminal import note, say, table
 from attsim.text import counted
 
@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from attsim.analysis.compare.wording import Figures
 
 
+@with_reading_flags
 def compare_command(
     result: Annotated[
         Path, Argument(metavar="RESULT", help="A trajectory file or a run's folder.")
@@ -39,17 +40,16 @@ def compare_command(
             "first row.",
         ),
     ] = None,
-    column: Columns = None,
-    unit: Units = None,
-    inverse: Inverse = False,
     as_json: Annotated[bool, Option("--json", help="Print the outcome as JSON.")] = False,
     plot: Annotated[
         Path | None, Option(metavar="FILE", help="Plot error against time: .png, .svg or .pdf.")
     ] = None,
+    *,
+    reading: Reading,
 ) -> None:
     """Compare a trajectory with a reference; say why they differ.
 
-    --column, --unit and --inverse describe the reference. The exit status is 1 if it fails.
+    The flags from --column on describe the reference. The exit status is 1 if it fails.
 
     \b
     Examples:
@@ -57,7 +57,8 @@ def compare_command(
       attsim compare outputs/slew flight.aem --attitude-tol "0.1 deg" --overlap --plot error.png
       attsim compare outputs/spin rig.csv --column t=1 --unit t=ms --unit rate=deg/s
     """
-    from attsim.analysis.compare.comparison import compare
+    from attsim.analysis.compare.alignment import align, on_result_clock
+    from attsim.analysis.compare.comparison import compare_aligned
     from attsim.results.folder import json_text
 
     tolerances = (
@@ -65,14 +66,11 @@ def compare_command(
         quantity("--rate-tol", rate_tol, "rate"),
     )
     offset = quantity("--time-offset", time_offset, "time")
-    comparison = compare(
-        read(result),
-        read(reference, column, unit, inverse),
-        attitude_tol=tolerances[0],
-        rate_tol=tolerances[1],
-        overlap=overlap,
-        time_offset=offset,
-    )
+    ours, theirs = read(result), read(reference, reading)
+    # A span that is cut from a reference keeps its place in time, if the result reaches there.
+    alignment = align(ours, theirs, offset, own_times=reading["start"] is not None)
+    theirs = on_result_clock(ours, theirs, alignment)
+    comparison = compare_aligned(ours, theirs, alignment, *tolerances, overlap)
     for warning in comparison.warnings:
         note(f"warning: {warning}")
     if as_json:

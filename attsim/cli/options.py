@@ -29,27 +29,6 @@ Overrides = Annotated[
 ]
 NoPlots = Annotated[bool, Option("--no-plots", help="Skip the plots and the report.")]
 
-Columns = Annotated[
-    list[str] | None,
-    Option(
-        "--column",
-        metavar="NAME=SOURCE",
-        help="Where a table keeps NAME (t qw qx qy qz wx wy wz): a header, or a column number "
-        "from 1. Repeatable.",
-    ),
-]
-Units = Annotated[
-    list[str] | None,
-    Option(
-        "--unit",
-        metavar="KIND=UNIT",
-        help="A unit that a table does not state, such as t=ns or rate=deg/s. Repeatable.",
-    ),
-]
-Inverse = Annotated[
-    bool, Option("--inverse", help="The file's attitude is world to body, not body to world.")
-]
-
 
 def quantity(flag: str, text: str | None, kind: str) -> float | None:
     """A number with or without a unit, in SI."""

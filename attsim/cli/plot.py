@@ -10,14 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
-from attsim.cli.options import Columns, Inverse, Units
-from attsim.cli.reading import read, warn_if_unfinished
+from attsim.cli.reading import Reading, read, warn_if_unfinished, with_reading_flags
 from attsim.cli.terminal import note, say
 
 if TYPE_CHECKING:
     from attsim.trajectory import Trajectory
 
 
+@with_reading_flags
 def plot_command(
     sources: Annotated[
         list[Path], Argument(metavar="TRAJECTORY...", help="Trajectory files or runs' folders.")
@@ -41,13 +41,12 @@ def plot_command(
     animate: Annotated[
         Path | None, Option(metavar="FILE.gif", help="Also write a film of the body turning.")
     ] = None,
-    column: Columns = None,
-    unit: Units = None,
-    inverse: Inverse = False,
+    *,
+    reading: Reading,
 ) -> None:
     """Plot runs or trajectory files. Several are overlaid.
 
-    --column, --unit and --inverse describe every file but those that `attsim run` wrote.
+    The flags from --column on describe every file. Among several, runs are read as they are.
 
     \b
     Examples:
@@ -61,7 +60,7 @@ def plot_command(
     from attsim.views.figures.run import show_figures, write_figures
 
     display = Display(sequence, axes.lower(), degrees)
-    trajectories = _read_all(sources, column, unit, inverse)
+    trajectories = _read_all(sources, reading)
     if animate is not None:
         from attsim.views.animation.gif import check_animation, write_animation
 
@@ -80,14 +79,12 @@ def plot_command(
         note("warning: Cannot open windows: there is no display, or no toolkit such as Tk or Qt.")
 
 
-def _read_all(
-    sources: Sequence[Path], column: Columns, unit: Units, inverse: bool
-) -> list[Trajectory]:
+def _read_all(sources: Sequence[Path], reading: Reading) -> list[Trajectory]:
     """Those that share a name, such as two runs of one scenario, are named by their paths."""
     trajectories = []
     for source in sources:
         as_written = len(sources) > 1 and _run_folder(source) is not None
-        trajectories.append(read(source) if as_written else read(source, column, unit, inverse))
+        trajectories.append(read(source) if as_written else read(source, reading))
         warn_if_unfinished(source, trajectories[-1])
     names = Counter(one.name for one in trajectories)
     paths = [source.resolve().parts for source in sources]

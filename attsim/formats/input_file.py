@@ -3,21 +3,40 @@
 from __future__ import annotations
 
 import io
+import re
 from collections.abc import Iterator
-from contextlib import contextmanager
 from functools import cached_property
 from pathlib import Path
+from typing import NamedTuple
 
 from attsim.errors import InputError
 from attsim.files import SNIFF_BYTES, decoded, plain_lines
+from attsim.formats.options import ReadOptions
 from attsim.limits import LINE_CHARACTERS
+
+DROP_ADVICE = "; to read the rest, pass --drop-bad-rows"
+
+
+class BadRow(NamedTuple):
+    """A faulty row that was put off, and the times between which it lies."""
+
+    place: str
+    cause: str
+    fault: str
+    earliest: float
+    latest: float
 
 
 class Source:
-    """A file that is read once from start to end, so a pipe will do."""
+    """A file that is read once from start to end, so a pipe will do.
 
-    def __init__(self, path: Path, stream: io.BufferedReader) -> None:
-        self.path, self.stream = path, stream
+    It carries what the user said about it, and gathers what its reader has to say.
+    """
+
+    def __init__(self, path: Path, stream: io.BufferedReader, options: ReadOptions) -> None:
+        self.path, self.stream, self.options = path, stream, options
+        self.notes: list[str] = []
+        self.bad_rows: list[BadRow] = []
         self.magic = stream.peek(SNIFF_BYTES)[:SNIFF_BYTES]
 
     @cached_property
@@ -40,9 +59,12 @@ class Source:
         """All the text, each piece with the number of its first line."""
         line, piece = 1, self.opening
         while piece:
-            if "\0" in piece:
+            if "\0" in piece and not self.options.puts_off_faults:
                 line += piece.count("\n", 0, piece.index("\0"))
-                raise self.error(line, "there are zero bytes here: the file is damaged or not text")
+                fault = "there are zero bytes here: the file is damaged or not text"
+                raise self.error(line, fault + DROP_ADVICE * (b"\0" not in self.magic[:64]))
+            if "\0" in piece:  # a logger that loses power leaves these; they spoil their row
+                piece = re.sub("\0+", "?", piece)
             yield line, piece
             line += piece.count("\n")
             piece = self._next_piece()
@@ -66,16 +88,8 @@ class Source:
     def error(self, line: int, message: str) -> InputError:
         return InputError(f"{self.path}, line {line}: {message}")
 
-
-@contextmanager
-def about(subject: object) -> Iterator[None]:
-    """Put a file's name, or a place in it, ahead of the messages raised inside."""
-    try:
-        yield
-    except InputError as error:
-        raise InputError(f"{subject}: {error}") from None
-
-
-def shown(text: str) -> str:
-    """A file's own text, made fit for a message."""
-    return "".join(character if character.isprintable() else "?" for character in text[:60])
+    def cut_short(self, line: int, fault: str) -> None:
+        """The file ends too soon. Its rows so far are read only if the user asks for that."""
+        if not self.options.drop_bad_rows:
+            raise self.error(line, fault + DROP_ADVICE)
+        self.notes.append(f"line {line}: {fault}")

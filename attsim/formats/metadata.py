@@ -7,11 +7,14 @@ from collections.abc import Mapping
 from dataclasses import replace
 from urllib.parse import parse_qsl, urlencode
 
-from attsim.formats.input_file import shown
+from attsim.formats.messages import shown
 from attsim.formats.time.dates import format_epoch
 from attsim.trajectory import Trajectory
 
-_NAMES = ("time_system", "world_frame", "body_frame")
+_NAMES = (
+    *("time_system", "world_frame", "body_frame", "frame_epoch"),
+    *("object_name", "object_id", "central_body"),
+)
 _TAG = re.compile(r"\b(?:attsim|segment)\[([^\]\s]*)\]", re.IGNORECASE)
 
 

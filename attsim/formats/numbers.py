@@ -6,18 +6,22 @@ import math
 import re
 import unicodedata
 from contextlib import suppress
+from fractions import Fraction
 from itertools import chain
 
 import numpy as np
 import orjson
 
 from attsim.errors import InputError
+from attsim.units import factor
 
 _SPELLINGS = str.maketrans(dict.fromkeys("\u2212\u2010\u2011\u2012\u2013", "-") | {",": "."})
 _NUMBER = re.compile(
     r"[-+\u2212\u2010-\u2013]?(?:(?:\d+(?:\.\d*|,\d+)?|[.,]\d+)(?:[ed][-+\u2212]?\d+)?|nan|inf)",
     re.IGNORECASE,
 )
+_DIGITS = r"(?:\d{1,30}(?:[.,]\d{0,40})?|\.\d{1,40})(?:[eE][-+]?\d{1,2})?"
+_FACTOR = re.compile(rf"\s*([-+]?{_DIGITS})(?:\s*/\s*({_DIGITS}))?[\s*]*(.*?)\s*", re.ASCII | re.S)
 
 
 def is_number(cell: str) -> bool:
@@ -45,6 +49,16 @@ def number(cell: str) -> float:
     return value
 
 
+def number_or_nan(cell: str) -> float:
+    try:
+        return float(cell)
+    except ValueError:
+        try:
+            return float(plain_number(cell))
+        except ValueError:
+            return np.nan
+
+
 def numbers(cells: list[str]) -> list[float]:
     """`number` of each cell, quickly where they are all plain."""
     with suppress(ValueError):
@@ -52,6 +66,27 @@ def numbers(cells: list[str]) -> list[float]:
         if math.isfinite(sum(values)):
             return values
     return list(map(number, cells))
+
+
+def split_factor(text: str) -> tuple[Fraction | None, str]:
+    """`1/131 deg/s` as its number, if it begins with one, and the rest."""
+    match = _FACTOR.fullmatch(text) if len(text) < 200 else None
+    divisor = match and Fraction(plain_number(match[2] or "1"))
+    if not match or not divisor:
+        return None, text.strip()
+    return Fraction(plain_number(match[1])) / divisor, match[3]
+
+
+def unit_factor(unit: str, kind: str) -> float:
+    """The size in SI of a unit that may carry a factor. That of a `quaternion` is only a factor."""
+    count, name = split_factor(unit)
+    if count == 0 or (kind == "quaternion" and (count is None or name)):
+        raise InputError(f"{unit[:40]!r} needs a factor other than zero, such as 0.001 or 1/16384")
+    if kind == "quaternion":
+        return float(count or 1)
+    return (
+        float(count) * factor(name, kind) if count and name[:1] not in "/" else factor(unit, kind)
+    )
 
 
 def parse_plain_rows(text: str, width: int) -> np.ndarray | None:

@@ -7,45 +7,69 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from attsim.errors import InputError
-from attsim.formats import stk
 from attsim.formats.aem import kvn, xml
 from attsim.formats.input_file import Source
+from attsim.formats.logs import ros, spice, ulog
+from attsim.formats.options import ReadOptions
+from attsim.formats.stk import reader as stk
+from attsim.formats.stk.writer import StkWriter
 from attsim.formats.table import csv, npz, parquet, tum
-from attsim.formats.table.columns import Hints
-from attsim.formats.table.text import Table
+from attsim.formats.table.base import Table
 from attsim.formats.writing import Writer
 from attsim.trajectory import Trajectory
 
 
 @dataclass(frozen=True)
 class Format:
-    """A format either holds a table, which hints can explain, or reads itself."""
+    """A format either holds a table, which options can explain, or reads itself.
 
-    extensions: tuple[str, ...]
-    writer: type[Writer]
+    `takes` names those of the options `topic`, `kernel` and `object` that it has a use for.
+    """
+
+    extensions: tuple[str, ...] = ()
+    writer: type[Writer] | None = None
     recognizes: Callable[[Source], bool] | None = None
-    open_table: Callable[[Source, Hints], Table] | None = None
+    open_table: Callable[[Source], Table] | None = None
     read: Callable[[Source], Trajectory] | None = None
+    takes: tuple[str, ...] = ()
+
+    def ignored(self, options: ReadOptions) -> list[str]:
+        notes = [
+            f"ignored the {name} that was given: this format has none"
+            for name in ("topic", "kernel", "object")
+            if getattr(options, name) and name not in self.takes
+        ]
+        if self.read and (options.columns or options.units):
+            notes.append("ignored the columns and units that were given: this is not a table")
+        return notes
 
 
 # The binary formats are asked first, since the others look at the file as text.
 FORMATS = {
-    "csv": Format((".csv",), csv.CsvWriter, open_table=csv.open_table),
+    "csv": Format((".csv",), csv.CsvWriter, open_table=csv.open_table, takes=("topic",)),
     "npz": Format((".npz",), npz.NpzWriter, npz.recognizes, npz.open_table),
     "parquet": Format(
         (".parquet", ".pq"), parquet.ParquetWriter, parquet.recognizes, parquet.open_table
     ),
-    "aem-xml": Format((".xml",), xml.XmlWriter, xml.recognizes, read=xml.read),
-    "aem": Format((".aem", ".kvn"), kvn.KvnWriter, kvn.recognizes, read=kvn.read),
-    "stk": Format((".a",), stk.StkWriter, stk.recognizes, read=stk.read),
+    "ulog": Format(recognizes=ulog.recognizes, open_table=ulog.open_table, takes=("topic",)),
+    "ros": Format(recognizes=ros.recognizes, open_table=ros.open_table, takes=("topic", "object")),
+    "ck": Format(recognizes=spice.recognizes, read=spice.read, takes=("kernel", "object")),
+    "aem-xml": Format((".xml",), xml.XmlWriter, xml.recognizes, read=xml.read, takes=("object",)),
+    "aem": Format(
+        (".aem", ".kvn"), kvn.KvnWriter, kvn.recognizes, read=kvn.read, takes=("object",)
+    ),
+    "stk": Format((".a",), StkWriter, stk.recognizes, read=stk.read),
     "tum": Format((".tum",), tum.TumWriter),
 }
-WRITABLE = {name: entry.extensions[0] for name, entry in FORMATS.items()}
+WRITABLE = {name: entry.extensions[0] for name, entry in FORMATS.items() if entry.writer}
 
 _FOREIGN = {
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
+    b"\x28\xb5\x2f\xfd": "is compressed with zstd; unpack it first",
     b"\xd0\xcf\x11\xe0": "is an Excel workbook; save it as CSV",
-    b"ULog": "is a PX4 log; export it with ulog2csv, and use the vehicle_attitude file",
+    b"\xa3\x95\x80": "is an ArduPilot log; export its ATT or IMU messages as CSV",
+    b"DAF/SPK": "is a SPICE SPK, which holds positions; attitudes are in a CK",
+    b"DAFETF NAIF DAF": "is a SPICE transfer file; make it a binary kernel with NAIF's tobin",
     b"MATLAB 5.0 MAT": "is a MATLAB file; save a table from it with writetable",
     b"MATLAB 7.3 MAT": "is a MATLAB file; save a table from it with writetable",
     b"\x89HDF": "is an HDF5 file; export a table from it as CSV",
@@ -63,15 +87,15 @@ def format_of(source: Source) -> Format:
     return next(known, FORMATS["csv"])
 
 
-def format_for(path: Path, name: str | None) -> Format:
-    """The format to write: the one named, or else the one that the extension implies."""
+def writer_for(path: Path, name: str | None) -> type[Writer]:
+    """That of the format named, or else of the one that the extension implies."""
     wanted = path.suffix.lower() if name is None else name.lower().replace("_", "-")
     for own, entry in FORMATS.items():
-        if wanted == own or "." + wanted.removeprefix(".") in entry.extensions:
-            return entry
+        if entry.writer and (wanted == own or "." + wanted.removeprefix(".") in entry.extensions):
+            return entry.writer
     if name is not None:
-        raise InputError(f"{name!r} is not a format to write; use {', '.join(FORMATS)}")
+        raise InputError(f"{name!r} is not a format to write; use {', '.join(WRITABLE)}")
     raise InputError(
         f"{path}: the extension names no format; use {', '.join(WRITABLE.values())}, "
-        f"or pass --to with one of {', '.join(FORMATS)}"
+        f"or pass --to with one of {', '.join(WRITABLE)}"
     )

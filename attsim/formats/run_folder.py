@@ -9,7 +9,7 @@ from typing import Any
 
 from attsim.errors import InputError
 from attsim.files import read_text
-from attsim.formats.input_file import about
+from attsim.formats.messages import about
 from attsim.formats.metadata import labelled
 from attsim.formats.registry import WRITABLE
 from attsim.formats.row_checks import noted

@@ -16,7 +16,7 @@ from typing import IO
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.table.columns import GROUPS
+from attsim.formats.column_groups import GROUPS
 from attsim.formats.time.dates import EXACT
 from attsim.trajectory import Trajectory, keep_rows
 
@@ -39,6 +39,7 @@ class Writer:
         self.stream = resources.enter_context(path.open("wb"))
         self.rows = 0
         self.segment = 0
+        self.notes: list[str] = []  # warnings of what the format could not hold
         self._names: list[str] | None = None
 
     def write(self, block: Trajectory) -> None:

@@ -117,7 +117,7 @@ class _Job:
                     if not rows:
                         raise
                     interrupt = error
-        warnings = [*self.scenario.notes, *run.summary["warnings"], *self._warnings]
+        warnings = [*self.scenario.notes, *run.summary["warnings"], *writer.notes, *self._warnings]
         self.summary = {**run.summary, "warnings": warnings, "reference": None}
         if interrupt is not None:
             self.summary.update(rows=rows, final_time=final_time)

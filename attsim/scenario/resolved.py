@@ -85,7 +85,7 @@ def _time(scenario: Scenario, defaults: bool) -> dict[str, Any]:
     if defaults and sample is None and time.times is None:
         sample = time.interval
     if scenario.epoch_ns is not None:
-        from attsim.formats.dates import format_epoch
+        from attsim.formats.time.dates import format_epoch
 
         epoch = format_epoch(scenario.epoch_ns)
     spans = {"duration": float(time.duration), "sample": sample and float(sample)}
@@ -93,7 +93,8 @@ def _time(scenario: Scenario, defaults: bool) -> dict[str, Any]:
 
 
 def _reference(reference: Reference) -> dict[str, Any]:
-    keys = dict(vars(reference), file=str(reference.file))
+    keys: dict[str, Any] = dict(vars(reference), file=str(reference.file))
+    keys |= {**keys.pop("file_keys"), "rate_bias": list(reference.rate_bias or ())}
     tolerance = {name: keys.pop(f"{name}_tolerance") for name in ("attitude", "rate")}
     return _without_empty(keys | {"tolerance": _without_empty(tolerance)})
 

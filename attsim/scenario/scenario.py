@@ -22,11 +22,19 @@ class Reference:
     file: Path
     attitude_tolerance: float | None = None
     rate_tolerance: float | None = None
-    columns: Mapping[str, str] | None = None
-    units: Mapping[str, str] | None = None
+    file_keys: Mapping[str, Any] = field(default_factory=dict)  # for `read_trajectory`
     inverse: bool = False
     time_offset: float | None = None
     overlap: bool = False
+    rate_bias: tuple[float, ...] | None = None
+
+    @property
+    def columns(self) -> Mapping[str, str] | None:
+        return self.file_keys.get("columns")
+
+    @property
+    def units(self) -> Mapping[str, str] | None:
+        return self.file_keys.get("units")
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -60,7 +60,7 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
 def _epoch(epoch_ns: int | None) -> str | None:
     if epoch_ns is None:
         return None
-    from attsim.formats.dates import format_epoch
+    from attsim.formats.time.dates import format_epoch
 
     return format_epoch(epoch_ns)
 

@@ -34,8 +34,7 @@ def test_a_reference_on_another_clock_is_explained_and_mended(attsim, scenario, 
     reference = {"file": spin_table(times=(0.5, 0.8, 1.4, 1.9, 2.5)), "overlap": True}
     done = attsim("check", scenario(reference=reference))
     assert done.status == 1 and "first rows" in done.out
-    assert "shifted in time by 0.5 s. Try --time-offset 0." in done.out
-    assert "`time_offset`" in done.out
+    assert "shifted in time by 0.5 s. Try `time_offset: 0`." in done.out
     assert attsim("check", scenario(reference=reference | {"time_offset": 0})).status == 0
 
 

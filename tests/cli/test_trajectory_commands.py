@@ -99,3 +99,16 @@ def test_a_plot_of_nothing_in_common_is_still_a_failed_comparison(attsim, spin_t
     file = spin_table()
     done = attsim("compare", file, file, "--time-offset", 50, "--plot", "error.png")
     assert done.status == 1 and "error.png was not written" in done.err
+
+
+def test_a_span_of_a_reference_keeps_its_place_in_time(attsim, spin_table):
+    whole = spin_table()
+    done = attsim("compare", whole, whole, "--start", "0.5", "--stop", "1.5")
+    assert done.status == 0 and "2 samples" in done.out
+
+
+def test_convert_takes_the_reading_flags_and_warns_of_a_frame(attsim):
+    Path("q.txt").write_text("# attsim[world_frame=lab]\nqw,qx,qy,qz\n1,0,0,0\n0,0,0,0\n0,1,0,0\n")
+    done = attsim("convert", "q.txt", "q.a", "--interval", "4 Hz", "--drop-bad-rows")
+    assert "dropped 1 bad row" in done.err and "warning: q.a: STK has no axes" in done.err
+    assert "\n0.5 1.0 0.0 0.0 0.0\n" in Path("q.a").read_text()

@@ -1,3 +1,6 @@
+import re
+import shlex
+
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
@@ -31,6 +34,46 @@ def refusal(read):
         return str(caught.value)
 
     return message
+
+
+@pytest.fixture
+def follow(saved):
+    """Reads as a user would, who adds the first flags that each refusal offers."""
+
+    def read_by_advice(content, name="file.txt", choice=0):
+        path, keys = content if hasattr(content, "exists") else saved(content, name), {}
+        for _ in range(4):
+            try:
+                found = read_trajectory(path, **keys)
+            except InputError as error:
+                offers = [words for words in OFFER.findall(str(error)) if "SOURCE" not in words]
+                keys = with_flags(keys, offers[choice % len(offers)])
+            else:
+                assert keys, "nothing was refused"
+                return found
+        raise AssertionError(f"the advice led nowhere: {keys}")
+
+    return read_by_advice
+
+
+FLAG = r"""--(?:drop-bad-rows|inverse|[a-z]+ (?:"[^"]*"|[^\s,;]*[^\s,;.]))"""
+OFFER = re.compile(f"{FLAG}(?: {FLAG})*")
+
+
+def with_flags(keys, flags):
+    for flag in re.findall(FLAG, flags):
+        name, *value = shlex.split(flag[2:])
+        if name in ("column", "unit"):
+            keys = keys | {f"{name}s": keys.get(f"{name}s", {}) | dict([value[0].split("=")])}
+        else:
+            keys = keys | {name.replace("-", "_"): value[0] if value else True}
+    return keys
+
+
+@pytest.fixture
+def follow_note(read):
+    """Reads again with the flags that the last note offers."""
+    return lambda text: read(text, **with_flags({}, " ".join(OFFER.findall(read(text).notes[-1]))))
 
 
 @pytest.fixture(scope="session")

@@ -62,8 +62,9 @@ def test_aem(data, angle_from, name, attitude):
     path = data / "aem" / "valid" / name
     (stamps, values), found = aem_rows(path), read_trajectory(path)
     assert found.epoch_ns == stamps[0] and found.time_system == "UTC"
-    assert_allclose(found.t, [(stamp - stamps[0]) / 1e9 for stamp in stamps], rtol=1e-15)
-    assert angle_from(found, attitude(np.array(values))) < 1e-14
+    useable = slice(1, -1) if name == "AEMExample04.txt" else slice(None)
+    assert_allclose(found.t, [(stamp - stamps[0]) / 1e9 for stamp in stamps[useable]], rtol=1e-15)
+    assert angle_from(found, attitude(np.array(values[useable]))) < 1e-14
 
 
 def test_aem_whose_segments_overlap(data, angle_from):

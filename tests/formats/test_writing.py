@@ -1,4 +1,6 @@
+import doctest
 from dataclasses import replace
+from importlib import import_module
 
 import ccsds_ndm
 import numpy as np
@@ -26,8 +28,9 @@ def test_round_trip(tmp_path, motion, name, labels):
         given = Trajectory(motion.t - 1, motion.q, motion.w, motion.columns)
     found = through(name, given, tmp_path)
     assert_allclose(found.t, given.t, rtol=0, atol=2e-16 if "aem" in name else 0)
-    assert_array_equal(found.q, given.q)
-    assert found.w is None if name == "tum" else np.allclose(found.w, given.w, 4e-16, 0)
+    assert_allclose(found.q, given.q, rtol=5e-16 if "aem" in name else 0)  # it has 16 digits
+    rate_tolerance = 1e-15 if "aem" in name else 4e-16
+    assert found.w is None if name == "tum" else np.allclose(found.w, given.w, rate_tolerance, 0)
     assert [getattr(found, key) for key in LABELS] == [getattr(given, key) for key in LABELS]
     assert not found.notes
     if name in ("csv", "npz", "parquet"):
@@ -58,7 +61,7 @@ def test_blocks_join(tmp_path, motion, name):
         for rows in (slice(0, 7), slice(7, 7), slice(7, 12)):
             writer.write(Trajectory(motion.t[rows], motion.q[rows]))
         assert not path.exists()
-    assert_array_equal(read_trajectory(path).q, motion.q)
+    assert_allclose(read_trajectory(path).q, motion.q, rtol=5e-16 if "aem" in name else 0)
 
 
 @pytest.mark.parametrize("odd", [np.nan, np.inf])
@@ -117,3 +120,10 @@ def test_version_1_samples_open(root, name):
     assert name == "tum" or np.allclose(found.w, [0, 0, 0.5], 1e-15, 0)
     labels = [1_709_294_400_000_000_001, "TAI", "EME2000", "SC_BODY_1", (2,)]
     assert [getattr(found, key) for key in LABELS] == labels
+
+
+@pytest.mark.parametrize("module", ["formats", "analysis.compare.comparison"])
+def test_the_examples_in_docstrings(module, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    failed, tried = doctest.testmod(import_module(f"attsim.{module}"))
+    assert tried and not failed

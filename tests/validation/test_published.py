@@ -10,6 +10,27 @@ ADAPTIVE = ("taylor", "dop853")
 EARTH_RATE = 7.292115e-5
 EUROC_BIAS = [-0.002153, 0.020744, 0.075806]
 
+# From NASA's NESC 6-DOF check-cases (NESC-RP-12-00770), atmospheric case 2, simulator 01, as
+# carried by nasa/simupy-flight. Each row has the time and the longitude, then yaw, pitch and
+# roll, then the body rates, in s and deg.
+NESC_BRICK = [
+    (
+        [10, 2.12654e-6],
+        [-4.3213363679, 3.7413374739, -66.0190032438],
+        [-2.4189022218, -23.5525695195, 28.1285926300],
+    ),
+    (
+        [20, 1.701662e-5],
+        [-6.3696938240, 4.0598297680, 4.1383179965],
+        [-5.4227346799, 22.7159305765, 28.6082817472],
+    ),
+    (
+        [30, 5.745522e-5],
+        [-4.2893550393, -3.8196549205, -56.1513075966],
+        [12.6183907757, -17.3974747618, 31.1195888868],
+    ),
+]
+
 JEOD_ORBIT = {
     "position": [-4292653.41, 955168.47, 5139356.57],
     "velocity": [109.649663, -7527.726490, 1484.521489],
@@ -35,14 +56,17 @@ JEOD_10A_STARTS = {
 }
 
 
+def nesc_attitude(t, longitude, local):
+    """NASA's yaw, pitch and roll are from the turning local frame."""
+    turned = Rotation.from_rotvec(np.outer(EARTH_RATE * t + np.radians(longitude), [1, 0, 0]))
+    return turned * Rotation.from_euler("ZYX", np.column_stack(local), degrees=True)
+
+
 def read_nesc(path):
-    """Time, attitude and rate in deg/s. The file's angles are from the turning local frame."""
+    """Time, attitude and rate in deg/s."""
     table = np.genfromtxt(path, delimiter=",", names=True)
     local = [table[f"eulerAngle_deg_{axis}"] for axis in ("Yaw", "Pitch", "Roll")]
-    turned = EARTH_RATE * table["time"] + np.radians(table["longitude_deg"])
-    attitude = Rotation.from_rotvec(np.outer(turned, [1, 0, 0])) * Rotation.from_euler(
-        "ZYX", np.column_stack(local), degrees=True
-    )
+    attitude = nesc_attitude(table["time"], table["longitude_deg"], local)
     rate = [table[f"bodyAngularRateWrtEi_deg_s_{axis}"] for axis in ("Roll", "Pitch", "Yaw")]
     return table["time"], attitude, np.column_stack(rate)
 
@@ -64,9 +88,12 @@ def test_nesc_brick(brick, data, within, simulator, rate_bound, angle_bound):
     within(np.degrees((attitude.inv() * brick.rotation).magnitude()), angle_bound, "deg")
 
 
-def test_nesc_brick_final_rate(brick, within):
-    published = [12.618390775916, -17.397474761612, 31.119588886945]
-    within(np.degrees(brick.w[-1]) - published, 1e-8, "deg/s")
+def test_nesc_brick_without_the_files(brick, within):
+    t, longitude, *rest = np.array([np.concatenate(row) for row in NESC_BRICK]).T
+    rows = np.searchsorted(brick.t, t - 1e-6)
+    within(np.linalg.norm(np.degrees(brick.w[rows]).T - rest[3:], axis=0), 1e-8, "deg/s")
+    published = nesc_attitude(t, longitude, rest[:3])
+    within(np.degrees((published.inv() * brick.rotation[rows]).magnitude()), 1e-7, "deg")
 
 
 @pytest.mark.parametrize("method", ADAPTIVE)

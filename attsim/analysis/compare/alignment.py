@@ -61,16 +61,31 @@ def _time_systems(result: Trajectory, reference: Trajectory) -> tuple[str, str]:
     return result.time_system or "UTC", reference.time_system or "UTC"
 
 
-def frame_warnings(result: Trajectory, reference: Trajectory) -> list[str]:
-    """What the two files name differently. Nothing is converted."""
-    pairs = {
-        "time systems": (result.time_system, reference.time_system),
-        "world frames": (result.world_frame, reference.world_frame),
-        "body frames": (result.body_frame, reference.body_frame),
-    }
-    return [
+def label_warnings(result: Trajectory, reference: Trajectory, alignment: Alignment) -> list[str]:
+    """What the two name differently, and could not be converted."""
+    from attsim.formats import frames
+    from attsim.formats.time.systems import can_convert, standard_name
+
+    ours, theirs = _time_systems(result, reference)
+    differences: dict[str, tuple[str, ...]] = {}
+    warnings = []
+    are_named, are_dated = result.time_system and reference.time_system, alignment.by == "epoch"
+    if (are_named or are_dated) and standard_name(ours) != standard_name(theirs):
+        if not (are_dated and can_convert(ours, theirs)):
+            differences["time systems"] = ours, theirs
+        elif not are_named:
+            role, other = ("reference", ours) if result.time_system else ("result", theirs)
+            warnings.append(
+                f"The {role} names no time system, so its dates were taken as UTC and converted "
+                f"to meet those in {other}."
+            )
+    if result.world_frame and reference.world_frame and not frames.same_world(result, reference):
+        differences["world frames"] = tuple(map(frames.world_described, (result, reference)))
+    bodies = result.body_frame or "", reference.body_frame or ""
+    if all(bodies) and frames.spelling(bodies[0]) != frames.spelling(bodies[1]):
+        differences["body frames"] = bodies
+    return warnings + [
         f"The {what} differ: {ours} in the result, {theirs} in the reference. "
         "Nothing was converted."
-        for what, (ours, theirs) in pairs.items()
-        if ours and theirs and ours.casefold() != theirs.casefold()
+        for what, (ours, theirs) in differences.items()
     ]

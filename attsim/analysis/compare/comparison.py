@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from attsim.analysis.compare import failures, wording
-from attsim.analysis.compare.alignment import Alignment, align, frame_warnings, on_result_clock
+from attsim.analysis.compare.alignment import Alignment, align, label_warnings, on_result_clock
 from attsim.errors import InputError
 from attsim.interpolation import Samples, sample
 from attsim.text import html_table
@@ -97,7 +97,16 @@ def compare(
 
     The result is interpolated where it has no row. It must cover the whole reference unless
     `overlap` is set. `time_offset` seconds are added to the reference's times; without it the two
-    are aligned by their epochs if both have one, and otherwise by their first rows.
+    are aligned by their epochs if both have one, and otherwise by their first rows. Epochs in
+    UTC, TAI, TT, GPS and TDB are converted.
+
+    The tolerances are in rad and rad/s. The outcome is true if it passed, and has `t`,
+    `attitude_error` and `rate_error` of shape (n,), for the n rows compared.
+
+    >>> t, w = np.array([0.0, 1.0]), np.array([[0, 0, 0.5], [0, 0, 0.75]])
+    >>> outcome = compare(Trajectory(t, w=w), Trajectory(t, w=2 * w), rate_tol=0.6)
+    >>> outcome.passed, outcome.rate_error.tolist(), outcome.first_failure_time
+    (False, [0.5, 0.75], 1.0)
     """
     result, reference = _trajectory(result), _trajectory(reference)
     alignment = align(result, reference, time_offset)
@@ -147,7 +156,8 @@ def _measured(
         *rate.faults(),
     ]
     gaps = [*failures.uncovered(result, times, found), *failures.unfinished(result, reference)]
-    warnings = frame_warnings(result, reference) + failures.not_compared(result, reference)
+    warnings = label_warnings(result, reference, alignment)
+    warnings += failures.not_compared(result, reference)
     if overlap:
         warnings += [gap.text for gap in gaps]
     else:

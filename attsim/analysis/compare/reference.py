@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from attsim.analysis.compare.alignment import Alignment, align, on_result_clock
+from attsim.errors import InputError
 from attsim.formats import read_trajectory
+from attsim.formats.messages import with_keys_for_flags
 from attsim.scenario import Scenario
 from attsim.trajectory import Trajectory
 
@@ -17,9 +21,13 @@ def read_reference(scenario: Scenario) -> tuple[Trajectory, Alignment]:
     """
     wanted = scenario.reference
     assert wanted is not None
-    reference = read_trajectory(
-        wanted.file, columns=wanted.columns, units=wanted.units, inverse=wanted.inverse
-    )
+    try:
+        reference = read_trajectory(wanted.file, inverse=wanted.inverse, **wanted.file_keys)
+    except InputError as error:
+        raise InputError(with_keys_for_flags(str(error))) from None
+    reference = replace(reference, notes=tuple(map(with_keys_for_flags, reference.notes)))
+    if wanted.rate_bias is not None and reference.w is not None:
+        reference = replace(reference, w=reference.w - wanted.rate_bias)
     run = Trajectory(
         np.array([0.0, scenario.problem.time.duration]),
         epoch_ns=scenario.epoch_ns,

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import re
 import time
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
@@ -15,19 +14,14 @@ from attsim.analysis.compare import wording
 from attsim.analysis.compare.comparison import Comparison, compare_aligned
 from attsim.analysis.compare.reference import read_reference
 from attsim.errors import InputError, SimulationError
-from attsim.formats import write_trajectory
+from attsim.formats import open_writer
+from attsim.formats.messages import with_keys_for_flags
 from attsim.scenario import Scenario, load
 from attsim.simulation import simulate
 from attsim.text import counted
 
 Progress = Callable[[float], None] | None
 Status = Literal["passed", "updated", "skipped", "failed", "invalid", "stopped"]
-
-_READING_OPTION = re.compile("--(column|unit|inverse|time-offset)")
-_OPTIONS_AS_KEYS = (
-    "In a scenario, such options are keys of `reference`: `columns`, `units`, `inverse` and "
-    "`time_offset`."
-)
 
 
 @dataclass(frozen=True)
@@ -59,8 +53,6 @@ def check_file(path: Path, update: bool = False, progress: Progress = None) -> O
         outcome = Outcome(path, "invalid", "bad input", str(error).splitlines())
     except SimulationError as error:
         outcome = Outcome(path, "stopped", "the simulation failed", str(error).splitlines())
-    if any(map(_READING_OPTION.search, outcome.details)):
-        outcome = replace(outcome, details=[*outcome.details, _OPTIONS_AS_KEYS])
     return replace(outcome, seconds=time.perf_counter() - started)
 
 
@@ -79,23 +71,28 @@ def check_reference(scenario: Scenario, progress: Progress = None) -> Comparison
         wanted.rate_tolerance,
         wanted.overlap,
     )
-    return replace(comparison, warnings=(*reference.notes, *comparison.warnings))
+    causes = tuple(map(with_keys_for_flags, comparison.likely_causes))
+    warnings = (*reference.notes, *comparison.warnings)
+    return replace(comparison, likely_causes=causes, warnings=warnings)
 
 
 def update_reference(scenario: Scenario, progress: Progress = None) -> int:
     """Replace the reference with a run's attitude and rate, and give the number of rows."""
     wanted = scenario.reference
     assert wanted is not None
-    if wanted.columns or wanted.units or wanted.inverse or wanted.time_offset:
+    adjusted = {"inverse": wanted.inverse, "time_offset": wanted.time_offset}
+    keys = [*wanted.file_keys, *(key for key, value in adjusted.items() if value)]
+    if keys := keys + ["rate_bias"] * any(wanted.rate_bias or ()):
         raise InputError(
-            f"{wanted.file} was not updated: it is another tool's file, read with `columns`, "
-            "`units`, `inverse` or `time_offset`. Give `reference` a new file and no such keys"
+            f"{wanted.file} was not updated: it is another tool's file, read with "
+            f"`{'`, `'.join(keys)}`. Give `reference` a new file and no such keys"
         )
     read = [scenario.path, *(source.keys.get("file") for source in scenario.sources)]
     if wanted.file.resolve() in {Path(file).resolve() for file in read if file}:
         raise InputError(f"{wanted.file} was not updated: it is also an input of the scenario")
     result = simulate(scenario, progress=progress)
-    write_trajectory(replace(result, columns={}), wanted.file)
+    with open_writer(wanted.file) as writer:
+        writer.write(replace(result, columns={}))
     return len(result)
 
 

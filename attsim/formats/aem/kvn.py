@@ -5,18 +5,19 @@ from __future__ import annotations
 import re
 from collections.abc import Iterator
 
-from attsim.errors import InputError
 from attsim.formats.aem.joining import trajectory_of
-from attsim.formats.aem.segment import Message, Segment
+from attsim.formats.aem.segment import Message, Segment, other_message
 from attsim.formats.aem.writer import AemWriter
-from attsim.formats.input_file import Source, shown
+from attsim.formats.input_file import Source
+from attsim.formats.messages import shown
 from attsim.trajectory import Trajectory
 
 Lines = Iterator[tuple[int, str]]
+_CUT_SHORT = "this segment has no {}: the file was cut short"
 
 
 def recognizes(source: Source) -> bool:
-    start = r"(?im)^[ \t]*(CCSDS_[A-Z]{3}_VERS[ \t]*=|META_START[ \t]*$)"
+    start = r"(?im)^[ \t]*((CCSDS|CIC)_[A-Z]{3}_VERS[ \t]*=|META_START[ \t]*$)"
     return re.search(start, source.opening[:10_000]) is not None
 
 
@@ -27,16 +28,25 @@ def read(source: Source) -> Trajectory:
         key, _, value = (part.strip() for part in line.upper().partition("="))
         if key == "CCSDS_AEM_VERS":
             message.set_version(number, value)
-        elif re.fullmatch("CCSDS_..._VERS", key):
-            raise source.error(number, f"this is a CCSDS {key[6:9]}; only the AEM can be read")
+        elif key == "CIC_AEM_VERS":  # every version of it follows version 1 of the standard
+            message.version, message.is_cic = "1", True
+        elif other := re.fullmatch("(CCSDS|CIC)_(...)_VERS", key):
+            raise source.error(number, f"this is a {other[1]} {other_message(other[2])}")
         elif key == "META_START":
             if not message.version:
                 raise source.error(number, "the message must begin with CCSDS_AEM_VERS")
             segment = message.add_segment(number)
             _read_metadata(source, lines, segment)
-            _read_data(source, lines, segment)
+            if not message.is_cic:
+                _read_data(source, lines, segment)
+        elif message.is_cic and message.segments:  # nothing marks where its rows begin and end
+            if key not in ("DATA_START", "DATA_STOP"):
+                stamp, *cells = line.split()
+                message.segments[-1].add_row(number, stamp, cells)
         elif message.segments and not value:
             raise source.error(number, f"expected META_START, not {shown(line)!r}")
+        elif value:
+            message.add_header_keyword(number, key, value)
     return trajectory_of(message)
 
 
@@ -60,8 +70,10 @@ def _read_metadata(source: Source, lines: Lines, segment: Segment) -> None:
             )
         segment.set(number, key.strip().upper(), value.strip())
     else:
-        raise _cut_short(source, segment, "META_STOP")
-    is_open = segment.message.version == "1" or segment.get("QUATERNION_TYPE")
+        raise source.error(segment.line, _CUT_SHORT.format("META_STOP"))
+    message = segment.message
+    segment.scalar_first = message.is_cic
+    is_open = (message.version == "1" and not message.is_cic) or segment.get("QUATERNION_TYPE")
     if is_open and segment.type.startswith("QUATERNION"):
         place = segment.require(
             "QUATERNION_TYPE", "the place of the scalar part", ("FIRST", "LAST")
@@ -80,11 +92,7 @@ def _read_data(source: Source, lines: Lines, segment: Segment) -> None:
         if stamp.upper() == "META_START":
             raise source.error(number, "expected DATA_STOP before META_START")
         segment.add_row(number, stamp, cells)
-    raise _cut_short(source, segment, "DATA_STOP")
-
-
-def _cut_short(source: Source, segment: Segment, keyword: str) -> InputError:
-    return source.error(segment.line, f"this segment has no {keyword}: the file was cut short")
+    source.cut_short(segment.line, _CUT_SHORT.format("DATA_STOP"))
 
 
 class KvnWriter(AemWriter):

@@ -2,31 +2,24 @@
 
 from __future__ import annotations
 
-import re
-
 import numpy as np
 
 from attsim import rotations
 from attsim.formats import row_checks
 from attsim.formats.aem.segment import Segment
+from attsim.formats.frames import is_body, is_world, spelling
 from attsim.formats.writing import SCALAR_FIRST
 from attsim.trajectory import Trajectory
 
-_BODY_FRAME = re.compile(
-    "(?i)(SC_?BODY|BODY|ACC|ACTUATOR|AST|CSS|DSS|ESA|GYRO|IMU|INSTRUMENT|MTA|RW|SA|SENSOR"
-    r"|STARTRACKER|TAM)(_\w*|\d*)"
-)
-_WORLD_FRAME = re.compile(
-    r"(?i)(ICRF|GCRF|ITRF|EME2000|J2000|TOD|MOD|TEME|GTOD|MCI|LVLH|VVLH|RTN|QSW|RSW|TNW|NTW)[-\w]*"
-)
 _Z = np.array([0.0, 0.0, 1.0])
 
 
 def motion_of(segment: Segment) -> Trajectory:
     """The rows as body to world, with the rate of the body in its own axes."""
     values, places = segment.rows()
-    start, end, body = _frames(segment)
+    values[:, 0] = row_checks.respaced(values[:, 0], segment.message.source.options.interval)
     notes: list[str] = []
+    start, end, body = _frames(segment, notes)
     q = _attitudes(segment, values[:, 1:], places)
     w = _rates(segment, values, q, (start, end), notes)
     if body == start:  # the rows describe the world as the body sees it
@@ -35,26 +28,34 @@ def motion_of(segment: Segment) -> Trajectory:
         values[:, 0].copy(),
         q,
         w,
-        time_system=segment.get("TIME_SYSTEM").upper(),
         world_frame=segment.get(end if body == start else start),
         body_frame=segment.get(body),
         notes=tuple(notes),
     )
-    return row_checks.in_order(trajectory, places)
+    return row_checks.sound_rows(trajectory, places)
 
 
-def _frames(segment: Segment) -> tuple[str, str, str]:
+def _frames(segment: Segment, notes: list[str]) -> tuple[str, str, str]:
     """The keywords of the frame that the rotation starts from, where it ends, and the body's."""
     keys = ("REF_FRAME_A", "REF_FRAME_B")
-    a, b = (
-        bool(_BODY_FRAME.fullmatch(name)) - bool(_WORLD_FRAME.fullmatch(name))
-        for name in (segment.require(key, "a frame of the rotation") for key in keys)
-    )
-    direction = "A2B"
-    if segment.message.version == "1" or segment.get("ATTITUDE_DIR"):
+    names = [segment.require(key, "a frame of the rotation") for key in keys]
+    a, b = (is_body(name) - is_world(name) for name in names)  # 1, -1, or 0 for an unknown name
+    body = int(a <= b)
+    is_plain = a < b or (a, b) == (1, -1) or (a == b and segment.message.is_from_attsim)
+    if not is_plain:
+        notes.append(
+            f"guessed from their names that {names[body]} is the body and {names[1 - body]} the "
+            "world; if they are not, name the body SC_BODY_1 in the file"
+        )
+    direction, is_first_version = "A2B", segment.message.version == "1"
+    if (is_first_version and not segment.message.is_cic) or segment.get("ATTITUDE_DIR"):
         direction = segment.require("ATTITUDE_DIR", "the direction of the rotation", ("A2B", "B2A"))
+    for key, usual in (("ATTITUDE_DIR", "A2B"), ("QUATERNION_TYPE", "LAST")):
+        value = segment.get(key).upper() or usual
+        if value != usual and not is_first_version:
+            notes.append(f"went by {key} = {value}, though version 2 has no such keyword")
     start, end = keys if direction == "A2B" else keys[::-1]
-    return start, end, keys[0] if a > b else keys[1]
+    return start, end, keys[body]
 
 
 def _sequence(segment: Segment) -> str:
@@ -78,9 +79,7 @@ def _attitudes(segment: Segment, values: np.ndarray, places: row_checks.Places) 
         angles, sequence = angles * [1, -1, 1] + [np.pi / 2, np.pi / 2, 0], "ZXZ"
     else:
         sequence = _sequence(segment)
-    return rotations.continuous_signs(
-        rotations.quaternion_from_euler(angles, sequence, "intrinsic")
-    )
+    return row_checks.quaternions_from_euler(angles, sequence, "intrinsic")
 
 
 def _rates(
@@ -125,7 +124,7 @@ def _best_reading(readings: dict[str, np.ndarray], t: np.ndarray, q: np.ndarray)
     steps = rotations.multiply(rotations.conjugate(q[:-1]), q[1:])
     turns = rotations.rotation_vector_from_quaternion(rotations.canonical(steps))
     misfit = {
-        name: np.linalg.norm(turns - (w[:-1] + w[1:]) / 2 * np.diff(t)[:, None])
+        name: np.linalg.norm(np.nan_to_num(turns - (w[:-1] + w[1:]) / 2 * np.diff(t)[:, None]))
         for name, w in readings.items()
     }
     first, best = next(iter(readings)), min(misfit, key=lambda name: misfit[name])
@@ -135,7 +134,7 @@ def _best_reading(readings: dict[str, np.ndarray], t: np.ndarray, q: np.ndarray)
 def _in_end_axes(
     segment: Segment, key: str, w: np.ndarray, q: np.ndarray, frames: tuple[str, str]
 ) -> np.ndarray:
-    start, end = ((frame, segment.get(frame).upper()) for frame in frames)
+    start, end = ((frame, spelling(segment.get(frame))) for frame in frames)
     if segment.require(key, "the axes of the rates", (*start, *end)) in end:
         return w
     return rotations.rotate(rotations.conjugate(q), w)

@@ -4,16 +4,19 @@ from __future__ import annotations
 
 import re
 from array import array
-from difflib import get_close_matches
+from contextlib import suppress
+from functools import cached_property, partial
 
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source, shown
+from attsim.formats.aem.clock import MessageClock, date_of_mjd
+from attsim.formats.frames import spelling
+from attsim.formats.input_file import Source
+from attsim.formats.messages import nearest, shown
 from attsim.formats.numbers import numbers
-from attsim.formats.row_checks import Places
-from attsim.formats.time.dates import parse_epoch
-from attsim.formats.time.stamps import Clock, date_clock
+from attsim.formats.row_checks import Places, WrongWidth
+from attsim.formats.time import dates, systems
 
 _QUATERNION = ("Q1", "Q2", "Q3", "QC")
 _ANGLES = ("ANGLE_1", "ANGLE_2", "ANGLE_3")
@@ -37,10 +40,12 @@ _KEYWORDS = """OBJECT_NAME OBJECT_ID CENTER_NAME REF_FRAME_A REF_FRAME_B ATTITUD
 START_TIME USEABLE_START_TIME USABLE_START_TIME USEABLE_STOP_TIME USABLE_STOP_TIME STOP_TIME
 ATTITUDE_TYPE QUATERNION_TYPE EULER_ROT_SEQ RATE_FRAME ANGVEL_FRAME INTERPOLATION_METHOD
 INTERPOLATION_DEGREE"""
+_HEADER_KEYWORDS = ("CREATION_DATE", "ORIGINATOR", "MESSAGE_ID", "CLASSIFICATION")
 
 # The standard demands a date and two frames. A comment lists those that attsim had to make up.
 PLACEHOLDERS = {"epoch": "2000-01-01T12:00:00", "world_frame": "EME2000", "body_frame": "SC_BODY_1"}
 PLACEHOLDER_COMMENT = "Not given to attsim, so only placeholders:"
+FRAME_EPOCH_COMMENT = "The epoch of REF_FRAME_A:"  # for which an AEM has no keyword
 
 
 class Message:
@@ -51,7 +56,10 @@ class Message:
         self.version = ""
         self.segments: list[Segment] = []
         self.placeholders: set[str] = set()
-        self.clock: Clock | None = None
+        self.clock: MessageClock | None = None
+        self.frame_epoch: str | None = None
+        self.is_cic = self.is_from_attsim = False
+        self._unknown: set[str] = set()
 
     def set_version(self, line: int, text: str) -> None:
         if not re.fullmatch(r"[12](\.\d+)?", text):
@@ -61,20 +69,41 @@ class Message:
     def add_comment(self, text: str) -> None:
         if text.startswith(PLACEHOLDER_COMMENT):
             self.placeholders = set(PLACEHOLDERS).intersection(re.findall(r"\w+", text))
+        elif text.startswith(FRAME_EPOCH_COMMENT):
+            with suppress(InputError):
+                epoch_ns = dates.parse_epoch(text.removeprefix(FRAME_EPOCH_COMMENT))
+                self.frame_epoch = dates.format_epoch(epoch_ns)
 
     def add_segment(self, line: int) -> Segment:
         self.segments.append(Segment(self, line))
         return self.segments[-1]
 
+    def add_header_keyword(self, line: int, key: str, value: str) -> None:
+        self.is_from_attsim |= (key, value.upper()) == ("ORIGINATOR", "ATTSIM")
+        if key not in _HEADER_KEYWORDS:
+            self.note_unknown(line, key)
+
+    def note_unknown(self, line: int, key: str) -> None:
+        if key not in self._unknown and len(self._unknown) < 10:
+            self._unknown.add(key)
+            self.source.notes.append(
+                f"line {line}: ignored {shown(key)}, which is not an AEM keyword"
+            )
+
     def seconds(self, stamp: str, time_system: str) -> float:
         if self.clock is None:
-            epoch_ns, made_up = parse_epoch(stamp), parse_epoch(PLACEHOLDERS["epoch"])
-            if "epoch" in self.placeholders and abs(epoch_ns - made_up) < 10**16:
-                self.clock = date_clock(made_up, time_system)._replace(epoch_ns=None)
-            else:
-                self.clock = date_clock(epoch_ns, time_system)
-        assert self.clock.seconds
-        return self.clock.seconds(stamp)
+            made_up = PLACEHOLDERS["epoch"] if "epoch" in self.placeholders else None
+            self.clock = MessageClock(stamp, time_system, made_up)
+        return self.clock.seconds(stamp, time_system)
+
+
+def other_message(kind: str) -> str:
+    """The refusal of a CCSDS or CIC message that is no AEM."""
+    advice = {
+        "APM": ", which holds one attitude: put it in a scenario's `initial`",
+        "ACM": ": export its attitude history as an AEM",
+    }
+    return f"{kind}{advice.get(kind, '')}; only the AEM can be read"
 
 
 class Segment:
@@ -83,13 +112,19 @@ class Segment:
         self.keywords: dict[str, tuple[int, str]] = {}
         self.type = ""
         self.scalar_first = False
-        self._values, self._lines = array("d"), array("q")
+        self._values, self._places = array("d"), Places(message.source)
+        self._time_system = ""
 
     def set(self, line: int, key: str, value: str) -> None:
         if key not in (known := _KEYWORDS.split()):
-            near = get_close_matches(key[:60], known, 1)
-            advice = f"did you mean {near[0]}?" if near else "make it a COMMENT"
-            raise self.message.source.error(line, f"{shown(key)} is not an AEM keyword; {advice}")
+            if near := nearest(key, known):  # to ignore a misspelt one could turn the attitude
+                fault = f"{shown(key)} is not an AEM keyword; did you mean {near}?"
+                if spelling(key) != near:
+                    raise self.message.source.error(line, fault)
+                key = near
+            else:
+                return self.message.note_unknown(line, key)
+        key = key.replace("USABLE", "USEABLE")
         if key == "ATTITUDE_TYPE":  # writers differ in the marks between the words
             spellings = {re.sub("[_/]", "", name): name for name in FIELDS}
             value = spellings.get(re.sub("[ _/]", "", value.upper()), value)
@@ -102,15 +137,19 @@ class Segment:
     def get(self, key: str) -> str:
         return shown(self.keywords.get(key, (0, ""))[1])
 
+    def known(self, key: str) -> str | None:
+        value = self.get(key)
+        return None if value.upper() in ("", "UNKNOWN", "UNDEFINED", "N/A", "NONE") else value
+
     def require(self, key: str, why: str, choices: tuple[str, ...] = ()) -> str:
         """A keyword's value. One from `choices` is returned in capitals."""
         value = self.get(key)
         offered = f"; use {', '.join(choices)}" if choices else ""
         if not value:
             raise self.error(key, f"the metadata has no {key}, which gives {why}{offered}")
-        if choices and value.upper() not in choices:
+        if choices and spelling(value) not in choices:
             raise self.error(key, f"{key} cannot be {value!r}{offered}")
-        return value.upper() if choices else value
+        return spelling(value) if choices else value
 
     def error(self, key: str, message: str) -> InputError:
         """At a keyword's line, or at the end of the metadata if the keyword is missing."""
@@ -120,27 +159,57 @@ class Segment:
         self.line = line
         self.type = self.require("ATTITUDE_TYPE", "the meaning of the rows", tuple(FIELDS))
         self._time_system = self.require("TIME_SYSTEM", "the meaning of the dates").upper()
-        if self._time_system != (first := self.message.segments[0].get("TIME_SYSTEM").upper()):
-            fault = f"TIME_SYSTEM changes from {first} to {self._time_system}; a message has one"
-            raise self.error("TIME_SYSTEM", fault)
+        first = next((s for s in self.message.segments if s.is_wanted), self)._time_system
+        is_foreign = first != self._time_system and not systems.can_convert(
+            first, self._time_system
+        )
+        if self.is_wanted and is_foreign:
+            raise self.error(
+                "TIME_SYSTEM",
+                f"TIME_SYSTEM changes from {first} to {self._time_system}, and only "
+                f"{', '.join(systems.CONVERTIBLE)} can be converted",
+            )
 
-    def add_row(self, line: int, stamp: str, cells: list[str]) -> None:
-        fields = FIELDS[self.type]
-        try:
-            if len(cells) != len(fields):
-                raise InputError(
-                    f"{self.type} needs a date and {len(fields)} values, and the row has "
-                    f"{len(cells)}; one is missing or extra, or the file was cut short"
-                )
-            self._values.extend([self.message.seconds(stamp, self._time_system), *numbers(cells)])
-        except InputError as error:
-            raise self.message.source.error(line, str(error)) from None
-        self._lines.append(line)
+    @cached_property
+    def is_wanted(self) -> bool:
+        wanted = self.message.source.options.object
+        names = (spelling(self.get(key)) for key in ("OBJECT_NAME", "OBJECT_ID"))
+        return wanted is None or spelling(wanted) in names
+
+    def add_row(self, line: int, stamp: str, cells: list[str], fault: str | None = None) -> None:
+        if self.is_wanted:
+            read = partial(self._row, stamp, cells, fault)
+            self._places.add_row(line, self._values, 1 + len(FIELDS[self.type]), read)
+
+    def _row(self, stamp: str, cells: list[str], fault: str | None) -> list[float]:
+        width = len(FIELDS[self.type])
+        if self.message.is_cic and cells and not dates.is_date(stamp):
+            stamp, cells = date_of_mjd(stamp, cells[0], self._time_system), cells[1:]
+        if fault or len(cells) != width:
+            raise WrongWidth(
+                fault
+                or f"{self.type} needs a date and {width} values, and the row has "
+                f"{len(cells)}; one is missing or extra, or the file was cut short"
+            )
+        return [self.message.seconds(stamp, self._time_system), *numbers(cells)]
 
     def rows(self) -> tuple[np.ndarray, Places]:
         """The times, then the values."""
-        source = self.message.source
-        if not self._lines:
-            raise source.error(self.line, "this segment has no rows")
-        places = Places(source.path, np.frombuffer(self._lines, np.int64))
-        return np.frombuffer(self._values).reshape(len(self._lines), -1), places
+        if not self._values:
+            raise self.message.source.error(self.line, "this segment has no rows")
+        return np.frombuffer(self._values).reshape(len(self._places.numbers), -1), self._places
+
+    def useable_span(self, t: np.ndarray) -> tuple[float, float]:
+        """By the keywords, within the times `t` of the rows."""
+        ends = []
+        for key, own in (("USEABLE_START_TIME", t[0]), ("USEABLE_STOP_TIME", t[-1])):
+            try:
+                ends.append(
+                    self.message.seconds(text, self._time_system)
+                    if (text := self.get(key))
+                    else own
+                )
+            except InputError as error:
+                self.message.source.notes.append(f"ignored {key}: {error}")
+                ends.append(own)
+        return max(ends[0], t[0]), min(ends[1], t[-1])

@@ -6,8 +6,8 @@ from datetime import UTC, datetime
 
 import numpy as np
 
-from attsim.formats.aem.segment import PLACEHOLDER_COMMENT, PLACEHOLDERS
-from attsim.formats.numbers import format_rows
+from attsim.formats.aem.segment import FRAME_EPOCH_COMMENT, PLACEHOLDER_COMMENT, PLACEHOLDERS
+from attsim.formats.frames import ccsds_name, world_described
 from attsim.formats.time import dates
 from attsim.formats.writing import SCALAR_LAST, Writer, ascii_word, drain, exact_stamps
 from attsim.trajectory import Trajectory
@@ -35,8 +35,18 @@ class AemWriter(Writer):
             dates.parse_epoch(PLACEHOLDERS["epoch"]) if epoch_ns is None else epoch_ns,
             leaps=self._leaps,
         )
-        self._name = ascii_word(first.name) or "UNKNOWN"
-        self._world = ascii_word(first.world_frame or PLACEHOLDERS["world_frame"])
+        self._object = {
+            "OBJECT_NAME": ascii_word(first.object_name or first.name) or "UNKNOWN",
+            "OBJECT_ID": ascii_word(first.object_id or "") or "UNKNOWN",
+        }
+        if first.central_body:
+            self._object["CENTER_NAME"] = ascii_word(first.central_body).upper()
+        if first.frame_epoch:
+            comment = (
+                f"{FRAME_EPOCH_COMMENT} {dates.format_epoch(dates.parse_epoch(first.frame_epoch))}"
+            )
+            self._object = {"COMMENT": comment} | self._object
+        self._world = self._world_frame(first)
         self._body = ascii_word(first.body_frame or PLACEHOLDERS["body_frame"])
         self._spool, self._open_segment = self.spool(), 0
         self._span: tuple[str, str] | None = None
@@ -52,12 +62,24 @@ class AemWriter(Writer):
         header["ORIGINATOR"] = "attsim"
         self.stream.write(self.opening.format(self._keywords(header)).encode())
 
+    def _world_frame(self, first: Trajectory) -> str:
+        frame = first.world_frame or PLACEHOLDERS["world_frame"]
+        standard = ccsds_name(frame, first.central_body)
+        if standard is None:
+            self.notes.append(
+                f"the AEM standard has no frame that matches {world_described(first)}, and other "
+                "tools may refuse that name"
+            )
+        return ascii_word(standard or frame)
+
     def add(self, part: Trajectory) -> None:
         assert part.q is not None
         if self.segment != self._open_segment:
             self._end_segment()
         rates = [] if part.w is None else [np.degrees(part.w)]
-        rows = format_rows(np.hstack([part.q[:, SCALAR_LAST], *rates]), b" ").decode().splitlines()
+        values = np.hstack([part.q[:, SCALAR_LAST], *rates])
+        form = " ".join(["%.15e"] * values.shape[1])  # The standard allows 16 digits.
+        rows = [form % tuple(row) for row in values.tolist()]
         stamps = exact_stamps(self._origin, part.t)
         texts = [dates.format_date(stamp, leaps=self._leaps) for stamp in stamps]
         self._spool.write("".join(map(self.row, texts, rows)).encode())
@@ -77,8 +99,7 @@ class AemWriter(Writer):
 
     def _metadata(self, start: str, stop: str) -> dict[str, str]:
         return {
-            "OBJECT_NAME": self._name,
-            "OBJECT_ID": "UNKNOWN",
+            **self._object,
             "REF_FRAME_A": self._world,
             "REF_FRAME_B": self._body,
             "TIME_SYSTEM": self._time_system,

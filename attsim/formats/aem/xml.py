@@ -8,9 +8,10 @@ from xml.parsers import expat
 
 from attsim.errors import InputError
 from attsim.formats.aem.joining import trajectory_of
-from attsim.formats.aem.segment import FIELDS, Message, Segment
+from attsim.formats.aem.segment import FIELDS, Message, Segment, other_message
 from attsim.formats.aem.writer import AemWriter
-from attsim.formats.input_file import Source, shown
+from attsim.formats.input_file import Source
+from attsim.formats.messages import shown
 from attsim.formats.numbers import numbers
 from attsim.formats.row_checks import euler_sequence
 from attsim.limits import LINE_CHARACTERS, XML_DEPTH
@@ -21,7 +22,7 @@ _AXIS_FIELD = re.compile("([XYZ])_(ANGLE|RATE)")
 
 
 def recognizes(source: Source) -> bool:
-    return re.match(r"\s*<(\?xml|!|(\w+:)?(aem|ndm)\b)", source.opening) is not None
+    return re.match(r"\s*<(\?xml|!|(\w+:)?([ao][pec]m|ndm)\b)", source.opening) is not None
 
 
 def read(source: Source) -> Trajectory:
@@ -43,6 +44,8 @@ class _Reader:
         self._segment: Segment | None = None
         self._state: dict[str, str] = {}
         self._state_line = 0
+        self._fault: str | None = None  # of the present state
+        self._other = ""  # another kind of message that the file holds
 
     def message(self) -> Message:
         given = 0
@@ -59,6 +62,8 @@ class _Reader:
         except expat.ExpatError as error:
             fault = f"the XML is malformed or cut short: {expat.ErrorString(error.code)}"
             raise self._source.error(error.lineno + self._skipped_lines, fault) from None
+        if not self._message.version and self._other:
+            raise self._source.error(1, f"this is a CCSDS {other_message(self._other)}")
         if not self._message.version:
             raise self._source.error(1, "this XML file has no <aem> element")
         return self._message
@@ -90,16 +95,20 @@ class _Reader:
             self._refuse(f"elements are nested deeper than the limit of {XML_DEPTH}")
         if name == "aem":
             self._message.set_version(self._line, attributes.get("version", "").strip())
+        elif re.fullmatch("[ao][pec]m", name):
+            self._other = name.upper()
         elif name == "segment" and "aem" in self._open:
             self._segment = self._message.add_segment(self._line)
         elif name == "attitudeState":
-            self._state, self._state_line = {}, self._line
+            self._state, self._state_line, self._fault = {}, self._line, None
 
     def _end(self, _: str) -> None:
         name, text, self._text = self._open.pop(), self._text.strip(), ""
         segment = self._segment
         if name == "COMMENT":
             self._message.add_comment(text)
+        elif self._open[-2:] == ["aem", "header"]:
+            self._message.add_header_keyword(self._line, name, text)
         elif segment is None:
             return
         elif name == "segment":
@@ -123,7 +132,8 @@ class _Reader:
             try:
                 text = repr(numbers([text])[0] * self._scale(field))
             except InputError as error:
-                self._refuse(f"{shown(name)}: {error}")
+                self._fault = f"{shown(name)}: {error}"
+                self._state_line = self._line
         self._state[field] = text
 
     def _scale(self, field: str) -> float:
@@ -156,10 +166,9 @@ class _Reader:
             self._refuse("<metadata> must come before <data>")
         fields = ("EPOCH", *FIELDS[segment.type])
         if absent := [field for field in fields if field not in self._state]:
-            fault = f"this state has no {', '.join(absent)}, which {segment.type} needs"
-            raise self._source.error(self._state_line, fault)
-        stamp, *cells = (self._state[field] for field in fields)
-        segment.add_row(self._state_line, stamp, cells)
+            self._fault = f"this state has no {', '.join(absent)}, which {segment.type} needs"
+        stamp, *cells = (self._state.get(field, "") for field in fields)
+        segment.add_row(self._state_line, stamp, cells, self._fault)
 
 
 def _elements(*names: str) -> str:

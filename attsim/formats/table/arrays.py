@@ -9,10 +9,10 @@ from pathlib import Path
 import numpy as np
 
 from attsim.errors import InputError
+from attsim.formats.input_file import Source
 from attsim.formats.metadata import labels_of
-from attsim.formats.numbers import number
-from attsim.formats.row_checks import Places
-from attsim.formats.table.text import Rows, Seconds, column_name
+from attsim.formats.row_checks import NOT_A_NUMBER, Places
+from attsim.formats.table.base import OPENING_ROWS, Rows, Seconds, column_name, converted
 from attsim.limits import TABLE_COLUMNS, UNPACKED_BYTES, UNPACKED_RATIO
 from attsim.trajectory import Trajectory
 
@@ -22,11 +22,6 @@ FORMAT_VERSION = 1
 
 def metadata_text(trajectory: Trajectory) -> str:
     return json.dumps({"format_version": FORMAT_VERSION, **labels_of(trajectory)})
-
-
-def damaged(path: Path, format_name: str, error: Exception) -> InputError:
-    reason = " ".join(str(error).split())[:200]
-    return InputError(f"{path}: the {format_name} file is damaged or cut short: {reason!r}")
 
 
 def unpacked_limit(path: Path) -> int:
@@ -46,37 +41,48 @@ class ArrayTable:
 
     preamble = ""
 
-    def __init__(self, path: Path, columns: Mapping[str, np.ndarray], metadata: str | None) -> None:
-        self.path, self.headers, self._arrays = path, list(columns), list(columns.values())
+    def __init__(
+        self, source: Source, columns: Mapping[str, np.ndarray], metadata: str | None = None
+    ) -> None:
+        self.source, self.options = source, source.options
+        self.headers, self._arrays = list(columns), list(columns.values())
         self.labels = self._labels(metadata)
-        self.notes: list[str] = []
         if not columns or not len(self._arrays[0]):
-            raise InputError(f"{path}: there are no rows of numbers")
+            raise InputError(f"{source.path}: there are no rows of numbers")
 
     def _labels(self, metadata: str | None) -> Mapping[str, str]:
         try:
             labels = {key: str(value) for key, value in json.loads(metadata or "{}").items()}
         except (ValueError, AttributeError, RecursionError):
-            raise InputError(f"{self.path}: its {METADATA!r} metadata is damaged") from None
+            raise InputError(f"{self.source.path}: its {METADATA!r} metadata is damaged") from None
         if labels.get("format_version", "1") != str(FORMAT_VERSION):
-            raise InputError(f"{self.path}: a newer attsim wrote this file; upgrade to read it")
+            raise InputError(
+                f"{self.source.path}: a newer attsim wrote this file; upgrade to read it"
+            )
         return labels
 
-    def first(self, column: int) -> tuple[str, str]:
-        return str(self._column(column)[0]), "row 1"
+    def opening(self, column: int) -> list[tuple[str, str]]:
+        cells = enumerate(map(str, self._column(column)[:OPENING_ROWS]), 1)
+        return [(cell, f"row {row}") for row, cell in cells if cell not in ("nan", "NaT", "None")]
 
-    def read(self, needed: Sequence[int], extra: Sequence[int], seconds: Seconds) -> Rows:
-        count = len(self._arrays[0])
-        places = Places(self.path, np.arange(1, count + 1), "row")
-        values = np.full((len(needed) + len(extra), count), np.nan)
+    def read(
+        self,
+        time: int | None,
+        seconds: Seconds,
+        sets: Sequence[Sequence[int]],
+        extra: Sequence[int],
+    ) -> Rows:
+        count, places = len(self._arrays[0]), Places(self.source, "row")
+        places.numbers.frombytes(np.arange(1, count + 1, dtype=np.int64).tobytes())
+        needed = [time, *(column for columns in sets for column in columns)]
+        values = np.zeros((len(needed) + len(extra), count))
         for index, column in enumerate(needed):
-            values[index] = self._numbers(column, None if index else seconds)
-            fault = f"{column_name(self.headers, column)}: the cell is empty or not a finite number"
-            places.refuse(~np.isfinite(values[index]), lambda _, fault=fault: fault)  # type: ignore[misc]
+            if column is not None:
+                values[index] = self._numbers(column, None if index else seconds, places)
         for index, column in enumerate(extra, len(needed)):
-            if self._arrays[column].dtype.kind in "fiub":
-                values[index] = self._arrays[column]
-        return Rows(values.T, places, self.notes)
+            is_numeric = self._arrays[column].dtype.kind in "fiub"
+            values[index] = self._arrays[column] if is_numeric else np.nan
+        return Rows(values.T, places)
 
     def _column(self, column: int) -> np.ndarray:
         array = self._arrays[column]
@@ -84,15 +90,11 @@ class ArrayTable:
             return array.astype("timedelta64[ns]") / np.timedelta64(1, "s")
         return np.char.decode(array, "latin-1") if array.dtype.kind == "S" else array
 
-    def _numbers(self, column: int, convert: Seconds) -> np.ndarray:
-        array = self._column(column)
+    def _numbers(self, column: int, convert: Seconds, places: Places) -> np.ndarray:
+        array, name = self._column(column), column_name(self.headers, column)
         if convert is None and array.dtype.kind in "fiu":
+            fault = f"{name}: the cell is empty or not a finite number"
+            places.reject_each(~np.isfinite(array), NOT_A_NUMBER, lambda _: fault)
             return array
-        values = np.empty(len(array))
-        for row, cell in enumerate(array):
-            try:
-                values[row] = (convert or number)("" if cell is None else str(cell))
-            except InputError as error:
-                place = f"row {row + 1}: {column_name(self.headers, column)}"
-                raise InputError(f"{self.path}, {place}: {error}") from None
-        return values
+        cells = ["" if cell is None else str(cell) for cell in array]
+        return converted(cells, convert, name, places, 0)

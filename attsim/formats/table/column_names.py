@@ -4,9 +4,13 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from functools import lru_cache
 from typing import NamedTuple
+
+from attsim.formats.column_groups import KIND_OF_GROUP
+from attsim.units import is_unit
 
 TIME_SYSTEMS = ("utc", "tai", "tt", "gps", "tdb", "ut1")
 _LONGEST = 120
@@ -15,6 +19,8 @@ _NOT_UNITS = {"", "-", "1", "body", "b", "iso", "iso8601", "iso 8601", "gmt", "u
 # The degree and micro signs of other code pages, as they look when taken for Windows-1252.
 _MISREAD_DEGREE = re.compile("\xa1[\xe3\xc6]|\ufffd\u2039|(?<=[(\\[ ])[\xf8\xa1](?=[/)\\]]|$)")
 _MISREAD_MICRO = re.compile("(?<=[(\\[ ])(?:\xe6|\xa6\xcc|\u0192\xca)(?=s|rad|N)")
+_SUBSCRIPT_MARKUP = re.compile(r"<sub>(\w+)</sub>|_\{(\w+)\}")
+_SUBSCRIPTS = str.maketrans("\u1d6a\u1d67\u1d22", "xyz")  # Unicode has no subscript y or z
 _SYMBOLS = str.maketrans(
     {"\u03c9": "w", "\u03c4": "tau", "\u03bc": "u", "\u00b0": "_deg"}
     | {"\u03c6": "phi", "\u03b8": "theta", "\u03c8": "psi"}
@@ -42,10 +48,20 @@ _TIMES = [  # the likeliest first
         "time_?stamp",
         r"(elapsed|sim|simulation|rel|relative|mission|unix|utc|gps|epoch|date|sample)_?(time|t)",
         rf"(time|t|time_?stamp|date_?time|epoch)_({'|'.join(TIME_SYSTEMS)}|unix|elapsed|iso)",
-        r"(.*_)?(time)?stamp|ts|tout|elapsed|epoch|utc|met|date|time_boot|x_value"
+        r"(.*_)?(elapsed|[a-z0-9]*gregorian)|utcg|(.*_)?(time)?stamp|ts|tout|elapsed|epoch|utc|met|date|time_boot|x_value"
         "|zeit|temps|tiempo|tempo|tijd|czas|\u0432\u0440\u0435\u043c\u044f|[\u6642\u65f6][\u9593\u95f4]",
     )
 ]
+_DAY_COUNTS = {
+    "gmat": re.compile("(.*_)?(a1|tai|utc|tt|tdb)_?mod_julian"),
+    "mjd": re.compile("mod(ified)?_?(julian(_date|_day)?|jdate)"),
+    "jd": re.compile(f"julian(_date|_day)?|jdate|jd({'|'.join(TIME_SYSTEMS)})"),
+    "matlab": re.compile("datenum"),
+}
+_COUNTER = re.compile(
+    "(packet|frame|sample|scan|row|record|seq|sequence)s?_?(counter|count|number|num|no|index|id)?"
+    "|counter|count|cnt|index|idx"
+)
 _AXIS = r"_?(?P<axis>[xyz]|\d)"
 _NAMED_AXIS = r"(?P<axis>[xyz]|roll|pitch|yaw)"
 _QUALIFIER = r"(?:(?:_[a-z]+){1,2}(?=_))?"
@@ -54,25 +70,29 @@ _MEMBERS = {
     group: [re.compile(pattern) for pattern in patterns]
     for group, patterns in {
         "quaternion": [
-            r"(?P<family>(?:.*_)?(?:q|quat|quaternion|orientation|attitude|att|rot|rotation)"
+            r"(?P<family>(?:.*_)?(?:q|quat|quaternion|orientation|attitude|att|rot|rotation|pose)"
             rf"{_QUALIFIER})_?(?P<axis>[wxyzscrijk]|scalar|real|\d)",
             "(?P<axis>[wxyz])_?(?P<family>|element|quat|quaternion)",
             "(?P<family>e|beta)_?(?P<axis>[0-4])",
         ],
         "matrix": [
-            r"(?P<family>r|m|c|a|dcm|rot|rotm|matrix|rotation|rotation_matrix)"
+            r"(?P<family>r|m|c|a|dcm|rot|rotm|mat|matrix|rotation|rotation_matrix)"
             r"_?(?P<axis>\d_?\d|[xyz]{2})"
         ],
         "ypr": [
-            r"(?P<family>(?:(?:euler|angles?|attitude|att)_)*)(?P<axis>yaw|heading|pitch|roll)"
-            "(?:_angle)?"
+            r"(?P<family>(?:(?:euler|angles?|attitude|att)_)*)(?:(?:phi|theta|psi)_)?"
+            "(?P<axis>yaw|heading|pitch|roll)(?:_angle)?(?:_(?:phi|theta|psi))?"
         ],
         "euler": [
             rf"(?P<family>euler|angle|euler_angles?){_AXIS}",
             "(?P<family>)(?P<axis>phi|theta|psi)",
         ],
+        "rotation vector": [
+            rf"(?P<family>(?:.*_)?(?:rot(?:ation)?_?vec(?:tor)?|helical|rodrigues|rvec)){_AXIS}"
+        ],
+        "bare rotation vector": ["(?P<family>(?:.*_)?r)_?(?P<axis>[xyz])"],
         "rate": [
-            r"(?P<family>(?:wb?|(?:.*_)?(?:omega|gyro?|gyroscope|ang(?:ular)?_?(?:vel|velocity|rate)"
+            r"(?P<family>(?:wb?|angular|(?:.*_)?(?:omega|gyro?|gyroscope|ang(?:ular)?_?(?:vel|velocity|rate)"
             rf"|twist_angular|(?:body|rotation)_?rates?)|rates?){_QUALIFIER})"
             r"_?(?P<axis>[xyz]|\d|roll|pitch|yaw)",
             "(?P<axis>roll|pitch|yaw)_?(?P<family>speed)",
@@ -87,13 +107,6 @@ _MEMBERS = {
         "increment": [rf"(?P<family>d|(?:d|delta)_?(?:th|theta|ang|angle)|inc|increment){_AXIS}"],
         "vector": [f"(?P<family>){_NAMED_AXIS}(?:_axis)?", "(?P<family>)(?P<axis>[lmn])"],
     }.items()
-}
-KIND_OF_GROUP = {
-    "rate": "rate",
-    "torque": "torque",
-    "ypr": "angle",
-    "euler": "angle",
-    "increment": "angle",
 }
 # Columns that are about a quantity without being it.
 _DERIVED = re.compile(
@@ -117,6 +130,8 @@ def bare(header: str) -> str:
 
 def stated_unit(header: str, kind: str) -> str | None:
     """The unit that a header gives in brackets or in its name. It may not be a valid one."""
+    if kind == "time" and (days := _day_count(header)):
+        return days
     units = [unit for unit in _parts(header)[1] if unit.lower() not in _NOT_UNITS]
     if units and kind == "time":  # STK's reports count EpSec or EpMin from their epoch
         return re.sub("(?i)^ep(?=sec|min|hr|day)", "", units[-1])
@@ -124,7 +139,7 @@ def stated_unit(header: str, kind: str) -> str | None:
 
 
 def stated_time_system(header: str) -> str | None:
-    words = re.findall("[a-z0-9]+", header.lower())
+    words = re.findall("[a-z0-9]+", re.sub(r"gregorian|modjulian|g\b|\bjd", " ", header.lower()))
     return next((word.upper() for word in words if word in TIME_SYSTEMS), None)
 
 
@@ -133,9 +148,28 @@ def time_rank(header: str) -> int | None:
     name, unit = _without_unit(header, "time")
     if header == "t":
         return 0
-    if unit and not name and len(header) > 1:  # `seconds`, `millis`
+    if (unit and not name and len(header) > 1) or _day_count(header):  # `seconds`, `millis`
         return len(_TIMES) + 1
+    if name.replace("_", "") == "sampletimefine":  # Xsens's ticks
+        return len(_TIMES) + 2
     return next((rank for rank, form in enumerate(_TIMES, 1) if form.fullmatch(name)), None)
+
+
+def is_counter(header: str) -> bool:
+    return _COUNTER.fullmatch(bare(header)) is not None
+
+
+def has_rate_unit(header: str) -> bool:
+    """In brackets or spelt out: a bare `deg` in a name is taken for deg/s only on a known rate."""
+    return is_unit(stated_unit(header, "rate") or "", "rate") and not has_angle_unit(header)
+
+
+def has_angle_unit(header: str) -> bool:
+    return is_unit(stated_unit(header, "angle") or "", "angle") and "/" not in header
+
+
+def _day_count(header: str) -> str | None:
+    return next((unit for unit, form in _DAY_COUNTS.items() if form.fullmatch(bare(header))), None)
 
 
 def nanoseconds_beside(headers: Sequence[str], column: int) -> int | None:
@@ -159,6 +193,16 @@ def member(header: str, group: str) -> Member | None:
     return None
 
 
+def holds_motion(headers: Iterable[str]) -> bool:
+    """Whether some names look like the four parts of a quaternion, or the three of a rate."""
+    names = list(headers)[:200]
+    for group, size in (("quaternion", 4), ("rate", 3)):
+        found = Counter(each.family for name in names if (each := member(name, group)))
+        if any(family and count == size for family, count in found.items()):
+            return True
+    return False
+
+
 def in_other_axes(header: str) -> bool:
     """Whether the name says that a vector is not in the body's axes."""
     name, brackets = _parts(header)
@@ -174,6 +218,7 @@ def is_known(header: str) -> bool:
 @lru_cache(maxsize=1024)
 def _parts(header: str) -> tuple[str, tuple[str, ...]]:
     text = _MISREAD_DEGREE.sub("\u00b0", header[:_LONGEST].replace("\u00ba", "\u00b0"))
+    text = _SUBSCRIPT_MARKUP.sub(r"_\1\2", text).translate(_SUBSCRIPTS)
     text = unicodedata.normalize("NFKC", _MISREAD_MICRO.sub("u", text))
     text = re.sub(r"(?<=\S)[\[(](\d)(?:, ?(\d))?[\])]", r"_\1\2", text)  # an index, not a unit
     units = tuple(unit.strip() for unit in _BRACKETS.findall(text))

@@ -2,30 +2,18 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping, Sequence
 from difflib import get_close_matches
 
 from attsim.errors import InputError
-from attsim.formats.input_file import about, shown
+from attsim.formats.column_groups import GROUPS
+from attsim.formats.messages import shown
+from attsim.formats.numbers import unit_factor
+from attsim.formats.options import ReadOptions
 from attsim.formats.table import column_names
-from attsim.formats.time.stamps import check_time_unit
-from attsim.units import factor
-
-GROUPS = {
-    "quaternion": ("qw", "qx", "qy", "qz"),
-    "matrix": tuple(f"r{row}{column}" for row in "123" for column in "123"),
-    "ypr": ("yaw", "pitch", "roll"),
-    "euler": ("angle1", "angle2", "angle3"),
-    "rate": ("wx", "wy", "wz"),
-    "torque": ("tx", "ty", "tz"),
-    "increment": ("dx", "dy", "dz"),
-}
-COLUMN_NAMES = ("t", *(name for names in GROUPS.values() for name in names))
-UNIT_NAMES = ("t", "rate", "angle", "torque", "increment", "euler")
 
 # The ways to name the axes of a set, each in the order of the set's own names.
-_VECTOR_AXES = [*map(tuple, ("xyz", "012", "123", "pqr", "lmn")), ("roll", "pitch", "yaw")]
+_VECTOR_AXES = [*map(tuple, ("xyz", "012", "123", "pqr", "lmn", "xy2")), ("roll", "pitch", "yaw")]
 _AXES: dict[str, list[tuple[str, ...]]] = {
     "quaternion": [
         (scalar, *vector)
@@ -37,64 +25,33 @@ _AXES: dict[str, list[tuple[str, ...]]] = {
     "euler": [*_VECTOR_AXES[:3], ("phi", "theta", "psi")],
 }
 _OWN_FAMILIES = {"quaternion": "q", "matrix": "r", "ypr": "", "rate": "w", "torque": "t"}
-_LOOSE_FAMILIES = ("", "g", "a", "c", "d", "e", "m", "n")  # too short to mean much unless complete
-
-
-@dataclass(frozen=True)
-class Hints:
-    """What the user says about a table: `--column` and `--unit`."""
-
-    columns: Mapping[str, str] = field(default_factory=dict)
-    units: Mapping[str, str] = field(default_factory=dict)
-
-    @classmethod
-    def checked(
-        cls, columns: Mapping[str, object] | None, units: Mapping[str, str] | None
-    ) -> Hints:
-        hints = cls(_keyed(columns, COLUMN_NAMES, "column"), _keyed(units, UNIT_NAMES, "unit"))
-        for name, unit in hints.units.items():
-            with about(f"the unit for {name}"):
-                if name == "t":
-                    check_time_unit(unit)
-                elif name != "euler":
-                    factor(unit, column_names.KIND_OF_GROUP.get(name, name))
-        return hints
-
-    def maps(self, group: str) -> bool:
-        return any(name in self.columns for name in GROUPS[group])
-
-
-def _keyed(given: Mapping[str, object] | None, names: Sequence[str], what: str) -> dict[str, str]:
-    keyed = {}
-    for key, value in (given or {}).items():
-        name = str(key).strip().lower()
-        name = {"time": "t", "w": "rate" if what == "unit" else "w"}.get(name, name)
-        if name not in names:
-            raise InputError(f"{key!r} is not a name to give a {what} for; use {', '.join(names)}")
-        keyed[name] = str(value).strip()
-    return keyed
+# These mean little unless the set is complete.
+_LOOSE_FAMILIES = ("", "g", "a", "c", "d", "e", "m", "n", "pose")
 
 
 class Columns:
     """Finds the columns of one table, and keeps notes on what it had to assume."""
 
-    def __init__(self, names: Sequence[str], hints: Hints) -> None:
-        self.names, self.hints = names, hints
+    def __init__(self, names: Sequence[str], options: ReadOptions | None = None) -> None:
+        self.names, self.options = names, options or ReadOptions()
         self.notes: list[str] = []
-        self._mapped = {name: self._locate(name, source) for name, source in hints.columns.items()}
+        self._mapped = {
+            name: self._locate(name, source) for name, source in self.options.columns.items()
+        }
         for name, column in self._mapped.items():
             if len(twins := [other for other, at in self._mapped.items() if at == column]) > 1:
                 raise InputError(f"{name} and {twins[1]} are both given as column {column + 1}")
 
-    def time(self) -> int:
+    def time(self, is_filled: Callable[[int], bool]) -> int | None:
         if "t" in self._mapped:
             return self._mapped["t"]
-        ranks = {column: column_names.time_rank(name) for column, name in self._free()}
+        ranks = {column: column_names.time_rank(name) for column, name in self.free()}
         found = sorted((rank, column) for column, rank in ranks.items() if rank is not None)
+        found = [(rank, column) for rank, column in found[:20] if is_filled(column)]
         if not found:
-            raise self.missing("time", ["t"])
+            return None
         if len(found) > 1 and found[0][0] == found[1][0]:
-            options = " or ".join(self._flags(["t"], [column]) for _, column in found[:2])
+            options = " or ".join(self.flags(["t"], [column]) for _, column in found[:2])
             raise InputError(f"several columns could be the time; pass {options}")
         return found[0][1]
 
@@ -120,8 +77,8 @@ class Columns:
     def scale(self, columns: Sequence[int], key: str, kind: str) -> list[float] | None:
         """The factors to SI, or None if nothing states a unit."""
         stated = [column_names.stated_unit(self.names[column], kind) for column in columns]
-        if key in self.hints.units:
-            return [factor(self.hints.units[key], kind)] * len(columns)
+        if key in self.options.units:
+            return [unit_factor(self.options.units[key], kind)] * len(columns)
         shared = {unit for unit in stated if unit}
         if not shared:
             return None
@@ -132,7 +89,7 @@ class Columns:
                     f"column {self._source(column)} has no unit; pass --unit {key}=UNIT"
                 )
             try:
-                factors.append(factor(unit or next(iter(shared)), kind))
+                factors.append(unit_factor(unit or next(iter(shared)), kind))
             except InputError as error:
                 where = f"column {self._source(column)}"
                 raise InputError(f"{where}: {error}, or pass --unit {key}=UNIT") from None
@@ -143,21 +100,17 @@ class Columns:
 
     def missing(self, what: str, names: Sequence[str]) -> InputError:
         flags = " ".join(f"--column {name}=SOURCE" for name in names)
-        if not any(self.names):
-            return InputError(
-                f"the table has no header, so say which of its {len(self.names)} columns is which, "
-                "as in --column t=1 --column qw=2 --column qx=3 ... (`columns` in a scenario)"
-            )
         return InputError(
-            f"no column is named as the {what}; pass {flags} (`columns` in a scenario), where "
-            f"SOURCE is a number from 1 or one of: {self._listing()}"
+            f"no column is named as the {what}; pass {flags}, where SOURCE is {self.sources()}"
         )
 
-    def _listing(self) -> str:
+    def sources(self) -> str:
         listed = ", ".join(shown(name) for name in self.names[:40] if name)
-        return listed + (", ..." if len(self.names) > 40 else "")
+        more = ", ..." * (len(self.names) > 40)
+        named = f" or one of: {listed}{more}" if any(self.names) else ", as there is no header"
+        return f"a number from 1 to {len(self.names)}{named}"
 
-    def _free(self) -> list[tuple[int, str]]:
+    def free(self) -> list[tuple[int, str]]:
         taken = set(self._mapped.values())
         return [(column, name) for column, name in enumerate(self.names) if column not in taken]
 
@@ -174,17 +127,19 @@ class Columns:
                 raise InputError(f"several columns are named {source!r}; pass {numbers}")
         if source.isdecimal() and len(source) < 10 and 1 <= int(source) <= len(self.names):
             return int(source) - 1
+        ends = [at for at, header in enumerate(self.names) if header.endswith(f" {source}")]
+        if len(ends) == 1:  # the lower half of a header of two rows
+            return ends[0]
         near = get_close_matches(source, [name[:200] for name in self.names], 1)
-        choices = f" or one of: {self._listing()}" if any(self.names) else ", as there is no header"
         raise InputError(
             f"there is no column {source!r} for {name}"
             + (f" (did you mean {near[0]!r}?)" if near else "")
-            + f"; give a number from 1 to {len(self.names)}{choices}"
+            + f"; give {self.sources()}"
         )
 
     def _families(self, group: str) -> dict[str, dict[str, list[int]]]:
         families: dict[str, dict[str, list[int]]] = {}
-        for column, name in self._free():
+        for column, name in self.free():
             if found := column_names.member(name, group):
                 families.setdefault(found.family, {}).setdefault(found.axis, []).append(column)
         return families
@@ -211,7 +166,7 @@ class Columns:
         if (own := _OWN_FAMILIES.get(group, group)) in (firm or whole):
             options = [whole[own]]
         if len(options) > 1:
-            flags = "\n  or ".join(self._flags(GROUPS[group], columns) for columns in options[:4])
+            flags = "\n  or ".join(self.flags(GROUPS[group], columns) for columns in options[:4])
             raise InputError(f"several sets of columns could be the {group}; pass\n  {flags}")
         return options[0]
 
@@ -245,8 +200,8 @@ class Columns:
             if group == "quaternion" and is_numbered:
                 raise InputError(
                     f"{listed} do not say which is the scalar part; pass\n"
-                    f"  {self._flags(names, columns)}  (scalar first), or\n"
-                    f"  {self._flags(names, [columns[3], *columns[:3]])}  (scalar last)"
+                    f"  {self.flags(names, columns)}  (scalar first), or\n"
+                    f"  {self.flags(names, [columns[3], *columns[:3]])}  (scalar last)"
                 )
             if family == _OWN_FAMILIES.get(group) and len(axes) == len(names) - 1 and family:
                 raise InputError(
@@ -259,7 +214,7 @@ class Columns:
     def _source(self, column: int) -> str:
         return shown(self.names[column]) or str(column + 1)
 
-    def _flags(self, names: Sequence[str], columns: Sequence[int]) -> str:
+    def flags(self, names: Sequence[str], columns: Sequence[int]) -> str:
         def source(column: int) -> object:
             name = self.names[column]
             return name if name.isidentifier() and self.names.count(name) == 1 else column + 1

@@ -10,14 +10,13 @@ import numpy as np
 from attsim.formats.input_file import Source
 from attsim.formats.metadata import labels_of, tag
 from attsim.formats.numbers import format_rows
-from attsim.formats.table.columns import Hints
 from attsim.formats.table.text import TextTable
 from attsim.formats.writing import Writer, named_columns
 from attsim.trajectory import Trajectory
 
 
-def open_table(source: Source, hints: Hints) -> TextTable:
-    return TextTable(source, [name for name in hints.columns.values() if not name.isdigit()])
+def open_table(source: Source) -> TextTable:
+    return TextTable(source)
 
 
 class CsvWriter(Writer):

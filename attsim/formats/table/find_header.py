@@ -2,86 +2,39 @@
 
 from __future__ import annotations
 
-import csv
 import re
 from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, zip_longest
 
 from attsim.errors import InputError
-from attsim.formats.numbers import is_number
-from attsim.formats.table.column_names import bare, is_known
-from attsim.formats.time.stamps import is_stamp
+from attsim.formats.table.column_names import bare, is_known, time_rank
+from attsim.formats.table.lines import (
+    COMMENT,
+    SPACES,
+    count_values,
+    filled,
+    holds_no_row,
+    numbered_lines,
+    split,
+)
 from attsim.limits import HEADER_LINES, TABLE_COLUMNS
 from attsim.units import is_unit
 
-SPACES = " "
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
 _SAMPLE_ROWS = 30
 _HEADER_CANDIDATES = 40
-# A spreadsheet's error, such as #N/A, is a cell and not a comment.
-_COMMENT = re.compile(r'\s*"?(?:#(?!N/A|[A-Z/0]+[!?]|#+[,;\t]-?\d)|%|//|!|```)[#%]*')
-_BLANK = re.compile(r'[\s,;|"]*|(?=.*[-=_]{3})[\s|:+=_,;-]*')
-_SPACED_CELL = re.compile(r'"([^"]*)"|(\d[-/.\d]{7,9} +\d\d?:\d\d\S*|\S+)')
 _SPACED_NAME = re.compile(r'"([^"]*)"|((?i:date +time\b)|[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])*)')
-_OPEN_QUOTE = re.compile(r'(?:^|[,;\t])"(?:[^"]|"")*$')
 
 
 @dataclass(frozen=True)
 class Layout:
     separator: str
     headers: list[str]  # empty names if the file has no header
-    header_text: str | None
+    header_lines: tuple[str, ...]
     first_line: int
-    first_row: list[str]
     preamble: str
-
-
-def split(line: str, separator: str) -> list[str]:
-    if " # " in line and '"' not in line:
-        line = line.partition(" # ")[0]
-    if separator == SPACES:
-        if '"' in line or ":" in line:
-            return [quoted or plain for quoted, plain in _SPACED_CELL.findall(line)]
-        return line.split()
-    if '"' in line:
-        try:
-            return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-        except csv.Error:
-            pass
-    return line.split(separator)
-
-
-def holds_no_row(line: str) -> bool:
-    """A comment, a blank line, bare separators or a rule."""
-    if line[:1].isdigit():
-        return False
-    return bool(_COMMENT.match(line) or _BLANK.fullmatch(line[:2000]))
-
-
-def numbered_lines(block: str, first: int) -> Iterator[tuple[int, str]]:
-    """The lines of a block. Those that a quoted cell runs across count as one."""
-    lines = block.split("\n")
-    for index, line in enumerate(lines):
-        if line.count('"') % 2 and _OPEN_QUOTE.search(line[-1000:]):
-            following = range(index + 1, min(index + 20, len(lines)))
-            end = next((later for later in following if lines[later].count('"') % 2), index)
-            line = " ".join(lines[index : end + 1])
-            lines[index + 1 : end + 1] = [""] * (end - index)
-        yield first + index, line
-
-
-def count_values(cells: list[str]) -> int:
-    return sum(is_number(cell) or is_stamp(cell) for cell in cells[:TABLE_COLUMNS])
-
-
-def filled(cells: list[str]) -> int:
-    """The number of cells, less the empty ones that trailing separators leave."""
-    count = len(cells)
-    while count and not cells[count - 1].strip():
-        count -= 1
-    return count
 
 
 def find_layout(opening: str, wanted: Collection[str]) -> Layout:
@@ -93,11 +46,13 @@ def find_layout(opening: str, wanted: Collection[str]) -> Layout:
         aligned = _find_header(lines, sample, SPACES, wanted)  # tabs may only line columns up
         if aligned and _fits(aligned[1], _typical(lines, sample, SPACES)):
             separator, header = SPACES, aligned
+    numbers: list[int] = []  # of the header's lines
     if header is None:
         first = _first_unheaded_row(lines, sample, separator)
         names = [""] * filled(_typical(lines, sample, separator))
     else:
-        names, first = _below_header(lines, *header, separator)
+        numbers, names = _with_other_half(lines, *header, separator)
+        names, first = _below_header(lines, numbers[-1], names, separator)
         row = split(lines[first], separator)
         if (
             filled(row) == len(names) + 1
@@ -108,8 +63,7 @@ def find_layout(opening: str, wanted: Collection[str]) -> Layout:
     if len(names) > TABLE_COLUMNS:
         raise InputError(f"the table has more than the limit of {TABLE_COLUMNS:,} columns")
     preamble = "\n".join(line for number, line in lines.items() if number < first)
-    text = header and lines[header[0]]
-    return Layout(separator, names, text or None, first, split(lines[first], separator), preamble)
+    return Layout(separator, names, tuple(lines[number] for number in numbers), first, preamble)
 
 
 def _sample_rows(lines: dict[int, str]) -> tuple[str, list[int]]:
@@ -159,7 +113,7 @@ def _find_header(
     best, found = (False, 0), None
     nearest = sorted(above, key=lambda number: (number > sample[0], abs(number - sample[0])))
     for number in nearest[:_HEADER_CANDIDATES]:
-        comment = _COMMENT.match(lines[number])
+        comment = COMMENT.match(lines[number])
         for names in _readings(lines[number], separator):
             if 2 * count_values(names) >= len(names) or not any(map(bare, names[:100])):
                 continue
@@ -184,6 +138,38 @@ def _readings(line: str, separator: str) -> Iterator[list[str]]:
         yield [name.strip().strip("'") for name in names[: filled(names)]]
 
 
+def _with_other_half(
+    lines: dict[int, str], number: int, names: list[str], separator: str
+) -> tuple[list[int], list[str]]:
+    """A header may have two rows, the upper one naming groups of columns. Gives its lines too."""
+    for top in (number, number - 1) if separator != SPACES else ():
+        if top < 1 or top + 1 not in lines:
+            continue
+        upper, lower = ([c.strip(" #") for c in split(lines[n], separator)] for n in (top, top + 1))
+        is_title = bool(upper[0]) and filled(upper) == 1
+        if is_title or count_values(lower) or _units(lower) or not 1 < filled(upper) <= len(lower):
+            continue
+        joined, group = [], ""
+        for above, below in zip_longest(
+            upper, lower[: max(filled(upper), filled(lower))], fillvalue=""
+        ):
+            group = above or group
+            is_whole = lower.count(below) == 1 and _is_telling(below)
+            joined.append(below if is_whole else f"{group} {below}".strip() if below else above)
+        if _count_telling(joined) > _count_telling(names):
+            return [top, top + 1], joined[: filled(joined)]
+    return [number], names
+
+
+def _is_telling(name: str) -> bool:
+    """Known by more than the letter of an axis."""
+    return is_known(name) and (len(bare(name)) > 1 or time_rank(name) is not None)
+
+
+def _count_telling(names: list[str]) -> int:
+    return sum(names.count(name) == 1 and _is_telling(name) for name in names[:200])
+
+
 def _below_header(
     lines: dict[int, str], header_line: int, names: list[str], separator: str
 ) -> tuple[list[str], int]:
@@ -195,7 +181,7 @@ def _below_header(
         raise InputError(f"line {first} needs a unit for each column; write - where there is none")
     if units:
         first = next(below, first)
-    elif _COMMENT.match(comment := lines[header_line + 1]):
+    elif COMMENT.match(comment := lines[header_line + 1]):
         fitting = (cells for cells in _readings(comment, separator) if len(cells) == len(names))
         units = _units(next(fitting, []))
     units += [""] * len(names)

@@ -12,15 +12,15 @@ import numpy as np
 from numpy.lib import format as npy
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source, shown
+from attsim.formats.column_groups import GROUPS
+from attsim.formats.input_file import Source
+from attsim.formats.messages import damaged, shown
 from attsim.formats.table.arrays import (
     METADATA,
     ArrayTable,
     check_unpacked_size,
-    damaged,
     metadata_text,
 )
-from attsim.formats.table.columns import GROUPS, Hints
 from attsim.formats.writing import Writer, drain
 from attsim.trajectory import Trajectory
 
@@ -31,7 +31,7 @@ def recognizes(source: Source) -> bool:
     return source.magic.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def open_table(source: Source, hints: Hints) -> ArrayTable:
+def open_table(source: Source) -> ArrayTable:
     try:
         arrays = _read_arrays(source)
     except (InputError, MemoryError):
@@ -40,9 +40,14 @@ def open_table(source: Source, hints: Hints) -> ArrayTable:
         raise damaged(source.path, "NPZ", error) from None
     metadata = arrays.pop(METADATA, None)
     columns = _columns(arrays, source)
-    table = ArrayTable(source.path, columns, None if metadata is None else str(metadata))
-    if metadata is None and "q" in arrays and "qw" in columns and not hints.maps("quaternion"):
-        table.notes.append("read q as attsim writes it, with its scalar part first")
+    table = ArrayTable(source, columns, None if metadata is None else str(metadata))
+    if (
+        metadata is None
+        and "q" in arrays
+        and "qw" in columns
+        and not source.options.maps("quaternion")
+    ):
+        source.notes.append("read q as attsim writes it, with its scalar part first")
     return table
 
 

@@ -10,15 +10,14 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.formats.input_file import Source
+from attsim.formats.messages import damaged, extra_module
 from attsim.formats.table.arrays import (
     METADATA,
     ArrayTable,
     check_unpacked_size,
-    damaged,
     metadata_text,
     unpacked_limit,
 )
-from attsim.formats.table.columns import Hints
 from attsim.formats.writing import Writer, named_columns
 from attsim.trajectory import Trajectory
 
@@ -30,15 +29,11 @@ def recognizes(source: Source) -> bool:
 
 
 def _pyarrow() -> ModuleType:
-    try:
-        import pyarrow
-        import pyarrow.parquet
-    except ImportError:
-        raise InputError("Parquet needs attsim's `parquet` extra: pip install pyarrow") from None
-    return pyarrow
+    extra_module("pyarrow.parquet", "parquet", "Parquet")
+    return extra_module("pyarrow", "parquet", "Parquet")
 
 
-def open_table(source: Source, hints: Hints) -> ArrayTable:
+def open_table(source: Source) -> ArrayTable:
     arrow = _pyarrow()
     try:
         file = arrow.parquet.ParquetFile(
@@ -56,7 +51,7 @@ def open_table(source: Source, hints: Hints) -> ArrayTable:
         raise
     except (arrow.ArrowException, OSError, ValueError, KeyError, OverflowError) as error:
         raise damaged(source.path, "Parquet", error) from None
-    return ArrayTable(source.path, columns, metadata and metadata.decode(errors="replace"))
+    return ArrayTable(source, columns, metadata and metadata.decode(errors="replace"))
 
 
 def _columns(file: Any, path: Path, size: int) -> dict[str, np.ndarray]:

@@ -9,79 +9,96 @@ import re
 
 import numpy as np
 
-from attsim.errors import InputError
-from attsim.formats.numbers import is_number, number
+from attsim.formats.column_groups import GROUPS
+from attsim.formats.options import ReadOptions
 from attsim.formats.table import column_names
-from attsim.formats.table.columns import GROUPS, Hints
-from attsim.formats.table.find_header import SPACES
-from attsim.formats.table.text import Table, TextTable
+from attsim.formats.table.advice import first_row, unit_runs
+from attsim.formats.table.base import Table
+from attsim.formats.table.lines import SPACES
+from attsim.formats.table.preamble import stated_scales
+from attsim.formats.table.text import TextTable
 from attsim.formats.time.stamps import is_stamp
 
 _PX4_FIELDS = {"q[0]", "timestamp_sample", "gyro_rad[0]", "rollspeed"}
 _TUM_COLUMNS = {"t": "1", "qx": "5", "qy": "6", "qz": "7", "qw": "8"}
+_COLUMNS_OF_42 = {
+    "qbn": {"qx": "1", "qy": "2", "qz": "3", "qw": "4"},
+    "wbn": {"wx": "1", "wy": "2", "wz": "3"},
+}
 
 
-def with_dialect(table: Table, hints: Hints) -> Hints:
-    """The user's hints, laid over those that the maker of the table implies."""
-    names = [name.lower() for name in table.headers]
+def with_conventions(table: Table) -> ReadOptions:
+    """The user's options, laid over those that the maker of the table implies."""
+    options, names = _with_scales(table), [name.lower() for name in table.headers]
     if _is_px4(table, names):
-        indexed = {name: f"q[{index}]" for index, name in enumerate(GROUPS["quaternion"])}
-        columns = indexed if "q[0]" in names and not hints.maps("quaternion") else {}
-        if "xyz_derivative[0]" in names and not hints.maps("rate"):  # vehicle_angular_velocity
-            columns |= {name: f"xyz[{index}]" for index, name in enumerate(GROUPS["rate"])}
-        in_microseconds = hints.columns.get("t", "timestamp").lower().startswith("timestamp") or (
-            hints.columns["t"] == str(names.index("timestamp") + 1)
-        )
+        time = options.columns.get("t", "timestamp").lower()
+        in_microseconds = time.startswith("timestamp") or time == str(names.index("timestamp") + 1)
         units = {"t": "us"} if in_microseconds else {}
-        if "rollspeed" in names:
-            units["rate"] = "rad/s"
-        return Hints(columns | dict(hints.columns), units | dict(hints.units))
-    if not hints.columns and isinstance(table, TextTable) and _is_unheaded_tum(table):
-        return Hints(_TUM_COLUMNS, hints.units)
-    if "t" in hints.columns or not any(names):
-        return hints
-    columns, units = _unusual_time(table, names)
-    return Hints(columns | dict(hints.columns), units | dict(hints.units))
+        units |= {"rate": "rad/s"} if "rollspeed" in names else {}
+        return options.with_defaults(px4_columns(names, "xyz_derivative[0]" in names), units)
+    if not any(names):
+        return options if options.columns else options.with_defaults(_unheaded(table), {})
+    return options if "t" in options.columns else options.with_defaults(_unusual_time(table), {})
 
 
-def _unusual_time(table: Table, names: list[str]) -> tuple[dict[str, str], dict[str, str]]:
-    """The column and unit of a time that its name alone does not settle."""
+def px4_columns(names: list[str], is_rate_topic: bool) -> dict[str, str]:
+    columns = {name: f"q[{index}]" for index, name in enumerate(GROUPS["quaternion"])}
+    for index, name in enumerate(GROUPS["rate"] if is_rate_topic else ()):
+        columns[name] = f"xyz[{index}]" if "xyz[0]" in names else "xyz"[index]
+    return {name: source for name, source in columns.items() if source in names}
+
+
+def _with_scales(table: Table) -> ReadOptions:
+    scales = stated_scales(table.preamble)
+    used = [f"{name} as {unit}" for name, unit in scales.items() if name not in table.options.units]
+    if used:
+        table.source.notes.append(f"read one count of {' and of '.join(used)}, as the file states")
+    order = re.search(r"(?m)^orientation,([XYZxyz]{3})\s*$", table.preamble)
+    if scales and order and order[1] != "XYZ":
+        table.source.notes.append(f"the axes are as logged; orientation {order[1]} is not applied")
+    return table.options.with_defaults({}, scales)
+
+
+def _unusual_time(table: Table) -> dict[str, str]:
+    """The column of a time that its name alone does not settle."""
     ranks = {
         at: rank
         for at, name in enumerate(table.headers)
         if (rank := column_names.time_rank(name)) is not None
     }
-    if not ranks and "sampletimefine" in names:  # Xsens counts at 10 kHz
-        return {"t": str(names.index("sampletimefine") + 1)}, {"t": "0.1 ms"}
     if not ranks:  # pandas leaves an index of dates unnamed
+        names = table.headers
         index = names.index("__index_level_0__") if "__index_level_0__" in names else 0
-        return ({"t": str(index + 1)} if is_stamp(table.first(index)[0]) else {}), {}
+        return {"t": str(index + 1)} if is_stamp(_first_cell(table, index)) else {}
     for column in list(ranks)[:20] if isinstance(table, TextTable) else ():
         is_best = ranks[column] == min(ranks.values())
         if is_best and column_names.nanoseconds_beside(table.headers, column) is not None:
-            return {"t": str(column + 1)}, {}
-    return {}, {}
+            return {"t": str(column + 1)}
+    return {}
 
 
 def _is_px4(table: Table, names: list[str]) -> bool:
     if "timestamp" not in names or not _PX4_FIELDS.intersection(names):
         return False
-    first = table.first(names.index("timestamp"))[0].strip()
+    first = _first_cell(table, names.index("timestamp"))
     # Someone who turned the microseconds into seconds or dates may have kept the header.
     return not (is_stamp(first) or re.fullmatch(r"\d+[.,]\d*[1-9]\d*|0[.,]0+", first))
 
 
-def _is_unheaded_tum(table: TextTable) -> bool:
-    """Eight numbers between spaces that end in a unit quaternion."""
-    row = table.layout.first_row
-    if any(table.headers) or table.layout.separator not in (SPACES, "\t") or len(row) != 8:
-        return False
-    if not all(map(is_number, row)):
-        return False
-    try:
-        values = np.array([number(cell) for cell in row])
-    except InputError:
-        return False
-    leading, closing = (abs(np.linalg.norm(part) - 1) < 0.01 for part in (values[1:5], values[4:]))
+def _unheaded(table: Table) -> dict[str, str]:
+    """NASA's simulator 42 names a file after its contents. TUM's rows end in a unit quaternion."""
+    path, width = table.source.path, len(table.headers)
+    if path.suffix == ".42" and len(columns := _COLUMNS_OF_42.get(path.stem[-3:], {})) == width:
+        table.source.notes.append(f"read the columns as 42 writes them: {', '.join(columns)}")
+        return columns
+    if not isinstance(table, TextTable) or table.layout.separator not in (SPACES, "\t"):
+        return {}
+    row = first_row(table)
+    runs = unit_runs(row)
     # `t qw qx qy qz wx wy wz` has eight columns too. An unmoved TUM pose passes for it, though.
-    return bool(closing and (not leading or not values[1:4].any()))
+    is_tum = width == 8 and 4 in runs and (1 not in runs or not row[1:4].any())
+    return _TUM_COLUMNS if is_tum and np.isfinite(row).all() else {}
+
+
+def _first_cell(table: Table, column: int) -> str:
+    return next((cell.strip() for cell, _ in table.opening(column)), "")

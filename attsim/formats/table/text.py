@@ -1,187 +1,208 @@
-"""The one table reader: named columns of numbers, from text or from arrays."""
+"""A table of text, as people and their programs save it."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass
-from pathlib import Path
-from typing import Protocol
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cached_property
+from itertools import islice
 
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source, about, shown
+from attsim.formats.input_file import DROP_ADVICE, Source
+from attsim.formats.messages import about, shown
 from attsim.formats.metadata import find_tag
-from attsim.formats.numbers import number, parse_plain_rows, plain_number
-from attsim.formats.row_checks import Places
+from attsim.formats.numbers import number_or_nan, parse_plain_rows
+from attsim.formats.row_checks import WRONG_WIDTH, Places
+from attsim.formats.table.base import OPENING_ROWS, Rows, Seconds, column_name, converted
 from attsim.formats.table.column_names import bare, nanoseconds_beside
-from attsim.formats.table.find_header import (
-    count_values,
-    filled,
-    find_layout,
-    holds_no_row,
-    numbered_lines,
-    split,
-)
+from attsim.formats.table.decimal_marks import DecimalMarks
+from attsim.formats.table.find_header import find_layout
+from attsim.formats.table.lines import count_values, filled, holds_no_row, numbered_lines, split
+from attsim.formats.time.stamps import is_stamp
+from attsim.text import counted
 
-Seconds = Callable[[str], float] | None
 _REMARK = re.compile("(comment|note|remark|event|label|marker|annotation)s?")
-
-
-@dataclass(frozen=True)
-class Rows:
-    values: np.ndarray  # (n, columns asked for)
-    places: Places
-    notes: list[str]
-
-
-class Table(Protocol):
-    path: Path
-    headers: list[str]
-    labels: Mapping[str, str]
-    preamble: str  # the text above the rows
-
-    def first(self, column: int) -> tuple[str, str]:
-        """The first cell of a column, and where it stands."""
-
-    def read(self, needed: Sequence[int], extra: Sequence[int], seconds: Seconds) -> Rows:
-        """The `needed` columns, which must be finite, then `extra`, with NaN for any non-number.
-
-        The first column is the time, and `seconds` converts its cells.
-        """
-
-
-def column_name(headers: Sequence[str], column: int) -> str:
-    return f"column {shown(headers[column]) or column + 1}"
+Sets = Sequence[Sequence[int]]
 
 
 class TextTable:
-    """A table as people save it."""
-
-    def __init__(self, source: Source, wanted: Collection[str] = ()) -> None:
-        self._source, self.path = source, source.path
+    def __init__(self, source: Source) -> None:
+        self.source, self.options = source, source.options
         self._blocks = source.blocks()
-        self._opening = next(self._blocks, (1, ""))[1]
-        if not self._opening.strip():
-            raise InputError(f"{self.path}: the file is empty")
-        with about(self.path):
-            self.layout = find_layout(self._opening, wanted)
-        self.headers = self.layout.headers
-        self.labels: Mapping[str, str] = find_tag(self.layout.preamble)
-        self.preamble = self.layout.preamble
-        self._marks = _DecimalMarks()
+        opening = next(self._blocks, (1, ""))[1]
+        if not opening.strip():
+            raise InputError(f"{source.path}: the file is empty")
+        wanted = [name for name in self.options.columns.values() if not name.isdigit()]
+        with about(source.path):
+            self.layout = find_layout(opening, wanted)
+        self._first_block = opening.split("\n", self.layout.first_line - 1)[-1]
+        self.headers, self.preamble = self.layout.headers, self.layout.preamble
+        self.labels: Mapping[str, str] = find_tag(self.preamble)
+        self._places, self._marks = Places(source), DecimalMarks()
         self._footer: tuple[int, str] | None = None
+        self._foreign_rows = 0
+        self._opening_rows = self._whole_opening_rows()
 
-    def first(self, column: int) -> tuple[str, str]:
-        row, line = (
-            self._full_row(self.layout.first_line, self.layout.first_row),
-            self.layout.first_line,
-        )
-        return self._stamps([row], column)[0], f"line {line}"
+    def opening(self, column: int) -> list[tuple[str, str]]:
+        cells = self._stamps([row for _, row in self._opening_rows], column)
+        found = [
+            (cell, f"line {line}")
+            for cell, (line, row) in zip(cells, self._opening_rows, strict=True)
+            if row[column].strip()
+        ]
+        values = [
+            each for each in found if np.isfinite(number_or_nan(each[0])) or is_stamp(each[0])
+        ]
+        return values or found
 
-    def read(self, needed: Sequence[int], extra: Sequence[int], seconds: Seconds) -> Rows:
-        values, lines = bytearray(), bytearray()  # these grow in place, which arrays do not
-        first = self.layout.first_line
-        block: str = self._opening.split("\n", first - 1)[-1]
+    def read(self, time: int | None, seconds: Seconds, sets: Sets, extra: Sequence[int]) -> Rows:
+        values = bytearray()  # this grows in place, which an array does not
+        first, block = self.layout.first_line, self._first_block
         while block:
             last = block
-            numbers, part = self._read_block(first, block, needed, extra, seconds)
-            values += part.tobytes()
-            lines += numbers.tobytes()
+            values += self._read_block(first, block, time, seconds, sets, extra).tobytes()
             first, block = next(self._blocks, (0, ""))
-        places = Places(self.path, np.frombuffer(lines, np.int64))
-        if not lines:
-            raise InputError(f"{self.path}: there are no rows of numbers")
+        if not values:
+            topic = f" that name {shown(self.options.topic)}" if self.options.topic else ""
+            raise InputError(f"{self.source.path}: there are no rows of numbers{topic}")
         if doubt := self._marks.doubt():
-            raise self._source.error(*doubt)
-        table = np.frombuffer(values).reshape(len(places.numbers), -1)
-        return Rows(table, places, self._closing_notes(last, places))
+            raise self.source.error(*doubt)
+        self.source.notes += self._closing_notes(last)
+        return Rows(np.frombuffer(values).reshape(len(self._places.numbers), -1), self._places)
 
-    def _closing_notes(self, last_block: str, places: Places) -> list[str]:
+    def _whole_opening_rows(self) -> list[tuple[int, list[str]]]:
+        rows = islice(self._cells(self.layout.first_line, self._first_block), OPENING_ROWS)
+        whole = [(line, self._padded(cells)) for line, _, cells in rows]
+        if whole and not self.options.puts_off_faults and (fault := self._misfit(whole[0][1])):
+            is_alone = not all(self._misfit(cells) for _, cells in whole)
+            raise self.source.error(whole[0][0], fault + DROP_ADVICE * is_alone)
+        return [(line, cells) for line, cells in whole if not self._misfit(cells)]
+
+    def _closing_notes(self, last_block: str) -> Iterator[str]:
+        if self._foreign_rows:
+            yield f"skipped {counted(self._foreign_rows, 'row')} with values only in other columns"
         if self._footer:
             line, text = self._footer
-            return [f"ignored the text below the table, from line {line}: {shown(text)!r}"]
-        if not holds_no_row(last_block.rpartition("\n")[2]):
-            return [
-                f"{places.of(-1)} has no line end; if the file was cut short, so is its last value"
-            ]
-        return []
+            yield f"ignored the text below the table, from line {line}: {shown(text)!r}"
+        elif not holds_no_row(last_block.rpartition("\n")[2]):
+            place = self._places.of(-1)
+            yield f"{place} has no line end; if the file was cut short, so is its last value"
 
     def _read_block(
-        self, first: int, block: str, needed: Sequence[int], extra: Sequence[int], seconds: Seconds
-    ) -> tuple[np.ndarray, np.ndarray]:
-        is_plain_time = seconds is None and nanoseconds_beside(self.headers, needed[0]) is None
-        if is_plain_time and self.layout.separator == "," and not self._footer:
+        self,
+        first: int,
+        block: str,
+        time: int | None,
+        seconds: Seconds,
+        sets: Sets,
+        extra: Sequence[int],
+    ) -> np.ndarray:
+        places, needed = self._places, [column for columns in sets for column in columns]
+        is_plain = seconds is None and nanoseconds_beside(self.headers, time or 0) is None
+        if is_plain and self.layout.separator == "," and not (self._footer or self.options.topic):
             plain = parse_plain_rows(block, len(self.headers))
             if plain is not None:
-                return np.arange(first, first + len(plain)), plain[:, [*needed, *extra]]
-        lines, rows = self._split_block(first, block)
-        values = np.empty((len(rows), len(needed) + len(extra)))
-        for index, column in enumerate(needed):
-            cells = self._stamps(rows, column) if index == 0 else [row[column] for row in rows]
-            self._marks.see(cells, lines)
-            values[:, index] = self._convert(cells, lines, column, None if index else seconds)
-        for index, column in enumerate(extra, len(needed)):
-            values[:, index] = [_number_or_nan(row[column]) for row in rows]
-        return np.array(lines, np.int64), values
+                places.numbers.extend(range(first, first + len(plain)))
+                return plain[:, [time or 0, *needed, *extra]]
+        start = len(places.numbers)
+        rows = self._rows(first, block, time, needed)
+        lines = places.numbers[start:].tolist()
 
-    def _split_block(self, first: int, block: str) -> tuple[list[int], list[list[str]]]:
-        lines, rows = [], []
+        def numbers(column: int, cells: list[str], convert: Seconds = None) -> np.ndarray:
+            self._marks.see(cells, lines)
+            return converted(cells, convert, column_name(self.headers, column), places, start)
+
+        parts = [
+            np.zeros(len(rows))
+            if time is None
+            else numbers(time, self._stamps(rows, time), seconds)
+        ]
+        for columns in sets:
+            absent = [
+                at
+                for at, row in enumerate(rows)
+                if _lacks(row, columns) and not _lacks(row, needed)
+            ]
+            for column in columns:
+                cells = [row[column] for row in rows]
+                for at in absent:
+                    cells[at] = "0"
+                parts.append(numbers(column, cells))
+                parts[-1][absent] = np.nan
+        parts += [np.array([number_or_nan(row[column]) for row in rows]) for column in extra]
+        return np.column_stack(parts)
+
+    def _cells(self, first: int, block: str) -> Iterator[tuple[int, str, list[str]]]:
+        """The lines that may be rows. With a topic, only those that have it in a cell."""
         for line, text in numbered_lines(block, first):
-            if holds_no_row(text) or text == self.layout.header_text:
-                continue
-            cells = split(text, self.layout.separator)
-            if text[0].isalpha() and filled(cells) < len(self.headers) and count_values(cells) < 2:
+            if not holds_no_row(text) and text not in self.layout.header_lines:
+                cells = split(text, self.layout.separator)
+                if not self.options.topic or self.options.topic in map(str.strip, cells):
+                    yield line, text, cells
+
+    def _rows(self, first: int, block: str, time: int | None, needed: list[int]) -> list[list[str]]:
+        rows, places, width = [], self._places, len(self.headers)
+
+        def add_faulty(line: int, fault: str) -> None:
+            places.numbers.append(line)
+            places.reject(len(places.numbers) - 1, WRONG_WIDTH, fault)
+            rows.append([""] * width)
+
+        for line, text, cells in self._cells(first, block):
+            if text[0].isalpha() and filled(cells) < width and count_values(cells) < 2:
                 self._footer = self._footer or (line, text)
                 continue
             if self._footer:
-                line, text = self._footer
-                raise self._source.error(line, f"{shown(text)!r} is not a row of numbers")
-            lines.append(line)
-            rows.append(cells if len(cells) == len(self.headers) else self._full_row(line, cells))
-        return lines, rows
+                add_faulty(self._footer[0], f"{shown(self._footer[1])!r} is not a row of numbers")
+                self._footer = None
+            if len(cells) != width and (fault := self._misfit(cells := self._padded(cells))):
+                add_faulty(line, fault)
+            elif _lacks(cells, needed) and any(
+                c.strip() for at, c in enumerate(cells) if at != time
+            ):
+                self._foreign_rows += 1
+            else:
+                places.numbers.append(line)
+                rows.append(cells)
+        return rows
 
-    def _full_row(self, line: int, cells: list[str]) -> list[str]:
+    def _padded(self, cells: list[str]) -> list[str]:
+        """A row may leave out the remarks at its end."""
+        lacking = self.headers[len(cells) :]
+        is_remark = all(_REMARK.fullmatch(bare(name)) for name in lacking)
+        return cells + [""] * len(lacking) if is_remark else cells
+
+    def _misfit(self, cells: list[str]) -> str | None:
         width = len(self.headers)
         if filled(cells) <= width <= len(cells):
-            return cells
+            return None
         if len(cells) < width:
-            if all(_REMARK.fullmatch(bare(name)) for name in self.headers[len(cells) :]):
-                return cells + [""] * (width - len(cells))
             cause = "a value is missing, or the file was cut short"
         elif self.layout.separator == ",":
             cause = "with decimal commas, separate the columns by semicolons"
         else:
             cause = "a cell may have a separator in it"
         count = len(cells) if len(cells) < width else filled(cells)
-        raise self._source.error(line, f"the row has {count} of {width} columns; {cause}")
+        return f"the row has {count} of {width} columns; {cause}"
+
+    @cached_property
+    def _date_column(self) -> int | None:
+        return next((at for at, name in enumerate(self.headers) if bare(name) == "date"), None)
 
     def _stamps(self, rows: list[list[str]], column: int) -> list[str]:
         """The cells of the time column, joined with a column of dates or of nanoseconds."""
         if (fine := nanoseconds_beside(self.headers, column)) is not None:
             return [_with_nanoseconds(row[column].strip(), row[fine].strip()) for row in rows]
-        days = [index for index, name in enumerate(self.headers) if bare(name) == "date"]
-        if days and re.match(r"\s*\d\d?:", self.layout.first_row[column]):
-            return [f"{row[days[0]].strip()} {row[column].strip()}" for row in rows]
+        first = self._opening_rows[0][1][column] if self._opening_rows else ""
+        if self._date_column is not None and re.match(r"\s*\d\d?:", first):
+            return [f"{row[self._date_column].strip()} {row[column].strip()}" for row in rows]
         return [row[column] for row in rows]
 
-    def _convert(
-        self, cells: list[str], lines: list[int], column: int, convert: Seconds
-    ) -> np.ndarray:
-        try:
-            values = np.fromiter(map(convert or float, cells), float, len(cells))
-            if np.isfinite(values).all():
-                return values
-        except ValueError:
-            values = np.empty(len(cells))
-        for index, cell in enumerate(cells):
-            try:
-                values[index] = (convert if convert and cell.strip() else number)(cell)
-            except InputError as error:
-                place = column_name(self.headers, column)
-                raise self._source.error(lines[index], f"{place}: {error}") from None
-        return values
+
+def _lacks(row: list[str], columns: Sequence[int]) -> bool:
+    return not row[columns[0]].strip() and not any(row[column].strip() for column in columns)
 
 
 def _with_nanoseconds(seconds: str, nanoseconds: str) -> str:
@@ -190,44 +211,3 @@ def _with_nanoseconds(seconds: str, nanoseconds: str) -> str:
     if nanoseconds.isdecimal() and len(nanoseconds) <= 9:
         return f"{seconds}.{nanoseconds:0>9}"
     return f"{seconds} s + {nanoseconds} ns"
-
-
-def _number_or_nan(cell: str) -> float:
-    try:
-        return float(cell)
-    except ValueError:
-        try:
-            return float(plain_number(cell))
-        except ValueError:
-            return np.nan
-
-
-class _DecimalMarks:
-    """Watches for `1,234` among decimal points, or `1.234` among decimal commas."""
-
-    _THOUSANDS = re.compile(r"\s*-?[1-9]\d{0,2}[.,]\d{3}\s*")
-
-    def __init__(self) -> None:
-        self._decimal: set[str] = set()
-        self._doubtful: dict[str, tuple[int, str]] = {}
-
-    def see(self, cells: list[str], lines: list[int]) -> None:
-        for mark in {".", ","} - self._decimal:
-            if mark not in "".join(cells):
-                continue
-            for cell, line in zip(cells, lines, strict=True):
-                if mark in cell and ":" not in cell:
-                    if not self._THOUSANDS.fullmatch(cell):
-                        self._decimal.add(mark)
-                        break
-                    self._doubtful.setdefault(mark, (line, cell.strip()))
-
-    def doubt(self) -> tuple[int, str] | None:
-        if len(self._decimal | set(self._doubtful)) == 2:
-            for mark, (line, cell) in self._doubtful.items():
-                if mark not in self._decimal:
-                    return line, (
-                        f"{cell!r} could have a thousands separator, since other cells have the "
-                        "other decimal mark; save the numbers without thousands separators"
-                    )
-        return None

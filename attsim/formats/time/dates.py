@@ -17,17 +17,29 @@ DAY = 86400
 MONTHS = ("Jan", "Feb", "Mar", "Apr", "May", "Jun", "Jul", "Aug", "Sep", "Oct", "Nov", "Dec")
 
 CLOCK = (  # some loggers put a colon ahead of the milliseconds
-    r"(?P<h>\d\d?):(?P<m>\d\d)(?::(?P<s>\d\d?)(?:(?:[.,]|:(?=\d{3}\b))(?P<f>\d{0,30}))?)?"
+    r"(?P<h>\d\d?):(?P<m>\d\d|\d(?=:\d))(?::(?P<s>\d\d?)(?:(?:[.,]|:(?=\d{3}\b))(?P<f>\d{0,30}))?)?"
     r"(?: ?(?P<half>[AP]M))?"
 )
 _STAMP = re.compile(
     r"(?P<day>\d{4}[-:]\d{3}|\d{1,4}[-/.]\d\d?[-/.]\d{1,4}|\d\d?[ -][A-Z]{3,9}[ -]\d{4})"
     rf"(?:(?:[T_:-]|,? +){CLOCK})?"
-    r" ?(?:Z|UTC|GMT|(?P<sign>[-+])(?P<zh>[01]\d):?(?P<zm>[0-5]\d)?)?",
+    r" ?(?:Z|UTCG?|GMT|(?P<sign>[-+])(?P<zh>[01]\d):?(?P<zm>[0-5]\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
 # ISO 8601's basic form: 20240301T120000Z, or 2024061T120000 with the day of the year.
 _COMPACT = re.compile(r"(\d{4})(?:(\d\d)(\d\d)|(\d{3}))[T_](\d\d)(\d\d)(\d\d)?(?!\d)", re.I | re.A)
+_OTHER_FORMS = [
+    (re.compile(form, re.IGNORECASE | re.ASCII), usual)
+    for form, usual in (
+        (r"^(?:Mon|Tue|Wed|Thu|Fri|Sat|Sun)[a-z]*,? +", ""),
+        (r" +", " "),
+        (r"^([A-Z]{3}) (\d\d?) (\S+) (\d{4})$", r"\2 \1 \4 \3"),  # Mar 1 12:00:00 2024
+        (r"^([A-Z]{3,9})\.? (\d\d?),? (\d{4})", r"\2 \1 \3"),  # March 1, 2024
+        (r"^(\d{4})[ -]([A-Z]{3,9})[ -](\d\d?)", r"\3 \2 \1"),  # 2024 MAR 01, as SPICE has it
+        (r"([ T]\d\d?:\d\d?:\d\d?):(\d\d)$", r"\1:0\2"),  # milliseconds that lack their zeros
+        (r"([ T]\d\d?:\d\d?:\d\d?):(\d)$", r"\1:00\2"),
+    )
+]
 
 
 def parse_epoch(text: str) -> int:
@@ -76,6 +88,10 @@ def is_date(text: str) -> bool:
 
 def _match(text: str) -> re.Match[str] | None:
     text = text.strip()
+    if plain := _STAMP.fullmatch(text):
+        return plain
+    for form, usual in _OTHER_FORMS if len(text) < 80 else ():
+        text = form.sub(usual, text)
     if compact := _COMPACT.match(text):
         parts = compact.groups()
         day, clock = "-".join(filter(None, parts[:4])), ":".join(filter(None, parts[4:]))

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import re
 from collections.abc import Callable
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import NamedTuple
 
 from attsim.errors import InputError
-from attsim.formats.numbers import number, plain_number
+from attsim.formats.numbers import number, plain_number, split_factor
 from attsim.formats.time import dates
 from attsim.formats.time.dates import EXACT
 from attsim.units import factor, is_unit
@@ -19,18 +19,31 @@ _MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d{1,30})", re.ASCII)
 _WITH_UNIT = re.compile(r"(-?\d[\d.,]{0,40}(?:[eE][-+]?\d{1,2})?) ?([a-zA-Z\u00b5\u03bc]{1,12})")
 _ZONE = re.compile(r"(?:utc|gmt)? ?(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?")
 _OWN_ZONE = re.compile(r"[:T_][\d.,]+ ?(Z|UTC|GMT|[-+][\d:]+)$", re.I)
-_DAYS_TO_1970 = {"jd": Decimal("2440587.5"), "mjd": Decimal(40587), "excel": Decimal(25569)}
+DAYS_TO_1970 = {
+    "jd": Decimal("2440587.5"),
+    "mjd": Decimal(40587),
+    "excel": Decimal(25569),
+    "matlab": Decimal(719529),
+    "gmat": Decimal("10587.5"),  # GMAT's ModJulian counts from JD 2430000
+}
+_PAST_MIDNIGHT = re.compile(r"[T _]24:(?!00(:00?([.,]0*)?)?(?![\d:.,]))")
 _DATE_ORDERS = ("dmy", "mdy")
 # A count of seconds in this range is Unix time: the years 1973 to 5138.
 _UNIX_SECONDS = (10**8, 10**11)
 _UNIX_NANOSECONDS = 10**17
 
 
-class Clock(NamedTuple):
-    """`seconds` turns a stamp into a time. It is None if the stamps are the times already."""
+@dataclass(frozen=True)
+class Clock:
+    """`seconds` turns a stamp into a time. It is None if the stamps are the times already.
+
+    `tick` is the seconds in one count, for stamps that are plain numbers.
+    """
 
     seconds: Callable[[str], float] | None = None
     epoch_ns: int | None = None
+    tick: float | None = None
+    notes: list[str] = field(default_factory=list)  # it grows as stamps are read
 
 
 def is_stamp(cell: str) -> bool:
@@ -42,7 +55,7 @@ def is_stamp(cell: str) -> bool:
 
 
 def check_time_unit(unit: str) -> None:
-    if unit.lower() not in (*_DATE_ORDERS, *_DAYS_TO_1970) and _tick(unit) <= 0:
+    if unit.lower() not in (*_DATE_ORDERS, *DAYS_TO_1970) and tick(unit) <= 0:
         raise InputError(f"{unit!r} must be longer than zero")
 
 
@@ -53,37 +66,41 @@ def clock_for(first: str, unit: str | None, time_system: str | None = None) -> C
         order = unit if unit in _DATE_ORDERS else dates.day_order(first)
         epoch_ns = dates.nanoseconds(dates.parse_date(first, order=order))
         clock = date_clock(epoch_ns, time_system, order)
-        return clock._replace(epoch_ns=epoch_ns - _zone_ns(unit or "", first))
+        return replace(clock, epoch_ns=epoch_ns - _zone_ns(unit or "", first))
     if _WITH_UNIT.fullmatch(first.strip()) and is_stamp(first):
         return Clock(_quantity)
     if is_stamp(first):
         return _wall_clock(_time_of_day(first))
-    if unit in _DAYS_TO_1970:
-        zero = _DAYS_TO_1970[unit]
+    if unit in DAYS_TO_1970:
+        zero = DAYS_TO_1970[unit]
         return _from_first(first, lambda cell: EXACT.multiply(_days(cell, zero), dates.DAY))
     unit = unit or _evident_unit(first)
     count = _counter(unit)
     if _UNIX_SECONDS[0] <= count(first) < _UNIX_SECONDS[1]:
-        clock = _from_first(first, count)
+        clock = replace(_from_first(first, count), tick=float(tick(unit)))
         # GPS seconds count from 1980 in some logs and from 1970 in others.
-        return clock._replace(epoch_ns=None) if time_system == "GPS" else clock
+        return replace(clock, epoch_ns=None) if time_system == "GPS" else clock
     return elapsed_clock(unit)
 
 
 def date_clock(epoch_ns: int, time_system: str | None, order: str | None = None) -> Clock:
     leaps = dates.has_leaps(time_system)
     origin = dates.seconds(epoch_ns, leaps=leaps)
+    notes: list[str] = []
 
     def seconds(cell: str) -> float:
+        if "24:" in cell and not notes and _PAST_MIDNIGHT.search(cell):
+            notes.append(f"{cell.strip()[:40]!r} is past 24:00, and was read as of the next day")
         return float(EXACT.subtract(dates.parse_date(cell, leaps=leaps, order=order), origin))
 
-    return Clock(seconds, epoch_ns)
+    return Clock(seconds, epoch_ns, notes=notes)
 
 
 def elapsed_clock(unit: str, epoch_ns: int | None = None) -> Clock:
     """For stamps that count from zero, or from `epoch_ns`."""
     count = _counter(unit)
-    return Clock(None if _tick(unit) == 1 else lambda cell: float(count(cell)), epoch_ns)
+    seconds = None if tick(unit) == 1 else lambda cell: float(count(cell))
+    return Clock(seconds, epoch_ns, float(tick(unit)))
 
 
 def unix_clock(epoch_ns: int, count: Callable[[str], Decimal] | None = None) -> Clock:
@@ -119,21 +136,23 @@ def _evident_unit(first: str) -> str:
     return "s"
 
 
-def _tick(unit: str) -> Decimal:
+def tick(unit: str) -> Decimal:
     """The seconds in a unit, or in a counter's tick such as `0.1 ms`."""
-    quantity = _WITH_UNIT.fullmatch(unit.strip())
-    count, name = (_decimal(quantity[1]), quantity[2]) if quantity else (Decimal(1), unit)
-    return EXACT.multiply(count, Decimal(repr(factor(name, "time"))))
+    count, name = split_factor(unit)
+    size = Decimal(repr(factor(name or unit, "time")))
+    if count is None:
+        return size
+    return EXACT.divide(EXACT.multiply(count.numerator, size), count.denominator)
 
 
 def _quantity(cell: str) -> float:
     if not _WITH_UNIT.fullmatch(cell.strip()):
         raise InputError(f"{cell[:40]!r} is not a time with a unit, as the first one is")
-    return float(_tick(cell))
+    return float(tick(cell))
 
 
 def _counter(unit: str) -> Callable[[str], Decimal]:
-    scale = _tick(unit)
+    scale = tick(unit)
     return lambda cell: EXACT.multiply(_decimal(cell), scale)
 
 

@@ -42,6 +42,13 @@ def convert_epoch(epoch_ns: int, source: str | None, target: str | None) -> int:
     return tai + _ahead_of_tai_ns(guess, target)
 
 
+def epoch_after(epoch_ns: int, t: float, source: str | None, target: str | None) -> int:
+    """The date in `target` of the instant `t` seconds after an epoch in `source`."""
+    steady = "TAI" if standard_name(source) == "UTC" and can_convert(target) else source
+    later = convert_epoch(epoch_ns, source, steady) + round(t * 1e9)
+    return convert_epoch(later, steady, target)
+
+
 def seconds_between(
     start_ns: int, end_ns: int, time_system: str | None = None, end_system: str | None = None
 ) -> float:

@@ -13,6 +13,7 @@ from attsim.scenario.reading.quantities import Instant, check_increasing
 from attsim.scenario.reading.section import Context, Section, Source, optional, required
 from attsim.scenario.reading.values import Flag
 from attsim.scenario.sections.attitude import Orientation
+from attsim.scenario.sections.file_keys import SpanKeys
 from attsim.scenario.sections.recordings import Recorded, file_keys, motion_times
 
 
@@ -28,7 +29,7 @@ class Keyframe(Section):
         return self.t, self.attitude
 
 
-class Keyframes(Recorded):
+class Keyframes(SpanKeys, Recorded):
     keys: Annotated[tuple[Any, ...], ListOf(Nested(Keyframe))] | None = optional(
         "A list of {t, attitude}, in order of time."
     )
@@ -36,9 +37,9 @@ class Keyframes(Recorded):
 
     def arguments(self, context: Context) -> dict[str, Any]:
         self.one_of("keys", "file")
-        self.only_with("file", "columns", "units", "inverse")
+        self.only_with("file", *self.FILE_KEYS, "inverse")
         times, attitudes = self._from_file(context) if self.keys is None else self._from_keys()
-        options = self.given("keys", "file", "columns", "units", "inverse")
+        options = self.given("keys", "file", *self.FILE_KEYS, "inverse")
         return options | {"times": times, "attitudes": attitudes}
 
     def _from_file(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
@@ -49,7 +50,7 @@ class Keyframes(Recorded):
         kept = np.append(np.diff(trajectory.t) > 0, True)
         if trajectory.segment_starts:
             context.notes.append(f"the motion runs across the gaps between segments of {self.file}")
-        for label in ("time_system", "world_frame", "body_frame"):
+        for label in ("world_frame", "body_frame"):
             setattr(context, label, getattr(context, label) or getattr(trajectory, label))
         attitudes = trajectory.q[kept]
         self.remember(attitudes, context, inverse=bool(self.inverse))

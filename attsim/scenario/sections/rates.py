@@ -10,6 +10,7 @@ from attsim import models
 from attsim.scenario.reading.faults import refuse, under
 from attsim.scenario.reading.quantities import Quantity
 from attsim.scenario.reading.section import Context, Source
+from attsim.scenario.sections.file_keys import SpanKeys
 from attsim.scenario.sections.recordings import (
     Recorded,
     file_keys,
@@ -28,12 +29,12 @@ class Readings(Quantity):
         return value
 
 
-class Rates(Recorded):
+class Rates(SpanKeys, Recorded):
     OPTIONAL = ("rate", "times", "values")
 
     def build(self, context: Context) -> Any:
         form = self.one_of("rate", "file", "times")
-        self.only_with("file", "columns", "units")
+        self.only_with("file", *self.FILE_KEYS)
         self.only_with("times", "values")
         if form == "rate":
             self.only_with("file", "kind", "interpolation")
@@ -41,7 +42,7 @@ class Rates(Recorded):
         if self.kind == "increment" and self.interpolation == "linear":
             refuse("increments take cubic, or hold for a steady rate in each row", "interpolation")
         times, values = self._from_file(context) if self.times is None else self._inline(context)
-        options = self.given("file", "columns", "units", "times", "values")
+        options = self.given("file", *self.FILE_KEYS, "times", "values")
         return models.MeasuredRates(times=times, values=values, **options)
 
     def _inline(self, context: Context) -> tuple[np.ndarray, np.ndarray]:

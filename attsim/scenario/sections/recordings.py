@@ -1,6 +1,5 @@
 """Files of samples that a scenario refers to, put on the scenario's clock."""
 
-import re
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,19 +8,17 @@ import numpy as np
 from attsim.errors import InputError
 from attsim.scenario.reading.faults import refuse
 from attsim.scenario.reading.section import Context, Source, optional
-from attsim.scenario.reading.values import COLUMNS_HELP, UNITS_HELP, Columns, File, Units
+from attsim.scenario.reading.values import File
 from attsim.scenario.sections.declared import ModelSection
+from attsim.scenario.sections.file_keys import FileKeys
 
 _NANOSECONDS = 10**9
-_FLAGS = re.compile(r"(?:pass )?--(column|unit) (\w+=[^\s,;]+(?: --\1 \w+=[^\s,;]+)*)")
 
 
-class Recorded(ModelSection):
+class Recorded(FileKeys, ModelSection):
     """A section whose samples may come from a file."""
 
     file: File | None = optional("A file of the samples, relative to the scenario file.")
-    columns: Columns | None = optional(COLUMNS_HELP)
-    units: Units | None = optional(UNITS_HELP)
 
     def vectors(self, kind: str, context: Context) -> Any:
         from attsim.formats import read_vectors
@@ -34,20 +31,21 @@ class Recorded(ModelSection):
         return self._read(read_trajectory, context, inverse=inverse)
 
     def _read(self, reader: Any, context: Context, *arguments: Any, **options: Any) -> Any:
-        options |= {"columns": self.columns, "units": self.units}
+        from attsim.formats.messages import with_keys_for_flags
+
         try:
-            table = reader(self.file, *arguments, **options)
+            table = reader(self.file, *arguments, **options, **self.file_keys())
         except InputError as error:
-            refuse(_with_keys_for_flags(str(error)), "file")
+            refuse(with_keys_for_flags(str(error)), "file")
         if len(table.t) < 2:
             refuse(f"{self.file} needs at least two rows", "file")
-        context.notes += map(_with_keys_for_flags, table.notes)
+        context.notes += map(with_keys_for_flags, table.notes)
         return table
 
     def remember(self, values: np.ndarray, context: Context, **keys: Any) -> None:
         """Notes the keys that `values` were read with, for the resolved scenario."""
-        keys = {"file": str(self.file), "columns": self.columns, "units": self.units, **keys}
-        context.sources.append(Source(values, {k: v for k, v in keys.items() if v is not None}))
+        keys = {"file": str(self.file), **self.file_keys(), **keys}
+        context.sources.append(Source(values, keys))
 
 
 def file_keys(values: np.ndarray, sources: Sequence[Source]) -> dict[str, Any]:
@@ -56,16 +54,6 @@ def file_keys(values: np.ndarray, sources: Sequence[Source]) -> dict[str, Any]:
     equal = (source for source in sources if np.array_equal(source.values, values))
     source = next(matching, None) or next(equal, None)
     return dict(source.keys) if source else {}
-
-
-def _with_keys_for_flags(message: str) -> str:
-    """The readers' advice names the commands' flags, for which a scenario has keys."""
-
-    def keys(flags: re.Match[str]) -> str:
-        entries = flags[2].replace(f" --{flags[1]}", ",").replace("=", ": ")
-        return f"{'write ' * flags[0].startswith('pass')}`{flags[1]}s: {{{entries}}}`"
-
-    return _FLAGS.sub(keys, message).replace("--inverse", "`inverse: true`")
 
 
 def rows_of(values: np.ndarray | None, times: np.ndarray) -> np.ndarray:
@@ -79,36 +67,49 @@ def rows_of(values: np.ndarray | None, times: np.ndarray) -> np.ndarray:
 
 def motion_times(table: Any, context: Context) -> np.ndarray:
     """Times from the first row, or from the scenario's epoch if that lies inside a dated file."""
-    times = table.t - table.t[0]
     if table.epoch_ns is None:
-        return times
-    from attsim.formats.dates import format_epoch, seconds_between
+        return table.t - table.t[0]
+    from attsim.formats.time.dates import format_epoch
 
-    first = table.epoch_ns + round(table.t[0] * _NANOSECONDS)
-    if context.epoch_ns is None:
-        context.epoch_ns = first
-    start = seconds_between(first, context.epoch_ns, context.time_system)
-    if not 0 <= start < times[-1]:
+    is_own_epoch = context.epoch_ns is None
+    times = table_times(table, context)
+    if is_own_epoch:
+        return times - times[0]
+    if not times[0] <= 1 / _NANOSECONDS < times[-1]:
+        assert context.epoch_ns is not None
+        first = format_epoch(table.epoch_ns + round(table.t[0] * _NANOSECONDS))
+        first += f" {table.time_system}" if table.time_system else ""
         refuse(
-            f"the file starts at {format_epoch(first)} and lasts {times[-1]:g} s, so it does not "
+            f"the file starts at {first} and lasts {times[-1] - times[0]:g} s, so it does not "
             f"hold time.epoch, {format_epoch(context.epoch_ns)}",
             "file",
         )
-    return _onto_row(times, start)
-
-
-def _onto_row(times: np.ndarray, start: float) -> np.ndarray:
-    """An epoch within a nanosecond of a row means that row."""
-    closest = times[np.abs(times - start).argmin()]
-    return times - (closest if abs(closest - start) <= 1 / _NANOSECONDS else start)
+    closest = times[np.abs(times).argmin()]  # An epoch within a nanosecond of a row means that row.
+    return times - closest if abs(closest) <= 1 / _NANOSECONDS else times
 
 
 def table_times(table: Any, context: Context) -> np.ndarray:
-    """A torque table's own seconds; or, if it is dated, seconds from the scenario's epoch."""
+    """A table's own seconds; or, if it is dated, seconds from the scenario's epoch.
+
+    A scenario that has no epoch, or no time system, takes the file's.
+    """
     if table.epoch_ns is None:
         return table.t
-    from attsim.formats.dates import seconds_between
+    from attsim.formats.time import systems
 
+    theirs = systems.standard_name(table.time_system)
+    if context.time_system is None and context.epoch_ns is not None and theirs != "UTC":
+        context.notes.append(f"time.epoch is taken in {theirs}, as the file is; see time.system")
+    context.time_system = context.time_system or table.time_system
+    ours = systems.standard_name(context.time_system)
+    if ours != theirs and not systems.can_convert(ours, theirs):
+        context.notes.append(
+            f"the file's dates in {theirs} cannot be converted, and are taken as {ours}"
+        )
+    elif ours != theirs:
+        assumed = " (it names no time system)" * (table.time_system is None)
+        context.notes.append(f"converted the file's dates from {theirs}{assumed} to {ours}")
+    t = systems.convert_elapsed(table.t, table.epoch_ns, theirs, ours)
     if context.epoch_ns is None:
-        context.epoch_ns = table.epoch_ns + round(table.t[0] * _NANOSECONDS)
-    return table.t + seconds_between(context.epoch_ns, table.epoch_ns, context.time_system)
+        context.epoch_ns = systems.epoch_after(table.epoch_ns, table.t[0], theirs, ours)
+    return t + systems.seconds_between(context.epoch_ns, table.epoch_ns, ours, theirs)

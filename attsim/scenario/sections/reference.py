@@ -9,14 +9,11 @@ from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.quantities import Instant, Quantity
 from attsim.scenario.reading.section import Context, Schema, Section, optional, required
 from attsim.scenario.reading.values import (
-    COLUMNS_HELP,
     INVERSE_HELP,
-    UNITS_HELP,
-    Columns,
     File,
     Flag,
-    Units,
 )
+from attsim.scenario.sections.file_keys import SpanKeys
 
 
 class Tolerance(Section):
@@ -47,24 +44,29 @@ class ToleranceReader(Nested):
         return {"anyOf": [super().schema(handler), self.BOTH.schema(handler)]}
 
 
-class Reference(Section):
+class Reference(SpanKeys):
     """The trajectory that `attsim check` compares the run with."""
 
     file: File = required("A trajectory in any readable format, relative to the scenario file.")
     tolerance: Annotated[Any, ToleranceReader(Tolerance)] | None = optional(
         "The largest errors that pass: {attitude, rate}, or one bare number for both."
     )
-    columns: Columns | None = optional(COLUMNS_HELP)
-    units: Units | None = optional(UNITS_HELP)
     inverse: Flag | None = optional(INVERSE_HELP)
     time_offset: Instant | None = optional(
         "Added to the reference's times, in s. Default: align by epochs; or else take times "
         "that lie within the run as they are, and others from the first row."
     )
     overlap: Flag | None = optional("True compares only the times that both cover. Default false.")
+    rate_bias: Annotated[Any, Quantity("rate", (3,))] | None = optional(
+        "A gyro's bias, which is subtracted from the file's rates, in rad/s."
+    )
 
     def build(self, context: Context) -> scenario.Reference:
         attitude, rate = self.tolerance or (None, None)
         return scenario.Reference(
-            attitude_tolerance=attitude, rate_tolerance=rate, **self.given("tolerance")
+            attitude_tolerance=attitude,
+            rate_tolerance=rate,
+            file_keys=self.file_keys(),
+            rate_bias=None if self.rate_bias is None else tuple(map(float, self.rate_bias)),
+            **self.given("tolerance", "rate_bias", *self.FILE_KEYS),
         )

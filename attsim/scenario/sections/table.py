@@ -15,14 +15,14 @@ class Table(Recorded):
 
     def arguments(self, context: Context) -> dict[str, Any]:
         self.one_of("times", "file")
-        self.only_with("file", "columns", "units")
+        self.only_with("file", *self.FILE_KEYS)
         self.only_with("times", "values")
         if self.times is not None:
             return self.given() | {"values": rows_of(self.values, self.times)}
         table = self.vectors("torque", context)
         self.remember(table.values, context)
         samples = {"times": table_times(table, context), "values": table.values}
-        return self.given("file", "columns", "units") | samples
+        return self.given("file", *self.FILE_KEYS) | samples
 
     @classmethod
     def written(cls, model: Any, sources: Sequence[Source]) -> dict[str, Any]:

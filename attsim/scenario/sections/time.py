@@ -16,7 +16,7 @@ from attsim.scenario.sections.declared import ModelSection
 
 class EpochReader(TextReader):
     def read(self, value: Any, context: Context) -> int:
-        from attsim.formats.dates import parse_epoch
+        from attsim.formats.time.dates import parse_epoch
 
         return parse_epoch(super().read(value, context))
 

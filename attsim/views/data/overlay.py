@@ -53,7 +53,10 @@ def _alignment(trajectories: Sequence[Trajectory]) -> tuple[list[float], str]:
         from attsim.formats.time.systems import seconds_between
 
         date = f"{format_epoch(epochs[0])} {first.time_system or ''}".strip()
-        shifts = [seconds_between(epochs[0], epoch, first.time_system) for epoch in epochs]
+        shifts = [
+            seconds_between(epochs[0], epoch, first.time_system, one.time_system or "UTC")
+            for epoch, one in zip(epochs, trajectories, strict=True)
+        ]
         return shifts, f"Time since {date} (s)"
     start = float(first.t[0])
     # Tick labels on a clock that began long ago would differ only in their last digits.

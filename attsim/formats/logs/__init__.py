@@ -1,0 +1,1 @@
+"""Binary logs and kernels, each read by its own optional library."""

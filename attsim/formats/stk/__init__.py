@@ -1,0 +1,1 @@
+"""STK's attitude file (.a): keywords, then rows in seconds and degrees."""
