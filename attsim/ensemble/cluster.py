@@ -140,6 +140,13 @@ class _Flight:
         except KilledWorker:
             self._retry(self.futures.pop(future))
             return None
+        except OSError as error:
+            if future.status != "error":  # not the task's own, so the connection's
+                raise
+            members = self.futures[future]
+            raise SimulationError(
+                f"a Dask worker failed on members {members[0]} to {members[-1]}: {error}"
+            ) from error
         self._planner.record(len(self.futures.pop(future)), chunk.seconds)
         return chunk
 

@@ -38,10 +38,12 @@ def fingerprint(problem: Problem, spec: EnsembleSpec) -> dict[str, str]:
     sections = {name: part for name, part in parts.items() if part or name in _ALWAYS_LISTED}
     sections["time"] = problem.time.duration  # a single run's rows mean nothing to a member
     sections["ensemble"] = (
-        json.dumps(spec.resolved(), sort_keys=True),
+        json.dumps(replace(spec, table=None).resolved(), sort_keys=True),
         tuple(sweep.key.name for sweep in spec.sweep),  # their order numbers the grid
         tuple(sorted({repr(key.field.form) for key in spec.keys if key.field.form})),
     )
+    if spec.table:
+        sections["ensemble.table"] = tuple((part.key.name, part.values) for part in spec.listed)
     return {"attsim_version": __version__} | {name: digest(part) for name, part in sections.items()}
 
 

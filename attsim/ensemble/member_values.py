@@ -73,6 +73,8 @@ class Values(Changes):
         runs = range(int(run[0]), int(run[-1]) + 1)
         for sweep, index in zip(spec.sweep, spec.grid_indices(point), strict=True):
             self.put(sweep.key.field, sweep.key.entries.ravel(), sweep.rows[index])
+        for column in spec.listed:
+            self.put(column.key.field, column.key.entries.ravel(), column.rows[run])
         # The parameters of an attitude come first, since a random turn is added to their result.
         for variation in sorted(spec.vary, key=lambda item: (item.is_turn, item.key.name)):
             self._disperse(variation, _draw(variation, spec.seed, runs)[run - runs.start])
@@ -103,6 +105,10 @@ def _draw(variation: Variation, seed: int, runs: range) -> np.ndarray:
     # A stream for each key: adding or reordering keys leaves the others' draws alone.
     if variation.distribution == "any":
         return draws.normal(seed, variation.key.name, runs, 4)
+    if variation.distribution == "covariance":
+        drawn = draws.normal(seed, variation.key.name, runs, len(variation.mixing))
+        # Not a matrix product, whose rounding may depend on the number of runs.
+        return sum(np.outer(*pair) for pair in zip(drawn.T, variation.mixing.T, strict=True))  # type: ignore[return-value]
     source = draws.uniform if variation.distribution == "uniform" else draws.normal
     return source(seed, variation.key.name, runs, len(variation.widths)) * variation.widths
 

@@ -9,7 +9,7 @@ import numpy as np
 
 from attsim import rotations
 from attsim._version import __version__
-from attsim.ensemble import envelopes, statistics
+from attsim.ensemble import drivers, envelopes, statistics
 from attsim.ensemble.campaign import Campaign, member_scenario
 from attsim.ensemble.envelopes import Envelopes
 from attsim.ensemble.member_values import Values
@@ -151,6 +151,7 @@ class EnsembleResult:
             "envelope_members": self._sample_size,
             "failures": statistics.causes(self.failures),
             "worst": self._worst(),
+            "drivers": drivers.rank(drivers.inputs_of(spec), self.values, self.metrics, self.ok),
             "percentiles": {
                 name: statistics.describe(values[self.ok]) for name, values in self._numbers.items()
             },

@@ -16,7 +16,7 @@ from attsim.scenario.sections.attitude import ATTITUDE_FORMS
 
 Overrides = Mapping[str, Any] | Sequence[str]
 
-_DISPERSION_KEYS = ("normal", "uniform", "relative", "any")
+_DISPERSION_KEYS = ("normal", "uniform", "covariance", "relative", "any")
 
 
 def apply_overrides(document: Document, overrides: Overrides) -> None:

@@ -113,3 +113,17 @@ def test_a_missing_extra_is_named(command, monkeypatch):
     ended = command("--scheduler", "unused")
     assert ended.status == 2
     assert "`dask` extra" in ended.err
+
+
+def out_of_space(*arguments):
+    raise OSError(28, "No space left on device")
+
+
+def test_a_workers_own_oserror_is_not_taken_for_a_lost_scheduler(command, monkeypatch):
+    monkeypatch.setattr("attsim.ensemble.campaign.simulate_members", out_of_space)
+    monkeypatch.setattr(Campaign, "varies_duration", True)
+    with local_cluster(n_workers=1, processes=False) as cluster:
+        ended = command("--scheduler", cluster.scheduler_address)
+    assert ended.status == 3
+    assert "a Dask worker failed" in ended.err
+    assert "No space left" in ended.err

@@ -1,3 +1,5 @@
+import copy
+import pickle
 import threading
 
 import numpy as np
@@ -252,3 +254,19 @@ def test_chunks_cover_what_is_missing_once_and_follow_the_members_cost(seconds_e
 def test_bad_workers_are_refused(scenario, options):
     with pytest.raises(attsim.InputError, match="workers"):
         attsim.simulate_ensemble(scenario({"runs": 2, "vary": DISPERSED}), **options)
+
+
+@pytest.mark.parametrize("used", [False, True])
+def test_a_result_copies_and_pickles(scenario, assert_same, used):
+    vary = {"initial.attitude": {"normal": 0.1}, "body.inertia": {"uniform": 1.0}}
+    loaded = scenario(
+        {"runs": 10, "vary": vary, "sweep": {"torques.0.coefficient": [0.1, 0.2]}},
+        torques=[{"type": "damping", "coefficient": 0.1}],
+    )
+    result = attsim.simulate_ensemble(loaded)
+    if used:
+        assert_same(result, result)
+    for twin in copy.copy(result), copy.deepcopy(result), pickle.loads(pickle.dumps(result)):
+        assert_same(twin, result)
+        member = int(result.ok.argmax())
+        np.testing.assert_allclose(attsim.simulate(twin.member(member)).w[-1], result.w[member])

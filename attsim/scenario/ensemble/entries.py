@@ -12,6 +12,7 @@ from pydantic import GetJsonSchemaHandler
 
 from attsim.models import declarations as kinds
 from attsim.models.declarations import Shape, Sign
+from attsim.scenario.ensemble.covariance import read_covariance
 from attsim.scenario.ensemble.keys import Key
 from attsim.scenario.ensemble.spec import Sweep, Variation
 from attsim.scenario.reading.containers import Nested
@@ -70,6 +71,9 @@ class Dispersion(Section):
         "each component of a rotation vector in body axes."
     )
     uniform: Annotated[Any, Later()] | None = optional("The half-width, given like `normal`.")
+    covariance: Annotated[Any, Later()] | None = optional(
+        "A matrix, for normal draws that are correlated. Its unit is the square of the key's."
+    )
     any: Flag | None = optional("For an attitude: every orientation is equally likely.")
     relative: Flag | None = optional("The spread is a fraction of each nominal value.")
 
@@ -78,7 +82,8 @@ class Dispersion(Section):
         return self
 
     def of(self, key: Key, context: Context) -> Variation:
-        name, rule = self.one_of("normal", "uniform", "any"), key.field.rule
+        rarer = ["covariance"] * (self.covariance is not None)
+        name, rule = self.one_of("normal", "uniform", *rarer, "any"), key.field.rule
         if rule == "count":
             refuse("is a whole number; list its values under `sweep`")
         if self.relative and rule == "attitude":
@@ -87,6 +92,12 @@ class Dispersion(Section):
             if rule != "attitude":
                 refuse("is for attitudes; give `normal` or `uniform`", "any")
             return Variation(key, name, np.zeros(()))
+        if name == "covariance":
+            relative = bool(self.relative)
+            key, matrix = under(
+                name, lambda: read_covariance(key, self.covariance, relative, context)
+            )
+            return Variation(key, name, matrix, relative)
         spread = np.asarray(under(name, lambda: self._spread(getattr(self, name), key, context)))
         if key.is_tensor:
             key = under(name, lambda: _spread_entries(key, spread))

@@ -35,8 +35,8 @@ def read_with_keys(
 
     `document` is the whole scenario as written, which tells the form of its attitudes.
     """
-    context = KeysContext(outer.folder, files=outer.files)
-    context.keys = Keys(problem, document, context)
+    context = KeysContext(outer.folder, files=outer.files, notes=outer.notes)
+    context.keys = Keys(problem, document, Context(outer.folder))
     try:
         return reader.read(dict(section), context), []
     except InputError as error:

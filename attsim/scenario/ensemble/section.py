@@ -24,10 +24,11 @@ from attsim.scenario.reading.faults import (
     faults_of,
     refuse,
     shown,
+    under,
 )
 from attsim.scenario.reading.quantities import Quantity
 from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional
-from attsim.scenario.reading.values import Count
+from attsim.scenario.reading.values import Count, File
 
 __all__ = ["EnsembleSection", "EnsembleSpec", "Sweep", "Variation", "read_ensemble"]
 
@@ -105,7 +106,9 @@ class EnsembleSection(Section):
         ("members", "count", "n", "size", "trials"), "unknown key; the number of them is `runs`"
     )
 
-    runs: Count | None = optional("How many random runs, at each grid point. Required with `vary`.")
+    runs: Count | None = optional(
+        "How many random runs, at each grid point. Required with `vary`. Default: a table's rows."
+    )
     seed: Annotated[int, Seed()] | None = optional("It decides every draw. Default 0.")
     vary: Annotated[Any, Vary] | None = optional(
         "Dispersions about the nominal values, by the dotted path of any numeric key."
@@ -113,23 +116,40 @@ class EnsembleSection(Section):
     sweep: Annotated[Any, Grid] | None = optional(
         "Values to try, by dotted path. Their grid is crossed with the random runs."
     )
+    table: File | None = optional(
+        "Your own draws: a CSV file with a path at the head of each column, and a run in each row."
+    )
     samples: Count | None = optional("The rows of the envelopes against time. Default 101.")
 
     def build(self, context: Context) -> EnsembleSpec:
         vary, sweep = self.vary or {}, self.sweep or {}
-        spec = EnsembleSpec(
-            vary=tuple(vary.values()), sweep=tuple(sweep.values()), **self.given("vary", "sweep")
-        )
+        given = self.given("vary", "sweep", "table")
+        if self.table is not None:
+            given = under("table", lambda: self._tabled(context)) | given
+        spec = EnsembleSpec(vary=tuple(vary.values()), sweep=tuple(sweep.values()), **given)
         faults = [*self._size_faults(spec), *_overlaps(vary, sweep), *_unvaried(vary, spec)]
+        faults += _table_faults(spec)
         if faults:
             raise Faults(faults)
         return spec
 
+    def _tabled(self, context: Context) -> dict[str, Any]:
+        from attsim.scenario.ensemble.table import read_table
+
+        assert isinstance(context, KeysContext) and context.keys and self.table
+        table = read_table(self.table, context.keys, context)
+        if self.runs is not None and self.runs < len(table):
+            context.notes.append(
+                f"`ensemble.runs` takes only the first {self.runs:,} of the {len(table):,} rows "
+                f"of {table.file}"
+            )
+        return {"table": table, "runs": len(table)}
+
     def _size_faults(self, spec: EnsembleSpec) -> Iterator[Fault]:
-        if spec.vary and self.runs is None:
+        if spec.vary and self.runs is None and not spec.table:
             yield Fault(("runs",), "is missing. It is how many random runs to make, such as 1000")
         if not spec.keys and self.runs is None:
-            yield Fault((), "needs `runs` and `vary`, or `sweep`")
+            yield Fault((), "needs `runs` and `vary`, or `sweep`, or `table`")
         if spec.size > limits.ENSEMBLE_MEMBERS:
             yield Fault(
                 ("runs",) if spec.runs > 1 else ("sweep",),
@@ -161,9 +181,26 @@ def _overlaps(vary: dict[str, Variation], sweep: dict[str, Sweep]) -> Iterator[F
             yield Fault(key, f"replaces the whole attitude, so `{other_path}` would be ignored")
 
 
+def _table_faults(spec: EnsembleSpec) -> Iterator[Fault]:
+    if spec.table and spec.runs > len(spec.table):
+        yield Fault(("runs",), f"is more than the table's {len(spec.table):,} rows; leave it out")
+    others: list[Sweep | Variation] = [*spec.sweep, *spec.vary]
+    for column in spec.listed:
+        for other in others:
+            if isinstance(other, Sweep):
+                is_lost = clash(column.key, other.key)
+            else:  # a dispersion adds to the column, unless one of them makes a new attitude
+                is_form = column.key.field.rule == "attitude" and other.key.field.form is not None
+                is_same = column.key.field.route == other.key.field.route
+                is_lost = is_same and (is_form or other.distribution == "any")
+            if is_lost:
+                both = f"its column `{column.key.name}` and `{other.key.name}`"
+                yield Fault(("table",), f"{both} set the same number; keep one")
+
+
 def _unvaried(vary: dict[str, Variation], spec: EnsembleSpec) -> Iterator[Fault]:
     """Dispersions that have no nominal value to act on."""
-    swept = {sweep.key.field for sweep in spec.sweep}
+    swept = {sweep.key.field for sweep in (*spec.sweep, *spec.listed)}
     for path, variation in vary.items():
         nominal = variation.key.nominal
         if variation.key.field in swept:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,10 @@ from attsim.scenario.ensemble.keys import Key
 
 @dataclass(frozen=True, eq=False)
 class Variation:
-    """spread: a standard deviation or a half-width; one number, or one for each of the key's."""
+    """spread: a standard deviation or a half-width; one number, or one for each of the key's.
+
+    For `covariance` it is that matrix.
+    """
 
     key: Key
     distribution: str
@@ -33,6 +37,15 @@ class Variation:
             return np.broadcast_to(self.spread, 3 if self.is_turn else 1)
         first = np.unique(self.key.entries, return_index=True)[1]
         return np.broadcast_to(self.spread, self.key.entries.shape).ravel()[first]
+
+    @cached_property
+    def mixing(self) -> np.ndarray:
+        """M with M M' equal to the covariance. A diagonal one draws what `normal` would."""
+        deviations = np.sqrt(self.spread.diagonal())
+        sizes = np.where(deviations > 0, deviations, 1.0)
+        values, vectors = np.linalg.eigh(self.spread / np.outer(sizes, sizes))
+        roots = np.sqrt(np.where(values > 1e-14, values, 0.0))
+        return deviations[:, None] * (vectors * roots @ vectors.T)
 
     def resolved(self) -> dict[str, Any]:
         if self.distribution == "any":
@@ -60,12 +73,24 @@ class Sweep:
 
 
 @dataclass(frozen=True, eq=False)
+class Table:
+    """The user's own draws. Each column has a value for every run."""
+
+    file: Path
+    columns: tuple[Sweep, ...]
+
+    def __len__(self) -> int:
+        return len(self.columns[0].values)
+
+
+@dataclass(frozen=True, eq=False)
 class EnsembleSpec:
     runs: int = 1
     seed: int = 0
     vary: tuple[Variation, ...] = ()
     sweep: tuple[Sweep, ...] = ()
     samples: int = 101
+    table: Table | None = None
 
     @property
     def points(self) -> int:
@@ -79,7 +104,12 @@ class EnsembleSpec:
 
     @property
     def keys(self) -> list[Key]:
-        return [sweep.key for sweep in self.sweep] + [variation.key for variation in self.vary]
+        return [sweep.key for sweep in (*self.sweep, *self.listed)] + [v.key for v in self.vary]
+
+    @property
+    def listed(self) -> tuple[Sweep, ...]:
+        """The columns of the table."""
+        return self.table.columns if self.table else ()
 
     def grid_indices(self, point: Any) -> list[Any]:
         """Which value of each sweep a grid point has. The last sweep changes fastest."""
@@ -97,7 +127,8 @@ class EnsembleSpec:
         """The section that reads back as this."""
         vary = {variation.key.name: variation.resolved() for variation in self.vary}
         sweep = {s.key.name: list(map(s.written, range(len(s.values)))) for s in self.sweep}
-        given = {name: keys for name, keys in (("vary", vary), ("sweep", sweep)) if keys}
+        parts = {"table": self.table and str(self.table.file), "vary": vary, "sweep": sweep}
+        given = {name: part for name, part in parts.items() if part}
         return {"runs": self.runs, "seed": self.seed, "samples": self.samples, **given}
 
     def keep_written_forms(self, scenario: dict[str, Any]) -> None:

@@ -24,6 +24,7 @@ _LEVELS = {
     "max": "greatest",
 }
 _CAUSES_NAMED = 3
+_DRIVERS_NAMED, _LEAST_SHARE = 3, 0.005
 _POOR_ACCURACY = 1e-4  # rad
 
 
@@ -86,7 +87,7 @@ def leading_tables(result: EnsembleResult) -> list[Table]:
     summary = result.summary
     if not summary["succeeded"]:
         return []
-    return [_outcomes(summary), *_sweep(result)]
+    return [_outcomes(summary), *_drivers(result), *_sweep(result)]
 
 
 def further_tables(result: EnsembleResult) -> list[Table]:
@@ -159,6 +160,19 @@ def _outcomes(summary: Mapping[str, Any]) -> Table:
             levels = [quantity.shown(described[level]) for level in _LEVELS]
             rows.append([quantity.label, *levels, str(worst[0]["member"]) if worst else ""])
     return "Percentiles", ["", *_LEVELS.values(), "worst member"], rows
+
+
+def _drivers(result: EnsembleResult) -> Iterator[Table]:
+    ranked, rows = result.summary["drivers"], []
+    for name in filter(ranked.get, telling_metrics(result)):
+        strong = [entry for entry in ranked[name] if entry["share"] >= _LEAST_SHARE]
+        cells = [f"{entry['input']} {entry['share']:.0%}" for entry in strong[:_DRIVERS_NAMED]]
+        together = max(1 - sum(entry["share"] for entry in ranked[name]), 0)
+        blanks = [""] * (_DRIVERS_NAMED - len(cells))
+        rows.append([METRICS[name].title, *cells, *blanks, f"{together:.0%}"])
+    if rows and len(result.values) > 1:
+        header = ["", "strongest input", "2nd", "3rd", "the rest"]
+        yield "What drives each outcome, as shares of its spread", header, rows
 
 
 def _sweep(result: EnsembleResult) -> Iterator[Table]:

@@ -61,7 +61,7 @@ def _figures(result: EnsembleResult) -> Iterator[tuple[str, str, Figure]]:
     if names and spec and spec.sweep:
         text = "The outcomes against each swept key, over all runs and all other keys."
         yield "sweep.png", text, _sweeps(result, spec.sweep, names[:_MOST_PANELS])
-    if names and spec and spec.vary:
+    if names and spec and (spec.vary or spec.table):
         text = "Histograms of the members' outcomes."
         yield "distributions.png", text, _distributions(result, names[:6])
 

@@ -1,0 +1,143 @@
+"""The user's own draws: a file with a path at the head of each column, and a row for each run."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import replace
+from itertools import combinations
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from attsim import rotations
+from attsim.errors import InputError
+from attsim.files import read_text
+from attsim.formats.numbers import is_number, numbers, plain_number
+from attsim.formats.table.find_header import filled, holds_no_row, split
+from attsim.scenario.ensemble.entries import read_sweep
+from attsim.scenario.ensemble.keys import Key, Keys
+from attsim.scenario.ensemble.paths import clash, key_at
+from attsim.scenario.ensemble.spec import Sweep, Table
+from attsim.scenario.reading.faults import Faults, faults_of, refuse, shown
+from attsim.scenario.reading.section import Context
+from attsim.scenario.reading.yaml_text import parse
+
+MOST_BYTES = 256 * 2**20
+_HEADER = re.compile(r"([^\s(]*?(?:\[\d+\])*)\s*(?:\((.+)\)|\[(\D.*)\])?")
+_IGNORED = re.compile(r"|member|run|index|id|(name|label|note|comment|remark)s?")
+_QUATERNION = (".qw", ".qx", ".qy", ".qz")
+_NORM_SLACK = 0.01
+
+
+def read_table(path: Path, keys: Keys, context: Context) -> Table:
+    try:
+        file = _File(path)
+        columns = list(_columns(file, keys, context))
+    except Faults:
+        raise
+    except InputError as error:
+        refuse(str(error))
+    if not columns:
+        refuse(f"{path}: no column is headed by a path, such as initial.rate.0")
+    for one, other in combinations(columns, 2):
+        if clash(one.key, other.key):
+            refuse(f"{path}: `{one.key.name}` and `{other.key.name}` set the same number; keep one")
+    return Table(path, tuple(columns))
+
+
+class _File:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        numbered = enumerate(read_text(path, MOST_BYTES).split("\n"), 1)
+        lines = [(n, line) for n, line in numbered if not holds_no_row(line) and line[:4] != "sep="]
+        if not lines or not re.search(r"[A-Za-z]\.[A-Za-z\d]", lines[0][1]):
+            refuse(f"{path}: the first line must name a path for each column")
+        (self.header_line, header), rows = lines[0], lines[1:]
+        if not rows:
+            refuse(f"{path}: there are no rows below the header")
+        spaced = " " if re.search(r"[\w)\]]\s+[a-z_]+\.", header) else "\n"
+        separator = next((mark for mark in "\t;," if mark in header.strip()), spaced)
+        names = split(header, separator)
+        self.headers = [name.strip() for name in names[: filled(names)]]
+        self.lines = [number for number, _ in rows]
+        self.rows = [split(line, separator) for _, line in rows]
+        for number, row in zip(self.lines, self.rows, strict=True):
+            if len(row) != len(self.headers) and not filled(row) <= len(self.headers) < len(row):
+                refuse(
+                    f"{path}, line {number}: the row has {len(row)} of {len(self.headers)} columns"
+                )
+
+    def cells(self, column: int) -> list[str]:
+        return [row[column].strip() for row in self.rows]
+
+    def refuse(self, row: int | None, header: str, message: str) -> Any:
+        line = self.header_line if row is None else self.lines[row]
+        refuse(f"{self.path}, line {line}: column {shown(header)}: {message}")
+
+
+def _columns(file: _File, keys: Keys, context: Context) -> Iterator[Sweep]:
+    # An earlier campaign's members.csv will do: its results are the columns with no dot.
+    is_members = file.headers[:2] == ["member", "status"]
+    for index, header in enumerate(file.headers):
+        if _IGNORED.fullmatch(header.lower()) or (is_members and "." not in header):
+            continue
+        whole = keys.find(header[:-3]) if header.endswith(_QUATERNION) else None
+        if whole and whole.field.rule == "attitude":
+            yield from _attitudes(file, whole, header)
+            continue
+        match = _HEADER.fullmatch(header)
+        path, unit = (match[1], match[2] or match[3]) if match else (header, None)
+        try:
+            key = key_at(keys, re.sub(r"\[(\d+)\]", r".\1", path))
+            yield _column(key, file.cells(index), unit, context)
+        except InputError as error:
+            fault = next(iter(faults_of(error)))
+            row = fault.key[0] if fault.key and isinstance(fault.key[0], int) else None
+            file.refuse(row, header, fault.message)
+
+
+def _column(key: Key, cells: list[str], unit: str | None, context: Context) -> Sweep:
+    def read(values: list[Any]) -> Sweep:
+        return read_sweep(key, {"value": values, "unit": unit} if unit else values, context)
+
+    if key.field.rule != "count":
+        with suppress(InputError):  # plain numbers are read at once, by what 1 would give
+            values, one = np.array(numbers(cells)), read([1])
+            if one.values.ndim == 1:
+                return replace(one, values=values * one.values[0])
+    return read([_value(row, cell) for row, cell in enumerate(cells)])
+
+
+def _value(row: int, cell: str) -> Any:
+    """Anything else that a scenario could hold: `5 deg/s`, a list, an attitude."""
+    if not cell:
+        refuse("the cell is empty", row)
+    if is_number(cell):
+        return plain_number(cell)
+    try:
+        return parse(cell).value if cell[0] in "[{" else cell
+    except InputError:
+        refuse(f"cannot read {shown(cell)}", row)
+
+
+def _attitudes(file: _File, key: Key, header: str) -> Iterator[Sweep]:
+    """One column for the four, given at the first of them."""
+    headers = [header[:-3] + part for part in _QUATERNION]
+    if [file.headers.count(name) for name in headers] != [1] * 4:
+        file.refuse(None, header, f"a quaternion takes one column each of {', '.join(headers)}")
+    if header != headers[0]:
+        return
+    q = np.empty((len(file.rows), 4))
+    for part, name in enumerate(headers):
+        for row, cell in enumerate(file.cells(file.headers.index(name))):
+            if not is_number(cell):
+                file.refuse(row, name, f"expected a number, not {shown(cell)}")
+            q[row, part] = float(plain_number(cell))
+    lengths = np.linalg.norm(q, axis=1)
+    if len(bad := np.flatnonzero(~(np.abs(lengths - 1) <= _NORM_SLACK))):
+        file.refuse(int(bad[0]), header, f"the quaternion's length is {lengths[bad[0]]:.6g}, not 1")
+    is_unit = np.abs(lengths - 1)[:, None] < 1e-15  # so that a saved campaign repeats to the bit
+    yield Sweep(key, np.where(is_unit, q, rotations.normalize(q)))
