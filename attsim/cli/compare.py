@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from attsim.cli import status
 from attsim.cli.options import quantity
-from attsim.cli.reading import Reading, read, with_reading_flags
+from attsim.cli.reading import Reading, with_reading_flags
 from attsim.cli.terminal import note, say, table
 from attsim.text import counted
 
@@ -57,8 +57,7 @@ def compare_command(
       attsim compare outputs/slew flight.aem --attitude-tol "0.1 deg" --overlap --plot error.png
       attsim compare outputs/spin rig.csv --column t=1 --unit t=ms --unit rate=deg/s
     """
-    from attsim.analysis.compare.alignment import align, on_result_clock
-    from attsim.analysis.compare.comparison import compare_aligned
+    from attsim.analysis.compare.comparison import compare
     from attsim.results.folder import json_text
 
     tolerances = (
@@ -66,13 +65,18 @@ def compare_command(
         quantity("--rate-tol", rate_tol, "rate"),
     )
     offset = quantity("--time-offset", time_offset, "time")
-    ours, theirs = read(result), read(reference, reading)
-    # A span that is cut from a reference keeps its place in time, if the result reaches there.
-    alignment = align(ours, theirs, offset, own_times=reading["start"] is not None)
-    theirs = on_result_clock(ours, theirs, alignment)
-    comparison = compare_aligned(ours, theirs, alignment, *tolerances, overlap)
+    comparison = compare(
+        result,
+        reference,
+        attitude_tol=tolerances[0],
+        rate_tol=tolerances[1],
+        overlap=overlap,
+        time_offset=offset,
+        **reading,
+    )
     for warning in comparison.warnings:
-        note(f"warning: {warning}")
+        is_from_reader = warning.startswith((f"{result}: ", f"{reference}: "))
+        note(f"{'note' if is_from_reader else 'warning'}: {warning}")
     if as_json:
         say(json_text(comparison.to_dict()))
     else:

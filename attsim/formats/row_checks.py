@@ -163,33 +163,42 @@ def _reject_disorder(
     if not stuck.any():
         return
 
-    if (
-        advice is None
-        and 5 * (step == 0).sum() > max(len(step), 10)
-        and (step >= 0).all()
-        and step.any()
-    ):
-        advice = (
-            f"if the stamps only lack digits, pass the rows' spacing: --interval {step.mean():.4g}"
-        )
-    advice = advice or "the stamps may need more digits"
-
-    def reject(row: int, other: int, more: str = "") -> None:
+    def reject(row: int, other: int, way_on: str = "") -> None:
         if t[row] == t[other]:
-            fault = f"the time repeats that of {places.of(other)} with other values; " + advice
-            places.reject(row, _REPEATED, fault, more + DROP_ADVICE)
+            fault = f"the time repeats that of {places.of(other)} with other values"
+            places.reject(row, _REPEATED, fault + f"; {advice}" * bool(advice), way_on)
         else:
             way = "runs backward" if t[row] < t[other] else "jumps ahead"
             fault = f"time {way}, by {abs(t[row] - t[other]):.9g} s from {places.of(other)}"
-            places.reject(row, _BACKWARD, fault, more + DROP_ADVICE)
+            places.reject(row, _BACKWARD, fault, way_on)
 
     if not places.source.options.puts_off_faults:
         first, count = int(np.argmax(stuck)), int(stuck.sum())
-        reject(rows[first + 1], rows[first], f" (the first of {count:,} such rows)" * (count > 1))
+        more = f" (the first of {count:,} such rows)" * (count > 1)
+        reject(rows[first + 1], rows[first], more + (DROP_ADVICE if advice else _way_on(step)))
     rising = rows[_longest_rise(list(zip(t[rows].tolist(), segments[rows].tolist(), strict=True)))]
     strays = np.setdiff1d(rows, rising)
     for row, after in zip(strays.tolist(), np.searchsorted(rising, strays).tolist(), strict=True):
         reject(row, rising[max(after - 1, 0)])
+
+
+def _way_on(step: np.ndarray) -> str:
+    """Where dropping the rows that are out of order would lose many, there is a better way."""
+    if len(step) < 10:
+        return DROP_ADVICE
+    if (step <= 0).all():
+        return (
+            "; sort the rows, with the earliest first"
+            if step.any()
+            else "; pass --interval 0.02, or whatever their spacing is"
+        )
+    if (step >= 0).all() and 5 * (step == 0).sum() > len(step):
+        return f"; if the stamps only lack digits, pass --interval {step.mean():.4g}{DROP_ADVICE}"
+    usual, jump = np.median(step[step > 0]), step.argmin()
+    beside = step[max(jump - 1, 0) : jump + 2]  # One wild stamp jumps there and back.
+    if beside.sum() < -usual * len(step) / 10:
+        return f"; if the clock starts again, pass --interval {usual:.4g}{DROP_ADVICE}"
+    return DROP_ADVICE
 
 
 def _longest_rise(keys: list[tuple[float, int]]) -> list[int]:

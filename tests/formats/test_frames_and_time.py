@@ -159,3 +159,16 @@ def test_an_aem_has_at_most_16_digits(written, motion):
     rows = re.findall(r"(?m)^20\S+ (.*)", written(motion, "aem")[0])
     digits = [sum(map(str.isdigit, cell.partition("e")[0])) for cell in " ".join(rows).split()]
     assert len(digits) == 7 * len(motion) and max(digits) <= 16
+
+
+@pytest.mark.parametrize("suffix", [".csv", ".aem", ".a"])
+def test_stored_files_keep_their_object_and_axes(root, suffix):
+    found = read_trajectory(root / "tests/samples/v1-additions/trajectories" / f"lunar{suffix}")
+    assert (found.object_name, found.object_id, found.central_body) == (
+        "PROBE",
+        "2024-001A",
+        "MOON",
+    )
+    assert (found.world_frame, found.frame_epoch) == ("TrueOfEpoch", "1990-01-01T00:00:00")
+    assert (format_epoch(found.epoch_ns), found.time_system) == (INSTANT["TDB"], "TDB")
+    assert_allclose(np.c_[found.t, found.q], np.c_[T, SPIN.q], atol=1e-15)

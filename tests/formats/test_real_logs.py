@@ -7,7 +7,7 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.spatial.transform import Rotation
 
-from attsim.errors import InputError
+from attsim import InputError, compare
 from attsim.formats import read_trajectory, read_vectors
 from attsim.formats.messages import with_keys_for_flags
 
@@ -153,6 +153,7 @@ YPR = TURN.as_euler("ZYX", degrees=True)
             ",Rotation,Rotation,Rotation,Rotation,Position,Position\nTime,W,X,Y,Z,X,Y",
             np.c_[Q, T, T],
         ),
+        (",Rotation,Rotation,Rotation,Rotation,Error\nTime (Seconds),W,X,Y,Z,", np.c_[Q, T]),
         ("t,q\u2080,q\u2081,q\u2082,q\u2083", Q),
     ],
 )
@@ -265,9 +266,10 @@ def test_a_span_by_dates(read, refusal):
         (table("t,Sat.Q1,Sat.Q2,Sat.Q3,Sat.Q4", T, TURN.as_quat()), "q.txt", 1),
         (table("t,qw,qx,qy,qz", T, 16384 * Q), "q.txt", 0),
         (table("t,yaw,pitch,roll", T, YPR), "q.txt", 0),
+        (table("t,qw,qx,qy,qz", N % 25 / 50, Q), "q.txt", 0),
         (table("t,qw,qx,qy,qz", np.r_[T[:-1] // 0.1 * 0.1, T[-1]], Q), "q.txt", 0),
     ],
-    ids=range(9),
+    ids=range(10),
 )
 def test_following_the_advice_gives_the_motion(follow, angle_from, text, name, choice):
     found = follow(text, name, choice)
@@ -294,6 +296,12 @@ def test_an_interval_overrides_the_columns(read, interval):
 def test_meaningless_options(saved, keys):
     with pytest.raises(InputError):
         read_trajectory(saved(table(OWN, T, Q, W)), **keys)
+
+
+def test_a_comparison_reads_with_keys_and_passes_on_the_notes(saved):
+    result, reference = saved(table(OWN, T, Q, W), "a.csv"), saved(table(OWN, T, INVERSE, W))
+    assert "pass --inverse" in compare(result, reference).warnings[0]
+    assert compare(result, reference, inverse=True, start=0.2).samples == 30
 
 
 def test_advice_is_worded_for_scenarios():

@@ -92,13 +92,15 @@ def compare(
     rate_tol: float | None = DEFAULT_TOLERANCE,
     overlap: bool = False,
     time_offset: float | None = None,
+    **reading: Any,
 ) -> Comparison:
     """Compare two trajectories, files or run folders at every row of the reference.
 
     The result is interpolated where it has no row. It must cover the whole reference unless
     `overlap` is set. `time_offset` seconds are added to the reference's times; without it the two
     are aligned by their epochs if both have one, and otherwise by their first rows. Epochs in
-    UTC, TAI, TT, GPS and TDB are converted.
+    UTC, TAI, TT, GPS and TDB are converted. Further keywords are those of `read_trajectory`, for
+    a reference that is a file. What a reader notes is among the outcome's `warnings`.
 
     The tolerances are in rad and rad/s. The outcome is true if it passed, and has `t`,
     `attitude_error` and `rate_error` of shape (n,), for the n rows compared.
@@ -108,10 +110,12 @@ def compare(
     >>> outcome.passed, outcome.rate_error.tolist(), outcome.first_failure_time
     (False, [0.5, 0.75], 1.0)
     """
-    result, reference = _trajectory(result), _trajectory(reference)
-    alignment = align(result, reference, time_offset)
+    (result, ours), (reference, theirs) = _read(result, {}), _read(reference, reading)
+    # A span that is cut from a reference keeps its place in time, if the result reaches there.
+    alignment = align(result, reference, time_offset, own_times=reading.get("start") is not None)
     reference = on_result_clock(result, reference, alignment)
-    return compare_aligned(result, reference, alignment, attitude_tol, rate_tol, overlap)
+    comparison = compare_aligned(result, reference, alignment, attitude_tol, rate_tol, overlap)
+    return replace(comparison, warnings=(*ours, *theirs, *comparison.warnings))
 
 
 def compare_aligned(
@@ -200,12 +204,18 @@ def _tolerance(value: float | None, name: str) -> float:
     return float(value)
 
 
-def _trajectory(source: Trajectory | str | os.PathLike[str]) -> Trajectory:
+def _read(
+    source: Trajectory | str | os.PathLike[str], reading: dict[str, Any]
+) -> tuple[Trajectory, list[str]]:
+    """With a file's notes, which the caller would otherwise never see."""
     if isinstance(source, Trajectory):
-        return source
+        if reading:
+            raise InputError(f"`{next(iter(reading))}` is for a reference that is given as a file")
+        return source, []
     from attsim.formats import read_trajectory
 
-    return read_trajectory(os.fspath(source))
+    trajectory = read_trajectory(os.fspath(source), **reading)
+    return trajectory, [f"{source}: {note}" for note in trajectory.notes]
 
 
 def _for_json(value: Any) -> Any:

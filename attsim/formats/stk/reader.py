@@ -57,7 +57,11 @@ def read(source: Source) -> Trajectory:
     t, notes = row_checks.respaced(values[:, 0], source.options.interval), rows.clock.notes
     if "RepeatPattern" in keywords:
         notes.append("the rows are read once, though RepeatPattern has STK repeat them")
-    frame_epoch = keywords.epoch("CoordinateAxesEpoch")
+    try:
+        frame_epoch = keywords.epoch("CoordinateAxesEpoch")
+    except InputError:
+        frame_epoch = None
+        notes.append("ignored CoordinateAxesEpoch, which is not a date")
     trajectory = Trajectory(
         t,
         *motion_of(keywords, t, values[:, 1:], rows.places, notes),

@@ -8,6 +8,7 @@ from attsim.errors import InputError
 from attsim.formats.column_groups import GROUPS
 from attsim.formats.numbers import number_or_nan
 from attsim.formats.table.base import Table
+from attsim.formats.table.column_names import is_counter, time_rank
 from attsim.formats.table.columns import Columns
 
 GIVE_INTERVAL = 'pass the time between rows, as in --interval 0.02 or --interval "50 Hz"'
@@ -40,7 +41,11 @@ def no_time(table: Table, columns: Columns, counter: int | None) -> InputError:
 def no_motion(table: Table, columns: Columns) -> InputError:
     """Offers whole sets of flags, going by the first row."""
     width, options = len(table.headers), columns.options
-    runs = unit_runs(first_row(table))
+    row = first_row(table)
+    for at, name in enumerate(table.headers[: len(row)]):
+        if is_counter(name) or time_rank(name) is not None:
+            row[at] = np.nan
+    runs = unit_runs(row)
     is_unheaded = not any(table.headers)
     has_no_time = width == 3 or (width == 4 and bool(runs) and not _rises(table))
     time = ""
@@ -50,8 +55,8 @@ def no_motion(table: Table, columns: Columns) -> InputError:
         runs = [at for at in runs if at] or runs * (width > 4)
     offers = []
     if runs:
-        at = list(range(runs[0], runs[0] + 4))
-        for order, place in ((at, "first"), ([at[3], *at[:3]], "last")):
+        four = list(range(runs[0], runs[0] + 4))
+        for order, place in ((four, "first"), ([four[3], *four[:3]], "last")):
             offers.append(f"{columns.flags(GROUPS['quaternion'], order)}  (scalar {place})")
     elif is_unheaded and width >= 3:
         first = int(width > 3)

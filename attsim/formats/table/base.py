@@ -9,11 +9,12 @@ from typing import Protocol
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import DROP_ADVICE, Source
 from attsim.formats.messages import shown
-from attsim.formats.numbers import number
+from attsim.formats.numbers import number, number_or_nan
 from attsim.formats.options import ReadOptions
 from attsim.formats.row_checks import NOT_A_NUMBER, Places
+from attsim.formats.time.stamps import is_stamp
 
 Seconds = Callable[[str], float] | None
 OPENING_ROWS = 200
@@ -64,10 +65,12 @@ def converted(
             return values
     except ValueError:
         values = np.empty(len(cells))
+    has_sound = any(np.isfinite(number_or_nan(cell)) or is_stamp(cell) for cell in cells)
+    advice = DROP_ADVICE * (has_sound or first > 0)
     for index, cell in enumerate(cells):
         try:
             values[index] = (convert if convert and cell.strip() else number)(cell)
         except InputError as error:
             values[index] = np.nan
-            places.reject(first + index, NOT_A_NUMBER, f"{name}: {error}")
+            places.reject(first + index, NOT_A_NUMBER, f"{name}: {error}", advice)
     return values

@@ -65,7 +65,9 @@ _COUNTER = re.compile(
 _AXIS = r"_?(?P<axis>[xyz]|\d)"
 _NAMED_AXIS = r"(?P<axis>[xyz]|roll|pitch|yaw)"
 _QUALIFIER = r"(?:(?:_[a-z]+){1,2}(?=_))?"
-_LAST_WORD = re.compile("_(b|body|true|truth|ref|reference|est|estimated?|meas|measured|sim|raw)$")
+_LAST_WORD = re.compile(
+    "_(b|body|true|truth|ref|reference|est|estimated?|meas|measured|sim|raw|cal)$"
+)
 _MEMBERS = {
     group: [re.compile(pattern) for pattern in patterns]
     for group, patterns in {

@@ -23,6 +23,7 @@ from attsim.limits import HEADER_LINES, TABLE_COLUMNS
 from attsim.units import is_unit
 
 _SEPARATORS = ("\t", ";", ",", "|", SPACES)
+_KINDS = ("time", "angle", "rate", "torque")
 _SAMPLE_ROWS = 30
 _HEADER_CANDIDATES = 40
 _SPACED_NAME = re.compile(r'"([^"]*)"|((?i:date +time\b)|[^\s(\[]+(?:\s*[(\[][^)\]]{0,40}[)\]])*)')
@@ -54,6 +55,9 @@ def find_layout(opening: str, wanted: Collection[str]) -> Layout:
         numbers, names = _with_other_half(lines, *header, separator)
         names, first = _below_header(lines, numbers[-1], names, separator)
         row = split(lines[first], separator)
+        width = filled(_typical(lines, sample, separator))
+        if separator != SPACES and len(split(lines[numbers[-1]], separator)) == width:
+            names += [""] * (width - len(names))  # the last columns have no names
         if (
             filled(row) == len(names) + 1
             and re.match(r'"\d+"', lines[first])
@@ -119,7 +123,8 @@ def _find_header(
                 continue
             known = sum(bare(name) in wanted or is_known(name) for name in set(names[:200]) if name)
             fits = _fits(names, row)
-            unnamed = fits and not comment and number < sample[0] and not count_values(names)
+            is_text = not comment and not count_values(names) and not _are_units(names)
+            unnamed = fits and is_text and number < sample[0]
             if (known >= 2 and fits) or (known >= 3 and not comment) or unnamed:
                 rank = (fits and known >= 2, 2 * known + fits + (not comment))
                 if rank > best:
@@ -147,7 +152,12 @@ def _with_other_half(
             continue
         upper, lower = ([c.strip(" #") for c in split(lines[n], separator)] for n in (top, top + 1))
         is_title = bool(upper[0]) and filled(upper) == 1
-        if is_title or count_values(lower) or _units(lower) or not 1 < filled(upper) <= len(lower):
+        if (
+            is_title
+            or count_values(lower)
+            or _are_units(lower)
+            or not 1 < filled(upper) <= len(lower)
+        ):
             continue
         joined, group = [], ""
         for above, below in zip_longest(
@@ -159,6 +169,11 @@ def _with_other_half(
         if _count_telling(joined) > _count_telling(names):
             return [top, top + 1], joined[: filled(joined)]
     return [number], names
+
+
+def _are_units(cells: list[str]) -> bool:
+    names = [cell.strip("()[] ") for cell in cells[:100] if cell.strip()]
+    return 2 * sum(any(is_unit(name, kind) for kind in _KINDS) for name in names) > len(names)
 
 
 def _is_telling(name: str) -> bool:
@@ -192,9 +207,8 @@ def _below_header(
 def _units(cells: list[str]) -> list[str]:
     """The units that a row gives, or nothing if it is not a row of units."""
     units = [cell.strip().strip("()[] ") for cell in cells]
-    kinds = ("time", "angle", "rate", "torque")
     is_units = count_values([unit for unit in units if unit != "1"]) == 0 and any(
-        unit != cell.strip() or unit == "-" or any(is_unit(unit, kind) for kind in kinds)
+        unit != cell.strip() or unit == "-" or any(is_unit(unit, kind) for kind in _KINDS)
         for unit, cell in zip(units[:100], cells, strict=False)
     )
     return units if is_units else []

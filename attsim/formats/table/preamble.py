@@ -26,7 +26,7 @@ _PERIOD = re.compile(
     re.IGNORECASE,
 )
 # Vicon puts the bare rate on the line below a section's title.
-_BARE_RATE = re.compile(rf"^[A-Za-z ]{{1,40}}[,;\t]*\n({_NUMBER})[,;\t]*$", re.MULTILINE)
+_BARE_RATE = re.compile(rf'^[A-Za-z "]{{1,40}}[,;\t"]*\n"?({_NUMBER})[,;\t"]*$', re.MULTILINE)
 _SCALES = {"tscale": ("t", "s"), "gscale": ("rate", "rad/s")}  # as Gyroflow's logs define them
 _OTHER_SCALE = re.compile(r"(?i)(?:gyro\w*|rate)[ _]?(?:scale|sensitivity|resolution)|\bLSB\b")
 _LONGEST = 20_000
@@ -56,7 +56,7 @@ def stated_interval(preamble: str, counts_frames: bool) -> Fraction | None:
 
 def stated_scales(preamble: str) -> dict[str, str]:
     """Units with a factor, by the names that `--unit` has for them."""
-    found = re.findall(rf"(?im)^\W{{0,4}}([tg]scale){_GAP}({_NUMBER})(?![\d.])", preamble)
+    found = re.findall(rf"(?im)^\W{{0,4}}([tg]scale){_GAP}({_NUMBER})(?![\w.])", preamble)
     scales = [(*_SCALES[key.lower()], number) for key, number in found if float(number)]
     return {name: f"{number} {unit}" for name, unit, number in scales}
 

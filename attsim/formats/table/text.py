@@ -76,7 +76,7 @@ class TextTable:
         rows = islice(self._cells(self.layout.first_line, self._first_block), OPENING_ROWS)
         whole = [(line, self._padded(cells)) for line, _, cells in rows]
         if whole and not self.options.puts_off_faults and (fault := self._misfit(whole[0][1])):
-            is_alone = not all(self._misfit(cells) for _, cells in whole)
+            is_alone = 2 * sum(bool(self._misfit(cells)) for _, cells in whole) <= len(whole)
             raise self.source.error(whole[0][0], fault + DROP_ADVICE * is_alone)
         return [(line, cells) for line, cells in whole if not self._misfit(cells)]
 

@@ -17,7 +17,9 @@ from attsim.units import factor, is_unit
 _TIME_OF_DAY = re.compile(rf"(?:(?P<days>\d{{1,6}}) days?,? )?{dates.CLOCK}", re.I | re.ASCII)
 _MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d{1,30})", re.ASCII)
 _WITH_UNIT = re.compile(r"(-?\d[\d.,]{0,40}(?:[eE][-+]?\d{1,2})?) ?([a-zA-Z\u00b5\u03bc]{1,12})")
-_ZONE = re.compile(r"(?:utc|gmt)? ?(?P<sign>[-+])(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?")
+_ZONE = re.compile(
+    r"(?:utc|gmt)? ?(?P<sign>[-+]|(?=\d\d:))(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?"
+)
 _OWN_ZONE = re.compile(r"[:T_][\d.,]+ ?(Z|UTC|GMT|[-+][\d:]+)$", re.I)
 DAYS_TO_1970 = {
     "jd": Decimal("2440587.5"),
