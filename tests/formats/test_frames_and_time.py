@@ -172,3 +172,11 @@ def test_stored_files_keep_their_object_and_axes(root, suffix):
     assert (found.world_frame, found.frame_epoch) == ("TrueOfEpoch", "1990-01-01T00:00:00")
     assert (format_epoch(found.epoch_ns), found.time_system) == (INSTANT["TDB"], "TDB")
     assert_allclose(np.c_[found.t, found.q], np.c_[T, SPIN.q], atol=1e-15)
+
+
+def test_an_stk_file_whose_tdb_was_not_converted(read):
+    found = read(
+        "stk.v.11.0\nBEGIN Attitude\n# attsim[epoch=2024-01-01T00:00:00&time_system=TDB]\n"
+        "ScenarioEpoch 1 Jan 2024 00:00:00.000\nAttitudeTimeQuaternions\n0 0 0 0 1\nEND Attitude\n"
+    )
+    assert (format_epoch(found.epoch_ns), found.time_system) == ("2024-01-01T00:00:00", "TDB")

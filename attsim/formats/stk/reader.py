@@ -142,6 +142,8 @@ def _with_own_labels(source: Source, trajectory: Trajectory) -> Trajectory:
     labels.pop("frame_epoch", None)
     with about(source.path):
         epoch_ns = dates.parse_epoch(labels["epoch"]) if "epoch" in labels else None
+    if epoch_ns is not None and epoch_ns == trajectory.epoch_ns:  # Version 0.1 left TDB as it was.
+        return labelled(trajectory, labels)
     if epoch_ns is None or (written := in_utc(epoch_ns, own.time_system))[0] != trajectory.epoch_ns:
         labels.pop("time_system", None)
         return labelled(trajectory, labels)
