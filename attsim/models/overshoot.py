@@ -12,6 +12,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from attsim.text import counted
 
 _UNEVEN = 2.5  # the ratio of two neighbouring spans
+_SHORT, _UNEVEN_IF_SHORT = 20, 8.0  # A table of fewer rows is usually spaced unevenly on purpose.
 _ALLOWED = 0.25  # of the range of the four nearest samples. A smooth peak takes an eighth.
 _RINGING_SPANS = 12  # A spline's ringing falls by 3.7 a span, so by 1e7 over these.
 _CALMED_SPANS = 3  # on each side of one that overshoots
@@ -67,7 +68,8 @@ def has_uneven_times(times: np.ndarray) -> bool:
 def _is_uneven(times: np.ndarray) -> np.ndarray:
     """(..., spans, 1): whether a span is much longer or shorter than the one before it."""
     logs = np.log(np.diff(times))
-    return (np.abs(np.diff(logs, prepend=logs[..., :1])) > np.log(_UNEVEN))[..., None]
+    ratio = _UNEVEN if times.shape[-1] >= _SHORT else _UNEVEN_IF_SHORT
+    return (np.abs(np.diff(logs, prepend=logs[..., :1])) > np.log(ratio))[..., None]
 
 
 def _overshoots(
