@@ -7,6 +7,11 @@ SCENARIO_NODES = 500_000  # counted after aliases are expanded
 EXPRESSION_CHARACTERS = 4000
 EXPRESSION_NODES = 1000
 
+SYSTEM_STATES = 200
+SYSTEM_OPERATIONS = 30_000
+SLIDING_SWITCHES = 24  # jumps of one system on which the motion can stick or slide
+TRACED_PATHS = 64  # through the `if`s of a Python function; one with more is called back
+
 OUTPUT_ROWS = 10**8
 DEFAULT_MAX_STEPS = 10**8
 ENSEMBLE_MEMBERS = 10**8

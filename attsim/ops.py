@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from attsim import rotations
-from attsim.engine import elementary, graph, vectors
+from attsim.engine.symbolic import elementary, graph, vectors
 
 __all__ = [
     "abs",

@@ -1,1 +1,1 @@
-"""The compiled core. Only `kernels` imports numba, and only when its code is not in the cache."""
+"""Integrates any `System` of equations. It knows nothing of the models that write them."""

@@ -9,8 +9,7 @@ from collections import deque
 
 import numpy as np
 
-from attsim.engine.opcodes import LANES
-
+LANES = 8  # in the widest pack; a chunk that is a multiple of it leaves none idle
 _GROWTH = 8  # members of a sweep can differ widely in cost, so a chunk's size is earned
 _SHORTEST_SECONDS = 0.015  # below this, setting a chunk up costs more than an even finish gains
 _USUAL_SECONDS = 0.4

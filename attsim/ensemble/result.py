@@ -17,6 +17,7 @@ from attsim.ensemble.tally import Tally
 from attsim.errors import SimulationError
 from attsim.scenario import Scenario
 from attsim.simulation import simulate
+from attsim.simulation.setup import setup_of
 from attsim.text import counted, html_table
 
 FORMAT_VERSION = 1
@@ -144,7 +145,7 @@ class EnsembleResult:
             "runs": spec.runs,
             "grid_points": spec.points,
             "seed": spec.seed,
-            "method": self._campaign.problem.settings.method.name,
+            "method": setup_of(self._campaign.problem).settings.method.name,
             "seconds": self._seconds,
             "attitude_error_estimate": None if None in errors else max(errors, default=None),
             "checked_members": list(self._errors),

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from attsim.models import expression
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
     Custom,
@@ -12,6 +14,8 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.model import Model
+
+_DIRECTIONS = {"any": 0, "rising": 1, "falling": -1}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,3 +46,7 @@ class Event(Model):
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.when)
+
+    def contribute(self, craft: Craft) -> None:
+        value = expression.parse(self.when, craft.names)
+        craft.system.event(value, _DIRECTIONS[self.direction], int(self.stop))

@@ -12,9 +12,11 @@ from typing import Any
 import numpy as np
 
 from attsim import limits
-from attsim.engine import elementary, graph
-from attsim.engine.graph import Scalar, scalar
+from attsim.engine.symbolic import elementary, graph
+from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.errors import InputError
+
+Names = Mapping[str, Callable[[], Any]]
 
 TIME_NAMES = ("t",)
 STATE_NAMES = ("t", "qw", "qx", "qy", "qz", "wx", "wy", "wz")
@@ -53,18 +55,18 @@ _OPERATORS: dict[type, Callable[..., Scalar]] = {
 
 
 def check(text: str, names: Sequence[str]) -> None:
-    parse(text, {name: state_variables(graph.PRINCIPAL_RATE)[name] for name in names})
+    symbols = graph.Graph()
+    parse(
+        text,
+        {name: lambda at=at: symbols.node("state", (), at).value for at, name in enumerate(names)},
+    )
 
 
-def state_variables(rate: np.ndarray) -> dict[str, Scalar]:
-    return dict(zip(STATE_NAMES, [graph.TIME, *graph.ATTITUDE, *rate], strict=True))
+def of_time(text: str, t: Scalar) -> Scalar:
+    return parse(text, {"t": lambda: t})
 
 
-def of_time(text: str) -> Scalar:
-    return parse(text, {"t": graph.TIME})
-
-
-def parse(text: str, variables: Mapping[str, Scalar]) -> Scalar:
+def parse(text: str, variables: Names) -> Scalar:
     # Children come after their parents, so this order needs no recursion.
     values: dict[ast.AST, Scalar] = {}
     nodes = [_tree(text)]
@@ -78,7 +80,7 @@ def parse(text: str, variables: Mapping[str, Scalar]) -> Scalar:
         try:
             with np.errstate(all="ignore"):
                 value = _value(node, [values[child] for child in _operands(node)], variables)
-            finite = all(np.isfinite(x).all() for x in (value.offset, *value.terms.values()))
+            finite = math.isfinite(sum(value.terms.values(), value.offset))
         except (OverflowError, ZeroDivisionError):
             finite = False
         if not finite:
@@ -140,11 +142,11 @@ def _look_up(name: str, known: Mapping[str, Any], kind: str) -> Any:
     return known[name]
 
 
-def _value(node: Any, operands: list[Scalar], variables: Mapping[str, Scalar]) -> Scalar:
+def _value(node: Any, operands: list[Scalar], variables: Names) -> Scalar:
     if isinstance(node, ast.Constant):
-        return scalar(node.value)
+        return scalar(1.0 * node.value)  # type: ignore[operator]
     if isinstance(node, ast.Name):
-        return _look_up(node.id, {**variables, "pi": scalar(math.pi)}, "name")
+        return _look_up(node.id, {**variables, "pi": lambda: scalar(math.pi)}, "name")()
     if isinstance(node, ast.Compare):
         tests = zip(node.ops, operands, operands[1:], strict=False)
         return reduce(operator.mul, (_OPERATORS[type(op)](a, b) for op, a, b in tests))

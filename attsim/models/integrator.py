@@ -7,15 +7,15 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 from attsim import limits
-from attsim.engine.methods import (
+from attsim.engine.integrators.methods import (
     DEFAULT_TOLERANCE,
     METHODS,
     POLICIES,
     REPRESENTATIONS,
     TIGHTEST_TOLERANCE,
     Method,
+    Settings,
 )
-from attsim.engine.plan import Settings
 from attsim.models.declarations import (
     INTERVAL,
     Choice,
@@ -30,7 +30,7 @@ from attsim.models.model import Checks, Model
 _FEEDBACK_DECAYS_PER_RUN = 100  # too few to shorten an adaptive method's steps by much
 _METHOD_HELP = " ".join(
     [
-        "auto (the default): taylor where the problem is smooth, else dop853.",
+        "auto (the default): taylor if it can serve, else dop853; radau where it is stiff.",
         *(f"{name}: {method.summary}." for name, method in METHODS.items()),
     ]
 )
@@ -79,13 +79,13 @@ class Integrator(Model):
     method: str = key(Choice("auto", *METHODS), _METHOD_HELP, default="auto")
     tolerance: Number | None = key(
         Quantity(None, sign="positive"),
-        "For auto, taylor and dop853: the relative error allowed in a step. Default 1e-12.",
+        "For auto, taylor, dop853 and radau: the relative error allowed in a step. Default 1e-12.",
         default=None,
     )
     step: Number | None = key(INTERVAL, "For the fixed-step methods: the step, in s.", default=None)
     max_step: Number | None = key(
         Quantity("time", sign="positive", unbounded=True),
-        "For auto, taylor and dop853: the longest step, in s. Default: no limit.",
+        "For auto, taylor, dop853 and radau: the longest step, in s. Default: no limit.",
         default=None,
     )
     max_steps: int | None = key(
@@ -146,19 +146,20 @@ class Integrator(Model):
             renormalize=policy,
         )
 
-    def settings(self, duration: Number, is_smooth: bool) -> Settings:
+    def settings(self, duration: Number, has_series: bool) -> Settings:
         chosen = self.resolved(duration)
         policy = chosen.renormalize or Renormalize("project")
         name = self.method
         if name == "auto":
             suits_taylor = chosen.representation == "quaternion" and policy.method != "feedback"
-            name = "taylor" if is_smooth and suits_taylor else "dop853"
+            name = "taylor" if has_series and suits_taylor else "dop853"
         given = {
             **{option: getattr(chosen, option) for option in _SETTINGS},
             **{option: getattr(policy, option) for option in ("every", "threshold", "gain")},
         }
         present = {option: value for option, value in given.items() if value is not None}
-        return Settings(METHODS[name], policy=policy.method, **present)
+        is_auto = self.method == "auto"
+        return Settings(METHODS[name], policy=policy.method, may_turn_stiff=is_auto, **present)
 
     def conflicts(self) -> Iterator[tuple[str, str]]:
         method = self._most_general

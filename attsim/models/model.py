@@ -75,6 +75,12 @@ class Model:
         """(key, interval) for each interval that no step crosses, to check the budget of steps."""
         return ()
 
+    def declare(self, craft: Any) -> None:
+        """Gives the `Craft` what other models may read: states, held values and names."""
+
+    def contribute(self, craft: Any) -> None:
+        """Adds its torques, slopes, updates, columns and results to the `Craft`."""
+
     def __getstate__(self) -> dict[str, Any]:
         """Copies and pickles hold the fields alone, without what was traced and cached."""
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from attsim.engine import graph, vectors
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.system import System
 from attsim.models.member_axis import array
 from attsim.models.member_splines import cubic_splines
 
@@ -32,11 +33,11 @@ def evaluate(times: np.ndarray, pieces: np.ndarray, t: np.ndarray) -> np.ndarray
     return (pieces[span] * elapsed ** np.arange(pieces.shape[-2])[:, None]).sum(axis=-2)
 
 
-def on_tape(times: np.ndarray, pieces: np.ndarray, duration: np.ndarray) -> vectors.Vector:
+def scheduled(system: System, times: np.ndarray, pieces: np.ndarray) -> vectors.Vector:
     """Zero outside the table. One that ends with the run still counts in the run's last row."""
     times = array(times)
     is_last = np.arange(times.shape[-1]) == times.shape[-1] - 1
-    ends_with_run = np.isclose(times[..., -1], duration, rtol=1e-14, atol=0)[..., None]
+    ends_with_run = np.isclose(times[..., -1], system.duration, rtol=1e-14, atol=0)[..., None]
     knots = times * np.where(is_last & ends_with_run, 1 + 1e-13, 1.0)
     after = np.zeros_like(pieces[..., :1, :, :])
-    return graph.scheduled(knots, np.concatenate([pieces, after], axis=-3)).results(3)
+    return system.schedule(knots, np.concatenate([pieces, after], axis=-3))

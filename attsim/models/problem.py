@@ -3,16 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
-from attsim.engine.blueprint import Blueprint
-from attsim.engine.methods import METHODS
-from attsim.engine.plan import Dynamics, Settings
-from attsim.models import equations
+from attsim.models.body.moments import principal_axes
 from attsim.models.integrator import Integrator
 from attsim.models.member_axis import array
 from attsim.models.model import Model, models_in
@@ -23,7 +20,14 @@ from attsim.models.rules import Rules
 
 @dataclass(frozen=True, eq=False)
 class Problem(Sections):
-    """The sections of a scenario that `registry.py` lists, and what follows from them."""
+    """The sections of a scenario that `registry.py` lists, and what follows from them.
+
+    opinion: above zero in the runs that estimate another's error. Each rounds its inputs anew.
+    member_count: the length of the member axis, where numbers have one.
+    """
+
+    opinion: int = 0
+    member_count: int = 1
 
     def models(self, *, nested: bool = False) -> Iterator[tuple[str, Model]]:
         """The sections' models in the registry's order, with dotted keys such as `torques.0`.
@@ -54,6 +58,7 @@ class Problem(Sections):
     def start(self) -> tuple[np.ndarray, np.ndarray]:
         """The attitude and the body rate at t = 0, against the world."""
         q, w = array(self.initial.attitude), array(self.initial.rate)
+        q, w = self._rounded_again(q), self._rounded_again(w)
         if self.initial.rate_frame == "world":
             w = rotations.rotate(rotations.conjugate(q), w)
         if self.initial.frame == "lvlh" and self.orbit:
@@ -63,21 +68,19 @@ class Problem(Sections):
         return q, np.zeros(3) if self.motion else w
 
     @cached_property
-    def dynamics(self) -> Dynamics:
-        return equations.dynamics_of(self)
+    def inertia(self) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        """The tensor, the principal moments, and the principal axes as columns."""
+        if self.body is None:
+            return np.eye(3), np.ones(3), np.eye(3)
+        if not self.opinion:
+            return self.body.tensor, *self.body.principal
+        tensor = self._rounded_again(self.body.tensor)
+        return tensor, *principal_axes(tensor)
 
-    @cached_property
-    def settings(self) -> Settings:
-        if self.is_prescribed:
-            return Settings(METHODS["exact"])
-        return self.integrator.settings(self.time.duration, is_smooth=not self.dynamics.roughness)
-
-    def blueprint_for(self, count: int, only_signal: str) -> Blueprint:
-        """For `count` members, which log at most the one signal."""
-        signals = {name: s for name, s in self.dynamics.signals.items() if name == only_signal}
-        dynamics = replace(self.dynamics, signals=signals)
-        return Blueprint(dynamics, self.settings, self.start, self.time.duration, count)
-
-    @cached_property
-    def blueprint(self) -> Blueprint:
-        return Blueprint(self.dynamics, self.settings, self.start, self.time.duration)
+    def _rounded_again(self, values: np.ndarray) -> np.ndarray:
+        """Moved by a unit or two in the last place. Zeros stay so, and equal values equal."""
+        if not self.opinion:
+            return values
+        bits = np.abs(values).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        choice = (bits >> np.uint64(40 + 8 * self.opinion)) % np.uint64(3) + np.uint64(self.opinion)
+        return values + np.spacing(values) * (values != 0) * np.array([1, -2, 2, -1, 1])[choice]

@@ -9,6 +9,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 from attsim.models.actuators.wheels import Wheel
+from attsim.models.body.damper import Damper
 from attsim.models.body.inertia import Body
 from attsim.models.body.initial import Initial
 from attsim.models.control.bdot import Bdot
@@ -89,3 +90,4 @@ class Sections(Model):
     motion: Prescribed | Rates | None = key(
         MOTIONS, "A prescribed motion, which takes the place of dynamics.", default=None
     )
+    dampers: tuple[Damper, ...] = key(ListOf(Damper), "Viscous spheres in the body.", default=())

@@ -10,7 +10,6 @@ import numpy as np
 
 from attsim import limits
 from attsim.models.declarations import Direction, PerAxis, Quantity, Several, Times
-from attsim.models.equations import dynamics_of
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model, declarations, dotted, entries, held
 from attsim.models.motion.motion import Prescribed
@@ -104,17 +103,6 @@ class Rules:
         elif name == "exact":
             for part in self._dynamics:
                 yield key, f"exact is the torque-free solution and would ignore `{part}`; use auto"
-        elif name == "taylor" and self._has_jumps():
-            yield (
-                key,
-                "taylor needs smooth formulas, without abs, sign, min, max, floor, atan2, "
-                "comparisons or untraced Python; use auto or dop853",
-            )
-
-    def _has_jumps(self) -> bool:
-        """Only users' formulas can jump, so nothing else is worth tracing for."""
-        has_formulas = any(model.is_users_formula for _, model in self.models)
-        return has_formulas and "jump" in dynamics_of(self._problem).roughness
 
     def _size_conflicts(self) -> Conflicts:
         problem, time = self._problem, self._problem.time

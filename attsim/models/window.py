@@ -7,8 +7,12 @@ from typing import Any
 
 import numpy as np
 
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.model import Checks, Model
+
+_ROUNDING_WORTH_A_WARNING = 1e-6
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -28,3 +32,15 @@ class Windowed(Model):
 
     def checks(self, problem: Any) -> Checks:
         yield "stop", ~np.greater(self.stop, self.start), "must be after `start`"
+
+    def is_open(self, craft: Craft) -> Scalar:
+        """One inside the window, and zero outside."""
+        if type(self.start) is float and type(self.stop) is float and self.stop < math.inf:
+            length = self.stop - self.start
+            if (share := math.ulp(self.stop) / length) > _ROUNDING_WORTH_A_WARNING:
+                warning = (
+                    f"The torque from t = {self.start:.9g} s lasts {length:.6g} s once its times "
+                    f"are rounded, which may be off by {share:.1g} of its length."
+                )
+                craft.warnings += [] if warning in craft.warnings else [warning]
+        return craft.system.window(self.start, self.stop)

@@ -26,7 +26,7 @@ def cumulative_basis(
     The weights and their two time derivatives are (degree, k, n, 1). Earlier turns have weight 1,
     and later ones 0.
     """
-    knots = _clamped_knots(key_times, degree)
+    knots = clamped_knots(key_times, degree)
     t = np.clip(t, key_times[:, :1], key_times[:, -1:])
     row, span = last_reached(knots, t, degree, key_times.shape[1] - 1)
     basis = [np.ones((*t.shape, 1))]  # the functions that are not zero, then their derivatives
@@ -45,7 +45,7 @@ def cumulative_basis(
     return (row, span - degree), weights, slope, bend
 
 
-def _clamped_knots(key_times: np.ndarray, degree: int) -> np.ndarray:
+def clamped_knots(key_times: np.ndarray, degree: int) -> np.ndarray:
     """Inner knots are running means of the key times, so each key weighs most near its own time."""
     inner = sliding_window_view(key_times, degree, axis=1).mean(axis=-1)[:, 1:-1]
     return np.hstack(

@@ -5,27 +5,26 @@ from __future__ import annotations
 import numpy as np
 
 from attsim import rotations
-from attsim.engine import layout
-from attsim.models import Pd, Problem
-from attsim.models.motion.motion import Prescribed, Rates
-from attsim.simulation.source import Block
+from attsim.engine.runtime.block import Block
+from attsim.models import Problem
+from attsim.models.motion.motion import Rates
+from attsim.simulation.setup import Setup
 
 Columns = dict[str, np.ndarray]
 
-_OF_A_BODY = (*layout.COLUMNS, "tx", "ty", "tz")
+_OF_A_BODY = ("energy", "hx", "hy", "hz", "tx", "ty", "tz")
 
 
-def columns_of(problem: Problem, block: Block, extras: tuple[str, ...]) -> Columns:
-    t, q = block.t, block.q
-    named = dict(zip((*layout.COLUMNS, *problem.dynamics.signals), block.logged, strict=True))
-    columns = {name: named.pop(name) for name in _OF_A_BODY} | {
-        "constraint_error": block.departures
-    }
+def columns_of(setup: Setup, block: Block, extras: tuple[str, ...]) -> Columns:
+    problem, q = setup.problem, block.q
+    named = dict(zip(setup.columns, block.logged, strict=True))
+    columns = {name: named.pop(name) for name in _OF_A_BODY if problem.body}
+    columns["constraint_error"] = block.departures
     if problem.motion:
-        columns = _with_motion(problem, block, columns)
+        columns.update(_of_motion(problem, block))
     columns.update(named)
-    if isinstance(problem.control, Pd) and isinstance(problem.control.target, Prescribed):
-        columns["pointing_error"] = rotations.angle_between(problem.control.target.at(t)[0], q)
+    for more in setup.craft.row_columns:
+        columns.update(more(block.t, q))
     if "euler" in extras:
         angles = rotations.euler_from_quaternion(q, "ZYX", "intrinsic")
         columns.update(zip(("yaw", "pitch", "roll"), angles.T, strict=True))
@@ -35,16 +34,15 @@ def columns_of(problem: Problem, block: Block, extras: tuple[str, ...]) -> Colum
     return columns
 
 
-def _with_motion(problem: Problem, block: Block, columns: Columns) -> Columns:
+def _of_motion(problem: Problem, block: Block) -> Columns:
     """The acceleration, and with a body the torque that the motion needs."""
     motion, acceleration = problem.motion, block.acceleration
     if isinstance(motion, Rates):
         acceleration = motion.acceleration(block.t)
     assert acceleration is not None
+    columns = dict(zip(("ax", "ay", "az"), acceleration.T, strict=True))
     if problem.body:
         inertia = problem.body.tensor
         torque = acceleration @ inertia + np.cross(block.w, block.w @ inertia)
         columns.update(zip(("tx", "ty", "tz"), torque.T, strict=True))
-    else:
-        columns = {"constraint_error": block.departures}
-    return columns | dict(zip(("ax", "ay", "az"), acceleration.T, strict=True))
+    return columns

@@ -1,4 +1,7 @@
-"""The error of a run, from a second and much tighter integration of the same problem."""
+"""The error of a run, from a second and much tighter integration of the same problem.
+
+The second takes other steps, at another order, from inputs that are rounded another way.
+"""
 
 from __future__ import annotations
 
@@ -7,14 +10,17 @@ from dataclasses import replace
 import numpy as np
 
 from attsim import limits, rotations
-from attsim.engine.methods import TIGHTEST_TOLERANCE
-from attsim.models import Initial, Integrator, Problem
+from attsim.engine.integrators.methods import TIGHTEST_TOLERANCE
+from attsim.engine.runtime.block import Block
+from attsim.models import Integrator, Problem
 from attsim.scenario import Scenario
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
-from attsim.simulation.source import Block, Source
+from attsim.simulation.source import Source
 
-_ROUND_OFF = np.finfo(float).eps * np.array([2.0, -1.0, 1.0])
+_ERROR_WORTH_A_WARNING = 1e-3
+_ROUND_OFF_WORTH_A_WARNING = 1e-7
+_KEPT_ROWS = 64  # of each block, for a third opinion
 
 
 def converged(scenario: Scenario) -> Scenario:
@@ -35,31 +41,57 @@ def _tightened(problem: Problem) -> Problem:
     return replace(problem, integrator=integrator)
 
 
+def _opinion(problem: Problem, number: int) -> Source:
+    problem = replace(problem, events=(), opinion=number)
+    if problem.integrator.method == "exact":
+        return ClosedForm(problem)
+    return Integration(_tightened(problem), states_only=True)
+
+
 class ErrorEstimate:
     """Follows a run block by block. `largest` is None once the second integration has failed."""
 
     def __init__(self, problem: Problem) -> None:
         self.largest: float | None = 0.0
         self.warnings: list[str] = []
-        self._twin: Source | None = None
-        unstopped = replace(problem, events=())
-        if problem.integrator.method == "exact":
-            # Only round-off is left: see how far the motion moves when the rate does by an ulp.
-            q, w = problem.start
-            self._twin = ClosedForm(replace(unstopped, initial=Initial(q, w + w * _ROUND_OFF)))
-        elif not problem.is_prescribed:
-            self._twin = Integration(_tightened(unstopped))
-            self._twin.states_only = True
+        self._problem = problem
+        self._twin = None if problem.is_prescribed else _opinion(problem, 1)
+        self._kept: list[tuple[np.ndarray, np.ndarray]] = []
 
     def add(self, block: Block) -> None:
         if self._twin is None or self.largest is None or not len(block.t):
             return
         truth = self._twin.rows(block.t, last=False)
-        if self._twin.failure:
+        if len(truth.t) < len(block.t):
             self.largest = None
             self.warnings.append(
                 "There is no error estimate, so do not trust this result yet: the tighter "
                 f"integration failed. {self._twin.failure}"
             )
-        else:
-            self.largest = max(self.largest, float(rotations.angle_between(block.q, truth.q).max()))
+            return
+        self.largest = max(self.largest, float(rotations.angle_between(block.q, truth.q).max()))
+        kept = slice(None, None, -(len(block.t) // _KEPT_ROWS + 1))
+        self._kept.append((block.t[kept][::-1].copy(), truth.q[kept][::-1].copy()))
+
+    def conclude(self) -> None:
+        """Says what a large error is due to."""
+        error, integrator = self.largest or 0.0, self._problem.integrator
+        is_large = error > _ERROR_WORTH_A_WARNING
+        is_surprising = integrator.step is None and error > 1e3 * (integrator.tolerance or 0.0)
+        if not (is_large or (is_surprising and error > _ROUND_OFF_WORTH_A_WARNING)):
+            return
+        said, spread = f"The attitude is off by about {error:.2g} rad.", self._round_off()
+        if spread > min(error / 30, _ERROR_WORTH_A_WARNING):
+            self.warnings.append(
+                f"{said} The motion magnifies round-off, as one that is chaotic or unstable does: "
+                f"the last digit of its inputs moves it by {spread:.2g} rad, so no tolerance "
+                "will help."
+            )
+        elif is_large:
+            self.warnings.append(f"{said} Shorten the step or tighten the tolerance.")
+
+    def _round_off(self) -> float:
+        """How far two tight integrations part, whose inputs differ only in their rounding."""
+        t, q = (np.concatenate(parts) for parts in zip(*self._kept, strict=True))
+        third = _opinion(self._problem, 2).rows(t, last=False).q
+        return float(rotations.angle_between(third, q[: len(third)]).max(initial=0.0))

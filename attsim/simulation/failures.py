@@ -4,51 +4,65 @@ from typing import Any
 
 import numpy as np
 
-from attsim.engine import layout
-from attsim.engine.methods import REPRESENTATIONS
-from attsim.engine.plan import Settings
+from attsim.engine import machine
+from attsim.engine.integrators.methods import REPRESENTATIONS
+from attsim.engine.runtime.batch import Batch
 from attsim.errors import SimulationError
+from attsim.models.craft import Craft
 
-_HARD_TORQUE = (
-    "The rate may be growing without bound, or a torque may be singular there, very stiff, or "
-    "switching back and forth (smooth a sign function with tanh)."
+_HARD_TORQUE = "The rate may be growing without bound, or a torque may be singular there."
+_ENDLESS = (
+    "A jump in a formula is switching back and forth without end, as a relay on the angle does "
+    "when the body comes to rest on it. Give it a deadband, or smooth it with tanh."
 )
 
 
-def failure_of(machine: Any, settings: Settings) -> SimulationError:
-    status = machine["status"]
-    time = float(machine["singular_at" if status == layout.SINGULAR else "t"])
-    what, cause = _explain(machine, settings)
+def failure_of(batch: Batch, member: int, craft: Craft) -> SimulationError:
+    def field(name: str) -> Any:
+        return batch.table.each(name)[member].item()
+
+    time = field("attitude.singular_at" if field("status") == machine.SINGULAR else "clock.t")
+    what, cause = _explain(batch, field)
+    if field("status") != machine.SINGULAR:
+        rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
+        cause += f" The rate had reached {rate:.3g} rad/s."
+    for explain in craft.explanations:
+        cause = explain(time, member) or cause
     return SimulationError(f"The run {what} at t = {time:.9g} s. {cause}", time)
 
 
-def _explain(machine: Any, settings: Settings) -> tuple[str, str]:
-    status, method = machine["status"], settings.method.name
-    rate = f"The rate had reached {np.linalg.norm(machine['y'][:3]):.3g} rad/s."
-    if status == layout.SINGULAR:
+def _explain(batch: Batch, field: Any) -> tuple[str, str]:
+    status, settings = field("status"), batch.blueprint.settings
+    method = settings.method.name
+    if status == machine.SINGULAR:
         reason = REPRESENTATIONS[settings.representation].singularity
         return (
             f"met the singularity of {settings.representation}",
             f"The reason: {reason}. Use `representation: quaternion` or `mrp`.",
         )
-    if status == layout.NOT_CONVERGED:
-        return "stopped", f"The iteration of {method} did not converge: shorten `step`. {rate}"
-    if status == layout.STALLED:
-        return "stalled", f"Its steps shrank to nothing. {_HARD_TORQUE} {rate}"
-    if status == layout.OVER_BUDGET:
+    if status == machine.NOT_CONVERGED:
+        key = "max_step" if field("method.is_adaptive") else "step"
+        return "stopped", f"The iteration of {method} did not converge: shorten `{key}`."
+    if status == machine.CHATTERING:
+        return "stopped", f"Its switches pile up. {_ENDLESS}"
+    if status == machine.STALLED:
+        return "stalled", f"Its steps shrank to nothing. {_HARD_TORQUE}"
+    if status == machine.OVER_BUDGET:
+        steps, stiff = field("progress.steps"), " If it is stiff, use `method: auto` or `radau`."
+        cause = _HARD_TORQUE + ("" if settings.may_turn_stiff or method == "radau" else stiff)
+        if 4 * field("progress.switchings") > steps:
+            cause = f"Its switches pile up. {_ENDLESS}"
         return (
             "was stopped",
-            f"After {machine['steps']} steps it could not finish within its budget of "
-            f"{machine['max_steps']}. If the run is just long, raise `integrator.max_steps`. "
-            f"{_HARD_TORQUE} {rate}",
+            f"After {steps} steps it could not finish within its budget of "
+            f"{field('progress.max_steps')}. If the run is just long, raise "
+            f"`integrator.max_steps`. {cause}",
         )
     no_value = "a torque has no finite value there (a division by zero, the root of a negative)"
-    if method == "taylor" and machine["guarded"]:
-        no_value += ", or has no series there (sqrt at zero), which `method: dop853` does not need"
-    if machine["adaptive"]:
-        return "diverged", f"Either the rate grew without bound, or {no_value}. {rate}"
+    if field("method.is_adaptive"):
+        return "diverged", f"Either the rate grew without bound, or {no_value}."
     return (
         "diverged",
-        f"The step of {machine['step_size']:g} s is probably too long for {method}: shorten it, "
-        f"or use `method: auto`. Otherwise {no_value}. {rate}",
+        f"The step of {field('method.step_size'):g} s is probably too long for {method}: shorten "
+        f"it, or use `method: auto`. Otherwise {no_value}.",
     )

@@ -6,61 +6,71 @@ from collections.abc import Callable
 
 import numpy as np
 
-from attsim.engine import layout
+from attsim.engine import machine
+from attsim.engine.runtime.block import Block, Rows
+from attsim.errors import SimulationError
 from attsim.models import Problem
+from attsim.simulation.callback import callback_of
 from attsim.simulation.failures import failure_of
-from attsim.simulation.python_torque import callback_of
-from attsim.simulation.rows import Rows
-from attsim.simulation.source import Block, Source
+from attsim.simulation.source import Source
 
-# Steps between returns to Python, for progress and Ctrl-C: a few tenths of a second at most.
-_STEPS_PER_SLICE = 2**17
+# Work between returns to Python, for progress and Ctrl-C: a few tenths of a second at most.
+_NUMBERS_PER_SLICE = 2**20
 _CALLBACK_STEPS_PER_SLICE = 2**8
 
 
 class Integration(Source):
-    def __init__(self, problem: Problem, progress: Callable[[float], None] | None = None) -> None:
-        super().__init__(problem)
-        self._progress = progress
-        self._slice = max(_STEPS_PER_SLICE // (1 + problem.blueprint.size), 64)
-        self._callback = callback_of(problem)
+    def __init__(
+        self,
+        problem: Problem,
+        progress: Callable[[float], None] | None = None,
+        *,
+        states_only: bool = False,
+    ) -> None:
+        super().__init__(problem, states_only=states_only)
+        self._progress, table = progress, self.batch.table
+        self._slice = max(_NUMBERS_PER_SLICE // (self.batch.blueprint.program.size + 8), 64)
+        self._callback = callback_of(self.setup.craft)
         if self._callback:
             self._slice = _CALLBACK_STEPS_PER_SLICE
-            self.batch.set(callback=self._callback.address)
-        self.batch.set(lists_events=1)
+            table["equations.callback"] = self._callback.address
+        table["events.are_listed"] = table["rows.is_aligned"] = 1
         self._rows: Rows | None = None
-        self._latest = -np.inf
 
     def rows(self, times: np.ndarray, *, last: bool) -> Block:
         self._rows = Rows(self.batch, times, spare=last, columns=not self.states_only)
-        status = self.advance()
-        if self.batch.get("stopped") and self.machine["t"] <= self._latest:
-            # The block before ended with this instant.
-            self.batch.set(row=0, logged=self.batch.get("logged") - 1)
-        self._latest = times[-1]
-        self.over = status != layout.ROWS_FULL
+        self.over = self.advance() != machine.ROWS_FULL
         return self.rows_so_far()
 
     def rows_so_far(self) -> Block:
         assert self._rows
-        return self._rows.first(self.batch.get("row"))
+        return self._rows.first(self.batch.table["rows.next"])
 
     def advance(self) -> int:
         """Runs until the rows are full or the run is over, and returns the status."""
-        machine = self.machine
+        table = self.batch.table
         while True:
-            self.batch.set(status=layout.RUNNING, pause_at=self.batch.get("steps") + self._slice)
-            self.batch.advance()
-            if self._callback and self._callback.error:
-                raise self._callback.error
-            if self.problem.events:
-                found = self.batch.found[: machine["found_count"]].tolist()
-                self.note_events([(time, event, direction) for event, direction, time in found])
-                self.batch.set(found_count=0)
+            table["status"] = machine.RUNNING
+            table["progress.pause_at"] = table["progress.steps"] + self._slice
+            try:
+                self._callback.during(
+                    self.batch.advance
+                ) if self._callback else self.batch.advance()
+            except SimulationError as error:  # from a model that cannot give its next block
+                self.failure = error
+                return machine.DIVERGED
+            finally:
+                if self.problem.events:
+                    self._note_events()
             if self._progress:
-                self._progress(float(machine["t"] / machine["end"]))
-            status = self.batch.get("status")
-            if status not in (layout.PAUSED, layout.EVENTS_FULL):
-                if status >= layout.DIVERGED:
-                    self.failure = failure_of(machine, self.problem.settings)
+                self._progress(table["clock.t"] / (table["clock.end"] or 1))
+            status = table["status"]
+            if status not in (machine.PAUSED, machine.EVENTS_FULL):
+                if status >= machine.DIVERGED:
+                    self.failure = failure_of(self.batch, 0, self.setup.craft)
                 return status
+
+    def _note_events(self) -> None:
+        self.note_events(self.batch.take_crossings())
+        doubts = self.batch.table.part("events.items", machine.Event)["doubtful"][0]
+        self.doubtful_events = [self.problem.events[at].name for at in np.flatnonzero(doubts)]

@@ -2,35 +2,31 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from attsim import rotations
-from attsim.engine import layout
-from attsim.engine.batch import Batch
-from attsim.models import Pd, Problem
+from attsim.engine import machine
+from attsim.engine.runtime.batch import Batch
+from attsim.models import Problem
 from attsim.models.member_axis import select_members
-from attsim.models.motion.motion import Prescribed
-from attsim.simulation.closed_form import ClosedForm
+from attsim.models.motion.traced_motion import motion_at
+from attsim.simulation.callback import callback_of
+from attsim.simulation.closed_form import NO_VALUE, first_without_value, stop_times
+from attsim.simulation.drift import drifts
 from attsim.simulation.failures import failure_of
-from attsim.simulation.summary import conserved_quantities, control_metrics, drift_scales
+from attsim.simulation.setup import Setup
 
 _DRIFT_METRICS = {
     "energy": "energy_drift",
     "total_energy": "energy_drift",
     "momentum": "momentum_drift",
 }
-_WHEEL_METRICS = ("time_in_saturation", "time_at_torque_limit")
-_NO_MACHINES = np.zeros(0, layout.Machine.dtype)
 
 
 @dataclass
 class Members:
-    """Rows are evenly spaced over each member's duration.
-
-    They are NaN after a failure, and hold the final state after a stopping event.
-    """
+    """Rows are NaN after a failure, and hold the final state after a stopping event."""
 
     status: np.ndarray
     message: np.ndarray
@@ -42,115 +38,104 @@ class Members:
 
 
 def warm_up(problem: Problem) -> None:
-    """Compiles what these members need, so that workers find it ready."""
+    """Compiles the kernels that these members need, so that workers find them ready."""
     with np.errstate(all="ignore"):
-        Batch(select_members(problem, 0).blueprint, packed=True)
+        _batch(Setup(select_members(problem, 0)), 1)
 
 
-def simulate_members(problem: Problem, count: int, samples: int = 101) -> Members:
-    """`problem` carries the member axis. No member's result depends on the others."""
+def simulate_members(
+    problem: Problem, count: int, samples: int = 101, *, times: np.ndarray | None = None
+) -> Members:
+    """`problem` carries the member axis. No member's result depends on the others.
+
+    Rows are evenly spaced over each member's duration, or at rising `times`, (n,) or (count, n).
+    """
+    durations = np.broadcast_to(problem.time.duration, count)[:, None]
+    t = durations * np.linspace(0, 1, samples) if times is None else np.minimum(times, durations)
     faults = problem.member_faults(count)
     possible = np.flatnonzero(faults == "")
     if len(possible) == count:
-        return _simulate(problem, count, samples)
-    nothing = np.full((count, samples, 4), np.nan)
-    members = Members(
-        np.full(count, "failed"),
-        faults,
-        _times(problem, count, samples),
-        nothing,
-        nothing[..., 1:].copy(),
-    )
-    if isinstance(problem.control, Pd):
-        members.pointing_error = np.full((count, samples), np.nan)
-    members.metrics = {name: np.full(count, np.nan) for name in _metrics(problem, _NO_MACHINES)}
+        return _simulate(problem, t)
+    nothing = np.full((*t.shape, 4), np.nan)
+    members = Members(np.full(count, "failed"), faults, t, nothing, nothing[..., 1:].copy())
     if len(possible):
-        ran = _simulate(select_members(problem, possible), len(possible), samples)
+        ran = _simulate(select_members(problem, possible), t[possible])
+        members.pointing_error = None if ran.pointing_error is None else np.full(t.shape, np.nan)
         for name in ("status", "message", "q", "w", "pointing_error"):
             if getattr(ran, name) is not None:
                 getattr(members, name)[possible] = getattr(ran, name)
         for name, values in ran.metrics.items():
+            members.metrics[name] = np.full(count, np.nan)
             members.metrics[name][possible] = values
     return members
 
 
-def _times(problem: Problem, count: int, samples: int) -> np.ndarray:
-    durations = np.broadcast_to(problem.time.duration, count)
-    return durations[:, None] * np.linspace(0, 1, samples)
+def _batch(setup: Setup, count: int) -> Batch:
+    return Batch(setup.blueprint_of(list(setup.craft.columns.keys() & {"pointing_error"}), count))
 
 
-def _simulate(problem: Problem, count: int, samples: int) -> Members:
-    t = _times(problem, count, samples)
+def _simulate(problem: Problem, t: np.ndarray) -> Members:
+    count, samples = t.shape
+    with np.errstate(all="ignore"):
+        setup = Setup(replace(problem, member_count=count))
+        batch = _batch(setup, count)
     # A row more than the samples, for the state at a stopping event.
+    times = np.column_stack([t, np.full(count, np.inf)])
     q, w = np.empty((count, samples + 1, 4)), np.empty((count, samples + 1, 3))
+    logged = np.empty((count, len(batch.blueprint.outputs.columns), samples + 1))
+    batch.point({"rows.times": times, "rows.q": q, "rows.w": w, "rows.columns": logged})
+    sizes = {"rows.count": samples + 1, "rows.column_count": logged.shape[1]}
+    batch.table.update({**sizes, "measures.are_taken": 1})
     message = np.full(count, "", dtype=object)
-    integrate = _integrate if problem.settings.method.module else _evaluate
-    machines, logged = integrate(problem, t, q, w, message)
-    for member in np.flatnonzero(machines["row"] < samples):
-        row = machines["row"][member]
-        for rows in q, w, *([] if logged is None else [logged]):
-            rows[member, row:] = np.nan if message[member] else rows[member, row - 1]
-    members = Members(
-        np.where(message == "", "ok", "failed"), message, t, q[:, :samples], w[:, :samples]
-    )
-    members.metrics = _metrics(problem, machines)
-    if isinstance(problem.control, Pd):
-        members.pointing_error = _pointing_error(problem.control, members, logged)
-        members.metrics["pointing_error"] = members.pointing_error[:, -1]
+    (_integrate if setup.settings.method.module else _evaluate)(setup, batch, times, message)
+
+    written = batch.table.each("rows.next")
+    if len(short := np.flatnonzero(written < samples)):
+        last = np.minimum(np.arange(samples + 1), written[short, None] - 1)
+        is_lost = (np.arange(samples + 1) > last) & (message[short, None] != "")
+        for rows in q, w, np.swapaxes(logged, 1, 2):
+            rows[short] = np.where(is_lost[..., None], np.nan, rows[short[:, None], last])
+    status = np.where(message == "", "ok", "failed")
+    members = Members(status, message, t, q[:, :samples], w[:, :samples])
+    members.pointing_error = logged[:, 0, :samples] if logged.shape[1] else None
+    for columns in setup.craft.row_columns:
+        reached = np.minimum(t, batch.table.each("clock.t")[:, None])
+        members.pointing_error = columns(reached, members.q).get("pointing_error")
+    members.metrics = _metrics(setup, batch, members.pointing_error)
     return members
 
 
-def _integrate(
-    problem: Problem, t: np.ndarray, q: np.ndarray, w: np.ndarray, message: np.ndarray
-) -> tuple[np.ndarray, np.ndarray | None]:
-    """Fills in the rows and messages. Returns the machines, and any logged pointing error."""
-    count, rows = q.shape[:2]
-    batch = Batch(problem.blueprint_for(count, only_signal="pointing_error"), packed=True)
-    batch.point(times=np.column_stack([t, np.full(count, np.inf)]), q_rows=q, w_rows=w)
-    batch.set(rows=rows)
-    logged = None
-    if batch.blueprint.dynamics.signals:
-        batch.point(columns=(columns := np.empty((count, len(layout.COLUMNS) + 1, rows))))
-        logged = columns[:, -1]
-    batch.advance()
-    for member in np.flatnonzero(batch.machines["status"] != layout.FINISHED):
-        message[member] = str(failure_of(batch.machines[member], problem.settings))
-    return batch.machines, logged
+def _integrate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:
+    if callback := callback_of(setup.craft):
+        batch.table["equations.callback"] = callback.address
+        callback.during(batch.advance)
+    else:
+        batch.advance()
+    for member in np.flatnonzero(batch.table.each("status") != machine.FINISHED).tolist():
+        message[member] = str(failure_of(batch, member, setup.craft))
 
 
-def _evaluate(
-    problem: Problem, t: np.ndarray, q: np.ndarray, w: np.ndarray, message: np.ndarray
-) -> tuple[np.ndarray, None]:
-    machines = np.zeros(len(t), layout.Machine.dtype)
-    for member, times in enumerate(t):
-        source = ClosedForm(select_members(problem, member))
-        block = source.rows(times, last=True)
-        q[member, : len(block.t)], w[member, : len(block.t)] = block.q, block.w
-        machines[member], message[member] = source.machine, str(source.failure or "")
-    return machines, None
+def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:
+    t = times[:, :-1]
+    np.minimum(t, stop_times(setup.problem)[:, None], out=t)
+    q, w, acceleration = motion_at(setup.problem, t)
+    counts = first_without_value(q, w, acceleration)
+    for member in np.flatnonzero(counts < t.shape[1]):
+        message[member] = NO_VALUE.format(t[member, counts[member]])
+    batch.log_given(q, w, counts)
 
 
-def _pointing_error(control: Pd, members: Members, logged: np.ndarray | None) -> np.ndarray:
-    if logged is not None:
-        return logged[:, :-1]
-    assert isinstance(control.target, Prescribed)
-    reached = np.minimum(members.t, members.metrics["final_time"][:, None])
-    return rotations.angle_between(control.target_at(reached)[..., :4], members.q)
-
-
-def _metrics(problem: Problem, machines: np.ndarray) -> dict[str, np.ndarray]:
-    metrics = {"final_time": machines["t"], "steps": machines["steps"]}
-    if problem.body:
-        scales = drift_scales(machines, bool(problem.wheels))
-        for name, conserved in conserved_quantities(problem).items():
-            index = layout.WATCHED.index(name)
-            if conserved and name in _DRIFT_METRICS:
-                scale = np.where(scales[index] > 0, scales[index], 1.0)
-                metrics[_DRIFT_METRICS[name]] = machines["change"][:, index] / scale
-    control = control_metrics(problem, machines)
-    if isinstance(problem.control, Pd):
-        metrics["pointing_error"] = control["final_pointing_error"]
-        metrics.update({name: control[name] for name in ("settling_time", "overshoot")})
-    if problem.wheels:
-        metrics.update({name: control[name] for name in _WHEEL_METRICS})
+def _metrics(
+    setup: Setup, batch: Batch, pointing_error: np.ndarray | None
+) -> dict[str, np.ndarray]:
+    table = batch.table
+    metrics = {"final_time": table.each("clock.t"), "steps": table.each("progress.steps")}
+    for name, drift in drifts(setup, batch).items():
+        if drift.is_conserved and name in _DRIFT_METRICS:
+            metrics[_DRIFT_METRICS[name]] = drift.change / np.where(drift.scale > 0, drift.scale, 1)
+    if pointing_error is not None:
+        metrics["pointing_error"] = pointing_error[:, -1]
+    for (name, result), values in zip(setup.craft.results.items(), batch.finals().T, strict=True):
+        if result.is_metric:
+            metrics[name] = values
     return {name: np.array(values, dtype=float) for name, values in metrics.items()}

@@ -1,79 +1,118 @@
-"""A torque given as a Python function: traced on to the tape, or else called back."""
+"""A torque given as a Python function: traced into the equations, or else called back."""
 
 from __future__ import annotations
 
-import ctypes
+import contextlib
+import inspect
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from attsim import rotations
-from attsim.engine import graph, opcodes as op, vectors
+from attsim.engine.runtime.evaluation import Evaluator
+from attsim.engine.symbolic.graph import array_of
+from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
-from attsim.models import Body, Initial, Integrator, Problem, Time
-from attsim.models.state import State
+from attsim.models import Problem
+from attsim.models.craft import Craft
 from attsim.models.torques.torque import Torque
-from attsim.simulation.rows import signals_at
+from attsim.simulation.repeatability import is_repeatable
+from attsim.simulation.tracing import trace
 
-TorqueFunction = Callable[[Any, Any, Any], Any]
+TorqueFunction = Callable[..., Any]
 
-_KERNEL = ctypes.CFUNCTYPE(
-    ctypes.c_int64, ctypes.POINTER(ctypes.c_double), ctypes.c_int64, ctypes.c_int64
-)
 _PROBES = 4
 
 
-@dataclass(frozen=True, eq=False)
-class Traced(Torque):
-    function: TorqueFunction
-    is_users_formula = True
+class State:
+    """What a function of one argument gets: every name that a formula could use."""
 
-    def in_body(self, state: State) -> vectors.Vector:
-        x, y, z = self.function(state.t, state.q.copy(), state.w.copy())
-        return graph.array_of([x, y, z])
+    def __init__(self, values: Mapping[str, Callable[[], Any]]) -> None:
+        self.__values = values
 
+    def __getattr__(self, name: str) -> Any:
+        if name.startswith("_") or name not in self.__values:
+            known = "" if name.startswith("_") else f"; it has {', '.join(self.__values)}"
+            raise AttributeError(f"this scenario has no {name!r}{known}")
+        value = self.__values[name]()
+        return value.copy() if isinstance(value, np.ndarray) else value
 
-@dataclass(frozen=True, eq=False)
-class CalledBack(Torque):
-    function: TorqueFunction
-    is_users_formula = True
-
-    def in_body(self, state: State) -> vectors.Vector:
-        operands = vectors.in_memory(state.w), (graph.ATTITUDE_NODE, 0), (graph.TIME_NODE, 0)
-        return graph.Node(op.CALLBACK, operands, rough="jump").results(3)
+    def __dir__(self) -> list[str]:
+        return list(self.__values)
 
 
-class Callback:
-    """What a kernel calls. An exception cannot cross the kernel, so it waits in `error`."""
+class _Call:
+    """The function, called on symbols or on numbers."""
 
-    def __init__(self, function: TorqueFunction) -> None:
-        self.function = function
-        self.error: BaseException | None = None
-        self._kernel = _KERNEL(self._call)
-        self.address = ctypes.cast(self._kernel, ctypes.c_void_p).value
+    def __init__(self, function: TorqueFunction, craft: Craft) -> None:
+        self._function, self._craft = function, craft
+        self._takes_state = _takes_one_argument(function)
+        self._places: dict[str, int | slice] = {}
 
-    def _call(self, memory: Any, rate: int, result: int) -> int:
+    def _on(self, values: Mapping[str, Callable[[], Any]]) -> Any:
+        state = State(values)
+        return self._function(*([state] if self._takes_state else [state.t, state.q, state.w]))
+
+    def traced(self) -> Vector:
+        def on_symbols() -> Vector:
+            x, y, z = self._on(self._craft.names)
+            return array_of([x, y, z])
+
+        return trace(self._craft.system.graph, on_symbols)
+
+    def arguments(self) -> list[Any]:
+        """The symbols whose values `on_numbers` takes."""
+        symbols: list[Any] = []
+        for name in self._craft.names if self._takes_state else ("t", "q", "w"):
+            value, first = self._craft.names[name](), len(symbols)
+            symbols += list(value) if np.ndim(value) else [value]
+            self._places[name] = slice(first, len(symbols)) if np.ndim(value) else first
+        return symbols
+
+    def on_numbers(self, numbers: Sequence[float]) -> list[float]:
+        def reader(place: Any) -> Callable[[], Any]:
+            return lambda: np.array(numbers[place]) if type(place) is slice else numbers[place]
+
+        returned = self._on({name: reader(place) for name, place in self._places.items()})
         try:
-            if self.error is None:
-                q, w = memory[op.ATTITUDE : op.ATTITUDE + 4], memory[rate : rate + 3]
-                torque = _torque_from(self.function, memory[op.TIME], np.array(q), np.array(w))
-                memory[result], memory[result + 1], memory[result + 2] = torque
-        except BaseException as error:
-            self.error = error
-        return 0
+            return np.asarray(returned, dtype=float).reshape(3).tolist()
+        except (TypeError, ValueError):
+            raise InputError(
+                f"torque must return three numbers, in N m and body axes, not {returned!r}"
+            ) from None
 
 
-def _torque_from(function: TorqueFunction, t: float, q: np.ndarray, w: np.ndarray) -> list[float]:
-    returned = function(t, q, w)
+@dataclass(frozen=True, eq=False)
+class PythonTorque(Torque):
+    TYPE = "python"
+    is_users_formula = True
+
+    function: TorqueFunction
+    is_traced: bool
+
+    def in_body(self, craft: Craft) -> Vector:
+        call = _Call(self.function, craft)
+        if self.is_traced:
+            return call.traced()
+        craft.called_back = call.on_numbers
+        return craft.system.call_back(call.arguments(), 3)
+
+
+def _takes_one_argument(function: TorqueFunction) -> bool:
     try:
-        return np.asarray(returned, dtype=float).reshape(3).tolist()
+        signature = inspect.signature(function)
     except (TypeError, ValueError):
-        raise InputError(
-            f"torque(t, q, w) must return three numbers, in N m and body axes, not {returned!r}"
-        ) from None
+        return False
+    for count in (3, 1):
+        try:
+            signature.bind(*[None] * count)
+        except TypeError:
+            continue
+        return count == 1
+    raise InputError("torque must be a function of (t, q, w), or of one argument, the state")
 
 
 def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
@@ -81,8 +120,17 @@ def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
         return problem
     if not callable(function):
         raise InputError("torque must be a function of (t, q, w) that returns the body torque")
-    model = Traced(function) if _traces_faithfully(function, problem) else CalledBack(function)
-    return checked(replace(problem, torques=(*problem.torques, model)))
+    added = checked(replace(problem, torques=(*problem.torques, PythonTorque(function, True))))
+    with warnings.catch_warnings(), np.errstate(all="ignore"):
+        warnings.simplefilter("ignore")
+        if _traces_faithfully(function, problem):
+            return added
+    if problem.integrator.method == "taylor":
+        raise InputError(
+            "integrator.method: taylor needs a function that can be traced, and this one can "
+            "only be called back; use auto or dop853"
+        )
+    return replace(problem, torques=(*problem.torques, PythonTorque(function, False)))
 
 
 def checked(problem: Problem) -> Problem:
@@ -91,26 +139,35 @@ def checked(problem: Problem) -> Problem:
     return problem
 
 
-def callback_of(problem: Problem) -> Callback | None:
-    last = problem.torques[-1] if problem.torques else None
-    return Callback(last.function) if isinstance(last, CalledBack) else None
-
-
 def _traces_faithfully(function: TorqueFunction, problem: Problem) -> bool:
-    """A trace would freeze noise or a counter, so it must match plain calls at a few states."""
-    random = np.random.default_rng(0)
-    q_start, w_start = problem.start
-    t = problem.time.duration * np.linspace(0, 0.9, _PROBES)
-    q = rotations.normalize(q_start + 0.1 * random.normal(size=(_PROBES, 4)))
-    w = w_start + 0.1 * (np.abs(w_start).max() or 1) * random.normal(size=(_PROBES, 3))
-    alone = Problem(Time(1.0), Body(np.eye(3)), Initial(), (Traced(function),), Integrator("exact"))
-    with warnings.catch_warnings(), np.errstate(all="ignore"):
-        warnings.simplefilter("ignore")
+    """The trace must match plain calls at a few states, and those must match themselves."""
+    craft = Craft(problem).assemble()
+    call, traced = _Call(function, craft), []
+    arguments = call.arguments()
+    with contextlib.suppress(Exception):  # plain calls will show it, if it is a real fault
+        traced = list(call.traced())
+    values = Evaluator(craft.system, [*arguments, *traced])(*_probes(problem)).T
+    probes, called = values[:, : len(arguments)].tolist(), []
+    for probe in list(probes):
         try:
-            blueprint = alone.blueprint
-            called = [_torque_from(function, *at) for at in zip(t, q.copy(), w.copy(), strict=True)]
-        except Exception:  # whatever it is, plain calls will show it if it is a real fault
-            return False
-        traced = signals_at(blueprint, t, q, w).T
-        size = np.abs(np.nan_to_num(called)).max()
-        return np.allclose(traced, called, rtol=0, atol=1e-13 * size, equal_nan=True)
+            called.append(call.on_numbers(probe))
+        except Exception:  # the motion may never come to this state
+            probes.remove(probe)
+    if called and not is_repeatable(function, lambda index: call.on_numbers(probes[index]), called):
+        raise InputError(
+            "torque gave different values for the same arguments. Randomness or a memory in it "
+            "cannot be integrated: use the `noise` torque for a random one, or step a Simulator"
+        )
+    if not traced or len(called) < len(values):
+        return False
+    size = np.abs(np.nan_to_num(called)).max()
+    return np.allclose(values[:, -3:], called, rtol=0, atol=1e-13 * size, equal_nan=True)
+
+
+def _probes(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    random, (q, w) = np.random.default_rng(0), problem.start
+    return (
+        problem.time.duration * np.linspace(0, 0.9, _PROBES),
+        rotations.normalize(q + 0.1 * random.normal(size=(_PROBES, 4))),
+        w + 0.1 * (np.abs(w).max() or 1) * random.normal(size=(_PROBES, 3)),
+    )

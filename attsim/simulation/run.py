@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from attsim.engine.runtime.block import Block
 from attsim.errors import InputError, SimulationError
 from attsim.scenario import Scenario, load
 from attsim.simulation.closed_form import ClosedForm
@@ -19,15 +20,14 @@ from attsim.simulation.columns import Columns, columns_of
 from attsim.simulation.estimate import ErrorEstimate
 from attsim.simulation.integration import Integration
 from attsim.simulation.python_torque import TorqueFunction, with_torque
-from attsim.simulation.rows import log_given
-from attsim.simulation.source import Block, Source
+from attsim.simulation.setup import setup_of
+from attsim.simulation.source import Source
 from attsim.simulation.summary import summary_of
 from attsim.trajectory import Trajectory, join
 
 ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any]
 
 BLOCK_ROWS = 2**15
-_deferred_work = threading.Lock()
 
 
 class Run:
@@ -41,19 +41,24 @@ class Run:
         times: ArrayLike | None = None,
         estimate_error: bool = False,
         progress: Callable[[float], None] | None = None,
+        _whole: bool = False,
     ) -> None:
         self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
         problem = with_torque(self.scenario.problem, torque)
         self._times = None if times is None else _checked_times(times, problem.time.duration)
         self.rows = problem.time.rows if self._times is None else len(self._times)
         self._progress = progress
-        self._source: Source = (
-            Integration(problem, progress)
-            if problem.settings.method.module
-            else ClosedForm(problem)
-        )
+        setup = setup_of(problem)
+        self._source: Source
+        if setup.settings.method.module:
+            waits = _whole and self.rows <= BLOCK_ROWS and setup.columns_can_wait
+            self._source = Integration(problem, progress, states_only=waits)
+            self._source.batch.follow_peak_rate()
+        else:
+            self._source = ClosedForm(problem)
         self._estimate = ErrorEstimate(problem) if estimate_error else None
         self._seconds = 0.0
+        self._deferring = threading.Lock()
 
     @property
     def failure(self) -> SimulationError | None:
@@ -86,6 +91,8 @@ class Run:
             try:
                 if self._estimate:
                     self._estimate.add(block)
+                    if source.over or first + count == self.rows:
+                        self._estimate.conclude()
             except KeyboardInterrupt:
                 self._estimate = None
                 yield block
@@ -98,8 +105,6 @@ class Run:
 
     def whole(self) -> Trajectory:
         """The columns and the summary can cost more than the states, so they wait to be read."""
-        source = self._source
-        source.states_only = self.rows <= BLOCK_ROWS and source.problem.blueprint.columns_can_wait
         blocks = list(self._blocks())
         if len(blocks) > 1:
             return replace(
@@ -111,15 +116,14 @@ class Run:
         return self._trajectory(block, self._deferred_columns, self._deferred_summary)
 
     def _logged_block(self) -> Block:
-        with _deferred_work:
+        with self._deferring:
             block = self._only_block
-            if not len(block.logged):
-                logged = log_given(self._source.batch, *block[:3]).logged
-                self._only_block = block._replace(logged=logged)
+            if self._source.states_only and self._source.measured is self._source.batch:
+                self._only_block = block._replace(logged=self._source.measure(block))
         return self._only_block
 
     def _deferred_columns(self) -> Columns:
-        return columns_of(self._source.problem, self._logged_block(), self.scenario.output_columns)
+        return columns_of(self._source.setup, self._logged_block(), self.scenario.output_columns)
 
     def _deferred_summary(self) -> dict[str, Any]:
         self._logged_block()
@@ -131,7 +135,7 @@ class Run:
             block.t,
             block.q,
             block.w,
-            columns or columns_of(self._source.problem, block, scenario.output_columns),
+            columns or columns_of(self._source.setup, block, scenario.output_columns),
             scenario.name,
             scenario.epoch_ns,
             scenario.time_system,
@@ -171,7 +175,12 @@ def simulate(
     Raises SimulationError, which holds the rows so far, if the run diverges or stalls.
     """
     run = Run(
-        scenario, torque=torque, times=times, estimate_error=estimate_error, progress=progress
+        scenario,
+        torque=torque,
+        times=times,
+        estimate_error=estimate_error,
+        progress=progress,
+        _whole=True,
     )
     trajectory = run.whole()
     if run.failure:

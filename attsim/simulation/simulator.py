@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 import math
 from dataclasses import dataclass, replace
 from numbers import Real
@@ -10,23 +11,27 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from attsim.engine import graph, vectors
+from attsim.engine.runtime.block import Rows
+from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
-from attsim.models.state import State
+from attsim.models.craft import Craft
 from attsim.models.torques.torque import Torque
 from attsim.scenario import load
 from attsim.simulation.integration import Integration
 from attsim.simulation.python_torque import checked
-from attsim.simulation.rows import Rows
 from attsim.simulation.run import ScenarioLike
 
 
 @dataclass(frozen=True, eq=False)
 class _Commanded(Torque):
-    held: graph.Node
+    TYPE = "commanded"
 
-    def in_body(self, state: State) -> vectors.Vector:
-        return self.held.results(3)
+    def in_body(self, craft: Craft) -> Vector:
+        return craft.shared(_commanded_torque)
+
+
+def _commanded_torque(craft: Craft) -> Vector:
+    return craft.system.held_vector()
 
 
 class Simulator:
@@ -36,19 +41,39 @@ class Simulator:
     """
 
     def __init__(self, scenario: ScenarioLike) -> None:
-        problem, command = load(scenario).problem, _Commanded(graph.held())
+        self._connect(scenario)
+        self._advance_to(0.0)
+
+    def _connect(self, scenario: ScenarioLike) -> None:
+        self._scenario = load(scenario)
+        problem = self._scenario.problem
         if problem.motion or problem.integrator.method == "exact":
             raise InputError(
                 "a Simulator integrates a body under torques, so its scenario can have neither "
                 "`motion` nor `method: exact`"
             )
-        problem = checked(replace(problem, torques=(*problem.torques, command)))
-        self._integration = integration = Integration(problem)
-        place = problem.blueprint.tape.held(command.held) + 4
-        self._torque = integration.batch.members["constants"][0, place : place + 3]
+        problem = checked(replace(problem, torques=(*problem.torques, _Commanded())))
+        self._integration = integration = Integration(problem, states_only=True)
+        self._torque = integration.batch.held(integration.setup.craft.shared(_commanded_torque))
         self._now = Rows(integration.batch, np.zeros(1), spare=True, columns=False).first(1)
+        integration.batch.table["rows.is_aligned"] = 0
         self._lost = 0.0
-        self._advance_to(0.0)
+
+    def __getstate__(self) -> dict[str, Any]:
+        integration = self._integration
+        return {
+            "scenario": self._scenario,
+            "machine": integration.batch.snapshot(),
+            "now": (self.t, self.q, self.w, self._lost),
+            "events": copy.deepcopy(integration.events),
+            "failure": integration.failure,
+        }
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        self._connect(state["scenario"])
+        self._integration.batch.restore(state["machine"])
+        self._now.t[0], self._now.q[0], self._now.w[0], self._lost = state["now"]
+        self._integration.events, self._integration.failure = state["events"], state["failure"]
 
     @property
     def t(self) -> float:
@@ -70,7 +95,7 @@ class Simulator:
     @property
     def stopped(self) -> bool:
         """Whether an event has stopped the body, after which `step` is refused."""
-        return bool(self._integration.machine["stopped"])
+        return bool(self._integration.batch.table["events.stopped"])
 
     def step(self, dt: float, torque: ArrayLike | None = None) -> None:
         """Moves on by `dt` seconds, with `torque` (N m, body axes) held for just this step."""
@@ -89,8 +114,8 @@ class Simulator:
 
     def _advance_to(self, end: float) -> None:
         integration, before = self._integration, self.t
-        self._now.t[0] = integration.machine["end"] = end
-        integration.batch.set(row=0, align_rows=0)
+        self._now.t[0] = integration.batch.table["clock.end"] = end
+        integration.batch.table["rows.next"] = 0
         integration.advance()
         if integration.failure:
             self._now.t[0] = before

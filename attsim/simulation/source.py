@@ -2,50 +2,67 @@
 
 from __future__ import annotations
 
-from typing import Any, NamedTuple
+from collections.abc import Iterable
+from typing import Any
 
 import numpy as np
 
-from attsim.engine.batch import Batch
+from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.block import Block, Rows
 from attsim.errors import SimulationError
 from attsim.models import Problem
-
-
-class Block(NamedTuple):
-    """Consecutive rows. `logged` has the machine's columns, or none if they were left for later."""
-
-    t: np.ndarray
-    q: np.ndarray
-    w: np.ndarray
-    departures: np.ndarray
-    logged: np.ndarray
-    acceleration: np.ndarray | None = None
+from attsim.simulation.setup import setup_of
 
 
 class Source:
-    """Gives rows at rising times, until it is `over`: finished, stopped by an event, or failed."""
+    """Gives rows at rising times, until it is `over`: finished, stopped by an event, or failed.
 
-    def __init__(self, problem: Problem) -> None:
-        self.problem = problem
-        self.batch = Batch(problem.blueprint)
-        self.machine = self.batch.machines[0]
+    states_only: an integration then leaves `Block.logged` empty, and follows nothing.
+    measured: the batch that has followed the motion, which is `batch` unless that was put off.
+    """
+
+    def __init__(self, problem: Problem, *, states_only: bool = False) -> None:
+        self.problem, self.setup, self.states_only = problem, setup_of(problem), states_only
+        is_bare = states_only and self.setup.columns_can_wait
+        self.batch = Batch(self.setup.bare_blueprint if is_bare else self.setup.blueprint)
+        self.measured = self.batch
         self.events: list[dict[str, Any]] = []
+        self.doubtful_events: list[str] = []
         self.failure: SimulationError | None = None
         self.over = False
-        self.states_only = False  # an integration then leaves `Block.logged` empty
 
     def rows(self, times: np.ndarray, *, last: bool) -> Block:
         raise NotImplementedError
 
-    def note_events(self, crossings: list[tuple[float, int, int]]) -> float | None:
-        """Takes (time, event, direction), and returns the time of a stop if there is one."""
-        stop_at = None
-        for time, index, direction in sorted(crossings):
-            if stop_at is not None and time > stop_at:
-                break
-            event, sense = self.problem.events[index], "rising" if direction > 0 else "falling"
+    def measure(self, block: Block) -> np.ndarray:
+        """The columns that `states_only` put off. The peak of the rate is followed too."""
+        self.measured = measured = Batch(self.setup.blueprint)
+        rows = Rows(measured, block.t, spare=not len(block.t), columns=True)
+        measured.log_given(block.q, block.w, len(block.t))
+        if len(block.t):
+            measured.follow_peak_of(self.batch)
+        return rows.first(len(block.t)).logged
+
+    def note_events(self, crossings: Iterable[tuple[Any, ...]]) -> None:
+        """Takes the engine's crossings. Those that tie with a stop are given its time."""
+        stop_at, uncertainty = np.inf, 0.0
+        for index, direction, time, own, stops in sorted(crossings, key=lambda c: (c[2], c[0])):
+            if time - stop_at > uncertainty + own:
+                continue
+            if stops and stop_at == np.inf:
+                stop_at, uncertainty = time, own
             self.events.append(
-                {"name": event.name, "time": time, "direction": sense, "stop": event.stop}
+                {
+                    "name": self.problem.events[index].name,
+                    "time": min(time, stop_at),
+                    "direction": "rising" if direction > 0 else "falling",
+                    "stop": bool(stops),
+                }
             )
-            stop_at = time if event.stop else stop_at
-        return stop_at
+        if stop_at < np.inf:  # a stop that was confirmed a moment late ends the run then
+            for event in self.events:
+                event["time"] = self.stop_time if event["time"] == stop_at else event["time"]
+
+    @property
+    def stop_time(self) -> float:
+        return self.batch.table["clock.t_next"]

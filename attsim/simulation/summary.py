@@ -9,22 +9,22 @@ from typing import Any
 import numpy as np
 
 from attsim._version import __version__
-from attsim.engine import layout
-from attsim.models import Body, Gravity, Pd, Problem
+from attsim.engine import machine
+from attsim.models import Body
 from attsim.scenario import Scenario
+from attsim.simulation.drift import drifts
 from attsim.simulation.source import Source
 
 FORMAT_VERSION = 1
 
 _DRIFT_WORTH_A_WARNING = 1e-6
-_ERROR_WORTH_A_WARNING = 1e-3
+_WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of the step
 
 
 def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any) -> dict[str, Any]:
-    problem, machine, settings = source.problem, source.machine, source.problem.settings
-    control = settings.method.control
-    drift = _drift(problem, machine) if problem.body else {}
-    error = estimate.largest if estimate else None
+    problem, table, settings = source.problem, source.batch.table, source.setup.settings
+    control, craft = settings.method.control, source.setup.craft
+    drift = _drift(source)
     return {
         "format_version": FORMAT_VERSION,
         "attsim_version": __version__,
@@ -32,28 +32,39 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "description": scenario.description,
         "status": "failed" if source.failure else "ok",
         "message": str(source.failure) if source.failure else None,
-        "method": "prescribed" if problem.is_prescribed else settings.method.name,
+        "method": _method(source),
         "representation": settings.representation,
         "renormalize": settings.policy if control else None,
         "tolerance": settings.tolerance if control == "tolerance" else None,
         "step": settings.step if control == "step" else None,
-        "steps": int(machine["steps"]),
-        "evaluations": int(machine["evaluations"]),
+        "steps": table["progress.steps"],
+        "evaluations": table["progress.evaluations"],
+        "switchings": table["progress.switchings"],
         "seconds": seconds,
-        "rows": int(machine["logged"]),
-        "final_time": float(machine["t"]),
-        "max_rate": float(machine["max_rate"]),
-        "attitude_error_estimate": error,
-        "max_constraint_error": float(machine["max_departure"]),
+        "rows": source.measured.table["rows.logged"],
+        "final_time": table["clock.t"],
+        "max_rate": math.sqrt(
+            max(b.table["measures.max_rate"] for b in (source.batch, source.measured))
+        ),
+        "attitude_error_estimate": estimate.largest if estimate else None,
+        "max_constraint_error": table["attitude.max_departure"],
         "drift": drift,
         "events": list(source.events),
-        "control": _control(problem, machine),
+        "control": None,
+        **_results(source),
         "body": _body(problem.body) if problem.body else None,
+        "column_groups": craft.column_groups,
         "epoch": _epoch(scenario.epoch_ns),
         "time_system": scenario.time_system,
         "world_frame": scenario.world_frame,
         "body_frame": scenario.body_frame,
-        "warnings": [*_warnings(drift, error), *(estimate.warnings if estimate else ())],
+        "notes": _notes(source),
+        "warnings": [
+            *craft.warnings,
+            *_drift_warnings(drift),
+            *_blind_spots(source),
+            *(estimate.warnings if estimate else ()),
+        ],
     }
 
 
@@ -65,86 +76,52 @@ def _epoch(epoch_ns: int | None) -> str | None:
     return format_epoch(epoch_ns)
 
 
-def conserved_quantities(problem: Problem) -> dict[str, bool]:
-    """The quantities worth following, and whether this problem's physics holds each still."""
-    driven = bool(problem.control or problem.motion or any(w.torque for w in problem.wheels))
-    pushed = bool(problem.motion or problem.control) and not (
-        problem.wheels and isinstance(problem.control, Pd)
-    )
-    isolated = not (problem.torques or pushed)
-    held = {
-        "energy": not (problem.torques or driven),
-        "momentum": isolated,
-        "momentum_size": isolated,
-    }
-    weights = [torque for torque in problem.torques if isinstance(torque, Gravity)]
-    if weights:
-        only_weight = len(weights) == len(problem.torques)
-        steady = all(np.all((weight.start <= 0) & (weight.stop == math.inf)) for weight in weights)
-        first = weights[0].acceleration
-        parallel = all(np.array_equal(weight.acceleration, first) for weight in weights[1:])
-        held["total_energy"] = only_weight and steady and not driven
-        held["vertical_momentum"] = only_weight and parallel and not pushed
-    return held
-
-
-def drift_scales(machines: Any, has_wheels: bool) -> list[Any]:
-    """What the change of each watched quantity is relative to. It takes one machine or many."""
-    first, peak = machines["first"].T, machines["peak"].T
-    energy, momentum = first[layout.ENERGY], first[layout.MOMENTUM_SIZE]
-    if has_wheels:  # the total may be zero while the wheels and the body trade a great deal
-        traded = np.sqrt(2 * peak[layout.ENERGY] * machines["moments"].max(axis=-1))
-        momentum = np.maximum(momentum, traded)
-    total = np.maximum(abs(first[layout.TOTAL_ENERGY]), peak[layout.ENERGY])
-    return [energy, momentum, momentum, total, peak[layout.MOMENTUM_SIZE]]
-
-
-def _drift(problem: Problem, machine: Any) -> dict[str, dict[str, Any]]:
-    first, last, change = (machine[name].tolist() for name in ("first", "last", "change"))
-    scales = drift_scales(machine, bool(problem.wheels))
-    drift = {}
-    for name, conserved in conserved_quantities(problem).items():
-        index = layout.WATCHED.index(name)
-        shown = layout.MOMENTUM_SIZE if index == layout.MOMENTUM else index
-        drift[name] = {
-            "initial": first[shown],
-            "final": last[shown],
-            "max_change": change[index],
-            "max_relative_change": change[index] / float(scales[index]) if scales[index] else None,
-            "conserved": bool(conserved),
+def _drift(source: Source) -> dict[str, dict[str, Any]]:
+    found = {
+        name: {
+            "initial": drift.initial.item(),
+            "final": drift.final.item(),
+            "max_change": drift.change.item(),
+            "max_relative_change": (drift.change / drift.scale).item() if drift.scale else None,
+            "conserved": drift.is_conserved,
         }
-    if "vertical_momentum" in drift:
-        drift["vertical_momentum"]["axis"] = machine["vertical"].tolist()
-    return drift
+        for name, drift in drifts(source.setup, source.measured).items()
+    }
+    if "vertical_momentum" in found:
+        found["vertical_momentum"]["axis"] = source.setup.craft.vertical.tolist()
+    return found
 
 
-def control_metrics(problem: Problem, machines: Any) -> dict[str, Any]:
-    """For one machine or many. A time that never came is not finite."""
-    metrics: dict[str, Any] = {}
-    if isinstance(problem.control, Pd):
-        overshoot = 2 * np.arcsin(np.minimum(machines["overshoot_sine"], 1))
-        first_error = machines["first_error"][..., 3]
-        metrics.update(
-            settling_time=machines["settled_at"],
-            settle_angle=machines["settle_angle"],
-            overshoot=overshoot,
-            overshoot_fraction=overshoot / np.where(first_error > 0, first_error, np.nan),
-            final_pointing_error=2 * np.arctan2(*machines["last_error"].T),
+def _results(source: Source) -> dict[str, Any]:
+    """What the models report, by section."""
+    sections: dict[str, Any] = {}
+    results = source.setup.craft.results.items()
+    for (name, result), value in zip(results, source.measured.finals()[0].tolist(), strict=True):
+        sections.setdefault(result.section, {})[name] = value if math.isfinite(value) else None
+    return sections
+
+
+def _notes(source: Source) -> list[str]:
+    table, settings, notes = source.batch.table, source.setup.settings, []
+    if (since := table["progress.stiff_from"]) < math.inf:
+        notes.append(
+            f"The equations are stiff, so from t = {since:.6g} s radau took over from "
+            f"{settings.method.name}, for {_steps_by(source)[machine.STIFF]:.0f} of the "
+            f"{table['progress.steps']} steps."
         )
-    if problem.wheels or problem.control:
-        since = machines["t"] - machines["wheels_updated"]
-        metrics.update(
-            time_in_saturation=machines["time_in_saturation"] + machines["saturated"] * since,
-            time_at_torque_limit=machines["time_at_torque_limit"]
-            + machines["torque_limited"] * since,
-            first_saturation_time=machines["first_saturation"],
-        )
-    return metrics
+    return notes
 
 
-def _control(problem: Problem, machine: Any) -> dict[str, float | None] | None:
-    metrics = control_metrics(problem, machine).items()
-    return {name: float(value) if math.isfinite(value) else None for name, value in metrics} or None
+def _steps_by(source: Source) -> np.ndarray:
+    return source.batch.table.each("progress.steps_by", 3)[0]
+
+
+def _method(source: Source) -> str:
+    """The one that finished the run, leaving aside single steps where a series failed."""
+    if source.problem.is_prescribed:
+        return "prescribed"
+    is_stiff = source.batch.table["method.current"] == machine.STIFF
+    return "radau" if is_stiff else source.setup.settings.method.name
 
 
 def _body(body: Body) -> dict[str, Any]:
@@ -161,7 +138,7 @@ def _body(body: Body) -> dict[str, Any]:
     return {"inertia": body.tensor.tolist(), "parts": parts}
 
 
-def _warnings(drift: dict[str, dict[str, Any]], error: float | None) -> list[str]:
+def _drift_warnings(drift: dict[str, dict[str, Any]]) -> list[str]:
     warnings = []
     for name in ("energy", "total_energy", "momentum"):
         found = drift.get(name)
@@ -172,9 +149,21 @@ def _warnings(drift: dict[str, dict[str, Any]], error: float | None) -> list[str
                 f"The {name.replace('_', ' ')} should be constant but drifted by {relative:.2g} "
                 f"of its size{'' if name == 'momentum' else ends}."
             )
-    if error is not None and error > _ERROR_WORTH_A_WARNING:
+    return warnings
+
+
+def _blind_spots(source: Source) -> list[str]:
+    settings = source.setup.settings
+    warnings = [
+        f"The event {name!r} crossed zero by less than the run's own error, which does not count."
+        for name in source.doubtful_events
+    ]
+    if not source.setup.equations.has_series:
+        gap = min(settings.step, settings.max_step, source.problem.time.duration)
+        gap *= _WIDEST_GAP_OF_DOP853 if _method(source) == "dop853" else 1.0
+        key = "max_step" if settings.method.control == "tolerance" else "step"
         warnings.append(
-            f"The attitude is off by about {error:.2g} rad. Shorten the step or tighten the "
-            "tolerance; if that does not help, the motion is chaotic."
+            f"The torque function cannot be traced, so it was only sampled, at most {gap:.3g} s "
+            f"apart. Anything briefer may have been missed; `integrator.{key}` sets that spacing."
         )
     return warnings

@@ -8,18 +8,17 @@ from pathlib import Path
 
 import pytest
 
-from attsim.engine import cache
+from attsim.engine.codegen import cache
 
-# A small kernel, with a helper from another file: the case that numba's own cache gets wrong.
+# A small kernel, with a helper from another file.
 SCRIPT = """
 import ctypes, sys
 import numpy as np
-from attsim.engine import cache, layout
-y, q = np.array([0, 0, 0, 0, 3.0, 0, 4]), np.zeros(4)
-machine = np.zeros(1, layout.Machine.dtype)
-attitude = cache.kernel_function("representations.quaternion.attitude", *[ctypes.c_void_p] * 3)
-attitude(machine.ctypes.data, y.ctypes.data, q.ctypes.data)
-print(round(q[1], 9), "numba" in sys.modules)
+from attsim.engine.codegen import cache
+y, q = np.array([0, 3.0, 0, 4]), np.zeros(4)
+name = "integrators.representations.quaternion.to_quaternion"
+cache.kernel_function(name, *[ctypes.c_void_p] * 3)(None, y.ctypes.data, q.ctypes.data)
+print(round(q[1], 9), "attsim.engine.codegen.translator" in sys.modules)
 """
 COMPILED, LOADED = "0.6 True\n", "0.6 False\n"
 
@@ -54,7 +53,7 @@ def folder(filled, tmp_path):
     return shutil.copytree(filled, tmp_path / "cache")
 
 
-def test_a_later_run_is_silent_and_needs_no_numba(folder):
+def test_a_later_run_is_silent_and_compiles_nothing(folder):
     assert run(folder) == (LOADED, "")
 
 
@@ -66,8 +65,8 @@ def test_a_damaged_file_is_replaced(folder):
 
 
 def test_an_edit_to_a_helper_is_noticed(folder, tmp_path):
-    package = shutil.copytree(Path(cache.__file__).parents[1], tmp_path / "edited" / "attsim")
-    helper = package / "engine" / "kernels" / "geometry.py"
+    package = shutil.copytree(Path(cache.__file__).parents[2], tmp_path / "edited" / "attsim")
+    helper = package / "engine" / "integrators" / "geometry.py"
     helper.write_text(helper.read_text().replace("(1 / math.sqrt(", "(2 / math.sqrt("))
     assert run(folder, package.parent)[0] == "1.2 True\n"
 
@@ -78,5 +77,20 @@ def test_no_writable_folder_is_no_error(tmp_path):
     assert output == COMPILED and "set ATTSIM_CACHE_DIR" in messages
 
 
-def test_another_processor_has_code_of_its_own(folder):
-    assert run(folder, NUMBA_CPU_NAME="generic")[0] == COMPILED
+@pytest.mark.parametrize("variable", ["ATTSIM_CPU_NAME", "NUMBA_CPU_NAME"])
+def test_another_processor_has_code_of_its_own(folder, variable):
+    assert run(folder, **{variable: "generic"})[0] == COMPILED
+
+
+def test_settings_of_numba_change_nothing(folder):
+    assert run(folder, NUMBA_DISABLE_JIT="1") == (LOADED, "")
+
+
+def test_pruning_takes_the_oldest_code_and_nothing_else(tmp_path):
+    names = "a" * 20 + "/old.bin", "b" * 20 + "/new.bin", "mine/old.bin", "a" * 20 + "/notes.txt"
+    for name in names:
+        (tmp_path / name).parent.mkdir(exist_ok=True)
+        (tmp_path / name).write_bytes(bytes(100))
+        os.utime(tmp_path / name, (0, 2e9 if "new" in name else 1e9))
+    cache.prune(tmp_path, 150)
+    assert [(tmp_path / name).exists() for name in names] == [False, True, True, True]

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import attsim
-from attsim.engine.methods import METHODS
+from attsim.engine.integrators.methods import METHODS
 
 FIXED = [method for method in METHODS.values() if method.control == "step"]
 ADAPTIVE = [method.name for method in METHODS.values() if method.control == "tolerance"]

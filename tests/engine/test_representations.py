@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import attsim
-from attsim.engine.methods import POLICIES, REPRESENTATIONS
+from attsim.engine.integrators.methods import POLICIES, REPRESENTATIONS
 
 SPHERE = {"inertia": [1, 1, 1]}
 METHODS = [{"method": "rk4", "step": 0.01}, {"method": "dop853"}]

@@ -1,4 +1,4 @@
-"""Formulas on the tape, and the motions on which a Taylor step rule could be fooled."""
+"""Formulas as series, and the motions on which a Taylor step rule could be fooled."""
 
 import math
 
@@ -7,7 +7,6 @@ import pytest
 from scipy import special
 from scipy.integrate import quad
 
-import attsim
 from attsim.models.expression import FUNCTIONS
 
 IN_NUMPY = {
@@ -57,25 +56,28 @@ def test_each_function_agrees_with_numpy(simulate, by_scipy, angle, name):
     assert angle(run.q, q).max() < 1e-10 and np.abs(run.w - w).max() < 1e-10
 
 
+@pytest.mark.parametrize("method", ["auto", "taylor"])
 @pytest.mark.parametrize(
-    ("formula", "method"),
+    ("formula", "rate"),
     [
-        ("sin(t)*wx", "taylor"),
-        ("sqrt(1 + t)", "taylor"),
-        ("abs(sin(t))", "dop853"),
-        ("sqrt(t)", "dop853"),
+        ("sqrt(1 + t)", (5**1.5 - 1) / 1.5),
+        ("abs(sin(t))", 3 + math.cos(4)),
+        ("sqrt(t)", 16 / 3),
+        ("sqrt((t - 1)**2)", 5),
+        ("acos(cos(t))", 4 * math.tau - math.pi**2 - 8),
+        ("log(1e-3 + t)", 4.001 * math.log(4.001) - 1e-3 * math.log(1e-3) - 4),
+        ("sign(t - 1)*sqrt(abs(t - 1))", (3**1.5 - 1) / 1.5),
+        ("1/(1 + exp(1000*(1 - t)))", 3),
+        ("1 - sqrt(wx*wx + wy*wy + wz*wz)", 1 - math.exp(-4)),
     ],
 )
-def test_auto_takes_taylor_only_for_smooth_formulas(simulate, formula, method):
-    assert about_z(simulate, formula, 1).summary["method"] == method
+def test_taylor_goes_on_past_a_point_that_has_no_series(simulate, formula, rate, method):
+    run = about_z(simulate, formula, 4, method)
+    assert run.summary["method"] == "taylor" and run.summary["steps"] < 1500
+    assert run.w[-1, 2] == pytest.approx(rate, rel=1e-10)
 
 
-def test_taylor_refuses_a_jump(simulate):
-    with pytest.raises(attsim.InputError, match="taylor needs smooth formulas"):
-        about_z(simulate, "sign(wz)", 1, "taylor")
-
-
-@pytest.mark.parametrize("method", ["taylor", "dop853"])
+@pytest.mark.parametrize("method", ["taylor", "dop853", "radau"])
 @pytest.mark.parametrize(
     ("formula", "duration", "rate"),
     [
@@ -84,6 +86,12 @@ def test_taylor_refuses_a_jump(simulate):
         ("t**3", 3, 3**4 / 4),
         ("t**40", 1, 1 / 41),  # no coefficient of the first series shows it
         ("sin(t)**32", math.pi, math.pi * math.comb(32, 16) / 2**32),
+        ("sin(pi*t/10)**40", 100, 100 * math.comb(40, 20) / 2**40),
+        ("sin(pi*t/10)**100", 100, 100 * math.comb(100, 50) / 2**100),
+        ("(t*(10 - t)/25)**60", 10, 10 * 4**60 * special.beta(61, 61)),
+        ("exp(-(t - 500)**8)", 1000, 2 * math.gamma(9 / 8)),
+        ("exp(3000*(cos(t) - 1))", 6 * math.pi, 6 * math.pi * special.i0e(3000)),
+        ("1/cosh(100*(t - 5))", 10, math.pi / 100),
         ("exp(-((t - 37)/0.05)**2)", 100, 0.05 * math.sqrt(math.pi)),
         ("tanh(200*(t - 5)) - tanh(200*(t - 5.2))", 20, 0.4),
         ("1/(1 + (50*(t - 4))**2)", 8, math.atan(200) / 25),

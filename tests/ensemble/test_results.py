@@ -7,9 +7,8 @@ import pytest
 from scipy.spatial.transform import Rotation
 
 import attsim
-from attsim.engine.opcodes import LANES
 from attsim.ensemble.campaign import Campaign
-from attsim.ensemble.planning import Planner
+from attsim.ensemble.planning import LANES, Planner
 from attsim.ensemble.result import EnsembleResult
 from attsim.ensemble.tally import Tally
 

@@ -101,3 +101,68 @@ def test_a_graze_inside_one_step_is_found(simulate, way):
     run = simulate(**WAYS_TO_SPIN[way], events=[graze], time={"duration": 6})
     offset = 2 * math.acos(0.99999999)
     assert times(run) == pytest.approx([math.pi - offset, math.pi + offset], abs=1e-7)
+
+
+def test_many_crossings_of_a_quick_function(spin):
+    found = times(spin({"when": "cos(2*pi*t)"}, duration=360))
+    assert found == pytest.approx(0.25 + np.arange(720) / 2, abs=1e-9)
+
+
+def test_a_brief_pulse_of_an_event(spin):
+    found = times(spin({"when": "exp(-((t - 13.37)/1e-4)**2) - 0.5"}))
+    assert found == pytest.approx(13.37 + 1e-4 * math.sqrt(math.log(2)) * np.array([-1, 1]), 1e-11)
+
+
+def test_an_event_that_jumps_across_zero(spin):
+    assert times(spin({"when": "t % 7 - 5"})) == pytest.approx([5, 7, 12, 14, 19], abs=1e-11)
+
+
+def test_events_at_one_instant_are_all_listed(spin):
+    run = spin({"when": "qw", "stop": True}, {"when": "t - pi"}, {"when": "sin(t)"})
+    assert sorted(event["name"] for event in run.summary["events"]) == ["0", "1", "2"]
+    assert times(run) == pytest.approx([math.pi] * 3, abs=1e-11) and max(times(run)) == run.t[-1]
+
+
+@pytest.mark.parametrize("kind", ["slerp", "squad", "bspline"])
+def test_keyframes_have_events_however_brief(simulate, kind):
+    keys = [
+        {"t": t, "attitude": {"rotation_vector": [0, 0, a]}} for t, a in ((0, 0), (1, 1), (3, 0))
+    ]
+    sections = {"motion": {"type": kind, "keys": keys}, "time": {"duration": 4, "sample": 1e-4}}
+    top = simulate(**sections).q[:, 3].max()
+    run = simulate(**sections, events=[{"when": f"qz - {top - 1e-9}"}])
+    at = attsim.simulate(sections, times=times(run))
+    assert len(at) == 2 and at.q[:, 3] == pytest.approx(top - 1e-9, abs=1e-13)
+
+
+def pushed(simulate, method, rate, torque, *events, duration=100):
+    return simulate(
+        body={"inertia": [1, 1, 1]},
+        initial={"rate": [0, 0, rate]},
+        torques=[{"type": "expression", "torque": [0, 0, torque]}],
+        events=list(events),
+        time={"duration": duration},
+        integrator=method,
+    )
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853", "radau"])
+class TestUnderTorque:
+    def test_a_return_just_after_a_start_at_zero(self, simulate, method):
+        run = pushed(simulate, method, 0.003, "-1", {"when": "qz", "stop": True})
+        assert times(run) == pytest.approx([0.006], abs=1e-12)
+
+    def test_a_crossing_within_the_error_is_none(self, simulate, method):
+        run = pushed(simulate, method, 1, "-wz", {"when": "wz", "stop": True})
+        assert times(run) == [] and run.t[-1] == 100
+
+    def test_a_tie_with_a_stop(self, simulate, method):
+        run = pushed(simulate, method, 0, "1", {"when": "wz - 2", "stop": True}, {"when": "t - 2"})
+        assert times(run) == pytest.approx([2, 2], abs=1e-13)
+
+    def test_coming_to_rest_by_friction_is_no_crossing(self, simulate, method):
+        assert times(pushed(simulate, method, 1, "-0.3*sign(wz)", {"when": "wz"})) == []
+
+    def test_a_length_from_rest(self, simulate, method):
+        run = pushed(simulate, method, 0, "1", {"when": "sqrt(wx*wx + wz*wz) - 1e-6"}, duration=1)
+        assert times(run) == pytest.approx([1e-6], rel=1e-8)

@@ -1,6 +1,7 @@
 """Torque functions written in Python: traced where that is faithful, called back elsewhere."""
 
 import math
+import signal
 
 import numpy as np
 import pytest
@@ -60,19 +61,90 @@ def test_a_function_gives_what_scipy_does(by_scipy, angle, integrator, function,
 
 
 @pytest.mark.parametrize("function", [clipped, with_a_branch])
-def test_a_rough_function_falls_back_to_dop853(by_scipy, angle, function):
+def test_a_rough_function_is_traced_too(by_scipy, angle, function):
     run = attsim.simulate(SCENARIO, torque=function)
-    assert run.summary["method"] == "dop853"
+    assert run.summary["method"] == "taylor"
     assert angle(run.q, by_scipy(INERTIA, [1, 0, 0, 0], RATE, function, run.t)[0]).max() < 1e-10
 
 
-def test_noise_is_not_frozen_by_tracing():
-    random = np.random.default_rng(1)
+RANDOM = np.random.default_rng(1)
+
+
+class Counter:
+    calls = 0
+
+    def __call__(self, t, q, w):
+        self.calls += 1
+        return [0, 0, float(self.calls % 300 == 0)]
+
+
+@pytest.mark.parametrize(
+    "function",
+    [
+        lambda t, q, w: RANDOM.normal(size=3),
+        lambda t, q, w: [0, 0, 1.0 if RANDOM.random() < 0.02 else 0],
+        lambda t, q, w: -w * (np.random.default_rng().random() < 0.99),
+        lambda s: [0, 0, math.sin(s.t) + (RANDOM.random() < 0.02)],
+        Counter(),
+    ],
+)
+def test_a_function_that_does_not_repeat_itself_is_refused(function):
+    with pytest.raises(attsim.InputError, match=r"Randomness.*`noise` torque"):
+        attsim.simulate(SCENARIO, torque=function)
+
+
+def test_a_brief_branch_is_found():
+    def torque(t, q, w):
+        return [0, 0, 5.0 if 2000.3 <= t < 2000.32 else 0.0]
+
     run = attsim.simulate(
-        {**SCENARIO, "integrator": {"method": "rk4", "step": 0.1}},
-        torque=lambda t, q, w: random.normal(size=3),
+        {"body": {"inertia": [1, 1, 1]}, "time": {"duration": 3600}}, torque=torque
     )
-    assert len(set(run.columns["tx"])) == len(run)
+    assert run.w[-1, 2] == pytest.approx(0.1, rel=1e-10) and run.summary["warnings"] == []
+
+
+def test_branches_within_branches_and_builtins_are_followed(by_scipy, angle):
+    def torque(t, q, w):
+        if w[0] > 0.35 and not t > 1.5:
+            return np.clip(-w, -0.5, 0.2)
+        return [max(-w[0], -0.1, t - 1.8), 0, 0.3 if t < 1 or q[0] < 0.7 else -0.3]
+
+    run = attsim.simulate(SCENARIO, torque=torque)
+    assert run.summary["method"] == "taylor" and run.summary["switchings"] >= 3
+    assert angle(run.q, by_scipy(INERTIA, [1, 0, 0, 0], RATE, torque, run.t)[0]).max() < 1e-10
+
+
+def test_too_many_paths_are_called_back_and_the_run_says_how_finely():
+    def torque(t, q, w):
+        return [sum(0.01 for edge in np.linspace(0.1, 1.9, 10) if t > edge), 0, 0]
+
+    run = attsim.simulate({**SCENARIO, "initial": {}}, torque=torque)
+    assert run.w[-1, 0] == pytest.approx(0.05, rel=1e-9) and run.summary["method"] == "dop853"
+    (warning,) = run.summary["warnings"]
+    assert "sampled, at most 0.00054 s apart" in warning
+
+
+@pytest.mark.parametrize("wrap", [lambda value: value, float])
+def test_a_function_of_one_argument_sees_the_names_of_formulas(wrap):
+    def torque(s):
+        return [0, 0, -wrap(s.wz) * wrap(s.t)]
+
+    run = attsim.simulate({**SCENARIO, "initial": {"rate": [0, 0, 1]}}, torque=torque)
+    assert run.w[-1, 2] == pytest.approx(math.exp(-0.5), rel=1e-11)
+    assert run.summary["method"] == ("dop853" if wrap is float else "taylor")
+
+
+@pytest.mark.parametrize("how", ["raised", "signalled"])
+def test_ctrl_c_in_a_called_back_function_is_not_swallowed(how):
+    def torque(t, q, w):
+        if 0.9 < float(t) < 1:
+            if how == "raised":
+                raise KeyboardInterrupt
+            signal.raise_signal(signal.SIGINT)
+        return -w
+
+    with pytest.raises(KeyboardInterrupt):
+        attsim.simulate(SCENARIO, torque=torque)
 
 
 def test_the_functions_own_exception_reaches_the_caller():

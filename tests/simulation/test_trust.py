@@ -78,7 +78,8 @@ def test_a_step_over_a_singularity_is_not_trusted():
         (pushed("wz**2"), 1, "without bound"),
         (pushed("1/(t - 1)"), 1, "singular|no finite value"),
         (pushed("sqrt(2 - t)"), 2, "singular|no finite value"),
-        (pushed("-sign(wz)"), 1, "back and forth"),
+        (pushed("1/(t - 1)", method="dop853"), 1, "singular|no finite value"),
+        (pushed("1/(t - 1.03)**2", method="radau"), 1.03, "singular|no finite value"),
         (pushed("-1000*wz", method="rk4", step=0.1), 0.2, "too long for rk4"),
         (pushed("sin(100*t)", max_steps=2), 0, "max_steps"),
     ],
@@ -145,3 +146,65 @@ def test_threads_may_share_a_scenario():
     with ThreadPoolExecutor(4) as pool:
         runs = list(pool.map(attsim.simulate, [scenario] * 40))
     assert all(np.array_equal(run.q, runs[0].q) for run in runs)
+
+
+def test_chaos_shows_even_when_max_step_sets_every_step():
+    weight = {"mass": 1, "center_of_mass": [0.25] * 3, "acceleration": [0, 0, -8]}
+    run = attsim.simulate(
+        {
+            "body": {"inertia": [2, 3, 4]},
+            "initial": {"rate": [1, 0.5, 0.3]},
+            "torques": [{"type": "gravity", **weight}],
+            "time": {"duration": 200},
+            "integrator": {"method": "dop853", "max_step": 0.01},
+        },
+        estimate_error=True,
+    )
+    assert run.summary["attitude_error_estimate"] > 0.1
+    assert "no tolerance will help" in run.summary["warnings"][-1]
+
+
+@pytest.mark.parametrize("method", ["auto", "dop853", "exact"])
+@pytest.mark.parametrize("turn", [[0.3, 0.5, 0.7], [1, -0.2, 0.4], [0, 0, 0.5]])
+def test_the_rounding_of_the_principal_axes_shows(method, turn):
+    axes = Rotation.from_rotvec(turn).as_matrix()
+    sections = {"body": {"inertia": axes @ np.diag([2, 3, 4]) @ axes.T}, "time": {"duration": 130}}
+    sections |= {"initial": {"rate": axes[:, 1]}, "integrator": method}
+    summary = attsim.simulate(sections, estimate_error=True).summary
+    if turn[0]:
+        assert summary["attitude_error_estimate"] > 0.1
+        assert "no tolerance will help" in summary["warnings"][-1]
+    else:  # wz is exactly zero, but the flip needs only wx
+        assert summary["attitude_error_estimate"] > 1e-3
+
+
+def test_a_spin_exactly_on_the_middle_axis_raises_no_alarm():
+    sections = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0, 1, 0]}}
+    summary = attsim.simulate({**sections, "time": {"duration": 200}}, estimate_error=True).summary
+    assert summary["attitude_error_estimate"] < 1e-11 and summary["warnings"] == []
+
+
+def test_a_long_step_is_not_blamed_on_round_off():
+    run = attsim.simulate(
+        {**SYMMETRIC, "integrator": {"method": "rk4", "step": 0.5}}, estimate_error=True
+    )
+    assert "Shorten the step" in run.summary["warnings"][-1]
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853"])
+@pytest.mark.parametrize(
+    ("formula", "peak"),
+    [
+        ("10*(1 <= t < 3) - 10*(3 <= t < 5)", 21),
+        ("sin(0.2*pi*t)", 1 + 10 / math.pi),
+        ("5 - t", 13.5),
+    ],
+)
+def test_the_peak_rate_is_taken_over_the_motion(method, formula, peak):
+    run = attsim.simulate(
+        {**pushed(formula, method=method), "time": {"duration": 10, "sample": 10}}
+    )
+    assert run.summary["max_rate"] == pytest.approx(peak, rel=1e-8)
+    energy = run.summary["drift"]["energy"]
+    assert energy["max_change"] == pytest.approx((peak**2 - 1) / 2, rel=1e-8)
+    assert energy["final"] == pytest.approx(0.5)

@@ -12,7 +12,7 @@ from itertools import takewhile
 import numpy as np
 
 from attsim.analysis.drift.runs import DriftRun
-from attsim.engine.methods import METHODS, REPRESENTATIONS
+from attsim.engine.integrators.methods import METHODS, REPRESENTATIONS
 
 Family = tuple[str, str, str]
 

@@ -10,7 +10,7 @@ from typing import Any
 
 import numpy as np
 
-from attsim.engine.methods import REPRESENTATIONS
+from attsim.engine.integrators.methods import REPRESENTATIONS
 from attsim.models import Integrator, Problem, Time
 from attsim.rotations import angle_between
 from attsim.scenario import Scenario

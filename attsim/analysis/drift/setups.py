@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from attsim.engine.methods import DEFAULT_TOLERANCE, METHODS, POLICIES, REPRESENTATIONS
+from attsim.engine.integrators.methods import DEFAULT_TOLERANCE, METHODS, POLICIES, REPRESENTATIONS
 from attsim.errors import InputError
 from attsim.models import Integrator, Problem, Renormalize
 from attsim.scenario.reading.faults import listed, nearest, shown

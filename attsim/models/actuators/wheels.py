@@ -3,15 +3,12 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
-from attsim.engine import graph, vectors
-from attsim.engine.graph import Scalar, scalar
-from attsim.engine.plan import WheelDrive
+from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.models.actuators.wheel_set import WheelSet
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Direction,
     ListOf,
@@ -20,7 +17,6 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
-from attsim.models.member_axis import unit
 from attsim.models.model import Checks, Model
 from attsim.models.window import Windowed
 
@@ -71,34 +67,12 @@ class Wheel(Model):
     def checks(self, problem: Any) -> Checks:
         yield "momentum", abs(self.momentum) > self.max_momentum, "must be within `max_momentum`"
 
-    def open_loop(self) -> Scalar:
-        parts = (graph.window(part.start, part.stop) * scalar(part.torque) for part in self.torque)
-        return sum(parts, scalar(0))
+    def open_loop(self, craft: Craft) -> Scalar:
+        return sum((p.is_open(craft) * scalar(p.torque) for p in self.torque), scalar(0))
 
+    def declare(self, craft: Craft) -> None:
+        craft.shared(WheelSet)
 
-class WheelSet:
-    """The wheels on the tape, asked to put the torque `command` on the body."""
-
-    def __init__(self, wheels: Sequence[Wheel], command: vectors.Vector) -> None:
-        axes = np.stack(np.broadcast_arrays(*(unit(wheel.axis) for wheel in wheels)), axis=-1)
-        self._axes = vectors.matrix(axes)
-        shares = -(vectors.matrix(np.linalg.pinv(axes, rcond=1e-10)) @ command)
-        self.drives = tuple(
-            WheelDrive(
-                graph.held(1, [scalar(wheel.momentum).offset]),
-                share + wheel.open_loop(),
-                wheel.max_torque,
-                wheel.max_momentum,
-            )
-            for wheel, share in zip(wheels, shares, strict=True)
-        )
-        self.momenta = graph.array_of([drive.state.result(0) for drive in self.drives])
-        self.torques = graph.array_of([drive.state.result(1) for drive in self.drives])
-
-    @property
-    def momentum(self) -> vectors.Vector:
-        return self._axes @ self.momenta
-
-    @property
-    def reaction(self) -> vectors.Vector:
-        return -(self._axes @ self.torques)
+    def contribute(self, craft: Craft) -> None:
+        if craft.number_of(self) == 1:
+            craft.shared(WheelSet).drive()

@@ -6,19 +6,16 @@ import math
 from dataclasses import dataclass
 from functools import reduce
 
-import numpy as np
-
-from attsim.engine import elementary, graph, vectors
-from attsim.engine.graph import scalar
-from attsim.engine.plan import Sampler
+from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic.graph import scalar
 from attsim.models.control.controller import Controller, period_key
-from attsim.models.control.law import Law, named
+from attsim.models.craft import DECIDING, Craft, named
 from attsim.models.declarations import (
     Number,
     Quantity,
     key,
 )
-from attsim.models.state import State
+from attsim.models.environment.field import field_in_body
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,22 +36,15 @@ class Bdot(Controller):
         default=math.inf,
     )
 
-    def law(self, state: State) -> Law:
+    def contribute(self, craft: Craft) -> None:
         """The field's rate is the difference of two samples, so the first tick commands nothing."""
-        dipole, last_field, has_sample = graph.held(), graph.held(), graph.held()
-        gain = has_sample.result() * scalar(-self.gain / self.period)
-        wanted = vectors.scale(gain, state.field_body - last_field.results(3))
+        super().contribute(craft)
+        field, (count, due) = craft.shared(field_in_body), self.ticks(craft)
+        dipole, last_field = craft.system.held_vector(), craft.system.held_vector()
+        wanted = (field - last_field) * (elementary.truth(count) * scalar(-self.gain / self.period))
         # Shrinking the whole vector keeps its direction, so it never adds energy.
         loads = [elementary.absolute(value) * scalar(1 / self.max_dipole) for value in wanted]
-        limited = vectors.scale(1 / reduce(elementary.maximum, loads, scalar(1)), wanted)
-        latches = [
-            (dipole, limited),
-            (last_field, state.field_body),
-            (has_sample, graph.array_of([1])),
-        ]
-        return Law(
-            Sampler(self.period, latches),
-            vectors.vector(np.zeros(3)),
-            vectors.cross(dipole.results(3), state.field_body),
-            named("dipole_", dipole.results(3)),
-        )
+        limited = wanted / reduce(elementary.maximum, loads, scalar(1))
+        craft.system.update([(dipole, limited), (last_field, field)], due=due, stage=DECIDING)
+        craft.add_torque("coils", vectors.cross(dipole, field))
+        craft.log(named("dipole_", dipole))

@@ -5,14 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import numpy as np
-
-from attsim import rotations
-from attsim.engine import elementary, graph, vectors
-from attsim.engine.graph import Scalar, scalar
-from attsim.engine.plan import Sampler
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.control.controller import Controller, period_key, target_key
-from attsim.models.control.law import Law, named
+from attsim.models.control.pointing import Pointing
+from attsim.models.craft import DECIDING, Craft, named
 from attsim.models.declarations import (
     Number,
     PerAxis,
@@ -20,10 +17,7 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
-from attsim.models.member_axis import select_members
-from attsim.models.motion.keyframes import Keyframes
 from attsim.models.motion.motion import Prescribed
-from attsim.models.state import State
 
 
 def _gains(gain: Number | PerAxis) -> vectors.Vector | Scalar:
@@ -56,43 +50,20 @@ class Pd(Controller):
         if isinstance(self.target, str):
             yield "target", "orbit"
 
-    def law(self, state: State) -> Law:
-        moving = (graph.held(), graph.held()) if isinstance(self.target, Prescribed) else None
-        if moving:
-            target, target_rate = moving[0].results(4), state.to_body(moving[1].results(3))
-        elif isinstance(self.target, str):
-            target, target_rate = state.flight.lvlh[0], state.to_body(state.flight.lvlh[1])
-        else:
-            target, target_rate = vectors.vector(self.target), np.zeros(3)
-        error = vectors.computed(vectors.multiply(vectors.conjugate(target), state.q))
-        shorter_way = vectors.scale(2 * elementary.step(error[0]) - 1, error)[1:]
-        command = -(shorter_way * _gains(self.kp)) - (state.w - target_rate) * _gains(self.kd)
-        held = graph.held()
-        signals = named("command_", held.results(3))
-        if not moving:
-            sine = elementary.sqrt(error[1:] @ error[1:])
-            signals["pointing_error"] = 2 * elementary.atan2(sine, elementary.absolute(error[0]))
-        sampler = Sampler(
-            self.period,
-            [(held, command)],
-            error,
-            0.0 if self.settle_angle is None else self.settle_angle,
-            moving,
-            self.target_at if moving else None,
-        )
-        return Law(sampler, held.results(3), vectors.vector(np.zeros(3)), signals)
+    def declare(self, craft: Craft) -> None:
+        craft.command = craft.system.held_vector()
+        pointing, (_, due) = craft.shared(self._pointing), self.ticks(craft)
+        command = -pointing.error[1:] * _gains(self.kp) - pointing.rate_error * _gains(self.kd)
+        craft.system.update([(craft.command, command)], due=due, stage=DECIDING)
+        pointing.score(due, self.settle_angle)
 
-    def target_at(self, times: np.ndarray) -> np.ndarray:
-        """A moving target's quaternion and world rate, (members, n, 7), for times (members, n)."""
-        assert isinstance(self.target, Prescribed)
-        samples = np.empty((*times.shape, 7))
-        for member, t in enumerate(times):
-            motion = select_members(self.target, member)
-            if member and motion is self.target and np.array_equal(t, times[member - 1]):
-                samples[member] = samples[member - 1]
-            else:
-                q, w, _ = motion.at(t)
-                if isinstance(motion, Keyframes) and motion.type == "setpoint":
-                    w = np.zeros_like(w)  # it jumps from key to key, and stands still between
-                samples[member] = np.concatenate([q, rotations.rotate(q, w)], axis=-1)
-        return samples
+    def _pointing(self, craft: Craft) -> Pointing:
+        return Pointing(craft, self.target, self.period)
+
+    def contribute(self, craft: Craft) -> None:
+        super().contribute(craft)
+        assert craft.command is not None
+        if not craft.is_actuated:
+            craft.add_torque("control", craft.command)
+        craft.log(named("command_", craft.command))
+        craft.shared(self._pointing).log()

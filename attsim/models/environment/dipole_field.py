@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from attsim.engine import elementary, graph, vectors
-from attsim.engine.graph import scalar
+from attsim.engine.symbolic import elementary, graph, vectors
+from attsim.engine.symbolic.graph import scalar
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     ANGLE,
     LENGTH,
@@ -14,8 +15,8 @@ from attsim.models.declarations import (
     Quantity,
     key,
 )
-from attsim.models.environment.kepler import Flight
-from attsim.models.model import Model
+from attsim.models.environment.field import MagneticField
+from attsim.models.environment.kepler import flight_of
 
 # The first-degree Gauss coefficients of IGRF-13 for 2020, in tesla.
 _G10, _G11, _H11 = -29404.8e-9, -1450.9e-9, 4652.5e-9
@@ -25,16 +26,14 @@ _LONGITUDE = math.atan2(-_H11, -_G11)
 
 
 @dataclass(frozen=True, eq=False)
-class DipoleField(Model):
+class DipoleField(MagneticField):
     """A tilted dipole that turns with the planet about world z. It needs an `orbit`.
 
     The northern magnetic pole is the one that field lines enter.
     """
 
-    TAG = "model"
     TYPE = "dipole"
     NEEDS = ("orbit",)
-    IS_DYNAMICS = False
 
     strength: Number = key(
         Quantity("magnetic_field"),
@@ -60,12 +59,13 @@ class DipoleField(Model):
         default=7.292115e-5,
     )
 
-    def in_world(self, flight: Flight) -> vectors.Vector:
-        longitude = scalar(self.longitude) + scalar(self.rotation_rate) * graph.TIME
+    def in_world(self, craft: Craft) -> vectors.Vector:
+        flight = craft.shared(flight_of)
+        longitude = scalar(self.longitude) + scalar(self.rotation_rate) * craft.t
         across, up = elementary.sin(self.tilt), elementary.cos(self.tilt)
         pole = graph.array_of(
             [across * elementary.cos(longitude), across * elementary.sin(longitude), up]
         )
-        shape = pole - vectors.scale(3 * (pole @ flight.outward), flight.outward)
+        shape = pole - flight.outward * (3 * (pole @ flight.outward))
         strength = self.strength * (self.radius / flight.ellipse.semi_latus_rectum) ** 3
-        return vectors.scale(flight.closeness_cubed * scalar(strength), shape)
+        return shape * (flight.closeness_cubed * scalar(strength))

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
-from attsim.engine import elementary, graph, opcodes as op, vectors
-from attsim.engine.graph import scalar
+from attsim.engine.symbolic import elementary, graph, vectors
+from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Vector
 from attsim.models.member_axis import array
 
@@ -66,23 +68,50 @@ class Ellipse:
         return q, array(rate)[..., None] * self.normal
 
 
+def _true_anomaly(mean_anomaly: float, e: float) -> float:
+    """Solves Kepler's equation, in the kernel language. Whole turns are kept."""
+    turns = math.tau * math.floor(mean_anomaly / math.tau + 0.5)
+    mean = mean_anomaly - turns
+    # Newton's method converges from Danby's starting value for every ellipse.
+    anomaly = mean + math.copysign(0.85 * e, mean)
+    for _ in range(60):
+        slope = 1 - e * math.cos(anomaly)
+        change = (anomaly - e * math.sin(anomaly) - mean) / slope
+        anomaly -= change
+        if e * change * change <= 1e-17 * slope:
+            break
+    y = math.sqrt((1 - e) * (1 + e)) * math.sin(anomaly)
+    return turns + math.atan2(y, math.cos(anomaly) - e)
+
+
+def _anomaly_partials(anomaly: Scalar, _: Scalar, e: Scalar) -> tuple[Scalar, int]:
+    closeness = 1 + e * elementary.cos(anomaly)
+    return closeness * closeness / ((1 - e) * (1 + e)) ** 1.5, 0
+
+
+_anomaly = elementary.Function(_true_anomaly, partials=_anomaly_partials)
+
+
+def flight_of(craft: Craft) -> Flight:
+    return Flight(craft.problem.orbit.ellipse, craft.t)
+
+
 class Flight:
     """The orbit as symbolic functions of time, in world axes. Closeness is p / r."""
 
-    def __init__(self, ellipse: Ellipse) -> None:
-        self.ellipse = ellipse
-        given = ellipse.eccentricity, ellipse.mean_motion, ellipse.mean_anomaly, ellipse.rate_at_p
-        constants = [scalar(value).offset for value in given]
-        kepler = graph.Node(op.KEPLER, ((graph.TIME_NODE, 0),), constants, slots=3)
-        cosine, sine, self._closeness, self._anomaly = kepler.results(4)
-        self.closeness_cubed = kepler.result(op.SLOT + 2)
-        self._closeness_squared = kepler.result(2 * op.SLOT)
+    def __init__(self, ellipse: Ellipse, t: Scalar) -> None:
+        self.ellipse, e = ellipse, scalar(ellipse.eccentricity)
+        self._anomaly = _anomaly(t * scalar(ellipse.mean_motion) + scalar(ellipse.mean_anomaly), e)
+        cosine, sine = elementary.cos(self._anomaly), elementary.sin(self._anomaly)
+        self._closeness = 1 + e * cosine
+        self._closeness_squared = self._closeness * self._closeness
+        self.closeness_cubed = self._closeness_squared * self._closeness
         axes = vectors.matrix(rotations.matrix_from_quaternion(ellipse.plane))
         self.outward = axes[:, 0] * cosine + axes[:, 1] * sine
 
     @property
     def position(self) -> vectors.Vector:
-        return vectors.scale(scalar(self.ellipse.semi_latus_rectum) / self._closeness, self.outward)
+        return self.outward * (scalar(self.ellipse.semi_latus_rectum) / self._closeness)
 
     @cached_property
     def lvlh(self) -> tuple[vectors.Vector, vectors.Vector]:

@@ -3,8 +3,10 @@
 import math
 from collections.abc import Iterator
 
+from attsim.engine.symbolic import vectors
+from attsim.models.craft import Craft, named
 from attsim.models.declarations import Number, Quantity, key
-from attsim.models.environment.kepler import EARTH_MU
+from attsim.models.environment.kepler import EARTH_MU, flight_of
 from attsim.models.model import Model
 
 _POLAR_RADIUS = 6356752.0
@@ -19,6 +21,11 @@ class Orbit(Model):
     def periapsis(self) -> Number:
         """The least distance from the centre of the central body."""
         raise NotImplementedError
+
+    def contribute(self, craft: Craft) -> None:
+        flight = craft.shared(flight_of)
+        relative = vectors.multiply(vectors.conjugate(flight.lvlh[0]), craft.q)
+        craft.log(named("r", flight.position) | named("lvlh_q", relative, "wxyz"))
 
     def notes(self) -> Iterator[str]:
         if math.isclose(self.mu, EARTH_MU, rel_tol=0.01) and 0 < self.periapsis < _POLAR_RADIUS:

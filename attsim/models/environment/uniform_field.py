@@ -4,20 +4,23 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from attsim.engine.symbolic import vectors
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Quantity,
     Vector,
     key,
 )
-from attsim.models.model import Model
+from attsim.models.environment.field import MagneticField
 
 
 @dataclass(frozen=True, eq=False)
-class UniformField(Model):
+class UniformField(MagneticField):
     """A magnetic field that is the same everywhere and always."""
 
-    TAG = "model"
     TYPE = "uniform"
-    IS_DYNAMICS = False
 
     field: Vector = key(Quantity("magnetic_field", (3,)), "The field in world axes, in T.")
+
+    def in_world(self, craft: Craft) -> vectors.Vector:
+        return vectors.vector(self.field)

@@ -6,12 +6,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attsim.engine import graph, vectors
-from attsim.engine.formulas import TimeFunctions
+from attsim.engine.runtime.evaluation import TimeFunctions
+from attsim.engine.symbolic import graph, vectors
 from attsim.models import expression
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Formulas,
-    Number,
     Vector,
     key,
 )
@@ -29,11 +29,11 @@ class AnalyticRates(Rates):
     )
     bias: Vector = bias_key()
 
-    def _formulas(self) -> list[graph.Scalar]:
-        return [expression.of_time(text) for text in self.rate]
+    def _formulas(self, t: graph.Scalar) -> list[graph.Scalar]:
+        return [expression.of_time(text, t) for text in self.rate]
 
-    def on_tape(self, duration: Number) -> vectors.Vector:
-        return graph.array_of(self._formulas()) - vectors.vector(self.bias)
+    def measured(self, craft: Craft) -> vectors.Vector:
+        return graph.array_of(self._formulas(craft.t))
 
     def acceleration(self, t: np.ndarray) -> np.ndarray:
-        return TimeFunctions(self._formulas())(t)[1]
+        return TimeFunctions(self._formulas)(t)[1]

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, reduce
 
 import numpy as np
 
 from attsim import rotations
-from attsim.engine.formulas import TimeFunctions
+from attsim.engine.runtime.evaluation import TimeFunctions
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar
 from attsim.models import expression
 from attsim.models.declarations import (
     Choice,
@@ -38,7 +40,16 @@ class AnglesMotion(Prescribed):
 
     @cached_property
     def _angles(self) -> TimeFunctions:
-        return TimeFunctions([expression.of_time(text) for text in self.angles])
+        return TimeFunctions(lambda t: [expression.of_time(text, t) for text in self.angles])
 
     def at(self, t: np.ndarray) -> Samples:
         return rotations.angles_motion(*self._angles(t), self.sequence, self.axes)
+
+    def symbolic(self, t: Scalar) -> vectors.Vector:
+        turns = [
+            vectors.about_axis(
+                vectors.vector(np.eye(3)["XYZ".index(axis)]), expression.of_time(text, t)
+            )
+            for axis, text in zip(self.sequence, self.angles, strict=True)
+        ]
+        return reduce(vectors.multiply, turns if self.axes == "intrinsic" else turns[::-1])

@@ -8,7 +8,9 @@ from functools import cached_property
 import numpy as np
 
 from attsim import rotations
-from attsim.engine.formulas import TimeFunctions
+from attsim.engine.runtime.evaluation import TimeFunctions
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar
 from attsim.models import expression
 from attsim.models.declarations import (
     Direction,
@@ -31,8 +33,11 @@ class AxisMotion(Prescribed):
 
     @cached_property
     def _angle(self) -> TimeFunctions:
-        return TimeFunctions([expression.of_time(self.angle)])
+        return TimeFunctions(lambda t: [expression.of_time(self.angle, t)])
 
     def at(self, t: np.ndarray) -> Samples:
         axis = np.asarray(self.axis)[..., None, :]
         return rotations.axis_motion(axis, *(values[..., 0] for values in self._angle(t)))
+
+    def symbolic(self, t: Scalar) -> vectors.Vector:
+        return vectors.about_axis(vectors.vector(self.axis), expression.of_time(self.angle, t))

@@ -10,6 +10,7 @@ import numpy as np
 from attsim import rotations
 from attsim.models.declarations import Matrix, Quantity, Times, Vector, Whole, filled, key
 from attsim.models.motion.motion import Prescribed, Samples
+from attsim.rotations._splines import clamped_knots
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +23,9 @@ class Keyframes(Prescribed):
     @property
     def type(self) -> str:
         return self.TYPE
+
+    def breaks(self) -> np.ndarray:
+        return np.asarray(self.times)
 
 
 class Slerp(Keyframes):
@@ -57,6 +61,11 @@ class Bspline(Keyframes):
     def at(self, t: np.ndarray) -> Samples:
         return rotations.bspline_motion(self.times, self.attitudes, t, degree=self.degree)
 
+    def breaks(self) -> np.ndarray:
+        times = np.atleast_2d(self.times)
+        knots = clamped_knots(times, min(self.degree, times.shape[1] - 1))
+        return knots if np.ndim(self.times) > 1 else knots[0]
+
 
 class Setpoint(Keyframes):
     """Each key is held until the next."""
@@ -65,3 +74,7 @@ class Setpoint(Keyframes):
 
     def at(self, t: np.ndarray) -> Samples:
         return rotations.setpoint_motion(self.times, self.attitudes, t)
+
+    def as_target(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        q, w, _ = self.at(t)
+        return q, np.zeros_like(w)  # it jumps from key to key, and stands still between

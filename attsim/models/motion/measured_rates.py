@@ -9,13 +9,13 @@ from typing import Any
 
 import numpy as np
 
-from attsim.engine import vectors
+from attsim.engine.symbolic import vectors
 from attsim.models import overshoot, piecewise
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
     Custom,
     Matrix,
-    Number,
     Times,
     Vector,
     key,
@@ -81,8 +81,8 @@ class MeasuredRates(Rates):
         pieces = _near_samples(array(self.times), *self._samples)
         return pieces if self.kind == "rate" else piecewise.derivative(pieces)
 
-    def on_tape(self, duration: Number) -> vectors.Vector:
-        return piecewise.on_tape(self.times, self._pieces, duration) - vectors.vector(self.bias)
+    def measured(self, craft: Craft) -> vectors.Vector:
+        return piecewise.scheduled(craft.system, self.times, self._pieces)
 
     def acceleration(self, t: np.ndarray) -> np.ndarray:
         return piecewise.evaluate(array(self.times), piecewise.derivative(self._pieces), t)

@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from attsim.engine import vectors
-from attsim.models.declarations import ZERO, Number, Quantity, Vector, key
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.craft import ENERGIES, MOMENTA, Craft
+from attsim.models.declarations import ZERO, Quantity, Vector, key
 from attsim.models.model import Model
 
 Samples = tuple[np.ndarray, np.ndarray, np.ndarray]  # attitude, body rate, body acceleration
@@ -17,6 +19,22 @@ class Prescribed(Model):
     def at(self, t: np.ndarray) -> Samples:
         raise NotImplementedError
 
+    def as_target(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The attitude and body rate for a controller to follow."""
+        return self.at(t)[:2]
+
+    def symbolic(self, t: Scalar) -> vectors.Vector | None:
+        """The quaternion as a formula. A motion that has none must give its `breaks`."""
+        return None
+
+    def breaks(self) -> np.ndarray:
+        """The times between which it is smooth."""
+        raise NotImplementedError
+
+    def place(self, craft: Craft) -> None:
+        """Runs before any model reads the attitude or the rate."""
+        craft.unconserved |= {*ENERGIES, *MOMENTA}
+
 
 class Rates(Model):
     """A body rate that is known at every time, and is integrated from `initial.attitude`."""
@@ -25,8 +43,16 @@ class Rates(Model):
     READER = "rates.Rates"
     IS_DYNAMICS = False
 
-    def on_tape(self, duration: Number) -> vectors.Vector:
+    bias: Vector
+
+    def measured(self, craft: Craft) -> vectors.Vector:
         raise NotImplementedError
+
+    def place(self, craft: Craft) -> None:
+        craft.w = craft.system.rate = vectors.computed(
+            self.measured(craft) - vectors.vector(self.bias)
+        )
+        craft.unconserved |= {*ENERGIES, *MOMENTA}
 
     def acceleration(self, t: np.ndarray) -> np.ndarray:
         raise NotImplementedError

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from attsim.engine import vectors
-from attsim.engine.vectors import vector
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.vectors import vector
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Quantity,
     Vector,
     key,
 )
-from attsim.models.state import State
 from attsim.models.torques.torque import Torque, frame_key
 
 
@@ -24,5 +24,5 @@ class Constant(Torque):
     torque: Vector = key(Quantity("torque", (3,)), "The torque vector, in N m.")
     frame: str = frame_key()
 
-    def in_body(self, state: State) -> vectors.Vector:
-        return state.to_body(vector(self.torque), self.frame)
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        return craft.to_body(vector(self.torque), self.frame)

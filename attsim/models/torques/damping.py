@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from attsim.engine import vectors
-from attsim.engine.vectors import matrix
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.vectors import matrix
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Matrix,
     Tensor,
     key,
 )
-from attsim.models.state import State
 from attsim.models.torques.torque import Torque
 
 
@@ -25,5 +25,5 @@ class Damping(Torque):
         Tensor("damping"), "C, in N m s/rad: one number, one for each body axis, or a 3x3 matrix."
     )
 
-    def in_body(self, state: State) -> vectors.Vector:
-        return -(matrix(self.coefficient) @ state.w)
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        return -(matrix(self.coefficient) @ craft.w)

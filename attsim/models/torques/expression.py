@@ -4,13 +4,13 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from attsim.engine import graph, vectors
+from attsim.engine.symbolic import graph, vectors
 from attsim.models import expression
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Formulas,
     key,
 )
-from attsim.models.state import State
 from attsim.models.torques.torque import Torque, frame_key
 
 
@@ -27,7 +27,6 @@ class Expression(Torque):
     )
     frame: str = frame_key()
 
-    def in_body(self, state: State) -> vectors.Vector:
-        variables = expression.state_variables(state.w)
-        values = graph.array_of([expression.parse(text, variables) for text in self.torque])
-        return state.to_body(values, self.frame)
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        values = graph.array_of([expression.parse(text, craft.names) for text in self.torque])
+        return craft.to_body(values, self.frame)

@@ -2,11 +2,15 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
-from attsim.engine import graph, vectors
-from attsim.engine.graph import Scalar, scalar
-from attsim.engine.vectors import cross, vector
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import scalar
+from attsim.engine.symbolic.vectors import cross, vector
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     MASS,
     POSITION,
@@ -15,7 +19,6 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
-from attsim.models.state import State
 from attsim.models.torques.torque import Torque
 
 
@@ -35,12 +38,26 @@ class Gravity(Torque):
         Quantity("acceleration", (3,)), "Gravity in world axes, in m/s^2, such as [0, 0, -9.81]."
     )
 
-    def _weight(self, state: State) -> vectors.Vector:
-        return state.to_body(vector(self.acceleration)) * scalar(self.mass)
+    def _weight(self, craft: Craft) -> vectors.Vector:
+        return craft.to_body(vector(self.acceleration)) * scalar(self.mass)
 
-    def in_body(self, state: State) -> vectors.Vector:
-        return cross(vector(self.center_of_mass), self._weight(state))
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        return cross(vector(self.center_of_mass), self._weight(craft))
 
-    def potential(self, state: State) -> Scalar:
-        height = -(vector(self.center_of_mass) @ self._weight(state))
-        return graph.window(self.start, self.stop) * height
+    def keeps(self, craft: Craft) -> tuple[str, ...]:
+        is_steady = np.all((self.start <= 0) & (self.stop == math.inf))
+        is_parallel = np.array_equal(_up(self.acceleration), craft.vertical)
+        return ("total_energy",) * bool(is_steady) + ("vertical_momentum",) * is_parallel
+
+    def contribute(self, craft: Craft) -> None:
+        if craft.vertical is None:
+            craft.vertical = _up(self.acceleration)
+        super().contribute(craft)
+        potential = -(vector(self.center_of_mass) @ self._weight(craft))
+        craft.potentials.append(self.is_open(craft) * potential)
+        craft.log({"potential": sum(craft.potentials)})
+
+
+def _up(acceleration: Vector) -> np.ndarray:
+    size = np.linalg.norm(acceleration, axis=-1, keepdims=True)
+    return -np.asarray(acceleration) / np.where(size > 0, size, 1.0)

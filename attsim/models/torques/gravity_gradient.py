@@ -4,10 +4,12 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from attsim.engine import vectors
-from attsim.engine.graph import scalar
-from attsim.engine.vectors import matrix, scale
-from attsim.models.state import State
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import scalar
+from attsim.models.craft import Craft
+from attsim.models.environment.kepler import flight_of
 from attsim.models.torques.torque import Torque
 
 
@@ -18,8 +20,10 @@ class GravityGradient(Torque):
     TYPE = "gravity_gradient"
     NEEDS = ("orbit",)
 
-    def in_body(self, state: State) -> vectors.Vector:
-        flight = state.flight
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        flight = craft.shared(flight_of)
         strength = flight.closeness_cubed * scalar(3 * flight.ellipse.rate_at_p**2)  # 3 mu / r^3
-        outward = state.to_body(flight.outward)
-        return scale(strength, vectors.cross_with_image(outward, matrix(state.inertia)))
+        outward = vectors.computed(craft.to_body(flight.outward))
+        # Products of the components themselves, so that a diagonal inertia needs only three.
+        table = np.outer(outward, outward) @ craft.inertia
+        return (table[[1, 2, 0], [2, 0, 1]] - table[[2, 0, 1], [1, 2, 0]]) * strength

@@ -4,14 +4,15 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from attsim.engine import vectors
-from attsim.engine.vectors import cross, vector
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.vectors import cross, vector
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Quantity,
     Vector,
     key,
 )
-from attsim.models.state import State
+from attsim.models.environment.field import field_in_body
 from attsim.models.torques.torque import Torque
 
 
@@ -24,5 +25,5 @@ class Magnetic(Torque):
 
     dipole: Vector = key(Quantity("dipole", (3,)), "The dipole in body axes, in A m^2.")
 
-    def in_body(self, state: State) -> vectors.Vector:
-        return cross(vector(self.dipole), state.field_body)
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        return cross(vector(self.dipole), craft.shared(field_in_body))

@@ -5,9 +5,10 @@ from __future__ import annotations
 import math
 from dataclasses import dataclass
 
-from attsim.engine import elementary, vectors
-from attsim.engine.graph import scalar
-from attsim.engine.vectors import scale, vector
+from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic.graph import scalar
+from attsim.engine.symbolic.vectors import vector
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     ANGLE,
     INTERVAL,
@@ -16,7 +17,6 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
-from attsim.models.state import State
 from attsim.models.torques.torque import Torque, frame_key
 
 
@@ -32,6 +32,6 @@ class Sine(Torque):
     phase: Number = key(ANGLE, "The phase at t = 0, in rad. Default 0.", default=0.0)
     frame: str = frame_key()
 
-    def in_body(self, state: State) -> vectors.Vector:
-        wave = elementary.sin(state.t * scalar(math.tau / self.period) + scalar(self.phase))
-        return scale(wave, state.to_body(vector(self.amplitude), self.frame))
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        wave = elementary.sin(craft.t * scalar(math.tau / self.period) + scalar(self.phase))
+        return craft.to_body(vector(self.amplitude), self.frame) * wave

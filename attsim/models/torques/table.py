@@ -4,8 +4,9 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-from attsim.engine import vectors
+from attsim.engine.symbolic import vectors
 from attsim.models import overshoot, piecewise
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
     Matrix,
@@ -15,7 +16,6 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.member_axis import array
-from attsim.models.state import State
 from attsim.models.torques.torque import Torque, frame_key
 
 
@@ -42,8 +42,8 @@ class Table(Torque):
         spline = piecewise.interpolate(times, values, "cubic")
         return overshoot.overshoot_notes("the torque table", times, values, spline)
 
-    def in_body(self, state: State) -> vectors.Vector:
+    def in_body(self, craft: Craft) -> vectors.Vector:
         pieces = piecewise.interpolate(self.times, self.values, self.interpolation)
         if self.interpolation == "cubic":
             pieces = overshoot.restrained(array(self.times), array(self.values), pieces)
-        return state.to_body(piecewise.on_tape(self.times, pieces, state.duration), self.frame)
+        return craft.to_body(piecewise.scheduled(craft.system, self.times, pieces), self.frame)

@@ -2,25 +2,29 @@
 
 from __future__ import annotations
 
-from attsim.engine import graph, vectors
-from attsim.engine.vectors import scale
+from attsim.engine.symbolic import vectors
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     FRAME,
     key,
 )
-from attsim.models.state import State
 from attsim.models.window import Windowed
 
 
 class Torque(Windowed):
     """A torque on the body, between `start` and `stop`."""
 
-    def in_body(self, state: State) -> vectors.Vector:
+    def in_body(self, craft: Craft) -> vectors.Vector:
         raise NotImplementedError
 
-    def in_window(self, state: State) -> vectors.Vector:
-        apply = vectors.while_open if self.is_users_formula else scale
-        return apply(graph.window(self.start, self.stop), self.in_body(state))
+    def keeps(self, craft: Craft) -> tuple[str, ...]:
+        """Which of `ENERGIES` and `MOMENTA` it leaves conserved."""
+        return ()
+
+    def contribute(self, craft: Craft) -> None:
+        """Outside its window a formula need have no value, as sqrt(t - 5) has none."""
+        torque = vectors.where(self.is_open(craft), self.in_body(craft), vectors.zeros())
+        craft.add_torque(self.TYPE, torque, self.keeps(craft))
 
 
 def frame_key() -> str:

@@ -1,0 +1,1 @@
+"""From equations, and from kernels written in Python, to machine code."""

@@ -1,0 +1,45 @@
+"""The generated code of a program, from the cache if it is there."""
+
+from __future__ import annotations
+
+from attsim.engine.codegen import cache, ir, machine_code
+from attsim.engine.codegen.program import Program
+
+
+class Generated:
+    """Keeps its code in memory for as long as it lives."""
+
+    def __init__(self, program: Program) -> None:
+        self._program = program
+        self._routines = cache.routines_of(program.structure)
+
+    def address(self, name: str) -> int:
+        """Of one of the program's routines, "update", "series" or "packed_series"."""
+        return self._loaded(name).address
+
+    def table_row(self, name: str) -> int:
+        """How many floats a row of a series' tables holds."""
+        return self._loaded(name).stated_size
+
+    def _loaded(self, name: str) -> machine_code.Loaded:
+        if name not in self._routines:
+            with machine_code.lock:
+                if name not in self._routines:
+                    file = f"{self._program.digest()}.{name}"
+                    self._routines[name] = cache.load(file, lambda: self._compile(name))
+        return self._routines[name]
+
+    def _compile(self, name: str) -> bytes:
+        module = module_of(self._program, name, machine_code.lanes())
+        # The generated code is as it should be. Only functions that models bring need optimizing.
+        return machine_code.object_code(module, optimize=any(module.translated.values()))
+
+
+def module_of(program: Program, name: str, lanes: int) -> ir.Module:
+    from attsim.engine.codegen import instant, series
+
+    if name.endswith("series"):
+        generated = series.Series(program, lanes, packed=name == "packed_series")
+        generated.b.module.state_size(generated.row)
+        return generated.b.module
+    return instant.updating(program) if name == "update" else instant.evaluating(program, name)

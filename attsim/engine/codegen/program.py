@@ -1,0 +1,100 @@
+"""Splits equations into a structure, for which code is generated, and the numbers that it reads."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+from collections.abc import Mapping, Sequence
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from attsim.engine.symbolic.equations import Equations
+from attsim.engine.symbolic.graph import Node, Weight, dependencies, is_zero
+
+# The first number. While it is not zero, switches follow their functions and not their held sides.
+UNHELD = 0
+
+
+class Program:
+    """routines: the results of each routine that works at one instant.
+    updates: when each is due, and the values that it gives to held values and states.
+    places: where among the numbers a held value is, or the first weight of a sum.
+    structure: equal for two programs that can share their code.
+    """
+
+    def __init__(self, equations: Equations, routines: Mapping[str, Sequence[Node]]) -> None:
+        self.equations, self.routines = equations, routines
+        system, node_of = equations.system, equations.system.graph.node_of
+        self.updates = [
+            (
+                None if update.due is None else node_of(update.due),
+                [target for target, _ in update.changes],
+                [node_of(value) for _, value in update.changes],
+            )
+            for update in sorted(system.updates, key=lambda update: update.stage)
+        ]
+        flags = map(node_of, equations.sliding.flags.values())
+        held = [*system.held_values, *flags, *equations.switches]
+        self.places = {node: place for place, node in enumerate(held, UNHELD + 1)}
+        self._numbers: list[Weight] = [0.0, *(system.initial.get(node, 0.0) for node in held)]
+        self.held_count = len(self._numbers)
+
+        lists = [
+            *routines.values(),
+            equations.slopes,
+            equations.watched_in_series,
+            *equations.partials.values(),
+            *([due] if due else [] for due, _, _ in self.updates),
+            *(part for _, targets, values in self.updates for part in (targets, values)),
+        ]
+        nodes = dependencies(node for results in lists for node in results)
+        index = {node: at for at, node in enumerate(nodes)}.__getitem__
+        self.size = len(nodes)
+        self.structure = (
+            tuple([(n.op, tuple(map(index, n.operands)), self._detail(n)) for n in nodes]),
+            tuple([tuple(map(index, results)) for results in lists]),
+            tuple(map(index, equations.partials)),
+            tuple(routines),
+            self.held_count,
+        )
+
+    def _detail(self, node: Node) -> Any:
+        if node.op == "sum":
+            self.places[node] = len(self._numbers)
+            fixed = tuple(map(fixed_weight, node.detail))
+            self._numbers += [w for w, f in zip(node.detail, fixed, strict=True) if f is None]
+            return fixed
+        if node.op == "function":
+            source = node.detail.source
+            return source if isinstance(source, str) else _identity(source)
+        return ("held", self.places[node]) if node in self.places else node.detail
+
+    @property
+    def number_count(self) -> int:
+        return len(self._numbers)
+
+    def put_numbers(self, table: np.ndarray) -> None:
+        """Fills in a row for each member."""
+        table[:] = [0.0 if type(number) is np.ndarray else number for number in self._numbers]
+        for column, number in enumerate(self._numbers):
+            if type(number) is np.ndarray:
+                table[:, column] = number
+
+    def digest(self) -> str:
+        return hashlib.sha256(repr(self.structure).encode()).hexdigest()[:32]
+
+
+def fixed_weight(weight: Weight) -> int | None:
+    """A weight that is part of the code; None for one that is read from the numbers."""
+    if type(weight) is int and -1 <= weight <= 1:
+        return weight
+    return 0 if is_zero(weight) else None
+
+
+@cache
+def _identity(function: Any) -> tuple[str, str]:
+    """A model's own function is not among the engine's sources, so its file's text counts."""
+    text = inspect.getsource(inspect.getmodule(function))  # type: ignore[arg-type]
+    return function.__name__, hashlib.sha256(text.encode()).hexdigest()

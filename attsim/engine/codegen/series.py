@@ -1,0 +1,294 @@
+"""Generates `series(t, order, x, numbers, tables, watched)`: the Taylor series of a system.
+
+Row 0 of `x` holds the state, and the routine fills in rows 1 to `order`. `watched` gets a row less
+of the watched functions. For one body, rows are padded to whole vectors; for a pack, every number,
+`t` too, is a vector with a member in each lane.
+
+Term k of a product is a0 bk + ak b0 + the sum of aj b(k-j) for 0 < j < k. That sum uses only older
+terms, and quotients, roots and functions have one of the same shape. So one tight loop over a table
+of older terms does all the sums, and what is left is a short line of code, the same for every k.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from attsim.engine.codegen import ir
+from attsim.engine.codegen.columns import Column, Columns, Form
+from attsim.engine.codegen.instant import Values
+from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
+from attsim.engine.codegen.lanes import ColumnLanes, MemberLanes
+from attsim.engine.codegen.program import Program
+from attsim.engine.symbolic.graph import Node
+
+
+@dataclass(eq=False)
+class _Slot:
+    """A vector in each row of the tables. It holds `operand`, times the order if `counted`."""
+
+    offset: int
+    width: int
+    operand: _Operand | None = None
+    counted: bool = False
+
+
+@dataclass(eq=False)
+class _Operand:
+    """A vector of weighted sums of columns."""
+
+    layers: list[Any]
+    width: int
+    latest: Value | None = None
+
+
+@dataclass(eq=False)
+class _Bundle:
+    """`pair` is the two slots whose older terms are multiplied and summed, into `older`."""
+
+    columns: list[Column]
+    width: int
+    inputs: list[_Operand]
+    firsts: list[Value]
+    pair: list[_Slot] = field(default_factory=list)
+    older: Any = None
+
+
+class Series:
+    """`row` is the number of floats in a row of the tables, which must start as zeros."""
+
+    def __init__(self, program: Program, lanes: int, packed: bool) -> None:
+        self.b = b = Builder(Module())
+        self.parameters = [b.fresh(kind) for kind in (POINTER, INT, *[POINTER] * 4)]
+        self.t, self.order, self.x, numbers, self.tables, self.watched = self.parameters
+        self.lanes = (MemberLanes if packed else ColumnLanes)(b, lanes)
+        self.values = Values(b, program, numbers, self._input, "held", lanes if packed else 1)
+        equations, system = program.equations, program.equations.system
+        self.states = [*system.slopes, *map(system.graph.node_of, system.q)]
+        self.row = 0
+        self._slots: dict[Any, _Slot] = {}
+        self._operands: dict[Any, _Operand] = {}
+        self._generate(equations.slopes, equations.watched_in_series)
+
+    def _input(self, node: Node) -> Value:
+        kind = self.values.kind
+        if node.op == "time":
+            return self.b.load(kind, self.t)
+        return self.b.load(kind, self.b.at(self.x, self.states.index(node), kind))
+
+    def _chunks(self, items: Sequence[Any]) -> list[list[Any]]:
+        size = self.lanes.bundle_size
+        return [list(items[start : start + size]) for start in range(0, len(items), size)]
+
+    def _put_row(self, table: Value, k: Value, vectors: Sequence[Value]) -> None:
+        first = self.b.binary("mul", k, ir.whole(len(vectors)))
+        for index, vector in enumerate(vectors):
+            self.b.store(
+                vector, self.b.at(self.b.at(table, first, vector.type), index, vector.type)
+            )
+
+    def _generate(self, slopes: list[Node], watched: list[Node]) -> None:
+        b, lanes, full = self.b, self.lanes, self.lanes.lanes
+        self.columns = columns = Columns(self.values, [*slopes, *watched], self.states)
+        forms = {node: columns.form(node) for node in (*slopes, *watched)}
+        bundles = [
+            self._prepare(each) for each in columns.bundles([*forms.values()], lanes.bundle_size)
+        ]
+        rates, watches = (
+            [self._operand([forms[node] for node in chunk], full) for chunk in self._chunks(nodes)]
+            for nodes in (slopes, watched)
+        )
+        start, first_watched = (
+            [lanes.vector(self.values.of(chunk), full) for chunk in self._chunks(nodes)]
+            for nodes in (slopes, watched)
+        )
+        self._put_row(self.x, ir.whole(1), start)
+        self._put_row(self.watched, ir.whole(0), first_watched)
+        self.row += -self.row % full
+        for bundle in bundles:
+            if bundle.columns[0].kind == "polynomial":
+                self._shift_polynomial(bundle)
+
+        entry, loop, done = b.block, b.label(), b.label()
+        b.jump(loop)
+        b.begin(loop)
+        merged, line = b.open_merges([INT, DOUBLE, DOUBLE, *(vector.type for vector in start)])
+        self.k, self.share, is_first, *state = merged
+        self.count = b.emit(DOUBLE, f"sitofp {self.k} to double")
+        self._sum_older([bundle for bundle in bundles if len(bundle.pair) == 2])
+        for chunk, vector in zip(self._chunks([*columns.states.values()]), state, strict=True):
+            lanes.keep(chunk, vector)
+        lanes.keep([columns.time], b.spread(is_first, lanes.width(1)))
+        for bundle in bundles:
+            kind = bundle.columns[0].kind
+            lanes.keep(
+                bundle.columns, getattr(self, f"_{kind}")(bundle, *map(self._latest, bundle.inputs))
+            )
+
+        next_k = b.binary("add", self.k, ir.whole(1))
+        next_share = b.binary(
+            "fdiv", ir.constant(1.0), b.binary("fadd", self.count, ir.constant(1.0))
+        )
+        spread = b.spread(next_share, full)
+        following = [b.binary("fmul", self._latest(rate), spread) for rate in rates]
+        self._put_row(self.x, next_k, following)
+        self._put_row(self.watched, self.k, [self._latest(watch) for watch in watches])
+        self._remember()
+        one, zero = ir.constant(1.0), ir.constant(0.0)
+        b.close_merges(
+            merged,
+            line,
+            ([ir.whole(1), one, one, *start], entry),
+            ([next_k, next_share, zero, *following], b.block),
+        )
+        b.branch(b.compare("slt", next_k, self.order), loop, done)
+        b.begin(done)
+        b.lines.append("ret i64 0")
+        b.define(ir.ENTRY, INT, self.parameters, distinct=True)
+
+    def _operand(self, forms: Sequence[Form], width: int) -> _Operand:
+        key = tuple(map(tuple, forms)), width
+        if key not in self._operands:
+            self._operands[key] = _Operand(self.lanes.layers(forms, width), width)
+        return self._operands[key]
+
+    def _latest(self, operand: _Operand) -> Value:
+        operand.latest = operand.latest or self.lanes.combine(operand.layers, operand.width)
+        return operand.latest
+
+    def _slot(self, operand: _Operand | None, width: int, counted: bool = False) -> _Slot:
+        key = (operand, counted) if operand else object()
+        if key not in self._slots:
+            self.row += -self.row % width
+            self._slots[key] = _Slot(self.row, width, operand, counted)
+            self.row += width
+        return self._slots[key]
+
+    def _prepare(self, columns: list[Column]) -> _Bundle:
+        """All of a bundle's work that is the same for every order."""
+        width, kind = self.lanes.width(len(columns)), columns[0].kind
+        zero = self.values.constant(0.0)
+        most = max(len(column.firsts) for column in columns)
+        firsts = [[*column.firsts, *[zero] * (most - len(column.firsts))] for column in columns]
+        inputs = zip(*(column.inputs for column in columns), strict=True)
+        bundle = _Bundle(
+            columns,
+            width,
+            [self._operand(forms, width) for forms in inputs],
+            [self.lanes.vector(values, width) for values in zip(*firsts, strict=True)],
+        )
+        if kind == "product":
+            bundle.pair = [self._slot(operand, width) for operand in bundle.inputs]
+        elif kind in ("quotient", "root"):
+            own = self._slot(self._operand([[(1, column)] for column in columns], width), width)
+            bundle.pair = [own, own if kind == "root" else self._slot(bundle.inputs[1], width)]
+        elif kind == "chain":
+            slopes = self._operand([self.columns.term(c.slope) for c in columns if c.slope], width)
+            bundle.pair = [self._slot(bundle.inputs[0], width, True), self._slot(slopes, width)]
+        elif kind == "polynomial":
+            bundle.pair = [self._slot(None, width)]
+        return bundle
+
+    def _row_at(self, k: Value) -> Value:
+        return self.b.at(self.tables, k, f"[{self.row} x double]")
+
+    def _load(self, row: Value, slot: _Slot) -> Value:
+        return self.b.load(ir.floats(slot.width), self.b.at(row, slot.offset))
+
+    def _remember(self) -> None:
+        row = self._row_at(self.k)
+        for slot in self._slots.values():
+            if slot.operand:
+                term = self._latest(slot.operand)
+                if slot.counted:
+                    term = self.b.binary("fmul", term, self.b.spread(self.count, slot.width))
+                self.b.store(term, self.b.at(row, slot.offset))
+
+    def _shift_polynomial(self, bundle: _Bundle) -> None:
+        """Moving the origin to the present gives every term at once."""
+        elapsed, *terms = bundle.firsts
+        for done in range(len(terms) - 1):
+            for power in range(len(terms) - 2, done - 1, -1):
+                terms[power] = self.b.math("fmuladd", terms[power + 1], elapsed, terms[power])
+        for k, term in enumerate(terms[1:], 1):
+            self.b.store(term, self.b.at(self._row_at(ir.whole(k)), bundle.pair[0].offset))
+
+    def _sum_older(self, bundles: list[_Bundle]) -> None:
+        """In groups whose sums fit the registers."""
+        most = 16 if self.lanes.lanes == 8 else 10
+        groups = -(-len(bundles) // most)
+        for index in range(groups):
+            self._sum_group(
+                bundles[index * len(bundles) // groups : (index + 1) * len(bundles) // groups]
+            )
+
+    def _sum_group(self, bundles: list[_Bundle]) -> None:
+        """From the middle outward, so that the newest terms are needed last."""
+        b, one = self.b, ir.whole(1)
+        odd = b.emit(ir.BOOL, f"trunc {self.k} to i1")
+        middle = self._row_at(b.select(odd, ir.whole(0), b.binary("lshr", self.k, one)))
+        starts = [b.binary("fmul", *(self._load(middle, s) for s in each.pair)) for each in bundles]
+        # A square needs half its products, doubled. A few sums would each wait on themselves.
+        split = [
+            at
+            for at, each in enumerate(bundles)
+            if len(bundles) < 6 or each.pair[0] is each.pair[1]
+        ]
+        starts += [ir.constant(0.0, bundles[at].width) for at in split]
+        second = {at: len(bundles) + index for index, at in enumerate(split)}
+        top = b.binary("lshr", b.binary("sub", self.k, one), one)
+        first_rows = [self._row_at(top), self._row_at(b.binary("sub", self.k, top))]
+
+        before, inner, after = b.block, b.label(), b.label()
+        b.branch(b.compare("sgt", top, ir.whole(0)), inner, after)
+        b.begin(inner)
+        merged, line = b.open_merges([POINTER, POINTER, *(start.type for start in starts)])
+        low, high, *sums = merged
+        for at, each in enumerate(bundles):
+            left, right = each.pair
+            other = second.get(at, at)
+            sums[other] = b.math(
+                "fmuladd", self._load(low, left), self._load(high, right), sums[other]
+            )
+            if left is not right:
+                sums[at] = b.math(
+                    "fmuladd", self._load(high, left), self._load(low, right), sums[at]
+                )
+        next_rows = [b.at(low, -self.row), b.at(high, self.row)]
+        b.close_merges(merged, line, ([*first_rows, *starts], before), ([*next_rows, *sums], inner))
+        b.branch(b.compare("ne", next_rows[0], self.tables), inner, after)
+
+        b.begin(after)
+        ends = [b.merge(a.type, (a, before), (z, inner)) for a, z in zip(starts, sums, strict=True)]
+        for at, each in enumerate(bundles):
+            each.older = ends[at]
+            if at in second:
+                factor = ir.constant(2.0 if each.pair[0] is each.pair[1] else 1.0, each.width)
+                each.older = b.math("fmuladd", ends[second[at]], factor, ends[at])
+
+    def _sum(self, _: _Bundle, total: Value) -> Value:
+        return total
+
+    def _product(self, bundle: _Bundle, a: Value, b: Value) -> Value:
+        first_a, first_b = bundle.firsts
+        return self.b.math("fmuladd", first_a, b, self.b.math("fmuladd", first_b, a, bundle.older))
+
+    def _quotient(self, bundle: _Bundle, top: Value, bottom: Value) -> Value:
+        own, inverse = bundle.firsts
+        known = self.b.math("fmuladd", own, bottom, bundle.older)
+        return self.b.binary("fmul", self.b.binary("fsub", top, known), inverse)
+
+    def _root(self, bundle: _Bundle, square: Value) -> Value:
+        return self.b.binary("fmul", self.b.binary("fsub", square, bundle.older), bundle.firsts[0])
+
+    def _chain(self, bundle: _Bundle, argument: Value) -> Value:
+        older = self.b.binary("fmul", bundle.older, self.b.spread(self.share, bundle.width))
+        return self.b.math("fmuladd", argument, bundle.firsts[0], older)
+
+    def _choice(self, bundle: _Bundle, a: Value, b: Value) -> Value:
+        holds = self.b.compare("une", bundle.firsts[0], ir.constant(0.0, bundle.width))
+        return self.b.select(holds, a, b)
+
+    def _polynomial(self, bundle: _Bundle) -> Value:
+        return self._load(self._row_at(self.k), bundle.pair[0])

@@ -1,0 +1,109 @@
+"""Dormand and Prince's eighth-order pair with its dense output. SciPy supplies the tableau."""
+
+import math
+
+import numpy as np
+from scipy.integrate import DOP853
+
+from attsim.engine.integrators.adaptive import conclude, shortest_step, wanted_step
+from attsim.engine.integrators.slopes import is_finite, scratch, slope, weigh
+from attsim.engine.integrators.stages import combine
+from attsim.engine.kernel_language import Floats, shifted
+from attsim.engine.machine import DIVERGED, INSIDE, RUNNING, Machine, slack
+
+# Rows 0 to 11 are the stages, 12 is the result, and 13 to 15 serve the dense output.
+_RESULT, _STAGES = 12, 16
+_A = np.zeros((_STAGES, _STAGES))
+_A[:_RESULT, :_RESULT], _A[_RESULT, :_RESULT], _A[_RESULT + 1 :] = (
+    DOP853.A,
+    DOP853.B,
+    DOP853.A_EXTRA,
+)
+_C = np.concatenate([DOP853.C, [1.0], DOP853.C_EXTRA])
+_E3, _E5, _DENSE = np.array(DOP853.E3), np.array(DOP853.E5), np.array(DOP853.D)
+
+_TOLERANCE_MARGIN = 0.05
+# In the scratch, behind the stages. The noise is how much of each slope is round-off in t.
+_STAGE_STATE, _WEIGHTS, _NOISE, _OTHER = range(_STAGES, _STAGES + 4)
+
+
+def _stage_state(m: Machine, stage: int, h: float, y: Floats) -> None:
+    combine(m, m.state.y, h, shifted(_A, stage * _STAGES), scratch(m, 0), stage, y)
+
+
+def _take_stages(m: Machine, first: int, end: int, h: float) -> None:
+    y = scratch(m, _STAGE_STATE)
+    for stage in range(first, end):
+        _stage_state(m, stage, h, y)
+        slope(m, m.clock.t + _C[stage] * h, y, scratch(m, stage))
+
+
+def _error(m: Machine, h: float, noisy: bool) -> float:
+    """Hairer's blend of the two embedded estimates, as a multiple of what is allowed."""
+    weights, allowed = scratch(m, _WEIGHTS), max(m.method.tolerance * _TOLERANCE_MARGIN, 1e-17)
+    weigh(m, m.state.y_next, weights)
+    third = fifth = 0.0
+    for index in range(m.state.size):
+        low = high = 0.0
+        for stage in range(_RESULT):
+            low += _E3[stage] * scratch(m, stage)[index]
+            high += _E5[stage] * scratch(m, stage)[index]
+        weight = weights[index]
+        if noisy:
+            weight /= 1 + weight * h * scratch(m, _NOISE)[index] / allowed
+        third += (low * weight) ** 2
+        fifth += (high * weight) ** 2
+    return 0.0 if fifth == 0 else h * fifth / math.sqrt(fifth + 0.01 * third) / allowed
+
+
+def _measure_noise(m: Machine, h: float) -> None:
+    """Stage times are rounded, so no step resolves a steep torque better than this."""
+    t, noise, other = m.clock.t + INSIDE * h, scratch(m, _NOISE), scratch(m, _OTHER)
+    slope(m, t, m.state.y, noise)
+    slope(m, t + slack(t), m.state.y, other)
+    for index in range(m.state.size):
+        noise[index] = abs(noise[index] - other[index])
+
+
+def step(m: Machine) -> int:
+    clock = m.clock
+    _take_stages(m, 0, 1, 0.0)
+    if not is_finite(scratch(m, 0), m.state.size):
+        return DIVERGED
+    wanted, shortest, growth = wanted_step(m, scratch(m, 0)), shortest_step(m), 6.0
+    while True:
+        clock.t_next = min(clock.t + max(wanted, shortest), clock.limit)
+        h = clock.t_next - clock.t
+        _take_stages(m, 1, _RESULT, h)
+        _stage_state(m, _RESULT, h, m.state.y_next)
+        error = _error(m, h, False)
+        if error > 1:
+            _measure_noise(m, h)
+            error = _error(m, h, True)
+        factor = 0.2 if math.isnan(error) else min(growth, max(0.2, 0.9 * error**-0.125))
+        if error <= 1 or wanted <= shortest:
+            m.method.dense_step = -h
+            return conclude(m, wanted, factor, error <= 1)
+        wanted, growth = h * factor, 1.0
+
+
+def interpolate(m: Machine, t: float, y: Floats) -> int:
+    """`dense_step` is negative until the four further stages have been taken."""
+    h, end = abs(m.method.dense_step), scratch(m, _STAGE_STATE)
+    if m.method.dense_step < 0:
+        _take_stages(m, _RESULT, _STAGES, h)
+        _stage_state(m, _RESULT, h, end)
+        m.method.dense_step = h
+    done = (t - m.clock.t) / h
+    left = 1 - done
+    for index in range(m.state.size):
+        total = 0.0
+        for row in range(3, -1, -1):
+            for stage in range(_STAGES):
+                total += h * _DENSE[row, stage] * scratch(m, stage)[index]
+            total *= done if row & 1 else left
+        change = end[index] - m.state.y[index]
+        first, last = h * scratch(m, 0)[index], h * scratch(m, _RESULT)[index]
+        total = (first - change + (2 * change - first - last + total) * done) * left
+        y[index] = m.state.y[index] + (change + total) * done
+    return RUNNING

@@ -1,0 +1,20 @@
+"""Steps on a fixed grid, for any method that has an `advance` kernel."""
+
+import math
+
+from attsim.engine.kernel_language import Floats, call
+from attsim.engine.machine import Machine, slack
+
+
+def step(m: Machine) -> int:
+    """A discontinuity splits a step in two and leaves the grid as it was."""
+    clock, size = m.clock, m.method.step_size
+    sliver = 1e-9 * size + slack(clock.t + size)
+    grid_point = (math.floor((clock.t + sliver) / size) + 1) * size
+    clock.t_next = clock.limit if grid_point > clock.limit - sliver else grid_point
+    return call(m.tableau.advance, m, clock.t_next - clock.t, m.state.y_next)
+
+
+def interpolate(m: Machine, t: float, y: Floats) -> int:
+    """A side step, which has the method's own accuracy and leaves the solution alone."""
+    return call(m.tableau.advance, m, t - m.clock.t, y)

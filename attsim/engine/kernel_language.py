@@ -1,0 +1,104 @@
+"""What kernels are written in: a small part of Python, which `codegen.translator` compiles.
+
+A kernel is a function whose annotations give its C signature, and that returns a whole number.
+It may call other such functions, `math`, `abs`, `min`, `max`, `int`, `float` and those below. It
+has floats, 64-bit whole numbers, fixed tuples, pointers, `if`, `while` and `for` over a `range`.
+A variable keeps the type of its first value. Names from outside are constants, NumPy arrays too.
+`//`, `%` and `>>` take whole numbers as not negative. Nothing allocates, raises or checks bounds.
+"""
+
+import ctypes
+from typing import Annotated, Any, ClassVar, NewType, get_args, get_origin
+
+import numpy as np
+
+SLACK = 9e-16  # times that differ by this fraction are one instant, as 3 * 0.1 and 0.3 are
+
+Floats = list[float]  # a pointer; `Annotated[Floats, n]` in a structure is n floats in place
+Ints = list[int]
+Code = NewType("Code", int)  # the address of a kernel or of generated code
+Pack = Any  # a float for each lane of the processor's widest vector
+
+
+class Struct:
+    """A C-like structure of numbers, pointers and other structures. Each number takes a word.
+
+    Python fills one in through `dtype`; a kernel gets a pointer and uses the attributes.
+    """
+
+    dtype: ClassVar[np.dtype]
+
+    def __init_subclass__(cls) -> None:
+        cls.dtype = np.dtype([(name, *_storage(kind)) for name, kind in fields(cls).items()])
+
+
+def fields(struct: type) -> dict[str, Any]:
+    return dict(struct.__annotations__)
+
+
+def is_struct(kind: Any) -> bool:
+    return isinstance(kind, type) and issubclass(kind, Struct)
+
+
+def _storage(kind: Any) -> tuple[Any, ...]:
+    if get_origin(kind) is Annotated:
+        return np.float64, (get_args(kind)[1],)
+    return (kind.dtype if is_struct(kind) else np.float64 if kind is float else np.int64,)
+
+
+def words_of(struct: type[Struct], prefix: str = "", first: int = 0) -> dict[str, tuple[int, Any]]:
+    """Each field's word and annotation, by dotted name."""
+    found = {}
+    for name, kind in fields(struct).items():
+        word = first + struct.dtype.fields[name][1] // 8  # type: ignore[index]
+        if is_struct(kind):
+            found.update(words_of(kind, f"{prefix}{name}.", word))
+        else:
+            found[prefix + name] = word, kind
+    return found
+
+
+def address(array: np.ndarray) -> int:
+    try:
+        return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # several times quicker
+    except (TypeError, ValueError):  # it is empty or read-only
+        return array.ctypes.data
+
+
+# The translator knows these by name. They have no meaning in Python.
+
+
+def call(code: Code, *arguments: Any) -> int:
+    """Calls the code at an address. Nothing checks the arguments against its signature."""
+    raise NotImplementedError
+
+
+def shifted(pointer: Any, count: int) -> Any:
+    """A pointer `count` items further on."""
+    raise NotImplementedError
+
+
+def pointer_to(kind: type, place: int) -> Any:
+    """The structure at an address."""
+    raise NotImplementedError
+
+
+def bits_of(number: float) -> int:
+    raise NotImplementedError
+
+
+def float_with(bits: int) -> float:
+    raise NotImplementedError
+
+
+def lanes() -> int:
+    """How many floats a pack holds on this processor."""
+    raise NotImplementedError
+
+
+def load_pack(values: Floats, at: int) -> Pack:
+    raise NotImplementedError
+
+
+def store_pack(values: Floats, at: int, pack: Pack) -> None:
+    raise NotImplementedError

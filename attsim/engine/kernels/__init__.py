@@ -1,1 +1,0 @@
-"""The source of the machine code. `attsim.engine.cache` compiles and loads it."""

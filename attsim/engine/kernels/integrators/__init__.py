@@ -1,1 +1,0 @@
-"""A file per family of integrators. `attsim.engine.methods` is their registry."""

@@ -1,0 +1,360 @@
+"""What Python and the kernels share: the state of one integration, and its statuses."""
+
+from typing import Annotated
+
+from attsim.engine.kernel_language import SLACK, Code, Floats, Struct
+
+(
+    RUNNING,
+    FINISHED,
+    # These go back to Python, which attends to them and carries on.
+    PAUSED,
+    ROWS_FULL,
+    EVENTS_FULL,
+    NEEDS_PIECES,
+    NEEDS_CODE,
+    # A step may end in these, and is then taken again.
+    RETAKE,
+    NO_SERIES,
+    # These are failures.
+    DIVERGED,
+    STALLED,
+    OVER_BUDGET,
+    NOT_CONVERGED,
+    SINGULAR,
+    CHATTERING,
+) = range(15)
+
+# Positions in `Method.steppers`: the chosen method, and those that stand in for it.
+CHOSEN, FALLBACK, STIFF = range(3)
+# Positions in `methods.REPRESENTATIONS` and `methods.POLICIES`.
+QUATERNION, MATRIX, TWO_COLUMNS, ROTATION_VECTOR, MRP, GIBBS, EULER_ANGLES, AXIS_ANGLE = range(8)
+NONE, PROJECT, FIRST_ORDER, GRAM_SCHMIDT, FEEDBACK = range(5)
+# Kinds of switch.
+CORNER, JUMP, WHOLE_NUMBER = range(3)
+
+MOST_TERMS = 32  # of any series
+INSIDE = 0.618034  # a fraction of a step on which no round number or period falls
+
+
+def slack(t: float) -> float:
+    return SLACK * t
+
+
+def resolution(t: float) -> float:
+    """The shortest span that steps may shrink to, on their way to a point that has no series."""
+    return 1e-12 * t
+
+
+class Clock(Struct):
+    """The step from t to t_next, which must not pass limit."""
+
+    t: float
+    t_next: float
+    limit: float
+    end: float
+    last_step: float
+    next_change: float  # the next knot or update
+    is_fresh: int  # the equations have just changed
+
+
+class StateGroup(Struct):
+    first: int
+    count: int
+    least_scale: float
+
+
+class State(Struct):
+    """y: the rate in principal axes, the further states, and from `attitude_at` the attitude.
+
+    weights: one over what each number's error is measured against.
+    stride: `size`, rounded up to whole vectors. Every array of states has this much room.
+    """
+
+    y: Floats
+    y_next: Floats
+    weights: Floats
+    size: int
+    stride: int
+    attitude_at: int
+    groups: list[StateGroup]
+    group_count: int
+
+
+class Attitude(Struct):
+    """How it is represented, and brought back to a rotation."""
+
+    representation: int
+    policy: int
+    every: int
+    threshold: float
+    gain: float
+    departure: float  # from SO(3), as `renormalize` last found it
+    step_departure: float
+    max_departure: float
+    singular_at: float
+    nearby: Annotated[Floats, 4]  # a recent quaternion, whose sign other representations follow
+    quaternion: Annotated[Floats, 4]  # scratch
+    to_quaternion: Code
+    kinematics: Code
+    renormalize: Code
+    turn: Code
+    check_singularity: Code
+
+
+class Equations(Struct):
+    """The generated routines, and what they read."""
+
+    numbers: Floats
+    number_count: int
+    held_count: int  # the numbers that change between steps come first
+    held_changed: int
+    slopes: Code
+    kicks: Code
+    rate: Code  # null if the body rate is the state's own
+    watched: Code
+    update: Code
+    outputs: Code
+    finals: Code
+    callback: Code
+    derivative: Code  # the kernel that adds the attitude's kinematics to `slopes`
+
+
+class Stepper(Struct):
+    """`step(m)` sets `t_next` and `y_next`. `interpolate(m, t, y)` gives a state between."""
+
+    step: Code
+    interpolate: Code
+    parts: int  # into which a step is cut, to find the peak rate
+
+
+class Method(Struct):
+    steppers: list[Stepper]
+    current: int
+    is_adaptive: int
+    tolerance: float
+    step_size: float  # fixed, or what the error last allowed
+    max_step: float
+    dense_step: float
+    forced_steps: int
+    work: Floats  # scratch
+
+
+class Tableau(Struct):
+    """Of a fixed-step method, and for splitting the body's principal moments and axes."""
+
+    advance: Code
+    stages: int
+    a: Floats
+    b: Floats
+    c: Floats
+    kick_uses_state: int
+    moments: Annotated[Floats, 3]
+    axes: Annotated[Floats, 9]  # axis after axis, in body components
+
+
+class Polynomials(Struct):
+    """Term k of polynomial i is `terms[k * row + i * spacing]`."""
+
+    terms: Floats
+    row: int
+    spacing: int
+    degree: int
+
+
+class Taylor(Struct):
+    """states.degree is the order of the step in hand, and `order` that of the next."""
+
+    series: Code
+    verify: Code
+    log_rows: Code
+    states: Polynomials
+    watched: Polynomials
+    tables: Floats
+    order: int
+    full_order: int
+    least_order: int
+    was_too_low: int
+    patience: int  # steps to go before a lower order is tried again
+    longest: float  # the step that the full order last allowed
+    verifies: int  # 2 for every step, 1 for those of a low order too, else only where in doubt
+
+
+class Stiffness(Struct):
+    review: Code
+    next_review: int
+    interval: int
+    since_t: float
+
+
+class Progress(Struct):
+    steps: int
+    attempts: int  # at the step in hand
+    evaluations: int
+    switchings: int
+    steps_by: Annotated[Floats, 3]  # each stepper's share
+    stiff_from: float
+    max_steps: int
+    pause_at: int
+    reviewed_t: float
+
+
+class Schedule(Struct):
+    """A piecewise polynomial of time. The current knot and piece are copied to `held`."""
+
+    knots: Floats
+    pieces: Floats
+    count: int
+    passed: int
+    until: float
+    numbers_per_piece: int
+    held: int
+
+
+class Switch(Struct):
+    kind: int
+    side_at: int  # its place among the numbers
+    sliding_at: int  # that of its flag, or zero if it cannot slide
+    is_near: int  # the motion has not got clear of it since it last switched
+    overshoot: float  # how far on the wrong side the function may be while it is near
+    refusals: int  # sides that have pushed the motion straight back
+
+
+class Event(Struct):
+    direction: int
+    until_stop: int
+    side: float  # where the function was when it was last clear of zero
+    crossed_at: float  # when it passed zero, if it has not yet got clear
+    doubtful: int  # crossings that stayed within the run's error
+
+
+class Guard(Struct):
+    least: float
+    ratio: float
+    flat: float
+    binds_samples: int
+
+
+class Crossing(Struct):
+    event: int
+    direction: int
+    time: float
+    uncertainty: float
+    stops: int
+
+
+class Watch(Struct):
+    """The watched functions are the switches', the events' and then the guards'."""
+
+    survey: Code
+    settle: Code
+    sample: Code
+    count: int
+    series_count: int
+    guards: list[Guard]
+    polynomials: Polynomials  # over the piece of the step that is being surveyed
+    reached: float
+    piece_end: float
+    piece_length: float
+    pieces: int
+    longest: float  # the step that the guards allow a method without a series
+    samples: Floats
+    sensitivities: Floats
+    knows_sensitivities: int
+    work: Floats
+
+
+class Switches(Struct):
+    items: list[Switch]
+    count: int
+    due: int  # one more than the index of the switch that ends this step
+    due_side: float
+    due_is_refusal: int
+    last_t: float
+    in_a_row: int  # switchings that the clock could hardly tell apart
+
+
+class Events(Struct):
+    items: list[Event]
+    count: int
+    found: list[Crossing]
+    found_count: int
+    found_room: int
+    are_listed: int
+    stopped: int
+    stop_uncertainty: float
+
+
+class Followed(Struct):
+    """One to three outputs that make a quantity. Its change and peak are kept as squares."""
+
+    at: int
+    count: int
+    first: Annotated[Floats, 3]
+    last: Annotated[Floats, 3]
+    change: float
+    peak: float
+
+
+class Rows(Struct):
+    """The last block ends with a spare row, whose time is infinite."""
+
+    log: Code
+    times: Floats
+    next: int
+    count: int
+    q: Floats
+    w: Floats
+    departures: Floats
+    columns: Floats  # column after column
+    column_count: int
+    is_aligned: int  # each quaternion's sign follows the one before
+    last_q: Annotated[Floats, 4]  # before it was multiplied by `sign`
+    sign: float
+    logged: int
+
+
+class Measures(Struct):
+    """What is followed along the motion."""
+
+    follow: Code
+    follow_step: Code
+    are_taken: int  # if not, the outputs are left for later
+    at_every_step: int
+    outputs: Floats  # scratch
+    followed: list[Followed]
+    followed_count: int
+    has_begun: int
+    rate_is_given: int  # by a formula, so that the state does not tell its size
+    has_quarters: int  # the states at the quarters of the step are in `Machine.between`
+    max_rate: float  # squared
+    peak_t: float
+    peak_y: Floats
+    finals: Floats
+
+
+class Machine(Struct):
+    """One integration, whole: it can stop at any status and carry on later."""
+
+    status: int
+    phase: int
+    outcome: int  # of the step just taken
+    clock: Clock
+    state: State
+    between: Floats  # scratch, for five states
+    method: Method
+    attitude: Attitude
+    equations: Equations
+    taylor: Taylor
+    tableau: Tableau
+    stiffness: Stiffness
+    progress: Progress
+    schedules: list[Schedule]
+    schedule_count: int
+    watch: Watch
+    switches: Switches
+    events: Events
+    rows: Rows
+    measures: Measures
+    between_steps: Code
+    change: Code

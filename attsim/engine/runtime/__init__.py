@@ -1,0 +1,1 @@
+"""Runs machines: the time loop in `kernel_language`, and the Python that sets them up."""

@@ -1,0 +1,110 @@
+"""Finds where the event functions cross zero.
+
+A crossing counts once the function is clear of zero on the other side, by more than the run's own
+error could have moved it. Its time is that of the zero itself.
+"""
+
+import math
+
+from attsim.engine.integrators.polynomials import movement, terms_of
+from attsim.engine.machine import Machine, slack
+from attsim.engine.runtime import roots
+from attsim.engine.runtime.sensitivity import sensitivity
+
+_ROUND_OFF = 2e-15
+
+
+def _band(m: Machine, index: int, span: float) -> float:
+    """Within this of zero, the function's sign is in doubt."""
+    at = m.switches.count + index
+    slope = terms_of(m.watch.polynomials, at)[m.watch.polynomials.row]
+    own = _ROUND_OFF * movement(m.watch.polynomials, at, span) + slack(m.watch.reached) * abs(slope)
+    return max(2 * m.method.tolerance, 2 * _ROUND_OFF) * sensitivity(m, at) + own + 1e-300
+
+
+def _record(m: Machine, index: int, time: float, uncertainty: float) -> float:
+    """Notes that the event has left its side. Returns the time if it stops the run."""
+    events, event = m.events, m.events.items[index]
+    direction = -int(event.side)
+    event.side, event.crossed_at = -event.side, math.nan
+    if event.direction == -direction:
+        return math.inf
+    found = events.found[events.found_count if events.are_listed else 0]
+    found.event, found.direction, found.time = index, direction, time
+    found.uncertainty, found.stops = uncertainty + 4 * slack(time), event.until_stop == 1
+    events.found_count += events.are_listed
+    event.until_stop = max(event.until_stop - 1, 0)
+    if not found.stops:
+        return math.inf
+    events.stop_uncertainty = found.uncertainty
+    return time
+
+
+def _time_to_move(m: Machine, band: float, at: float, span: float) -> float:
+    return min(band / abs(roots.value_and_slope(m, at)[1]), 1e-3 * span)
+
+
+def _crossing_time(m: Machine, index: int, band: float, start: float, end: float) -> float:
+    """When the function last passed zero on its way from its side, at `end` or before."""
+    event = m.events.items[index]
+    at = roots.last_zero_before(m, event.side, 0.0, band, start, end)
+    if at < 0 and not math.isnan(event.crossed_at):
+        return event.crossed_at
+    if at < 0:
+        at = min(roots.first_fall(m, event.side, 0.0, start, end), end)
+    return m.watch.reached + at
+
+
+def _scan(m: Machine, index: int, span: float) -> float:
+    event, start = m.events.items[index], 0.0
+    value = terms_of(m.watch.polynomials, m.switches.count + index)[0]
+    moved = movement(m.watch.polynomials, m.switches.count + index, span)
+    is_clear = event.side * value > moved and math.isnan(event.crossed_at)
+    if is_clear or not 0 < abs(value) + moved < math.inf:
+        return math.inf
+    band = _band(m, index, span)
+    roots.take(m, m.switches.count + index)
+    if event.side == 0:
+        below = roots.first_fall(m, 1.0, -band, 0.0, span)
+        start = min(below, roots.first_fall(m, -1.0, -band, 0.0, span))
+        if start > span:
+            return math.inf
+        event.side = -1.0 if start == below else 1.0
+    while True:
+        clear = roots.first_fall(m, event.side, -band, start, span)
+        if clear > span:
+            break
+        time = _crossing_time(m, index, band, start, clear)
+        stop = _record(m, index, time, _time_to_move(m, band, clear, span))
+        if stop < math.inf:
+            return stop
+        start = clear
+    last = event.side * roots.value_and_slope(m, span)[0]
+    has_dipped = roots.first_fall(m, event.side, -band / 100, start, span) <= span
+    event.doubtful += has_dipped and last > 0
+    event.crossed_at = math.nan if last > 0 else _crossing_time(m, index, band, start, span)
+    return math.inf
+
+
+def first_stop(m: Machine, span: float) -> float:
+    """Notes the piece's crossings. Those after the first stop are for Python to drop."""
+    stop = math.inf
+    for index in range(m.events.count):
+        stop = min(stop, _scan(m, index, span))
+    return stop
+
+
+def note_arrivals(m: Machine, span: float, uncertainty: float) -> float:
+    """Nothing follows the end of a run, so there it is enough to arrive at zero at speed."""
+    stop = math.inf
+    for index in range(m.events.count):
+        event, at = m.events.items[index], m.switches.count + index
+        roots.take(m, at)
+        value, slope = roots.value_and_slope(m, span)
+        moved = movement(m.watch.polynomials, at, span)
+        if event.side * slope < 0 and event.side * value < 1e-3 * moved:
+            band = _band(m, index, span)
+            if event.side * value <= band + abs(slope) * uncertainty and moved > 100 * band:
+                stop = min(stop, _record(m, index, m.watch.reached + span, 0.0))
+                event.side = 0.0  # a Simulator carries on, and must not count it again
+    return stop

@@ -1,0 +1,85 @@
+"""Points machines at the code that they need. No other gets compiled."""
+
+from __future__ import annotations
+
+from functools import cache
+from typing import Any
+
+from attsim.engine import machine
+from attsim.engine.codegen.cache import kernel_address
+from attsim.engine.integrators.methods import METHODS, REPRESENTATIONS, Method
+from attsim.engine.machine import Stepper
+from attsim.engine.runtime.memory import Table
+
+_STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
+_PARTS = {"taylor": 4, "dop853": 2}
+
+
+def link(blueprint: Any) -> None:
+    settings, equations, table = blueprint.settings, blueprint.equations, blueprint.table
+    method, system = settings.method, blueprint.system
+    table.update(_kernels(method, settings.representation))
+    kernels, routines = {}, ["outputs"] if blueprint.program.routines["outputs"] else []
+    routines += ["finals"] if blueprint.outputs.finals else []
+    routines += [] if system.rate is system.principal_rate else ["rate"]
+    if system.schedules or system.updates:
+        kernels["change"] = "runtime.changes.change"
+    if method.module:
+        routines += ["slopes", *(["kicks"] if method.module == "splitting" else [])]
+        routines += ["update"] if system.updates else []
+        if settings.may_turn_stiff:
+            kernels["stiffness.review"] = "integrators.stiffness.review"
+        if equations.switches:
+            kernels["watch.settle"] = "runtime.switches.settle"
+        if equations.switches or system.events:
+            routines.append("watched")
+            kernels["watch.survey"] = "runtime.survey.survey"
+        link_stepper(blueprint, table, machine.CHOSEN)
+    if blueprint.has_series:
+        table["taylor.series"] = blueprint.generated.address(blueprint.series_name)
+        if not blueprint.packed:
+            kernels["taylor.log_rows"] = "runtime.rows.log_series"
+    table.update({field: kernel_address(name) for field, name in kernels.items()})
+    table.update({f"equations.{name}": blueprint.generated.address(name) for name in routines})
+
+
+@cache
+def _kernels(method: Method, representation_name: str) -> dict[str, int]:
+    representation = REPRESENTATIONS[representation_name]
+    attitude = f"integrators.representations.{representation.module}"
+    names = {
+        "rows.log": "runtime.rows.log",
+        "measures.follow": "runtime.measures.follow",
+        "attitude.to_quaternion": f"{attitude}.to_quaternion",
+    }
+    if method.module:
+        names["between_steps"] = "runtime.driver.between_steps"
+        names["equations.derivative"] = "integrators.slopes.derivative"
+        names.update({f"attitude.{n}": f"{attitude}.{n}" for n in ("kinematics", "renormalize")})
+    if method.control == "step":
+        names["tableau.advance"] = f"integrators.{method.module}.advance"
+        if not method.feedback:
+            names["attitude.turn"] = f"{attitude}.turn"
+    if method.name == "taylor":
+        names["taylor.verify"] = "integrators.taylor_check.verify"
+    if representation.singularity:
+        names["attitude.check_singularity"] = f"{attitude}.check_singularity"
+    return {field: kernel_address(name) for field, name in names.items()}
+
+
+def link_stepper(blueprint: Any, table: Table, position: int) -> None:
+    """A stand-in is linked only when a machine asks for it, as few runs do."""
+    method = _STAND_INS.get(position, blueprint.settings.method)
+    module = f"integrators.{'fixed_step' if method.control == 'step' else method.module}"
+    code = [kernel_address(f"{module}.{name}") for name in ("step", "interpolate")]
+    table.part("method.steppers", Stepper)[:, position] = (*code, _PARTS.get(method.name, 1))
+    equations = blueprint.equations
+    guards_samples = method.control == "tolerance" and any(
+        g.binds_samples for g in equations.guards
+    )
+    if method.name != "taylor" and (
+        equations.switches or blueprint.system.events or guards_samples
+    ):
+        table["equations.watched"] = blueprint.generated.address("watched")
+        table["watch.survey"] = kernel_address("runtime.survey.survey")
+        table["watch.sample"] = kernel_address("runtime.sampling.sample")

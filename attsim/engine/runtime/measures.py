@@ -1,0 +1,100 @@
+"""Follows quantities along the motion: their first, last and largest values, and the peak rate."""
+
+from attsim.engine.integrators.geometry import dot, vector_at
+from attsim.engine.integrators.slopes import body_rate, copy, evaluate, quaternion_of
+from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
+from attsim.engine.machine import Machine
+
+_REFINEMENTS = 4
+
+
+def follow(m: Machine, t: float, y: Floats, q: Floats) -> int:
+    """Works out the outputs, which stay in `measures.outputs`."""
+    measures = m.measures
+    if m.equations.outputs:
+        evaluate(m, m.equations.outputs, t, y, q, measures.outputs)
+    for index in range(measures.followed_count):
+        followed, change, size = measures.followed[index], 0.0, 0.0
+        for part in range(followed.count):
+            value = followed.last[part] = measures.outputs[followed.at + part]
+            if not measures.has_begun:
+                followed.first[part] = value
+            change += (value - followed.first[part]) ** 2
+            size += value * value
+        followed.change, followed.peak = max(followed.change, change), max(followed.peak, size)
+    measures.has_begun = 1
+    return 0
+
+
+def _squared_rate(m: Machine, t: float, y: Floats) -> float:
+    w = y
+    if m.measures.rate_is_given:
+        w = m.measures.outputs
+        body_rate(m, t, y, quaternion_of(m, y), w)
+    return dot(vector_at(w, 0), vector_at(w, 0))
+
+
+def _note(m: Machine, t: float, y: Floats) -> float:
+    square = _squared_rate(m, t, y)
+    if square > m.measures.max_rate:
+        m.measures.max_rate, m.measures.peak_t = square, t
+        copy(y, m.state.size, m.measures.peak_y)
+    return square
+
+
+def _note_inside(m: Machine, t: float) -> float:
+    y = shifted(m.between, 4 * m.state.stride)
+    return 0.0 if call(m.method.steppers[m.method.current].interpolate, m, t, y) else _note(m, t, y)
+
+
+def _refine(m: Machine, middle: float, spacing: float, a: float, b: float, c: float) -> None:
+    """Closes in on a peak near three even samples, by parabolas through the best so far."""
+    bend = 2 * b - a - c
+    if not (bend > 0 and abs(c - a) < 3 * bend):
+        return
+    if b + (c - a) ** 2 / (8 * bend) + 0.2 * bend <= m.measures.max_rate:
+        return
+    ta, tb, tc = middle - spacing, middle, middle + spacing
+    for _ in range(_REFINEMENTS):
+        left, right = (tb - ta) * (b - c), (tb - tc) * (b - a)
+        t = tb - ((tb - ta) * left - (tb - tc) * right) / (2 * (left - right))
+        if not (m.clock.t < t < m.clock.t_next and abs(t - tb) > 1e-5 * spacing):
+            return
+        if a < c:  # so that c is the lowest, and goes
+            ta, a, tc, c = tc, c, ta, a
+        tc, c, tb, b = tb, b, t, _note_inside(m, t)
+
+
+def follow_step(m: Machine) -> int:
+    """The rate can peak between rows, and between the ends of a long step too."""
+    clock, measures, peak_before = m.clock, m.measures, m.measures.max_rate
+    parts = m.method.steppers[m.method.current].parts
+    spacing = (clock.t_next - clock.t) / parts
+    if measures.are_taken and not measures.has_begun:
+        call(measures.follow, m, clock.t, m.state.y, quaternion_of(m, m.state.y))
+    a = b = _note(m, clock.t, m.state.y)
+    for part in range(1, parts + 1):
+        t, y = clock.t + part * spacing, shifted(m.between, (part - 1) * m.state.stride)
+        if part == parts:
+            t, y = clock.t_next, m.state.y_next
+        elif not measures.has_quarters:
+            call(m.method.steppers[m.method.current].interpolate, m, t, y)
+        c = _note(m, t, y)
+        if part > 1:
+            _refine(m, t - spacing, spacing, a, b, c)
+        a, b = b, c
+        if measures.at_every_step and measures.are_taken:
+            call(measures.follow, m, t, y, quaternion_of(m, y))
+    if measures.are_taken and measures.max_rate > peak_before:
+        y = measures.peak_y
+        call(measures.follow, m, measures.peak_t, y, quaternion_of(m, y))
+    return 0
+
+
+def conclude(machines: Ints, count: int) -> int:
+    """Works out each machine's final values, where it now stands."""
+    for index in range(count):
+        m = pointer_to(Machine, machines[index])
+        y = m.state.y
+        evaluate(m, m.equations.finals, m.clock.t, y, quaternion_of(m, y), m.measures.finals)
+    return 0

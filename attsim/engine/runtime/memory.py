@@ -1,0 +1,105 @@
+"""Lays out one block of memory: parts that all members share, and then a row for each member."""
+
+from __future__ import annotations
+
+from typing import Any, get_origin
+
+import numpy as np
+
+from attsim.engine.kernel_language import Code, Struct, address, words_of
+from attsim.engine.machine import Machine
+
+_LINE = 8  # words in a cache line, and in the widest vector
+
+_FIELDS = words_of(Machine)
+WORD_OF = {name: word for name, (word, _) in _FIELDS.items()}
+IS_FLOAT = {
+    name: not (kind in (int, Code) or get_origin(kind) is list)
+    for name, (_, kind) in _FIELDS.items()
+}
+MACHINE_WORDS = Machine.dtype.itemsize // 8
+
+
+def words_in(struct: type[Struct]) -> int:
+    return struct.dtype.itemsize // 8
+
+
+def padded(words: int) -> int:
+    return words + -words % _LINE
+
+
+class Layout:
+    """Where the parts that machines point to begin, in words. Sizes are by the field's name.
+
+    scratch: starts as zeros, and the members take turns with it.
+    own: each member has these behind its machine.
+    """
+
+    def __init__(self, scratch: dict[str, int], own: dict[str, int]) -> None:
+        self.scratch, self.own = {}, {}
+        self.sizes = own
+        self.scratch_words, self.row_words = 0, padded(MACHINE_WORDS)
+        for name, size in scratch.items():
+            self.scratch[name] = self.scratch_words
+            self.scratch_words += padded(size)
+        for name, size in own.items():
+            self.own[name] = self.row_words
+            self.row_words += size
+        self.row_words = padded(self.row_words)
+        shared = [name for name in scratch if name in WORD_OF]
+        self._pointers = np.array([WORD_OF[name] for name in (*shared, *own)])
+        self._targets = 8 * np.array([*map(self.scratch.get, shared), *self.own.values()])
+        self._is_own = (np.arange(len(self._pointers)) >= len(shared)).astype(np.int64)
+        self._first_targets = self._targets + self._is_own * (8 * self.scratch_words)
+
+    def place(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
+        """Fresh memory with a copy of the rows. Returns the scratch, the copy and their address."""
+        size = self.scratch_words + rows.size
+        room = np.zeros(size + _LINE, np.int64)
+        skipped = -(start := address(room)) % (8 * _LINE)
+        memory, start = room[skipped // 8 : skipped // 8 + size], start + skipped
+        copy = memory[self.scratch_words :].reshape(rows.shape)
+        copy[:] = rows
+        if len(rows) == 1:
+            copy[0][self._pointers] = self._first_targets + start
+        else:
+            further = 8 * self.row_words * np.arange(len(rows))[:, None] * self._is_own
+            copy[:, self._pointers] = self._first_targets + start + further
+        return memory[: self.scratch_words], copy, start
+
+
+class Table:
+    """The members' rows, read and written by name. With one member, a field is one number."""
+
+    def __init__(self, layout: Layout, rows: np.ndarray) -> None:
+        self.layout, self.rows = layout, rows
+        self._wholes: Any = rows.T
+        self._floats: Any = rows.view(float).T
+        if len(rows) == 1:
+            self._wholes = rows.data.cast("B").cast("q")
+            self._floats = self._wholes.cast("B").cast("d")
+
+    def __getitem__(self, name: str) -> Any:
+        return (self._floats if IS_FLOAT[name] else self._wholes)[WORD_OF[name]]
+
+    def __setitem__(self, name: str, value: Any) -> None:
+        if type(value) is np.ndarray and len(self.rows) == 1:
+            value = value.item()
+        (self._floats if IS_FLOAT[name] else self._wholes)[WORD_OF[name]] = value
+
+    def update(self, fields: dict[str, Any]) -> None:
+        for name, value in fields.items():
+            self[name] = value
+
+    def each(self, name: str, count: int = 0) -> np.ndarray:
+        """A field as (members,), or `count` floats in place as (members, count)."""
+        word, rows = WORD_OF[name], self.rows.view(float) if IS_FLOAT[name] else self.rows
+        return rows[:, word : word + count] if count else rows[:, word]
+
+    def part(self, name: str, struct: type[Struct] | None = None) -> np.ndarray:
+        """What a pointer of each machine leads to: (members, items) of floats or of structures."""
+        first, dtype = self.layout.own[name], struct.dtype if struct else np.dtype(float)
+        shape = len(self.rows), 8 * self.layout.sizes[name] // dtype.itemsize
+        return np.ndarray(
+            shape, dtype, self.rows, 8 * first, (self.rows.strides[0], dtype.itemsize)
+        )

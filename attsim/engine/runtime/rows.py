@@ -1,0 +1,79 @@
+"""Writes the rows of the trajectory."""
+
+import math
+
+from attsim.engine.integrators.geometry import (
+    dot,
+    put_quaternion,
+    quaternion_at,
+    quaternion_dot,
+    quaternion_scaled,
+    vector_at,
+)
+from attsim.engine.integrators.polynomials import sum_at_four
+from attsim.engine.integrators.slopes import body_rate, quaternion_of
+from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
+from attsim.engine.machine import RUNNING, Machine, slack
+
+
+def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
+    rows = m.rows
+    row, q = rows.next, quaternion_at(unit, 0)
+    if rows.is_aligned:
+        # By way of the sign alone, so that a row need not wait for the one before it.
+        rows.sign *= math.copysign(1.0, quaternion_dot(q, quaternion_at(rows.last_q, 0)))
+        put_quaternion(rows.last_q, 0, q)
+        q = quaternion_scaled(rows.sign, q)
+    put_quaternion(rows.q, 4 * row, q)
+    body_rate(m, rows.times[row], y, unit, shifted(rows.w, 3 * row))
+    if rows.departures:
+        rows.departures[row] = departure
+    m.attitude.max_departure = max(m.attitude.max_departure, departure)
+    if m.measures.are_taken:
+        call(m.measures.follow, m, rows.times[row], y, unit)
+        for column in range(rows.column_count):
+            rows.columns[column * rows.count + row] = m.measures.outputs[column]
+        rows.logged += 1
+    rows.next = row + 1
+
+
+def log(m: Machine, y: Floats, departure: float) -> int:
+    _write(m, y, quaternion_of(m, y), departure)
+    return 0
+
+
+def _ahead(m: Machine, count: int) -> float:
+    return m.rows.times[min(m.rows.next + count, m.rows.count - 1)] - m.clock.t
+
+
+def log_series(m: Machine, until: float) -> int:
+    """The next rows inside one body's Taylor step, up to four of them."""
+    rows = m.rows
+    sum_at_four(
+        m.taylor.states, (_ahead(m, 0), _ahead(m, 1), _ahead(m, 2), _ahead(m, 3)), m.between
+    )
+    for place in range(min(4, rows.count - rows.next)):
+        if rows.times[rows.next] >= until:
+            break
+        y = shifted(m.between, place * m.state.stride)
+        q = quaternion_at(y, m.state.attitude_at)
+        length = math.sqrt(quaternion_dot(q, q))
+        put_quaternion(m.attitude.quaternion, 0, quaternion_scaled(1 / length, q))
+        _write(m, y, m.attitude.quaternion, abs(length - 1))
+    return 0
+
+
+def log_given(machines: Ints, count: int, states: Floats, counts: Floats) -> int:
+    """Takes each running machine through states that are already known, `counts` of them."""
+    for index in range(count):
+        m = pointer_to(Machine, machines[index])
+        while m.status == RUNNING and m.rows.next < counts[index]:
+            t = m.clock.t = m.rows.times[m.rows.next]
+            y = shifted(states, (index * m.rows.count + m.rows.next) * m.state.size)
+            if t + slack(t) >= m.clock.next_change:
+                m.status = call(m.change, m)
+            if m.status == RUNNING:
+                square = dot(vector_at(y, 0), vector_at(y, 0))
+                m.measures.max_rate = max(m.measures.max_rate, square)
+                call(m.rows.log, m, y, 0.0)
+    return 0

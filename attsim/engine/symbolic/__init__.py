@@ -1,0 +1,1 @@
+"""Equations as graphs of symbolic numbers."""

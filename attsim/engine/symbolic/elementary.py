@@ -1,0 +1,245 @@
+"""The usual functions of symbolic numbers.
+
+Every corner and jump is made of `side`, the sign of a function. The engine holds that sign during
+a step, so that the step is smooth, and ends the step where the function crosses zero.
+"""
+
+import math
+import operator
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import wraps
+from typing import Any
+
+import numpy as np
+
+from attsim.engine.symbolic.graph import Scalar, graph_of, operation, scalar
+
+_MAX_MULTIPLIED_POWER = 1024
+
+
+@dataclass(frozen=True)
+class Function:
+    """A function that code can call. `partials(result, *arguments)` gives its derivatives.
+
+    source: the name of a function of C, or a Python function in the kernel language.
+    """
+
+    source: str | Callable[..., float]
+    numeric: Callable[..., Any] | None = None
+    partials: Callable[..., tuple[Any, ...]] | None = None
+
+    def __call__(self, *values: Any) -> Scalar:
+        arguments = [scalar(value) for value in values]
+        if self.numeric and not any(argument.terms for argument in arguments):
+            with np.errstate(all="ignore"):
+                return scalar(self.numeric(*(1.0 * argument.offset for argument in arguments)))
+        return operation("function", arguments, self)
+
+
+sin: Function = Function("sin", np.sin, lambda _, a: (cos(a),))
+cos: Function = Function("cos", np.cos, lambda _, a: (-sin(a),))
+tan = Function("tan", np.tan, lambda f, _: (1 + f * f,))
+sinh: Function = Function("sinh", np.sinh, lambda _, a: (cosh(a),))
+cosh: Function = Function("cosh", np.cosh, lambda _, a: (sinh(a),))
+tanh = Function("tanh", np.tanh, lambda f, _: (1 - f * f,))
+asin = Function("asin", np.arcsin, lambda _, a: (1 / sqrt(1 - a * a),))
+acos = Function("acos", np.arccos, lambda _, a: (-1 / sqrt(1 - a * a),))
+atan = Function("atan", np.arctan, lambda _, a: (1 / (1 + a * a),))
+exp = Function("exp", np.exp, lambda f, _: (f,))
+log = Function("log", np.log, lambda _, a: (1 / a,))
+sqrt: Function = Function("sqrt", np.sqrt, lambda f, _: (0.5 / f,))
+erf = Function(
+    "erf",
+    np.vectorize(math.erf, otypes=[float]),
+    lambda _, a: (exp(-(a * a)) * (2 / math.sqrt(math.pi)),),
+)
+real_power = Function("pow", np.power, lambda f, a, b: (b * f / a, f * log(a) if b.varies else 0))
+
+
+def _angle_on_side(y: float, x: float, side: float) -> float:
+    """atan2, carried on smoothly past the negative x axis for as long as the side is held."""
+    angle = math.atan2(y, x)
+    return angle + side * math.tau if x < 0 and side * angle < 0 else angle
+
+
+_atan2 = Function(
+    _angle_on_side,
+    lambda y, x, _: np.arctan2(y, x),
+    lambda _, y, x, __: (x / (x * x + y * y), -y / (x * x + y * y), 0),
+)
+# For what cannot change inside a step, and so needs no switch.
+_steady_maximum = Function("max", np.maximum)
+_steady_floor = Function("floor", np.floor)
+
+
+def _on_scalars(function: Callable[..., Scalar]) -> Callable[..., Scalar]:
+    @wraps(function)
+    def converting(*values: Any) -> Scalar:
+        return function(*map(scalar, values))
+
+    return converting
+
+
+def side(a: Scalar, kind: str) -> Scalar:
+    """The sign of `a`. `kind` is "corner" if what it selects is continuous, or else "jump"."""
+    if not a.terms:
+        sign = np.sign(a.offset)
+        return scalar(int(sign) if type(a.offset) is int else sign)
+    # One switch serves every multiple of a function.
+    weight = a.terms[first := min(a.terms, key=lambda node: node.serial)]
+    if not a.varies or isinstance(weight, np.ndarray) or not 0 < abs(weight) < math.inf:
+        return operation("side", [a], kind)
+    terms = {node: own / weight for node, own in a.terms.items()} | {first: 1}
+    sign = (1 if weight > 0 else -1) if type(weight) is int else math.copysign(1.0, weight)
+    return operation("side", [Scalar(terms, a.offset / weight)], kind) * sign
+
+
+def _not_below(sign: Scalar) -> Scalar:
+    return 1 + (sign - sign * sign) / 2
+
+
+@_on_scalars
+def sign(a: Scalar) -> Scalar:
+    return side(a, "jump")
+
+
+@_on_scalars
+def step(a: Scalar) -> Scalar:
+    """One where a >= 0, else zero."""
+    return _not_below(side(a, "jump"))
+
+
+@_on_scalars
+def truth(a: Scalar) -> Scalar:
+    """One for any value but zero."""
+    return side(a, "jump") * side(a, "jump")
+
+
+def at_most(a: Any, b: Any) -> Scalar:
+    return step(scalar(b) - scalar(a))
+
+
+def less(a: Any, b: Any) -> Scalar:
+    return 1 - at_most(b, a)
+
+
+@_on_scalars
+def where(condition: Scalar, a: Scalar, b: Scalar) -> Scalar:
+    """`a` where the condition is not zero, else `b`. A NaN in the one not chosen does no harm."""
+    if not condition.terms and np.ndim(condition.offset) == 0:
+        return a if condition.offset else b
+    if not (condition.terms or a.terms or b.terms):
+        return scalar(np.where(condition.offset, a.offset, b.offset))
+    if a.is_zero and b.is_zero:
+        return a
+    return operation("choice", [truth(condition) if condition.varies else condition, a, b])
+
+
+@_on_scalars
+def absolute(a: Scalar) -> Scalar:
+    return a * side(a, "corner")
+
+
+@_on_scalars
+def maximum(a: Scalar, b: Scalar) -> Scalar:
+    for bound, other in (a, b), (b, a):
+        if not bound.terms and np.ndim(bound.offset) == 0 and bound.offset == -math.inf:
+            return other
+    if not (a.varies or b.varies):
+        return _steady_maximum(a, b)
+    return where(1 + side(a - b, "corner"), a, b)
+
+
+def minimum(a: Any, b: Any) -> Scalar:
+    return -maximum(-scalar(a), -scalar(b))
+
+
+def clip(a: Any, low: Any, high: Any) -> Scalar:
+    return minimum(maximum(a, low), high)
+
+
+@_on_scalars
+def floor(a: Scalar) -> Scalar:
+    """By way of a held whole number near `a`, so that its jumps are switches like any other."""
+    if not a.varies:
+        return _steady_floor(a)
+    nearest = operation("nearest", [a])
+    return nearest - 1 + step(computed(a) - nearest)
+
+
+def ceil(a: Any) -> Scalar:
+    return -floor(-scalar(a))
+
+
+def mod(a: Any, b: Any) -> Scalar:
+    return a - b * floor(scalar(a) / b)
+
+
+@_on_scalars
+def atan2(y: Scalar, x: Scalar) -> Scalar:
+    return _atan2(y, x, side(y, "corner"))
+
+
+def hypot(a: Any, b: Any) -> Scalar:
+    return sqrt(a * a + b * b)
+
+
+def computed(a: Scalar) -> Scalar:
+    """The same number as one node, so that what uses it does not repeat its sum."""
+    return graph_of(a).node_of(a).value if a.terms else a
+
+
+def _whole_power(a: Scalar, exponent: int) -> Scalar:
+    if exponent < 0:
+        return 1 / _whole_power(a, -exponent)
+    if exponent <= 1:
+        return a if exponent else scalar(1)
+    root = _whole_power(a, exponent // 2)
+    return root * root * a if exponent % 2 else root * root
+
+
+@_on_scalars
+def power(a: Scalar, b: Scalar) -> Scalar:
+    if b.terms and not a.terms and np.all(a.offset > 0):
+        return exp(b * log(a))
+    if not a.terms or b.terms or np.ndim(b.offset):
+        return real_power(a, b)
+    if float(b.offset).is_integer() and abs(b.offset) <= _MAX_MULTIPLIED_POWER:
+        # A weight that was taken out of a high power could overflow by itself.
+        return _whole_power(computed(a) if abs(b.offset) > 2 else a, int(b.offset))
+    return sqrt(a) if b.offset == 0.5 else real_power(a, b)
+
+
+def _operator(function: Callable[[Any, Any], Scalar]) -> Callable[[Scalar, Any], Any]:
+    def method(a: Scalar, b: Any) -> Any:
+        return NotImplemented if isinstance(b, np.ndarray) and b.ndim else function(a, b)
+
+    return method
+
+
+# Python's operators, and the methods that NumPy's functions look for on an object.
+for _name, _function in {
+    **{f"arc{name}": globals()[f"a{name}"] for name in ("sin", "cos", "tan")},
+    **{name: globals()[name] for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
+    **{"exp": exp, "log": log, "sqrt": sqrt, "conjugate": operator.pos},
+    **{"__abs__": absolute, "__floor__": floor, "__ceil__": ceil},
+}.items():
+    setattr(Scalar, _name, lambda a, function=_function: function(a))
+for _name, _function in {
+    "arctan2": atan2,
+    "hypot": hypot,
+    "__pow__": power,
+    "__rpow__": lambda a, b: power(b, a),
+    "__mod__": mod,
+    "__floordiv__": lambda a, b: floor(a / b),
+    "__lt__": less,
+    "__le__": at_most,
+    "__gt__": lambda a, b: less(b, a),
+    "__ge__": lambda a, b: at_most(b, a),
+    "__eq__": lambda a, b: 1 - truth(a - b),
+    "__ne__": lambda a, b: truth(a - b),
+    "__and__": lambda a, b: truth(a) * truth(b),
+    "__or__": lambda a, b: truth(truth(a) + truth(b)),
+}.items():
+    setattr(Scalar, _name, _operator(_function))

@@ -1,0 +1,80 @@
+"""Vectors, matrices and quaternions of symbolic numbers, as NumPy arrays."""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from attsim.engine.symbolic import elementary
+from attsim.engine.symbolic.graph import Scalar, array_of
+
+Vector = np.ndarray  # of Scalars
+
+
+def vector(values: Any) -> Vector:
+    """From numbers along the last axis. An axis before it counts the members of an ensemble."""
+    values = np.asarray(values, dtype=float)
+    return array_of(values.tolist() if values.ndim == 1 else list(values.T))
+
+
+def matrix(values: Any) -> np.ndarray:
+    values = np.asarray(values, dtype=float)
+    rows, columns = values.shape[-2:]
+    return vector(values.reshape(*values.shape[:-2], -1)).reshape(rows, columns)
+
+
+def zeros(count: int = 3) -> Vector:
+    return array_of([0] * count)
+
+
+def computed(v: Vector) -> Vector:
+    """The same vector, worked out once, so that what uses it does not repeat its sums."""
+    return array_of([elementary.computed(value) for value in v])
+
+
+def where(condition: Any, a: Sequence[Any] | Vector, b: Sequence[Any] | Vector) -> Vector:
+    return array_of([elementary.where(condition, *pair) for pair in zip(a, b, strict=True)])
+
+
+def norm(v: Vector) -> Scalar:
+    return elementary.sqrt(v @ v)
+
+
+def cross(a: Vector, b: Vector) -> Vector:
+    (ax, ay, az), (bx, by, bz) = a, b
+    return array_of([ay * bz - az * by, az * bx - ax * bz, ax * by - ay * bx])
+
+
+def conjugate(q: Vector) -> Vector:
+    return array_of([q[0], -q[1], -q[2], -q[3]])
+
+
+def multiply(p: Vector, q: Vector) -> Vector:
+    """The quaternion product. It is free when either factor is constant."""
+    u, v = p[1:], q[1:]
+    return array_of([p[0] * q[0] - u @ v, *(v * p[0] + u * q[0] + cross(u, v))])
+
+
+def about_axis(axis: Vector, angle: Scalar) -> Vector:
+    return array_of([elementary.cos(angle / 2), *(axis * elementary.sin(angle / 2))])
+
+
+def rotator(q: Vector) -> np.ndarray:
+    """The matrix from body to world of a unit quaternion."""
+    w, x, y, z = q
+    xx, yy, zz = x * x, y * y, z * z
+    xy, xz, yz, wx, wy, wz = x * y, x * z, y * z, w * x, w * y, w * z
+    entries = [
+        *(0.5 - yy - zz, xy - wz, xz + wy),
+        *(xy + wz, 0.5 - xx - zz, yz - wx),
+        *(xz - wy, yz + wx, 0.5 - xx - yy),
+    ]
+    return (array_of(entries) * 2).reshape(3, 3)
+
+
+def to_body(q: Vector, v_world: Vector) -> Vector:
+    return v_world @ rotator(q)
+
+
+def to_world(q: Vector, v_body: Vector) -> Vector:
+    return rotator(q) @ v_body

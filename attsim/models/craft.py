@@ -1,0 +1,169 @@
+"""The craft as symbols: what models read, and what they add to. One is made for each run."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, TypeVar
+
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.engine.symbolic.system import System
+from attsim.engine.symbolic.vectors import Vector
+
+Shared = TypeVar("Shared")
+RowColumns = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
+
+# What physics may conserve. The second of each pair is for a body with weight.
+ENERGIES = ("energy", "total_energy")
+MOMENTA = ("momentum", "vertical_momentum")
+
+# The order of the updates at one instant.
+SENSING, DECIDING, ACTING = range(3)
+
+
+@dataclass(frozen=True)
+class Result:
+    """A number for `summary[section]`. One that is not finite is written as null.
+
+    is_metric: ensembles keep it for every member.
+    """
+
+    value: Scalar
+    section: str
+    is_metric: bool
+
+
+class Craft:
+    """Each model's `declare` runs, and then each one's `contribute`.
+
+    t, q, w: time, attitude and body rate. `system` makes states, held values and updates.
+    inertia: the body's tensor.
+    names: what formulas can see. Each is a function, so that only those in use cost anything.
+    command: the torque that controllers ask for. An actuator that gives it sets `is_actuated`.
+    row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
+    followed: quantities of one to three numbers whose peaks over every step are wanted.
+    explanations: given the time of a failure and the member, each may say its cause.
+    """
+
+    def __init__(self, problem: Any) -> None:
+        self.problem, self.duration = problem, problem.time.duration
+        tensor, moments, axes = problem.inertia
+        self.system = system = System(moments, axes, self.duration)
+        self.t, self.q, self.w = system.t, system.q, system.rate
+        self._tensor = tensor
+        self.names: dict[str, Callable[[], Any]] = {
+            "t": lambda: self.t,
+            "q": lambda: self.q,
+            "w": lambda: self.w,
+            **{f"q{axis}": lambda at=at: self.q[at] for at, axis in enumerate("wxyz")},
+            **{f"w{axis}": lambda at=at: self.w[at] for at, axis in enumerate("xyz")},
+        }
+        self.command: Vector | None = None
+        self.is_actuated = False
+
+        self.torques: list[tuple[str, Vector]] = []
+        self.stored_momenta: list[Vector] = []
+        self.further_momenta: list[Vector] = []
+        self.further_energies: list[Scalar] = []
+        self.potentials: list[Scalar] = []
+        self.vertical: Any = None
+        self.unconserved: set[str] = set()
+
+        self.columns: dict[str, Scalar] = {}
+        self.row_columns: list[RowColumns] = []
+        self.column_groups: list[dict[str, Any]] = []
+        self.results: dict[str, Result] = {}
+        self.followed: dict[str, Sequence[Scalar]] = {}
+        self.warnings: list[str] = []
+        self.explanations: list[Callable[[float, int], str | None]] = []
+        self.called_back: Callable[[list[float]], list[float]] | None = None
+        self._shared: dict[Any, Any] = {}
+
+    def assemble(self) -> Craft:
+        models = [model for _, model in self.problem.models()]
+        if self.problem.motion:
+            self.problem.motion.place(self)
+        for model in models:
+            model.declare(self)
+        for model in models:
+            model.contribute(self)
+        system = self.system
+        system.has_users_formula = any(model.is_users_formula for model in models)
+        if self.torques or self.stored_momenta:
+            total = self.torque + vectors.cross(self.stored_momentum, self.w)
+            total = total if system.is_aligned else total @ vectors.matrix(system.axes)
+            system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
+        return self
+
+    @cached_property
+    def inertia(self) -> np.ndarray:
+        return vectors.matrix(self._tensor)
+
+    @cached_property
+    def rotator(self) -> np.ndarray:
+        """From body to world."""
+        return vectors.rotator(self.q)
+
+    def to_body(self, v: Vector, frame: str = "world") -> Vector:
+        return v @ self.rotator if frame == "world" else v
+
+    def to_world(self, v: Vector) -> Vector:
+        return self.rotator @ v
+
+    def shared(self, make: Callable[[Craft], Shared]) -> Shared:
+        """`make(craft)`, made once. It is for what several models have in common."""
+        if make not in self._shared:
+            self._shared[make] = make(self)
+        return self._shared[make]
+
+    def number_of(self, model: Any) -> int:
+        """A model's place in its section's list, from 1 as in the names of columns."""
+        path = next(path for path, each in self.problem.models() if each is model)
+        last = path.rpartition(".")[2]
+        return int(last) + 1 if last.isdecimal() else 1
+
+    def add_torque(self, source: str, torque: Vector, keeps: Iterable[str] = ()) -> None:
+        """A torque on the body, in its axes. `keeps` is what it leaves conserved."""
+        self.torques.append((source, torque))
+        self.unconserved |= {*ENERGIES, *MOMENTA} - set(keeps)
+
+    @property
+    def torque(self) -> Vector:
+        return sum((torque for _, torque in self.torques), vectors.zeros())
+
+    @property
+    def stored_momentum(self) -> Vector:
+        """Of rotors that the body carries round with it, in its axes."""
+        return sum(self.stored_momenta, vectors.zeros())
+
+    @property
+    def momentum(self) -> Vector:
+        """In body axes. `further_momenta` are of parts that have equations of their own."""
+        return sum(self.further_momenta, self.inertia @ self.w + self.stored_momentum)
+
+    @property
+    def energy(self) -> Scalar:
+        return sum(self.further_energies, self.w @ (self.inertia @ self.w) / 2)
+
+    def log(self, columns: Mapping[str, Any], title: str = "", unit: str = "") -> None:
+        """Adds columns to the trajectory. Those of one `title` get a plot together."""
+        self.columns.update({name: scalar(value) for name, value in columns.items()})
+        group = next((group for group in self.column_groups if group["title"] == title), None)
+        if title and group is None:
+            self.column_groups.append({"title": title, "unit": unit, "columns": list(columns)})
+        elif title and group:
+            group["columns"] += list(columns)
+
+    def report(
+        self, name: str, value: Any, section: str = "control", is_metric: bool = False
+    ) -> None:
+        """Puts in the summary what `value` is at the end of the run."""
+        self.results[name] = Result(scalar(value), section, is_metric)
+
+
+def named(prefix: str, values: Sequence[Any] | Vector, suffixes: str = "xyz") -> dict[str, Any]:
+    return {prefix + suffix: value for suffix, value in zip(suffixes, values, strict=True)}

@@ -1,0 +1,87 @@
+"""A motion in closed form as symbols, so that its events are found like any others."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.models.craft import Craft
+from attsim.models.model import Model
+from attsim.models.motion.motion import Prescribed, Samples
+
+_DEGREE = 11
+_NODES = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 2
+_PIECES_PER_BLOCK = 2**13  # over all members
+_TURN_PER_PIECE = 0.25  # rad
+_PIECES_PER_KEY = 8
+
+
+def motion_at(problem: Any, t: np.ndarray) -> Samples:
+    """The problem's prescribed motion, or else its torque-free one."""
+    with np.errstate(all="ignore"):
+        if isinstance(problem.motion, Prescribed):
+            return problem.motion.at(t)
+        from attsim.models.body.free_body import free_motion  # it needs SciPy, slow to import
+
+        q, w = free_motion(problem.inertia[0], problem.start[0], problem.start[1], t)
+        return q, w, np.zeros_like(w)
+
+
+@dataclass(frozen=True, eq=False)
+class TracedMotion(Model):
+    """Formulas are taken as they are. Any other motion is fitted, to round-off."""
+
+    IS_DYNAMICS = False
+    is_users_formula = True
+
+    problem: Any
+
+    def place(self, craft: Craft) -> None:
+        motion = self.problem.motion
+        if motion and (q := motion.symbolic(craft.t)) is not None:
+            turning = vectors.multiply(vectors.conjugate(q), craft.system.time_derivative(q))
+            craft.q, craft.w = q, turning[1:] * 2
+        else:
+            values = craft.system.schedule_in_blocks(self._block, _DEGREE, 7)
+            craft.q, craft.w = values[:4], values[4:]
+
+    def _block(self, t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+        edges = self._edges(t, max(_PIECES_PER_BLOCK // self.problem.member_count, 8))
+        knots, lengths = edges[..., :-1], np.diff(edges)
+        times = knots[..., None] + lengths[..., None] * _NODES
+        q, w, _ = motion_at(self.problem, times.reshape(*times.shape[:-2], -1))
+        terms = np.concatenate([q, w], axis=-1).reshape(*q.shape[:-2], -1, _DEGREE + 1, 7)
+        for order in range(1, _DEGREE + 1):  # Newton's divided differences
+            apart = (_NODES[order:] - _NODES[:-order])[:, None]
+            terms[..., order:, :] = np.diff(terms[..., order - 1 :, :], axis=-2) / apart
+        for node in range(_DEGREE - 1, -1, -1):
+            terms[..., node:-1, :] -= _NODES[node] * terms[..., node + 1 :, :]
+        powers = np.where(lengths > 0, lengths, 1)[..., None] ** np.arange(_DEGREE + 1)
+        return knots, terms / powers[..., None], edges[..., -1]
+
+    def _edges(self, t: float, count: int) -> np.ndarray:
+        """Pieces lie on a grid of each member's own, so that no member depends on the others."""
+        problem = self.problem
+        if problem.motion:
+            first = (self._grid <= t).sum(axis=-1, keepdims=True) - 1
+            places = first + np.arange(min(count, self._grid.shape[-1]) + 1)
+            return np.take_along_axis(self._grid, np.minimum(places, self._grid.shape[-1] - 1), -1)
+        (tensor, moments, _), w = problem.inertia, problem.start[1]
+        fastest = np.linalg.norm((tensor * w[..., None, :]).sum(-1), axis=-1) / moments.min(axis=-1)
+        length = np.minimum(_TURN_PER_PIECE / fastest, problem.time.duration)[..., None]
+        count = min(count, int(np.max(problem.time.duration / length[..., 0])) + 2)
+        return (np.floor(t / length * (1 - 1e-15)) + np.arange(count + 2)) * length
+
+    @cached_property
+    def _grid(self) -> np.ndarray:
+        """Even parts between the motion's breaks, from before the run until after it."""
+        breaks = self.problem.motion.breaks()
+        after = np.abs(breaks[..., -1:]) + 2 * np.max(self.problem.time.duration)
+        breaks = np.concatenate([np.minimum(breaks[..., :1], 0), breaks, after], axis=-1)
+        parts = np.arange(_PIECES_PER_KEY) / _PIECES_PER_KEY
+        grid = breaks[..., :-1, None] + np.diff(breaks)[..., None] * parts
+        return np.concatenate([grid.reshape(*breaks.shape[:-1], -1), breaks[..., -1:]], axis=-1)

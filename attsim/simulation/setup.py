@@ -1,0 +1,106 @@
+"""From a problem to blueprints: its equations, its method, and what is logged and followed."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+
+from attsim.engine.codegen import machine_code
+from attsim.engine.integrators.methods import METHODS, Settings
+from attsim.engine.machine import INSIDE
+from attsim.engine.runtime.blueprint import Blueprint, Outputs
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.equations import Equations
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models import Problem
+from attsim.models.craft import Craft, named
+
+# A called-back function can only be sampled, so its steps are kept to this share of the run.
+_STEPS_OVER_A_CALLBACK = 1000
+
+
+class Setup:
+    def __init__(self, problem: Problem) -> None:
+        self.problem, self.craft = problem, Craft(problem).assemble()
+        self.equations = Equations(self.craft.system)
+        self.settings = self._settings()
+        system = self.craft.system
+        # With nothing else to go on, a row's columns follow from its time, attitude and rate.
+        self.columns_can_wait = self.settings.representation == "quaternion" and not (
+            system.held_values
+            or self.equations.switches
+            or len(system.slopes) > 3
+            or not self.equations.has_series
+        )
+
+    def _settings(self) -> Settings:
+        problem, has_series = self.problem, self.equations.has_series
+        if problem.is_prescribed:
+            return Settings(METHODS["exact"])
+        settings = problem.integrator.settings(problem.time.duration, has_series)
+        if not has_series and problem.integrator.max_step is None and settings.step == math.inf:
+            settings = replace(settings, max_step=problem.time.duration / _STEPS_OVER_A_CALLBACK)
+        if problem.opinion:
+            max_step = settings.max_step * INSIDE**problem.opinion
+            settings = replace(settings, max_step=max_step, is_second_opinion=True)
+        return settings
+
+    @cached_property
+    def followed(self) -> dict[str, list[Scalar]]:
+        """The quantities whose drift the summary gives."""
+        craft = self.craft
+        if not self.problem.body:
+            return {}
+        energy, momentum = craft.energy, vectors.computed(craft.momentum)
+        in_world = craft.to_world(momentum)
+        followed = {
+            "energy": [energy],
+            "momentum": list(in_world),
+            "momentum_size": [vectors.norm(momentum)],
+        }
+        if craft.potentials:
+            followed["total_energy"] = [sum(craft.potentials, energy)]
+            followed["vertical_momentum"] = [in_world @ vectors.vector(craft.vertical)]
+        return followed
+
+    @cached_property
+    def columns(self) -> dict[str, Scalar]:
+        craft, followed = self.craft, self.followed
+        if not followed:
+            return craft.columns
+        own = {"energy": followed["energy"][0], **named("h", followed["momentum"])}
+        return own | named("t", craft.torque) | craft.columns
+
+    def blueprint_of(self, columns: list[str] | None = None, count: int = 0) -> Blueprint:
+        """With these columns, by default all. A `count` of members runs in packs."""
+        with machine_code.lock:  # threads may share a problem, whose graph grows here
+            craft = self.craft
+            outputs = Outputs(
+                [self.columns[name] for name in (self.columns if columns is None else columns)],
+                [*self.followed.values(), *craft.followed.values()],
+                [result.value for result in craft.results.values()],
+                at_every_step=bool(craft.followed),
+            )
+            start = self.problem.start
+            return Blueprint(self.equations, self.settings, start, outputs, count or 1, count > 0)
+
+    @cached_property
+    def blueprint(self) -> Blueprint:
+        return self.blueprint_of()
+
+    @cached_property
+    def bare_blueprint(self) -> Blueprint:
+        """For attitude and rate alone."""
+        with machine_code.lock:
+            return Blueprint(self.equations, self.settings, self.problem.start, Outputs())
+
+
+def setup_of(problem: Problem) -> Setup:
+    """It is kept on the problem for the next run, but is no part of a copy or a pickle."""
+    if "_setup" not in vars(problem):
+        with np.errstate(all="ignore"):
+            vars(problem)["_setup"] = Setup(problem)
+    return vars(problem)["_setup"]
