@@ -17,7 +17,8 @@ from attsim.errors import InputError, SimulationError
 from attsim.models import Problem
 from attsim.scenario import Scenario
 from attsim.scenario.ensemble.spec import EnsembleSpec
-from attsim.simulation import simulate_members
+from attsim.simulation import simulate_members, with_torque
+from attsim.simulation.python_torque import TorqueFunction, portable
 
 _CHUNK_NUMBERS = 2**21  # in a chunk's rows and values; this bounds a worker's memory
 
@@ -28,13 +29,13 @@ class Campaign:
     spec: EnsembleSpec
 
     @classmethod
-    def of(cls, scenario: Scenario) -> Campaign:
+    def of(cls, scenario: Scenario, torque: TorqueFunction | None = None) -> Campaign:
         if scenario.ensemble is None:
             raise InputError(
                 f"{scenario.path or scenario.name}: there is no `ensemble` section. Add one, such "
                 "as `ensemble: {runs: 1000, vary: {initial.rate: {normal: 0.01}}}`"
             )
-        return cls(scenario.problem, scenario.ensemble)
+        return cls(with_torque(scenario.problem, torque), scenario.ensemble)
 
     @property
     def largest_chunk(self) -> int:
@@ -67,6 +68,14 @@ class Campaign:
         """With the nominal run made, so that no worker repeats it."""
         _ = self.nominal
         return self
+
+    def for_keeping(self) -> Campaign:
+        """One that pickles, even if its torque function does not."""
+        if (problem := portable(self.problem)) is self.problem:
+            return self
+        kept = Campaign(problem, self.spec)
+        vars(kept).update(nominal=self.nominal, fingerprint=self.fingerprint)
+        return kept
 
     def run(self, members: range) -> Chunk:
         _keep_freed_memory()

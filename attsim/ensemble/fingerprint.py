@@ -65,6 +65,8 @@ def _pieces(value: Any) -> Iterator[bytes]:
             yield from _pieces(getattr(value, field.name))
     elif isinstance(value, dict):
         yield from _pieces(tuple(sorted(value.items())))
+    elif callable(value):  # a torque function, whose campaigns are never saved or resumed
+        yield b"function"
     elif value is None or isinstance(value, str):
         yield ascii(value).encode()
     elif isinstance(value, tuple) and not all(isinstance(item, int | float) for item in value):

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
@@ -54,8 +55,11 @@ class EnsembleResult:
         self.ok = np.ones(campaign.spec.size, dtype=bool)
         self.ok[list(self.failures)] = False
         self._campaign, self._spec, self._tally = campaign, campaign.spec, tally
-        self._seconds = seconds
+        self._seconds, self._method = seconds, setup_of(campaign.problem).settings.method.name
         self._errors = self._checked_errors() if estimate_error else {}
+
+    def __getstate__(self) -> dict[str, Any]:
+        return vars(self) | {"_campaign": self._campaign.for_keeping()}
 
     def __len__(self) -> int:
         return len(self.ok)
@@ -76,8 +80,8 @@ class EnsembleResult:
         return html_table(f"Ensemble {self.scenario.name}: {counts}", rows, header)
 
     def member(self, number: int) -> Scenario:
-        """One member as a scenario, for `attsim.simulate`."""
-        return member_scenario(self.scenario, number)
+        """One member as a scenario, for `attsim.simulate`. It includes any torque function."""
+        return member_scenario(replace(self.scenario, problem=self._campaign.problem), number)
 
     @cached_property
     def status(self) -> np.ndarray:
@@ -145,7 +149,7 @@ class EnsembleResult:
             "runs": spec.runs,
             "grid_points": spec.points,
             "seed": spec.seed,
-            "method": setup_of(self._campaign.problem).settings.method.name,
+            "method": self._method,
             "seconds": self._seconds,
             "attitude_error_estimate": None if None in errors else max(errors, default=None),
             "checked_members": list(self._errors),

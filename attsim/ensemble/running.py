@@ -20,6 +20,7 @@ from attsim.ensemble.threads import available_cores, run_on_threads
 from attsim.errors import InputError
 from attsim.scenario import Scenario, load
 from attsim.simulation import warm_up
+from attsim.simulation.python_torque import TorqueFunction
 
 if TYPE_CHECKING:
     from attsim.ensemble.store import ChunkStore
@@ -31,6 +32,7 @@ _FULL_CHUNKS = 16  # in memory at once; with more workers than this, chunks are 
 def simulate_ensemble(
     scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any],
     *,
+    torque: TorqueFunction | None = None,
     workers: int | None = None,
     scheduler: Any = None,
     estimate_error: bool = False,
@@ -38,20 +40,36 @@ def simulate_ensemble(
 ) -> EnsembleResult:
     """Run every member of a scenario's `ensemble`. No file is written.
 
+    torque: a function that adds a body torque to every member, as in `attsim.simulate`.
     workers: threads on this machine; the default is one for each core.
     scheduler: in their place, a Dask scheduler's address, a cluster or a client.
     estimate_error: also check up to three members against a much tighter integration.
     progress: called with the fraction of members that are done.
 
-    A member that fails is recorded in the result, and raises nothing.
+    The result has a row for each member, in SI units: the final attitudes `q` (n, 4) and body rates
+    `w` (n, 3), the drawn `values` by path, and the `metrics`. A member that fails is recorded in
+    it, and raises nothing.
+
+    >>> import attsim
+    >>> spin = {"body": {"inertia": [2, 3, 4]}, "time": {"duration": 10}}
+    >>> sweep = {"initial.rate.2": [0.1, 0.2]}
+    >>> attsim.simulate_ensemble({**spin, "ensemble": {"sweep": sweep}}).w
+    array([[0. , 0. , 0.1],
+           [0. , 0. , 0.2]])
     """
-    return Session(load(scenario), workers, scheduler).run(estimate_error, progress)
+    return Session(load(scenario), workers, scheduler, torque).run(estimate_error, progress)
 
 
 class Session:
     """One sitting at a campaign. Chunks from earlier ones may be added to `tally` first."""
 
-    def __init__(self, scenario: Scenario, workers: int | None, scheduler: Any) -> None:
+    def __init__(
+        self,
+        scenario: Scenario,
+        workers: int | None,
+        scheduler: Any,
+        torque: TorqueFunction | None = None,
+    ) -> None:
         if workers is not None and scheduler is not None:
             raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
         if isinstance(scheduler, str) and not scheduler.strip():
@@ -61,7 +79,7 @@ class Session:
         elif not isinstance(workers, int | np.integer) or not 1 <= workers <= MOST_WORKERS:
             raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}")
         self._scenario, self._workers, self._scheduler = scenario, int(workers), scheduler
-        self.campaign = Campaign.of(scenario)
+        self.campaign = Campaign.of(scenario, torque)
         try:
             self.tally = Tally(self.campaign.spec.size)
         except MemoryError:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import pickle
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
@@ -120,7 +121,10 @@ def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
         return problem
     if not callable(function):
         raise InputError("torque must be a function of (t, q, w) that returns the body torque")
-    added = checked(replace(problem, torques=(*problem.torques, PythonTorque(function, True))))
+    # An ensemble's member has its function already, and must not get it twice.
+    own = tuple(torque for torque in problem.torques if not isinstance(torque, PythonTorque))
+    problem = replace(problem, torques=own)
+    added = checked(replace(problem, torques=(*own, PythonTorque(function, True))))
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
         if _traces_faithfully(function, problem):
@@ -131,6 +135,20 @@ def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
             "only be called back; use auto or dop853"
         )
     return replace(problem, torques=(*problem.torques, PythonTorque(function, False)))
+
+
+def portable(problem: Problem) -> Problem:
+    """If its function cannot be pickled, the problem with one that asks to be given it again."""
+    if not (problem.torques and isinstance(last := problem.torques[-1], PythonTorque)):
+        return problem
+    with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
+        pickle.dumps(last.function)
+        return problem
+    return replace(problem, torques=(*problem.torques[:-1], PythonTorque(_left_behind, True)))
+
+
+def _left_behind(state: State) -> None:
+    raise InputError("the torque function could not be copied with this result; pass it as torque=")
 
 
 def checked(problem: Problem) -> Problem:

@@ -127,3 +127,11 @@ def test_a_workers_own_oserror_is_not_taken_for_a_lost_scheduler(command, monkey
     assert ended.status == 3
     assert "a Dask worker failed" in ended.err
     assert "No space left" in ended.err
+
+
+def test_a_python_torque_reaches_workers_in_other_processes(scenario, assert_same):
+    loaded = scenario({"runs": 20, "vary": {"initial.rate": {"normal": 0.1}}})
+    with local_cluster(n_workers=1, processes=True) as cluster:
+        for torque in (lambda s: -0.4 * s.w, lambda t, q, w: [0, 0, -float(w[2])]):
+            result = attsim.simulate_ensemble(loaded, torque=torque, scheduler=cluster)
+            assert_same(result, attsim.simulate_ensemble(loaded, torque=torque))

@@ -91,3 +91,13 @@ def test_a_campaign_is_told_by_its_tables_numbers_and_not_by_its_place(tabled, t
 def test_a_bad_table_is_refused_with_its_line(tabled, text, keys, words):
     with pytest.raises(attsim.InputError, match=f"^ensemble.(table|runs): .*{words}"):
         tabled(text, **keys)
+
+
+def test_the_stored_sample_draws_what_it_always_did(root):
+    values = attsim.simulate_ensemble(
+        root / "tests/samples/v1-additions/scenarios/own_draws.yaml"
+    ).values
+    np.testing.assert_allclose(values["initial.rate.2"], [np.pi, 2 * np.pi])
+    np.testing.assert_allclose(
+        values["initial.rate.0"], [0.015713369050488153, -0.0026167675560113063]
+    )
