@@ -13,6 +13,8 @@ if TYPE_CHECKING:  # for editors and type checkers
     from attsim import ops as ops, rotations as rotations
     from attsim.analysis.compare.comparison import compare as compare
     from attsim.analysis.drift.study import drift as drift
+    from attsim.analysis.fit.fitting import fit as fit
+    from attsim.analysis.fit.sensitivity import sensitivities as sensitivities
     from attsim.ensemble import simulate_ensemble as simulate_ensemble
     from attsim.errors import InputError as InputError, SimulationError as SimulationError
     from attsim.formats import (
@@ -43,6 +45,8 @@ _HOMES = {
     "write_trajectory": "attsim.formats",
     "compare": "attsim.analysis.compare.comparison",
     "drift": "attsim.analysis.drift.study",
+    "fit": "attsim.analysis.fit.fitting",
+    "sensitivities": "attsim.analysis.fit.sensitivity",
     "simulate_ensemble": "attsim.ensemble",
     "plot_attitude": "attsim.views.plots",
     "plot_euler_angles": "attsim.views.plots",

@@ -16,6 +16,7 @@ from attsim.cli.compare import compare_command
 from attsim.cli.convert import convert_command
 from attsim.cli.drift import ListsCommand, drift_command
 from attsim.cli.ensemble import ensemble_command
+from attsim.cli.fit import fit_command
 from attsim.cli.plot import plot_command
 from attsim.cli.run import run_command
 from attsim.cli.scenarios import new_command, schema_command, validate_command
@@ -31,6 +32,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "ensemble": ensemble_command,
     "compare": compare_command,
     "check": check_command,
+    "fit": fit_command,
     "convert": convert_command,
     "validate": validate_command,
     "schema": schema_command,

@@ -83,7 +83,8 @@ def print_moved(written: Written) -> None:
         if backup.endswith(".bak"):
             note(f"warning: {written.folder / name} was already there; it is kept as {backup}.")
         else:
-            note(f"The drift study's report is now {written.folder / backup}.")
+            whose = "fit" if backup.startswith("fit") else "drift study"
+            note(f"The {whose}'s report is now {written.folder / backup}.")
 
 
 def _headline(summary: Summary) -> str:

@@ -1,7 +1,7 @@
 """Which files of a folder belong to a result, and which to the user.
 
-A run or an ensemble lists its files in `summary.json`, and a drift study in `drift.json`. A result
-replaces or removes only those of its own kind.
+A run or an ensemble lists its files in `summary.json`, a drift study in `drift.json`, and a fit in
+`fit.json`. A result replaces or removes only those of its own kind.
 """
 
 from __future__ import annotations
@@ -15,12 +15,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attsim.errors import InputError
-from attsim.results.folder import DRIFT, SUMMARY, write_json
+from attsim.results.folder import DRIFT, FIT, SUMMARY, write_json
 
 if TYPE_CHECKING:
     from attsim.scenario import Scenario
 
-REPORT, DRIFT_REPORT = "report.html", "drift.html"
+REPORT, DRIFT_REPORT, FIT_REPORT = "report.html", "drift.html", "fit.html"
 
 
 def run_summary(folder: Path) -> dict[str, Any]:
@@ -30,6 +30,10 @@ def run_summary(folder: Path) -> dict[str, Any]:
 
 def drift_summary(folder: Path) -> dict[str, Any]:
     return _listing(folder / DRIFT, "runs")
+
+
+def fit_summary(folder: Path) -> dict[str, Any]:
+    return _listing(folder / FIT, "parameters")
 
 
 def campaign_summary(folder: Path) -> dict[str, Any]:
@@ -50,6 +54,12 @@ def drift_files(folder: Path) -> set[str]:
     if REPORT in names and REPORT in _listed(_listing(folder / SUMMARY, "status")):
         return names - {REPORT} | {DRIFT_REPORT}  # a later run has moved it
     return names
+
+
+def fit_files(folder: Path) -> set[str]:
+    names = _listed(fit_summary(folder))
+    others = _listed(_listing(folder / SUMMARY, "status")) | _listed(drift_summary(folder))
+    return names - {REPORT} | {FIT_REPORT} if REPORT in names & others else names
 
 
 def add_to_run(folder: Path, stage: Path) -> None:
@@ -103,5 +113,7 @@ def _listed(summary: dict[str, Any]) -> set[str]:
 def _new_names(folder: Path, name: str) -> Iterator[str]:
     if name == REPORT and name in drift_files(folder):
         yield DRIFT_REPORT
+    if name == REPORT and name in fit_files(folder):
+        yield FIT_REPORT
     yield f"{name}.bak"
     yield from (f"{name}.{number}.bak" for number in count(2))

@@ -1,8 +1,8 @@
 """An output folder changes all at once, or not at all.
 
 Files are written to a hidden staging folder inside it and then renamed into place. `summary.json`
-(or `drift.json`) is the first to leave and the last to arrive, so a folder that has one holds the
-result that it describes.
+(or `drift.json`, or `fit.json`) is the first to leave and the last to arrive, so a folder that has
+one holds the result that it describes.
 """
 
 from __future__ import annotations
@@ -22,7 +22,7 @@ from typing import Any
 from attsim.errors import InputError
 from attsim.results.signals import uninterrupted
 
-SUMMARY, DRIFT = "summary.json", "drift.json"
+SUMMARY, DRIFT, FIT = "summary.json", "drift.json", "fit.json"
 _STAGING_PREFIX = ".incomplete-"
 _NAME_BYTES = 120
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -90,7 +90,7 @@ def publish(
     """
     files = sorted(
         (path.relative_to(stage) for path in stage.rglob("*") if not path.is_dir()),
-        key=lambda name: (str(name) in (SUMMARY, DRIFT), name),
+        key=lambda name: (str(name) in (SUMMARY, DRIFT, FIT), name),
     )
     for name in files:
         if (folder / name).is_dir():

@@ -1,0 +1,125 @@
+"""`attsim.fit`."""
+
+from __future__ import annotations
+
+import logging
+import os
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from attsim.analysis.fit import wording
+from attsim.analysis.fit.descent import Estimate
+from attsim.analysis.fit.fitted_scenario import Fitted
+from attsim.analysis.fit.mismatch import Mismatch
+from attsim.analysis.fit.parameters import Parameters
+from attsim.analysis.fit.preparation import prepare
+from attsim.analysis.fit.result import Fit
+from attsim.analysis.fit.search import Attempt, Search
+from attsim.analysis.fit.widening import cost_of
+from attsim.scenario import Scenario, load
+from attsim.scenario.ensemble.free_keys import RATE_BIAS
+from attsim.trajectory import Trajectory
+
+log = logging.getLogger("attsim")
+
+
+def fit(
+    scenario: Scenario | str | os.PathLike[str] | Mapping[str, Any],
+    free: Sequence[str] | str | None = None,
+    *,
+    progress: Callable[[float], None] | None = None,
+) -> Fit:
+    """Adjust a scenario's keys until its run matches its `reference`. No file is written.
+
+    free: the dotted paths of the keys, in place of the scenario's `fit.free`.
+    progress: called with the fraction that is done.
+
+    `.parameters[path]` has a `value` and its `std`, in SI units and in the shape in which the
+    scenario wrote the key, and `.scenario` has the values in place. A fit that does not converge
+    raises nothing: it logs a warning, and its `.status` is `failed`.
+
+    >>> import tempfile, attsim
+    >>> top = {"initial": {"rate": [0.3, 0.2, 0.4]}, "time": {"duration": 60}}
+    >>> run = attsim.simulate({**top, "body": {"inertia": [0.5, 0.75, 1]}})
+    >>> with tempfile.TemporaryDirectory() as folder:
+    ...     _ = attsim.write_trajectory(run, f"{folder}/log.csv")
+    ...     guess = {**top, "body": {"inertia": [0.6, 0.7, 1]}, "reference": f"{folder}/log.csv"}
+    ...     found = attsim.fit(guess, free=["body.inertia", "initial.attitude"])
+    >>> found.parameters["body.inertia"]["value"].round(6)
+    array([0.5 , 0.75, 1.  ])
+    """
+    fitter = Fitter(load(scenario), free)
+    fitter.run(progress)
+    result = fitter.result()
+    if result.message:
+        log.warning("%s: %s", result.name, result.message)
+    return result
+
+
+class Fitter:
+    """It has a `result` at any time, so that an interrupted fit keeps its best so far."""
+
+    def __init__(self, scenario: Scenario, free: Sequence[str] | str | None) -> None:
+        self._task = prepare(scenario, [free] if isinstance(free, str) else free)
+        self._search = Search(self._task.guesses)
+        self._is_done = False
+
+    def run(self, progress: Callable[[float], None] | None) -> None:
+        self._search.run(progress or (lambda _: None))
+        self._is_done = True
+
+    def result(self) -> Fit:
+        task, best = self._task, self._search.best
+        mismatch, point = (best.mismatch, best.estimate.point) if best else self._search.latest
+        message: str | None
+        if not self._is_done:
+            status, message = "interrupted", "It was stopped before it had converged."
+        else:
+            message = wording.failure(best) if best else _no_run(mismatch)
+            status = "failed" if message else "ok"
+        good = best if status == "ok" else None
+        attempt = best or _as_it_stands(mismatch, point)
+        parameters = Parameters(mismatch.unknowns, point, good)
+        names, correlation = parameters.correlation()
+        return Fit(
+            name=task.scenario.name,
+            description=task.scenario.description,
+            status=status,  # type: ignore[arg-type]
+            message=message,
+            parameters=parameters.by_path(),
+            correlation=correlation,
+            correlation_names=names,
+            unobservable=wording.unobservable(good) if good else [],
+            inertia_ratios=parameters.inertia_ratios(),
+            warnings=list(wording.warnings(best, bool(good))) if best else [],
+            notes=[*task.notes, *(wording.notes(attempt) if attempt else ())],
+            log=_fitted_rows(mismatch, point, attempt),
+            residuals=attempt.residuals if attempt else {},
+            _fitted=Fitted(task.scenario, mismatch.unknowns.numbers(point), task.time_offset),
+        )
+
+
+def _no_run(mismatch: Mismatch) -> str:
+    cause = mismatch.failure or "no rows of the log are left within the run"
+    return f"The fit did not converge, as its runs fail: {cause.rstrip('.')}."
+
+
+def _as_it_stands(mismatch: Mismatch, point: np.ndarray) -> Attempt | None:
+    """A point that was never fitted to the whole log, measured against it."""
+    rows = mismatch.rows_within(point)
+    slopes = mismatch.slopes(point, rows) if len(rows) > 1 else None
+    if slopes is None:
+        return None
+    cost = cost_of(slopes.residuals, mismatch.log, np.zeros(len(point)))
+    return Attempt(mismatch, Estimate(point, rows, slopes), cost)
+
+
+def _fitted_rows(mismatch: Mismatch, point: np.ndarray, attempt: Attempt | None) -> Trajectory:
+    rows = attempt.estimate.rows if attempt else mismatch.rows_within(point)
+    q, w = (part if part is None else part[rows] for part in (mismatch.log.q, mismatch.log.w))
+    for unknown, place in mismatch.unknowns:
+        if unknown.key.path == RATE_BIAS:
+            w = w - point[place]
+    return Trajectory(mismatch.times(point, rows), q, w)

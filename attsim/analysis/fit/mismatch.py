@@ -1,0 +1,118 @@
+"""How far a trial run is from the log, and how that changes with the unknowns."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from attsim.analysis.fit.measurements import Measurements
+from attsim.analysis.fit.trials import Trials, with_numbers
+from attsim.analysis.fit.unknowns import Unknowns
+from attsim.models import Problem
+from attsim.scenario.ensemble.free_keys import RATE_BIAS, TIME_OFFSET
+
+_TOLERANCE, _FINE_TOLERANCE = 1e-12, 1e-15
+_TOUCHY = 1e4  # a motion that magnifies changes by more than this gets finer runs and differences
+_LEAK = 1e-3
+# A nudge, against its key's size; and the most that it should move the run, against the log's.
+_FORWARD, _CENTRAL = (1e-7, 1e-6), (1e-4, 1e-4)
+_NUMBERS_AT_ONCE = 2**22  # in the rows of the copies that run together
+
+
+def rows_within(times: np.ndarray, duration: float) -> np.ndarray:
+    return np.flatnonzero((times >= -1e-9 * duration) & (times <= duration * (1 + 1e-9)))
+
+
+class Slopes(NamedTuple):
+    """residuals: (rows, columns). jacobian: (unknowns, rows, columns)."""
+
+    residuals: np.ndarray
+    jacobian: np.ndarray
+
+
+class Mismatch:
+    def __init__(self, problem: Problem, unknowns: Unknowns, log: Measurements) -> None:
+        self.problem, self.unknowns, self.log = problem, unknowns, log
+        self.trials = Trials(problem, _TOLERANCE)
+        self.runs = 0
+        self.failure = ""  # why the latest trial that failed did so
+        self._places = {unknown.key.path: place for unknown, place in unknowns}
+        self._directions, self._gains = np.eye(len(unknowns)), np.zeros(len(unknowns))
+
+    @property
+    def keeps_triangle(self) -> bool:
+        return not (self.problem.body and self.problem.body.allow_unphysical)
+
+    def is_possible(self, point: np.ndarray) -> bool:
+        numbers = self.unknowns.numbers(point[None])
+        return not with_numbers(self.problem, numbers).member_faults(1)[0]
+
+    def times(self, point: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
+        """Of the log's rows, in the run."""
+        if TIME_OFFSET not in self._places:
+            return self.log.t[rows]
+        return self.log.t[rows] + point[..., self._places[TIME_OFFSET]]
+
+    def rows_within(self, point: np.ndarray) -> np.ndarray:
+        return rows_within(self.times(point), self.problem.time.duration)
+
+    def residuals(self, points: np.ndarray, rows: np.ndarray) -> np.ndarray:
+        """(points, rows, columns). A point whose run fails has NaN."""
+        together = max(_NUMBERS_AT_ONCE // (8 * len(rows)), 1)
+        if len(points) > together:
+            groups = np.split(points, range(together, len(points), together))
+            return np.concatenate([self.residuals(group, rows) for group in groups])
+        times = np.clip(self.times(points, rows), 0, self.problem.time.duration)
+        self.runs += len(points)
+        runs = self.trials.run(self.unknowns.numbers(points), times)
+        self.failure = next(filter(None, runs.message), self.failure)
+        w = runs.w
+        if RATE_BIAS in self._places:
+            w = w + points[:, None, self._places[RATE_BIAS]]
+        return self.log.residuals(rows, runs.q, w)
+
+    def slopes(self, point: np.ndarray, rows: np.ndarray, central: bool = False) -> Slopes | None:
+        """None if the run at `point` fails."""
+        central = central or self._gains[0] > _TOUCHY
+        longest, effect = _CENTRAL if central else _FORWARD
+        # The square of any nudge leaks into the direction that is magnified most.
+        longest = min(longest, np.sqrt(_LEAK / max(self._gains[0], 1.0)))
+        lengths = effect / np.maximum(self._gains, effect / longest)
+        sizes = self.unknowns.sizes(point)
+        nudges = lengths[:, None] * self._directions * sizes
+        here, changes = self._changes(point, nudges, rows, central)
+        if not np.isfinite(here).all():
+            return None
+        if not np.isfinite(changes).all():  # a key is at its bound, so each goes the way it can
+            nudges = np.diag(lengths.min() * sizes)
+            ahead, behind = (self._changes(point, way * nudges, rows, False)[1] for way in (1, -1))
+            changes = np.nan_to_num(np.where(np.isfinite(ahead), ahead, -behind))
+        jacobian = np.linalg.inv(nudges) @ changes.reshape(len(point), -1)
+        return Slopes(here, jacobian.reshape(changes.shape))
+
+    def aim_nudges(self, point: np.ndarray, jacobian: np.ndarray) -> None:
+        """Have later nudges follow the directions that this Jacobian keeps apart.
+
+        Near a flip, one mixture of the keys moves the run a million times as much as another. A
+        nudge of a single key would be too large for the first, and lose the second in round-off.
+        """
+        some = jacobian[:, :: jacobian.shape[1] // max(40, len(point)) + 1] / self.log.size
+        scaled = some.reshape(len(point), -1) * self.unknowns.sizes(point)[:, None]
+        directions, gains, _ = np.linalg.svd(scaled / np.sqrt(some.shape[1]), full_matrices=False)
+        if len(gains) == len(point):
+            self._directions, self._gains = directions.T, gains
+        if gains[0] > _TOUCHY and self.trials.tolerance > _FINE_TOLERANCE:
+            self.trials = Trials(self.problem, _FINE_TOLERANCE)
+
+    def _changes(
+        self, point: np.ndarray, nudges: np.ndarray, rows: np.ndarray, central: bool
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """The residuals, and their change by each nudge."""
+        steps = [np.zeros((1, len(point))), nudges, *([-nudges] if central else [])]
+        found = self.residuals(point + np.concatenate(steps), rows)
+        changes = found[1:] - found[0]
+        if self.log.q is not None:  # an error of half a turn may flip its sign at any nudge
+            changes[..., -3:][np.abs(changes[..., -3:]) > np.pi] = 0.0
+        ahead, behind = changes[: len(point)], changes[len(point) :]
+        return found[0], (ahead - behind) / 2 if central else ahead

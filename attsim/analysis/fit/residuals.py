@@ -1,0 +1,127 @@
+"""What is left over after a fit, and whether that is only noise."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from attsim.analysis.fit.descent import Cost, Estimate
+from attsim.analysis.fit.deviations import chance_if_white
+from attsim.analysis.fit.measurements import Measurements
+from attsim.analysis.fit.observability import NOISE_PEAK
+
+_OUTLIER_WEIGHT = 0.25
+_NEGLIGIBLE = 1e-6  # of the log's size: the rounding of a computed log, not a fault of the model
+_SURELY, _PERHAPS = 1e-4, 1e-2
+_ABOVE_NOISE = 2.0
+_ANY_ANGLE = 2.3  # rad: the RMS angle between attitudes that have nothing in common
+_LONG_RUN = 6  # outliers in a row
+
+
+@dataclass(frozen=True, eq=False)
+class Residuals:
+    """Of one channel. rms, typical and noise are sizes of the whole vector, in SI units.
+
+    values: (rows, 3), the run less the log. outliers: a mask of the rows that were set aside.
+    rms: over all the rows. typical: the same without the outliers.
+    noise: the part of `typical` that is new in every row.
+    lag_correlation: of each row with the next.
+    longest_run: the first and last row of the longest stretch of outliers, if it is long.
+    """
+
+    values: np.ndarray
+    outliers: np.ndarray
+    rms: float
+    typical: float
+    noise: float
+    signal: float
+    lag_correlation: float
+    chance_if_white: float
+    is_negligible: bool
+    longest_run: tuple[int, int] | None
+
+    @property
+    def is_correlated(self) -> bool:
+        return not self.is_negligible and self.chance_if_white < _SURELY
+
+    @property
+    def may_be_correlated(self) -> bool:
+        """A warning needs certainty, but the deviations should heed a hint."""
+        return self.chance_if_white < _PERHAPS
+
+    @property
+    def is_above_noise(self) -> bool:
+        return not self.is_negligible and self.typical > _ABOVE_NOISE * self.noise
+
+    @property
+    def is_as_large_as_signal(self) -> bool:
+        return not self.is_negligible and self.typical > 0.5 * self.signal
+
+    @property
+    def is_all_of_signal(self) -> bool:
+        """Whether the run accounts for no more of the log than chance would."""
+        gained = self.values.size * (self.signal**2 - self.typical**2)
+        return not self.is_negligible and gained < NOISE_PEAK * self.typical**2
+
+    @property
+    def is_noise(self) -> bool:
+        faults = self.is_correlated, self.is_above_noise, self.is_as_large_as_signal
+        return not any(faults) and self.longest_run is None
+
+    def figures(self) -> dict[str, float | int | bool]:
+        return {
+            "rms": self.rms,
+            "rms_without_outliers": self.typical,
+            "noise": self.noise,
+            "outliers": int(self.outliers.sum()),
+            "lag_correlation": self.lag_correlation,
+            "correlated": self.is_correlated,
+        }
+
+
+def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str, Residuals]:
+    weights = cost.of(estimate.residuals)[1]
+    found = {}
+    for index, name in enumerate(log.channels):
+        columns = slice(3 * index, 3 * index + 3)
+        values, size = estimate.residuals[:, columns], log.size[3 * index]
+        negligible = np.abs(values).max(axis=1) < _NEGLIGIBLE * size
+        outliers = (weights[:, 3 * index] < _OUTLIER_WEIGHT) & ~negligible
+        kept = values[~outliers]
+        typical = _rms(kept)
+        is_negligible = typical < _NEGLIGIBLE * size
+        signal = _ANY_ANGLE
+        if name == "rate" and log.w is not None:
+            signal = _rms(log.w[estimate.rows][~outliers])
+        found[name] = Residuals(
+            values=values,
+            outliers=outliers,
+            rms=_rms(values),
+            typical=typical,
+            noise=min(_noise(kept), typical),
+            signal=signal,
+            lag_correlation=float((kept[1:] * kept[:-1]).sum() / ((kept**2).sum() or 1.0)),
+            chance_if_white=chance_if_white(kept),
+            is_negligible=is_negligible,
+            longest_run=_longest_run(outliers),
+        )
+    return found
+
+
+def _rms(vectors: np.ndarray) -> float:
+    return float(np.sqrt((vectors**2).sum() / max(len(vectors), 1)))
+
+
+def _noise(values: np.ndarray) -> float:
+    return _rms(np.diff(values, 2, axis=0)) / np.sqrt(6)
+
+
+def _longest_run(outliers: np.ndarray) -> tuple[int, int] | None:
+    """None unless it is longer than scattered outliers would give by chance."""
+    edges = np.flatnonzero(np.diff(outliers, prepend=False, append=False))
+    if not len(edges):
+        return None
+    first, end = edges.reshape(-1, 2)[np.argmax(edges[1::2] - edges[::2])]
+    chance = len(outliers) * outliers.mean() ** (end - first)
+    return (int(first), int(end) - 1) if end - first >= _LONG_RUN and chance < 1e-2 else None

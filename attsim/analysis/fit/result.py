@@ -1,0 +1,90 @@
+"""The result of a fit."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, Literal
+
+import numpy as np
+
+from attsim._version import __version__
+from attsim.analysis.fit import tables
+from attsim.analysis.fit.fitted_scenario import Fitted
+from attsim.analysis.fit.residuals import Residuals
+from attsim.scenario import Scenario
+from attsim.text import html_table
+from attsim.trajectory import Trajectory
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Fit:
+    """What `attsim.fit` found, in SI units and radians.
+
+    status: `ok`, `failed` if it did not converge, or `interrupted`. `message` says why.
+    parameters: by path, `value` and `std` in the shape in which the scenario wrote the key.
+        A `std` is NaN where the log does not fix the number.
+    correlation: (n, n), of the numbers that the log fixes. `correlation_names` names them.
+    unobservable: what the log cannot fix, in sentences.
+    inertia_ratios: `value` and `std` of the two smaller principal moments over the largest.
+    warnings: why the result may mislead, such as a model that does not explain the log.
+    log: the rows that were fitted, on the run's clock and less any fitted bias.
+    residuals: for `rate` and `attitude`, the run less the log, and what kind of noise that is.
+    """
+
+    name: str
+    description: str
+    status: Literal["ok", "failed", "interrupted"]
+    message: str | None
+    parameters: dict[str, dict[str, Any]]
+    correlation: np.ndarray
+    correlation_names: list[str]
+    unobservable: list[str]
+    inertia_ratios: dict[str, np.ndarray] | None
+    warnings: list[str]
+    notes: list[str]
+    log: Trajectory
+    residuals: dict[str, Residuals]
+    _fitted: Fitted = field(kw_only=True)
+
+    @cached_property
+    def scenario(self) -> Scenario:
+        """The scenario with the fitted values in it."""
+        return self._fitted.scenario()
+
+    @property
+    def rms_rate_error(self) -> float | None:
+        return self.residuals["rate"].rms if "rate" in self.residuals else None
+
+    @property
+    def rms_attitude_error(self) -> float | None:
+        return self.residuals["attitude"].rms if "attitude" in self.residuals else None
+
+    @property
+    def explains_log(self) -> bool:
+        """Whether the fit converged, and leaves nothing but noise and scattered outliers."""
+        return self.status == "ok" and all(part.is_noise for part in self.residuals.values())
+
+    def to_dict(self) -> dict[str, Any]:
+        """The contents of `fit.json`."""
+        names = (
+            "name status message parameters correlation correlation_names unobservable "
+            "inertia_ratios rms_rate_error rms_attitude_error explains_log warnings notes"
+        )
+        return {
+            "format_version": FORMAT_VERSION,
+            "attsim_version": __version__,
+            **{name: getattr(self, name) for name in names.split()},
+            "rows": len(self.log),
+            "residuals": {channel: part.figures() for channel, part in self.residuals.items()},
+        }
+
+    def __repr__(self) -> str:
+        return f"<Fit {self.name!r}, {self.status}, of {', '.join(self.parameters)}>"
+
+    def _repr_html_(self) -> str:
+        header, rows = tables.values(self)
+        remarks = [[line] for line in tables.verdict(self)[1:]]
+        return html_table(tables.verdict(self)[0], rows, header) + html_table("", remarks)

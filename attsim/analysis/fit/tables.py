@@ -1,0 +1,88 @@
+"""A fit in lines and tables, the same in the terminal, the report and a notebook."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+
+from attsim.analysis.fit.wording import UNITS
+from attsim.text import counted
+
+if TYPE_CHECKING:
+    from attsim.analysis.fit.result import Fit
+
+Table = tuple[list[str], list[list[str]]]  # header, rows
+_OUTCOMES = {"ok": "converged", "failed": "FAILED", "interrupted": "INTERRUPTED"}
+
+
+def verdict(fit: Fit) -> list[str]:
+    errors = [f"{part.rms:.3g} {UNITS[name]} in {name}" for name, part in fit.residuals.items()]
+    over = f" over {counted(len(fit.log), 'row')}, leaving an RMS error of {' and '.join(errors)}"
+    lines = [f"{fit.name}: the fit {_OUTCOMES[fit.status]}{over * bool(errors)}."]
+    if fit.status == "interrupted":
+        lines = [f"{fit.name}: the fit was INTERRUPTED{over * bool(errors)}."]
+    if fit.message:
+        lines.append(f"{fit.message} The values below are its best attempt, and are not a result.")
+    if fit.explains_log:
+        lines.append("The model explains the log: what is left looks like noise.")
+    if ratios := fit.inertia_ratios:
+        both = " : ".join(
+            " +/- ".join(_rounded(*pair))
+            for pair in zip(ratios["value"], ratios["std"], strict=True)
+        )
+        lines.append(f"The principal moments are in the ratio {both} : 1.")
+    return [*lines, *fit.unobservable, *fit.warnings, *fit.notes]
+
+
+def values(fit: Fit) -> Table:
+    rows = []
+    for path, entry in fit.parameters.items():
+        name = f"{path}.{entry['form']}" if "form" in entry else path
+        for label, value, std in _numbers(name, entry["value"], entry["std"]):
+            shown, deviation = _rounded(value, std)
+            unknown = "unknown" if fit.status == "ok" else "-"
+            rows.append([label, shown, deviation or unknown, entry["unit"]])
+    return ["key", "value", "deviation", "unit"], rows
+
+
+def correlations(fit: Fit) -> Table:
+    numbers = [str(number) for number in range(1, len(fit.correlation_names) + 1)]
+    rows = [
+        [f"{number}. {name}", *(f"{entry:+.2f}" for entry in row)]
+        for number, name, row in zip(numbers, fit.correlation_names, fit.correlation, strict=True)
+    ]
+    return ["", *numbers], rows
+
+
+def residuals(fit: Fit) -> Table:
+    rows = [
+        [
+            f"{name} ({UNITS[name]})",
+            *(f"{size:.3g}" for size in (part.rms, part.typical, part.noise)),
+            f"{part.lag_correlation:+.2f}",
+            f"{part.outliers.sum():,}",
+        ]
+        for name, part in fit.residuals.items()
+    ]
+    return ["", "RMS", "without outliers", "noise", "correlation from row to row", "outliers"], rows
+
+
+def _numbers(name: str, value: Any, std: Any) -> Iterator[tuple[str, float, float]]:
+    if isinstance(value, dict):
+        yield from ((f"{name}.{k}", v, std[k]) for k, v in value.items() if not isinstance(v, str))
+        return
+    is_symmetric = np.ndim(value) == 2 and np.array_equal(value, value.T)
+    for index, number in np.ndenumerate(value):
+        if not (is_symmetric and index[0] > index[1]):
+            yield ".".join([name, *map(str, index)]), float(number), float(np.asarray(std)[index])
+
+
+def _rounded(value: float, std: float) -> tuple[str, str]:
+    """The value to the second digit of its deviation, and that deviation."""
+    if math.isnan(std):
+        return f"{value:.6g}", ""
+    digits = math.floor(math.log10(abs(value))) - math.floor(math.log10(std)) if value * std else 8
+    return f"{value:#.{min(max(digits + 2, 1), 12)}g}".replace(".e", "e").rstrip("."), f"{std:.2g}"

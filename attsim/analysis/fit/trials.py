@@ -1,0 +1,46 @@
+"""Running copies of a problem that have other numbers in some keys, all at once."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from dataclasses import replace
+
+import numpy as np
+
+from attsim.ensemble.member_values import Changes
+from attsim.models import Problem, Time
+from attsim.scenario.ensemble.free_keys import FreeKey
+from attsim.simulation import simulate_members
+from attsim.simulation.members import Members
+
+Numbers = Mapping[FreeKey, np.ndarray]  # for each key, (copies, its numbers)
+
+
+def with_numbers(problem: Problem, numbers: Numbers) -> Problem:
+    """The problem with a member for each copy."""
+    changes = Changes(len(next(iter(numbers.values()))))
+    for free, rows in numbers.items():
+        if not free.is_of_reference:
+            changes.put(free.key.field, free.entries, free.signed(rows))
+    return changes.problem(problem)
+
+
+class Trials:
+    """An adaptive method works to `tolerance` at least, since differences magnify its errors."""
+
+    def __init__(self, problem: Problem, tolerance: float) -> None:
+        integrator = problem.resolved_integrator
+        if integrator.tolerance is not None:
+            integrator = replace(integrator, tolerance=min(integrator.tolerance, tolerance))
+        # A flat plate's nudged copies lie on both sides of the triangle inequality.
+        body = problem.body and replace(problem.body, allow_unphysical=True)
+        self._problem = replace(problem, integrator=integrator, body=body, events=())
+        self.tolerance = tolerance
+
+    def run(self, numbers: Numbers, times: np.ndarray) -> Members:
+        """times: (rows,), or (copies, rows). A copy that fails has NaN in its rows."""
+        count = len(next(iter(numbers.values())))
+        end = times.max() or self._problem.time.duration
+        problem = with_numbers(replace(self._problem, time=Time(end)), numbers)
+        with np.errstate(all="ignore"):
+            return simulate_members(problem, count, times=times)
