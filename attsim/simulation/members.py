@@ -44,22 +44,28 @@ def warm_up(problem: Problem) -> None:
 
 
 def simulate_members(
-    problem: Problem, count: int, samples: int = 101, *, times: np.ndarray | None = None
+    problem: Problem,
+    count: int,
+    samples: int = 101,
+    *,
+    times: np.ndarray | None = None,
+    states_only: bool = False,
 ) -> Members:
     """`problem` carries the member axis. No member's result depends on the others.
 
     Rows are evenly spaced over each member's duration, or at rising `times`, (n,) or (count, n).
+    `states_only` leaves out the pointing error and all metrics but `steps`, and sets up faster.
     """
     durations = np.broadcast_to(problem.time.duration, count)[:, None]
     t = durations * np.linspace(0, 1, samples) if times is None else np.minimum(times, durations)
     faults = problem.member_faults(count)
     possible = np.flatnonzero(faults == "")
     if len(possible) == count:
-        return _simulate(problem, t)
+        return _simulate(problem, t, states_only)
     nothing = np.full((*t.shape, 4), np.nan)
     members = Members(np.full(count, "failed"), faults, t, nothing, nothing[..., 1:].copy())
     if len(possible):
-        ran = _simulate(select_members(problem, possible), t[possible])
+        ran = _simulate(select_members(problem, possible), t[possible], states_only)
         members.pointing_error = None if ran.pointing_error is None else np.full(t.shape, np.nan)
         for name in ("status", "message", "q", "w", "pointing_error"):
             if getattr(ran, name) is not None:
@@ -74,18 +80,18 @@ def _batch(setup: Setup, count: int) -> Batch:
     return Batch(setup.blueprint_of(list(setup.craft.columns.keys() & {"pointing_error"}), count))
 
 
-def _simulate(problem: Problem, t: np.ndarray) -> Members:
+def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     count, samples = t.shape
     with np.errstate(all="ignore"):
         setup = Setup(replace(problem, member_count=count))
-        batch = _batch(setup, count)
+        batch = Batch(setup.bare_blueprint_of(count)) if states_only else _batch(setup, count)
     # A row more than the samples, for the state at a stopping event.
     times = np.column_stack([t, np.full(count, np.inf)])
     q, w = np.empty((count, samples + 1, 4)), np.empty((count, samples + 1, 3))
     logged = np.empty((count, len(batch.blueprint.outputs.columns), samples + 1))
     batch.point({"rows.times": times, "rows.q": q, "rows.w": w, "rows.columns": logged})
     sizes = {"rows.count": samples + 1, "rows.column_count": logged.shape[1]}
-    batch.table.update({**sizes, "measures.are_taken": 1})
+    batch.table.update({**sizes, "measures.are_taken": not states_only})
     message = np.full(count, "", dtype=object)
     (_integrate if setup.settings.method.module else _evaluate)(setup, batch, times, message)
 
@@ -97,6 +103,9 @@ def _simulate(problem: Problem, t: np.ndarray) -> Members:
             rows[short] = np.where(is_lost[..., None], np.nan, rows[short[:, None], last])
     status = np.where(message == "", "ok", "failed")
     members = Members(status, message, t, q[:, :samples], w[:, :samples])
+    if states_only:
+        members.metrics = {"steps": batch.table.each("progress.steps").astype(float)}
+        return members
     members.pointing_error = logged[:, 0, :samples] if logged.shape[1] else None
     for columns in setup.craft.row_columns:
         reached = np.minimum(t, batch.table.each("clock.t")[:, None])

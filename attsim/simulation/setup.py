@@ -93,9 +93,13 @@ class Setup:
 
     @cached_property
     def bare_blueprint(self) -> Blueprint:
+        return self.bare_blueprint_of()
+
+    def bare_blueprint_of(self, count: int = 0) -> Blueprint:
         """For attitude and rate alone."""
         with machine_code.lock:
-            return Blueprint(self.equations, self.settings, self.problem.start, Outputs())
+            start = self.problem.start
+            return Blueprint(self.equations, self.settings, start, Outputs(), count or 1, count > 0)
 
 
 def setup_of(problem: Problem) -> Setup:

@@ -4,6 +4,10 @@ import numpy as np
 import pytest
 from scipy.signal import lfilter
 
+import attsim
+from attsim.analysis.fit.trials import Trials
+from attsim.scenario.ensemble.fit_section import free_keys
+
 
 @pytest.mark.parametrize("memory", [0, 0.9], ids=["white", "correlated"])
 def test_the_deviations_are_the_size_of_the_errors(fitted, motion, random, memory):
@@ -101,3 +105,22 @@ def test_a_log_of_nothing_but_noise_is_no_fit(fitted, tumble, caplog):
     assert fit.status == "failed"
     assert np.isnan(fit.parameters["initial.rate"]["std"]).all()
     assert "did not converge" in caplog.text
+
+
+def test_a_wild_trial_fails_soon():
+    damped = {"type": "damping", "coefficient": 0.1}
+    scenario = attsim.load(
+        {"body": {"inertia": [2, 3, 4]}, "torques": [damped], "time": {"duration": 100}}
+    )
+    (key,) = free_keys(scenario, ["initial.rate"])
+    trials, times = Trials(scenario.problem, 1e-12), np.array([0.0, 100])
+    assert not trials.run({key: np.array([[0.1, 0.2, 0.3]])}, times).message[0]
+    assert "steps" in trials.run({key: np.array([[1e4, 2e4, 3e4]])}, times).message[0]
+
+
+def test_progress_rises_to_the_end(logged, tumble):
+    shares = []
+    attsim.fit(logged(tumble), ["body.inertia"], progress=shares.append)
+    assert len(shares) > 5
+    assert shares == sorted(shares)
+    assert shares[-1] == 1

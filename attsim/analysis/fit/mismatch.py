@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -35,8 +36,8 @@ class Mismatch:
     def __init__(self, problem: Problem, unknowns: Unknowns, log: Measurements) -> None:
         self.problem, self.unknowns, self.log = problem, unknowns, log
         self.trials = Trials(problem, _TOLERANCE)
-        self.runs = 0
         self.failure = ""  # why the latest trial that failed did so
+        self.after_runs: Callable[[], None] = lambda: None
         self._places = {unknown.key.path: place for unknown, place in unknowns}
         self._directions, self._gains = np.eye(len(unknowns)), np.zeros(len(unknowns))
 
@@ -64,9 +65,9 @@ class Mismatch:
             groups = np.split(points, range(together, len(points), together))
             return np.concatenate([self.residuals(group, rows) for group in groups])
         times = np.clip(self.times(points, rows), 0, self.problem.time.duration)
-        self.runs += len(points)
         runs = self.trials.run(self.unknowns.numbers(points), times)
         self.failure = next(filter(None, runs.message), self.failure)
+        self.after_runs()
         w = runs.w
         if RATE_BIAS in self._places:
             w = w + points[:, None, self._places[RATE_BIAS]]

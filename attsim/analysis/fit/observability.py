@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attsim.analysis.fit.descent import Cost, Estimate
+from attsim.analysis.fit.cost import Cost
+from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.mismatch import Mismatch
 
 _FAINTEST = 1e-6  # of the log's size: an effect below this is lost in the differences' own error

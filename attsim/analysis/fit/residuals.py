@@ -6,7 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attsim.analysis.fit.descent import Cost, Estimate
+from attsim.analysis.fit.cost import Cost
+from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.deviations import chance_if_white
 from attsim.analysis.fit.measurements import Measurements
 from attsim.analysis.fit.observability import NOISE_PEAK

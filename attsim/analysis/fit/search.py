@@ -5,12 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from itertools import cycle
+from itertools import count, cycle
 
 import numpy as np
 
 from attsim.analysis.fit.bounds import Variables
-from attsim.analysis.fit.descent import Cost, Estimate
+from attsim.analysis.fit.cost import Cost
+from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.mismatch import Mismatch
 from attsim.analysis.fit.observability import (
     Blind,
@@ -24,6 +25,7 @@ from attsim.analysis.fit.widening import BOLD, CAUTIOUS, Pace, follows, polish, 
 _HOLD = 1e4  # the pull on a held unknown, against that of a rough guess
 _SLACK = 1e-3  # and on the others, at the end
 _OTHER_GUESSES = 6
+_USUAL_CALLS = 30
 _ALIKE = 1.02  # the ratio of two misfits
 _MUCH_WORSE = 100.0  # in chi-square
 
@@ -67,10 +69,16 @@ class Search:
         self._guesses = guesses
         self.latest = guesses[0], np.zeros(len(guesses[0].unknowns))
         self.best: Attempt | None = None
-        self._done = 0.0
 
     def run(self, progress: Callable[[float], None]) -> None:
-        self._progress = progress
+        calls = count(1)
+
+        def report() -> None:
+            # Nobody knows how many runs it will take, so the bar slows as it fills.
+            progress(1 - _USUAL_CALLS / (_USUAL_CALLS + next(calls)))
+
+        for mismatch in self._guesses:
+            mismatch.after_runs = report
         attempts: list[Attempt] = []
         for mismatch, point, pace in self._starts():
             if attempt := self._attempt(mismatch, point, pace, _pull(mismatch, point, 1.0)):
@@ -83,7 +91,7 @@ class Search:
             if _is_much_worse(self.best.estimate, held.estimate, held.cost):
                 held = self._holding_the_unseen(held)  # it was judged at a false minimum
             self.best = held
-        self._progress(1.0)
+        progress(1.0)
 
     def _starts(self) -> Iterator[tuple[Mismatch, np.ndarray, Pace]]:
         first, last = self._guesses[0], self._guesses[-1]
@@ -101,12 +109,9 @@ class Search:
     def _attempt(
         self, mismatch: Mismatch, point: np.ndarray, pace: Pace, pull: np.ndarray
     ) -> Attempt | None:
-        # Nobody knows how many attempts there will be, so each gets half of the bar that is left.
-        began, estimate = self._done, None
-        self._done = (began + 1) / 2
-        for share, estimate in widen(mismatch, point, pace, pull):
+        estimate = None
+        for estimate in widen(mismatch, point, pace, pull):
             self.latest = mismatch, estimate.point
-            self._progress(began + share * (self._done - began))
         if estimate is None:
             return None
         polished, cost = polish(mismatch, estimate, pull)

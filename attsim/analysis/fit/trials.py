@@ -8,12 +8,13 @@ from dataclasses import replace
 import numpy as np
 
 from attsim.ensemble.member_values import Changes
-from attsim.models import Problem, Time
+from attsim.models import Integrator, Problem, Time
 from attsim.scenario.ensemble.free_keys import FreeKey
 from attsim.simulation import simulate_members
 from attsim.simulation.members import Members
 
 Numbers = Mapping[FreeKey, np.ndarray]  # for each key, (copies, its numbers)
+_LEAST_BUDGET, _MOST_EFFORT = 200_000, 300  # steps; and against the first run's
 
 
 def with_numbers(problem: Problem, numbers: Numbers) -> Problem:
@@ -36,11 +37,25 @@ class Trials:
         body = problem.body and replace(problem.body, allow_unphysical=True)
         self._problem = replace(problem, integrator=integrator, body=body, events=())
         self.tolerance = tolerance
+        self._steps_per_second: float | None = None  # of the first copy that ran
 
     def run(self, numbers: Numbers, times: np.ndarray) -> Members:
         """times: (rows,), or (copies, rows). A copy that fails has NaN in its rows."""
         count = len(next(iter(numbers.values())))
         end = times.max() or self._problem.time.duration
-        problem = with_numbers(replace(self._problem, time=Time(end)), numbers)
+        problem = replace(self._problem, time=Time(end), integrator=self._budgeted(end))
         with np.errstate(all="ignore"):
-            return simulate_members(problem, count, times=times)
+            runs = simulate_members(
+                with_numbers(problem, numbers), count, times=times, states_only=True
+            )
+        if self._steps_per_second is None and not runs.message[0]:
+            self._steps_per_second = runs.metrics["steps"][0] / end
+        return runs
+
+    def _budgeted(self, duration: float) -> Integrator:
+        """A wild trial, such as one with an unstable gain, must fail soon and not take minutes."""
+        integrator = self._problem.integrator
+        if self._steps_per_second is None or integrator.max_steps is None:
+            return integrator
+        budget = _LEAST_BUDGET + int(_MOST_EFFORT * self._steps_per_second * duration)
+        return replace(integrator, max_steps=min(integrator.max_steps, budget))

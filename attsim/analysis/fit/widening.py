@@ -12,7 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.ndimage import median_filter
 
-from attsim.analysis.fit.descent import Cost, Estimate, descend, forgiving, rejecting
+from attsim.analysis.fit.cost import Cost, forgiving, rejecting
+from attsim.analysis.fit.descent import Estimate, descend
 from attsim.analysis.fit.measurements import Measurements, robust_deviation, white_noise
 from attsim.analysis.fit.mismatch import Mismatch, Slopes
 
@@ -38,8 +39,8 @@ BOLD, CAUTIOUS = Pace(2.0, (1.5, 50)), Pace(0.6, (1.15, 1.7))
 
 def widen(
     mismatch: Mismatch, point: np.ndarray, pace: Pace, pull: np.ndarray
-) -> Iterator[tuple[float, Estimate]]:
-    """Each span's share of the log, and its fit. It ends early if a run fails or loses the log."""
+) -> Iterator[Estimate]:
+    """Each span's fit. It ends early if a run fails or loses the log."""
     log, count = mismatch.log, 0
     noise = np.maximum(log.noise, 1e-2 * log.swing)
     while max(count, 1) < len(within := mismatch.rows_within(point)):
@@ -56,7 +57,7 @@ def widen(
         point, noise = fitted.point, robust_deviation(fitted.residuals)
         noise = np.maximum(noise, np.minimum(log.noise, 3 * noise))
         count = max(int(span.rows[-1] - within[0]) + 1, least)
-        yield min(count / len(within), 1.0), fitted
+        yield fitted
         if count > max(len(within) // 4, 6 * _FEWEST_ROWS) and not follows(log, fitted.residuals):
             return
 
