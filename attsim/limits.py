@@ -5,7 +5,9 @@ SCENARIO_DEPTH = 40
 SCENARIO_NODES = 500_000  # counted after aliases are expanded
 
 EXPRESSION_CHARACTERS = 4000
-EXPRESSION_NODES = 1000
+EXPRESSION_NODES = 1000  # counted after `define` is expanded
+VECTOR_LENGTH = 100
+FORMULA_OPERATIONS = 50_000  # of all formulas together, a vector's counted by its components
 
 SYSTEM_STATES = 200
 SYSTEM_OPERATIONS = 30_000

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, TypeVar
 
 import numpy as np
@@ -13,6 +13,7 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
+from attsim.models.formulas.scope import COMPONENTS, Scope, constants
 
 Shared = TypeVar("Shared")
 RowColumns = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
@@ -43,6 +44,7 @@ class Craft:
     t, q, w: time, attitude and body rate. `system` makes states, held values and updates.
     inertia: the body's tensor.
     names: what formulas can see. Each is a function, so that only those in use cost anything.
+    scope: evaluates formulas with those names.
     command: the torque that controllers ask for. An actuator that gives it sets `is_actuated`.
     row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
     followed: quantities of one to three numbers whose peaks over every step are wanted.
@@ -59,9 +61,11 @@ class Craft:
             "t": lambda: self.t,
             "q": lambda: self.q,
             "w": lambda: self.w,
-            **{f"q{axis}": lambda at=at: self.q[at] for at, axis in enumerate("wxyz")},
-            **{f"w{axis}": lambda at=at: self.w[at] for at, axis in enumerate("xyz")},
+            **constants(problem.parameters),
         }
+        self.scope = Scope(self.names, problem.define)
+        for name in (*COMPONENTS, *problem.define):
+            self.names[name] = partial(self.scope.__getitem__, name)
         self.command: Vector | None = None
         self.is_actuated = False
 
@@ -74,6 +78,7 @@ class Craft:
         self.unconserved: set[str] = set()
 
         self.columns: dict[str, Scalar] = {}
+        self.doubled_columns: set[str] = set()
         self.row_columns: list[RowColumns] = []
         self.column_groups: list[dict[str, Any]] = []
         self.results: dict[str, Result] = {}
@@ -91,6 +96,7 @@ class Craft:
             model.declare(self)
         for model in models:
             model.contribute(self)
+        self._log_requested()
         system = self.system
         system.has_users_formula = any(model.is_users_formula for model in models)
         if self.torques or self.stored_momenta:
@@ -98,6 +104,15 @@ class Craft:
             total = total if system.is_aligned else total @ vectors.matrix(system.axes)
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
         return self
+
+    def _log_requested(self) -> None:
+        """The names in `output.columns` that are no columns yet."""
+        for name in self.problem.logged:
+            if name in self.names and name != "t" and name not in COMPONENTS:
+                value = self.scope[name]
+                is_logged = columns_named(name, value).keys() <= self.columns.keys()
+                if not is_logged or name in self.problem.define or name in self.problem.parameters:
+                    self.log_named(name, value)
 
     @cached_property
     def inertia(self) -> np.ndarray:
@@ -151,12 +166,17 @@ class Craft:
 
     def log(self, columns: Mapping[str, Any], title: str = "", unit: str = "") -> None:
         """Adds columns to the trajectory. Those of one `title` get a plot together."""
+        self.doubled_columns |= self.columns.keys() & columns.keys()
         self.columns.update({name: scalar(value) for name, value in columns.items()})
         group = next((group for group in self.column_groups if group["title"] == title), None)
         if title and group is None:
             self.column_groups.append({"title": title, "unit": unit, "columns": list(columns)})
         elif title and group:
             group["columns"] += list(columns)
+
+    def log_named(self, name: str, value: Scalar | Vector) -> None:
+        """Logs a value of formulas, with a plot of its own."""
+        self.log(columns_named(name, value), title=name)
 
     def report(
         self, name: str, value: Any, section: str = "control", is_metric: bool = False
@@ -167,3 +187,10 @@ class Craft:
 
 def named(prefix: str, values: Sequence[Any] | Vector, suffixes: str = "xyz") -> dict[str, Any]:
     return {prefix + suffix: value for suffix, value in zip(suffixes, values, strict=True)}
+
+
+def columns_named(name: str, value: Scalar | Vector) -> dict[str, Scalar]:
+    if isinstance(value, Scalar):
+        return {name: value}
+    suffixes = "xyz" if len(value) == 3 else range(len(value))
+    return {f"{name}_{suffix}": each for suffix, each in zip(suffixes, value, strict=True)}

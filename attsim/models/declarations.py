@@ -9,7 +9,6 @@ the JSON Schema and the resolved scenario. A number also gets a dotted path for 
 and fits, and its sign is checked for every member of an ensemble.
 """
 
-from collections.abc import Sequence
 from dataclasses import MISSING, dataclass, field
 from typing import Any, Literal
 
@@ -117,14 +116,20 @@ class Text(Kind):
 
 
 class Formula(Kind):
-    """An expression in `names`, held as checked text that gives SI. `unit` is as for `Quantity`."""
+    """An expression, held as text that gives SI. `unit` is as for `Quantity`.
 
-    def __init__(self, names: Sequence[str], unit: str | None = None) -> None:
-        self.names, self.unit = tuple(names), unit
+    Its reader checks the syntax. The model's `formulas` has its names and shape checked.
+    """
+
+    def __init__(self, unit: str | None = None) -> None:
+        self.unit = unit
 
 
 class Formulas(Formula):
-    """Three expressions, held as a tuple."""
+    """A list of `length` expressions (None for any), held as a tuple; or a single one."""
+
+    def __init__(self, unit: str | None = None, length: int | None = 3) -> None:
+        self.unit, self.length = unit, length
 
 
 class Nested(Kind):

@@ -2,18 +2,15 @@
 
 from __future__ import annotations
 
+import ast
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from attsim.models import expression
 from attsim.models.craft import Craft
-from attsim.models.declarations import (
-    Choice,
-    Custom,
-    Flag,
-    Text,
-    key,
-)
-from attsim.models.model import Model
+from attsim.models.declarations import Choice, Custom, Formula, Text, key
+from attsim.models.formulas import syntax
+from attsim.models.model import Checks, Model, Use
 
 _DIRECTIONS = {"any": 0, "rising": 1, "falling": -1}
 
@@ -28,18 +25,15 @@ class Event(Model):
     name: str = key(
         Text(), "Its name in the summary. Default: the expression.", default="", kw_only=True
     )
-    when: str = key(
-        Custom("events.Crossing"),
-        "An expression in t, qw, qx, qy, qz, wx, wy, wz and pi that is zero at the event.",
-    )
+    when: str = key(Formula(), "An expression that is zero at the event.")
     direction: str = key(
         Choice("any", "rising", "falling"),
         "Which crossings of zero count. Default any.",
         default="any",
     )
-    stop: bool = key(
-        Flag(),
-        "True ends the run at the event. Default false.",
+    stop: int = key(
+        Custom("events.Stop"),
+        "True ends the run at the event, and a number at that occurrence of it. Default false.",
         default=False,
         aliases=("terminal",),
     )
@@ -47,6 +41,24 @@ class Event(Model):
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.when)
 
+    def formulas(self, problem: Any) -> Iterator[Use]:
+        yield Use("when", self.when)
+
+    def checks(self, problem: Any) -> Checks:
+        """What is 0 or 1 would never cross zero."""
+        whole, define = syntax.parse(self.when).steps[-1][0], dict(problem.define)
+        while isinstance(whole, ast.Name) and isinstance(text := define.pop(whole.id, None), str):
+            whole = syntax.parse(text).steps[-1][0]
+        never = "an event is where an expression crosses zero, which {} never does; write {}"
+        if isinstance(whole, ast.Compare):
+            difference = syntax.quoted(ast.BinOp(whole.left, ast.Sub(), whole.comparators[0]))
+            direction = "rising" if isinstance(whole.ops[0], ast.Gt | ast.GtE) else "falling"
+            advice = f"{difference}, with `direction: {direction}`"
+            yield "when", True, never.format("a comparison", advice)
+        elif isinstance(getattr(whole, "op", None), ast.And | ast.Or | ast.Not):
+            advice = "min(a, b) for `a > 0 and b > 0`, or max(a, b) for `or`"
+            yield "when", True, never.format("a condition", advice)
+
     def contribute(self, craft: Craft) -> None:
-        value = expression.parse(self.when, craft.names)
+        value = craft.scope.value(self.when)
         craft.system.event(value, _DIRECTIONS[self.direction], int(self.stop))

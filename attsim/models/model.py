@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cache
-from typing import Any, ClassVar, TypeVar, cast
+from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 from attsim.models.declarations import Custom, Declaration, Kind, Several
 
@@ -15,6 +15,18 @@ Route = tuple[str | int, ...]  # attributes, indices and users' names, from a mo
 # takes the member. Use `of_member` there to quote a value.
 Checks = Iterable[tuple[str, Any, str | Callable[[Any], str]]]
 _MAY_HOLD_SEVERAL = (Several, Custom)
+
+
+class Use(NamedTuple):
+    """A formula, or a list of them, and the length of the vector that it must give.
+
+    length: None for a number. is_of_time: it may depend on the time and `parameters` alone.
+    """
+
+    key: str
+    written: Any
+    length: int | None = None
+    is_of_time: bool = False
 
 
 class Model:
@@ -61,6 +73,14 @@ class Model:
         It runs at load and for every member of an ensemble, so any number may have a member axis.
         A section in `NEEDS` may be missing.
         """
+        return ()
+
+    def formulas(self, problem: Any) -> Iterable[Use]:
+        """Its formulas, to be checked at load. `craft.scope` evaluates them, in `contribute`."""
+        return ()
+
+    def own_names(self) -> Iterable[tuple[str, str, int | None]]:
+        """(key, name, length) of what the user names in it, which it logs and lets formulas see."""
         return ()
 
     def notes(self) -> Iterable[str]:

@@ -13,6 +13,7 @@ from attsim.models.body.moments import principal_axes
 from attsim.models.integrator import Integrator
 from attsim.models.member_axis import array
 from attsim.models.model import Model, models_in
+from attsim.models.motion.formulas_of_time import with_names
 from attsim.models.motion.motion import Prescribed
 from attsim.models.registry import Sections
 from attsim.models.rules import Rules
@@ -24,10 +25,18 @@ class Problem(Sections):
 
     opinion: above zero in the runs that estimate another's error. Each rounds its inputs anew.
     member_count: the length of the member axis, where numbers have one.
+    logged: `output.columns`, since some are made of the equations.
     """
 
     opinion: int = 0
     member_count: int = 1
+    logged: tuple[str, ...] = ()
+
+    def __post_init__(self) -> None:
+        if self.parameters or self.define:
+            for section in ("motion", "control"):
+                named = with_names(getattr(self, section), self.parameters, self.define)
+                object.__setattr__(self, section, named)
 
     def models(self, *, nested: bool = False) -> Iterator[tuple[str, Model]]:
         """The sections' models in the registry's order, with dotted keys such as `torques.0`.

@@ -14,12 +14,24 @@ from attsim.models.body.inertia import Body
 from attsim.models.body.initial import Initial
 from attsim.models.control.bdot import Bdot
 from attsim.models.control.pd import Pd
-from attsim.models.declarations import Custom, ListOf, Nested, OneOf, key
+from attsim.models.declarations import (
+    Custom,
+    Formulas,
+    ListOf,
+    Named,
+    Nested,
+    Number,
+    OneOf,
+    PerAxis,
+    key,
+)
 from attsim.models.environment.dipole_field import DipoleField
 from attsim.models.environment.orbit_elements import OrbitElements
 from attsim.models.environment.orbit_state import OrbitState
 from attsim.models.environment.uniform_field import UniformField
 from attsim.models.events import Event
+from attsim.models.formulas.states import NUMBER_OR_VECTOR, State
+from attsim.models.formulas.syntax import Written
 from attsim.models.integrator import Integrator
 from attsim.models.model import Model
 from attsim.models.motion.analytic_rates import AnalyticRates
@@ -65,6 +77,15 @@ class Sections(Model):
     )
     initial: Initial = key(
         Nested(Initial), "The state at t = 0. Default: the identity, at rest.", default=Initial()
+    )
+    parameters: dict[str, Number | PerAxis] = key(
+        Named(NUMBER_OR_VECTOR), "Numbers and vectors of your own, for formulas.", default={}
+    )
+    define: dict[str, Written] = key(
+        Named(Formulas(length=None)), "Formulas by name, in any order, for others.", default={}
+    )
+    states: dict[str, State] = key(
+        Named(State), "States of your own, each with its first value and derivative.", default={}
     )
     torques: tuple[Torque, ...] = key(
         ListOf(TORQUES), "The torques on the body. They add up.", default=()

@@ -10,6 +10,7 @@ import numpy as np
 
 from attsim import limits
 from attsim.models.declarations import Direction, PerAxis, Quantity, Several, Times
+from attsim.models.formulas.checking import FormulaCheck
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model, declarations, dotted, entries, held
 from attsim.models.motion.motion import Prescribed
@@ -28,6 +29,7 @@ class Rules:
             tuple[str, Quantity, Any]
         ] = []  # those that may break their kind's rule
         self._dynamics: dict[str, None] = {}  # the sections that change the motion
+        self.unknown_names_at: set[str] = set()
         self._collect(problem, "")
 
     def _collect(self, model: Model, path: str) -> None:
@@ -43,7 +45,9 @@ class Rules:
                 self._numbers.append((dotted(path, *route), kind, value))
 
     def conflicts(self) -> list[tuple[str, str]]:
-        found = [*self._missing(), *self._ignored()]
+        formulas = FormulaCheck(self._problem, self.models)
+        found = [*self._missing(), *self._ignored(), *formulas.conflicts()]
+        self.unknown_names_at = formulas.unknown_at
         with np.errstate(all="ignore"):
             found += [(key, _said(text, ())) for key, _, text in self._failed_checks()]
         return found or [*self._method_conflicts(), *self._size_conflicts()]

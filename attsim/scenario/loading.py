@@ -10,9 +10,11 @@ import numpy as np
 
 from attsim import models
 from attsim.errors import InputError
+from attsim.models.formulas.vocabulary import NAMING_SECTIONS
 from attsim.models.model import declarations
 from attsim.models.rules import Rules
 from attsim.scenario.overrides import Overrides, apply_overrides
+from attsim.scenario.own_columns import column_conflicts
 from attsim.scenario.reading.document import Document, mapping_document, read_document
 from attsim.scenario.reading.faults import MOST_FAULTS, Fault, Faults, Key, nearest, shown
 from attsim.scenario.reading.section import Context
@@ -21,6 +23,7 @@ from attsim.scenario.sections.root import Root
 
 # A conflict in one of these may only follow from a fault in `motion`, and is then left unsaid.
 _DEPENDS_ON_MOTION = {"body", "initial", "integrator", "time"}
+_GIVE_NAMES = {"parameters", "define", "states", *NAMING_SECTIONS}
 
 
 def load(
@@ -82,6 +85,10 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             for key, message in conflicts
             if not _follows_from(key, failed, rules)
         ]
+        if not faults:
+            faults += [
+                Fault(document.key(key), why) for key, why in column_conflicts(problem, rules)
+            ]
         ensemble = None
         fit: tuple[Any, ...] = ()
         if root.ensemble is not None and not faults:
@@ -138,6 +145,8 @@ def _follows_from(key: str, failed: set[str], rules: Rules) -> bool:
     section = key.partition(".")[0]
     if section in failed or ("motion" in failed and section in _DEPENDS_ON_MOTION):
         return True
+    if key in rules.unknown_names_at and failed & _GIVE_NAMES:
+        return True
     return any(blamed == key and needed in failed for blamed, needed in rules.needs())
 
 
@@ -152,7 +161,9 @@ def _problem(root: Root, context: Context) -> tuple[models.Problem, list[tuple[s
     given = root.given("time")
     sections = {name: given[name] for name in declarations(models.Problem) if name in given}
     time = _time(root, context)
-    problem = models.Problem(time=time or models.Time(duration=1.0), **sections)
+    problem = models.Problem(
+        time=time or models.Time(duration=1.0), logged=root.output or (), **sections
+    )
     missing = [] if time else [("time.duration", "is missing. It is the length of the run, in s")]
     return problem, missing
 

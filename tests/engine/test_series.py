@@ -7,7 +7,7 @@ import pytest
 from scipy import special
 from scipy.integrate import quad
 
-from attsim.models.expression import FUNCTIONS
+from attsim.models.formulas.functions import OF_NUMBERS as FUNCTIONS
 
 IN_NUMPY = {
     **vars(np),

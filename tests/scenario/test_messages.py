@@ -69,7 +69,7 @@ def test_all_errors_come_at_once_in_the_order_of_the_file(file_refusal):
         ({"integrator": "rk4"}, "integrator.step: rk4 needs a step"),
         ({"integrator": {"max_steps": 1.5}}, "whole number"),
         ({"events": [{"when": "open(t)"}]}, "events.0.when: unknown function 'open'"),
-        ({"events": [{"when": "wx", "stop": 1}]}, "true or false"),
+        ({"events": [{"when": "wx", "stop": 1.5}]}, "true or false"),
         ({"motion": {"type": "axis", "axis": [0, 0, 1], "angle": "wx"}}, "unknown name 'wx'"),
         ({"wheels": [{"axis": [0, 0, 0]}]}, "wheels.0.axis: has zero length"),
     ],

@@ -20,9 +20,9 @@ _AT_REST = np.array([1.0, 0.0, 0.0, 0.0]), np.zeros(3)
 class Evaluator:
     """Held values and further states keep their initial values. Schedules are followed."""
 
-    def __init__(self, system: System, values: Sequence[Scalar]) -> None:
+    def __init__(self, system: System, values: Sequence[Scalar], members: int = 1) -> None:
         settings = Settings(METHODS["exact"])
-        self._blueprint = Blueprint(Equations(system), settings, _AT_REST, Outputs(values))
+        self._blueprint = Blueprint(Equations(system), settings, _AT_REST, Outputs(values), members)
 
     def __call__(
         self, t: np.ndarray, q: np.ndarray = _AT_REST[0], w: np.ndarray = _AT_REST[1]
@@ -33,18 +33,35 @@ class Evaluator:
         batch.log_given(q, w, len(t))
         return rows.first(len(t)).logged
 
+    def of_members(self, t: np.ndarray) -> np.ndarray:
+        """(members, values, n), for times (n,) or (members, n), at rest."""
+        batch = Batch(self._blueprint)
+        t = np.array(np.broadcast_to(t, (batch.count, t.shape[-1])), float, order="C")
+        found = np.empty((batch.count, len(self._blueprint.outputs.columns), t.shape[1]))
+        q, w = np.empty((*t.shape, 4)), np.empty((*t.shape, 3))
+        batch.point({"rows.times": t, "rows.q": q, "rows.w": w, "rows.columns": found})
+        sizes = {"rows.count": t.shape[1], "rows.column_count": found.shape[1]}
+        batch.table.update({**sizes, "measures.are_taken": 1})
+        batch.log_given(*_AT_REST, t.shape[1])
+        return found
+
 
 class TimeFunctions:
-    """Functions of time, with their first two derivatives."""
+    """Functions of time, with their first two derivatives. `members`: if their numbers differ."""
 
-    def __init__(self, make: Callable[[Scalar], Sequence[Scalar]]) -> None:
+    def __init__(self, make: Callable[[Scalar], Sequence[Scalar]], members: int = 0) -> None:
         system = System(np.ones(3), np.eye(3), 1.0)
         values = list(make(system.t))
         rates = system.time_derivative(values)
-        self._evaluator = Evaluator(system, [*values, *rates, *system.time_derivative(rates)])
+        values += [*rates, *system.time_derivative(rates)]
+        self._evaluator, self._members = Evaluator(system, values, members or 1), members
 
     def __call__(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        """Each is (*t.shape, functions)."""
-        found = self._evaluator(np.ravel(t)).T
-        value, rate, acceleration = np.split(found.reshape(*np.shape(t), found.shape[-1]), 3, -1)
+        """Each is (*t.shape, functions), or with members (members, n, functions)."""
+        if self._members:
+            found = np.swapaxes(self._evaluator.of_members(t), 1, 2)
+        else:
+            found = self._evaluator(np.ravel(t)).T
+            found = found.reshape(*np.shape(t), found.shape[-1])
+        value, rate, acceleration = np.split(found, 3, -1)
         return value, rate, acceleration

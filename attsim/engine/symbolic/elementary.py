@@ -63,11 +63,12 @@ def _angle_on_side(y: float, x: float, side: float) -> float:
     return angle + side * math.tau if x < 0 and side * angle < 0 else angle
 
 
-_atan2 = Function(
-    _angle_on_side,
-    lambda y, x, _: np.arctan2(y, x),
-    lambda _, y, x, __: (x / (x * x + y * y), -y / (x * x + y * y), 0),
-)
+def _angle_partials(_: Scalar, y: Scalar, x: Scalar, *side: Scalar) -> tuple[Any, ...]:
+    return x / (x * x + y * y), -y / (x * x + y * y), *[0] * len(side)
+
+
+_atan2 = Function(_angle_on_side, lambda y, x, _: np.arctan2(y, x), _angle_partials)
+upper_angle = Function("atan2", np.arctan2, _angle_partials)  # for y >= 0, where it has no jump
 # For what cannot change inside a step, and so needs no switch.
 _steady_maximum = Function("max", np.maximum)
 _steady_floor = Function("floor", np.floor)

@@ -1,6 +1,7 @@
 """Vectors, matrices and quaternions of symbolic numbers, as NumPy arrays."""
 
 from collections.abc import Sequence
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar, array_of
 
 Vector = np.ndarray  # of Scalars
+
+_TINY = 1e-300  # gives zero a meaning without a switch
 
 
 def vector(values: Any) -> Vector:
@@ -38,6 +41,17 @@ def where(condition: Any, a: Sequence[Any] | Vector, b: Sequence[Any] | Vector) 
 
 def norm(v: Vector) -> Scalar:
     return elementary.sqrt(v @ v)
+
+
+def unit(v: Vector) -> Vector:
+    """Zero for a vector of zeros."""
+    return v / elementary.sqrt(v @ v + _TINY)
+
+
+def angle(a: Vector, b: Vector) -> Scalar:
+    """From 0 to pi, and accurate at both ends. It is 0 if either vector is zero."""
+    minors = [a[i] * b[j] - a[j] * b[i] for i, j in combinations(range(len(a)), 2)]
+    return elementary.upper_angle(norm(array_of([0, *minors])), a @ b + _TINY)
 
 
 def cross(a: Vector, b: Vector) -> Vector:

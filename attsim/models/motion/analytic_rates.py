@@ -6,34 +6,30 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from attsim.engine.runtime.evaluation import TimeFunctions
-from attsim.engine.symbolic import graph, vectors
-from attsim.models import expression
+from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Formulas,
     Vector,
     key,
 )
+from attsim.models.formulas.syntax import Written
+from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.models.motion.motion import Rates, bias_key
 
 
 @dataclass(frozen=True, eq=False)
-class AnalyticRates(Rates):
+class AnalyticRates(FormulasOfTime, Rates):
     """A known body rate, integrated from `initial.attitude`."""
 
+    FORMULAS = "rate", 3
     is_users_formula = True
 
-    rate: tuple[str, ...] = key(
-        Formulas(expression.TIME_NAMES, "rate"), "Three expressions in t: the body rate, in rad/s."
-    )
+    rate: Written = key(Formulas("rate"), "Three expressions in t: the body rate, in rad/s.")
     bias: Vector = bias_key()
 
-    def _formulas(self, t: graph.Scalar) -> list[graph.Scalar]:
-        return [expression.of_time(text, t) for text in self.rate]
-
     def measured(self, craft: Craft) -> vectors.Vector:
-        return graph.array_of(self._formulas(craft.t))
+        return self.values(craft.t)
 
     def acceleration(self, t: np.ndarray) -> np.ndarray:
-        return TimeFunctions(self._formulas)(t)[1]
+        return self.functions(t)[1]

@@ -2,15 +2,15 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from attsim.engine.symbolic import graph, vectors
-from attsim.models import expression
+from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
-from attsim.models.declarations import (
-    Formulas,
-    key,
-)
+from attsim.models.declarations import Formulas, key
+from attsim.models.formulas.syntax import Written
+from attsim.models.model import Use
 from attsim.models.torques.torque import Torque, frame_key
 
 
@@ -21,12 +21,11 @@ class Expression(Torque):
     TYPE = "expression"
     is_users_formula = True
 
-    torque: tuple[str, ...] = key(
-        Formulas(expression.STATE_NAMES, "torque"),
-        "Three expressions in t, qw, qx, qy, qz, wx, wy, wz and pi, giving N m.",
-    )
+    torque: Written = key(Formulas("torque"), "Three expressions, or one for the vector, in N m.")
     frame: str = frame_key()
 
+    def formulas(self, problem: Any) -> Iterator[Use]:
+        yield Use("torque", self.torque, 3)
+
     def in_body(self, craft: Craft) -> vectors.Vector:
-        values = graph.array_of([expression.parse(text, craft.names) for text in self.torque])
-        return craft.to_body(values, self.frame)
+        return craft.to_body(craft.scope.value(self.torque), self.frame)

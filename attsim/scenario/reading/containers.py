@@ -35,6 +35,10 @@ _NO_NAME = (
 )
 
 
+def is_name(text: str) -> bool:
+    return bool(re.fullmatch(_NAME, text)) and not keyword.iskeyword(text)
+
+
 class Nested(Reader):
     """A section. With `short`, a lone value stands for that key of it."""
 
@@ -135,7 +139,7 @@ class Named(Reader):
         found, faults = {}, []
         for name, given in value.items():
             try:
-                if not re.fullmatch(_NAME, name) or keyword.iskeyword(name):
+                if not is_name(name):
                     refuse(_NO_NAME)
                 found[name] = self.item.read(given, context)
             except InputError as error:

@@ -2,22 +2,21 @@
 
 import math
 import os
-from collections.abc import Sequence
-from functools import lru_cache, partial
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import GetJsonSchemaHandler
 
-from attsim.models import expression
+from attsim import limits
+from attsim.errors import InputError
+from attsim.models.formulas import syntax
 from attsim.scenario.reading.faults import each, refuse, shown, under
 from attsim.scenario.reading.quantities import PLAIN_MINUS, Quantity, with_unit
 from attsim.scenario.reading.section import Context, Reader, Schema, any_case, choose
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST_COUNT = 10**18
-# Scenarios that differ only in numbers repeat their formulas.
-_check = lru_cache(maxsize=256)(expression.check)
 
 
 class TextReader(Reader):
@@ -84,10 +83,10 @@ class CountReader(Reader):
 
 
 class Formula(Reader):
-    """An expression in `names`. A constant may carry a unit of `kind`, as may `{value, unit}`."""
+    """An expression. A constant may carry a unit of `kind`, as may `{value, unit}`."""
 
-    def __init__(self, names: Sequence[str], kind: str | None = None) -> None:
-        self.names, self.kind = tuple(names), kind
+    def __init__(self, kind: str | None = None) -> None:
+        self.kind = kind
 
     def read(self, value: Any, context: Context) -> Any:
         return self.in_si(value, 1.0, context)
@@ -100,8 +99,8 @@ class Formula(Reader):
             refuse(f"must be a finite number, not {shown(value)}")
         text = str(value).translate(PLAIN_MINUS).strip()
         try:
-            _check(text, self.names)
-        except ValueError as error:
+            syntax.parse(text)
+        except InputError as error:
             try:
                 return repr(Quantity(self.kind).read(text, context))
             except ValueError:
@@ -113,19 +112,27 @@ class Formula(Reader):
 
 
 class Formulas(Formula):
-    """Three expressions."""
+    """A list of expressions, or one that gives the whole vector."""
+
+    def __init__(self, kind: str | None, length: int | None) -> None:
+        self.kind, self.length = kind, length
 
     def read(self, value: Any, context: Context) -> Any:
         value, factor = Quantity(self.kind).unwrapped(value, 1.0)
-        if not isinstance(value, list) or len(value) != 3:
-            is_split = isinstance(value, list) and len(value) > 3
+        if isinstance(value, str) or not (self.length or isinstance(value, list)):
+            return self.in_si(value, factor, context)
+        lengths = [self.length] if self.length else range(1, limits.VECTOR_LENGTH + 1)
+        if not isinstance(value, list) or len(value) not in lengths:
+            is_split = isinstance(value, list) and len(value) > lengths[-1]
             advice = "; put quotes round one that holds a comma" if is_split else ""
-            refuse(f"expected a list of 3 expressions, not {shown(value)}{advice}")
+            count = self.length or f"1 to {lengths[-1]}"
+            refuse(f"expected a list of {count} expressions, not {shown(value)}{advice}")
         return tuple(each(value, lambda item: self.in_si(item, factor, context)))
 
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        three = {"type": ["array"], "items": super().schema(handler), "minItems": 3, "maxItems": 3}
-        return with_unit(three, self.kind)
+        types = ["array", "string"] if self.length else ["array", "string", "number"]
+        size = {"minItems": self.length or 1, "maxItems": self.length or limits.VECTOR_LENGTH}
+        return with_unit({"type": types, "items": super().schema(handler), **size}, self.kind)
 
 
 class TableOptions(Reader):

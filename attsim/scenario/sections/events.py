@@ -1,33 +1,26 @@
-"""The expression of an event."""
+"""When an event ends the run."""
 
-import ast
 from typing import Any
 
-from attsim.models.expression import STATE_NAMES
-from attsim.scenario.reading.faults import (
-    refuse,
-    shown,
-)
-from attsim.scenario.reading.section import (
-    Context,
-)
-from attsim.scenario.reading.values import Formula
+from pydantic import GetJsonSchemaHandler
+
+from attsim.errors import InputError
+from attsim.scenario.reading.faults import refuse, shown
+from attsim.scenario.reading.section import Context, Reader, Schema
+from attsim.scenario.reading.values import CountReader, FlagReader
 
 
-class Crossing(Formula):
-    """A comparison is 0 or 1, so it would never cross zero."""
+class Stop(Reader):
+    """True or false, or the occurrence at which to stop."""
 
-    def __init__(self) -> None:
-        super().__init__(STATE_NAMES)
+    def read(self, value: Any, context: Context) -> int:
+        for reader in FlagReader(), CountReader(least=0):
+            try:
+                stop = reader.read(value, context)
+            except InputError:
+                continue
+            return bool(stop) if stop <= 1 else stop
+        refuse(f"must be true or false, or a count of occurrences, not {shown(value)}")
 
-    def read(self, value: Any, context: Context) -> str:
-        text = super().read(value, context)
-        tree = ast.parse(" ".join(text.replace("^", "**").split()), mode="eval").body
-        if isinstance(tree, ast.Compare):
-            difference = ast.unparse(ast.BinOp(tree.left, ast.Sub(), tree.comparators[0]))
-            direction = "rising" if isinstance(tree.ops[0], ast.Gt | ast.GtE) else "falling"
-            refuse(
-                "an event is where an expression crosses zero, which a comparison never does; "
-                f"write {shown(difference)}, with `direction: {direction}`"
-            )
-        return text
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        return {"anyOf": [FlagReader().schema(handler), CountReader(least=0).schema(handler)]}

@@ -1,0 +1,1 @@
+"""Users' formulas: their syntax, functions and names, and how they become symbols."""

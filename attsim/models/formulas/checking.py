@@ -1,0 +1,248 @@
+"""Checks all the formulas of a problem together: their names, shapes, loops and sizes."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from functools import lru_cache, partial
+from graphlib import CycleError, TopologicalSorter
+from typing import Any
+
+import numpy as np
+
+from attsim import limits
+from attsim.engine.symbolic.graph import Graph, Scalar, array_of
+from attsim.errors import InputError
+from attsim.models.formulas import syntax, vocabulary
+from attsim.models.formulas.functions import FUNCTIONS, Length, Value, described, length_of
+from attsim.models.formulas.scope import Scope, constant_length, constants
+from attsim.models.model import Model, Use, dotted
+
+Models = Sequence[tuple[str, Model]]
+Conflicts = Iterator[tuple[str, str]]
+
+# What `output.columns` takes besides names.
+COLUMN_SETS = ("euler", "matrix", "torques")
+_ANY_LENGTH = -1
+_MOST_CONFLICTS = 60
+
+
+class _Trial(Scope):
+    """Refuses a part with no value, and formulas that take too long."""
+
+    work = 0
+
+    def step(self, node: Any, operands: list[Value]) -> Value:
+        value = super().step(node, operands)
+        self.work += max(length_of(each) or 1 for each in (value, *operands))
+        if self.work > limits.FORMULA_OPERATIONS:
+            raise _TooMuchError
+        if not _is_finite(value):
+            raise OverflowError
+        return value
+
+
+class _TooMuchError(Exception):
+    pass
+
+
+def _is_finite(value: Value) -> bool:
+    """Members' own values are left for their runs to judge."""
+    totals = (sum(each.terms.values(), each.offset) for each in _components(value))
+    return all(isinstance(total, np.ndarray) or math.isfinite(total) for total in totals)
+
+
+def _components(value: Value) -> Any:
+    return [value] if isinstance(value, Scalar) else value
+
+
+def _symbols(lengths: Mapping[str, Length]) -> dict[str, Any]:
+    graph = Graph()
+
+    def symbol(name: str) -> Value:
+        parts = [graph.node("state", (), (name, at)).value for at in range(lengths[name] or 1)]
+        return parts[0] if lengths[name] is None else array_of(parts)
+
+    return {name: partial(symbol, name) for name in lengths}
+
+
+def _shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | None:
+    try:
+        found = length_of(scope.value(written))
+    except InputError as error:
+        return str(error)
+    if length in (found, _ANY_LENGTH):
+        return None
+    advice = "; take a component, as in v[0], or its norm(v)" if length is None else ""
+    if found is None:
+        advice = f"; write a list of {length} expressions, or multiply by a vector"
+    return f"{written!r:.60} gives {described(found)}, but this takes {described(length)}{advice}"
+
+
+@lru_cache(maxsize=256)
+def _plain_fault(text: str, length: Length) -> str | None:
+    """Of a formula in the names that every problem has, as most are."""
+    return _shape_fault(_Trial(_symbols(vocabulary.ALWAYS), {}), text, length)
+
+
+def uses_of(problem: Any, models: Models) -> Iterator[Use]:
+    """Every formula with its whole key. A list of them is followed by each one alone."""
+    uses = [Use(f"define.{name}", each, _ANY_LENGTH) for name, each in problem.define.items()]
+    for path, model in models:
+        uses += [use._replace(key=dotted(path, use.key)) for use in model.formulas(problem)]
+    for use in uses:
+        yield use
+        if not isinstance(use.written, str):
+            for at, text in enumerate(use.written):
+                yield Use(f"{use.key}.{at}", text, None, use.is_of_time)
+    for at, name in enumerate(problem.logged):
+        if name not in COLUMN_SETS:
+            yield Use(f"output.columns.{at}", name, _ANY_LENGTH)
+
+
+def own_names(problem: Any, models: Models) -> list[tuple[str, str, Length]]:
+    """(key, name, length) of the states, and of whatever else users name that has columns."""
+    states = problem.states.items()
+    found = [(f"states.{name}", name, constant_length(state.initial)) for name, state in states]
+    for path, model in models:
+        found += [(dotted(path, key), name, length) for key, name, length in model.own_names()]
+    return found
+
+
+def needs(problem: Any, models: Models) -> Iterator[tuple[str, str]]:
+    """(key, section) for the built-in names that formulas use."""
+    own = {*problem.parameters, *problem.define, *(each[1] for each in own_names(problem, models))}
+    for key, written, *_ in uses_of(problem, models):
+        for name in syntax.parse(written).names if isinstance(written, str) else ():
+            if name not in own and (section := vocabulary.section_of(name)):
+                yield key, section
+
+
+class FormulaCheck:
+    """unknown_at: the keys with a name that a section with faults of its own may have held."""
+
+    def __init__(self, problem: Any, models: Models) -> None:
+        self._problem, self._define = problem, problem.define
+        self._uses, self._own = list(uses_of(problem, models)), own_names(problem, models)
+        self._lengths: dict[str, Length] = {}
+        self._sizes: dict[str, int] = {}  # of each sound definition, expanded
+        self._moving: dict[str, str] = {}  # for a definition, a name in it that is not of time
+        self.unknown_at: set[str] = set()
+
+    def conflicts(self) -> list[tuple[str, str]]:
+        if not (self._uses or self._own or self._problem.parameters):
+            return []
+        self._lengths = vocabulary.built_in_names(self._problem)
+        if found := list(self._doubled()):
+            return found
+        self._trial = _Trial(_symbols(self._lengths), self._define)
+        self._with_values = Scope(
+            {**_symbols(self._lengths), **constants(self._problem.parameters)}, self._define
+        )
+        try:
+            uses = self._in_order()
+        except CycleError as error:
+            loop = error.args[1][::-1]
+            shown = " -> ".join(loop if len(loop) < 12 else [*loop[:9], "...", loop[-1]])
+            return [(f"define.{loop[0]}", f"is defined by itself, in a loop: {shown}")]
+        for use in uses:
+            try:
+                found += self._check(use)
+            except _TooMuchError:
+                most = limits.FORMULA_OPERATIONS
+                return [*found, (use.key, f"the formulas together have over {most} operations")]
+            if len(found) > _MOST_CONFLICTS:
+                break
+        return found
+
+    def _doubled(self) -> Conflicts:
+        parameters = self._problem.parameters.items()
+        given = [(f"parameters.{name}", name, constant_length(value)) for name, value in parameters]
+        given += [*self._own, *((f"define.{name}", name, None) for name in self._define)]
+        taken = dict.fromkeys(self._lengths, "built in") | dict.fromkeys(FUNCTIONS, "a function")
+        taken |= dict.fromkeys(COLUMN_SETS, "a word of `output.columns`")
+        for key, name, length in given:
+            if name in taken:
+                yield key, f"the name `{name}` is already {taken[name]}; choose another"
+            elif length is not None and not 0 < length <= limits.VECTOR_LENGTH:
+                yield key, f"a vector has from 1 to {limits.VECTOR_LENGTH} numbers, not {length}"
+            taken.setdefault(name, f"used by `{key}`")
+            self._lengths[name] = length
+
+    def _in_order(self) -> list[Use]:
+        """Definitions first, each after those that it uses."""
+        needed = {
+            name: [each for each in syntax.names_in(written) if each in self._define]
+            for name, written in self._define.items()
+        }
+        order = TopologicalSorter(needed).static_order() if needed else ()
+        places = {name: at for at, name in enumerate(order)}
+        last = len(places)
+        return sorted(self._uses, key=lambda use: places.get(_defined_by(use.key), last))
+
+    def _check(self, use: Use) -> Conflicts:
+        key, written, length, _ = use
+        names = syntax.names_in(written)
+        size = sum(len(syntax.parse(text).steps) for text in syntax.texts_of(written))
+        size += sum(self._sizes.get(name, 0) for name in names)
+        is_sound = all(name in self._sizes for name in names if name in self._define)
+        if not isinstance(written, str):
+            fault = None
+            if length not in (len(written), _ANY_LENGTH):
+                wanted = "one expression" if length is None else f"a list of {length} expressions"
+                fault = f"expected {wanted}, not a list of {len(written)}"
+        elif is_sound:
+            fault = self._name_fault(use, names) or self._fault(use, names, size)
+        else:  # the definition's own fault is reported
+            fault = None
+        if fault:
+            yield key, fault
+        if defined := _defined_by(key):
+            if key.count(".") == 1:
+                self._sizes[defined] = size
+                self._moving[defined] = self._not_of_time(names)
+            if fault or not is_sound:
+                self._sizes.pop(defined, None)
+
+    def _not_of_time(self, names: Sequence[str]) -> str:
+        steady = ("t", "pi")
+        moving = (self._moving.get(name, name) for name in names if name not in steady)
+        return next((name for name in moving if name and name not in self._problem.parameters), "")
+
+    def _name_fault(self, use: Use, names: Sequence[str]) -> str | None:
+        known: Any = self._lengths
+        if use.is_of_time:
+            known = [name for name in known if not self._not_of_time([name])]
+        elif use.key.startswith("output."):
+            known = [*COLUMN_SETS, *known]
+        for name in names:
+            if name not in self._lengths:
+                self.unknown_at.add(use.key)
+                if vocabulary.section_of(name) and not use.is_of_time:
+                    return f"`{name}` needs {vocabulary.what_is_missing(name, self._problem)}"
+                return syntax.unknown("name", name, known)
+        if use.is_of_time and (name := self._not_of_time(names)):
+            return f"unknown name {name!r} in a motion, which depends on t and `parameters` alone"
+        return None
+
+    def _fault(self, use: Use, names: Sequence[str], size: int) -> str | None:
+        if size > limits.EXPRESSION_NODES:
+            return (
+                f"with `define` expanded, the formula has over {limits.EXPRESSION_NODES} numbers "
+                "and operations"
+            )
+        if len(self._uses) < 100 and all(name in vocabulary.ALWAYS for name in names):
+            return _plain_fault(use.written, use.length)
+        if fault := _shape_fault(self._trial, use.written, use.length):
+            return fault
+        if self._problem.parameters and not _defined_by(use.key):
+            try:
+                if not _is_finite(self._with_values.value(use.written)):
+                    return f"{use.written!r:.60} has no finite value with these `parameters`"
+            except InputError as error:
+                return str(error)
+        return None
+
+
+def _defined_by(key: str) -> str:
+    return key.split(".")[1] if key.startswith("define.") else ""

@@ -1,0 +1,142 @@
+"""From a formula's text to its steps. It is parsed against a whitelist and never run as Python."""
+
+import ast
+import difflib
+import warnings
+from collections.abc import Collection
+from functools import lru_cache
+from typing import NamedTuple
+
+from attsim import limits
+from attsim.errors import InputError
+from attsim.models.formulas.functions import FUNCTIONS, OF_ATTITUDE, OPERATORS
+
+Written = str | tuple[str, ...]  # one formula, or one for each component of a vector
+
+
+class Parsed(NamedTuple):
+    """steps: each node with its operands, which come before it. The last is the whole.
+    names: those that it reads, once for each time. A change of axes reads `q`.
+    """
+
+    steps: tuple[tuple[ast.expr, list[ast.expr]], ...]
+    names: tuple[str, ...]
+
+
+# Scenarios that differ only in numbers repeat their formulas.
+@lru_cache(maxsize=1024)
+def parse(text: str) -> Parsed:
+    nodes, steps, names = [_tree(text)], [], []
+    for node in nodes:
+        steps.append((node, operands := _operands(node)))
+        nodes += operands
+        if isinstance(node, ast.Name):
+            names.append(node.id)
+        elif isinstance(node, ast.Call) and function_name(node) in OF_ATTITUDE:
+            names.append("q")
+        if len(nodes) > limits.EXPRESSION_NODES:
+            raise InputError(
+                f"the formula has over {limits.EXPRESSION_NODES} numbers and operations"
+            )
+    return Parsed(tuple(steps[::-1]), tuple(names))
+
+
+def texts_of(written: Written) -> tuple[str, ...]:
+    return (written,) if isinstance(written, str) else written
+
+
+def names_in(written: Written) -> list[str]:
+    return [name for text in texts_of(written) for name in parse(text).names]
+
+
+def function_name(call: ast.Call) -> str:
+    return call.func.id if isinstance(call.func, ast.Name) else ""
+
+
+def index_of(node: ast.Subscript) -> int | slice:
+    """Only whole numbers that are written out, so that every shape is known at load."""
+
+    def whole(part: ast.expr) -> int:
+        negated = part.operand if isinstance(part, ast.UnaryOp) else None
+        is_negated = isinstance(getattr(part, "op", None), ast.USub)
+        digits = negated if is_negated else part
+        if not isinstance(digits, ast.Constant) or type(digits.value) is not int:
+            raise InputError(
+                f"{quoted(node)} is not allowed: an index is a whole number from 0, as in w[0], "
+                "or a range, as in q[1:4]"
+            )
+        return -digits.value if is_negated else digits.value
+
+    if isinstance(span := node.slice, ast.Slice) and span.step is None:
+        return slice(span.lower and whole(span.lower), span.upper and whole(span.upper))
+    return whole(node.slice)
+
+
+def quoted(node: ast.AST) -> str:
+    try:
+        return repr(ast.unparse(node)[:60])
+    except (RecursionError, ValueError):
+        return "a part of the formula"
+
+
+def unknown(kind: str, name: str, known: Collection[str]) -> str:
+    """What to say of a name or a function that there is not."""
+    some = {each.lower(): each for each in list(known)[:500]}
+    near = difflib.get_close_matches(name[:60].lower(), some, n=1)
+    hint = f"did you mean {some[near[0]]!r}?" if near else f"use {', '.join(sorted(known)[:60])}"
+    return f"unknown {kind} {name[:40]!r}; {hint}"
+
+
+def _tree(text: str) -> ast.expr:
+    if len(text) > limits.EXPRESSION_CHARACTERS:
+        raise InputError(f"the formula has over {limits.EXPRESSION_CHARACTERS} characters")
+    if "#" in text:
+        raise InputError("a formula cannot hold '#'")
+    source = " ".join(text.replace("^", "**").replace("\N{MINUS SIGN}", "-").split())
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("ignore")
+            return ast.parse(source, mode="eval").body
+    except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
+        reason = error.msg if isinstance(error, SyntaxError) else "it cannot be parsed"
+        advice = "write one like '0.1*sin(2*pi*t)'"
+        if text.count("(") != text.count(")"):
+            advice += ", and put quotes round one that holds a comma"
+        raise InputError(f"{text[:60]!r} is not a formula ({reason}); {advice}") from None
+
+
+def _operands(node: ast.AST) -> list[ast.expr]:
+    """Refuses whatever is not on the whitelist."""
+    if isinstance(node, ast.Name) or (
+        isinstance(node, ast.Constant) and type(node.value) in (int, float)
+    ):
+        return []
+    if isinstance(node, ast.BinOp) and type(node.op) in OPERATORS:
+        return [node.left, node.right]
+    if isinstance(node, ast.UnaryOp) and type(node.op) in OPERATORS:
+        return [node.operand]
+    if isinstance(node, ast.BoolOp):
+        return node.values
+    if isinstance(node, ast.Compare) and all(type(op) in OPERATORS for op in node.ops):
+        return [node.left, *node.comparators]
+    if isinstance(node, ast.List) and node.elts:
+        return node.elts
+    if isinstance(node, ast.Subscript):
+        index_of(node)
+        return [node.value]
+    if isinstance(node, ast.Call) and (name := function_name(node)) and not node.keywords:
+        _check_call(name, len(node.args))
+        return node.args
+    raise InputError(
+        f"{quoted(node)} is not allowed: a formula has numbers, names, + - * / ** % < <= > >=, "
+        "and, or, not, vectors as [a, b, c], v[0] and calls of the usual functions"
+    )
+
+
+def _check_call(name: str, given: int) -> None:
+    if name not in FUNCTIONS:
+        raise InputError(unknown("function", name, FUNCTIONS))
+    count = FUNCTIONS[name][1]
+    if given != count and not (count < 0 and given >= 2):
+        wanted = {-1: "two or more arguments", 1: "one argument"}.get(count, f"{count} arguments")
+        raise InputError(f"{name} takes {wanted}, not {given}")

@@ -1,0 +1,58 @@
+"""What the motions that are written as formulas share."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, ClassVar
+
+import numpy as np
+
+from attsim.engine.runtime.evaluation import TimeFunctions
+from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic.vectors import Vector
+from attsim.models.formulas.scope import Scope, constant, constants
+from attsim.models.model import Model, Use, declarations
+
+
+@dataclass(frozen=True, eq=False)
+class FormulasOfTime(Model):
+    """FORMULAS: the key that holds them, and the length of their vector.
+
+    parameters, define: the problem's, since a motion is asked for its values without one.
+    """
+
+    FORMULAS: ClassVar[tuple[str, int | None]]
+
+    parameters: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    define: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+
+    def formulas(self, problem: Any) -> Iterator[Use]:
+        key, length = self.FORMULAS
+        yield Use(key, getattr(self, key), length, is_of_time=True)
+
+    def values(self, t: Scalar) -> Vector:
+        scope = Scope({"t": lambda: t, **constants(self.parameters)}, self.define)
+        return np.atleast_1d(scope.value(getattr(self, self.FORMULAS[0])))
+
+    @cached_property
+    def functions(self) -> TimeFunctions:
+        firsts = (np.ravel(constant(value))[0].offset for value in self.parameters.values())
+        members = max((len(first) for first in firsts if np.ndim(first)), default=0)
+        return TimeFunctions(lambda t: list(self.values(t)), members)
+
+
+def with_names(value: Any, parameters: Mapping[str, Any], define: Mapping[str, Any]) -> Any:
+    """A model or a tuple of them, in which every such motion has these names."""
+    changes: dict[str, Any] = {}
+    if isinstance(value, FormulasOfTime):
+        if value.parameters is not parameters or value.define is not define:
+            changes = {"parameters": parameters, "define": define}
+    elif isinstance(value, Model):
+        for name in declarations(type(value)):
+            if (named := with_names(old := getattr(value, name), parameters, define)) is not old:
+                changes[name] = named
+    elif isinstance(value, tuple) and value and isinstance(value[0], Model):
+        return tuple(with_names(each, parameters, define) for each in value)
+    return replace(value, **changes) if changes else value

@@ -1,0 +1,38 @@
+"""Checks that the columns which users name are not attsim's own, and that the equations fit."""
+
+from collections.abc import Iterator
+
+from attsim.errors import InputError
+from attsim.models import Problem
+from attsim.models.craft import Craft, columns_named, named
+from attsim.models.formulas import checking, vocabulary
+from attsim.models.rules import Rules
+
+# Those that no model logs.
+_FIXED = {
+    *("energy", "constraint_error", "yaw", "pitch", "roll", "pointing_error"),
+    *(f"{quantity}{axis}" for quantity in "hta" for axis in "xyz"),
+    *(f"target_q{axis}" for axis in "wxyz"),
+    *(f"r{row}{column}" for row in "123" for column in "123"),
+}
+
+
+def column_conflicts(problem: Problem, rules: Rules) -> Iterator[tuple[str, str]]:
+    """For a problem with no other fault. Only its equations tell which columns it has."""
+    keys = {name: key for key, name, _ in checking.own_names(problem, rules.models)}
+    for at, name in enumerate(problem.logged):
+        if name not in checking.COLUMN_SETS and name not in vocabulary.ALWAYS:
+            keys.setdefault(name, f"output.columns.{at}")
+    if not (keys or problem.define):
+        return
+    try:
+        craft = Craft(problem).assemble()
+    except InputError as error:
+        yield "states" if problem.states else "define", str(error)
+        return
+    taken = _FIXED | craft.doubled_columns
+    if "torques" in problem.logged:
+        taken |= {name for source, torque in craft.torques for name in named(f"{source}_", torque)}
+    for name, key in keys.items():
+        if doubled := taken & columns_named(name, craft.scope[name]).keys():
+            yield key, f"there is already a column `{min(doubled)}`; choose another name"
