@@ -47,5 +47,8 @@ def covariance(
         variances = _STUDENT * uniform_filter1d((residuals / left) ** 2, 3, axis=0, mode="nearest")
     else:
         variances = uniform_filter1d(residuals**2 / left, 9, axis=0)
-    spread = np.linalg.solve(triangle, basis.T) * np.sqrt(np.maximum(variances, least**2)).ravel()
-    return spread @ spread.T
+    response = np.linalg.solve(triangle, basis.T)
+    spread = response * np.sqrt(np.maximum(variances, least**2)).ravel()
+    # A fit that a bound or round-off stopped short is also unsure by the step that it has left.
+    step = response @ residuals.ravel()
+    return spread @ spread.T + np.outer(step, step)
