@@ -4,6 +4,8 @@ SCENARIO_BYTES = 4 * 2**20
 SCENARIO_DEPTH = 40
 SCENARIO_NODES = 500_000  # counted after aliases are expanded
 
+TLE_BYTES = 16 * 2**20
+
 EXPRESSION_CHARACTERS = 4000
 EXPRESSION_NODES = 1000  # counted after `define` is expanded
 VECTOR_LENGTH = 100

@@ -43,6 +43,12 @@ KINDS: dict[str, tuple[str, ...]] = {
     "magnetic_field": ("T", "mT", "uT", "nT", "gauss"),
     "gravitational_parameter": ("m^3/s^2", "km^3/s^2", "ft^3/s^2"),
     "inverse_time": ("1/s", "1/min", "1/h"),
+    "area": ("m^2", "cm^2", "ft^2"),
+    "volume": ("m^3", "cm^3", "mm^3"),
+    "density": ("kg/m^3", "g/cm^3", "kg/km^3"),
+    "flux": ("W/m^2", "kW/m^2"),
+    "field_strength": ("A/m", "Oe"),
+    "magnetic_tensor": ("S m^4",),
 }
 
 _PI = Fraction(math.pi)
@@ -103,6 +109,9 @@ _SYMBOLS: dict[tuple[int, ...], dict[str, Fraction | str | int]] = {
         "ozf oz": _POUND_FORCE / 16,
     },
     (1, 2, -2, 0, 0): {"J": 1},
+    (1, 2, -3, 0, 0): {"W": 1, "kW": 1000},
+    (-1, -2, 3, 2, 0): {"S": 1},
+    (0, -1, 0, 1, 0): {"Oe": 250 / _PI},
     (1, 0, -2, -1, 0): {"T tesla": 1, "mT": "1e-3", "uT": "1e-6", "nT": "1e-9", "G gauss": "1e-4"},
 }
 _ONE = _Unit(Fraction(1), (0, 0, 0, 0, 0))

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
+from itertools import chain, count
 from typing import Any, TypeVar
 
 import numpy as np
@@ -48,6 +49,7 @@ class Craft:
     command: the torque that controllers ask for. An actuator that gives it sets `is_actuated`.
     row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
     followed: quantities of one to three numbers whose peaks over every step are wanted.
+    reviews: given what was reported, by section, each may add warnings.
     explanations: given the time of a failure and the member, each may say its cause.
     """
 
@@ -84,6 +86,7 @@ class Craft:
         self.results: dict[str, Result] = {}
         self.followed: dict[str, Sequence[Scalar]] = {}
         self.warnings: list[str] = []
+        self.reviews: list[Callable[[dict[str, Any]], Iterable[str]]] = []
         self.explanations: list[Callable[[float, int], str | None]] = []
         self.called_back: Callable[[list[float]], list[float]] | None = None
         self._shared: dict[Any, Any] = {}
@@ -96,6 +99,8 @@ class Craft:
             model.declare(self)
         for model in models:
             model.contribute(self)
+        for name, torque in self.torques if "torques" in self.problem.logged else ():
+            self.log(named(f"{name}_", torque), f"Torque of {name}", "N m")
         self._log_requested()
         system = self.system
         system.has_users_formula = any(model.is_users_formula for model in models)
@@ -135,6 +140,10 @@ class Craft:
             self._shared[make] = make(self)
         return self._shared[make]
 
+    def offer(self, **makers: Callable[[Craft], Any]) -> None:
+        """Lets formulas see, under each name, what `shared` makes of its function."""
+        self.names.update({name: partial(self.shared, make) for name, make in makers.items()})
+
     def number_of(self, model: Any) -> int:
         """A model's place in its section's list, from 1 as in the names of columns."""
         path = next(path for path, each in self.problem.models() if each is model)
@@ -143,8 +152,14 @@ class Craft:
 
     def add_torque(self, source: str, torque: Vector, keeps: Iterable[str] = ()) -> None:
         """A torque on the body, in its axes. `keeps` is what it leaves conserved."""
-        self.torques.append((source, torque))
+        self.torques.append((self.next_name(source), torque))
         self.unconserved |= {*ENERGIES, *MOMENTA} - set(keeps)
+
+    def next_name(self, source: str) -> str:
+        """What the next torque from this source is called: a second `drag` is `drag_2`."""
+        taken = {name for name, _ in self.torques}
+        names = chain([source], (f"{source}_{number}" for number in count(2)))
+        return next(name for name in names if name not in taken)
 
     @property
     def torque(self) -> Vector:

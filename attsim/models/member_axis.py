@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from attsim.models.declarations import Kind, PerAxis, Several
-from attsim.models.model import Model, declarations, held
+from attsim.models.model import Model, declarations, entries, held
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -36,8 +36,16 @@ def _selected(kind: Kind, value: Any, index: Any) -> Any:
         return dict(zip(value, chosen, strict=True)) if isinstance(value, dict) else chosen
     if isinstance(value, PerAxis):
         return PerAxis(value.values[index]) if np.ndim(value.values) > 1 else value
-    has_members = isinstance(value, np.ndarray) and kind.rank is not None and value.ndim > kind.rank
-    return value[index] if has_members else value
+    return value[index] if _has_members(kind, value) else value
+
+
+def member_values(model: Model) -> list[np.ndarray]:
+    """Those of its own numbers that have a member axis."""
+    return [value for _, kind, value in entries(model) if _has_members(held(kind), value)]
+
+
+def _has_members(kind: Kind, value: Any) -> bool:
+    return isinstance(value, np.ndarray) and kind.rank is not None and value.ndim > kind.rank
 
 
 def of_member(number: Any, member: Any) -> Any:

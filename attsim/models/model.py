@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cache
+from keyword import iskeyword
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 from attsim.models.declarations import Custom, Declaration, Kind, Several
@@ -58,6 +59,8 @@ class Model:
 
     # Whether it brings in users' formulas or code, which may jump or have no value.
     is_users_formula = False
+    # Whether it needs the date, which makes the world frame the GCRS.
+    is_dated = False
 
     def needs(self) -> Iterable[tuple[str, str]]:
         """(key to blame, section needed). Override it where a need depends on a value."""
@@ -85,6 +88,10 @@ class Model:
 
     def notes(self) -> Iterable[str]:
         """What to tell the user about values that are allowed, but probably not meant."""
+        return ()
+
+    def notes_in(self, problem: Any) -> Iterable[str]:
+        """The same, where that depends on the rest of the problem, which is sound."""
         return ()
 
     def unused(self, problem: Any) -> Iterable[str]:
@@ -154,9 +161,14 @@ def models_in(model: Model, path: str = "", *, nested: bool = False) -> Iterator
                 yield from models_in(value, here, nested=True)
 
 
+def spelt(name: str) -> str:
+    """A field's key. One that is a word of Python's has an underscore after it, as `with_`."""
+    return name[:-1] if name.endswith("_") and iskeyword(name[:-1]) else name
+
+
 def dotted(path: str, *steps: str | int) -> str:
     """The key that these steps lead to from the model at `path`."""
-    rest = ".".join(map(str, steps))
+    rest = ".".join(spelt(str(step)) for step in steps)
     if rest.startswith("/"):
         return rest[1:]
     return f"{path}.{rest}" if path and rest else path or rest

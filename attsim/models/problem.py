@@ -71,7 +71,7 @@ class Problem(Sections):
         if self.initial.rate_frame == "world":
             w = rotations.rotate(rotations.conjugate(q), w)
         if self.initial.frame == "lvlh" and self.orbit:
-            frame, frame_rate = self.orbit.ellipse.lvlh_at_start()
+            frame, frame_rate = self.orbit.lvlh_at_start(self.earth)
             q = rotations.multiply(frame, q)
             w = w + rotations.rotate(rotations.conjugate(q), frame_rate)
         return q, np.zeros(3) if self.motion else w

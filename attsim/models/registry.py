@@ -12,22 +12,31 @@ from attsim.models.actuators.wheels import Wheel
 from attsim.models.body.damper import Damper
 from attsim.models.body.inertia import Body
 from attsim.models.body.initial import Initial
+from attsim.models.body.surfaces import Box, Plate, Surface
 from attsim.models.control.bdot import Bdot
 from attsim.models.control.pd import Pd
 from attsim.models.declarations import (
     Custom,
     Formulas,
+    Kind,
     ListOf,
     Named,
     Nested,
     Number,
     OneOf,
     PerAxis,
+    filled,
     key,
 )
+from attsim.models.environment.atmosphere import Atmosphere
+from attsim.models.environment.constant_atmosphere import ConstantAtmosphere
 from attsim.models.environment.dipole_field import DipoleField
-from attsim.models.environment.orbit_elements import OrbitElements
-from attsim.models.environment.orbit_state import OrbitState
+from attsim.models.environment.earth import Earth
+from attsim.models.environment.exponential_atmosphere import ExponentialAtmosphere
+from attsim.models.environment.igrf import Igrf
+from attsim.models.environment.msis import Msis
+from attsim.models.environment.orbit import Orbit
+from attsim.models.environment.sun import Sun
 from attsim.models.environment.uniform_field import UniformField
 from attsim.models.events import Event
 from attsim.models.formulas.states import NUMBER_OR_VECTOR, State
@@ -43,11 +52,15 @@ from attsim.models.motion.motion import Prescribed, Rates
 from attsim.models.timing import Time
 from attsim.models.torques.constant import Constant
 from attsim.models.torques.damping import Damping
+from attsim.models.torques.drag import Drag
+from attsim.models.torques.eddy_current import EddyCurrent
 from attsim.models.torques.expression import Expression
 from attsim.models.torques.gravity import Gravity
 from attsim.models.torques.gravity_gradient import GravityGradient
+from attsim.models.torques.hysteresis import Hysteresis
 from attsim.models.torques.magnetic import Magnetic
 from attsim.models.torques.sine import Sine
+from attsim.models.torques.solar_pressure import SolarPressure
 from attsim.models.torques.table import Table
 from attsim.models.torques.torque import Torque
 
@@ -60,9 +73,14 @@ TORQUES = OneOf(
     Expression,
     GravityGradient,
     Magnetic,
+    Drag,
+    SolarPressure,
+    EddyCurrent,
+    Hysteresis,
 )
 CONTROLLERS = OneOf(Pd, Bdot)
-MAGNETIC_FIELDS = OneOf(DipoleField, UniformField)
+MAGNETIC_FIELDS = OneOf(DipoleField, UniformField, Igrf)
+ATMOSPHERES = OneOf(ExponentialAtmosphere, ConstantAtmosphere, Msis)
 PRESCRIBED_MOTIONS = OneOf(AxisMotion, AnglesMotion, Slerp, Squad, Bspline, Setpoint)
 MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates)
 
@@ -95,13 +113,13 @@ class Sections(Model):
         "The numerical method. Default: auto, at a tolerance of 1e-12.",
         default=Integrator(),
     )
-    orbit: OrbitState | OrbitElements | None = key(
+    orbit: Orbit | None = key(
         Custom("orbit.OrbitReader", wrappers=("elements",)),
-        "A two-body orbit, from a state or from classical elements.",
+        "The orbit, from a TLE, a state or classical elements.",
         default=None,
     )
-    magnetic_field: UniformField | DipoleField | None = key(
-        MAGNETIC_FIELDS, "The field for `magnetic` and for `bdot`.", default=None
+    magnetic_field: UniformField | DipoleField | Igrf | None = key(
+        MAGNETIC_FIELDS, "The field for magnetic torques and coils.", default=None
     )
     wheels: tuple[Wheel, ...] = key(ListOf(Wheel), "Reaction wheels.", default=())
     control: Pd | Bdot | None = key(CONTROLLERS, "A sampled controller.", default=None)
@@ -112,3 +130,12 @@ class Sections(Model):
         MOTIONS, "A prescribed motion, which takes the place of dynamics.", default=None
     )
     dampers: tuple[Damper, ...] = key(ListOf(Damper), "Viscous spheres in the body.", default=())
+    sun: Sun | None = key(
+        Nested(Sun), "The Sun. Default: by the date, if anything needs the date.", default=None
+    )
+    atmosphere: Atmosphere | None = key(ATMOSPHERES, "The air, for `drag`.", default=None)
+    surfaces: tuple[Surface, ...] = key(
+        ListOf(OneOf(Box, Plate)), "What `drag` and `solar_pressure` act on.", default=()
+    )
+    # Set by loading, if any model needs the date.
+    earth: Earth | None = filled(Kind(), default=None)

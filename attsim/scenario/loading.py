@@ -13,6 +13,7 @@ from attsim.errors import InputError
 from attsim.models.formulas.vocabulary import NAMING_SECTIONS
 from attsim.models.model import declarations
 from attsim.models.rules import Rules
+from attsim.scenario.dating import dated
 from attsim.scenario.overrides import Overrides, apply_overrides
 from attsim.scenario.own_columns import column_conflicts
 from attsim.scenario.reading.document import Document, mapping_document, read_document
@@ -104,6 +105,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
     if document.faults or faults:
         raise document.error([*document.faults, *faults])
     context.notes += [note for _, model in rules.models for note in model.notes()]
+    context.notes += [note for _, model in rules.models for note in model.notes_in(problem)]
     scenario = _scenario(root, problem, ensemble, context, document.path)
     return replace(scenario, fit=fit, written=document.values)
 
@@ -165,7 +167,8 @@ def _problem(root: Root, context: Context) -> tuple[models.Problem, list[tuple[s
         time=time or models.Time(duration=1.0), logged=root.output or (), **sections
     )
     missing = [] if time else [("time.duration", "is missing. It is the length of the run, in s")]
-    return problem, missing
+    problem, conflicts = dated(problem, context)
+    return problem, missing + conflicts
 
 
 def _time(root: Root, context: Context) -> models.Time | None:

@@ -8,7 +8,7 @@ import yaml
 
 from attsim._version import __version__
 from attsim.models.declarations import Attitude, Kind, PerAxis, Several
-from attsim.models.model import Model, declarations, held
+from attsim.models.model import Model, declarations, held, spelt
 from attsim.scenario.reading.section import Source
 from attsim.scenario.reading.yaml_text import TYPESET_SPACES
 from attsim.scenario.scenario import Reference, Scenario
@@ -105,7 +105,7 @@ def _written(
     """A model as plain values. `instead` holds keys that are not written as they are declared."""
     instead = instead or base_section(type(model)).written(model, sources)
     keys = {
-        name: _plain(key.kind, getattr(model, name), sources)
+        spelt(name): _plain(key.kind, getattr(model, name), sources)
         for name, key in declarations(type(model)).items()
         if key.help is not None and name not in instead
     }

@@ -13,6 +13,7 @@ from attsim.engine.runtime.block import Block, Rows
 from attsim.errors import SimulationError
 from attsim.models import Integrator, Problem
 from attsim.models.motion.traced_motion import TracedMotion, motion_at
+from attsim.simulation.failures import failure_of
 from attsim.simulation.integration import Integration
 from attsim.simulation.setup import Setup
 from attsim.simulation.source import Source
@@ -34,6 +35,9 @@ class ClosedForm(Source):
         self.batch.table["rows.is_aligned"] = 1
         rows = Rows(self.batch, times[:count], spare=not count, columns=True)
         self.batch.log_given(q[:count], w[:count], count)
+        if self.batch.table["rows.next"] < count:  # a schedule has come to an end
+            self.failure, self.over = failure_of(self.batch, 0, self.setup.craft), True
+            count = self.batch.table["rows.next"]
         return rows.first(count)._replace(w=w[:count], acceleration=acceleration[:count])
 
     @cached_property

@@ -27,7 +27,8 @@ def failure_of(batch: Batch, member: int, craft: Craft) -> SimulationError:
         rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
         cause += f" The rate had reached {rate:.3g} rad/s."
     for explain in craft.explanations:
-        cause = explain(time, member) or cause
+        if known := explain(time, member):
+            what, cause = "stopped", known
     return SimulationError(f"The run {what} at t = {time:.9g} s. {cause}", time)
 
 

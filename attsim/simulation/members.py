@@ -129,9 +129,11 @@ def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray
     np.minimum(t, stop_times(setup.problem)[:, None], out=t)
     q, w, acceleration = motion_at(setup.problem, t)
     counts = first_without_value(q, w, acceleration)
-    for member in np.flatnonzero(counts < t.shape[1]):
+    for member in np.flatnonzero(counts < t.shape[1]).tolist():
         message[member] = NO_VALUE.format(t[member, counts[member]])
     batch.log_given(q, w, counts)
+    for member in np.flatnonzero(batch.table.each("rows.next") < counts).tolist():
+        message[member] = str(failure_of(batch, member, setup.craft))
 
 
 def _metrics(

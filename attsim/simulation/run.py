@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
 from os import PathLike
-from typing import Any
+from typing import Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from attsim.engine.runtime.block import Block
 from attsim.errors import InputError, SimulationError
 from attsim.scenario import Scenario, load
+from attsim.simulation.budget import TorqueBudget
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.columns import Columns, columns_of
 from attsim.simulation.estimate import ErrorEstimate
@@ -57,7 +58,8 @@ class Run:
         else:
             self._source = ClosedForm(problem)
         self._estimate = ErrorEstimate(problem) if estimate_error else None
-        self._seconds = 0.0
+        self._budget: TorqueBudget | None = TorqueBudget(problem)
+        self._is_whole, self._seconds = _whole, 0.0
         self._deferring = threading.Lock()
 
     @property
@@ -66,7 +68,9 @@ class Run:
 
     @property
     def summary(self) -> dict[str, Any]:
-        return summary_of(self.scenario, self._source, self._seconds, self._estimate)
+        summary = summary_of(self.scenario, self._source, self._seconds, self._estimate)
+        with self._deferring:
+            return self._budget.add_to(summary) if self._budget else summary
 
     def __iter__(self) -> Iterator[Trajectory]:
         return (self._trajectory(block) for block in self._blocks() if len(block.t))
@@ -83,6 +87,7 @@ class Run:
             try:
                 block = source.rows(times, last=first + count == self.rows)
             except KeyboardInterrupt:
+                self._budget = None
                 if isinstance(source, Integration):
                     yield source.rows_so_far()
                 raise
@@ -93,8 +98,10 @@ class Run:
                     self._estimate.add(block)
                     if source.over or first + count == self.rows:
                         self._estimate.conclude()
+                if self._budget and len(block.t) and not self._is_whole:
+                    self._budget.follow_to(block.t[-1])
             except KeyboardInterrupt:
-                self._estimate = None
+                self._estimate = self._budget = None
                 yield block
                 raise
             if self._progress:
@@ -107,9 +114,8 @@ class Run:
         """The columns and the summary can cost more than the states, so they wait to be read."""
         blocks = list(self._blocks())
         if len(blocks) > 1:
-            return replace(
-                join([self._trajectory(block) for block in blocks]), summary=self.summary
-            )
+            joined = join([self._trajectory(block) for block in blocks])
+            return replace(joined, summary=cast(Any, lambda: self.summary))
         block = blocks[0]
         # Copies, since the caller may change the arrays first.
         self._only_block = Block(block.t.copy(), block.q.copy(), block.w.copy(), *block[3:])

@@ -24,7 +24,7 @@ _WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of t
 def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any) -> dict[str, Any]:
     problem, table, settings = source.problem, source.batch.table, source.setup.settings
     control, craft = settings.method.control, source.setup.craft
-    drift = _drift(source)
+    drift, results = _drift(source), _results(source)
     return {
         "format_version": FORMAT_VERSION,
         "attsim_version": __version__,
@@ -51,7 +51,8 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "drift": drift,
         "events": list(source.events),
         "control": None,
-        **_results(source),
+        "torque_budget": None,
+        **results,
         "body": _body(problem.body) if problem.body else None,
         "column_groups": craft.column_groups,
         "epoch": _epoch(scenario.epoch_ns),
@@ -61,6 +62,7 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "notes": _notes(source),
         "warnings": [
             *craft.warnings,
+            *(warning for review in craft.reviews for warning in review(results)),
             *_drift_warnings(drift),
             *_blind_spots(source),
             *(estimate.warnings if estimate else ()),

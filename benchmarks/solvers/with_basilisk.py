@@ -46,7 +46,7 @@ class Simulation:
         self.simulation = SimulationBaseClass.SimBaseClass()
         task = self.simulation.CreateNewTask("task", macros.sec2nano(step))
         self.simulation.CreateNewProcess("process").addTask(task)
-        self.craft = self._add(spacecraft.Spacecraft(), BODY)
+        self.craft = self.add(spacecraft.Spacecraft(), BODY)
         self.craft.hub.mHub = 100.0
         self.craft.hub.IHubPntBc_B = np.diag(workload.moments).astype(float).tolist()
         self.craft.hub.sigma_BNInit = rotations.mrp_from_quaternion(workload.attitude).tolist()
@@ -57,7 +57,7 @@ class Simulation:
             self.integrator.setAbsoluteTolerance(tolerance)
         self.craft.setIntegrator(self.integrator)
         recorder = self.craft.scStateOutMsg.recorder(macros.sec2nano(workload.sample))
-        self.recorder = self._add(recorder, RECORDER)
+        self.recorder = self.add(recorder, RECORDER)
         if workload.orbit:
             self._add_orbit(workload.orbit)
 
@@ -71,12 +71,12 @@ class Simulation:
             self.factory.create(
                 "custom", axis, Js=ROTOR_INERTIA, Omega=float(speed), useMaxTorque=False
             )
-        wheels = self._add(reactionWheelStateEffector.ReactionWheelStateEffector(), EFFECTOR)
+        wheels = self.add(reactionWheelStateEffector.ReactionWheelStateEffector(), EFFECTOR)
         self.factory.addToSpacecraft("wheels", wheels, self.craft)
         wheels.rwMotorCmdInMsg.subscribeTo(commands)
 
     def add_control(self, control: Control) -> None:
-        controller = self._add(Controller(control), CONTROLLER)
+        controller = self.add(Controller(control), CONTROLLER)
         controller.stateInMsg.subscribeTo(self.craft.scStateOutMsg)
         self.add_wheels(np.eye(3), control.momenta, controller.motorOutMsg)
 
@@ -95,11 +95,11 @@ class Simulation:
         earth.isCentralBody, earth.mu = True, orbit.mu
         self.bodies.addBodiesTo(self.craft)
         self.craft.hub.r_CN_NInit, self.craft.hub.v_CN_NInit = orbit.position, orbit.velocity
-        gradient = self._add(GravityGradientEffector.GravityGradientEffector(), EFFECTOR)
+        gradient = self.add(GravityGradientEffector.GravityGradientEffector(), EFFECTOR)
         gradient.addPlanetName(earth.planetName)
         self.craft.addDynamicEffector(gradient)
 
-    def _add(self, model: Any, priority: int) -> Any:
+    def add(self, model: Any, priority: int) -> Any:
         self.simulation.AddModelToTask("task", model, priority)
         return model
 

@@ -4,7 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
-from tools.references import bodies, control, motions, orbits
+from tools.references import bodies, control, motions, orbits, satellites
 from tools.references.dynamics import Row
 
 FOLDER = Path(__file__).resolve().parents[2] / "scenarios" / "references"
@@ -26,6 +26,11 @@ CASES = {
         control.dual_spin,
         control.wheel_slew,
         control.monte_carlo,
+        satellites.disturbance_budget,
+        satellites.sun_pointing,
+        satellites.ground_station,
+        satellites.passive_magnet,
+        satellites.debris_spin_down,
     )
 }
 

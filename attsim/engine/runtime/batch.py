@@ -88,8 +88,9 @@ class Batch:
                 return
             for position in set(self.table.each("method.current")[status == machine.NEEDS_CODE]):
                 linking.link_stepper(self.blueprint, self.table, int(position))
-            self._supply_pieces(status == machine.NEEDS_PIECES)
+            ended = self._supply_pieces(status == machine.NEEDS_PIECES)
             status[waiting] = machine.RUNNING
+            status[ended] = machine.DIVERGED
 
     def _run_packs(self) -> None:
         """The fields are those of `packs.Pack`."""
@@ -99,9 +100,12 @@ class Batch:
         run = kernel_function("runtime.packs.run", c_void_p, c_int64, c_void_p)
         run(self._machines, self.count, address(pack))
 
-    def _supply_pieces(self, waiting: np.ndarray) -> None:
-        """The members that are furthest behind go first. The others will ask again."""
-        times = self.table.each("clock.t")
+    def _supply_pieces(self, waiting: np.ndarray) -> np.ndarray:
+        """The members that are furthest behind go first. The others will ask again.
+
+        Gives those for which a schedule has come to an end.
+        """
+        times, ended = self.table.each("clock.t"), np.zeros(self.count, bool)
         for index, schedule in enumerate(self.blueprint.system.schedules):
             held = self.table.part("schedules", Schedule)[:, index]
             due = waiting & (held["until"] <= times * (1 + SLACK))
@@ -110,7 +114,8 @@ class Batch:
             since = float(np.maximum(times, held["until"])[due].min())
             knots, pieces, until = schedule.blocks(since)
             served = due & (times * (1 + SLACK) < until)
-            if not served.any():
+            ended |= due & np.isnan(until)
+            if not (served | ended).any():
                 raise RuntimeError(f"a schedule's block from {since} s ends at {until} s")
             arrays = np.ascontiguousarray(knots, float), np.ascontiguousarray(pieces, float)
             for name, array, rank in zip(("knots", "pieces"), arrays, (1, 3), strict=True):
@@ -120,6 +125,7 @@ class Batch:
             held["count"][served], held["passed"][served] = arrays[0].shape[-1], 0
             owners = self._kept.setdefault(index, np.empty(self.count, object))
             owners[served] = {"arrays": arrays}
+        return ended
 
     def log_given(self, q: np.ndarray, w: np.ndarray, counts: Any) -> None:
         """Writes each member's first `counts` rows from its attitudes and body rates."""

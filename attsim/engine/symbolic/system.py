@@ -160,6 +160,7 @@ class System:
         """A schedule that is asked for as the run goes on, so that it takes bounded memory.
 
         `blocks(t)` gives knots and pieces that cover `t`, and the time at which to ask again.
+        A member for which that is NaN has no more pieces, and fails.
         """
         knot = self.held()
         self.schedules.append(Schedule(blocks, self.graph.node_of(knot), degree, channels))

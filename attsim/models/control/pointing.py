@@ -12,8 +12,9 @@ from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import Vector
+from attsim.models.control.two_vectors import TwoVectors
 from attsim.models.craft import SENSING, Craft, named
-from attsim.models.environment.kepler import flight_of
+from attsim.models.environment.flight import flight_of
 from attsim.models.motion.motion import Prescribed
 
 _SETTLE_FRACTION = 0.02
@@ -31,6 +32,8 @@ class Pointing:
             craft.row_columns.append(lambda t, q: _columns_at_rows(target, t, q))
         elif isinstance(target, str):
             attitude, rate = craft.shared(flight_of).lvlh
+        elif isinstance(target, TwoVectors):
+            attitude, rate = target.pointing(craft)
         else:
             attitude, rate = vectors.vector(target), vectors.zeros()
         error = vectors.computed(vectors.multiply(vectors.conjugate(attitude), craft.q))

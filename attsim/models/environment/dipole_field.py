@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.graph import scalar
@@ -16,7 +18,7 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.environment.field import MagneticField
-from attsim.models.environment.kepler import flight_of
+from attsim.models.environment.flight import flight_of
 
 # The first-degree Gauss coefficients of IGRF-13 for 2020, in tesla.
 _G10, _G11, _H11 = -29404.8e-9, -1450.9e-9, 4652.5e-9
@@ -59,6 +61,10 @@ class DipoleField(MagneticField):
         default=7.292115e-5,
     )
 
+    def notes_in(self, problem: Any) -> Iterator[str]:
+        if problem.earth and self.longitude == _LONGITUDE:
+            yield "the dipole field ignores the date, and starts with Greenwich on x; use igrf"
+
     def in_world(self, craft: Craft) -> vectors.Vector:
         flight = craft.shared(flight_of)
         longitude = scalar(self.longitude) + scalar(self.rotation_rate) * craft.t
@@ -67,5 +73,4 @@ class DipoleField(MagneticField):
             [across * elementary.cos(longitude), across * elementary.sin(longitude), up]
         )
         shape = pole - flight.outward * (3 * (pole @ flight.outward))
-        strength = self.strength * (self.radius / flight.ellipse.semi_latus_rectum) ** 3
-        return shape * (flight.closeness_cubed * scalar(strength))
+        return shape * flight.inverse_cube.times(self.strength * self.radius**3)

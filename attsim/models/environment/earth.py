@@ -101,8 +101,8 @@ def _slow_pieces(earth: Earth, span: int) -> Pieces:
         terrestrial = _julian_date(earth.tai_ns, t + _TT_LESS_TAI)
         universal = earth._universal(t)
         from_sun, from_barycentre, _ = erfa.ufunc.epv00(*terrestrial)  # this form does not warn
-        light_time = np.linalg.norm(from_sun["p"], axis=-1, keepdims=True) / erfa.DC
-        sun = from_barycentre["v"] * light_time - from_sun["p"]
+        distance, direction = erfa.pn(-from_sun["p"])
+        sun = distance[:, None] * erfa.pn(direction + from_barycentre["v"] / erfa.DC)[1]
         equinox = erfa.anpm(erfa.era00(*universal) - erfa.gmst82(*universal))
         return np.column_stack([erfa.c2i06a(*terrestrial).reshape(-1, 9), sun, equinox])
 

@@ -12,9 +12,22 @@ class MagneticField(Model):
     def in_world(self, craft: Craft) -> vectors.Vector:
         raise NotImplementedError
 
+    def declare(self, craft: Craft) -> None:
+        craft.offer(b_world=field_in_world, b_body=field_in_body)
+
     def contribute(self, craft: Craft) -> None:
         craft.log(named("b", craft.shared(field_in_body)))
 
 
+def field_in_world(craft: Craft) -> vectors.Vector:
+    return craft.problem.magnetic_field.in_world(craft)
+
+
 def field_in_body(craft: Craft) -> vectors.Vector:
-    return vectors.computed(craft.to_body(craft.problem.magnetic_field.in_world(craft)))
+    return vectors.computed(craft.to_body(craft.shared(field_in_world)))
+
+
+def field_change(craft: Craft) -> vectors.Vector:
+    """The rate of the field's body components, as the body turns and as it travels."""
+    along_orbit = craft.to_body(craft.system.time_derivative(craft.shared(field_in_world)))
+    return vectors.computed(along_orbit - vectors.cross(craft.w, craft.shared(field_in_body)))

@@ -9,10 +9,22 @@ The sums are over solid harmonics in Cartesian coordinates, so the poles are ord
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
+from dataclasses import dataclass
 from functools import cache
 from importlib.resources import files
+from typing import Any
 
 import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.models.craft import Craft
+from attsim.models.declarations import Whole, key
+from attsim.models.environment.field import MagneticField
+from attsim.models.environment.schedules import Fit
+from attsim.models.environment.track import Track, fitted
+from attsim.models.integrator import Integrator
+from attsim.models.model import Checks
 
 FIRST_YEAR, LAST_YEAR = 1900, 2030
 HIGHEST_DEGREE = 13
@@ -20,6 +32,44 @@ HIGHEST_DEGREE = 13
 _YEARS_APART = 5
 _REFERENCE_RADIUS = 6371.2e3
 _POINTS_AT_ONCE = 1024  # their harmonics stay in the processor's cache
+
+
+@dataclass(frozen=True, eq=False)
+class Igrf(MagneticField):
+    """The Earth's main field on the date, by IGRF-14. It needs an `orbit` and `time.epoch`."""
+
+    TYPE = "igrf"
+    NEEDS = ("orbit",)
+    is_dated = True
+
+    degree: int = key(Whole(), "The highest degree, from 1 to 13. Default 13.", default=13)
+
+    def checks(self, problem: Any) -> Checks:
+        yield "degree", self.degree > HIGHEST_DEGREE, f"must be from 1 to {HIGHEST_DEGREE}"
+
+    def notes_in(self, problem: Any) -> Iterator[str]:
+        first, last = problem.earth.decimal_year(np.array([0, min(problem.time.duration, 1e11)]))
+        if first < FIRST_YEAR or last > LAST_YEAR:
+            yield (
+                f"IGRF-14 covers the years {FIRST_YEAR}.0 to {LAST_YEAR}.0, and the run reaches "
+                f"{first if first < FIRST_YEAR else last:.1f}; the field there is extrapolated"
+            )
+
+    def in_world(self, craft: Craft) -> vectors.Vector:
+        asked = Integrator(tolerance=craft.problem.integrator.tolerance)
+        return fitted(craft, self._fit, asked, channels=3)
+
+    def _fit(self, track: Track, asked: Integrator) -> Fit:
+        """The field is the dearest thing to fit, so a loose integration gets a looser fit."""
+
+        def field(t: np.ndarray) -> np.ndarray:
+            to_fixed = track.earth.to_fixed(t)
+            position = np.einsum("nij,nj->ni", to_fixed, track.position(t))
+            fixed = fixed_field(position, track.earth.decimal_year(t), int(self.degree))
+            return np.einsum("ni,nij->nj", fixed, to_fixed)
+
+        share, tolerance = (1, 1e-9) if (asked.tolerance or 0) >= 1e-10 else (0.5, 1e-11)
+        return Fit.of(field, share * track.spacing, tolerance)
 
 
 def fixed_field(position: np.ndarray, year: np.ndarray, degree: int = HIGHEST_DEGREE) -> np.ndarray:

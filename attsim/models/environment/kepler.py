@@ -11,14 +11,11 @@ import numpy as np
 from attsim import rotations
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
-from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Vector
 from attsim.models.member_axis import array
 
-EARTH_MU = 3.986004415e14
-
 # LVLH in the frame of (outward, along-track, orbit normal): x along-track, z to nadir.
-_LVLH_FROM_RADIAL = rotations.quaternion_from_matrix([[0, 0, -1], [1, 0, 0], [0, -1, 0]])
+LVLH_FROM_RADIAL = rotations.quaternion_from_matrix([[0, 0, -1], [1, 0, 0], [0, -1, 0]])
 Z_AXIS = np.array([0.0, 0.0, 1.0])
 
 
@@ -64,7 +61,7 @@ class Ellipse:
         radial = rotations.quaternion_from_axis_angle(Z_AXIS, self.true_anomaly)
         closeness = 1 + self.eccentricity * np.cos(self.true_anomaly)
         rate = self.rate_at_p * closeness**2
-        q = rotations.multiply(rotations.multiply(self.plane, radial), _LVLH_FROM_RADIAL)
+        q = rotations.multiply(rotations.multiply(self.plane, radial), LVLH_FROM_RADIAL)
         return q, array(rate)[..., None] * self.normal
 
 
@@ -92,11 +89,7 @@ def _anomaly_partials(anomaly: Scalar, _: Scalar, e: Scalar) -> tuple[Scalar, in
 _anomaly = elementary.Function(_true_anomaly, partials=_anomaly_partials)
 
 
-def flight_of(craft: Craft) -> Flight:
-    return Flight(craft.problem.orbit.ellipse, craft.t)
-
-
-class Flight:
+class KeplerFlight:
     """The orbit as symbolic functions of time, in world axes. Closeness is p / r."""
 
     def __init__(self, ellipse: Ellipse, t: Scalar) -> None:
@@ -105,13 +98,13 @@ class Flight:
         cosine, sine = elementary.cos(self._anomaly), elementary.sin(self._anomaly)
         self._closeness = 1 + e * cosine
         self._closeness_squared = self._closeness * self._closeness
-        self.closeness_cubed = self._closeness_squared * self._closeness
-        axes = vectors.matrix(rotations.matrix_from_quaternion(ellipse.plane))
-        self.outward = axes[:, 0] * cosine + axes[:, 1] * sine
-
-    @property
-    def position(self) -> vectors.Vector:
-        return self.outward * (scalar(self.ellipse.semi_latus_rectum) / self._closeness)
+        p = ellipse.semi_latus_rectum
+        self.inverse_cube = (self._closeness_squared * self._closeness).times(p**-3.0)
+        self.distance = scalar(p) / self._closeness
+        x, y, self.normal = vectors.matrix(rotations.matrix_from_quaternion(ellipse.plane)).T
+        self.outward = x * cosine + y * sine
+        self.position = self.outward * self.distance
+        self.velocity = (y * (e + cosine) - x * sine) * scalar(p * ellipse.rate_at_p)
 
     @cached_property
     def lvlh(self) -> tuple[vectors.Vector, vectors.Vector]:
@@ -120,6 +113,6 @@ class Flight:
         radial = graph.array_of([elementary.cos(half), 0, 0, elementary.sin(half)])
         q = vectors.multiply(vectors.vector(ellipse.plane), radial)
         return (
-            vectors.multiply(q, vectors.vector(_LVLH_FROM_RADIAL)),
-            vectors.vector(ellipse.normal) * (self._closeness_squared * scalar(ellipse.rate_at_p)),
+            vectors.multiply(q, vectors.vector(LVLH_FROM_RADIAL)),
+            self.normal * (self._closeness_squared * scalar(ellipse.rate_at_p)),
         )

@@ -1,33 +1,89 @@
 """The density of NRLMSISE-00, by the `pymsis` library."""
 
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import partial
+from importlib.util import find_spec
+from itertools import pairwise
+from typing import Any
+
 import numpy as np
 
-from attsim.models.environment.earth import DAY, Earth
+from attsim.engine.symbolic import elementary
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.craft import Craft
+from attsim.models.declarations import Number, Quantity, key
+from attsim.models.environment.atmosphere import Atmosphere, rotating_key
+from attsim.models.environment.earth import DAY
+from attsim.models.environment.schedules import Fit
+from attsim.models.environment.track import Track, fitted
+from attsim.models.fitted_pieces import Pieces, fit_pieces
+from attsim.models.model import Checks
+
+_SOLAR_FLUX = Quantity(None, sign="positive")
+_DAY_NS = 86400 * 10**9
 
 
-def log_density(
-    earth: Earth, t: np.ndarray, position: np.ndarray, f107: float, f107_mean: float, ap: float
-) -> np.ndarray:
-    """For times (n,) within one UTC day: the model takes whole days, so it jumps at midnight.
+@dataclass(frozen=True, eq=False)
+class Msis(Atmosphere):
+    """NRLMSISE-00 under steady space weather. It needs an `orbit` and `time.epoch`."""
 
-    It takes whole seconds too, so two are interpolated. All three indices are always given,
-    since pymsis would otherwise download them.
-    """
+    TYPE = "msis"
+    is_dated = True
+
+    f107: Number = key(_SOLAR_FLUX, "The day before's 10.7 cm solar flux, such as 150.")
+    f107_mean: Number = key(_SOLAR_FLUX, "Its mean over 81 days.", aliases=("f107a",))
+    ap: Number = key(Quantity(None, sign="not negative"), "The daily Ap index, such as 15.")
+    rotating: bool = rotating_key()
+
+    def refusals(self) -> Iterator[tuple[str, str]]:
+        if not find_spec("pymsis"):
+            yield "model", "msis needs pymsis: pip install 'attsim[msis]'"
+
+    def checks(self, problem: Any) -> Checks:
+        yield "ap", self.ap > 400, "must be from 0 to 400"
+        for name in "f107", "f107_mean":
+            flux = getattr(self, name)
+            yield name, (flux < 30) | (flux > 600), "must be from 30 to 600, in solar flux units"
+
+    def density_in(self, craft: Craft) -> Scalar:
+        return elementary.exp(fitted(craft, _fit, self, channels=1)[0])
+
+
+def _fit(track: Track, air: Msis) -> Fit:
+    """Of the logarithm. The model takes whole days, so it jumps a little at each midnight."""
+    today, start_ns = divmod(track.earth.utc_ns, _DAY_NS)
+    start = start_ns / 1e9
+
+    def between(edges: np.ndarray, tolerance: float) -> Pieces:
+        days = np.arange((start + edges[0]) // DAY, np.ceil((start + edges[-1]) / DAY) + 1)
+        midnights, parts = days * DAY - start, []
+        for day, midnight, span in zip(days, midnights, pairwise(midnights), strict=False):
+            within = np.unique(np.clip(edges, *span))
+            logarithm = partial(_log_density, track, air, today + day, midnight)
+            if len(within) > 1:
+                parts.append(fit_pieces(logarithm, within, tolerance, relative=False))
+        return Pieces(
+            np.unique(np.concatenate([part.edges for part in parts])),
+            np.concatenate([part.coefficients for part in parts]),
+        )
+
+    # The library works in single precision, with a noise of some 5e-6.
+    return Fit(between, 2 * track.spacing, 5e-5)
+
+
+def _log_density(track: Track, air: Msis, day: float, midnight: float, t: np.ndarray) -> np.ndarray:
+    """pymsis takes whole seconds, so two are interpolated. It downloads any index not given."""
     import pymsis
 
-    day, start = divmod(earth.utc_ns, 86400 * 10**9)
-    seconds = start / 1e9 + t
-    days = np.mean(seconds) // DAY
-    seconds -= days * DAY
-    whole = np.clip(np.floor(seconds), 0, DAY - 2)
-    dates = (np.append(whole, whole + 1) + (day + days) * DAY).astype("datetime64[s]")
-    longitude, latitude, altitude = np.tile(earth.geodetic(t, position), 2)
+    whole = np.clip(np.floor(t - midnight), 0, DAY - 2)
+    dates = (np.append(whole, whole + 1) + day * DAY).astype("datetime64[s]")
+    longitude, latitude, altitude = np.tile(track.earth.geodetic(t, track.position(t)), 2)
     place = np.degrees(longitude), np.degrees(latitude), np.maximum(altitude, 0) / 1000
-    indices = (
-        np.full(len(dates), f107),
-        np.full(len(dates), f107_mean),
-        np.full((len(dates), 7), ap),
-    )
+    each = np.ones(len(dates))
+    indices = air.f107 * each, air.f107_mean * each, np.full((len(dates), 7), air.ap)
     density = pymsis.calculate(dates, *place, *indices, version=0)[:, 0]
     before, after = np.log(density.astype(float)).reshape(2, -1)
-    return before + (seconds - whole) * (after - before)
+    return (before + (t - midnight - whole) * (after - before))[:, None]

@@ -1,34 +1,112 @@
 """What all orbits share."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
+from typing import Any, Protocol
+
+import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft, named
-from attsim.models.declarations import Number, Quantity, key
-from attsim.models.environment.kepler import EARTH_MU, flight_of
-from attsim.models.model import Model
+from attsim.models.declarations import Flag, Number, Quantity, key
+from attsim.models.environment import earth
+from attsim.models.environment.flight import flight_of, lvlh_at_start
+from attsim.models.environment.j2_path import J2Path
+from attsim.models.environment.kepler import Ellipse
+from attsim.models.environment.kepler_path import KeplerPath
+from attsim.models.environment.track import Tracks
+from attsim.models.model import Checks, Model
 
 _POLAR_RADIUS = 6356752.0
 
 
+class Path(Protocol):
+    def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Positions and velocities (n, 3) in world axes, at times (n,)."""
+
+
 class Orbit(Model):
+    """`ellipse` is the osculating one at t = 0, which is the whole orbit if it `is_two_body`."""
+
     IS_DYNAMICS = False
 
     mu: Number
+    j2: bool
+
+    @property
+    def ellipse(self) -> Ellipse:
+        raise NotImplementedError
+
+    @property
+    def is_two_body(self) -> bool:
+        return not self.j2
+
+    @property
+    def shape(self) -> tuple[Number, ...]:
+        """The semi-major axis and the eccentricity come first."""
+        raise NotImplementedError
+
+    @property
+    def period(self) -> Number:
+        return math.tau * np.sqrt(self.shape[0] ** 3 / self.mu)
 
     @property
     def periapsis(self) -> Number:
         """The least distance from the centre of the central body."""
-        raise NotImplementedError
+        return self.shape[0] * (1 - self.shape[1])
+
+    @property
+    def fastest_rate(self) -> Number:
+        return np.sqrt(self.mu * (1 + self.shape[1]) / self.periapsis**3)
+
+    @property
+    def is_about_the_earth(self) -> bool:
+        return math.isclose(self.mu, earth.MU, rel_tol=0.01)
+
+    def path(self, dated: earth.Earth | None) -> Path:
+        """For one member."""
+        kepler = KeplerPath(self.ellipse)
+        position, velocity = kepler.at(np.zeros(1))
+        return J2Path(position[0], velocity[0], self.mu) if self.j2 else kepler
+
+    def lvlh_at_start(self, dated: earth.Earth | None) -> tuple[np.ndarray, np.ndarray]:
+        """The local frame's attitude, and its rate in world axes."""
+        if self.is_two_body:
+            return self.ellipse.lvlh_at_start()
+        members, which = Tracks(self, dated).distinct()
+        q, rate = map(np.array, zip(*(lvlh_at_start(*each) for each in members), strict=True))
+        return (q[0], rate[0]) if which is None else (q[which], rate[which])
+
+    def declare(self, craft: Craft) -> None:
+        flight = craft.shared(flight_of)
+        craft.offer(
+            r_world=lambda _: flight.position,
+            v_world=lambda _: flight.velocity,
+            nadir_body=lambda _: -craft.to_body(flight.outward),
+        )
 
     def contribute(self, craft: Craft) -> None:
         flight = craft.shared(flight_of)
         relative = vectors.multiply(vectors.conjugate(flight.lvlh[0]), craft.q)
         craft.log(named("r", flight.position) | named("lvlh_q", relative, "wxyz"))
 
+    def checks(self, problem: Any) -> Checks:
+        if self.j2:
+            is_deep = (self.shape[1] < 1) & (self.periapsis < 0.8 * earth.RADIUS)
+            yield "j2", is_deep, "is the Earth's, and this orbit passes deep inside the Earth"
+
+    def notes_in(self, problem: Any) -> Iterator[str]:
+        uses_radius = self.j2 or problem.sun or problem.atmosphere or getattr(self, "altitude", 0)
+        if uses_radius and not self.is_about_the_earth:
+            yield (
+                "orbit.mu is not the Earth's, but the radius that serves for altitudes, J2 and "
+                "the shadow is, and so is the spin of the air"
+            )
+
     def notes(self) -> Iterator[str]:
-        if math.isclose(self.mu, EARTH_MU, rel_tol=0.01) and 0 < self.periapsis < _POLAR_RADIUS:
+        if self.is_about_the_earth and 0 < self.periapsis < _POLAR_RADIUS:
             yield (
                 f"the orbit passes {self.periapsis / 1000:.6g} km from the Earth's centre, which "
                 "is underground; lengths count from the centre, and are in m unless they carry a "
@@ -38,4 +116,9 @@ class Orbit(Model):
 
 def mu_key() -> Number:
     help = "The central body's gravitational parameter, in m^3/s^2. Default: the Earth's."
-    return key(Quantity("gravitational_parameter", sign="positive"), help, default=EARTH_MU)
+    return key(Quantity("gravitational_parameter", sign="positive"), help, default=earth.MU)
+
+
+def j2_key() -> bool:
+    help = "Whether the Earth's flattening, about world z, moves the orbit. Default false."
+    return key(Flag(), help, default=False)

@@ -1,4 +1,4 @@
-"""A two-body orbit, by its classical elements."""
+"""An orbit, by its classical elements."""
 
 from __future__ import annotations
 
@@ -18,24 +18,28 @@ from attsim.models.declarations import (
     Quantity,
     key,
 )
+from attsim.models.environment import earth
 from attsim.models.environment.kepler import Ellipse
-from attsim.models.environment.orbit import Orbit, mu_key
+from attsim.models.environment.orbit import Orbit, j2_key, mu_key
 from attsim.models.model import Checks
+
+_LOWEST = 50e3
 
 
 @dataclass(frozen=True, eq=False)
 class OrbitElements(Orbit):
-    """A two-body orbit, by its classical elements at t = 0."""
+    """An orbit, by its osculating elements at t = 0."""
 
+    ONE_OF = ("semi_major_axis", "altitude")
     HINTS = {
-        "altitude": "give `semi_major_axis`, from the centre: the Earth's radius is 6378.137 km",
         "mean_anomaly": "give `true_anomaly`; the two are equal only on a circular orbit",
         "omega": "say `raan` or `argument_of_periapsis`",
     }
 
-    semi_major_axis: Number = key(
+    semi_major_axis: Number | None = key(
         LENGTH,
         "The semi-major axis, in m or such as `7000 km`.",
+        default=None,
         aliases=("a", "sma", "semimajor_axis"),
     )
     eccentricity: Number = key(
@@ -63,9 +67,16 @@ class OrbitElements(Orbit):
         ANGLE, "From periapsis at t = 0, in rad. Default 0.", default=0.0, aliases=("nu", "ta")
     )
     mu: Number = mu_key()
+    altitude: Number | None = key(
+        Quantity("length", sign="not negative"),
+        "In place of the semi-major axis: that less the Earth's radius, 6378136.3 m.",
+        default=None,
+    )
+    j2: bool = j2_key()
 
     def checks(self, problem: Any) -> Checks:
         yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
+        yield from super().checks(problem)
 
     def notes(self) -> Iterator[str]:
         if abs(self.inclination) > math.pi:
@@ -73,14 +84,17 @@ class OrbitElements(Orbit):
                 f"orbit.inclination is {self.inclination:g} rad, more than a half turn; "
                 "write `deg` after it if you meant degrees"
             )
+        if self.altitude is not None and self.altitude < _LOWEST:
+            yield f"orbit.altitude is {self.altitude:g} m; write `km` after it if you meant that"
         yield from super().notes()
 
     @property
-    def periapsis(self) -> Number:
-        return self.semi_major_axis * (1 - self.eccentricity)
+    def shape(self) -> tuple[Number, Number]:
+        size = self.semi_major_axis if self.altitude is None else earth.RADIUS + self.altitude
+        return size, self.eccentricity
 
     @cached_property
     def ellipse(self) -> Ellipse:
         angles = np.broadcast_arrays(self.raan, self.inclination, self.argument_of_periapsis)
         plane = rotations.quaternion_from_euler(np.stack(angles, axis=-1), "ZXZ", "intrinsic")
-        return Ellipse(self.semi_major_axis, self.eccentricity, plane, self.true_anomaly, self.mu)
+        return Ellipse(*self.shape, plane, self.true_anomaly, self.mu)

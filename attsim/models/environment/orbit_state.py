@@ -1,4 +1,4 @@
-"""A two-body orbit, by a position and a velocity."""
+"""An orbit, by a position and a velocity."""
 
 from __future__ import annotations
 
@@ -18,29 +18,33 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.environment.kepler import Z_AXIS, Ellipse
-from attsim.models.environment.orbit import Orbit, mu_key
+from attsim.models.environment.orbit import Orbit, j2_key, mu_key
 from attsim.models.member_axis import array, of_member, unit
 from attsim.models.model import Checks
+
+_ELEMENTS = "semi_major_axis", "altitude", "eccentricity", "inclination", "raan", "true_anomaly"
 
 
 @dataclass(frozen=True, eq=False)
 class OrbitState(Orbit):
-    """A two-body orbit, by its state at t = 0 in world axes."""
+    """An orbit, by its state at t = 0 in world axes."""
 
     HINTS = dict.fromkeys(
-        ("semi_major_axis", "eccentricity", "inclination", "raan", "true_anomaly", "elements"),
+        (*_ELEMENTS, "elements"),
         "give either a position and a velocity, or elements, not both",
     )
 
     position: Vector = key(POSITION, "The position from the centre of the central body, in m.")
     velocity: Vector = key(Quantity("velocity", (3,)), "The velocity, in m/s.")
     mu: Number = mu_key()
+    j2: bool = j2_key()
 
     def refusals(self) -> Iterator[tuple[str, str]]:
         if not self.position.any():
             yield "position", "is measured from the centre of the central body, so is not zero"
 
     def checks(self, problem: Any) -> Checks:
+        yield from super().checks(problem)
         size, e, _ = self.shape
         yield (
             "velocity",
@@ -51,11 +55,6 @@ class OrbitState(Orbit):
                 "carry a unit"
             ),
         )
-
-    @property
-    def periapsis(self) -> Number:
-        size, eccentricity, _ = self.shape
-        return size * (1 - eccentricity)
 
     @cached_property
     def shape(self) -> tuple[Number, Number, Number]:

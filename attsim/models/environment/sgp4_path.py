@@ -5,6 +5,17 @@ import numpy as np
 from attsim.errors import SimulationError
 from attsim.models.environment.earth import DAY, Earth
 
+# In the order in which SGP4 takes them.
+ELEMENTS = (
+    "bstar",
+    "eccentricity",
+    "argument_of_periapsis",
+    "inclination",
+    "mean_anomaly",
+    "mean_motion",
+    "raan",
+)
+
 _CAUSES = {
     1: "drag has taken its mean eccentricity out of range",
     2: "its mean motion has fallen below zero",
@@ -22,15 +33,18 @@ class Sgp4Path:
         from sgp4.api import WGS72, Satrec
 
         self._satellite, self._age, self._earth = Satrec(), age, earth
-        self._satellite.sgp4init(
-            *(WGS72, "i", 0, epoch_ns / 1e9 / DAY + _DAYS_FROM_SGP4_ZERO_TO_1970),
-            *(elements["bstar"], 0.0, 0.0, elements["eccentricity"]),
-            *(elements[name] for name in ("argument_of_periapsis", "inclination", "mean_anomaly")),
-            *(elements["mean_motion"] * 60, elements["raan"]),
-        )
+        bstar, *shape, mean_motion, raan = (elements[name] for name in ELEMENTS)
+        epoch = epoch_ns / 1e9 / DAY + _DAYS_FROM_SGP4_ZERO_TO_1970
+        self._satellite.sgp4init(WGS72, "i", 0, epoch, bstar, 0, 0, *shape, mean_motion * 60, raan)
+        # Long after a decay SGP4 gives numbers again, so the time since the epoch is searched.
+        codes = self._in_teme(np.linspace(-age, 0, 1000 if age else 1))[0]
+        self._fault_at_start = codes[np.argmax(codes != 0)]
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Positions and velocities (n, 3). Raises at the first time for which there are none."""
+        if self._fault_at_start:
+            cause = _CAUSES[self._fault_at_start]
+            raise SimulationError(f"The satellite had decayed before t = 0: by SGP4, {cause}.")
         codes, position, velocity = self._in_teme(t)
         if codes.any():
             raise self._decay(t[codes != 0].min(), t)
@@ -38,11 +52,6 @@ class Sgp4Path:
         return np.einsum("ni,nij->nj", position, to_teme), np.einsum(
             "ni,nij->nj", velocity, to_teme
         )
-
-    def fault_at_start(self) -> str:
-        """Long after a decay SGP4 gives numbers again, so the time since the epoch is searched."""
-        codes = self._in_teme(np.linspace(-self._age, 0, 2000 if self._age else 1))[0]
-        return _CAUSES[codes[codes != 0][0]] if codes.any() else ""
 
     def _in_teme(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         satellite = self._satellite
@@ -56,5 +65,5 @@ class Sgp4Path:
             first = 1 + int(np.argmax(self._in_teme(t[1:])[0] != 0))
             sound, lost = t[first - 1], t[first]
         cause = _CAUSES[self._in_teme(np.array([lost]))[0][0]]
-        message = f"The satellite has decayed at t = {sound:.9g} s: by SGP4, {cause}."
+        message = f"The satellite decayed at t = {sound:.9g} s: by SGP4, {cause}."
         return SimulationError(message, float(sound))

@@ -7,9 +7,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from attsim.engine.symbolic import vectors
-from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import Craft
-from attsim.models.environment.kepler import flight_of
+from attsim.models.environment.flight import flight_of
 from attsim.models.torques.torque import Torque
 
 
@@ -22,7 +21,7 @@ class GravityGradient(Torque):
 
     def in_body(self, craft: Craft) -> vectors.Vector:
         flight = craft.shared(flight_of)
-        strength = flight.closeness_cubed * scalar(3 * flight.ellipse.rate_at_p**2)  # 3 mu / r^3
+        strength = flight.inverse_cube.times(3 * craft.problem.orbit.mu)
         outward = vectors.computed(craft.to_body(flight.outward))
         # Products of the components themselves, so that a diagonal inertia needs only three.
         table = np.outer(outward, outward) @ craft.inertia

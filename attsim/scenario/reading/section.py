@@ -95,6 +95,10 @@ def _finish_schema(schema: Schema, section: Any) -> None:
         schema["required"].remove(name)
         spellings = [name, *(alias for alias, same in section.ALIASES.items() if same == name)]
         schema.setdefault("allOf", []).append({"anyOf": [{"required": [s]} for s in spellings]})
+    if section.ONE_OF:
+        aliases = [alias for alias, name in section.ALIASES.items() if name in section.ONE_OF]
+        needed = [{"required": [name]} for name in (*section.ONE_OF, *aliases)]
+        schema.setdefault("allOf", []).append({"anyOf": needed})
     if section.TYPE:
         tag = any_case([section.TYPE]) | {"description": schema["description"]}
         schema["properties"] = {section.TAG: tag} | properties
@@ -105,6 +109,7 @@ class Section(BaseModel):
     """A mapping with fixed keys.
 
     TYPE: the value of the key `TAG` that selects this section among others.
+    ONE_OF: keys of which the schema asks for one.
     ALIASES: other spellings of keys. HINTS: what to say about keys that are refused.
     UNIT_APPLIES_TO: the keys that a `unit` beside them belongs to.
     """
@@ -113,6 +118,7 @@ class Section(BaseModel):
 
     TAG: ClassVar[str] = "type"
     TYPE: ClassVar[str] = ""
+    ONE_OF: ClassVar[tuple[str, ...]] = ()
     ALIASES: ClassVar[Mapping[str, str]] = {}
     HINTS: ClassVar[Mapping[str, str]] = {}
     UNIT_APPLIES_TO: ClassVar[tuple[str, ...]] = ()

@@ -6,13 +6,14 @@ import inspect
 from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from importlib import import_module
+from keyword import iskeyword
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 
 from pydantic import GetJsonSchemaHandler
 
 from attsim import units
 from attsim.models import declarations as kinds
-from attsim.models.model import Model, Route, declarations, once_for_each_class
+from attsim.models.model import Model, Route, declarations, once_for_each_class, spelt
 from attsim.scenario.reading import containers, quantities, values
 from attsim.scenario.reading.faults import Fault, Faults, listed
 from attsim.scenario.reading.section import (
@@ -51,7 +52,8 @@ class ModelSection(Section):
 
     def arguments(self, context: Context) -> dict[str, Any]:
         """The model's fields."""
-        return self.given("unit") if self.UNIT_APPLIES_TO else self.given()
+        given = self.given("unit") if self.UNIT_APPLIES_TO else self.given()
+        return {name + "_" * iskeyword(name): value for name, value in given.items()}
 
     @classmethod
     def written(cls, model: Any, sources: Sequence[Source]) -> dict[str, Any]:
@@ -105,6 +107,7 @@ def section_of(model: type[Model], *others: type[Model]) -> type[ModelSection]:
         BUILDS=model,
         TAG=model.TAG,
         TYPE=model.TYPE,
+        ONE_OF=model.ONE_OF,
         ALIASES=aliases,
         HINTS={**model.HINTS, **base.HINTS},
         UNIT_APPLIES_TO=model.UNIT_APPLIES_TO,
@@ -118,9 +121,9 @@ def declared_keys(model: type[Model], may_lack: Sequence[str] = ()) -> dict[str,
         if key.help is not None:
             annotation: Any = Annotated[Any, reader_of(key.kind)]
             if key.is_required and name not in may_lack:
-                keys[name] = annotation, required(key.help)
+                keys[spelt(name)] = annotation, required(key.help)
             else:
-                keys[name] = annotation | None, optional(key.help)
+                keys[spelt(name)] = annotation | None, optional(key.help)
     return keys
 
 

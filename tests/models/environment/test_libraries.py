@@ -53,7 +53,8 @@ def test_vallados_verification_set():
         turning = earth.Earth(epoch, epoch)
         path, t = Sgp4Path(tle_text.mean_elements(lines), epoch, 0, turning), table[:, 0] * 60
         if first[2:7] == "33334":  # made to fail at once; its one row is the last case's
-            assert "eccentricity" in path.fault_at_start()
+            with pytest.raises(SimulationError, match=r"before t = 0.*eccentricity"):
+                path.at(t)
             continue
         position, velocity = (erfa.rxp(turning.to_teme(t), each) / 1000 for each in path.at(t))
         assert_allclose(position, table[:, 1:4], rtol=0, atol=1e-5, err_msg=first)

@@ -1,0 +1,104 @@
+"""The outside of the body, on which air and light press. No face shades another."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from attsim import rotations
+from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.declarations import (
+    IDENTITY,
+    POSITION,
+    ZERO,
+    Attitude,
+    Direction,
+    Number,
+    Quantity,
+    Vector,
+    key,
+)
+from attsim.models.member_axis import array
+from attsim.models.model import Checks, Model
+
+_SHARE = Quantity(None, sign="not negative")
+
+
+class Exposure(NamedTuple):
+    """How a face meets a vector v.
+
+    cosine: n . v for the outward normal n of the side that is turned to v, or zero if none is.
+    shown: that times the area.
+    signed: the same, but negative where the side is the one opposite `normal`.
+    """
+
+    normal: vectors.Vector
+    cosine: Scalar
+    shown: Scalar
+    signed: Scalar
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class Surface(Model):
+    IS_DYNAMICS = False
+
+    position: Vector = key(
+        POSITION, "Of its centre, from the centre of mass, in m. Default zero.", default=ZERO
+    )
+    specular: Number = key(_SHARE, "The share of light that it mirrors. Default 0.", default=0.0)
+    diffuse: Number = key(_SHARE, "The share of light that it scatters. Default 0.", default=0.0)
+    drag_coefficient: Number = key(_SHARE, "Default 2.2.", default=2.2, aliases=("cd", "Cd"))
+
+    def checks(self, problem: Any) -> Checks:
+        too_bright = self.specular + self.diffuse > 1 + 1e-12
+        yield "specular", too_bright, "and `diffuse` are shares of the light, and add up to over 1"
+
+    def notes_in(self, problem: Any) -> Iterator[str]:
+        if not any(array(surface.position).any() for surface in problem.surfaces):
+            yield (
+                "every surface is centred on the centre of mass, so air and light exert no "
+                "torque; give each its `position`"
+            )
+
+    def exposures(self, v: vectors.Vector) -> list[Exposure]:
+        """Each face's force acts at `position`."""
+        raise NotImplementedError
+
+
+@dataclass(frozen=True, eq=False)
+class Plate(Surface):
+    """A flat plate with one side. A panel that is exposed on both is two plates."""
+
+    TYPE = "plate"
+
+    area: Number = key(Quantity("area", sign="positive"), "In m^2.")
+    normal: Vector = key(Direction(), "Outward, in body axes.")
+
+    def exposures(self, v: vectors.Vector) -> list[Exposure]:
+        normal = vectors.vector(self.normal)
+        cosine = (normal @ v + elementary.absolute(normal @ v)) / 2
+        return [Exposure(normal, cosine, cosine.times(self.area), cosine.times(self.area))]
+
+
+@dataclass(frozen=True, eq=False)
+class Box(Surface):
+    """A closed box."""
+
+    TYPE = "box"
+
+    size: Vector = key(Quantity("length", (3,), sign="positive"), "Along its own axes, in m.")
+    attitude: Vector = key(
+        Attitude(), "From its axes to the body's. Default: the same.", default=IDENTITY
+    )
+
+    def exposures(self, v: vectors.Vector) -> list[Exposure]:
+        """As three plates with two sides, at the centre: a box's faces have no moment about it."""
+        size, found = array(self.size), []
+        areas = vectors.vector(size.prod(axis=-1, keepdims=True) / size)
+        axes = vectors.matrix(rotations.matrix_from_quaternion(self.attitude))
+        for area, normal in zip(areas, axes.T, strict=True):
+            cosine = elementary.absolute(normal @ v)
+            found.append(Exposure(normal, cosine, area * cosine, area * (normal @ v)))
+        return found

@@ -1,0 +1,67 @@
+"""The directions at which a target can point."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.models.craft import Craft
+from attsim.models.declarations import ANGLE, Direction, Number, Quantity, Vector, key
+from attsim.models.environment.field import field_in_world
+from attsim.models.environment.flight import flight_of
+from attsim.models.environment.schedules import Fit
+from attsim.models.environment.sun import sun_in_world
+from attsim.models.environment.track import Track, fitted
+from attsim.models.model import Checks, Model
+
+# The section that each needs, and its vector in world axes, of any length.
+NAMED = {
+    "sun": ("sun", lambda craft: craft.shared(sun_in_world)),
+    "nadir": ("orbit", lambda craft: -craft.shared(flight_of).outward),
+    "velocity": ("orbit", lambda craft: craft.shared(flight_of).velocity),
+    "orbit_normal": ("orbit", lambda craft: craft.shared(flight_of).normal),
+    "field": ("magnetic_field", lambda craft: craft.shared(field_in_world)),
+}
+
+
+@dataclass(frozen=True, eq=False)
+class FixedDirection(Model):
+    """A direction that is fixed in the world."""
+
+    world: Vector = key(Direction(), "In world axes.")
+
+    def seen_in(self, craft: Craft) -> vectors.Vector:
+        return vectors.vector(self.world)
+
+
+@dataclass(frozen=True, eq=False)
+class Place(Model):
+    """A place on the Earth, on WGS 84. It needs an `orbit` and `time.epoch`."""
+
+    NEEDS = ("orbit",)
+    is_dated = True
+
+    latitude: Number = key(ANGLE, "Geodetic, in rad or such as `52.2 deg`.", aliases=("lat",))
+    longitude: Number = key(ANGLE, "East of Greenwich, in rad.", aliases=("lon",))
+    altitude: Number = key(
+        Quantity("length"), "Above the ellipsoid, in m. Default 0.", default=0.0, aliases=("alt",)
+    )
+
+    def checks(self, problem: Any) -> Checks:
+        advice = "a bare number is in rad, so write `deg` after it"
+        yield "latitude", abs(self.latitude) > math.pi / 2 + 1e-12, f"is beyond a pole; {advice}"
+        yield "longitude", abs(self.longitude) > math.tau + 1e-12, f"is over a turn; {advice}"
+
+    def seen_in(self, craft: Craft) -> vectors.Vector:
+        return fitted(craft, _fit, self, channels=3) - craft.shared(flight_of).position
+
+
+def _fit(track: Track, place: Place) -> Fit:
+    def position(t: np.ndarray) -> np.ndarray:
+        return track.earth.place(t, place.longitude, place.latitude, place.altitude)
+
+    return Fit.of(position, 2.0**13, 1e-10)

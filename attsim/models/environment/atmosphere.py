@@ -1,0 +1,48 @@
+"""What all atmospheres share."""
+
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.craft import Craft
+from attsim.models.declarations import Flag, Quantity, key
+from attsim.models.environment.earth import ROTATION_RATE
+from attsim.models.environment.flight import flight_of
+from attsim.models.model import Model
+
+DENSITY = Quantity("density", sign="not negative")
+
+
+class Atmosphere(Model):
+    TAG = "model"
+    NEEDS = ("orbit",)
+    IS_DYNAMICS = False
+
+    rotating: bool
+
+    def density_in(self, craft: Craft) -> Scalar:
+        raise NotImplementedError
+
+    def declare(self, craft: Craft) -> None:
+        craft.offer(density=density, wind_body=wind_in_body)
+
+    def contribute(self, craft: Craft) -> None:
+        craft.log({"density": craft.shared(density)}, "Density of the air", "kg/m^3")
+
+
+def density(craft: Craft) -> Scalar:
+    return craft.problem.atmosphere.density_in(craft)
+
+
+def wind_in_body(craft: Craft) -> vectors.Vector:
+    """The air's velocity past the centre of mass."""
+    flight, dated = craft.shared(flight_of), craft.problem.earth
+    wind = -flight.velocity
+    if craft.problem.atmosphere.rotating:
+        pole = dated.pole(np.zeros(1))[0] if dated else np.array([0.0, 0.0, 1.0])
+        wind += vectors.cross(vectors.vector(ROTATION_RATE * pole), flight.position)
+    return vectors.computed(craft.to_body(vectors.computed(wind)))
+
+
+def rotating_key() -> bool:
+    return key(Flag(), "Whether the air turns with the Earth. Default true.", default=True)

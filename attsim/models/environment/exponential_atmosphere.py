@@ -1,0 +1,37 @@
+"""Air that thins with height."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from attsim.engine.symbolic import elementary
+from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.models.craft import Craft
+from attsim.models.declarations import LENGTH, Number, Quantity, key
+from attsim.models.environment import earth
+from attsim.models.environment.atmosphere import DENSITY, Atmosphere, rotating_key
+from attsim.models.environment.flight import flight_of
+
+
+@dataclass(frozen=True, eq=False)
+class ExponentialAtmosphere(Atmosphere):
+    """Air whose density falls by e with each `scale_height`. It needs an `orbit`."""
+
+    TYPE = "exponential"
+
+    density: Number = key(DENSITY, "At `altitude`, in kg/m^3.")
+    altitude: Number = key(Quantity("length"), "Above a sphere of radius 6378136.3 m, in m.")
+    scale_height: Number = key(LENGTH, "In m, or such as `60 km`.")
+    rotating: bool = rotating_key()
+
+    def notes(self) -> Iterator[str]:
+        if self.scale_height < 1000:
+            yield (
+                f"atmosphere.scale_height is {self.scale_height:g} m; lengths are in m unless "
+                "they carry a unit, such as `60 km`"
+            )
+
+    def density_in(self, craft: Craft) -> Scalar:
+        below = scalar(earth.RADIUS + self.altitude) - craft.shared(flight_of).distance
+        return elementary.exp(below / scalar(self.scale_height)) * scalar(self.density)

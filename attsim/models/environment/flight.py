@@ -1,0 +1,81 @@
+"""The orbit as symbolic functions of time, in world axes."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+
+from attsim import rotations
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.craft import Craft
+from attsim.models.declarations import IDENTITY
+from attsim.models.environment.kepler import KeplerFlight
+from attsim.models.environment.schedules import Fit
+from attsim.models.environment.track import Track, fitted
+from attsim.models.environment.triad import Moving, triad_motion
+from attsim.models.fitted_pieces import OfTime
+from attsim.models.member_axis import unit
+
+
+def flight_of(craft: Craft) -> KeplerFlight | FittedFlight:
+    orbit = craft.problem.orbit
+    return KeplerFlight(orbit.ellipse, craft.t) if orbit.is_two_body else FittedFlight(craft)
+
+
+class FittedFlight:
+    """For an orbit with no closed form.
+
+    SGP4's velocity is not quite the derivative of its position, so each has a fit of its own.
+    """
+
+    def __init__(self, craft: Craft) -> None:
+        self._craft = craft
+        self.position = fitted(craft, lambda track: _fit(track, track.position), channels=3)
+
+    @cached_property
+    def velocity(self) -> vectors.Vector:
+        return fitted(self._craft, lambda track: _fit(track, track.velocity), channels=3)
+
+    @cached_property
+    def distance(self) -> Scalar:
+        return vectors.norm(self.position)
+
+    @cached_property
+    def outward(self) -> vectors.Vector:
+        return self.position * (1 / self.distance)
+
+    @cached_property
+    def inverse_cube(self) -> Scalar:
+        return (self.position @ self.position) ** -1.5
+
+    @cached_property
+    def normal(self) -> vectors.Vector:
+        return vectors.cross(self.position, self.velocity)
+
+    @cached_property
+    def lvlh(self) -> Moving:
+        body = vectors.vector([0, 0, 1]), vectors.vector([1, 0, 0])
+        return triad_motion(self._craft.system, body, (-self.outward, self.velocity))
+
+
+def lvlh_at_start(track: Track) -> tuple[np.ndarray, np.ndarray]:
+    """The attitude and the world rate of `FittedFlight.lvlh` at t = 0, in NumPy."""
+
+    def attitudes(t: np.ndarray) -> np.ndarray:
+        r = track.position(t)
+        up, normal = unit(r), unit(np.cross(r, track.velocity(t)))
+        axes = np.stack([np.cross(normal, up), -normal, -up], axis=-1)
+        return rotations.continuous_signs(rotations.quaternion_from_matrix(axes))
+
+    piece, _ = Fit.of(attitudes, track.spacing / 2, math.inf).covering(0, 1)
+    if piece is None:  # the run itself says why
+        return np.array(IDENTITY), np.zeros(3)
+    q, slope = piece.coefficients[0, :2]
+    return q, 2 * rotations.multiply(slope, rotations.conjugate(q))[1:]
+
+
+def _fit(track: Track, function: OfTime) -> Fit:
+    return Fit.of(function, 2 * track.spacing, 1e-10)

@@ -1,0 +1,73 @@
+"""An orbit from a two-line element set."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Any
+
+from attsim.models.declarations import ANGLE, Custom, Kind, Number, Quantity, filled, key
+from attsim.models.environment.earth import DAY, MU, Earth
+from attsim.models.environment.orbit import Orbit, Path
+from attsim.models.environment.sgp4_path import ELEMENTS, Sgp4Path
+from attsim.models.model import Checks
+
+_FRESH_DAYS = 14
+
+
+def _in_place(kind: Quantity, unit: str) -> Number:
+    return key(kind, f"In place of the TLE's own, {unit}.")
+
+
+@dataclass(frozen=True, eq=False)
+class OrbitTle(Orbit):
+    """An orbit from a two-line element set, by SGP4. Its mean elements may be replaced."""
+
+    READER = "tle.Tle"
+    HINTS = dict.fromkeys(
+        ("j2", "mu", "position", "velocity", "semi_major_axis", "altitude", "true_anomaly"),
+        "a `tle` gives the whole orbit, with J2 and drag; remove this key",
+    )
+    is_dated = True
+    is_two_body = False
+    mu = MU
+
+    tle: tuple[str, str] = key(
+        Custom("tle.TleReader"),
+        "Its two or three lines, or the name of a file that holds them.",
+        aliases=("file",),
+    )
+    mean_motion: Number = _in_place(Quantity("rate", sign="positive"), "in rad/s or `15 rev/day`")
+    eccentricity: Number = _in_place(Quantity(None, sign="not negative"), "from 0 to below 1")
+    inclination: Number = _in_place(ANGLE, "in rad")
+    raan: Number = _in_place(ANGLE, "in rad")
+    argument_of_periapsis: Number = _in_place(ANGLE, "in rad")
+    mean_anomaly: Number = _in_place(ANGLE, "in rad")
+    bstar: Number = _in_place(Quantity(None), "the drag term, per Earth radius")
+    at_epoch: Earth = filled(Kind())
+
+    def checks(self, problem: Any) -> Checks:
+        yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
+
+    def notes(self) -> Iterator[str]:
+        return iter(())  # SGP4 itself says when a satellite is underground
+
+    def notes_in(self, problem: Any) -> Iterator[str]:
+        age, duration = self._age(problem.earth), problem.time.duration
+        if (days := max(abs(age), abs(age + duration)) / DAY) > _FRESH_DAYS:
+            yield (
+                f"the run goes {days:.0f} days from the TLE's epoch, and SGP4's position may be "
+                f"far off after {_FRESH_DAYS}; use a TLE nearer to the date"
+            )
+
+    @property
+    def shape(self) -> tuple[Number, Number]:
+        return (MU / self.mean_motion**2) ** (1 / 3), self.eccentricity
+
+    def path(self, dated: Earth | None) -> Path:
+        assert dated, "loading gives a dated scenario its Earth"
+        elements = {name: float(getattr(self, name)) for name in ELEMENTS}
+        return Sgp4Path(elements, self.at_epoch.utc_ns, self._age(dated), dated)
+
+    def _age(self, earth: Earth) -> float:
+        return (earth.tai_ns - self.at_epoch.tai_ns) / 1e9

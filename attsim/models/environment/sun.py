@@ -1,0 +1,100 @@
+"""The Sun: where it is, how bright, and how much of it the Earth hides."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.models.craft import Craft, named
+from attsim.models.declarations import Direction, Number, Quantity, Vector, key
+from attsim.models.environment import shadow
+from attsim.models.environment.earth import ASTRONOMICAL_UNIT
+from attsim.models.environment.schedules import Fit
+from attsim.models.environment.track import Track, fitted
+from attsim.models.fitted_pieces import Pieces
+from attsim.models.member_axis import unit
+from attsim.models.model import Model
+
+_LOOKS_PER_PIECE = 4  # for the shadow: one every ten degrees of orbit or less
+
+
+@dataclass(frozen=True, eq=False)
+class Sun(Model):
+    """The Sun. By default it is where the date puts it."""
+
+    IS_DYNAMICS = False
+
+    direction: Vector | None = key(
+        Direction(), "A fixed direction to the Sun, in world axes. Default: by date.", default=None
+    )
+    flux: Number = key(
+        Quantity("flux", sign="not negative"),
+        "In W/m^2: at 1 au, or at the body if `direction` is fixed. Default 1361.",
+        default=1361.0,
+    )
+
+    @property
+    def is_dated(self) -> bool:  # type: ignore[override]
+        return self.direction is None
+
+    def declare(self, craft: Craft) -> None:
+        craft.offer(sun_world=sun_in_world, sun_body=sun_in_body, sunlight=sunlight)
+
+    def contribute(self, craft: Craft) -> None:
+        if craft.problem.orbit:
+            craft.log({"sunlight": craft.shared(sunlight)})
+        craft.log(named("sun_", craft.shared(sun_in_body)))
+
+
+def sun_in_world(craft: Craft) -> vectors.Vector:
+    return craft.shared(_seen)[:3]
+
+
+def sun_in_body(craft: Craft) -> vectors.Vector:
+    return vectors.computed(craft.to_body(craft.shared(sun_in_world)))
+
+
+def flux(craft: Craft) -> Scalar:
+    """At the body, outside the shadow."""
+    return craft.shared(_seen)[3].times(craft.problem.sun.flux)
+
+
+def sunlight(craft: Craft) -> Scalar:
+    if not craft.problem.orbit:
+        return scalar(1)
+    # Members that differ only in the flux share a shadow.
+    return fitted(craft, _fit_sunlight, Sun(craft.problem.sun.direction), channels=1)[0]
+
+
+def _seen(craft: Craft) -> vectors.Vector:
+    """The unit vector to the Sun, and its flux over the one that was given."""
+    direction = craft.problem.sun.direction
+    if direction is None:
+        return fitted(craft, _fit_sun, channels=4)
+    return array_of([*vectors.vector(unit(direction)), 1])
+
+
+def _fit_sun(track: Track) -> Fit:
+    def seen(t: np.ndarray) -> np.ndarray:
+        to_sun = track.earth.sun(t) - track.position(t)
+        distance = np.linalg.norm(to_sun, axis=1, keepdims=True)
+        return np.hstack([to_sun / distance, (ASTRONOMICAL_UNIT / distance) ** 2])
+
+    return Fit.of(seen, 4 * track.spacing, 1e-10)
+
+
+def _fit_sunlight(track: Track, sun: Sun) -> Fit:
+    """A fixed Sun casts its shadow from 1 au."""
+
+    def discs(t: np.ndarray) -> shadow.Discs:
+        at = track.earth.sun(t) if sun.is_dated else ASTRONOMICAL_UNIT * unit(sun.direction)
+        return shadow.discs(track.position(t), at)
+
+    def between(edges: np.ndarray, tolerance: float) -> Pieces:
+        grid = np.linspace(edges[0], edges[-1], _LOOKS_PER_PIECE * (len(edges) - 1) + 1)
+        return shadow.fit_sunlight(discs, grid, tolerance)
+
+    return Fit(between, track.spacing, 1e-7)

@@ -1,0 +1,28 @@
+"""The torque of the air on the body's surfaces."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.graph import scalar
+from attsim.models.craft import Craft
+from attsim.models.environment.atmosphere import density, wind_in_body
+from attsim.models.torques.torque import Torque
+
+
+@dataclass(frozen=True, eq=False)
+class Drag(Torque):
+    """The air's push on each face, along the wind. It needs an `atmosphere` and `surfaces`."""
+
+    TYPE = "drag"
+    NEEDS = ("atmosphere", "surfaces")
+
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        through_air, lever = -craft.shared(wind_in_body), vectors.zeros()
+        for surface in craft.problem.surfaces:
+            shown = sum(face.shown for face in surface.exposures(through_air))
+            lever += vectors.vector(surface.position) * (
+                shown * scalar(surface.drag_coefficient / 2)
+            )
+        return vectors.cross(through_air, lever) * craft.shared(density)

@@ -1,0 +1,60 @@
+"""Gives a scenario that needs the date its Earth, its Sun and the name of its frame."""
+
+from dataclasses import replace
+
+from attsim.models import Problem
+from attsim.models.environment.earth import Earth
+from attsim.models.environment.orbit_tle import OrbitTle
+from attsim.models.environment.sun import Sun
+from attsim.models.formulas import checking
+from attsim.models.model import dotted
+from attsim.scenario.reading.section import Context
+
+Conflicts = list[tuple[str, str]]
+
+_FRAME = "GCRS"
+# Within 0.03 arcseconds of it.
+_SAME_AXES = (_FRAME, "GCRF", "ICRF", "ICRS", "EME2000", "J2000")
+_FIRST_NS, _LAST_NS = (year * 31_556_952 * 10**9 for year in (1000 - 1970, 3000 - 1970))
+
+
+def earth_at(epoch_ns: int, system: str | None) -> Earth:
+    from attsim.formats.time.systems import convert_epoch
+
+    return Earth(*(convert_epoch(epoch_ns, system, each) for each in ("TAI", "UTC")))
+
+
+def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
+    models = list(problem.models(nested=True))
+    askers = [
+        dotted(path, model.TAG * bool(model.TYPE)) for path, model in models if model.is_dated
+    ]
+    if problem.sun is None:
+        needs = ((path, need) for path, model in models for need in model.needs())
+        askers += [dotted(path, key) for path, (key, section) in needs if section == "sun"]
+        askers += [key for key, section in checking.needs(problem, models) if section == "sun"]
+    if not askers:
+        return problem, []
+    from attsim.formats.time import systems
+
+    problem = replace(problem, sun=problem.sun or Sun())
+    if not systems.can_convert(system := context.time_system):
+        choices = ", ".join(systems.CONVERTIBLE)
+        return problem, [("time.system", f"must be one of {choices}, to place the Earth and Sun")]
+    if context.epoch_ns is None and isinstance(problem.orbit, OrbitTle):
+        context.epoch_ns = systems.convert_epoch(problem.orbit.at_epoch.utc_ns, "UTC", system)
+    if context.epoch_ns is None:
+        message = "this needs the date of t = 0, such as `time.epoch: 2026-03-20T12:00:00`"
+        is_sun = not any(model.is_dated for _, model in models if not isinstance(model, Sun))
+        return problem, [(askers[0], message + is_sun * ", or a fixed `sun.direction`")]
+    if not _FIRST_NS < context.epoch_ns < _LAST_NS:
+        return problem, [("time.epoch", "must be in the years 1000 to 3000, to place the Sun")]
+    earth = earth_at(context.epoch_ns, system)
+    return replace(problem, earth=earth), _name_the_frame(context, askers[0])
+
+
+def _name_the_frame(context: Context, asker: str) -> Conflicts:
+    context.world_frame = context.world_frame or _FRAME
+    if context.world_frame.upper() in _SAME_AXES:
+        return []
+    return [("frames.world", f"is the {_FRAME}, since {asker} needs the date; remove this key")]
