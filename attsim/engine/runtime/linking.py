@@ -31,7 +31,8 @@ def link(blueprint: Any) -> None:
             kernels["stiffness.review"] = "integrators.stiffness.review"
         if equations.switches:
             kernels["watch.settle"] = "runtime.switches.settle"
-        if equations.switches or system.events:
+        may_crawl = system.has_users_formula and any(not each.least for each in equations.guards)
+        if equations.switches or system.events or (blueprint.has_series and may_crawl):
             routines.append("watched")
             kernels["watch.survey"] = "runtime.survey.survey"
         link_stepper(blueprint, table, machine.CHOSEN)

@@ -12,7 +12,7 @@ from attsim.engine.integrators.polynomials import movement
 from attsim.engine.integrators.taylor import allowed_movement
 from attsim.engine.kernel_language import Floats, call, shifted
 from attsim.engine.machine import RETAKE, RUNNING, Machine, resolution, slack
-from attsim.engine.runtime.sensitivity import sensitivity, values_at
+from attsim.engine.runtime.sensitivity import is_lost_in_round_off, sensitivity, values_at
 from attsim.engine.runtime.switches import bounds
 
 DEGREE = 6
@@ -64,7 +64,9 @@ def _share_allowed(m: Machine, degree: int) -> float:
             _fit(m, index, degree)
             moved = movement(m.watch.polynomials, index, _offsets(m)[degree])
             if math.isfinite(moved):  # else it overflows, and its own argument is guarded
-                share = min(share, allowed_movement(guard, _row(m, 0)[index]) / moved)
+                own = allowed_movement(guard, _row(m, 0)[index]) / moved
+                if own >= 1 or not is_lost_in_round_off(m, index, _row(m, 0)[index]):
+                    share = min(share, own)
     return share
 
 

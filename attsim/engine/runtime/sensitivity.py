@@ -7,6 +7,7 @@ from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import MOST_TERMS, Machine
 
 _NUDGE = 1e-8
+_ROUND_OFF = 1e-14
 
 
 def values_at(m: Machine, t: float, y: Floats, values: Floats) -> None:
@@ -32,3 +33,12 @@ def sensitivity(m: Machine, index: int) -> float:
                 watch.sensitivities[each] += change if math.isfinite(change) else 0.0
         watch.knows_sensitivities = 1
     return watch.sensitivities[index]
+
+
+def is_lost_in_round_off(m: Machine, index: int, value: float) -> bool:
+    """Whether a guard that keeps a value from zero asks for steps too short to move the states.
+
+    That is so for the length of the difference of two equal vectors.
+    """
+    guard = m.watch.guards[index - m.switches.count - m.events.count]
+    return guard.least == 0 and abs(value) < _ROUND_OFF * sensitivity(m, index)

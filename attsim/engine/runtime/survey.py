@@ -5,11 +5,24 @@ A Taylor step brings the watched functions as polynomials. Any other is fitted, 
 
 import math
 
+from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.integrators.slopes import copy
 from attsim.engine.kernel_language import call
-from attsim.engine.machine import CHOSEN, EVENTS_FULL, MOST_TERMS, RUNNING, Machine, slack
+from attsim.engine.machine import (
+    CHOSEN,
+    EVENTS_FULL,
+    FALLBACK,
+    MOST_TERMS,
+    RETAKE,
+    RUNNING,
+    Machine,
+    slack,
+)
 from attsim.engine.runtime.events import first_stop, note_arrivals
+from attsim.engine.runtime.sensitivity import is_lost_in_round_off
 from attsim.engine.runtime.switches import first_switch
+
+_BRIEF = 1e-7  # of the run
 
 
 def _next_piece(m: Machine) -> int:
@@ -36,9 +49,25 @@ def _end_step_at(m: Machine, t: float) -> int:
     return status
 
 
+def _crawls(m: Machine) -> bool:
+    """Whether a Taylor step was cut to next to nothing by round-off, and so would the next be."""
+    clock = m.clock
+    if not m.taylor.full_order or m.method.current != CHOSEN or m.watch.reached > clock.t:
+        return False
+    if clock.t_next == clock.limit or clock.t_next - clock.t > _BRIEF * clock.end:
+        return False
+    for index in range(m.switches.count + m.events.count, m.watch.series_count):
+        if is_lost_in_round_off(m, index, terms_of(m.taylor.watched, index)[0]):
+            return True
+    return False
+
+
 def survey(m: Machine) -> int:
     watch, events = m.watch, m.events
     watch.knows_sensitivities = 0
+    if _crawls(m):
+        m.method.current, m.taylor.order = FALLBACK, m.taylor.full_order
+        return RETAKE
     while watch.reached < m.clock.t_next:
         if events.found_count + MOST_TERMS * events.count > events.found_room:
             return EVENTS_FULL
