@@ -139,3 +139,14 @@ def test_a_real_gyros_bias_is_found_from_motion_capture(data):
     )
     published = [-0.002153, 0.020744, 0.075806]
     np.testing.assert_allclose(fit.parameters["motion.bias"]["value"], published, atol=1e-3)
+
+
+def test_a_users_own_parameter_is_found(fitted, motion, assert_near):
+    fit = fitted(
+        motion(torque=lambda t, q, w: -0.02 * w * np.linalg.norm(w)),
+        free=["parameters.c"],
+        inertia=(0.5, 0.75, 1),
+        parameters={"c": 0.5},
+        torques=[{"type": "expression", "torque": "-c * w * norm(w)"}],
+    )
+    assert_near(fit.parameters["parameters.c"], 0.02, 1e-4)

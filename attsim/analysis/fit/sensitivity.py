@@ -124,7 +124,8 @@ class _Differences:
         error = np.abs((best - rougher) / self._sizes).max()
         if nodes is _CENTRAL:
             error = max(error, np.abs(np.tensordot(_CORNER, changes, 1) / self._sizes).max())
-        return best / step, float(error / max(largest, error)) if error > _ROUND_OFF else 0.0
+        is_zero = error < _ROUND_OFF and largest < _ROUND_OFF / _PROMISED
+        return best / step, 0.0 if is_zero else float(error / max(largest, error))
 
     def _step(self, index: int) -> float:
         """One with about the wanted effect. It is found from below, where all is linear."""
