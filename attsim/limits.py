@@ -14,6 +14,7 @@ FORMULA_OPERATIONS = 50_000  # of all formulas together, a vector's counted by i
 SYSTEM_STATES = 200
 SYSTEM_OPERATIONS = 30_000
 SLIDING_SWITCHES = 24  # jumps of one system on which the motion can stick or slide
+DELAY_TICKS = 1000
 TRACED_PATHS = 64  # through the `if`s of a Python function; one with more is called back
 
 OUTPUT_ROWS = 10**8

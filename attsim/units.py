@@ -32,6 +32,8 @@ KINDS: dict[str, tuple[str, ...]] = {
     "rate": ("rad/s", "deg/s", "rpm", "deg/h", "rev/s"),
     "inertia": ("kg m^2", "g cm^2", "kg mm^2", "slug ft^2", "lb in^2"),
     "torque": ("N m", "mN m", "uN m", "lbf ft", "lbf in", "ozf in"),
+    "torque_rate": ("N m/s", "mN m/s"),
+    "force": ("N", "mN", "uN", "kN", "lbf"),
     "mass": ("kg", "g", "t", "lb", "slug"),
     "length": ("m", "km", "cm", "mm", "ft", "in"),
     "velocity": ("m/s", "km/s", "km/h", "ft/s"),

@@ -62,7 +62,11 @@ def _pieces(value: Any) -> Iterator[bytes]:
     if is_dataclass(value):
         yield type(value).__name__.encode()
         for field in fields(value):
-            yield from _pieces(getattr(value, field.name))
+            part = getattr(value, field.name)
+            if field.name not in getattr(value, "LATER_KEYS", ()):
+                yield from _pieces(part)
+            elif digest(part) != digest(field.default):
+                yield from _pieces((field.name, part))
     elif isinstance(value, dict):
         yield from _pieces(tuple(sorted(value.items())))
     elif callable(value):  # a torque function, whose campaigns are never saved or resumed

@@ -15,7 +15,7 @@ from attsim import rotations
 from attsim.ensemble import draws
 from attsim.models import Problem
 from attsim.models.member_axis import select_members, unit
-from attsim.models.model import Route
+from attsim.models.model import Model, Route, entries as entries_of
 from attsim.scenario.ensemble.keys import Field, with_default_policy
 from attsim.scenario.ensemble.spec import EnsembleSpec, Variation
 
@@ -68,7 +68,7 @@ class Values(Changes):
 
     def __init__(self, spec: EnsembleSpec, members: range) -> None:
         super().__init__(len(members))
-        self._spec = spec
+        self._spec, self._members = spec, members
         run, point = np.divmod(np.arange(members.start, members.stop), spec.points)
         runs = range(int(run[0]), int(run[-1]) + 1)
         for sweep, index in zip(spec.sweep, spec.grid_indices(point), strict=True):
@@ -78,6 +78,15 @@ class Values(Changes):
         # The parameters of an attitude come first, since a random turn is added to their result.
         for variation in sorted(spec.vary, key=lambda item: (item.is_turn, item.key.name)):
             self._disperse(variation, _draw(variation, spec.seed, runs)[run - runs.start])
+
+    def problem(self, nominal: Problem, chosen: Any = slice(None)) -> Problem:
+        """Each member has noise of its own."""
+        problem = super().problem(nominal, chosen)
+        for route, _, model in entries_of(problem):
+            if isinstance(model, Model) and model.IS_RANDOM:
+                numbers = np.arange(self._members.start, self._members.stop)[chosen]
+                problem = _with(problem, (*route, "member"), numbers)
+        return problem
 
     def columns(self) -> dict[str, np.ndarray]:
         """The drawn and swept numbers, by dotted path."""

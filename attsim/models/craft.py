@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property, partial
@@ -46,11 +47,11 @@ class Craft:
     inertia: the body's tensor.
     names: what formulas can see. Each is a function, so that only those in use cost anything.
     scope: evaluates formulas with those names.
-    command: the torque that controllers ask for. An actuator that gives it sets `is_actuated`.
     row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
     followed: quantities of one to three numbers whose peaks over every step are wanted.
-    reviews: given what was reported, by section, each may add warnings.
+    reviews: given what was reported, by section, each may rearrange it and add warnings.
     explanations: given the time of a failure and the member, each may say its cause.
+    finishers: run once every model has contributed.
     """
 
     def __init__(self, problem: Any) -> None:
@@ -68,8 +69,6 @@ class Craft:
         self.scope = Scope(self.names, problem.define)
         for name in (*COMPONENTS, *problem.define):
             self.names[name] = partial(self.scope.__getitem__, name)
-        self.command: Vector | None = None
-        self.is_actuated = False
 
         self.torques: list[tuple[str, Vector]] = []
         self.stored_momenta: list[Vector] = []
@@ -88,6 +87,7 @@ class Craft:
         self.warnings: list[str] = []
         self.reviews: list[Callable[[dict[str, Any]], Iterable[str]]] = []
         self.explanations: list[Callable[[float, int], str | None]] = []
+        self.finishers: list[Callable[[], None]] = []
         self.called_back: Callable[[list[float]], list[float]] | None = None
         self._shared: dict[Any, Any] = {}
 
@@ -99,6 +99,8 @@ class Craft:
             model.declare(self)
         for model in models:
             model.contribute(self)
+        for finish in self.finishers:
+            finish()
         for name, torque in self.torques if "torques" in self.problem.logged else ():
             self.log(named(f"{name}_", torque), f"Torque of {name}", "N m")
         self._log_requested()
@@ -198,6 +200,14 @@ class Craft:
     ) -> None:
         """Puts in the summary what `value` is at the end of the run."""
         self.results[name] = Result(scalar(value), section, is_metric)
+
+    def concluded(self, finals: Sequence[float]) -> tuple[dict[str, Any], list[str]]:
+        """From the final values of `results`: those by section, and the models' warnings."""
+        sections: dict[str, Any] = {}
+        for (name, result), value in zip(self.results.items(), finals, strict=True):
+            sections.setdefault(result.section, {})[name] = value if math.isfinite(value) else None
+        found = [warning for review in self.reviews for warning in review(sections)]
+        return sections, list(dict.fromkeys([*self.warnings, *found]))
 
 
 def named(prefix: str, values: Sequence[Any] | Vector, suffixes: str = "xyz") -> dict[str, Any]:

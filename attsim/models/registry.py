@@ -8,13 +8,18 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
+from attsim.models.actuators.cmgs import Cmg
+from attsim.models.actuators.thrusters import Thruster
 from attsim.models.actuators.wheels import Wheel
 from attsim.models.body.damper import Damper
 from attsim.models.body.inertia import Body
 from attsim.models.body.initial import Initial
 from attsim.models.body.surfaces import Box, Plate, Surface
 from attsim.models.control.bdot import Bdot
+from attsim.models.control.controller import Controller
+from attsim.models.control.law import Law
 from attsim.models.control.pd import Pd
+from attsim.models.control.sensors import Sensors
 from attsim.models.declarations import (
     Custom,
     Formulas,
@@ -24,6 +29,7 @@ from attsim.models.declarations import (
     Nested,
     Number,
     OneOf,
+    OneOrList,
     PerAxis,
     filled,
     key,
@@ -59,6 +65,7 @@ from attsim.models.torques.gravity import Gravity
 from attsim.models.torques.gravity_gradient import GravityGradient
 from attsim.models.torques.hysteresis import Hysteresis
 from attsim.models.torques.magnetic import Magnetic
+from attsim.models.torques.noise import Noise
 from attsim.models.torques.sine import Sine
 from attsim.models.torques.solar_pressure import SolarPressure
 from attsim.models.torques.table import Table
@@ -77,8 +84,13 @@ TORQUES = OneOf(
     SolarPressure,
     EddyCurrent,
     Hysteresis,
+    Noise,
 )
-CONTROLLERS = OneOf(Pd, Bdot)
+CONTROLLERS = OneOf(
+    Pd,
+    Bdot,
+    Law,
+)
 MAGNETIC_FIELDS = OneOf(DipoleField, UniformField, Igrf)
 ATMOSPHERES = OneOf(ExponentialAtmosphere, ConstantAtmosphere, Msis)
 PRESCRIBED_MOTIONS = OneOf(AxisMotion, AnglesMotion, Slerp, Squad, Bspline, Setpoint)
@@ -122,7 +134,14 @@ class Sections(Model):
         MAGNETIC_FIELDS, "The field for magnetic torques and coils.", default=None
     )
     wheels: tuple[Wheel, ...] = key(ListOf(Wheel), "Reaction wheels.", default=())
-    control: Pd | Bdot | None = key(CONTROLLERS, "A sampled controller.", default=None)
+    thrusters: tuple[Thruster, ...] = key(ListOf(Thruster), "On-off thrusters.", default=())
+    cmgs: tuple[Cmg, ...] = key(ListOf(Cmg), "Control moment gyros.", default=())
+    control: Controller | tuple[Controller, ...] | None = key(
+        OneOrList(CONTROLLERS), "A sampled controller, or a list that hand over.", default=None
+    )
+    sensors: Sensors | None = key(
+        Nested(Sensors), "What controllers see. Default: the truth.", default=None
+    )
     events: tuple[Event, ...] = key(
         ListOf(Event), "Moments to find, which may end the run.", default=()
     )

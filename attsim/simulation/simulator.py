@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import copy
 import math
-from dataclasses import dataclass, replace
+from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -12,65 +13,73 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from attsim.engine.runtime.block import Rows
-from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
-from attsim.models.craft import Craft
-from attsim.models.torques.torque import Torque
+from attsim.models.actuators.commands import ACTUATORS, SECTIONS
 from attsim.scenario import load
 from attsim.simulation.integration import Integration
+from attsim.simulation.outside import Outside, Port
 from attsim.simulation.python_torque import checked
 from attsim.simulation.run import ScenarioLike
 
-
-@dataclass(frozen=True, eq=False)
-class _Commanded(Torque):
-    TYPE = "commanded"
-
-    def in_body(self, craft: Craft) -> Vector:
-        return craft.shared(_commanded_torque)
-
-
-def _commanded_torque(craft: Craft) -> Vector:
-    return craft.system.held_vector()
+_UNITS = {"torque": "N m", "dipole": "A m^2", "wheels": "N m", "thrusters": "s", "gimbals": "rad/s"}
 
 
 class Simulator:
-    """A body that moves on when told to. `t`, `q` and `w` are its present state.
+    """A body that moves on when told to. `t` (s), `q` and `w` (rad/s) are its present state.
 
-    The scenario's own torques, wheels, control and events all act; its duration is no limit.
+    The scenario's own torques, actuators, control and events all act; its duration is no limit.
+    `actuator` gives a commanded torque: by default the first of "wheels", "thrusters", "cmgs" and
+    "body" that the scenario has.
+
+    >>> import attsim
+    >>> wheel = {"axis": [0, 0, 1], "max_torque": 0.5}
+    >>> scenario = {"body": {"inertia": [2, 3, 4]}, "wheels": [wheel], "time": {"duration": 1}}
+    >>> sim = attsim.Simulator(scenario)
+    >>> sim.step(2, command={"torque": [0, 0, 1]})
+    >>> sim.w.tolist(), sim.values["wheel1_momentum"], sim.control["time_command_unmet"]
+    ([0.0, 0.0, 0.25], -1.0, 2.0)
     """
 
-    def __init__(self, scenario: ScenarioLike) -> None:
-        self._connect(scenario)
+    def __init__(self, scenario: ScenarioLike, *, actuator: str | None = None) -> None:
+        self._connect(scenario, actuator)
         self._advance_to(0.0)
 
-    def _connect(self, scenario: ScenarioLike) -> None:
-        self._scenario = load(scenario)
+    def _connect(self, scenario: ScenarioLike, actuator: str | None) -> None:
+        self._scenario, self._actuator = load(scenario), actuator
         problem = self._scenario.problem
         if problem.motion or problem.integrator.method == "exact":
             raise InputError(
                 "a Simulator integrates a body under torques, so its scenario can have neither "
                 "`motion` nor `method: exact`"
             )
-        problem = checked(replace(problem, torques=(*problem.torques, _Commanded())))
+        present = [name for name in ACTUATORS if getattr(problem, name)]
+        if actuator not in (None, *present):
+            raise InputError(f"actuator must be one of {present} here, not {actuator!r}")
+        problem = checked(replace(problem, torques=(*problem.torques, Outside(actuator))))
         self._integration = integration = Integration(problem, states_only=True)
-        self._torque = integration.batch.held(integration.setup.craft.shared(_commanded_torque))
-        self._now = Rows(integration.batch, np.zeros(1), spare=True, columns=False).first(1)
-        integration.batch.table["rows.is_aligned"] = 0
-        self._lost = 0.0
+        batch, self._port = integration.batch, integration.setup.craft.shared(Port)
+        self._torque, self._times = batch.held(self._port.torque), batch.held(self._port.times)
+        self._commands = {name: batch.held(held) for name, held in self._port.commands.held.items()}
+        self._reads_sensors = bool(problem.sensors and not problem.control)
+        self._now = Rows(batch, np.zeros(1), spare=True, columns=False).first(1)
+        batch.table["rows.is_aligned"] = 0
+        self._lost, self._is_commanded = 0.0, False
 
     def __getstate__(self) -> dict[str, Any]:
         integration = self._integration
         return {
             "scenario": self._scenario,
+            "actuator": self._actuator,
             "machine": integration.batch.snapshot(),
             "now": (self.t, self.q, self.w, self._lost),
             "events": copy.deepcopy(integration.events),
             "failure": integration.failure,
+            "is_commanded": self._is_commanded,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        self._connect(state["scenario"])
+        self._connect(state["scenario"], state["actuator"])
+        self._is_commanded = state["is_commanded"]
         self._integration.batch.restore(state["machine"])
         self._now.t[0], self._now.q[0], self._now.w[0], self._lost = state["now"]
         self._integration.events, self._integration.failure = state["events"], state["failure"]
@@ -97,20 +106,85 @@ class Simulator:
         """Whether an event has stopped the body, after which `step` is refused."""
         return bool(self._integration.batch.table["events.stopped"])
 
-    def step(self, dt: float, torque: ArrayLike | None = None) -> None:
-        """Moves on by `dt` seconds, with `torque` (N m, body axes) held for just this step."""
+    @property
+    def values(self) -> dict[str, Any]:
+        """The true value now, in SI, of every name in formulas and of the models' columns."""
+        return self._found("values")
+
+    @property
+    def readings(self) -> dict[str, np.ndarray]:
+        """`q`, `w`, and with a field `b_body`, as the scenario's `sensors` last gave them.
+
+        They are read at the ticks of its `control`, or if it has none at the end of every step.
+        """
+        return self._found("readings")
+
+    @property
+    def control(self) -> dict[str, Any]:
+        """The figures so far that a run's summary has under `control`, such as the impulse."""
+        return self._concluded()[0].get("control", {})
+
+    @property
+    def warnings(self) -> list[str]:
+        """What the models have to say so far, as of commands that could not be met."""
+        return self._concluded()[1]
+
+    def _found(self, section: str) -> dict[str, Any]:
+        finals = self._integration.batch.finals()[0].copy()
+        places = self._port.places[section].items()
+        return {name: finals[at] if type(at) is slice else float(finals[at]) for name, at in places}
+
+    def _concluded(self) -> tuple[dict[str, Any], list[str]]:
+        integration = self._integration
+        return integration.setup.craft.concluded(integration.batch.finals()[0].tolist())
+
+    def step(
+        self,
+        dt: float,
+        torque: ArrayLike | None = None,
+        *,
+        command: Mapping[str, ArrayLike] | None = None,
+    ) -> None:
+        """Moves on by `dt` seconds. What is given holds for just this step.
+
+        torque: straight on the body, in N m and body axes.
+        command: for the actuators, added to the scenario's own. Any of `torque` (N m, body axes),
+            `dipole` (A m^2), `wheels` (motor torques, N m), `thrusters` (on-times from now, in s,
+            which may outlast the step) and `gimbals` (rad/s).
+        """
         if not (isinstance(dt, Real) and 0 <= dt < math.inf):
             raise InputError(f"dt must be a time in seconds, finite and not negative, not {dt!r}")
         if self._integration.failure:
             raise self._integration.failure
         if self.stopped:
             raise InputError(f"an event stopped this simulation at t = {self.t:.9g} s")
-        self._torque[:] = 0.0 if torque is None else _checked_torque(torque)
+        given = {} if command is None else self._checked_command(command)
+        self._torque[:] = 0.0 if torque is None else _checked("torque", torque, 3)
         # A compensated sum, so that ten steps of 0.1 s end at 1 s.
         parts = self.t, self._lost, float(dt)
         end = math.fsum(parts)
         self._lost = math.fsum((*parts, -end))
+        if given or self._is_commanded or self._reads_sensors:
+            self._give(given, float(dt), end)
         self._advance_to(end)
+
+    def _checked_command(self, command: Any) -> dict[str, np.ndarray]:
+        if not isinstance(command, Mapping):
+            example = "{'torque': [0, 0, 1]}"
+            raise InputError(f"command must be a mapping such as {example}, not {command!r:.60}")
+        for name in command:
+            if name not in _UNITS:
+                raise InputError(f"there is no command {name!r:.60}; use {', '.join(_UNITS)}")
+            if name not in self._commands:
+                raise InputError(f"the command {name!r} needs `{SECTIONS[name]}` in the scenario")
+        return {name: _checked(name, command[name], len(self._commands[name])) for name in command}
+
+    def _give(self, given: dict[str, np.ndarray], dt: float, end: float) -> None:
+        for name, held in self._commands.items():
+            held[:] = given.get(name, 0.0)
+        self._times[:] = self.t, dt, end if dt else math.inf
+        self._integration.batch.table["clock.next_change"] = self.t
+        self._is_commanded = bool(given)
 
     def _advance_to(self, end: float) -> None:
         integration, before = self._integration, self.t
@@ -125,11 +199,13 @@ class Simulator:
         return f"<Simulator at t = {self.t:g} s>"
 
 
-def _checked_torque(torque: ArrayLike) -> np.ndarray:
+def _checked(name: str, given: ArrayLike, length: int) -> np.ndarray:
     try:
-        values = np.asarray(torque, dtype=float)
+        values = np.atleast_1d(np.asarray(given, dtype=float))
     except (TypeError, ValueError):
         values = np.empty(0)
-    if values.shape != (3,) or not math.isfinite(values.sum()):
-        raise InputError(f"torque must be three finite numbers, in N m, not {torque!r}")
+    if values.shape != (length,) or not math.isfinite(values.sum()):
+        count = {1: "one finite number", 3: "three finite numbers"}.get(length)
+        count = count or f"{length} finite numbers"
+        raise InputError(f"{name} must be {count}, in {_UNITS[name]}, not {given!r:.80}")
     return values

@@ -24,7 +24,8 @@ _WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of t
 def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any) -> dict[str, Any]:
     problem, table, settings = source.problem, source.batch.table, source.setup.settings
     control, craft = settings.method.control, source.setup.craft
-    drift, results = _drift(source), _results(source)
+    drift = _drift(source)
+    results, warnings = craft.concluded(source.measured.finals()[0].tolist())
     return {
         "format_version": FORMAT_VERSION,
         "attsim_version": __version__,
@@ -61,8 +62,7 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "body_frame": scenario.body_frame,
         "notes": _notes(source),
         "warnings": [
-            *craft.warnings,
-            *(warning for review in craft.reviews for warning in review(results)),
+            *warnings,
             *_drift_warnings(drift),
             *_blind_spots(source),
             *(estimate.warnings if estimate else ()),
@@ -92,15 +92,6 @@ def _drift(source: Source) -> dict[str, dict[str, Any]]:
     if "vertical_momentum" in found:
         found["vertical_momentum"]["axis"] = source.setup.craft.vertical.tolist()
     return found
-
-
-def _results(source: Source) -> dict[str, Any]:
-    """What the models report, by section."""
-    sections: dict[str, Any] = {}
-    results = source.setup.craft.results.items()
-    for (name, result), value in zip(results, source.measured.finals()[0].tolist(), strict=True):
-        sections.setdefault(result.section, {})[name] = value if math.isfinite(value) else None
-    return sections
 
 
 def _notes(source: Source) -> list[str]:

@@ -57,6 +57,14 @@ def test_friction_stops_the_body_and_holds_it(about_z):
     assert (torque[run.t < 2] == -0.5).all() and np.abs(torque[run.t > 2]).max() < 1e-12
 
 
+def test_a_stuck_body_lets_go_when_the_friction_stops(about_z):
+    def expect(t):
+        t = max(t - 5, 0)
+        return t / 10, t**2 / 20
+
+    about_z("0.1 - where(t < 5, 0.5, 0)*sign(wz)", 10, expect=expect)
+
+
 @pytest.mark.parametrize("sense", [1, -1])
 @pytest.mark.parametrize("friction", ["0.5*sign(wz)", "where(wz > 0, 0.5, -0.5)"])
 def test_a_stuck_body_lets_go_at_the_right_instant(about_z, friction, sense):

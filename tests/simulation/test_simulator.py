@@ -1,9 +1,14 @@
 """Stepping a body from an outside controller."""
 
+import copy
+import doctest
+import pickle
+
 import numpy as np
 import pytest
 
 import attsim
+import attsim.simulation.simulator
 
 SPHERE = {"body": {"inertia": [1, 1, 1]}, "time": {"duration": 1}}
 INTEGRATORS = [{}, {"method": "dop853"}, {"method": "gauss6", "step": 0.03}]
@@ -76,3 +81,49 @@ def test_a_bad_step_is_refused_and_changes_nothing(dt, torque):
     with pytest.raises(attsim.InputError):
         sim.step(dt, torque)
     assert sim.t == 0
+
+
+EQUIPPED = {
+    **SPHERE,
+    "wheels": [{"axis": [0, 0, 1], "max_momentum": 1.5}],
+    "thrusters": [{"position": [1, 0, 0], "direction": [0, 1, 0], "force": 2}],
+    "parameters": {"k": 3},
+    "define": {"spin": "k * wz"},
+}
+
+
+def test_commands_go_through_the_actuators_for_their_step():
+    sim = attsim.Simulator(EQUIPPED)
+    sim.step(1, command={"torque": [0, 0, 1]})
+    sim.step(1)
+    assert sim.values["h_wheels"] == pytest.approx([0, 0, -1]) and sim.values["spin"] == 3
+    sim.step(1, command={"wheels": [-1], "thrusters": [1.25]})
+    assert sim.w[2] == pytest.approx(3.5) and "max_momentum" in sim.warnings[0]
+    for each in pickle.loads(pickle.dumps(sim)), copy.copy(sim), sim:
+        each.step(1)
+        assert each.w[2] == pytest.approx(4) and each.control["total_impulse"] == 2.5
+        assert each.control["time_in_saturation"] == 0.5
+
+
+def test_a_torque_goes_to_the_actuator_that_is_named():
+    sim = attsim.Simulator(EQUIPPED, actuator="thrusters")
+    sim.step(1, command={"torque": [0, 0, 1]})
+    assert sim.values["thruster1_impulse"] == pytest.approx(1) and not sim.values["h_wheels"].any()
+    with pytest.raises(attsim.InputError, match="actuator must be"):
+        attsim.Simulator(EQUIPPED, actuator="cmgs")
+
+
+@pytest.mark.parametrize(
+    "command", [[0, 0, 1], {"force": 1}, {"gimbals": [1]}, {"wheels": [1, 2]}, {"wheels": np.nan}]
+)
+def test_a_bad_command_is_refused_and_changes_nothing(command):
+    sim = attsim.Simulator(EQUIPPED)
+    with pytest.raises(attsim.InputError):
+        sim.step(1, [0, 0, 1], command=command)
+    sim.step(1)
+    assert sim.t == 1 and not sim.w.any()
+
+
+def test_the_example_in_its_docstring():
+    failed, tried = doctest.testmod(attsim.simulation.simulator)
+    assert tried and not failed

@@ -146,6 +146,15 @@ class Values:
         self.b.call(INT, self.inputs(node).name, [memory, ir.whole(len(arguments))])
         return self.b.at(memory, len(arguments))
 
+    def _kernel(self, node: Node, *given: Value) -> Value:
+        kernel, count = node.detail
+        memory = self.b.local(DOUBLE, len(given) + count)._replace(item=float)
+        for index, value in enumerate(given):
+            self.b.store(value, self.b.at(memory, index))
+        results = self.b.at(memory, len(given))
+        inline(self.b, kernel, [memory, results, count])
+        return results
+
     def _result(self, node: Node, results: Value) -> Value:
         return self.b.load(DOUBLE, self.b.at(results, node.detail))
 

@@ -69,6 +69,8 @@ class Program:
         if node.op == "function":
             source = node.detail.source
             return source if isinstance(source, str) else _identity(source)
+        if node.op == "kernel":
+            return _identity(node.detail[0]), node.detail[1]
         return ("held", self.places[node]) if node in self.places else node.detail
 
     @property

@@ -82,6 +82,16 @@ def jumps(values: Sequence[Scalar], side: Node) -> list[Scalar]:
     return [_weighted(value.terms.items(), change) for value in values]
 
 
+def replaced(values: Iterable[Scalar], others: Mapping[Node, Scalar]) -> list[Scalar]:
+    """The values, worked out with other numbers in the place of these nodes."""
+    values, known = list(values), dict(others)
+    for node in _behind(values):
+        if node not in known and any(each in known for each in node.operands):
+            known[node] = _rebuilt(node, known)
+    terms = [[known.get(n, n.value).times(w) for n, w in value.terms.items()] for value in values]
+    return [sum(own, scalar(value.offset)) for own, value in zip(terms, values, strict=True)]
+
+
 def _rebuilt(node: Node, replaced: Mapping[Node, Scalar]) -> Scalar:
     given = [replaced[each] if each in replaced else value_of(each) for each in node.operands]
     if node.op == "sum":

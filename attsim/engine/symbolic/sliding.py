@@ -67,9 +67,13 @@ def _pushes(slopes: Mapping[Node, Scalar], nodes: list[Node]) -> dict[Node, dict
 
 
 def _solve(rows: list[list[Scalar]]) -> list[Scalar]:
-    """Gauss-Jordan elimination. No pivot is zero while each sliding switch attracts."""
+    """Gauss-Jordan elimination. A pivot is below zero while its switch attracts.
+
+    A jump may vanish at an instant, as when its torque stops. Its share is then huge, which ends
+    the sliding, but must be finite.
+    """
     for index in range(len(rows)):
-        inverse = 1 / rows[index][index]
+        inverse = 1 / (rows[index][index] - 1e-100)
         pivot = rows[index] = [computed(entry * inverse) for entry in rows[index]]
         for at, row in enumerate(rows):
             if at != index and not row[index].is_zero:

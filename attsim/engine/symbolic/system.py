@@ -183,6 +183,11 @@ class System:
         call = self.graph.node("callback", tuple(map(self.graph.node_of, arguments)), results)
         return array_of([self.graph.node("result", (call,), at).value for at in range(results)])
 
+    def solve(self, kernel: Callable[..., int], given: Sequence[Any], results: int) -> Vector:
+        """What `kernel(given, results, count of results)` writes. For updates, which need loops."""
+        call = self.graph.node("kernel", tuple(map(self.graph.node_of, given)), (kernel, results))
+        return array_of([self.graph.node("result", (call,), at).value for at in range(results)])
+
     def time_derivative(self, values: Sequence[Scalar] | Vector) -> Vector:
         """Of functions of time alone, such as schedules; states count as constants."""
         return array_of(calculus.derivatives(list(values), {self.graph.node_of(self.t): scalar(1)}))

@@ -73,6 +73,12 @@ def about_axis(axis: Vector, angle: Scalar) -> Vector:
     return array_of([elementary.cos(angle / 2), *(axis * elementary.sin(angle / 2))])
 
 
+def exponential(turn: Vector) -> Vector:
+    """The quaternion of a rotation vector."""
+    angle = elementary.sqrt(turn @ turn + 1e-300)  # so that no turn at all is no 0 / 0
+    return about_axis(turn / angle, angle)
+
+
 def rotator(q: Vector) -> np.ndarray:
     """The matrix from body to world of a unit quaternion."""
     w, x, y, z = q

@@ -3,82 +3,125 @@
 from __future__ import annotations
 
 import math
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from attsim.engine.kernel_language import SLACK
 from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.elementary import where
+from attsim.engine.symbolic.elementary import truth, where
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.engine.symbolic.vectors import Vector
+from attsim.models.actuators.commands import commanded, torque_for
+from attsim.models.actuators.rotors import Changes, FreeRotor, RubbingRotor
+from attsim.models.actuators.shortfalls import Shortfalls
+from attsim.models.actuators.spans import span_of, stacked
+from attsim.models.actuators.stopwatch import Stopwatch
 from attsim.models.craft import ACTING, ENERGIES, MOMENTA, Craft
-from attsim.models.member_axis import unit
 
 
 class WheelSet:
-    """A wheel's momentum is linear in time between changes, so saturation is found exactly."""
-
     def __init__(self, craft: Craft) -> None:
-        self.craft, self.wheels, system = craft, craft.problem.wheels, craft.system
-        axes = np.broadcast_arrays(*(unit(wheel.axis) for wheel in self.wheels))
-        self._axes = np.stack(axes, axis=-1)
-        self._since = system.held()
-        self._elapsed = elementary.computed(craft.t - self._since)
-        self._starts = system.held_vector([wheel.momentum for wheel in self.wheels])
-        self.torques = system.held_vector([0.0] * len(self.wheels))
-        self.momenta = vectors.computed(self._starts + self.torques * self._elapsed)
-        craft.stored_momenta.append(vectors.matrix(self._axes) @ self.momenta)
-        craft.is_actuated = True
+        self.craft, self.wheels = craft, craft.problem.wheels
+        self._axes = stacked([wheel.unit_axis for wheel in self.wheels])
+        self._in_body = vectors.matrix(self._axes)
+        since = craft.system.held()
+        elapsed = elementary.computed(craft.t - since)
+        self._changes: Changes = [(since, craft.t)]
+        self.rotors = [
+            RubbingRotor(craft, wheel) if wheel.friction else FreeRotor(craft, wheel, elapsed)
+            for wheel in self.wheels
+        ]
+        craft.stored_momenta.append(self._in_body @ array_of([r.momentum for r in self.rotors]))
+        craft.names["h_wheels"] = lambda: craft.stored_momentum
+        for number, rotor in enumerate(self.rotors, 1):
+            craft.names[f"wheel{number}_momentum"] = partial(getattr, rotor, "momentum")
+            if (inertia := rotor.wheel.inertia) is not None:
+                craft.names[f"wheel{number}_speed"] = partial(getattr, rotor, "speed")
+                craft.further_energies.append(rotor.momentum**2 * scalar(0.5 / inertia))
 
-    def drive(self) -> None:
-        craft = self.craft
-        demands = array_of([wheel.open_loop(craft) for wheel in self.wheels])
-        if craft.command is not None:
-            demands -= vectors.matrix(np.linalg.pinv(self._axes, rcond=1e-10)) @ craft.command
-        changes: list[tuple[Any, Any]] = [(self._since, craft.t)]
-        states = [self._limit(index, demand, changes) for index, demand in enumerate(demands)]
-        self._keep_time(*(elementary.truth(sum(each)) for each in zip(*states, strict=True)))
-        craft.system.update(changes, stage=ACTING)
+    def contribute(self) -> None:
+        craft, demands = self.craft, self._demands()
+        self._drive(demands)
+        craft.system.update(self._changes, stage=ACTING)
+        is_idle = all(demand.is_zero for demand in demands)
+        is_lossless = is_idle and not any(wheel.friction for wheel in self.wheels)
+        reaction = -(self._in_body @ array_of([rotor.slope for rotor in self.rotors]))
+        craft.add_torque("wheels", reaction, keeps=MOMENTA + ENERGIES if is_lossless else MOMENTA)
+        for number, rotor in enumerate(self.rotors, 1):
+            columns = {"momentum": rotor.momentum, "torque": rotor.motor}
+            columns |= {} if rotor.wheel.inertia is None else {"speed": rotor.speed}
+            craft.log({f"wheel{number}_{name}": value for name, value in columns.items()})
 
-        is_driven = any(not demand.is_zero for demand in demands)
-        reaction = -(vectors.matrix(self._axes) @ self.torques)
-        craft.add_torque("wheels", reaction, keeps=MOMENTA if is_driven else MOMENTA + ENERGIES)
-        for number, (momentum, torque) in enumerate(
-            zip(self.momenta, self.torques, strict=True), 1
-        ):
-            craft.log({f"wheel{number}_momentum": momentum, f"wheel{number}_torque": torque})
+    def _demands(self) -> Vector:
+        """The motor torques that are asked of the wheels that work."""
+        craft, shortfalls = self.craft, self.craft.shared(Shortfalls)
+        own = array_of([wheel.open_loop(craft) for wheel in self.wheels])
+        if (motors := commanded(craft, "wheels")) is not None:
+            own = own + motors
+        torque = torque_for(craft, "wheels")
+        works, inverse, lost = self._sharing(is_used=torque is not None)
+        refused = sum(truth(each) * (1 - on) for each, on in zip(own, works, strict=True))
+        reason = "it went to a wheel that has failed, or whose `max_torque` is 0"
+        shortfalls.add(self._held_flag(refused), reason)
+        if torque is None:
+            return own * works
+        missing = lost @ torque
+        reason = "it had a part about an axis that the working wheels do not span"
+        shortfalls.add(self._held_flag(shortfalls.is_missed(missing, torque)), reason, missing)
+        return own * works - inverse @ torque
 
-    def _limit(
-        self, index: int, demand: Scalar, changes: list[tuple[Any, Any]]
-    ) -> tuple[Scalar, Scalar]:
-        """Adds the wheel's changes. Returns whether it is saturated, and at its torque limit."""
-        system, wheel, t = self.craft.system, self.wheels[index], self.craft.t
-        most, momentum, is_full = scalar(wheel.max_torque), self.momenta[index], scalar(0)
-        torque = elementary.clip(demand, -most, most)
-        is_limited = elementary.truth(torque) * elementary.truth(demand - torque)
-        if np.ndim(wheel.max_momentum) or wheel.max_momentum < math.inf:
-            capacity, full_at = scalar(wheel.max_momentum), system.held(math.inf)
-            now, brim = t * (1 + SLACK), elementary.sign(self.torques[index]) * capacity
-            momentum = where(full_at <= now, brim, momentum)
-            fills_at = t + (elementary.sign(torque) * capacity - momentum) / torque
-            fills_at = where(torque, fills_at, math.inf)
-            is_full = fills_at <= now
-            torque, is_limited = where(is_full, 0, torque), where(is_full, 0, is_limited)
-            changes.append((full_at, where(is_full, math.inf, fills_at)))
-            system.update([], due=full_at)
-        changes += [(self._starts[index], momentum), (self.torques[index], torque)]
-        return is_full, is_limited
+    def _sharing(self, is_used: bool) -> tuple[Vector, np.ndarray, np.ndarray]:
+        """Which wheels work now, and the `Span` of those. Each failure begins a new piece."""
+        count = len(self.wheels)
+        ends = stacked([np.where(w.max_torque > 0, w.fails_at, -math.inf) for w in self.wheels])
+        if ends.ndim > 1 and (ends == math.inf).all():
+            ends = ends[0]
+        failing = [w.fails_at for w in self.wheels if np.any(w.fails_at < math.inf)]
+        starts = np.sort(stacked([0.0, *failing]))
+        works = starts[..., None] < ends[..., None, :]
+        columns = self._axes[..., None, :, :] * works[..., None, :] * is_used
+        span = span_of(self.craft, columns, "axes of the working wheels")
+        works = np.broadcast_to(works[..., None], span.inverse.shape)
+        parts = [works[..., :1], span.inverse * works, span.lost]
+        table = np.concatenate([part.reshape(*part.shape[:-2], -1) for part in parts], axis=-1)
+        if failing:
+            now = self.craft.system.schedule(starts, table[..., None, :])
+        else:
+            now = vectors.vector(table[..., 0, :])
+        return now[:count], now[count:-9].reshape(count, 3), now[-9:].reshape(3, 3)
 
-    def _keep_time(self, is_saturated: Scalar, is_limited: Scalar) -> None:
-        craft, system = self.craft, self.craft.system
-        first, changes = system.held(math.inf), []
-        for name, holds in (
-            ("time_in_saturation", is_saturated),
-            ("time_at_torque_limit", is_limited),
-        ):
-            held, before = system.held(), system.held()
-            changes += [(held, holds), (before, total := before + held * self._elapsed)]
-            craft.report(name, total, is_metric=True)
-        changes.append((first, where(is_saturated * (craft.t < first), craft.t, first)))
-        system.update(changes, stage=ACTING)
-        craft.report("first_saturation_time", first)
+    def _drive(self, demands: Vector) -> None:
+        craft, saturated, limited, given = self.craft, [], [], []
+        is_saturated = scalar(0)
+        for rotor, demand in zip(self.rotors, demands, strict=True):
+            most = scalar(rotor.wheel.max_torque)
+            torque = elementary.clip(demand, -most, most)
+            is_full, stays_full = rotor.drive(torque, self._changes)
+            saturated.append(is_full)
+            limited.append(where(is_full, 0, truth(demand - torque)))
+            given.append(rotor.motor * (1 - stays_full))
+            is_saturated += stays_full
+        is_limited = self._held_flag(sum(limited))
+        was_filled = self._held_flag(sum(saturated))
+        is_saturated = was_filled if is_saturated.is_zero else truth(is_saturated + was_filled)
+
+        craft.finishers.insert(0, partial(self._report, is_saturated, is_limited))
+        missing = self._in_body @ (array_of(given) - demands)
+        for flag, key in (is_saturated, "max_momentum"), (is_limited, "max_torque"):
+            reason = f"a wheel was at its `{key}`, and still is at the end"
+            craft.shared(Shortfalls).add(flag, reason, missing, is_routine=True)
+
+    def _report(self, is_saturated: Scalar, is_limited: Scalar) -> None:
+        """It waits for the controller, whose figures come first in stored files."""
+        craft, watch = self.craft, self.craft.shared(Stopwatch)
+        craft.report("time_in_saturation", watch.time_while(is_saturated), is_metric=True)
+        craft.report("time_at_torque_limit", watch.time_while(is_limited), is_metric=True)
+        craft.report("first_saturation_time", watch.first_time(is_saturated))
+
+    def _held_flag(self, value: Any) -> Scalar:
+        if value.is_zero:
+            return value
+        flag = self.craft.system.held()
+        self._changes.append((flag, truth(value)))
+        return flag

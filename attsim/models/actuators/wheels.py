@@ -1,22 +1,19 @@
-"""Reaction wheels. Each has a momentum along its axis; its inertia is part of the body's."""
+"""Reaction wheels."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
+
+import numpy as np
 
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.actuators.wheel_set import WheelSet
 from attsim.models.craft import Craft
-from attsim.models.declarations import (
-    Direction,
-    ListOf,
-    Number,
-    Quantity,
-    Vector,
-    key,
-)
+from attsim.models.declarations import Direction, ListOf, Nested, Number, Quantity, Vector, key
+from attsim.models.member_axis import unit
 from attsim.models.model import Checks, Model
 from attsim.models.window import Windowed
 
@@ -34,13 +31,25 @@ class WheelTorque(Windowed):
 
 
 @dataclass(frozen=True, eq=False)
+class Friction(Model):
+    """The friction of a wheel's bearings, which acts against its speed."""
+
+    coulomb: Number = key(
+        Quantity("torque", sign="not negative"),
+        "In N m. The wheel sticks until more than this acts on it. Default 0.",
+        default=0.0,
+    )
+    viscous: Number = key(
+        Quantity("damping", sign="not negative"), "In N m s/rad. Default 0.", default=0.0
+    )
+
+
+@dataclass(frozen=True, eq=False)
 class Wheel(Model):
     """A reaction wheel."""
 
-    HINTS = dict.fromkeys(
-        ("inertia", "speed", "max_speed"),
-        "a wheel is given by its `momentum` and `max_momentum`: its inertia times its speed",
-    )
+    HINTS = {"max_speed": "give its `max_momentum`: its inertia times that speed"}
+    LATER_KEYS = ("inertia", "speed", "friction", "fails_at")
 
     axis: Vector = key(Direction(), "The spin axis in body axes, of any length.")
     momentum: Number = key(
@@ -63,9 +72,50 @@ class Wheel(Model):
         "An open-loop motor torque, in N m: a number, or a list of {torque, start, stop}.",
         default=(),
     )
+    inertia: Number | None = key(
+        Quantity("inertia", sign="positive"),
+        "About its axis, in kg m^2, for `speed` and `friction`. `body.inertia` then leaves it out.",
+        default=None,
+    )
+    speed: Number | None = key(
+        Quantity("rate"),
+        "Against the body at t = 0, in rad/s, in place of `momentum`.",
+        default=None,
+    )
+    friction: Friction | None = key(Nested(Friction), "Default: none.", default=None)
+    fails_at: Number = key(
+        Quantity("time", sign="not negative", unbounded=True),
+        "From this time its motor gives nothing, in s. Default: never.",
+        default=math.inf,
+    )
 
     def checks(self, problem: Any) -> Checks:
-        yield "momentum", abs(self.momentum) > self.max_momentum, "must be within `max_momentum`"
+        for name in "speed", "friction":
+            is_alone = self.inertia is None and getattr(self, name) is not None
+            yield name, is_alone, "needs the wheel's `inertia`"
+        if self.speed is None:
+            yield (
+                "momentum",
+                abs(self.momentum) > self.max_momentum,
+                "must be within `max_momentum`",
+            )
+        elif self.inertia is not None:
+            yield "momentum", self.momentum != 0, "give `speed` or `momentum`, not both"
+            is_over = abs(self.first_momentum(problem)) > self.max_momentum
+            yield "speed", is_over, "times `inertia`, it must be within `max_momentum`"
+
+    def unused(self, problem: Any) -> Iterator[str]:
+        if self.speed is not None:
+            yield "momentum"
+
+    @property
+    def unit_axis(self) -> np.ndarray:
+        return unit(self.axis)
+
+    def first_momentum(self, problem: Any) -> Number:
+        if self.speed is None:
+            return self.momentum
+        return self.inertia * (self.speed + (self.unit_axis * problem.start[1]).sum(axis=-1))
 
     def open_loop(self, craft: Craft) -> Scalar:
         return sum((p.is_open(craft) * scalar(p.torque) for p in self.torque), scalar(0))
@@ -75,4 +125,4 @@ class Wheel(Model):
 
     def contribute(self, craft: Craft) -> None:
         if craft.number_of(self) == 1:
-            craft.shared(WheelSet).drive()
+            craft.shared(WheelSet).contribute()

@@ -1,35 +1,113 @@
 """What all controllers share."""
 
-import math
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from attsim.engine.symbolic.graph import Scalar, scalar
-from attsim.models.craft import ACTING, Craft
-from attsim.models.declarations import IDENTITY, INTERVAL, Attitude, Custom, Number, key
-from attsim.models.model import Model
+import numpy as np
+
+from attsim import limits
+from attsim.engine.symbolic.vectors import Vector
+from attsim.models.actuators.commands import ACTUATORS
+from attsim.models.control.modes import Modes, controllers_of
+from attsim.models.control.moving_target import MOST_DIVISIONS, common_grid
+from attsim.models.control.tick import Tick
+from attsim.models.craft import Craft
+from attsim.models.declarations import (
+    IDENTITY,
+    INTERVAL,
+    Attitude,
+    Choice,
+    Custom,
+    Formula,
+    Number,
+    Quantity,
+    Whole,
+    key,
+)
+from attsim.models.model import Checks, Model, Use
+from attsim.models.motion.motion import Prescribed
 
 
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Controller(Model):
-    """A law that is sampled every `period`."""
+    """A law that is sampled every `period`.
 
-    period: Number
+    A subclass declares `period = period_key()`, and writes `decide`. With `target = target_key()`
+    it gets the errors from that target, and its pointing is logged and scored.
+    """
+
+    LATER_KEYS: ClassVar[tuple[str, ...]] = ("delay", "actuator", "until")
+
+    if TYPE_CHECKING:  # no field here, so that each subclass orders its own keys
+        period: Number
+    target = None
+    settle_angle = None
+
+    delay: int = key(
+        Whole(least=0), "The ticks that pass before a command acts. Default 0.", default=0
+    )
+    actuator: str | None = key(
+        Choice(*ACTUATORS),
+        "What gives its torque. Default: the first of wheels, thrusters and cmgs there, or body.",
+        default=None,
+    )
+    until: str | None = key(
+        Formula(),
+        "At the first tick at which this is true, it hands over to the next controller, if any.",
+        default=None,
+    )
+
+    def commands(self) -> tuple[str, ...]:
+        """The names that `decide` gives values to: `torque`, or any of `commands.SECTIONS`."""
+        return ("torque",)
+
+    def decide(self, tick: Tick) -> dict[str, Vector]:
+        raise NotImplementedError
+
+    def needs(self) -> Iterator[tuple[str, str]]:
+        yield from super().needs()
+        if isinstance(self.target, str):
+            yield "target", "orbit"
+        if self.actuator and self.actuator != "body":
+            yield "actuator", self.actuator
+
+    def formulas(self, problem: Any) -> Iterator[Use]:
+        if self.until is not None:
+            yield Use("until", self.until, None)
+
+    def checks(self, problem: Any) -> Checks:
+        yield (
+            "delay",
+            self.delay > limits.DELAY_TICKS,
+            f"must be at most {limits.DELAY_TICKS} ticks",
+        )
+        has_no_use = bool(self.actuator) and "torque" not in self.commands()
+        yield "actuator", has_no_use, "has no effect, since this controller commands no `torque`"
+        controllers = controllers_of(problem)
+        is_last = self is controllers[-1]
+        reason = "is missing, so the next controller would never take over"
+        yield "until", self.until is None and not is_last, reason
+        if isinstance(self.target, Prescribed):
+            grid = common_grid([each.period for each in controllers[: controllers.index(self) + 1]])
+            yield (
+                "period",
+                np.isnan(grid),
+                "for a motion as its target, the periods of the controllers before it must be "
+                f"whole multiples of this one, or of a half, a third, ... 1/{MOST_DIVISIONS} of it",
+            )
 
     def step_limits(self) -> Iterator[tuple[str, Number]]:
         yield "period", self.period
 
-    def ticks(self, craft: Craft) -> tuple[Scalar, Scalar]:
-        """How many ticks have passed, and the time of the next: the `due` of a law's updates."""
-        count = craft.system.held()
-        due = count * scalar(self.period)
-        craft.system.update([(count, count + 1)], due=due, stage=ACTING)
-        return count, due
+    def declare(self, craft: Craft) -> None:
+        craft.shared(Modes)
 
     def contribute(self, craft: Craft) -> None:
-        if not craft.problem.wheels:
-            craft.report("time_in_saturation", 0.0)
-            craft.report("time_at_torque_limit", 0.0)
-            craft.report("first_saturation_time", math.inf)
+        if craft.number_of(self) == 1:
+            craft.shared(Modes).contribute()
 
 
 def period_key() -> Number:
@@ -38,6 +116,12 @@ def period_key() -> Number:
 
 
 def target_key(default: Any = IDENTITY) -> Any:
-    """It holds a quaternion, a prescribed motion, or the text "nadir"."""
+    """It holds a quaternion, a prescribed motion, the text "nadir", or a model with `pointing`."""
     kind = Custom("target.TargetReader", holds=Attitude(), wrappers=("attitude", "motion"))
-    return key(kind, "An attitude, a motion or `nadir`. Default: the identity.", default=default)
+    help = f"An attitude, a motion or `nadir`. Default: {'the identity' if default else 'none'}."
+    return key(kind, help, default=default)
+
+
+def settle_angle_key() -> Any:
+    help = "The pointing error that counts as settled, in rad."
+    return key(Quantity("angle", sign="positive"), help, default=None)

@@ -1,34 +1,27 @@
-"""The proportional-derivative controller."""
+"""The proportional-derivative controller, which may have an integral term too."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
-from attsim.engine.symbolic import vectors
-from attsim.engine.symbolic.graph import Scalar, scalar
-from attsim.models.control.controller import Controller, period_key, target_key
-from attsim.models.control.pointing import Pointing
-from attsim.models.craft import DECIDING, Craft, named
-from attsim.models.declarations import (
-    Number,
-    PerAxis,
-    Quantity,
-    Vector,
-    key,
-)
-from attsim.models.motion.motion import Prescribed
-
-
-def _gains(gain: Number | PerAxis) -> vectors.Vector | Scalar:
-    return vectors.vector(gain.values) if isinstance(gain, PerAxis) else scalar(gain)
+from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic.graph import array_of, is_zero, scalar
+from attsim.engine.symbolic.vectors import Vector
+from attsim.models.actuators.shortfalls import Shortfalls
+from attsim.models.control.coils import Unload
+from attsim.models.control.controller import Controller, period_key, settle_angle_key, target_key
+from attsim.models.control.tick import Tick
+from attsim.models.declarations import Nested, Number, PerAxis, Quantity, key
+from attsim.models.formulas.scope import constant
 
 
 @dataclass(frozen=True, eq=False)
 class Pd(Controller):
-    """A sampled controller that commands -kp s e_v - kd (w - w_target)."""
+    """A sampled controller that commands -kp s e_v - kd (w - w_target) - ki sum(s e_v period)."""
 
     TYPE = "pd"
+    LATER_KEYS = (*Controller.LATER_KEYS, "ki", "unload")
 
     kp: Number | PerAxis = key(
         Quantity(("torque", "stiffness"), (), (3,), sign="not negative"),
@@ -39,31 +32,34 @@ class Pd(Controller):
         "The gain on the rate error, in N m s/rad: one number, or one for each axis.",
     )
     period: Number = period_key()
-    target: Vector | Prescribed | str = target_key()
-    settle_angle: Number | None = key(
-        Quantity("angle", sign="positive"),
-        "The pointing error that counts as settled, in rad.",
-        default=None,
+    target: Any = target_key()
+    settle_angle: Number | None = settle_angle_key()
+    ki: Number | PerAxis = key(
+        Quantity("torque_rate", (), (3,), sign="not negative"),
+        "The gain on the integral of what `kp` acts on, in N m/s. Default 0.",
+        default=0.0,
+    )
+    unload: Unload | None = key(
+        Nested(Unload), "Shed the wheels' momentum through coils. Default: no.", default=None
     )
 
-    def needs(self) -> Iterator[tuple[str, str]]:
-        if isinstance(self.target, str):
-            yield "target", "orbit"
+    def commands(self) -> tuple[str, ...]:
+        return ("torque", "dipole") if self.unload else ("torque",)
 
-    def declare(self, craft: Craft) -> None:
-        craft.command = craft.system.held_vector()
-        pointing, (_, due) = craft.shared(self._pointing), self.ticks(craft)
-        command = -pointing.error[1:] * _gains(self.kp) - pointing.rate_error * _gains(self.kd)
-        craft.system.update([(craft.command, command)], due=due, stage=DECIDING)
-        pointing.score(due, self.settle_angle)
+    def decide(self, tick: Tick) -> dict[str, Vector]:
+        error = tick.error[1:]
+        torque = -error * constant(self.kp) - tick["rate_error"] * constant(self.kd)
+        if not is_zero(self.ki):
+            torque = torque - self._integral(tick, error) * constant(self.ki)
+        return {"torque": torque} | ({"dipole": self.unload.dipole(tick)} if self.unload else {})
 
-    def _pointing(self, craft: Craft) -> Pointing:
-        return Pointing(craft, self.target, self.period)
-
-    def contribute(self, craft: Craft) -> None:
-        super().contribute(craft)
-        assert craft.command is not None
-        if not craft.is_actuated:
-            craft.add_torque("control", craft.command)
-        craft.log(named("command_", craft.command))
-        craft.shared(self._pointing).log()
+    def _integral(self, tick: Tick, error: Vector) -> Vector:
+        """So as not to wind up, an axis waits while it would ask for more of what is withheld."""
+        integral, withheld = tick.craft.system.held_vector(), tick.craft.shared(Shortfalls).withheld
+        is_notable = array_of([abs(part) > 1e-3 * vectors.norm(withheld) for part in withheld])
+        steps = [
+            elementary.where(lack * own < 0, 0, own * scalar(self.period))
+            for own, lack in zip(error, withheld * is_notable, strict=True)
+        ]
+        tick.remember(integral, integral + array_of(steps))
+        return integral

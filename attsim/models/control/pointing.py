@@ -1,106 +1,50 @@
-"""A controller's target, the error from it, and the scores of how well it is reached."""
+"""A controller's target, and the true errors from it."""
 
 from __future__ import annotations
 
-import math
+from functools import cached_property, partial
 from typing import Any
 
-import numpy as np
-
-from attsim import rotations
 from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.elementary import where
-from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import Vector
-from attsim.models.control.two_vectors import TwoVectors
-from attsim.models.craft import SENSING, Craft, named
+from attsim.models.control.moving_target import columns_at_rows, on_grid
+from attsim.models.craft import Craft, RowColumns
 from attsim.models.environment.flight import flight_of
+from attsim.models.model import Model
 from attsim.models.motion.motion import Prescribed
-
-_SETTLE_FRACTION = 0.02
-_LEAST_SETTLE_ANGLE = 1e-6
-_TICKS_PER_BLOCK = 2**16  # over all members
 
 
 class Pointing:
-    """error: conj(target) q, the short way round. rate_error: in body axes."""
+    """attitude: the target's.
+    error: conj(target) q, the short way round. angle: its angle. sine: that of half of it.
+    row_columns: gives the columns of a target that is only exact at the ticks.
+    """
 
-    def __init__(self, craft: Craft, target: Any, period: Any) -> None:
+    def __init__(self, craft: Craft, target: Any, tick_spacing: Any) -> None:
         self.craft = craft
+        self.row_columns: RowColumns | None = None
         if isinstance(target, Prescribed):
-            attitude, rate = np.split(_at_ticks(craft, target, period), [4])
-            craft.row_columns.append(lambda t, q: _columns_at_rows(target, t, q))
+            self.attitude, self._rate = on_grid(craft, target, tick_spacing)
+            self.row_columns = partial(columns_at_rows, target)
+        elif isinstance(target, Model):
+            self.attitude, self._rate = target.pointing(craft)  # type: ignore[attr-defined]
         elif isinstance(target, str):
-            attitude, rate = craft.shared(flight_of).lvlh
-        elif isinstance(target, TwoVectors):
-            attitude, rate = target.pointing(craft)
+            self.attitude, self._rate = craft.shared(flight_of).lvlh
         else:
-            attitude, rate = vectors.vector(target), vectors.zeros()
-        error = vectors.computed(vectors.multiply(vectors.conjugate(attitude), craft.q))
+            self.attitude, self._rate = vectors.vector(target), vectors.zeros()
+        error = vectors.computed(vectors.multiply(vectors.conjugate(self.attitude), craft.q))
         self.error = vectors.computed(error * (2 * elementary.step(error[0]) - 1))
-        self.rate_error = craft.w - craft.to_body(rate)
-        self._sine = vectors.norm(error[1:])  # of half the angle
-        self._angle = 2 * elementary.atan2(self._sine, self.error[0])
-        self._columns = {"pointing_error": self._angle, **named("target_q", attitude, "wxyz")}
-        if isinstance(target, Prescribed):
-            self._columns = {}
+        self._square = error[1:] @ error[1:]
+        self.sine = elementary.sqrt(self._square)
+        self.angle = 2 * elementary.atan2(self.sine, self.error[0])
 
-    def log(self) -> None:
-        self.craft.log(self._columns)
+    @cached_property
+    def attitude_error(self) -> Vector:
+        """The error as a rotation vector."""
+        sine = elementary.sqrt(self._square + 1e-300)  # so that no error at all is no 0 / 0
+        return self.error[1:] * (2 * elementary.atan2(sine, self.error[0]) / sine)
 
-    def score(self, tick: Scalar, settle_angle: Any) -> None:
-        """Follows settling and overshoot at each tick, by sines to spare an arc sine."""
-        craft, system, sine = self.craft, self.craft.system, self._sine
-        begins_at, first_angle, first_axis = system.held(), system.held(), system.held_vector()
-        bound, bound_sine = system.held(), system.held()
-        wanted = elementary.maximum(_SETTLE_FRACTION * self._angle, _LEAST_SETTLE_ANGLE)
-        wanted = wanted if settle_angle is None else scalar(settle_angle)
-        first_changes = [
-            (begins_at, math.inf),
-            (first_angle, self._angle),
-            (first_axis, vectors.where(sine, self.error[1:] / sine, vectors.zeros())),
-            (bound, wanted),
-            (bound_sine, elementary.sin(elementary.minimum(wanted, math.pi) / 2)),
-        ]
-        system.update(first_changes, due=begins_at, stage=SENSING)
-
-        settled_at, is_settled, overshoot_sine = system.held(), system.held(), system.held()
-        last = system.held_vector([0.0, 0.0])
-        changes = [
-            (is_settled, sine <= bound_sine),
-            (settled_at, where(is_settled, settled_at, craft.t)),
-            (overshoot_sine, elementary.maximum(overshoot_sine, -(self.error[1:] @ first_axis))),
-            (last, [sine, self.error[0]]),
-        ]
-        system.update(changes, due=tick, stage=SENSING)
-
-        overshoot = 2 * elementary.asin(elementary.minimum(overshoot_sine, 1))
-        craft.report("settling_time", where(is_settled, settled_at, math.nan), is_metric=True)
-        craft.report("settle_angle", bound)
-        craft.report("overshoot", overshoot, is_metric=True)
-        craft.report("overshoot_fraction", where(first_angle, overshoot / first_angle, math.nan))
-        craft.report("final_pointing_error", 2 * elementary.atan2(*last))
-
-
-def _at_ticks(craft: Craft, motion: Prescribed, period: Any) -> Vector:
-    """A moving target's quaternion and world rate, held from each tick."""
-    periods = np.asarray(period)[..., None]
-
-    def block(t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
-        left = int(np.max((craft.duration - t) / period)) + 3
-        count = max(min(left, _TICKS_PER_BLOCK // craft.problem.member_count), 256)
-        times = (np.floor(t / periods) + np.arange(count + 1)) * periods
-        q, w = motion.as_target(times[..., :-1])
-        held = np.concatenate([q, rotations.rotate(q, w)], axis=-1)
-        return times[..., :-1], held[..., None, :], times[..., -1]
-
-    return craft.system.schedule_in_blocks(block, degree=0, channels=7)
-
-
-def _columns_at_rows(motion: Prescribed, t: np.ndarray, q: np.ndarray) -> dict[str, np.ndarray]:
-    target = motion.as_target(t)[0]
-    parts = np.moveaxis(target, -1, 0)
-    return {
-        "pointing_error": rotations.angle_between(target, q),
-        **named("target_q", parts, "wxyz"),
-    }
+    @cached_property
+    def rate_error(self) -> Vector:
+        """In body axes."""
+        return self.craft.w - self.craft.to_body(self._rate)

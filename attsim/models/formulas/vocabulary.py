@@ -23,7 +23,7 @@ _OF_A_WHEEL = re.compile("wheel([1-9][0-9]{0,5})_(momentum|speed)")
 def built_in_names(problem: Any) -> dict[str, Length]:
     """Those that this problem has."""
     has = {section: bool(getattr(problem, section, None)) for section in _OF_SECTIONS}
-    has["wheels"] |= bool(getattr(problem, "cmgs", None))
+    has["wheels"] |= bool(problem.cmgs)
     controllers = problem.control if isinstance(problem.control, tuple) else [problem.control]
     has["control"] = any(getattr(each, "target", None) is not None for each in controllers)
     names = dict(ALWAYS)
@@ -32,8 +32,9 @@ def built_in_names(problem: Any) -> dict[str, Length]:
             names |= own
     for number, wheel in enumerate(problem.wheels, 1):
         names[f"wheel{number}_momentum"] = None
-        if getattr(wheel, "inertia", None) is not None:
+        if wheel.inertia is not None:
             names[f"wheel{number}_speed"] = None
+    names |= {f"cmg{number}_angle": None for number in range(1, len(problem.cmgs) + 1)}
     return names
 
 

@@ -1,0 +1,38 @@
+"""What a controller sees when it decides."""
+
+from __future__ import annotations
+
+from typing import Any
+
+from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic.vectors import Vector
+from attsim.models.control.pointing import Pointing
+from attsim.models.control.sensors import Readings
+from attsim.models.craft import Craft
+
+
+class Tick:
+    """`tick["w"]` is any name of the formulas, as the sensors give it.
+
+    count: how many ticks this controller has had before.
+    scope: for formulas.
+    """
+
+    def __init__(self, craft: Craft, count: Scalar, pointing: Pointing | None) -> None:
+        self.craft, self.count, self._pointing = craft, count, pointing
+        self._readings = craft.shared(Readings)
+        self.scope = self._readings.scope(craft.scope)
+        self.changes: list[tuple[Any, Any]] = []
+
+    def __getitem__(self, name: str) -> Any:
+        return self.scope[name]
+
+    @property
+    def error(self) -> Vector:
+        """The quaternion conj(target) q, the short way round."""
+        assert self._pointing, "the controller has no target"
+        return self._readings.seen(self._pointing.error)
+
+    def remember(self, held: Any, value: Any) -> None:
+        """Gives values from `craft.system.held` a new value, which the next tick will see."""
+        self.changes.append((held, value))

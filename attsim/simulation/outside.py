@@ -1,0 +1,71 @@
+"""The model through which a `Simulator` acts on a craft, and reads it."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from attsim.engine.symbolic.vectors import Vector
+from attsim.models.actuators.commands import SECTIONS, Commands, act_directly
+from attsim.models.control.sensors import Readings
+from attsim.models.craft import ACTING, Craft
+from attsim.models.formulas.scope import COMPONENTS
+from attsim.models.torques.torque import Torque
+
+
+class Port:
+    """torque: on the body, past the actuators.
+    times: when the next command is given, for how long, and when the sensors are next read.
+    places: where each value is among the craft's results; a slice for a vector.
+    """
+
+    def __init__(self, craft: Craft) -> None:
+        self._craft, system, problem = craft, craft.system, craft.problem
+        self.torque = system.held_vector()
+        self.times = due, period, reads_at = system.held_vector([math.inf, 0.0, 0.0])
+        names = ["torque", *(name for name, needed in SECTIONS.items() if getattr(problem, needed))]
+        self.commands = Commands(craft, names, problem.torques[-1].actuator, due, period)
+        system.update([(due, math.inf)], due=due, stage=ACTING + 1)
+        if problem.sensors and not problem.control:
+            craft.shared(Readings).take(reads_at)
+            system.update([(reads_at, math.inf)], due=reads_at, stage=ACTING + 1)
+        self.places: dict[str, dict[str, int | slice]] = {"values": {}, "readings": {}}
+        craft.finishers.append(self._report)
+
+    def _report(self) -> None:
+        craft = self._craft
+        names = {name: craft.scope[name] for name in (*craft.names, *COMPONENTS)}
+        readings = craft.shared(Readings).held
+        sensed = {name: readings.get(name, names[name]) for name in names.keys() & _SENSED}
+        for section, values in ("values", craft.columns | names), ("readings", sensed):
+            for name, value in values.items():
+                self._put(section, name, value)
+
+    def _put(self, section: str, name: str, value: Any) -> None:
+        first = len(self._craft.results)
+        for index, part in enumerate(np.atleast_1d(value)):
+            self._craft.report(f"{section} {name} {index}", part, section)
+        is_vector = isinstance(value, np.ndarray)
+        self.places[section][name] = slice(first, first + len(value)) if is_vector else first
+
+
+_SENSED = {"q", "w", "b_body"}
+
+
+@dataclass(frozen=True, eq=False)
+class Outside(Torque):
+    """It must be the last of a problem's torques."""
+
+    TYPE = "commanded"
+
+    actuator: str | None = None
+
+    def declare(self, craft: Craft) -> None:
+        craft.shared(Port)
+
+    def in_body(self, craft: Craft) -> Vector:
+        craft.shared(act_directly)
+        return craft.shared(Port).torque
