@@ -9,13 +9,30 @@ if TYPE_CHECKING:
 
 
 class InputError(ValueError):
-    """A scenario, file or argument that cannot be used. The command line exits with status 2."""
+    """A scenario, file or argument that cannot be used. The command line exits with status 2.
+
+    >>> import attsim
+    >>> try:
+    ...     attsim.rotations.normalize([0, 0, 0, 0])
+    ... except attsim.InputError as error:
+    ...     print(error)
+    the quaternion has zero length
+    """
 
 
 class SimulationError(RuntimeError):
     """A run that stopped early. The command line exits with status 3.
 
-    `time` is when it stopped, and `trajectory` holds the rows computed until then.
+    `time` is when it stopped, in s, and `trajectory` holds the rows computed until then.
+
+    >>> import attsim
+    >>> body = {"body": {"inertia": [1, 1, 1]}, "initial": {"rate": [0, 0, 1]}}
+    >>> runaway = {"type": "expression", "torque": ["0", "0", "wz**3"]}
+    >>> try:
+    ...     attsim.simulate(body | {"torques": [runaway], "time": {"duration": 1}})
+    ... except attsim.SimulationError as error:
+    ...     print(round(error.time, 3))
+    0.5
     """
 
     def __init__(

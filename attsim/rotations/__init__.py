@@ -4,6 +4,9 @@ Quaternions are Hamilton, scalar first, and take body vectors to the world. Angl
 Angular velocities are in the body frame unless `frame="world"` is passed. Functions accept lists,
 broadcast over leading axes, pass NaN through, and raise `attsim.InputError` (a `ValueError`) for a
 wrong shape or an input that has no answer.
+
+Each docstring gives the shapes and units as "arguments -> result", where `...` stands for the
+leading axes. A rotation matrix is called a rotator. The examples need `import numpy as np`.
 """
 
 from attsim.rotations._axis import (

@@ -25,7 +25,14 @@ from attsim.rotations._kinematics import matrix_derivative, matrix_second_deriva
 def rate_from_axis_angle(
     axis: ArrayLike, angle: ArrayLike, d_axis: ArrayLike, d_angle: ArrayLike, frame: Frame = "body"
 ) -> np.ndarray:
-    """Angular velocity (..., 3). The length of the axis need be neither 1 nor constant."""
+    """Angular velocity. The length of the axis need be neither 1 nor constant.
+
+    axis (..., 3), angle (...) in rad, d_axis (..., 3) in 1/s, d_angle (...) in rad/s
+    -> (..., 3) in rad/s
+
+    >>> rate_from_axis_angle([0, 0, 1], 0.5, [0, 0, 0], 2)
+    array([0., 0., 2.])
+    """
     n, dn, _ = _unit_axis(axis, d_axis, (0, 0, 0))
     sine, versine = _sine_and_versine(angle)
     return scalars(d_angle, "d_angle") * n + sine * dn + versine * _twist(n, dn, frame)
@@ -40,7 +47,14 @@ def acceleration_from_axis_angle(
     dd_angle: ArrayLike,
     frame: Frame = "body",
 ) -> np.ndarray:
-    """Angular acceleration (..., 3), from an axis and angle and their first two derivatives."""
+    """Angular acceleration, from an axis and angle and their first two derivatives.
+
+    axis (..., 3), angle (...) in rad, d_axis (..., 3) in 1/s, d_angle (...) in rad/s,
+    dd_axis (..., 3) in 1/s^2, dd_angle (...) in rad/s^2 -> (..., 3) in rad/s^2
+
+    >>> acceleration_from_axis_angle([0, 0, 1], 0.5, [0, 0, 0], 2, [0, 0, 0], 3)
+    array([0., 0., 3.])
+    """
     n, dn, ddn = _unit_axis(axis, d_axis, dd_axis)
     sine, versine = _sine_and_versine(angle)
     mixed = scalars(d_angle, "d_angle") * ((2 - versine) * dn + sine * _twist(n, dn, frame))
@@ -50,7 +64,13 @@ def acceleration_from_axis_angle(
 def axis_angle_derivative(
     axis: ArrayLike, angle: ArrayLike, rate: ArrayLike, frame: Frame = "body"
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The derivatives of the unit axis (..., 3) and of the angle (...,). Singular at angle 0."""
+    """The derivatives of the unit axis and of the angle. Singular at angle 0.
+
+    axis (..., 3), angle (...) in rad, rate (..., 3) in rad/s -> (..., 3) in 1/s, (...) in rad/s
+
+    >>> axis_angle_derivative([0, 0, 1], np.pi / 2, [1, 0, 2])
+    (array([ 0.5,  0.5, -0. ]), array(2.))
+    """
     n, rate = unit(shaped(axis, "axis", 3), "the axis"), shaped(rate, "rate", 3)
     tangent = np.tan(scalars(angle, "angle") / 2)
     refuse(tangent == 0, "the axis has no derivative at an angle of zero")
@@ -59,13 +79,25 @@ def axis_angle_derivative(
 
 
 def gibbs_derivative(g: ArrayLike, rate: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """The derivative (..., 3) of a Gibbs vector at an angular velocity."""
+    """The derivative of a Gibbs vector at an angular velocity.
+
+    g (..., 3), rate (..., 3) in rad/s -> (..., 3) in 1/s
+
+    >>> gibbs_derivative([0, 0, 1], [0, 0, 2])
+    array([0., 0., 2.])
+    """
     g, rate = shaped(g, "g", 3), shaped(rate, "rate", 3)
     return (rate - _twist(g, rate, frame) + dot(g, rate) * g) / 2
 
 
 def mrp_derivative(p: ArrayLike, rate: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """The derivative (..., 3) of modified Rodrigues parameters at an angular velocity."""
+    """The derivative of modified Rodrigues parameters at an angular velocity.
+
+    p (..., 3), rate (..., 3) in rad/s -> (..., 3) in 1/s
+
+    >>> mrp_derivative([0, 0, 1], [0, 0, 2])
+    array([0., 0., 1.])
+    """
     p, rate = shaped(p, "p", 3), shaped(rate, "rate", 3)
     return (1 - dot(p, p)) * rate / 4 + (dot(p, rate) * p - _twist(p, rate, frame)) / 2
 
@@ -73,7 +105,16 @@ def mrp_derivative(p: ArrayLike, rate: ArrayLike, frame: Frame = "body") -> np.n
 def matrix_differentials_from_rotation_vector(
     r: ArrayLike, dr: ArrayLike, ddr: ArrayLike = (0, 0, 0)
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The first and second derivatives (..., 3, 3) of the rotator along a path of vectors r."""
+    """The first and second derivatives of the rotator along a path of vectors r.
+
+    r (..., 3) in rad, dr (..., 3) in rad/s, ddr (..., 3) in rad/s^2 -> (..., 3, 3) in 1/s,
+    (..., 3, 3) in 1/s^2
+
+    >>> matrix_differentials_from_rotation_vector([0, 0, 0], [0, 0, 2])[1]
+    array([[-4.,  0.,  0.],
+           [ 0., -4.,  0.],
+           [ 0.,  0.,  0.]])
+    """
     rate = rate_from_rotation_vector(r, dr)
     acceleration = acceleration_from_rotation_vector(r, dr, ddr)
     return _differentials(matrix_from_rotation_vector(r), rate, acceleration)
@@ -87,7 +128,16 @@ def matrix_differentials_from_axis_angle(
     dd_axis: ArrayLike = (0, 0, 0),
     dd_angle: ArrayLike = 0.0,
 ) -> tuple[np.ndarray, np.ndarray]:
-    """The first and second derivatives of the rotator along a path of unscaled axes and angles."""
+    """The first and second derivatives of the rotator along a path of unscaled axes and angles.
+
+    axis (..., 3), angle (...) in rad, d_axis (..., 3) in 1/s, d_angle (...) in rad/s,
+    dd_axis (..., 3) in 1/s^2, dd_angle (...) in rad/s^2 -> (..., 3, 3) in 1/s, (..., 3, 3) in 1/s^2
+
+    >>> matrix_differentials_from_axis_angle([0, 0, 1], 0, [0, 0, 0], 2)[0]
+    array([[ 0., -2.,  0.],
+           [ 2.,  0.,  0.],
+           [ 0.,  0.,  0.]])
+    """
     rate = rate_from_axis_angle(axis, angle, d_axis, d_angle)
     acceleration = acceleration_from_axis_angle(axis, angle, d_axis, d_angle, dd_axis, dd_angle)
     return _differentials(matrix_from_axis_angle(axis, angle), rate, acceleration)

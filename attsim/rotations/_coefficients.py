@@ -28,6 +28,11 @@ def exp_coefficient(k: int, angle: ArrayLike) -> np.ndarray:
     """c_k, the sum over j of (-angle^2)^j / (2j + k)!, for k from 0 to 6.
 
     c_0 is the cosine, c_1 = sin/angle, c_2 = (1 - cos)/angle^2 and c_3 = (angle - sin)/angle^3.
+
+    angle (...) in rad -> (...)
+
+    >>> exp_coefficient(2, [0, np.pi])
+    array([0.5       , 0.20264237])
     """
     angle = shaped(angle, "angle")
     if k not in range(7):
@@ -45,7 +50,13 @@ def exp_coefficient(k: int, angle: ArrayLike) -> np.ndarray:
 
 
 def eta_coefficient(angle: ArrayLike) -> np.ndarray:
-    """(1 - (angle/2) cot(angle/2)) / angle^2, of the inverse Jacobian. It has a pole at 2 pi."""
+    """(1 - (angle/2) cot(angle/2)) / angle^2, of the inverse Jacobian. It has a pole at 2 pi.
+
+    angle (...) in rad -> (...)
+
+    >>> eta_coefficient([0, np.pi])
+    array([0.08333333, 0.10132118])
+    """
     series = [float(b) for b in _bernoulli_ratios()]
     return _series_or_closed(
         shaped(angle, "angle"), series, lambda a: (1 - a / 2 / np.tan(a / 2)) / a**2
@@ -53,7 +64,13 @@ def eta_coefficient(angle: ArrayLike) -> np.ndarray:
 
 
 def mu_coefficient(angle: ArrayLike) -> np.ndarray:
-    """The derivative of `eta_coefficient`, divided by the angle."""
+    """The derivative of `eta_coefficient`, divided by the angle.
+
+    angle (...) in rad -> (...)
+
+    >>> mu_coefficient([0, np.pi])
+    array([0.00277778, 0.00479833])
+    """
 
     def closed(a: np.ndarray) -> np.ndarray:
         squared_sine = np.sin(a / 2) ** 2

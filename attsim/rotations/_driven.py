@@ -15,7 +15,14 @@ from attsim.rotations._euler import acceleration_from_euler, quaternion_from_eul
 def axis_motion(
     axis: ArrayLike, angle: ArrayLike, d_angle: ArrayLike, dd_angle: ArrayLike
 ) -> Motion:
-    """Turn about a fixed axis (..., 3) by an angle (...,). Both frames see the same rate."""
+    """Turn about a fixed axis by an angle. Both frames see the same rate.
+
+    axis (..., 3), angle (...) in rad, d_angle (...) in rad/s, dd_angle (...) in rad/s^2
+    -> q (..., 4), rate (..., 3) in rad/s, acceleration (..., 3) in rad/s^2
+
+    >>> axis_motion([0, 0, 1], 0, 2, 3)
+    (array([1., 0., 0., 0.]), array([0., 0., 2.]), array([0., 0., 3.]))
+    """
     n, angle, d_angle, dd_angle = np.broadcast_arrays(
         unit(shaped(axis, "axis", 3), "the axis"),
         scalars(angle, "angle"),
@@ -28,7 +35,14 @@ def axis_motion(
 def angles_motion(
     angles: ArrayLike, d_angles: ArrayLike, dd_angles: ArrayLike, sequence: str, axes: str
 ) -> Motion:
-    """Follow three Euler angles (..., 3). Gimbal lock is no obstacle in this direction."""
+    """Follow three Euler angles. Gimbal lock is no obstacle in this direction.
+
+    angles (..., 3) in rad, d_angles (..., 3) in rad/s, dd_angles (..., 3) in rad/s^2 -> q (..., 4),
+    rate (..., 3) in rad/s, acceleration (..., 3) in rad/s^2
+
+    >>> angles_motion([0, 0, 0], [2, 0, 0], [3, 0, 0], "ZYX", "intrinsic")
+    (array([1., 0., 0., 0.]), array([0., 0., 2.]), array([0., 0., 3.]))
+    """
     angles, d_angles, dd_angles = np.broadcast_arrays(
         shaped(angles, "angles", 3),
         shaped(d_angles, "d_angles", 3),

@@ -32,17 +32,28 @@ _LOCK = 2 * np.finfo(float).eps
 
 
 def quaternion_from_euler(angles: ArrayLike, sequence: str, axes: str) -> np.ndarray:
-    """The attitude reached by three turns. It is continuous in the angles. -> (..., 4)"""
+    """The attitude reached by three turns. It is continuous in the angles.
+
+    angles (..., 3) in rad -> (..., 4)
+
+    >>> quaternion_from_euler(np.radians([90, 0, 90]), "ZYX", "intrinsic")
+    array([0.5, 0.5, 0.5, 0.5])
+    """
     indices, order = _intrinsic(sequence, axes)
     first, second, third = _turns(shaped(angles, "angles", 3)[..., order], indices)
     return multiply(multiply(first, second), third)
 
 
 def euler_from_quaternion(q: ArrayLike, sequence: str, axes: str) -> np.ndarray:
-    """The angles (..., 3). The first and last are within pi of zero.
+    """The angles. The first and last are within pi of zero.
 
     The middle one is from 0 to pi if the sequence repeats an axis, else within pi/2 of zero.
     At gimbal lock the last is zero. The angles give back the attitude at and near lock too.
+
+    q (..., 4) -> (..., 3) in rad
+
+    >>> euler_from_quaternion([0.5, 0.5, 0.5, 0.5], "ZYX", "intrinsic")
+    array([1.57079633, 0.        , 1.57079633])
     """
     (i, j, k), order = _intrinsic(sequence, axes)
     w, *v = components(near_unit(q))
@@ -63,19 +74,41 @@ def euler_from_quaternion(q: ArrayLike, sequence: str, axes: str) -> np.ndarray:
 
 
 def matrix_from_euler(angles: ArrayLike, sequence: str, axes: str) -> np.ndarray:
-    """The rotator (..., 3, 3) reached by three turns."""
+    """The rotator reached by three turns.
+
+    angles (..., 3) in rad -> (..., 3, 3)
+
+    >>> matrix_from_euler(np.radians([90, 0, 0]), "ZYX", "intrinsic").round(8)
+    array([[ 0., -1.,  0.],
+           [ 1.,  0.,  0.],
+           [ 0.,  0.,  1.]])
+    """
     return matrix_from_quaternion(quaternion_from_euler(angles, sequence, axes))
 
 
 def euler_from_matrix(m: ArrayLike, sequence: str, axes: str) -> np.ndarray:
-    """The angles (..., 3) of a rotator, as `euler_from_quaternion` gives them."""
+    """The angles of a rotator, as `euler_from_quaternion` gives them.
+
+    m (..., 3, 3) -> (..., 3) in rad
+
+    >>> euler_from_matrix([[0, -1, 0], [1, 0, 0], [0, 0, 1]], "ZYX", "intrinsic")
+    array([1.57079633, 0.        , 0.        ])
+    """
     return euler_from_quaternion(quaternion_from_matrix(m), sequence, axes)
 
 
 def euler_rate_matrix(
     angles: ArrayLike, sequence: str, axes: str, frame: Frame = "body"
 ) -> np.ndarray:
-    """S (..., 3, 3), with angular velocity = S @ angle rates. Its columns are the turning axes."""
+    """S, with angular velocity = S @ angle rates. Its columns are the turning axes.
+
+    angles (..., 3) in rad -> (..., 3, 3)
+
+    >>> euler_rate_matrix([0, 0, 0], "ZYX", "intrinsic")
+    array([[0., 0., 1.],
+           [0., 1., 0.],
+           [1., 0., 0.]])
+    """
     indices, order = _intrinsic(sequence, axes)
     angles = shaped(angles, "angles", 3)[..., order]
     if in_body(frame):
@@ -87,7 +120,15 @@ def euler_rate_matrix(
 def inverse_euler_rate_matrix(
     angles: ArrayLike, sequence: str, axes: str, frame: Frame = "body"
 ) -> np.ndarray:
-    """The inverse of `euler_rate_matrix`. It grows without bound toward gimbal lock."""
+    """The inverse of `euler_rate_matrix`. It grows without bound toward gimbal lock.
+
+    angles (..., 3) in rad -> (..., 3, 3)
+
+    >>> inverse_euler_rate_matrix([0, np.pi / 3, 0], "ZYX", "intrinsic")
+    array([[0.        , 0.        , 2.        ],
+           [0.        , 1.        , 0.        ],
+           [1.        , 0.        , 1.73205081]])
+    """
     s = euler_rate_matrix(angles, sequence, axes, frame)
     volume = determinant(s)
     refuse(np.abs(volume) <= _LOCK, "Euler angles have no rates at gimbal lock")
@@ -98,7 +139,13 @@ def inverse_euler_rate_matrix(
 def rate_from_euler(
     angles: ArrayLike, d_angles: ArrayLike, sequence: str, axes: str, frame: Frame = "body"
 ) -> np.ndarray:
-    """Angular velocity (..., 3) from the angles and their time derivatives."""
+    """Angular velocity from the angles and their time derivatives.
+
+    angles (..., 3) in rad, d_angles (..., 3) in rad/s -> (..., 3) in rad/s
+
+    >>> rate_from_euler([0, np.pi / 6, 0], [2, 0, 0], "ZYX", "intrinsic")
+    array([-1.        ,  0.        ,  1.73205081])
+    """
     return apply(euler_rate_matrix(angles, sequence, axes, frame), shaped(d_angles, "d_angles", 3))
 
 
@@ -110,7 +157,14 @@ def acceleration_from_euler(
     axes: str,
     frame: Frame = "body",
 ) -> np.ndarray:
-    """Angular acceleration (..., 3) from the angles and their first two time derivatives."""
+    """Angular acceleration from the angles and their first two time derivatives.
+
+    angles (..., 3) in rad, d_angles (..., 3) in rad/s, dd_angles (..., 3) in rad/s^2
+    -> (..., 3) in rad/s^2
+
+    >>> acceleration_from_euler([0, 0, 0], [2, 1, 0], [0, 0, 0], "ZYX", "intrinsic")
+    array([-2.,  0.,  0.])
+    """
     s = euler_rate_matrix(angles, sequence, axes, frame)
     spins = s * shaped(d_angles, "d_angles", 3)[..., None, :]
     a, b, c = components(spins[..., _intrinsic(sequence, axes)[1]])
@@ -120,12 +174,26 @@ def acceleration_from_euler(
 def euler_derivative(
     angles: ArrayLike, rate: ArrayLike, sequence: str, axes: str, frame: Frame = "body"
 ) -> np.ndarray:
-    """The time derivatives (..., 3) of the angles at an angular velocity."""
+    """The time derivatives of the angles at an angular velocity.
+
+    angles (..., 3) in rad, rate (..., 3) in rad/s -> (..., 3) in rad/s
+
+    >>> euler_derivative([0, np.pi / 3, 0], [0, 0, 1], "ZYX", "intrinsic")
+    array([2.        , 0.        , 1.73205081])
+    """
     return apply(inverse_euler_rate_matrix(angles, sequence, axes, frame), shaped(rate, "rate", 3))
 
 
 def euler_director_jacobians(angles: ArrayLike, sequence: str, axes: str) -> np.ndarray:
-    """(..., 3, 3, 3): item k is the derivative by the angles of column k of the rotator."""
+    """Item k is the derivative by the angles of column k of the rotator.
+
+    angles (..., 3) in rad -> (..., 3, 3, 3) in 1/rad
+
+    >>> euler_director_jacobians([0, 0, 0], "ZYX", "intrinsic")[0]
+    array([[ 0.,  0.,  0.],
+           [ 1.,  0.,  0.],
+           [ 0., -1.,  0.]])
+    """
     directors = matrix_from_euler(angles, sequence, axes).mT
     return -hat(directors) @ euler_rate_matrix(angles, sequence, axes, "world")[..., None, :, :]
 

@@ -51,7 +51,13 @@ class _Keys(NamedTuple):
 
 
 def slerp(a: ArrayLike, b: ArrayLike, t: ArrayLike) -> np.ndarray:
-    """The attitude a fraction t (...,) of the way from a to b (..., 4), along the shorter arc."""
+    """The attitude a fraction t of the way from a to b, along the shorter arc.
+
+    a and b (..., 4), t (...) -> (..., 4)
+
+    >>> slerp([1, 0, 0, 0], [0, 0, 0, 1], 0.5)
+    array([0.70710678, 0.        , 0.        , 0.70710678])
+    """
     a, b, t = normalize(shaped(a, "a", 4)), normalize(shaped(b, "b", 4)), scalars(t, "t")
     b = np.where(dot(a, b) < 0, -b, b)
     arc = 2 * np.arctan2(length(b - a), length(b + a))
@@ -60,14 +66,28 @@ def slerp(a: ArrayLike, b: ArrayLike, t: ArrayLike) -> np.ndarray:
 
 
 def slerp_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike) -> Motion:
-    """Turn from each key to the next at a constant rate."""
+    """Turn from each key to the next at a constant rate.
+
+    key_times (m,) in s, keys (m, 4), t (...) in s -> q (..., 4), rate (..., 3) in rad/s,
+    acceleration (..., 3) in rad/s^2
+
+    >>> slerp_motion([0, 2], [[1, 0, 0, 0], [0, 0, 0, 1]], 1)[1]
+    array([0.        , 0.        , 1.57079633])
+    """
     path = _read_keys(key_times, keys, t)
     span, u = path.locate()
     return _held_outside(path, _arc(path.attitudes[span], path.turns[span], path.spans[span], u))
 
 
 def squad_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike) -> Motion:
-    """Pass through every key with a continuous rate: Shoemake's SQUAD, for any spacing."""
+    """Pass through every key with a continuous rate: Shoemake's SQUAD, for any spacing.
+
+    key_times (m,) in s, keys (m, 4), t (...) in s -> q (..., 4), rate (..., 3) in rad/s,
+    acceleration (..., 3) in rad/s^2
+
+    >>> squad_motion([0, 1, 2], [[1, 0, 0, 0], [1, 0, 0, 1], [0, 0, 0, 1]], 1)[0]
+    array([0.70710678, 0.        , 0.        , 0.70710678])
+    """
     path = _read_keys(key_times, keys, t)
     span, u = path.locate()
     h = path.spans[span]
@@ -82,6 +102,12 @@ def bspline_motion(key_times: ArrayLike, keys: ArrayLike, t: ArrayLike, degree: 
     """Pass through the first and last key and smoothly near the others: a cumulative B-spline.
 
     Degree 1 is `slerp_motion`. With m keys the degree is at most m - 1; a higher one is lowered.
+
+    key_times (m,) in s, keys (m, 4), t (...) in s -> q (..., 4), rate (..., 3) in rad/s,
+    acceleration (..., 3) in rad/s^2
+
+    >>> bspline_motion([0, 1, 2], [[1, 0, 0, 0], [1, 0, 0, 1], [0, 0, 0, 1]], 2)[0].round(8)
+    array([0., 0., 0., 1.])
     """
     if not isinstance(degree, int | np.integer) or degree < 1:
         raise InputError(f"degree must be a whole number of 1 or more, not {degree!r}")
@@ -104,6 +130,12 @@ def setpoint_motion(
 
     Rate and acceleration are backward differences of the keys so far, and zero until there are
     enough of them. They describe the sampled motion, not the staircase.
+
+    key_times (m,) in s, keys (m, 4), t (...) in s -> q (..., 4), rate (..., 3) in rad/s,
+    acceleration (..., 3) in rad/s^2
+
+    >>> setpoint_motion([0, 1, 2], [[1, 0, 0, 0], [1, 0, 0, 1], [0, 0, 0, 1]], 1.5)[0]
+    array([0.70710678, 0.        , 0.        , 0.70710678])
     """
     path = _read_keys(key_times, keys, t)
     times, h = path.times, path.spans

@@ -12,20 +12,40 @@ from attsim.rotations._skew import hat, skew_polynomial
 
 
 def exp_jacobian(r: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """The matrix (..., 3, 3) that takes r' to angular velocity: J for `world`, J^T for `body`."""
+    """The matrix that takes r' to angular velocity: J for `world`, J^T for `body`.
+
+    r (..., 3) in rad -> (..., 3, 3)
+
+    >>> (exp_jacobian([0, 0, np.pi]) @ [1, 0, 0]).round(8)
+    array([ 0.        , -0.63661977,  0.        ])
+    """
     r = _signed(r, "r", frame)
     angle = length(r)
     return skew_polynomial(r, exp_coefficient(2, angle), exp_coefficient(3, angle))
 
 
 def log_jacobian(r: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """The inverse of `exp_jacobian`: H for `world`, H^T for `body`. Singular at |r| = 2 pi."""
+    """The inverse of `exp_jacobian`: H for `world`, H^T for `body`. Singular at |r| = 2 pi.
+
+    r (..., 3) in rad -> (..., 3, 3)
+
+    >>> (log_jacobian([0, 0, np.pi]) @ [1, 0, 0]).round(8)
+    array([0.        , 1.57079633, 0.        ])
+    """
     r = _signed(r, "r", frame)
     return skew_polynomial(r, -0.5, eta_coefficient(length(r)))
 
 
 def exp_jacobian_derivative(r: ArrayLike, dr: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """The derivative (..., 3, 3) of `exp_jacobian` as r changes at the rate dr."""
+    """The derivative of `exp_jacobian` as r changes at the rate dr.
+
+    r (..., 3) in rad, dr (..., 3) in rad/s -> (..., 3, 3) in 1/s
+
+    >>> exp_jacobian_derivative([0, 0, 0], [0, 0, 2])
+    array([[ 0.,  1.,  0.],
+           [-1.,  0.,  0.],
+           [ 0.,  0.,  0.]])
+    """
     r, dr = _signed(r, "r", frame), _signed(dr, "dr", frame)
     c2, c3, c4, c5 = (exp_coefficient(n, length(r))[..., None] for n in (2, 3, 4, 5))
     k, dk = hat(r), hat(dr)
@@ -34,7 +54,15 @@ def exp_jacobian_derivative(r: ArrayLike, dr: ArrayLike, frame: Frame = "body") 
 
 
 def moment_jacobian(r: ArrayLike, moment: ArrayLike) -> np.ndarray:
-    """L (..., 3, 3): the change of H^T moment per small further turn about the world axes."""
+    """L: the change of H^T moment per small further turn about the world axes.
+
+    r (..., 3) in rad, moment (..., 3) in N m -> (..., 3, 3) in N m/rad
+
+    >>> moment_jacobian([0, 0, 0], [0, 0, 2])
+    array([[ 0.,  1.,  0.],
+           [-1.,  0.,  0.],
+           [ 0.,  0.,  0.]])
+    """
     r, m = shaped(r, "r", 3), shaped(moment, "moment", 3)
     angle = length(r)[..., None]
     linear = dot(r, m)[..., None] * EYE + outer(r, m) - 2 * outer(m, r)
@@ -44,19 +72,37 @@ def moment_jacobian(r: ArrayLike, moment: ArrayLike) -> np.ndarray:
 
 
 def rotation_vector_derivative(r: ArrayLike, rate: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """r' (..., 3) at an angular velocity."""
+    """The derivative of a rotation vector at an angular velocity.
+
+    r (..., 3) in rad, rate (..., 3) in rad/s -> (..., 3) in rad/s
+
+    >>> rotation_vector_derivative([0, 0, np.pi], [1, 0, 0]).round(8)
+    array([0.        , 1.57079633, 0.        ])
+    """
     return apply(log_jacobian(r, frame), shaped(rate, "rate", 3))
 
 
 def rate_from_rotation_vector(r: ArrayLike, dr: ArrayLike, frame: Frame = "body") -> np.ndarray:
-    """Angular velocity (..., 3) from r and r'. From a variation of r it gives the small turn."""
+    """Angular velocity from r and r'. From a variation of r it gives the small turn.
+
+    r (..., 3) in rad, dr (..., 3) in rad/s -> (..., 3) in rad/s
+
+    >>> rate_from_rotation_vector([0, 0, 1], [0, 0, 2])
+    array([0., 0., 2.])
+    """
     return apply(exp_jacobian(r, frame), shaped(dr, "dr", 3))
 
 
 def acceleration_from_rotation_vector(
     r: ArrayLike, dr: ArrayLike, ddr: ArrayLike, frame: Frame = "body"
 ) -> np.ndarray:
-    """Angular acceleration (..., 3) from r, r' and r''."""
+    """Angular acceleration from r, r' and r''.
+
+    r (..., 3) in rad, dr (..., 3) in rad/s, ddr (..., 3) in rad/s^2 -> (..., 3) in rad/s^2
+
+    >>> acceleration_from_rotation_vector([0, 0, 1], [0, 0, 2], [0, 0, 3])
+    array([0., 0., 3.])
+    """
     bending = apply(exp_jacobian_derivative(r, dr, frame), shaped(dr, "dr", 3))
     return apply(exp_jacobian(r, frame), shaped(ddr, "ddr", 3)) + bending
 

@@ -28,7 +28,15 @@ if TYPE_CHECKING:
 
 
 def matrix_from_quaternion(q: ArrayLike) -> np.ndarray:
-    """The rotator of q, whatever its length. (..., 4) -> (..., 3, 3)"""
+    """The rotator of q, whatever its length.
+
+    q (..., 4) -> (..., 3, 3)
+
+    >>> matrix_from_quaternion([0.5, 0.5, 0.5, 0.5])
+    array([[0., 0., 1.],
+           [1., 0., 0.],
+           [0., 1., 0.]])
+    """
     q = near_unit(q)
     w, x, y, z = components(q)
     ww, xx, yy, zz = w * w, x * x, y * y, z * z
@@ -43,9 +51,14 @@ def matrix_from_quaternion(q: ArrayLike) -> np.ndarray:
 
 
 def quaternion_from_matrix(m: ArrayLike) -> np.ndarray:
-    """The unit quaternion, with w >= 0, by Spurrier's extraction. (..., 3, 3) -> (..., 4)
+    """The unit quaternion, with w >= 0, by Spurrier's extraction.
 
     Pass a matrix that is far from orthogonal through `nearest_rotation` first.
+
+    m (..., 3, 3) -> (..., 4)
+
+    >>> quaternion_from_matrix([[0, 0, 1], [1, 0, 0], [0, 1, 0]])
+    array([0.5, 0.5, 0.5, 0.5])
     """
     m = shaped(m, "m", 3, 3)
     refuse(determinant(m) <= 0, "the matrix is not a rotation: its determinant is not positive")
@@ -65,7 +78,15 @@ def quaternion_from_matrix(m: ArrayLike) -> np.ndarray:
 
 
 def nearest_rotation(m: ArrayLike) -> np.ndarray:
-    """The rotator closest to m in the Frobenius norm. (..., 3, 3) -> (..., 3, 3)"""
+    """The rotator closest to m in the Frobenius norm.
+
+    m (..., 3, 3) -> (..., 3, 3)
+
+    >>> nearest_rotation(np.diag([1.1, 0.9, 1]))
+    array([[1., 0., 0.],
+           [0., 1., 0.],
+           [0., 0., 1.]])
+    """
     m = shaped(m, "m", 3, 3)
     finite = np.isfinite(m).all(axis=(-2, -1), keepdims=True)
     left, _, right = np.linalg.svd(np.where(finite, m, EYE))
@@ -74,13 +95,27 @@ def nearest_rotation(m: ArrayLike) -> np.ndarray:
 
 
 def orthogonality_error(m: ArrayLike) -> np.ndarray:
-    """The Frobenius norm of m^T m - I. (..., 3, 3) -> (...,)"""
+    """The Frobenius norm of m^T m - I.
+
+    m (..., 3, 3) -> (...)
+
+    >>> orthogonality_error([np.eye(3), np.diag([1, 1, 2])])
+    array([0., 3.])
+    """
     m = shaped(m, "m", 3, 3)
     return np.linalg.norm(m.mT @ m - EYE, axis=(-2, -1))
 
 
 def matrix_from_two_columns(first: ArrayLike, second: ArrayLike) -> np.ndarray:
-    """The rotator with these first two columns (..., 3), made orthonormal by Gram-Schmidt."""
+    """The rotator with these first two columns, made orthonormal by Gram-Schmidt.
+
+    first and second (..., 3) -> (..., 3, 3)
+
+    >>> matrix_from_two_columns([0, 2, 0], [-1, 1, 0])
+    array([[ 0., -1.,  0.],
+           [ 1.,  0.,  0.],
+           [ 0.,  0.,  1.]])
+    """
     x = unit(shaped(first, "first", 3), "the first vector")
     normal = cross(x, shaped(second, "second", 3))
     y = unit(cross(normal, x), "the part of the second vector that is normal to the first")
@@ -88,40 +123,80 @@ def matrix_from_two_columns(first: ArrayLike, second: ArrayLike) -> np.ndarray:
 
 
 def matrix_from_two_rows(first: ArrayLike, second: ArrayLike) -> np.ndarray:
-    """The rotator with these first two rows (..., 3), made orthonormal by Gram-Schmidt."""
+    """The rotator with these first two rows, made orthonormal by Gram-Schmidt.
+
+    first and second (..., 3) -> (..., 3, 3)
+
+    >>> matrix_from_two_rows([0, 2, 0], [-1, 1, 0])
+    array([[ 0.,  1.,  0.],
+           [-1.,  0.,  0.],
+           [ 0.,  0.,  1.]])
+    """
     return matrix_from_two_columns(first, second).mT
 
 
 def transform_axial_vector(transform: ArrayLike, a: ArrayLike) -> np.ndarray:
-    """A rotation vector, rate or torque (..., 3) in a frame where points become `transform @ u`.
+    """A rotation vector, rate or torque in a frame where points become `transform @ u`.
 
-    `transform` (..., 3, 3) is orthogonal, and may be a reflection.
+    `transform` is orthogonal, and may be a reflection.
+
+    transform (..., 3, 3), a (..., 3) -> (..., 3) in the unit of a
+
+    >>> transform_axial_vector(np.diag([1, 1, -1]), [1, 2, 3])
+    array([-1., -2.,  3.])
     """
     transform = shaped(transform, "transform", 3, 3)
     return np.sign(determinant(transform)) * apply(transform, shaped(a, "a", 3))
 
 
 def transform_matrix(transform: ArrayLike, m: ArrayLike) -> np.ndarray:
-    """A rotator, skew matrix or inertia tensor in the new frame: T m T^T."""
+    """A rotator, skew matrix or inertia tensor in the new frame: T m T^T.
+
+    transform and m (..., 3, 3) -> (..., 3, 3)
+
+    >>> transform_matrix([[0, -1, 0], [1, 0, 0], [0, 0, 1]], np.diag([2, 3, 4]))
+    array([[3., 0., 0.],
+           [0., 2., 0.],
+           [0., 0., 4.]])
+    """
     transform = shaped(transform, "transform", 3, 3)
     return transform @ shaped(m, "m", 3, 3) @ transform.mT
 
 
 def transform_quaternion(transform: ArrayLike, q: ArrayLike) -> np.ndarray:
-    """The rotation q in the new frame of the orthogonal matrix `transform`."""
+    """The rotation q in the new frame of the orthogonal matrix `transform`.
+
+    transform (..., 3, 3), q (..., 4) -> (..., 4)
+
+    >>> transform_quaternion(np.diag([1, 1, -1]), [0.5, 0.5, 0.5, 0.5])
+    array([ 0.5, -0.5, -0.5,  0.5])
+    """
     q = shaped(q, "q", 4)
     return quaternion(q[..., :1], transform_axial_vector(transform, q[..., 1:]))
 
 
 def scipy_from_quaternion(q: ArrayLike) -> Rotation:
-    """SciPy's `Rotation` whose `apply` takes body vectors to the world."""
+    """SciPy's `Rotation` whose `apply` takes body vectors to the world.
+
+    q (..., 4) -> a `Rotation`
+
+    >>> scipy_from_quaternion([0.5, 0.5, 0.5, 0.5]).apply([1, 0, 0])
+    array([0., 1., 0.])
+    """
     from scipy.spatial.transform import Rotation
 
     return Rotation.from_quat(normalize(q), scalar_first=True)
 
 
 def quaternion_from_scipy(rotation: Rotation) -> np.ndarray:
-    """The scalar-first quaternions of a SciPy `Rotation`."""
+    """The scalar-first quaternions of a SciPy `Rotation`.
+
+    rotation of any shape -> (..., 4)
+
+    >>> from scipy.spatial.transform import Rotation
+    >>> quaternion_from_scipy(Rotation.from_euler("z", 90, degrees=True))
+    array([0.70710678, 0.        , 0.        , 0.70710678])
+    """
     if not hasattr(rotation, "as_quat"):
         raise InputError(f"rotation must be a SciPy Rotation, not {type(rotation).__name__}")
     return np.asarray(rotation.as_quat(scalar_first=True))

@@ -22,13 +22,27 @@ from attsim.rotations._arrays import (
 
 
 def hat(a: ArrayLike) -> np.ndarray:
-    """The skew matrix with hat(a) b = a x b. (..., 3) -> (..., 3, 3)"""
+    """The skew matrix with hat(a) b = a x b.
+
+    a (..., 3) -> (..., 3, 3)
+
+    >>> hat([1, 2, 3])
+    array([[ 0., -3.,  2.],
+           [ 3.,  0., -1.],
+           [-2.,  1.,  0.]])
+    """
     x, y, z = components(shaped(a, "a", 3))
     return matrix([[0.0, -z, y], [z, 0.0, -x], [-y, x, 0.0]])
 
 
 def vee(m: ArrayLike) -> np.ndarray:
-    """The inverse of `hat`. The symmetric part of m is ignored. (..., 3, 3) -> (..., 3)"""
+    """The inverse of `hat`. The symmetric part of m is ignored.
+
+    m (..., 3, 3) -> (..., 3)
+
+    >>> vee([[0, -3, 2], [3, 0, -1], [-2, 1, 0]])
+    array([1., 2., 3.])
+    """
     m = shaped(m, "m", 3, 3)
     skew = (m - m.mT) / 2
     return vector(skew[..., 2, 1], skew[..., 0, 2], skew[..., 1, 0])
@@ -40,7 +54,15 @@ def skew_polynomial(p: np.ndarray, k1: np.ndarray | float, k2: np.ndarray | floa
 
 
 def skew_power(a: ArrayLike, exponent: int) -> np.ndarray:
-    """hat(a) to a whole power of 0 or more. (..., 3) -> (..., 3, 3)"""
+    """hat(a) to a whole power of 0 or more.
+
+    a (..., 3) -> (..., 3, 3)
+
+    >>> skew_power([0, 0, 2], 2)
+    array([[-4.,  0.,  0.],
+           [ 0., -4.,  0.],
+           [ 0.,  0.,  0.]])
+    """
     a = shaped(a, "a", 3)
     if not isinstance(exponent, int | np.integer) or exponent < 0:
         raise InputError(f"exponent must be a whole number of 0 or more, not {exponent!r}")
@@ -51,7 +73,15 @@ def skew_power(a: ArrayLike, exponent: int) -> np.ndarray:
 
 
 def skew_resolvent(a: ArrayLike) -> np.ndarray:
-    """The inverse of I + hat(a), which always exists. (..., 3) -> (..., 3, 3)"""
+    """The inverse of I + hat(a), which always exists.
+
+    a (..., 3) -> (..., 3, 3)
+
+    >>> skew_resolvent([0, 0, 1])
+    array([[ 0.5,  0.5,  0. ],
+           [-0.5,  0.5,  0. ],
+           [ 0. ,  0. ,  1. ]])
+    """
     a = shaped(a, "a", 3)
     return (EYE - hat(a) + outer(a, a)) / (1 + dot(a, a))[..., None]
 
@@ -60,6 +90,11 @@ def skew_eigensystem(a: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
     """The eigenvalues (0, i|a|, -i|a|) of hat(a), and a unitary matrix of column eigenvectors.
 
     The rotation by the vector a has the same eigenvectors, and the exponentials of the values.
+
+    a (..., 3) -> (..., 3) and (..., 3, 3), complex
+
+    >>> skew_eigensystem([0, 0, 2])[0].imag
+    array([ 0.,  2., -2.])
     """
     a = shaped(a, "a", 3)
     axis = direction(a)
@@ -69,9 +104,16 @@ def skew_eigensystem(a: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
 
 
 def skew_function(function: Callable[[np.ndarray], np.ndarray], a: ArrayLike) -> np.ndarray:
-    """An analytic function, such as `np.exp`, of the matrix hat(a). (..., 3) -> (..., 3, 3)
+    """An analytic function, such as `np.exp`, of the matrix hat(a).
 
     `function` is given complex arrays. The result is real if the function is real on the reals.
+
+    a (..., 3) -> (..., 3, 3)
+
+    >>> skew_function(np.exp, [0, 0, np.pi / 2]).round(8)
+    array([[ 0., -1.,  0.],
+           [ 1.,  0.,  0.],
+           [ 0.,  0.,  1.]])
     """
     a = shaped(a, "a", 3)
     size, spin = length(a)[..., None], hat(direction(a))

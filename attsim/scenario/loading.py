@@ -35,6 +35,12 @@ def load(
     `overrides` changes keys first: `{"time.duration": "2 h"}` or `["time.duration=2 h"]`.
     Paths in a file are relative to it, and those in a mapping to the working folder.
     Raises `InputError` with a line for each thing that is wrong.
+
+    >>> import attsim
+    >>> brick = {"body": {"inertia": [2, 3, 4]}, "time": {"duration": 10, "sample": 1}}
+    >>> scenario = attsim.load(brick, {"time.duration": "2 min"})
+    >>> float(attsim.simulate(scenario).t[-1])
+    120.0
     """
     if isinstance(source, Scenario):
         return _changed(source, overrides) if overrides else source

@@ -41,28 +41,32 @@ class Reference:
 class Scenario:
     """A checked scenario in SI units. `attsim.load` makes one.
 
-    problem: what is simulated.
-    epoch_ns: the date of t = 0, in nanoseconds from 1970-01-01 in `time_system`.
-    path: the file that it was read from. files: every file that it refers to.
+    name, description: as the scenario gives them. The name defaults to that of its file.
+    path: the file that it was read from, or None.
     notes: what the reader has to say, such as rows of a table that it dropped.
-    written: its keys as they were given, which tells a fit their shapes and what was left out.
+
+    >>> import attsim
+    >>> scenario = attsim.load({"body": {"inertia": [2, 3, 4]}, "time": {"duration": "1 h"}})
+    >>> "duration: 3600" in scenario.to_yaml()
+    True
     """
 
     name: str
     description: str
-    problem: Problem
+    problem: Problem  # what is simulated
     reference: Reference | None = None
     ensemble: EnsembleSpec | None = None
     output_columns: tuple[str, ...] = ()
-    epoch_ns: int | None = None
+    epoch_ns: int | None = None  # the date of t = 0, in ns from 1970-01-01 in `time_system`
     time_system: str | None = None
     world_frame: str | None = None
     body_frame: str | None = None
     path: Path | None = None
-    files: tuple[Path, ...] = ()
+    files: tuple[Path, ...] = ()  # every file that it refers to
     notes: tuple[str, ...] = ()
     sources: tuple[Source, ...] = ()
     fit: tuple[FreeKey, ...] = ()
+    # Its keys as they were given, which tells a fit their shapes and what was left out.
     written: Mapping[str, Any] = field(default_factory=dict)
 
     def to_yaml(self) -> str:

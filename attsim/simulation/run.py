@@ -173,12 +173,19 @@ def simulate(
 ) -> Trajectory:
     """Simulates a scenario, a path to one, or a mapping. It writes no files.
 
-    torque: a function of (t, q, w) that returns a further torque in body axes.
-    times: the times of the rows, in place of the scenario's.
+    torque: a function of t in s, q (4,) and w (3,) in rad/s, that returns a further torque (3,)
+        in N m and body axes.
+    times: the times (n,) of the rows in s, in place of the scenario's.
     estimate_error: integrate again, much tighter, for `summary["attitude_error_estimate"]`.
     progress: called now and then with the fraction done.
 
     Raises SimulationError, which holds the rows so far, if the run diverges or stalls.
+
+    >>> import attsim
+    >>> brick = {"body": {"inertia": [2, 3, 4]}, "time": {"duration": 10}}
+    >>> run = attsim.simulate(brick, torque=lambda t, q, w: [0, 0, 2], times=[0, 1, 10])
+    >>> run.q.shape, run.w[:, 2]
+    ((3, 4), array([0. , 0.5, 5. ]))
     """
     run = Run(
         scenario,
