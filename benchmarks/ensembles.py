@@ -17,7 +17,7 @@ from benchmarks.report import Figure, cores, print_table, rounded
 from benchmarks.solvers import TOLERANCES, Ladder, Run, Setting
 from benchmarks.solvers.with_attsim import scenario
 from benchmarks.solvers.with_heyoka import TOLERANCE_OF_ORDER, system, truth
-from benchmarks.workloads import TOP, TUMBLE, Workload
+from benchmarks.workloads import NONLINEAR, TOP, TUMBLE, Workload
 
 SAMPLES = 101  # that attsim takes of each member, for its envelopes
 CHECKED = 32  # members whose final attitude is compared with extended precision
@@ -27,7 +27,7 @@ RATE_SPREAD = 1e-3
 
 def against_batch_mode(quick: bool) -> Iterator[Figure]:
     members = 64 if quick else 4096
-    for workload in (TUMBLE, TOP):
+    for workload in (TUMBLE, TOP, NONLINEAR):
         drawn = attsim.simulate_ensemble(_ensemble(workload, members)).values
         rates = np.column_stack(list(drawn.values()))
         final = [truth(replace(workload, rate=tuple(rate)))[-1] for rate in rates[:CHECKED]]

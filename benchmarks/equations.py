@@ -1,10 +1,11 @@
 """The equations of motion for general ODE solvers, in arithmetic that suits floats and symbols.
 
-The state is q and w, then position and velocity or the wheels' momenta where there are any.
+The state is q and w, then position and velocity, the wheels' momenta or the damper's rate.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from math import hypot
+from types import SimpleNamespace
 from typing import Any
 
 import numpy as np
@@ -29,12 +30,17 @@ class Equations:
             self.time_unit = np.sqrt(length**3 / orbit.mu)
             rest = [x / length for x in orbit.position]
             rest += [v * self.time_unit / length for v in orbit.velocity]
+        if workload.damper:
+            rest = workload.rate
         rate = [w * self.time_unit for w in workload.rate]
         self.start = np.array([*workload.attitude, *rate, *rest], dtype=number)
         self.times = workload.times.astype(number) / self.time_unit
 
-    def slope(self) -> Callable[[Values, Values], list[Any]]:
-        """The state's derivative, as a function of the state and the wheels' motor torques."""
+    def slope(self, names: Mapping[str, Any] | None = None) -> Callable[[Values, Values], list[Any]]:
+        """The state's derivative, as a function of the state and the wheels' motor torques.
+
+        names: `t` and the functions, for a workload whose torque is a formula.
+        """
         # Python's floats are quicker than NumPy's scalars.
         number = float if self.number is np.float64 else self.number
         ix, iy, iz = map(number, self.workload.moments)
@@ -81,6 +87,25 @@ class Equations:
             slope[6] += (h1 * q - h2 * p - motors[2]) / iz
             return [*slope, *motors]
 
+        def pushed(y: Values, torque: Values) -> list[Any]:
+            slope = free(y, ())
+            for index, moment in enumerate((ix, iy, iz)):
+                slope[4 + index] += torque[index] / moment
+            return slope
+
+        def by_formula(y: Values, motors: Values) -> list[Any]:
+            assert self.workload.torque
+            state = dict(zip(("qw", "qx", "qy", "qz", "wx", "wy", "wz"), y, strict=True))
+            return pushed(y, self.workload.torque(SimpleNamespace(**state, **(names or {}))))
+
+        def damped(y: Values, motors: Values) -> list[Any]:
+            (inertia, c), (p, q, r, u, v, w) = map(number, self.workload.damper or ()), y[4:]
+            drag = c * (u - p), c * (v - q), c * (w - r)
+            turning = r * v - q * w, p * w - r * u, q * u - p * v
+            return pushed(y, drag) + [a - b / inertia for a, b in zip(turning, drag, strict=True)]
+
+        if self.workload.torque or self.workload.damper:
+            return by_formula if self.workload.torque else damped
         if self.workload.orbit:
             return orbiting
         if self.workload.control:

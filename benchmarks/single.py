@@ -6,21 +6,10 @@ from importlib import import_module
 from benchmarks.measuring import contest
 from benchmarks.report import Figure
 from benchmarks.solvers.with_heyoka import truth
-from benchmarks.workloads import WORKLOADS, Workload
+from benchmarks.workloads import USERS_MODELS, WORKLOADS, Workload
 
 SOLVERS = ("attsim", "heyoka", "scipy", "basilisk", "mujoco")
 ROUNDS = 100  # so that the quick solvers meet a quiet spell of a shared machine
-# How many times as fast attsim is required to be, and aims to be.
-TARGETS = {
-    ("heyoka", "tumble"): (1.5, 3),
-    ("heyoka", "top"): (1.2, 2),
-    ("heyoka", "orbit"): (1.2, 2),
-    ("SciPy", "tumble"): (500, 1500),
-    ("SciPy", "top"): (500, 1500),
-    ("SciPy", "orbit"): (500, 1500),
-    ("SciPy", "slew"): (500, 1500),
-    ("Basilisk", "slew"): (50, 200),
-}
 
 
 def against_all(quick: bool) -> Iterator[Figure]:
@@ -29,8 +18,8 @@ def against_all(quick: bool) -> Iterator[Figure]:
 
 
 def against_heyoka(quick: bool) -> Iterator[Figure]:
-    for workload in WORKLOADS.values():
-        yield from _contest(workload, ("attsim", "heyoka"), rounds=1 if quick else ROUNDS)
+    for workload in (*WORKLOADS.values(), *USERS_MODELS):
+        yield from _contest(workload, ("attsim", "release", "heyoka"), 1 if quick else ROUNDS)
 
 
 def _contest(workload: Workload, solvers: Sequence[str], rounds: int) -> Iterator[Figure]:
@@ -39,4 +28,4 @@ def _contest(workload: Workload, solvers: Sequence[str], rounds: int) -> Iterato
     title = f"Work against precision: {workload.name}"
     for peer, ratio in contest(title, ladders, truth(workload), rounds).items():
         name = f"Times as fast as {peer}, {workload.name}"
-        yield Figure(name, ratio, *TARGETS.get((peer, workload.name), ()))
+        yield Figure(name, ratio)

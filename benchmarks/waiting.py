@@ -10,18 +10,15 @@ from collections.abc import Iterator
 from pathlib import Path
 from tempfile import TemporaryDirectory
 from time import perf_counter
-from zipfile import ZipFile
 
+from benchmarks import release
 from benchmarks.report import Figure, print_table, rounded
-
-ROOT = Path(__file__).resolve().parents[1]
-RELEASE = "7d0aea4"
 
 
 def with_all_files(quick: bool) -> Iterator[Figure]:
     with TemporaryDirectory() as name:
         folder = Path(name)
-        trees = {"Now": ROOT, "First release": _release_in(folder)}
+        trees = {"Now": release.ROOT, "First release": release.tree()}
         # The first round fills the caches.
         rounds = [
             [_waits(tree, folder / label) for label, tree in trees.items()]
@@ -32,14 +29,6 @@ def with_all_files(quick: bool) -> Iterator[Figure]:
     header = ("Version", "To the end (s)", "To the verdict (s)")
     print_table("attsim run scenarios/detumble.yaml, warm", header, rows)
     yield Figure("Run with all files, times as fast as the release", then[0] / now[0], 1.5, 3)
-
-
-def _release_in(folder: Path) -> Path:
-    archive = folder / "release.zip"
-    subprocess.run(["git", "archive", "-o", archive, RELEASE], cwd=ROOT, check=True)
-    with ZipFile(archive) as files:
-        files.extractall(folder / "release")
-    return folder / "release"
 
 
 def _waits(tree: Path, output: Path) -> tuple[float, float]:

@@ -2,8 +2,11 @@
 
 from dataclasses import dataclass
 from math import cos, sin
+from typing import Any
 
 import numpy as np
+
+from benchmarks import formulas
 
 SAMPLES = 1001
 Triple = tuple[float, float, float]
@@ -40,6 +43,8 @@ class Workload:
     weight_moment: float = 0.0  # weight times arm, with the centre of mass along body z
     orbit: Orbit | None = None
     control: Control | None = None
+    torque: formulas.Torque | None = None
+    damper: tuple[float, float] | None = None  # its inertia and coefficient
 
     @property
     def times(self) -> np.ndarray:
@@ -76,3 +81,17 @@ SLEW = Workload(
     control=Control(kp=0.4, kd=18, period=0.1, max_torque=0.2, momenta=(1, 2, -1.5)),
 )
 WORKLOADS = {workload.name: workload for workload in (TUMBLE, TOP, ORBIT, SLEW)}
+
+
+def _brick(name: str, rate: Triple, duration: float, **more: Any) -> Workload:
+    return Workload(name, (2, 3, 4), (1, 0, 0, 0), rate, duration, **more)
+
+
+NONLINEAR = _brick("nonlinear", (0.4, 0.3, 0.2), 200, torque=formulas.nonlinear)
+USERS_MODELS = (
+    _brick("spring", (0.4, 0.3, 0.2), 200, torque=formulas.spring),
+    _brick("drag", (0.4, 1, 0.3), 500, torque=formulas.drag),
+    NONLINEAR,
+    _brick("damper", (1, 0.05, 0.05), 1000, damper=(0.2, 0.1)),
+    _brick("large", (0.4, 0.3, 0.2), 100, torque=formulas.large),
+)

@@ -4,6 +4,7 @@ from functools import cache, partial
 from typing import Any
 
 import attsim
+from benchmarks.formulas import as_text
 from benchmarks.solvers import TOLERANCES, Ladder, Run, Setting
 from benchmarks.workloads import Workload
 
@@ -34,12 +35,16 @@ def scenario(workload: Workload, **sections: Any) -> dict[str, Any]:
         ]
         gains = {"kp": control.kp, "kd": control.kd, "period": control.period}
         described["control"] = {"type": "pd", **gains, "target": {"quaternion_wxyz": [1, 0, 0, 0]}}
+    if workload.torque:
+        described["torques"] = [{"type": "expression", "torque": as_text(workload.torque)}]
+    if workload.damper:
+        described["dampers"] = [dict(zip(("inertia", "coefficient"), workload.damper, strict=True))]
     return described | sections
 
 
-def ladders(workload: Workload) -> list[Ladder]:
+def ladders(workload: Workload, package: Any = attsim, name: str = "attsim") -> list[Ladder]:
     def setting(label: str, **integrator: Any) -> Setting:
-        return Setting("attsim", label, partial(_prepare, workload, **integrator))
+        return Setting(name, label, partial(_prepare, package, workload, **integrator))
 
     taylor = [setting(f"taylor, tol {tol:g}", method="taylor", tolerance=tol) for tol in TOLERANCES]
     if not workload.control:
@@ -49,7 +54,7 @@ def ladders(workload: Workload) -> list[Ladder]:
 
 
 @cache
-def _prepare(workload: Workload, **integrator: Any) -> Run:
-    loaded = attsim.load(scenario(workload, integrator=integrator))
-    attsim.simulate(loaded)  # compiles the engine, or loads it
-    return lambda: attsim.simulate(loaded).q
+def _prepare(package: Any, workload: Workload, **integrator: Any) -> Run:
+    loaded = package.load(scenario(workload, integrator=integrator))
+    package.simulate(loaded)  # compiles the engine, or loads it
+    return lambda: package.simulate(loaded).q

@@ -23,7 +23,8 @@ TOLERANCE_OF_ORDER = {order: exp(3 - 2 * order) for order in range(3, 18)}
 def system(equations: Equations) -> list[tuple[Any, Any]]:
     state = heyoka.make_vars(*(f"y{k}" for k in range(len(equations.start))))
     motors = [heyoka.par[k] for k in range(3)]
-    return list(zip(state, equations.slope()(state, motors), strict=True))
+    names = {name: getattr(heyoka, name) for name in ("sin", "cos", "exp", "tanh", "sqrt")}
+    return list(zip(state, equations.slope(names | {"t": heyoka.time})(state, motors), strict=True))
 
 
 def ladders(workload: Workload) -> list[Ladder]:
