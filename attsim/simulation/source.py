@@ -36,7 +36,7 @@ class Source:
 
     def measure(self, block: Block) -> np.ndarray:
         """The columns that `states_only` put off. The peak of the rate is followed too."""
-        self.measured = measured = Batch(self.setup.blueprint)
+        self.measured = measured = Batch(self.setup.measuring_blueprint)
         rows = Rows(measured, block.t, spare=not len(block.t), columns=True)
         measured.log_given(block.q, block.w, len(block.t))
         if len(block.t):

@@ -60,8 +60,8 @@ def _compile_kernel(name: str) -> bytes:
 def routines_of(structure: Hashable) -> dict[str, Loaded]:
     """The code that has been loaded for equations of this structure. The caller adds to it."""
     with machine_code.lock:
-        routines = _structures.pop(structure, {})
-        _structures[structure] = routines
+        routines = _structures.setdefault(structure, {})
+        _structures.move_to_end(structure)
         if len(_structures) > MOST_STRUCTURES:
             _structures.popitem(last=False)
         return routines

@@ -6,12 +6,14 @@ import hashlib
 import inspect
 from collections.abc import Mapping, Sequence
 from functools import cache
+from itertools import compress, count, repeat
+from operator import is_
 from typing import Any
 
 import numpy as np
 
 from attsim.engine.symbolic.equations import Equations
-from attsim.engine.symbolic.graph import Node, Weight, dependencies, is_zero
+from attsim.engine.symbolic.graph import Node, Weight, dependencies
 
 # The first number. While it is not zero, switches follow their functions and not their held sides.
 UNHELD = 0
@@ -41,22 +43,21 @@ class Program:
         self._numbers: list[Weight] = [0.0, *(system.initial.get(node, 0.0) for node in held)]
         self.held_count = len(self._numbers)
 
+        partials = equations.partials
+        series = equations.slopes, equations.watched_in_series, partials, *partials.values()
         lists = [
             *routines.values(),
-            equations.slopes,
-            equations.watched_in_series,
-            *equations.partials.values(),
+            *(series if "slopes" in routines else ()),
             *([due] if due else [] for due, _, _ in self.updates),
             *(part for _, targets, values in self.updates for part in (targets, values)),
         ]
         nodes = dependencies(node for results in lists for node in results)
-        index = {node: at for at, node in enumerate(nodes)}.__getitem__
+        index = dict(zip(nodes, count())).__getitem__
         self.size = len(nodes)
         self.structure = (
-            tuple([(n.op, tuple(map(index, n.operands)), self._detail(n)) for n in nodes]),
-            tuple([tuple(map(index, results)) for results in lists]),
-            tuple(map(index, equations.partials)),
-            tuple(routines),
+            *[(n.op, n.op == "product" or self._detail(n), *map(index, n.operands)) for n in nodes],
+            *[tuple(map(index, results)) for results in lists],
+            *routines,
             self.held_count,
         )
 
@@ -64,7 +65,7 @@ class Program:
         if node.op == "sum":
             self.places[node] = len(self._numbers)
             fixed = tuple(map(fixed_weight, node.detail))
-            self._numbers += [w for w, f in zip(node.detail, fixed, strict=True) if f is None]
+            self._numbers += compress(node.detail, map(is_, fixed, repeat(None)))
             return fixed
         if node.op == "function":
             source = node.detail.source
@@ -79,6 +80,9 @@ class Program:
 
     def put_numbers(self, table: np.ndarray) -> None:
         """Fills in a row for each member."""
+        if np.ndarray not in map(type, self._numbers):
+            table[:] = self._numbers
+            return
         table[:] = [0.0 if type(number) is np.ndarray else number for number in self._numbers]
         for column, number in enumerate(self._numbers):
             if type(number) is np.ndarray:
@@ -90,9 +94,9 @@ class Program:
 
 def fixed_weight(weight: Weight) -> int | None:
     """A weight that is part of the code; None for one that is read from the numbers."""
-    if type(weight) is int and -1 <= weight <= 1:
-        return weight
-    return 0 if is_zero(weight) else None
+    if type(weight) is int:
+        return weight if -1 <= weight <= 1 else None
+    return None if type(weight) is np.ndarray or weight else 0
 
 
 @cache

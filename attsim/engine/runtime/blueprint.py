@@ -66,8 +66,9 @@ class Blueprint:
         self.layout = self._layout()
         self.table = Table(self.layout, np.zeros((count, self.layout.row_words), np.int64))
         self._set_state(attitude, *start)
-        self._set_method()
-        self._set_watch()
+        if settings.method.module:
+            self._set_method()
+            self._set_watch()
         self._set_outputs()
         linking.link(self)
 
@@ -75,12 +76,13 @@ class Blueprint:
         equations, outputs = self.equations, self.outputs
         followed = [value for quantity in outputs.followed for value in quantity]
         routines = {
-            "slopes": [*equations.slopes[:-4], *equations.rate],
             "rate": equations.rate,
-            "watched": equations.watched,
             "outputs": equations.nodes_of([*outputs.columns, *followed]),
             "finals": equations.nodes_of(outputs.finals),
         }
+        if self.settings.method.module:
+            routines["slopes"] = [*equations.slopes[:-4], *equations.rate]
+            routines["watched"] = equations.watched
         if self.settings.method.module == "splitting":
             routines["kicks"] = equations.kicks
         return routines
@@ -148,7 +150,7 @@ class Blueprint:
     def _set_state(self, attitude: np.ndarray, q: np.ndarray, w: np.ndarray) -> None:
         system, table, attitude_at = self.system, self.table, len(self.system.slopes)
         y = table.part("state.y")
-        y[:, :3] = principal_rates(system.axes, w)
+        y[:, :3] = w if system.is_aligned else principal_rates(system.axes, w)
         for index, node in enumerate(list(system.slopes)[3:], 3):
             y[:, index] = system.initial[node]
         y[:, attitude_at : self.size] = attitude
@@ -216,9 +218,9 @@ class Blueprint:
 
     def _set_series(self) -> None:
         settings, system = self.settings, self.system
-        order = np.rint(_ORDERS_PER_DECADE * (2 - np.log10(settings.tolerance)))
-        order = np.minimum(np.maximum(order, _ORDERS[0]), _ORDERS[1]).astype(np.int64)
-        order = order - settings.is_second_opinion * (order == _ORDERS[1])
+        wanted = _ORDERS_PER_DECADE * (2 - np.log10(settings.tolerance)) + 0.5
+        fewest, most = _ORDERS[0], _ORDERS[1] - settings.is_second_opinion
+        order = wanted.clip(fewest, most).astype(np.int64) if wanted.ndim else int(min(max(wanted, fewest), most))
         degrees = [1, *(schedule.degree for schedule in system.schedules)]
         always = settings.is_second_opinion or self.equations.is_always_verified
         spacing = machine_code.lanes() if self.packed else 1

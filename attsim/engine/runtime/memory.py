@@ -17,6 +17,7 @@ IS_FLOAT = {
     name: not (kind in (int, Code) or get_origin(kind) is list)
     for name, (_, kind) in _FIELDS.items()
 }
+_PLACES = {name: (IS_FLOAT[name], word) for name, word in WORD_OF.items()}
 MACHINE_WORDS = Machine.dtype.itemsize // 8
 
 
@@ -83,13 +84,13 @@ class Table:
         return (self._floats if IS_FLOAT[name] else self._wholes)[WORD_OF[name]]
 
     def __setitem__(self, name: str, value: Any) -> None:
-        if type(value) is np.ndarray and len(self.rows) == 1:
-            value = value.item()
-        (self._floats if IS_FLOAT[name] else self._wholes)[WORD_OF[name]] = value
+        self.update({name: value})
 
     def update(self, fields: dict[str, Any]) -> None:
+        views, is_single = (self._wholes, self._floats), len(self.rows) == 1
         for name, value in fields.items():
-            self[name] = value
+            is_float, word = _PLACES[name]
+            views[is_float][word] = value.item() if is_single and type(value) is np.ndarray else value
 
     def each(self, name: str, count: int = 0) -> np.ndarray:
         """A field as (members,), or `count` floats in place as (members, count)."""

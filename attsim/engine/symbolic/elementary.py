@@ -97,7 +97,7 @@ def side(a: Scalar, kind: str) -> Scalar:
 
 
 def _not_below(sign: Scalar) -> Scalar:
-    return 1 + (sign - sign * sign) / 2
+    return 1 + (sign - sign * sign) * 0.5
 
 
 @_on_scalars

@@ -25,7 +25,7 @@ class Equations:
         slopes = dict(system.slopes)
         for node, more in zip(slopes, self._gyroscopic + system.acceleration, strict=False):
             slopes[node] += more
-        turning = vectors.multiply(system.q, array_of([0, *system.rate])) * 0.5
+        turning = vectors.multiply(system.q, array_of([0, *(system.rate * 0.5)]))
         slopes.update(zip(self._nodes(system.q), turning, strict=True))
 
         moving = dependencies(self._nodes(slopes.values()))
@@ -89,9 +89,10 @@ class Equations:
 
 
 def _gyroscopic(system: System) -> vectors.Vector:
-    j, w = vectors.vector(system.moments), system.principal_rate
+    moments, w = system.moments, system.principal_rate
+    j = moments.tolist() if moments.ndim == 1 else moments.T
     terms: list[Scalar] = [
-        (w[b] * w[c]).times((j[b].offset - j[c].offset) / j[a].offset)
+        (w[b] * w[c]).times((j[b] - j[c]) / j[a])
         for a, b, c in ((0, 1, 2), (1, 2, 0), (2, 0, 1))
     ]
     return array_of(terms)

@@ -23,7 +23,8 @@ Weight = Any
 
 # Operations whose result cannot change inside a step, whatever their operands do.
 _STEADY = frozenset(("held", "side", "nearest"))
-_by_serial = attrgetter("serial")
+_VARYING = frozenset(("time", "state", "attitude", "callback"))
+_by_serial, _likeness, _varies = map(attrgetter, ("serial", "likeness", "varies"))
 
 
 class Node:
@@ -34,16 +35,18 @@ class Node:
     likeness: equal for nodes that can stand for each other as operands.
     """
 
+    likeness: Any
     __slots__ = ("detail", "graph", "likeness", "op", "operands", "serial", "varies")
 
     def __init__(self, graph: Graph, op: str, operands: tuple[Node, ...], detail: Any) -> None:
         self.graph, self.op, self.operands, self.detail = graph, op, operands, detail
-        self.serial = len(graph.nodes)
-        self.likeness: Any = None
-        self.varies: bool = op in ("time", "state", "attitude", "callback")
+        self.serial = self.likeness = len(graph.nodes)
+        self.varies: bool = op in _VARYING
         if op not in _STEADY:
             for operand in operands:
-                self.varies |= operand.varies
+                if operand.varies:
+                    self.varies = True
+                    break
 
     @property
     def value(self) -> Scalar:
@@ -61,30 +64,37 @@ class Graph:
         self.decide: Callable[[Scalar], bool] | None = None
 
     def node(self, op: str, operands: tuple[Node, ...] = (), detail: Any = None) -> Node:
-        same = _comparable(detail) if op == "sum" else detail
-        key: Any = op, tuple([each.likeness for each in operands]), same
-        if op == "sum" and not operands:
-            # Constants that happen to be equal stay apart, or the numbers would decide the code.
-            key = len(self.nodes)
-        node = self.nodes.get(key)
-        if node is None:
-            if len(self.nodes) >= limits.SYSTEM_OPERATIONS:
-                raise InputError(f"the equations have over {limits.SYSTEM_OPERATIONS} operations")
-            node = self.nodes[key] = Node(self, op, operands, detail)
-            node.likeness = same if type(key) is int else node.serial
+        key = op, detail, *map(_likeness, operands)
+        return self.nodes.get(key) or self._new(key, op, operands, detail)
+
+    def _new(self, key: Any, op: str, operands: tuple[Node, ...], detail: Any) -> Node:
+        if len(self.nodes) >= limits.SYSTEM_OPERATIONS:
+            raise InputError(f"the equations have over {limits.SYSTEM_OPERATIONS} operations")
+        node = self.nodes[key] = Node(self, op, operands, detail)
         return node
 
+    def product(self, a: Node, b: Node) -> Node:
+        if a.serial > b.serial:
+            a, b = b, a
+        return self.nodes.get(key := (a, b)) or self._new(key, "product", key, None)
+
     def node_of(self, value: Any) -> Node:
-        value = scalar(value)
-        if value.node is None:
-            nodes = sorted(value.terms, key=_by_serial)
-            weights = [value.terms[node] for node in nodes]
-            if len(nodes) == 1 and is_one(weights[0]) and is_zero(value.offset):
-                return nodes[0]
-            node = self.node("sum", tuple(nodes), (*weights, value.offset))
-            if not nodes:  # a constant belongs to no one graph
-                return node
-            value.node = node
+        value = value if type(value) is Scalar else scalar(value)
+        if value.node:
+            return value.node
+        terms, offset = value.terms, value.offset
+        if not terms:
+            # Constants that happen to be equal stay apart, or the numbers would decide the code.
+            constant = self._new(len(self.nodes), "sum", (), (offset,))
+            constant.likeness = _comparable((offset,))
+            return constant
+        nodes = tuple(sorted(terms, key=_by_serial))
+        weights = *map(terms.__getitem__, nodes), offset
+        if len(nodes) == 1 and is_one(weights[0]) and is_zero(offset):
+            value.node = nodes[0]
+        else:
+            key = nodes, _comparable(weights) if np.ndarray in map(type, weights) else weights
+            value.node = self.nodes.get(key) or self._new(key, "sum", nodes, weights)
         return value.node
 
 
@@ -112,7 +122,7 @@ class Scalar:
 
     @property
     def varies(self) -> bool:
-        return any(node.varies for node in self.terms)
+        return any(map(_varies, self.terms))
 
     @property
     def is_zero(self) -> bool:
@@ -120,30 +130,36 @@ class Scalar:
 
     def factored(self) -> tuple[Weight, Node]:
         """A weight and a node whose product this is. It must not be a constant."""
-        node = next(iter(self.terms))
-        if len(self.terms) == 1 and is_zero(self.offset):
-            return self.terms[node], node
-        return 1, node.graph.node_of(self)
+        for node, weight in self.terms.items():
+            if len(self.terms) == 1 and type(self.offset) is not np.ndarray and not self.offset:
+                return weight, node
+            return 1, node.graph.node_of(self)
+        raise ValueError("a constant has no factor")
 
     def times(self, weight: Weight) -> Scalar:
-        if is_zero(weight):
-            return Scalar({}, 0)
-        offset = 0 if is_zero(self.offset) else self.offset * weight
-        return Scalar({node: own * weight for node, own in self.terms.items()}, offset)
+        if type(weight) is not np.ndarray:
+            if weight == 0:
+                return ZERO
+            if weight == 1 and type(weight) is int:
+                return self
+        terms, offset = self.terms.copy(), self.offset
+        for node, own in terms.items():
+            terms[node] = own * weight
+        return Scalar(terms, offset * weight if type(offset) is np.ndarray or offset else 0)
 
     def __add__(self, other: Any) -> Any:
         if type(other) is not Scalar:
             if _is_vector(other):
                 return NotImplemented
             other = scalar(other)
-        terms = self.terms.copy()
-        for node, weight in other.terms.items():
-            if node not in terms:
-                terms[node] = weight
-            elif is_zero(total := terms[node] + weight):
-                del terms[node]
-            else:
-                terms[node] = total
+        if self is ZERO or other is ZERO:
+            return other if self is ZERO else self
+        terms = self.terms | other.terms
+        if len(terms) < len(self.terms) + len(other.terms):
+            for node in self.terms.keys() & other.terms.keys():
+                terms[node] = self.terms[node] + other.terms[node]
+                if is_zero(terms[node]):
+                    del terms[node]
         return Scalar(terms, self.offset + other.offset)
 
     def __mul__(self, other: Any) -> Any:
@@ -151,13 +167,14 @@ class Scalar:
             if _is_vector(other):
                 return NotImplemented
             other = scalar(other)
+        if self is ZERO or other is ZERO:
+            return ZERO
         if not other.terms:
             return self.times(other.offset)
         if not self.terms:
             return other.times(self.offset)
         (a_weight, a), (b_weight, b) = self.factored(), other.factored()
-        node = a.graph.node("product", (a, b) if a.serial < b.serial else (b, a))
-        return Scalar({node: a_weight * b_weight}, 0)
+        return Scalar({a.graph.product(a, b): a_weight * b_weight}, 0)
 
     def __truediv__(self, other: Any) -> Any:
         if _is_vector(other):
@@ -180,7 +197,7 @@ class Scalar:
         return self
 
     def __sub__(self, other: Any) -> Any:
-        return self + -other
+        return self if other is ZERO else self + -other
 
     def __rsub__(self, other: Any) -> Any:
         return -self + other
@@ -205,6 +222,9 @@ class Scalar:
     __pow__: Any
 
 
+ZERO = Scalar({}, 0)
+
+
 def _is_vector(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.ndim > 0
 
@@ -213,7 +233,9 @@ def scalar(value: Any) -> Scalar:
     """A Scalar from a number, or from an array with a number for each member."""
     if type(value) is Scalar:
         return value
-    if type(value) is int:
+    if type(value) is float or type(value) is int:
+        if not value:
+            return ZERO
         return Scalar({}, value if -1 <= value <= 1 else float(value))
     if isinstance(value, np.ndarray) and value.dtype == object:
         return scalar(value.item())
@@ -226,7 +248,10 @@ def array_of(values: Sequence[Any] | np.ndarray) -> np.ndarray:
 
 def graph_of(*values: Scalar) -> Graph:
     """At least one of the values must not be a constant."""
-    return next(node.graph for value in values for node in value.terms)
+    for value in values:
+        for node in value.terms:
+            return node.graph
+    raise ValueError("constants belong to no graph")
 
 
 def operation(op: str, arguments: Sequence[Scalar], detail: Any = None) -> Scalar:

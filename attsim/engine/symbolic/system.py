@@ -70,6 +70,8 @@ class System:
 
     def __init__(self, moments: np.ndarray, axes: np.ndarray, duration: Weight) -> None:
         self.moments, self.axes, self.duration = moments, axes, duration
+        # Whether the principal axes are the body's.
+        self.is_aligned = axes.ndim == 2 and axes.tolist() == [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
         self.graph = Graph()
         self.slopes: dict[Node, Scalar] = {}
         self.initial: dict[Node, Weight] = {}
@@ -89,11 +91,6 @@ class System:
             self.rate = vectors.computed(vectors.matrix(axes) @ self.principal_rate)
         self.own_rate = self.rate
         self.acceleration = vectors.zeros()
-
-    @property
-    def is_aligned(self) -> bool:
-        """Whether the principal axes are the body's."""
-        return self.axes.tolist() == [[1, 0, 0], [0, 1, 0], [0, 0, 1]]
 
     def states(self, initial: Sequence[Any] | Vector, least_scale: Weight = 1e-9) -> Vector:
         """New states of one kind, such as a vector's components. `drive` gives them slopes.

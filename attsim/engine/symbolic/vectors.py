@@ -65,8 +65,15 @@ def conjugate(q: Vector) -> Vector:
 
 def multiply(p: Vector, q: Vector) -> Vector:
     """The quaternion product. It is free when either factor is constant."""
-    u, v = p[1:], q[1:]
-    return array_of([p[0] * q[0] - u @ v, *(v * p[0] + u * q[0] + cross(u, v))])
+    (a, b, c, d), (w, x, y, z) = p, q
+    return array_of(
+        [
+            a * w - (b * x + c * y + d * z),
+            a * x + b * w + c * z - d * y,
+            a * y + c * w + d * x - b * z,
+            a * z + d * w + b * y - c * x,
+        ]
+    )
 
 
 def about_axis(axis: Vector, angle: Scalar) -> Vector:
