@@ -100,5 +100,10 @@ def load_pack(values: Floats, at: int) -> Pack:
     raise NotImplementedError
 
 
+def sum_of(pack: Pack) -> float:
+    """Of its lanes, in no promised order."""
+    raise NotImplementedError
+
+
 def store_pack(values: Floats, at: int, pack: Pack) -> None:
     raise NotImplementedError

@@ -326,7 +326,6 @@ class Measures(Struct):
     followed_count: int
     has_begun: int
     rate_is_given: int  # by a formula, so that the state does not tell its size
-    has_quarters: int  # the states at the quarters of the step are in `Machine.between`
     max_rate: float  # squared
     peak_t: float
     peak_y: Floats

@@ -1,11 +1,10 @@
-"""Plans a Taylor series: the operations that have higher terms, in bundles that share a vector.
+"""Plans a Taylor series: a column for each operation that has higher terms.
 
 Whatever is steady during a step has only a first term, so multiplying by it is just a weight.
 """
 
 from __future__ import annotations
 
-import heapq
 from dataclasses import dataclass, field
 
 from attsim.engine.codegen.instant import Factor, Values
@@ -117,11 +116,8 @@ class Columns:
         ]
         return self._summed([term for chain in chains for term in self._column(chain)])
 
-    def bundles(self, wanted: list[Form], size: int) -> list[list[Column]]:
-        """The columns behind the wanted forms, each after its inputs.
-
-        The longest chains of work go first, and the rest fills their bundles.
-        """
+    def needed_for(self, wanted: list[Form]) -> list[Column]:
+        """The columns behind these forms, each after its inputs."""
         needed: set[Column] = set()
         waiting = [column for form in wanted for _, column in form]
         while waiting:
@@ -129,36 +125,8 @@ class Columns:
                 needed.add(column)
                 later = self._terms[column.slope] if column.slope else []
                 waiting += [*column.sources, *(each for _, each in later)]
-        columns = [column for column in self._all if column in needed]
-        return [[column] for column in columns] if size == 1 else _scheduled(columns, size)
+        return [column for column in self._all if column in needed]
 
 
 def _is_root(node: Node) -> bool:
     return node.detail is elementary.sqrt
-
-
-def _scheduled(columns: list[Column], size: int) -> list[list[Column]]:
-    place = {column: index for index, column in enumerate(columns)}
-    height = dict.fromkeys(columns, 0)
-    users: dict[Column, list[Column]] = {column: [] for column in columns}
-    unmet = dict.fromkeys(columns, 0)
-    for column in reversed(columns):
-        for source in filter(place.__contains__, column.sources):
-            height[source] = max(height[source], height[column] + 1)
-            users[source].append(column)
-            unmet[column] += 1
-    ready: dict[str, list[tuple[int, int]]] = {}
-    bundles: list[list[Column]] = []
-    freed = [column for column in columns if not unmet[column]]
-    while True:
-        for column in freed:
-            heapq.heappush(ready.setdefault(column.kind, []), (-height[column], place[column]))
-        if not (queues := [queue for queue in ready.values() if queue]):
-            return bundles
-        queue = min(queues, key=lambda queue: queue[0])
-        taken = sorted(heapq.heappop(queue)[1] for _ in range(min(size, len(queue))))
-        bundles.append([columns[index] for index in taken])
-        freed = []
-        for user in (user for column in bundles[-1] for user in users[column]):
-            unmet[user] -= 1
-            freed += [] if unmet[user] else [user]

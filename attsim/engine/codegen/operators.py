@@ -188,5 +188,11 @@ class Operators:
     def _do_load_pack(self, values: Value, at: Any) -> Value:
         return self.b.load(ir.floats(self.lanes), self._do_shifted(values, at))
 
+    def _do_sum_of(self, pack: Value) -> Value:
+        while (width := ir.width_of(pack.type)) > 2:
+            halves = (self.b.shuffle(pack, pack, range(at, at + width // 2)) for at in (0, width // 2))
+            pack = self.b.binary("fadd", *halves)
+        return self.b.binary("fadd", self.b.lane(pack, 0), self.b.lane(pack, 1))
+
     def _do_store_pack(self, values: Value, at: Any, pack: Value) -> None:
         self.b.store(pack, self._do_shifted(values, at))

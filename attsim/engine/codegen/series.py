@@ -16,6 +16,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from attsim.engine.codegen import ir
+from attsim.engine.codegen.bundling import bundled
 from attsim.engine.codegen.columns import Column, Columns, Form
 from attsim.engine.codegen.instant import Values
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
@@ -92,9 +93,8 @@ class Series:
         b, lanes, full = self.b, self.lanes, self.lanes.lanes
         self.columns = columns = Columns(self.values, [*slopes, *watched], self.states)
         forms = {node: columns.form(node) for node in (*slopes, *watched)}
-        bundles = [
-            self._prepare(each) for each in columns.bundles([*forms.values()], lanes.bundle_size)
-        ]
+        needed = columns.needed_for(list(forms.values()))
+        bundles = [self._prepare(each) for each in bundled(needed, lanes.bundle_size)]
         rates, watches = (
             [self._operand([forms[node] for node in chunk], full) for chunk in self._chunks(nodes)]
             for nodes in (slopes, watched)

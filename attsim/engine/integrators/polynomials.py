@@ -25,10 +25,14 @@ def sum_at(series: Polynomials, size: int, h: float, y: Floats) -> None:
         _sum_in_pack(series, size, h, y)
         return
     for first in range(0, size, lanes()):
-        total = load_pack(series.terms, series.degree * series.row + first)
-        for k in range(series.degree - 1, -1, -1):
-            total = total * h + load_pack(series.terms, k * series.row + first)
-        store_pack(y, first, total)
+        terms, row, top = shifted(series.terms, first), series.row, series.degree
+        # Two sums wait half as long as one.
+        even, odd = load_pack(terms, (top - (top & 1)) * row), load_pack(terms, top * row) * (top & 1)
+        for k in range(top - (top & 1) - 2, 0, -2):
+            even = even * (h * h) + load_pack(terms, k * row)
+            odd = odd * (h * h) + load_pack(terms, (k + 1) * row)
+        rest = (odd * (h * h) + load_pack(terms, row)) + even * h
+        store_pack(y, first, load_pack(terms, 0) + rest * h)
 
 
 def _sum_in_pack(series: Polynomials, size: int, h: float, y: Floats) -> None:

@@ -2,7 +2,7 @@
 
 import math
 
-from attsim.engine.integrators.polynomials import movement, sum_at, sum_at_four, terms_of
+from attsim.engine.integrators.polynomials import movement, sum_at, terms_of
 from attsim.engine.kernel_language import (
     Floats,
     bits_of,
@@ -10,8 +10,8 @@ from attsim.engine.kernel_language import (
     float_with,
     lanes,
     load_pack,
-    shifted,
     store_pack,
+    sum_of,
 )
 from attsim.engine.machine import NO_SERIES, RETAKE, RUNNING, Guard, Machine, resolution
 
@@ -22,6 +22,11 @@ _MAX_CUTS = 200
 
 def _size(m: Machine, k: int) -> float:
     series, total = m.taylor.states, 0.0
+    if series.spacing == 1:
+        for first in range(0, series.row, lanes()):
+            terms = load_pack(series.terms, k * series.row + first)
+            total += sum_of(abs(terms) * load_pack(m.state.weights, first))
+        return total
     for index in range(m.state.size):
         total += abs(terms_of(series, index)[k * series.row]) * m.state.weights[index]
     return total
@@ -154,10 +159,7 @@ def step(m: Machine) -> int:
     call(taylor.series, m.clock, taylor.order, x, m.equations.numbers, taylor.tables, watched)
     status = choose_step(m)
     h = m.clock.t_next - m.clock.t
-    sum_at_four(taylor.states, (h / 4, h / 2, 0.75 * h, h), m.between)
-    for first in range(0, stride, lanes()):
-        store_pack(m.state.y_next, first, load_pack(shifted(m.between, 3 * stride), first))
-    m.measures.has_quarters = 1
+    sum_at(taylor.states, m.state.size, h, m.state.y_next)
     return status
 
 

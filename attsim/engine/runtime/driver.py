@@ -175,7 +175,7 @@ def between_steps(m: Machine) -> int:
         m.phase = min(m.phase, READY)
         status = _prepare_step(m)
     if status == RUNNING:
-        m.phase, m.measures.has_quarters = STEPPED, 0
+        m.phase = STEPPED
     elif status >= machine.DIVERGED and not m.events.stopped:
         _log_now(m)
     return status

@@ -1,11 +1,13 @@
 """Follows quantities along the motion: their first, last and largest values, and the peak rate."""
 
 from attsim.engine.integrators.geometry import dot, vector_at
+from attsim.engine.integrators.polynomials import movement, sum_at_four
 from attsim.engine.integrators.slopes import body_rate, copy, evaluate, quaternion_of
 from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
 from attsim.engine.machine import Machine
 
 _REFINEMENTS = 4
+_SHORT_SERIES = 8
 
 
 def follow(m: Machine, t: float, y: Floats, q: Floats) -> int:
@@ -65,6 +67,16 @@ def _refine(m: Machine, middle: float, spacing: float, a: float, b: float, c: fl
         tc, c, tb, b = tb, b, t, _note_inside(m, t)
 
 
+def _stays_below_peak(m: Machine) -> bool:
+    """A quick test for one body's Taylor step, which most short steps pass."""
+    series, h = m.taylor.states, m.clock.t_next - m.clock.t
+    if series.degree > _SHORT_SERIES or m.measures.rate_is_given:
+        return False
+    x, y, z = movement(series, 0, h), movement(series, 1, h), movement(series, 2, h)
+    most = abs(series.terms[0]) + x, abs(series.terms[1]) + y, abs(series.terms[2]) + z
+    return dot(most, most) <= m.measures.max_rate
+
+
 def follow_step(m: Machine) -> int:
     """The rate can peak between rows, and between the ends of a long step too."""
     clock, measures, peak_before = m.clock, m.measures, m.measures.max_rate
@@ -72,12 +84,17 @@ def follow_step(m: Machine) -> int:
     spacing = (clock.t_next - clock.t) / parts
     if measures.are_taken and not measures.has_begun:
         call(measures.follow, m, clock.t, m.state.y, quaternion_of(m, m.state.y))
+    has_samples = parts == 4 and m.taylor.log_rows != 0
+    if has_samples:
+        if not measures.at_every_step and _stays_below_peak(m):
+            return 0
+        sum_at_four(m.taylor.states, (spacing, 2 * spacing, 3 * spacing, 0.0), m.between)
     a = b = _note(m, clock.t, m.state.y)
     for part in range(1, parts + 1):
         t, y = clock.t + part * spacing, shifted(m.between, (part - 1) * m.state.stride)
         if part == parts:
             t, y = clock.t_next, m.state.y_next
-        elif not measures.has_quarters:
+        elif not has_samples:
             call(m.method.steppers[m.method.current].interpolate, m, t, y)
         c = _note(m, t, y)
         if part > 1:

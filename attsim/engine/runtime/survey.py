@@ -45,7 +45,7 @@ def _end_step_at(m: Machine, t: float) -> int:
     if m.clock.t < t < m.clock.t_next:
         status = call(m.method.steppers[m.method.current].interpolate, m, t, m.between)
         copy(m.between, m.state.size, m.state.y_next)
-    m.clock.t_next, m.measures.has_quarters = min(max(t, m.clock.t), m.clock.t_next), 0
+    m.clock.t_next = min(max(t, m.clock.t), m.clock.t_next)
     return status
 
 

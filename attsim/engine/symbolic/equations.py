@@ -43,7 +43,7 @@ class Equations:
         self.has_series = not any(node.op == "callback" for node in moving)
         self.partials: dict[Node, list[Node]] = {}
         expanded = self._with_partials(moving)
-        self.guards = self._guards(expanded)
+        self.guards = guards.guards_of(expanded, system.has_users_formula)
         self.watched = [
             *self._nodes(map(self.sliding.watched, self.switches)),
             *events,
@@ -81,11 +81,6 @@ class Equations:
             nodes = dependencies([*nodes, *(each for node in new for each in self.partials[node])])
         return list(nodes)
 
-    def _guards(self, nodes: list[Node]) -> list[guards.Guard]:
-        found = guards.guards_of(nodes)
-        if not self.system.has_users_formula:
-            found = [guard._replace(binds_samples=False) for guard in found if guard.binds_series]
-        return sorted(found, key=lambda guard: not guard.binds_series)
 
 
 def _gyroscopic(system: System) -> vectors.Vector:

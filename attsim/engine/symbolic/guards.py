@@ -39,12 +39,17 @@ _LEVELLING = {
 }
 
 
-def guards_of(nodes: list[Node]) -> list[Guard]:
-    found = [guard for node in nodes if node.varies for guard in _of_operation(node)]
-    for base, exponent in _high_powers(nodes).items():
+def guards_of(nodes: list[Node], has_users_formula: bool) -> list[Guard]:
+    """Those that bind a series come first."""
+    operations = (node for node in nodes if node.op in ("quotient", "function") and node.varies)
+    found = [guard for node in operations for guard in _of_operation(node)]
+    for base, exponent in _high_powers(nodes if has_users_formula else []).items():
         ratio = _FOLDS / exponent
         found.append(Guard(base, ratio * _NEGLIGIBLE ** (1 / exponent), ratio))
-    return list(dict.fromkeys(guard for guard in found if guard.argument.varies))
+    if not has_users_formula:  # the built-in models hide no pulses
+        found = [guard._replace(binds_samples=False) for guard in found if guard.binds_series]
+    distinct = dict.fromkeys(guard for guard in found if guard.argument.varies)
+    return sorted(distinct, key=lambda guard: not guard.binds_series)
 
 
 def _of_operation(node: Node) -> Iterator[Guard]:
