@@ -36,7 +36,9 @@ class Equations:
         self.start = np.array([*workload.attitude, *rate, *rest], dtype=number)
         self.times = workload.times.astype(number) / self.time_unit
 
-    def slope(self, names: Mapping[str, Any] | None = None) -> Callable[[Values, Values], list[Any]]:
+    def slope(
+        self, names: Mapping[str, Any] | None = None
+    ) -> Callable[[Values, Values], list[Any]]:
         """The state's derivative, as a function of the state and the wheels' motor torques.
 
         names: `t` and the functions, for a workload whose torque is a formula.

@@ -35,7 +35,10 @@ def large(s: Any) -> list[Any]:
     q, w = [s.qx, s.qy, s.qz] * 2, [s.wx, s.wy, s.wz] * 2
     return [
         sum(
-            (0.01 * s.sin(n * q[i] + n / 10 * w[i + 1]) * q[i + 1] * q[i + 2] for n in range(1, 13)),
+            (
+                0.01 * s.sin(n * q[i] + n / 10 * w[i + 1]) * q[i + 1] * q[i + 2]
+                for n in range(1, 13)
+            ),
             -4 * s.qw * q[i] - 0.05 * w[i],
         )
         for i in range(3)

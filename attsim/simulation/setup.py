@@ -74,7 +74,9 @@ class Setup:
         own = {"energy": followed["energy"][0], **named("h", followed["momentum"])}
         return own | named("t", craft.torque) | craft.columns
 
-    def blueprint_of(self, columns: list[str] | None = None, count: int = 0, settings: Settings | None = None) -> Blueprint:
+    def blueprint_of(
+        self, columns: list[str] | None = None, count: int = 0, settings: Settings | None = None
+    ) -> Blueprint:
         """With these columns, by default all. A `count` of members runs in packs."""
         with machine_code.lock:  # threads may share a problem, whose graph grows here
             craft = self.craft
@@ -85,7 +87,9 @@ class Setup:
                 at_every_step=bool(craft.followed),
             )
             start = self.problem.start
-            return Blueprint(self.equations, settings or self.settings, start, outputs, count or 1, count > 0)
+            return Blueprint(
+                self.equations, settings or self.settings, start, outputs, count or 1, count > 0
+            )
 
     @cached_property
     def blueprint(self) -> Blueprint:

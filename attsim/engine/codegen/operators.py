@@ -190,7 +190,9 @@ class Operators:
 
     def _do_sum_of(self, pack: Value) -> Value:
         while (width := ir.width_of(pack.type)) > 2:
-            halves = (self.b.shuffle(pack, pack, range(at, at + width // 2)) for at in (0, width // 2))
+            halves = (
+                self.b.shuffle(pack, pack, range(at, at + width // 2)) for at in (0, width // 2)
+            )
             pack = self.b.binary("fadd", *halves)
         return self.b.binary("fadd", self.b.lane(pack, 0), self.b.lane(pack, 1))
 

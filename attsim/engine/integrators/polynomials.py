@@ -27,7 +27,10 @@ def sum_at(series: Polynomials, size: int, h: float, y: Floats) -> None:
     for first in range(0, size, lanes()):
         terms, row, top = shifted(series.terms, first), series.row, series.degree
         # Two sums wait half as long as one.
-        even, odd = load_pack(terms, (top - (top & 1)) * row), load_pack(terms, top * row) * (top & 1)
+        even, odd = (
+            load_pack(terms, (top - (top & 1)) * row),
+            load_pack(terms, top * row) * (top & 1),
+        )
         for k in range(top - (top & 1) - 2, 0, -2):
             even = even * (h * h) + load_pack(terms, k * row)
             odd = odd * (h * h) + load_pack(terms, (k + 1) * row)

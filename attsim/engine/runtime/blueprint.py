@@ -220,7 +220,11 @@ class Blueprint:
         settings, system = self.settings, self.system
         wanted = _ORDERS_PER_DECADE * (2 - np.log10(settings.tolerance)) + 0.5
         fewest, most = _ORDERS[0], _ORDERS[1] - settings.is_second_opinion
-        order = wanted.clip(fewest, most).astype(np.int64) if wanted.ndim else int(min(max(wanted, fewest), most))
+        order = (
+            wanted.clip(fewest, most).astype(np.int64)
+            if wanted.ndim
+            else int(min(max(wanted, fewest), most))
+        )
         degrees = [1, *(schedule.degree for schedule in system.schedules)]
         always = settings.is_second_opinion or self.equations.is_always_verified
         spacing = machine_code.lanes() if self.packed else 1

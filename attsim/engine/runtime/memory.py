@@ -90,7 +90,9 @@ class Table:
         views, is_single = (self._wholes, self._floats), len(self.rows) == 1
         for name, value in fields.items():
             is_float, word = _PLACES[name]
-            views[is_float][word] = value.item() if is_single and type(value) is np.ndarray else value
+            views[is_float][word] = (
+                value.item() if is_single and type(value) is np.ndarray else value
+            )
 
     def each(self, name: str, count: int = 0) -> np.ndarray:
         """A field as (members,), or `count` floats in place as (members, count)."""

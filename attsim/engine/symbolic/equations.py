@@ -82,12 +82,10 @@ class Equations:
         return list(nodes)
 
 
-
 def _gyroscopic(system: System) -> vectors.Vector:
     moments, w = system.moments, system.principal_rate
     j = moments.tolist() if moments.ndim == 1 else moments.T
     terms: list[Scalar] = [
-        (w[b] * w[c]).times((j[b] - j[c]) / j[a])
-        for a, b, c in ((0, 1, 2), (1, 2, 0), (2, 0, 1))
+        (w[b] * w[c]).times((j[b] - j[c]) / j[a]) for a, b, c in ((0, 1, 2), (1, 2, 0), (2, 0, 1))
     ]
     return array_of(terms)
