@@ -2,9 +2,11 @@
 
 They take plain numbers, and also the symbolic ones with which attsim traces a function to run it
 at compiled speed. Vectors are NumPy arrays either way, so `+`, `*` and `@` work as usual.
+A function of numbers acts on each component of a vector, and gives the same shape.
 """
 
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from attsim.engine.symbolic import elementary, graph, vectors
 __all__ = [
     "abs",
     "acos",
+    "angle",
     "asin",
     "atan",
     "atan2",
@@ -34,6 +37,7 @@ __all__ = [
     "tanh",
     "to_body",
     "to_world",
+    "unit",
     "vector",
     "where",
 ]
@@ -43,59 +47,244 @@ def _is_symbolic(*values: Any) -> bool:
     return any(np.asarray(value).dtype == object for value in values)
 
 
-def _on_numbers(numeric: Callable[..., Any], symbolic: Callable[..., Any], text: str) -> Any:
-    def function(*values: Any) -> Any:
-        if _is_symbolic(*values):
-            return np.frompyfunc(symbolic, len(values), 1)(*values)
-        return numeric(*values)
-
-    function.__doc__ = text + " Of numbers, or of each component of vectors."
-    return function
+def _each(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
+    if _is_symbolic(*values):
+        return np.frompyfunc(symbolic, len(values), 1)(*values)
+    return numeric(*values)
 
 
-def _on_vectors(numeric: Callable[..., Any], symbolic: Callable[..., Any], text: str) -> Any:
-    def function(a: Any, b: Any) -> Any:
-        return (
-            symbolic(graph.array_of(a), graph.array_of(b)) if _is_symbolic(a, b) else numeric(a, b)
-        )
-
-    function.__doc__ = text
-    return function
+def _of_vectors(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
+    return symbolic(*map(graph.array_of, values)) if _is_symbolic(*values) else numeric(*values)
 
 
-sin = _on_numbers(np.sin, elementary.sin, "Sine.")
-cos = _on_numbers(np.cos, elementary.cos, "Cosine.")
-tan = _on_numbers(np.tan, elementary.tan, "Tangent.")
-asin = _on_numbers(np.arcsin, elementary.asin, "Inverse sine.")
-acos = _on_numbers(np.arccos, elementary.acos, "Inverse cosine.")
-atan = _on_numbers(np.arctan, elementary.atan, "Inverse tangent.")
-atan2 = _on_numbers(np.arctan2, elementary.atan2, "atan2(y, x): the angle of the point (x, y).")
-tanh = _on_numbers(np.tanh, elementary.tanh, "Hyperbolic tangent.")
-exp = _on_numbers(np.exp, elementary.exp, "Exponential.")
-log = _on_numbers(np.log, elementary.log, "Natural logarithm.")
-sqrt = _on_numbers(np.sqrt, elementary.sqrt, "Square root.")
-abs = _on_numbers(np.abs, elementary.absolute, "Absolute value.")
-sign = _on_numbers(np.sign, elementary.sign, "-1, 0 or 1.")
-minimum = _on_numbers(np.minimum, elementary.minimum, "The smaller of two.")
-maximum = _on_numbers(np.maximum, elementary.maximum, "The larger of two.")
-clip = _on_numbers(np.clip, elementary.clip, "clip(x, low, high).")
-where = _on_numbers(np.where, elementary.where, "where(t < 5, a, b): a traceable `if`.")
+def sin(x: Any) -> Any:
+    """The sine of `x`, in rad.
 
-cross = _on_vectors(np.cross, vectors.cross, "The cross product.")
-dot = _on_vectors(np.dot, np.dot, "The dot product.")
-to_world = _on_vectors(rotations.rotate, vectors.to_world, "to_world(q, v): v in world axes.")
-to_body = _on_vectors(
-    lambda q, v: rotations.rotate(rotations.conjugate(q), v),
-    vectors.to_body,
-    "to_body(q, v): the world vector v in body axes.",
-)
+    >>> sin([0, np.pi / 2])
+    array([0., 1.])
+    """
+    return _each(np.sin, elementary.sin, x)
+
+
+def cos(x: Any) -> Any:
+    """The cosine of `x`, in rad.
+
+    >>> cos([0, np.pi])
+    array([ 1., -1.])
+    """
+    return _each(np.cos, elementary.cos, x)
+
+
+def tan(x: Any) -> Any:
+    """The tangent of `x`, in rad.
+
+    >>> tan([0, np.pi / 4])
+    array([0., 1.])
+    """
+    return _each(np.tan, elementary.tan, x)
+
+
+def asin(x: Any) -> Any:
+    """The inverse sine, in rad, from -pi/2 to pi/2.
+
+    >>> asin([0, 1])
+    array([0.        , 1.57079633])
+    """
+    return _each(np.arcsin, elementary.asin, x)
+
+
+def acos(x: Any) -> Any:
+    """The inverse cosine, in rad, from 0 to pi.
+
+    >>> acos([1, -1])
+    array([0.        , 3.14159265])
+    """
+    return _each(np.arccos, elementary.acos, x)
+
+
+def atan(x: Any) -> Any:
+    """The inverse tangent, in rad, from -pi/2 to pi/2.
+
+    >>> atan([0, 1])
+    array([0.        , 0.78539816])
+    """
+    return _each(np.arctan, elementary.atan, x)
+
+
+def atan2(y: Any, x: Any) -> Any:
+    """The angle of the point (x, y), in rad, from -pi to pi.
+
+    >>> atan2([0, 1], -1)
+    array([3.14159265, 2.35619449])
+    """
+    return _each(np.arctan2, elementary.atan2, y, x)
+
+
+def tanh(x: Any) -> Any:
+    """The hyperbolic tangent, a smooth `sign`.
+
+    >>> tanh([-50, 0, 50])
+    array([-1.,  0.,  1.])
+    """
+    return _each(np.tanh, elementary.tanh, x)
+
+
+def exp(x: Any) -> Any:
+    """The exponential.
+
+    >>> exp([0, 1])
+    array([1.        , 2.71828183])
+    """
+    return _each(np.exp, elementary.exp, x)
+
+
+def log(x: Any) -> Any:
+    """The natural logarithm.
+
+    >>> log([1, np.e])
+    array([0., 1.])
+    """
+    return _each(np.log, elementary.log, x)
+
+
+def sqrt(x: Any) -> Any:
+    """The square root.
+
+    >>> sqrt([4, 9])
+    array([2., 3.])
+    """
+    return _each(np.sqrt, elementary.sqrt, x)
+
+
+def abs(x: Any) -> Any:
+    """The absolute value.
+
+    >>> abs([-2.0, 3.0])
+    array([2., 3.])
+    """
+    return _each(np.abs, elementary.absolute, x)
+
+
+def sign(x: Any) -> Any:
+    """-1, 0 or 1. A torque of `-c * sign(w)` is dry friction, and sticks.
+
+    >>> sign([-2.0, 0.0, 3.0])
+    array([-1.,  0.,  1.])
+    """
+    return _each(np.sign, elementary.sign, x)
+
+
+def minimum(a: Any, b: Any) -> Any:
+    """The smaller of two.
+
+    >>> minimum([1.0, 5.0], 2)
+    array([1., 2.])
+    """
+    return _each(np.minimum, elementary.minimum, a, b)
+
+
+def maximum(a: Any, b: Any) -> Any:
+    """The larger of two.
+
+    >>> maximum([1.0, 5.0], 2)
+    array([2., 5.])
+    """
+    return _each(np.maximum, elementary.maximum, a, b)
+
+
+def clip(x: Any, low: Any, high: Any) -> Any:
+    """`x`, kept from `low` to `high`.
+
+    >>> clip([-3.0, 0.5, 3.0], -1, 1)
+    array([-1. ,  0.5,  1. ])
+    """
+    return _each(np.clip, elementary.clip, x, low, high)
+
+
+def where(condition: Any, a: Any, b: Any) -> Any:
+    """`a` where the condition is not zero, and `b` elsewhere.
+
+    >>> where(np.array([1, 9]) < 5, 2.0, 0.0)
+    array([2., 0.])
+    """
+    return _each(np.where, elementary.where, condition, a, b)
 
 
 def vector(x: Any, y: Any, z: Any) -> np.ndarray:
-    """A vector from its components."""
+    """A vector (3,) from its components.
+
+    >>> vector(0, 0, 2)
+    array([0., 0., 2.])
+    """
     return graph.array_of([x, y, z]) if _is_symbolic(x, y, z) else np.array([x, y, z], dtype=float)
 
 
+def dot(a: Any, b: Any) -> Any:
+    """The dot product of two vectors (n,), a number.
+
+    >>> float(dot([1, 2, 3], [1, 0, 1]))
+    4.0
+    """
+    return _of_vectors(np.dot, np.dot, a, b)
+
+
+def cross(a: Any, b: Any) -> Any:
+    """The cross product (3,) of two vectors (3,).
+
+    >>> cross([1, 0, 0], [0, 1, 0])
+    array([0, 0, 1])
+    """
+    return _of_vectors(np.cross, vectors.cross, a, b)
+
+
 def norm(v: Any) -> Any:
-    """The length of a vector."""
+    """The length of a vector (n,), in its own unit.
+
+    >>> float(norm([3, 0, 4]))
+    5.0
+    """
     return sqrt(dot(v, v))
+
+
+def unit(v: Any) -> Any:
+    """The vector (n,) scaled to a length of 1. Zero stays zero.
+
+    >>> unit([3, 0, 4])
+    array([0.6, 0. , 0.8])
+    """
+    return _of_vectors(partial(_on_constants, vectors.unit), vectors.unit, v)
+
+
+def angle(a: Any, b: Any) -> Any:
+    """The angle between two vectors (n,), in rad, from 0 to pi. It is 0 if either is zero.
+
+    >>> float(angle([1, 0, 0], [0, 2, 0]) / np.pi)
+    0.5
+    """
+    return _of_vectors(partial(_on_constants, vectors.angle), vectors.angle, a, b)
+
+
+def to_world(q: Any, v: Any) -> Any:
+    """The body vector `v` (3,) in world axes, at the attitude `q` (4,), scalar first.
+
+    >>> to_world([0.5, 0.5, 0.5, 0.5], [1, 0, 0])
+    array([0., 1., 0.])
+    """
+    return _of_vectors(rotations.rotate, vectors.to_world, q, v)
+
+
+def to_body(q: Any, v: Any) -> Any:
+    """The world vector `v` (3,) in body axes, at the attitude `q` (4,), scalar first.
+
+    >>> to_body([0.5, 0.5, 0.5, 0.5], [1, 0, 0])
+    array([0., 0., 1.])
+    """
+    return _of_vectors(
+        lambda q, v: rotations.rotate(rotations.conjugate(q), v), vectors.to_body, q, v
+    )
+
+
+def _on_constants(symbolic: Callable[..., Any], *values: Any) -> Any:
+    """Symbols that are constants work themselves out."""
+    found = symbolic(*map(vectors.vector, values))
+    return np.vectorize(lambda each: each.offset, otypes=[float])(found)[()]

@@ -46,6 +46,8 @@ class Craft:
     t, q, w: time, attitude and body rate. `system` makes states, held values and updates.
     inertia: the body's tensor.
     names: what formulas can see. Each is a function, so that only those in use cost anything.
+    rate_slope: in the place of Euler's equations, from the torque to the slope of the state's rate.
+    verdicts: like `explanations`, given the values of `results`.
     scope: evaluates formulas with those names.
     row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
     followed: quantities of one to three numbers whose peaks over every step are wanted.
@@ -88,13 +90,15 @@ class Craft:
         self.reviews: list[Callable[[dict[str, Any]], Iterable[str]]] = []
         self.explanations: list[Callable[[float, int], str | None]] = []
         self.finishers: list[Callable[[], None]] = []
+        self.verdicts: list[Callable[[Mapping[str, float]], str | None]] = []
+        self.rate_slope: Callable[[Vector], Vector] | None = None
         self.called_back: Callable[[list[float]], list[float]] | None = None
         self._shared: dict[Any, Any] = {}
 
     def assemble(self) -> Craft:
         models = [model for _, model in self.problem.models()]
-        if self.problem.motion:
-            self.problem.motion.place(self)
+        for model in (*self.problem.states.values(), self.problem.motion or self.problem.body):
+            model.place(self)
         for model in models:
             model.declare(self)
         for model in models:
@@ -106,7 +110,12 @@ class Craft:
         self._log_requested()
         system = self.system
         system.has_users_formula = any(model.is_users_formula for model in models)
-        if self.torques or self.stored_momenta:
+        if self.rate_slope:
+            total = self.torque + vectors.cross(self.stored_momentum, self.w)
+            rate, moments = system.principal_rate, vectors.vector(system.moments)
+            system.acceleration += self.rate_slope(total) @ vectors.matrix(system.axes)
+            system.acceleration -= vectors.cross(rate * moments, rate) / moments
+        elif self.torques or self.stored_momenta:
             total = self.torque + vectors.cross(self.stored_momentum, self.w)
             total = total if system.is_aligned else total @ vectors.matrix(system.axes)
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)

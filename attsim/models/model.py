@@ -21,13 +21,16 @@ _MAY_HOLD_SEVERAL = (Several, Custom)
 class Use(NamedTuple):
     """A formula, or a list of them, and the length of the vector that it must give.
 
-    length: None for a number. is_of_time: it may depend on the time and `parameters` alone.
+    length: None for a number.
+    sees: if given, the only names that it may depend on, besides the time and `parameters`.
+    mirror: the key and text of a formula that it must equal.
     """
 
     key: str
     written: Any
     length: int | None = None
-    is_of_time: bool = False
+    sees: tuple[str, ...] | None = None
+    mirror: tuple[str, str] | None = None
 
 
 class Model:
@@ -105,6 +108,9 @@ class Model:
     def step_limits(self) -> Iterable[tuple[str, Any]]:
         """(key, interval) for each interval that no step crosses, to check the budget of steps."""
         return ()
+
+    def place(self, craft: Any) -> None:
+        """For users' states, the body and a motion: runs before any other model reads the rate."""
 
     def declare(self, craft: Any) -> None:
         """Gives the `Craft` what other models may read: states, held values and names."""

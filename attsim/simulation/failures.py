@@ -17,7 +17,9 @@ _ENDLESS = (
 )
 
 
-def failure_of(batch: Batch, member: int, craft: Craft) -> SimulationError:
+def failure_of(batch: Batch, member: int, craft: Craft, finals: Any = None) -> SimulationError:
+    """finals: the batch's, where many members are asked about."""
+
     def field(name: str) -> Any:
         return batch.table.each(name)[member].item()
 
@@ -26,8 +28,13 @@ def failure_of(batch: Batch, member: int, craft: Craft) -> SimulationError:
     if field("status") != machine.SINGULAR:
         rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
         cause += f" The rate had reached {rate:.3g} rad/s."
-    for explain in craft.explanations:
-        if known := explain(time, member):
+    causes = [explain(time, member) for explain in craft.explanations]
+    if craft.verdicts and batch.blueprint.outputs.finals:
+        values = (batch.finals() if finals is None else finals)[member].tolist()
+        results = dict(zip(craft.results, values, strict=True))
+        causes += [verdict(results) for verdict in craft.verdicts]
+    for known in causes:
+        if known:
             what, cause = "stopped", known
     return SimulationError(f"The run {what} at t = {time:.9g} s. {cause}", time)
 

@@ -120,8 +120,10 @@ def _integrate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarra
         callback.during(batch.advance)
     else:
         batch.advance()
-    for member in np.flatnonzero(batch.table.each("status") != machine.FINISHED).tolist():
-        message[member] = str(failure_of(batch, member, setup.craft))
+    failed = np.flatnonzero(batch.table.each("status") != machine.FINISHED).tolist()
+    finals = batch.finals() if failed else None
+    for member in failed:
+        message[member] = str(failure_of(batch, member, setup.craft, finals))
 
 
 def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:

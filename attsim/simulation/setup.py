@@ -33,6 +33,7 @@ class Setup:
             system.held_values
             or self.equations.switches
             or len(system.slopes) > 3
+            or self.craft.verdicts
             or not self.equations.has_series
         )
 

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from attsim import rotations
+from attsim.models.body.changing_inertia import ChangingInertia
 from attsim.models.body.moments import moment_checks, principal_axes
 from attsim.models.body.parts import PARTS, Part
 from attsim.models.declarations import (
@@ -17,6 +18,7 @@ from attsim.models.declarations import (
     Inertia,
     ListOf,
     Matrix,
+    Nested,
     key,
 )
 from attsim.models.member_axis import array
@@ -47,6 +49,9 @@ class Body(Model):
         "True accepts moments that break the triangle inequality. Default false.",
         default=False,
     )
+    changing_inertia: ChangingInertia | None = key(
+        Nested(ChangingInertia), "What is added to the inertia as the run goes on.", default=None
+    )
 
     def refusals(self) -> Iterator[tuple[str, str]]:
         if self.inertia is None and not self.parts:
@@ -55,6 +60,18 @@ class Body(Model):
     def checks(self, problem: Any) -> Checks:
         given = "parts" if self.parts else "inertia"
         return moment_checks(given, self.principal[0], self.allow_unphysical, is_whole=True)
+
+    @property
+    def is_users_formula(self) -> bool:  # type: ignore[override]
+        return self.changing_inertia is not None
+
+    def place(self, craft: Any) -> None:
+        if self.changing_inertia:
+            self.changing_inertia.place(craft)
+
+    def contribute(self, craft: Any) -> None:
+        if self.changing_inertia:
+            self.changing_inertia.contribute(craft)
 
     @cached_property
     def center_of_mass(self) -> np.ndarray:

@@ -11,7 +11,7 @@ _OFF_DIAGONAL = 1 - np.eye(3)
 _SMALLEST, _LARGEST = 1e-40, 1e60
 _ROUNDING = 1e-9  # so that a flat plate passes, whichever way its moments were rounded
 _OUT_OF_RANGE = f"must be between {_SMALLEST:g} and {_LARGEST:g} kg m^2"
-_NO_TRIANGLE = (
+NO_TRIANGLE = (
     "break the triangle inequality: no real body has one above the sum of the others. "
     "Set `body.allow_unphysical: true` to use them anyway"
 )
@@ -47,4 +47,4 @@ def moment_checks(key: str, moments: np.ndarray, any_shape: bool, *, is_whole: b
     if is_whole:
         yield key, is_positive & ((least < _SMALLEST) | (most > _LARGEST)), quoting(_OUT_OF_RANGE)
     if not any_shape:
-        yield key, is_positive & (most > (least + middle) * (1 + _ROUNDING)), quoting(_NO_TRIANGLE)
+        yield key, is_positive & (most > (least + middle) * (1 + _ROUNDING)), quoting(NO_TRIANGLE)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, partial
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
@@ -15,7 +15,7 @@ from attsim.engine.symbolic.graph import Graph, Scalar, array_of
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.functions import FUNCTIONS, Length, Value, described, length_of
-from attsim.models.formulas.scope import Scope, constant_length, constants
+from attsim.models.formulas.scope import COMPONENTS, Scope, constant_length, constants
 from attsim.models.model import Model, Use, dotted
 
 Models = Sequence[tuple[str, Model]]
@@ -50,6 +50,10 @@ def _is_finite(value: Value) -> bool:
     """Members' own values are left for their runs to judge."""
     totals = (sum(each.terms.values(), each.offset) for each in _components(value))
     return all(isinstance(total, np.ndarray) or math.isfinite(total) for total in totals)
+
+
+def _size(value: Scalar) -> float:
+    return sum(map(abs, value.terms.values()), abs(value.offset))
 
 
 def _components(value: Value) -> Any:
@@ -94,7 +98,7 @@ def uses_of(problem: Any, models: Models) -> Iterator[Use]:
         yield use
         if not isinstance(use.written, str):
             for at, text in enumerate(use.written):
-                yield Use(f"{use.key}.{at}", text, None, use.is_of_time)
+                yield Use(f"{use.key}.{at}", text, None, use.sees)
     for at, name in enumerate(problem.logged):
         if name not in COLUMN_SETS:
             yield Use(f"output.columns.{at}", name, _ANY_LENGTH)
@@ -126,7 +130,7 @@ class FormulaCheck:
         self._uses, self._own = list(uses_of(problem, models)), own_names(problem, models)
         self._lengths: dict[str, Length] = {}
         self._sizes: dict[str, int] = {}  # of each sound definition, expanded
-        self._moving: dict[str, str] = {}  # for a definition, a name in it that is not of time
+        self._reads: dict[str, set[str]] = {}  # the names behind each definition
         self.unknown_at: set[str] = set()
 
     def conflicts(self) -> list[tuple[str, str]]:
@@ -181,7 +185,7 @@ class FormulaCheck:
         return sorted(self._uses, key=lambda use: places.get(_defined_by(use.key), last))
 
     def _check(self, use: Use) -> Conflicts:
-        key, written, length, _ = use
+        key, written, length, *_ = use
         names = syntax.names_in(written)
         size = sum(len(syntax.parse(text).steps) for text in syntax.texts_of(written))
         size += sum(self._sizes.get(name, 0) for name in names)
@@ -195,34 +199,48 @@ class FormulaCheck:
             fault = self._name_fault(use, names) or self._fault(use, names, size)
         else:  # the definition's own fault is reported
             fault = None
+        if use.mirror and is_sound and not fault:
+            fault = self._asymmetry(written, *use.mirror)
         if fault:
             yield key, fault
         if defined := _defined_by(key):
             if key.count(".") == 1:
                 self._sizes[defined] = size
-                self._moving[defined] = self._not_of_time(names)
+                self._reads[defined] = self._behind(names)
             if fault or not is_sound:
                 self._sizes.pop(defined, None)
 
-    def _not_of_time(self, names: Sequence[str]) -> str:
-        steady = ("t", "pi")
-        moving = (self._moving.get(name, name) for name in names if name not in steady)
-        return next((name for name in moving if name and name not in self._problem.parameters), "")
+    def _behind(self, names: Iterable[str]) -> set[str]:
+        """What these names are worked out from, but for the time and constants."""
+        found = {each for name in names for each in self._reads.get(name, [name])}
+        found = {COMPONENTS[name][0] if name in COMPONENTS else name for name in found}
+        return found - {"t", "pi"} - self._problem.parameters.keys()
 
     def _name_fault(self, use: Use, names: Sequence[str]) -> str | None:
-        known: Any = self._lengths
-        if use.is_of_time:
-            known = [name for name in known if not self._not_of_time([name])]
-        elif use.key.startswith("output."):
-            known = [*COLUMN_SETS, *known]
         for name in names:
             if name not in self._lengths:
                 self.unknown_at.add(use.key)
-                if vocabulary.section_of(name) and not use.is_of_time:
+                if vocabulary.section_of(name) and use.sees is None:
                     return f"`{name}` needs {vocabulary.what_is_missing(name, self._problem)}"
-                return syntax.unknown("name", name, known)
-        if use.is_of_time and (name := self._not_of_time(names)):
-            return f"unknown name {name!r} in a motion, which depends on t and `parameters` alone"
+                return syntax.unknown("name", name, self._known_to(use))
+            if use.sees is not None and not self._behind([name]) <= set(use.sees):
+                seen = ", ".join(["t", *use.sees])
+                return f"unknown name {name!r} here: this depends only on {seen} and `parameters`"
+        return None
+
+    def _known_to(self, use: Use) -> list[str]:
+        if use.sees is not None:
+            return [name for name in self._lengths if self._behind([name]) <= set(use.sees)]
+        return [*(COLUMN_SETS if use.key.startswith("output.") else ()), *self._lengths]
+
+    def _asymmetry(self, text: str, other_key: str, other: str) -> str | None:
+        try:
+            value = self._trial.value(text)
+            apart = self._trial.value(other) - value
+        except InputError:  # the other's own fault is reported
+            return None
+        if length_of(apart) is None and _size(apart) > 1e-12 * _size(value):
+            return f"the tensor is symmetric, so write this as at `{other_key}`: {other!r:.60}"
         return None
 
     def _fault(self, use: Use, names: Sequence[str], size: int) -> str | None:

@@ -51,7 +51,7 @@ def _of_vectors(function: Callable[..., Value], length: Length = None) -> Callab
     return checked
 
 
-def _divide(a: Scalar, b: Scalar) -> Scalar:
+def divide(a: Scalar, b: Scalar) -> Scalar:
     """A parameter may be zero where nothing comes of it, as in where(c > 0, 1/c, 0)."""
     if b.is_zero:
         return scalar(math.nan) if a.is_zero else a * math.inf
@@ -99,7 +99,7 @@ OPERATORS: dict[type, Callable[..., Scalar]] = {
     ast.Add: operator.add,
     ast.Sub: operator.sub,
     ast.Mult: operator.mul,
-    ast.Div: _divide,
+    ast.Div: divide,
     ast.Pow: elementary.power,
     ast.Mod: _mod,
     ast.USub: operator.neg,

@@ -40,7 +40,7 @@ class State(Model):
     def _name(self, craft: Craft) -> str:
         return next(name for name, state in craft.problem.states.items() if state is self)
 
-    def declare(self, craft: Craft) -> None:
+    def place(self, craft: Craft) -> None:
         is_vector, scale = isinstance(self.initial, PerAxis), self.scale
         if scale is None:
             first: Any = self.initial

@@ -30,7 +30,7 @@ class FormulasOfTime(Model):
 
     def formulas(self, problem: Any) -> Iterator[Use]:
         key, length = self.FORMULAS
-        yield Use(key, getattr(self, key), length, is_of_time=True)
+        yield Use(key, getattr(self, key), length, sees=())
 
     def values(self, t: Scalar) -> Vector:
         scope = Scope({"t": lambda: t, **constants(self.parameters)}, self.define)

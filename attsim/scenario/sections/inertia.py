@@ -1,18 +1,17 @@
 """The ways to write an inertia."""
 
 from collections.abc import Mapping
+from functools import partial
 from typing import Annotated, Any, ClassVar
 
 import numpy as np
 from pydantic import GetJsonSchemaHandler
 
 from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import (
-    refuse,
-)
-from attsim.scenario.reading.quantities import Quantity, symmetric
+from attsim.scenario.reading.faults import each, refuse, shown
+from attsim.scenario.reading.quantities import Quantity, symmetric, with_unit
 from attsim.scenario.reading.section import Context, Schema, Section, optional, required
-from attsim.scenario.reading.values import Choice, Text
+from attsim.scenario.reading.values import Choice, Formulas, Text
 
 _COMPONENTS = ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")
 
@@ -66,3 +65,24 @@ class InertiaReader(Quantity):
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
         components = Nested(InertiaComponents).schema(handler)
         return {"anyOf": [*super().schema(handler)["anyOf"], components]}
+
+
+class AddedInertia(Formulas):
+    """Expressions for the diagonal, or rows of them."""
+
+    def __init__(self) -> None:
+        super().__init__("inertia", 3)
+
+    def read(self, value: Any, context: Context) -> Any:
+        rows, factor = Quantity("inertia").unwrapped(value, 1.0)
+        if not (isinstance(rows, list) and rows and isinstance(rows[0], list)):
+            return super().read(value, context)
+        if len(rows) != 3 or not all(isinstance(row, list) and len(row) == 3 for row in rows):
+            refuse(f"expected 3 rows of 3 expressions, not {shown(rows)}")
+        in_si = partial(self.in_si, factor=factor, context=context)
+        return tuple(each(rows, lambda row: tuple(each(row, in_si))))
+
+    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+        row = super().schema(handler)
+        rows = {"type": ["array"], "items": row, "minItems": 3, "maxItems": 3}
+        return {"anyOf": [row, with_unit(rows, "inertia")]}
