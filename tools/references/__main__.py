@@ -4,7 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
-from tools.references import bodies, control, motions, orbits, satellites
+from tools.references import bodies, control, flexible, motions, orbits, satellites
 from tools.references.dynamics import Row
 
 FOLDER = Path(__file__).resolve().parents[2] / "scenarios" / "references"
@@ -19,6 +19,8 @@ CASES = {
         bodies.nasa_brick,
         bodies.torque_table,
         bodies.expression_torque,
+        flexible.flat_spin,
+        flexible.deployment,
         motions.coning,
         motions.camera_move,
         orbits.libration,
