@@ -21,10 +21,10 @@ events:
   - {name: half way over, when: "coning - radians(45)", direction: rising}
 
 time:
-  duration: 30 min
+  duration: 12 min
   sample: 0.1
 
 # Integrated by SciPy.
 reference:
   file: references/flat_spin.csv
-  tolerance: {attitude: 1e-7, rate: 1e-8}
+  tolerance: {attitude: 1e-9, rate: 1e-9}

@@ -10,7 +10,7 @@ RELEASED = {
         read_trajectory rotations simulate simulate_ensemble write_trajectory
         fit sensitivities""",
     "attsim.ops": """abs acos asin atan atan2 clip cos cross dot exp log maximum minimum norm sign
-        sin sqrt tan tanh to_body to_world vector where""",
+        sin sqrt tan tanh to_body to_world vector where angle unit""",
 }
 
 

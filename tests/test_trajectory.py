@@ -169,7 +169,7 @@ def test_notebook_tables_give_the_outcome_and_keep_text_as_text(run, study):
     assert "|23|and 76 more" in Parsed(html_table("", ([n] for n in range(100)))).text
 
 
-@pytest.mark.parametrize("module", ["trajectory", "views.plots", "analysis.drift.study"])
+@pytest.mark.parametrize("module", ["trajectory", "views.plots", "analysis.drift.study", "ops"])
 def test_the_examples_in_docstrings(module):
     failed, tried = doctest.testmod(import_module(f"attsim.{module}"))
     assert tried and not failed

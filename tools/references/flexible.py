@@ -19,7 +19,7 @@ def flat_spin() -> list[Row]:
         change = (coefficient * slip - np.cross(w, moments * w)) / moments
         return np.r_[change, -change - np.cross(w, slip) - coefficient * slip / sphere]
 
-    return _rows(slope, [np.pi, 0.01, 0, 0, 0, 0], np.linspace(0, 1800, 61))
+    return _rows(slope, [np.pi, 0.01, 0, 0, 0, 0], np.linspace(0, 720, 61))
 
 
 def deployment() -> list[Row]:

@@ -50,6 +50,7 @@ def unit(v: Vector) -> Vector:
 
 def angle(a: Vector, b: Vector) -> Scalar:
     """From 0 to pi, and accurate at both ends. It is 0 if either vector is zero."""
+    a, b = computed(a), computed(b)  # or a difference that is zero would leave round-off
     minors = [a[i] * b[j] - a[j] * b[i] for i, j in combinations(range(len(a)), 2)]
     return elementary.upper_angle(norm(array_of([0, *minors])), a @ b + _TINY)
 
