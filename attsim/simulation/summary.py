@@ -84,7 +84,9 @@ def _drift(source: Source) -> dict[str, dict[str, Any]]:
             "initial": drift.initial.item(),
             "final": drift.final.item(),
             "max_change": drift.change.item(),
-            "max_relative_change": (drift.change / drift.scale).item() if drift.scale else None,
+            "max_relative_change": drift.change.item() / drift.scale.item()
+            if drift.scale
+            else None,
             "conserved": drift.is_conserved,
         }
         for name, drift in drifts(source.setup, source.measured).items()

@@ -54,7 +54,9 @@ erf = Function(
     np.vectorize(math.erf, otypes=[float]),
     lambda _, a: (exp(-(a * a)) * (2 / math.sqrt(math.pi)),),
 )
-real_power = Function("pow", np.power, lambda f, a, b: (b * f / a, f * log(a) if b.varies else 0))
+real_power = Function(
+    "pow", np.power, lambda f, a, b: (b * f / a if a.varies else 0, f * log(a) if b.varies else 0)
+)
 
 
 def _angle_on_side(y: float, x: float, side: float) -> float:

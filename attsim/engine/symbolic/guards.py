@@ -71,7 +71,7 @@ def _of_operation(node: Node) -> Iterator[Guard]:
 def _size(exponent: Node) -> float:
     """Of a constant, rounded up to a power of two so that nearby numbers share their code."""
     is_plain = exponent.op == "sum" and not exponent.operands and type(exponent.detail[0]) is float
-    return 2.0 ** int(abs(exponent.detail[0])).bit_length() if is_plain else 0.0
+    return 2.0 ** int(min(1e300, abs(exponent.detail[0]))).bit_length() if is_plain else 0.0
 
 
 def _high_powers(nodes: list[Node]) -> dict[Node, int]:

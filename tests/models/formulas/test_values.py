@@ -88,3 +88,9 @@ def test_an_event_stops_at_its_third_occurrence(simulate):
 def test_ops_have_their_own_names():
     assert [getattr(ops, name).__name__ for name in ops.__all__] == ops.__all__
     assert all(">>>" in getattr(ops, name).__doc__ for name in ops.__all__)
+
+
+@pytest.mark.parametrize("text", ["0^(t + 1)", "(0.5 + wz)^1e308"])
+def test_a_power_at_its_extremes_is_zero(simulate, text):
+    run = simulate(**BODY, torques={"type": "expression", "torque": [0, 0, text]})
+    assert not run.w.any()
