@@ -36,7 +36,9 @@ def fingerprint(problem: Problem, spec: EnsembleSpec) -> dict[str, str]:
     problem = replace(problem, integrator=problem.resolved_integrator)
     parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
     sections = {name: part for name, part in parts.items() if part or name in _ALWAYS_LISTED}
-    sections["time"] = problem.time.duration  # a single run's rows mean nothing to a member
+    # A single run's rows and columns mean nothing to a member.
+    sections.pop("logged", None)
+    sections["time"] = problem.time.duration
     sections["ensemble"] = (
         json.dumps(replace(spec, table=None).resolved(), sort_keys=True),
         tuple(sweep.key.name for sweep in spec.sweep),  # their order numbers the grid

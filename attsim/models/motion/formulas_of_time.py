@@ -23,22 +23,24 @@ class FormulasOfTime(Model):
     parameters, define: the problem's, since a motion is asked for its values without one.
     """
 
+    LATER_KEYS = ("parameters", "define")
     FORMULAS: ClassVar[tuple[str, int | None]]
 
-    parameters: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
-    define: Mapping[str, Any] = field(default_factory=dict, kw_only=True)
+    parameters: Mapping[str, Any] | None = field(default=None, kw_only=True)
+    define: Mapping[str, Any] | None = field(default=None, kw_only=True)
 
     def formulas(self, problem: Any) -> Iterator[Use]:
         key, length = self.FORMULAS
         yield Use(key, getattr(self, key), length, sees=())
 
     def values(self, t: Scalar) -> Vector:
-        scope = Scope({"t": lambda: t, **constants(self.parameters)}, self.define)
+        scope = Scope({"t": lambda: t, **constants(self.parameters or {})}, self.define or {})
         return np.atleast_1d(scope.value(getattr(self, self.FORMULAS[0])))
 
     @cached_property
     def functions(self) -> TimeFunctions:
-        firsts = (np.ravel(constant(value))[0].offset for value in self.parameters.values())
+        values = (self.parameters or {}).values()
+        firsts = (np.ravel(constant(value))[0].offset for value in values)
         members = max((len(first) for first in firsts if np.ndim(first)), default=0)
         return TimeFunctions(lambda t: list(self.values(t)), members)
 
