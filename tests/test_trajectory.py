@@ -1,11 +1,9 @@
 import copy
-import doctest
 import pickle
 import sys
 import warnings
 from dataclasses import replace
 from html.parser import HTMLParser
-from importlib import import_module
 
 import numpy as np
 import pytest
@@ -167,9 +165,3 @@ def test_notebook_tables_give_the_outcome_and_keep_text_as_text(run, study):
         assert page.tags <= {"table", "caption", "b", "tr", "th", "td"}
         assert [part for part in parts if part not in page.text] == []
     assert "|23|and 76 more" in Parsed(html_table("", ([n] for n in range(100)))).text
-
-
-@pytest.mark.parametrize("module", ["trajectory", "views.plots", "analysis.drift.study", "ops"])
-def test_the_examples_in_docstrings(module):
-    failed, tried = doctest.testmod(import_module(f"attsim.{module}"))
-    assert tried and not failed

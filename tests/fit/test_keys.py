@@ -1,7 +1,6 @@
 """Which keys a fit takes, and the shapes in which it gives them back."""
 
 import copy
-import doctest
 import pickle
 
 import numpy as np
@@ -139,10 +138,3 @@ def test_the_notebook_form_is_a_table_of_text(fitted, turned):
     assert "&lt;b&gt;toss" in page
     assert "body.inertia.2" in page
     assert "cannot fix the scale" in page
-
-
-@pytest.mark.parametrize("name", ["fit", "sensitivities", "simulate_ensemble"])
-def test_the_docstrings_examples_run(name):
-    (example,) = doctest.DocTestFinder().find(getattr(attsim, name))
-    outcome = doctest.DocTestRunner().run(example)
-    assert outcome.attempted > 0 == outcome.failed

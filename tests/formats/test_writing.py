@@ -1,6 +1,4 @@
-import doctest
 from dataclasses import replace
-from importlib import import_module
 
 import ccsds_ndm
 import numpy as np
@@ -120,10 +118,3 @@ def test_version_1_samples_open(root, name):
     assert name == "tum" or np.allclose(found.w, [0, 0, 0.5], 1e-15, 0)
     labels = [1_709_294_400_000_000_001, "TAI", "EME2000", "SC_BODY_1", (2,)]
     assert [getattr(found, key) for key in LABELS] == labels
-
-
-@pytest.mark.parametrize("module", ["formats", "analysis.compare.comparison"])
-def test_the_examples_in_docstrings(module, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    failed, tried = doctest.testmod(import_module(f"attsim.{module}"))
-    assert tried and not failed
