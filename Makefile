@@ -1,10 +1,10 @@
-# `make run` and `make test` set up what they need. PYTHON must be 3.11 or later.
+# Each command sets up what it needs. PYTHON must be 3.11 or later.
 PYTHON ?= python3
 VENV ?= .venv
 SCENARIO ?= scenarios/tumble.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test lint benchmarks
+.PHONY: run test quick lint manual benchmarks
 
 run: $(VENV)/installed
 	$(BIN)/attsim run $(SCENARIO)
@@ -12,11 +12,18 @@ run: $(VENV)/installed
 test: $(VENV)/installed-test
 	$(BIN)/pytest -n auto --dist worksteal
 
+quick: $(VENV)/installed-test
+	$(BIN)/pytest -n auto --dist worksteal @tests/quick.txt
+
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+	$(BIN)/mkdocs build --strict
+
+manual: $(VENV)/installed-docs
+	$(BIN)/mkdocs build --strict
 
 benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python -m benchmarks
