@@ -26,6 +26,9 @@ PARTS = {
     "fits": ("fitting.over_many_logs", "convergence and deviations over 200 logs of each kind"),
     "conservation": ("conservation.long_runs", "energy and momentum over 1e7 steps"),
     "basilisk": ("agreement.with_basilisk", "agreement on a wheel manoeuvre and an orbit"),
+    "disturbances": ("environment.agreement", "agreement with Basilisk on a tumbling box in orbit"),
+    "environment": ("environment.against_basilisk", "a day of that box, beside Basilisk"),
+    "days": ("environment.long_runs", "its time and memory from 30 to 300 days"),
 }
 
 

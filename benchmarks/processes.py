@@ -72,7 +72,7 @@ def many_rows(quick: bool) -> Iterator[Figure]:
         return scenario(TUMBLE, time={"duration": 1000, "sample": 1000 / rows})
 
     few, many = (10**4, 10**5) if quick else (10**6, 10**7)
-    _, small, large = (_cost_of("run", described(rows)) for rows in (10, few, many))
+    _, small, large = (cost_of("run", described(rows)) for rows in (10, few, many))
     rows = [[f"{few:,}", *small.cells()], [f"{many:,}", *large.cells()]]
     print_table("attsim run --no-plots, writing CSV", ("Rows", *COST_HEADER), rows)
     growth = large.megabytes / small.megabytes
@@ -86,7 +86,7 @@ def many_members(quick: bool) -> Iterator[Figure]:
         return scenario(replace(TUMBLE, duration=100), ensemble=ensemble)
 
     few, many = (10**3, 10**4) if quick else (10**5, 10**6)
-    _, small, large = (_cost_of("ensemble", described(runs)) for runs in (10, few, many))
+    _, small, large = (cost_of("ensemble", described(runs)) for runs in (10, few, many))
     rows = [[f"{few:,}", *small.cells()], [f"{many:,}", *large.cells()]]
     print_table("attsim ensemble --no-plots, 100 s of tumble", ("Members", *COST_HEADER), rows)
     growth = large.seconds / small.seconds
@@ -100,7 +100,7 @@ def _command(verb: str, folder: Path, described: dict[str, Any]) -> list[Any]:
     return ["-m", "attsim", verb, path, "-o", folder / "result", "--no-plots"]
 
 
-def _cost_of(verb: str, described: dict[str, Any]) -> Cost:
+def cost_of(verb: str, described: dict[str, Any]) -> Cost:
     with TemporaryDirectory() as name:
         return _cost(_command(verb, Path(name), described))
 

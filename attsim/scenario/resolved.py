@@ -31,6 +31,7 @@ class _Dumper(yaml.SafeDumper):
 
     def vector_or_list(self, items: list[Any]) -> yaml.Node:
         is_vector = not any(isinstance(item, list | dict) for item in items)
+        is_vector &= not any(isinstance(item, str) and len(item) > 60 for item in items)
         return self.represent_sequence("tag:yaml.org,2002:seq", items, flow_style=is_vector)
 
     def text(self, text: str) -> yaml.Node:

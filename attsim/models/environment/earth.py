@@ -85,15 +85,15 @@ class Earth:
         """ERFA's long series cost 0.1 ms a date, so they are sampled sparsely."""
         first, last = int(t.min() // _SLOW_SPAN), int(t.max() // _SLOW_SPAN)
         if first == last:
-            return _slow_pieces(self, first)(t)
+            return slow_pieces(self, first)(t)
         spans, values = t // _SLOW_SPAN, np.empty((len(t), 13))
         for span in np.unique(spans):
-            values[spans == span] = _slow_pieces(self, int(span))(t[spans == span])
+            values[spans == span] = slow_pieces(self, int(span))(t[spans == span])
         return values
 
 
 @lru_cache(maxsize=16)
-def _slow_pieces(earth: Earth, span: int) -> Pieces:
+def slow_pieces(earth: Earth, span: int) -> Pieces:
     """Precession and nutation (9), the Sun in au (3), and TEME's angle about the pole."""
     import erfa
 

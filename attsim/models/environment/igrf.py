@@ -68,7 +68,7 @@ class Igrf(MagneticField):
             fixed = fixed_field(position, track.earth.decimal_year(t), int(self.degree))
             return np.einsum("ni,nij->nj", fixed, to_fixed)
 
-        share, tolerance = (1, 1e-9) if (asked.tolerance or 0) >= 1e-10 else (0.5, 1e-11)
+        share, tolerance = (1, 1e-9) if (asked.tolerance or 0) >= 1e-9 else (0.5, 1e-11)
         return Fit.of(field, share * track.spacing, tolerance)
 
 

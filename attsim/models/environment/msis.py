@@ -24,6 +24,8 @@ from attsim.models.model import Checks
 
 _SOLAR_FLUX = Quantity(None, sign="positive")
 _DAY_NS = 86400 * 10**9
+# In s, degrees of longitude and latitude, km, and the units of the three indices.
+_LATTICE = np.array([1, 1 / 8, 1 / 8, 1 / 8, 1 / 4, 1 / 4, 1 / 8])
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,15 +77,30 @@ def _fit(track: Track, air: Msis) -> Fit:
 
 
 def _log_density(track: Track, air: Msis, day: float, midnight: float, t: np.ndarray) -> np.ndarray:
-    """pymsis takes whole seconds, so two are interpolated. It downloads any index not given."""
+    """Linear between points of a lattice.
+
+    pymsis drops fractions of a second and rounds the rest to single precision, which would hide
+    the small changes that fits and sensitivities make.
+    """
+    longitude, latitude, altitude = track.earth.geodetic(t, track.position(t))
+    place = np.degrees(longitude), np.degrees(latitude), np.maximum(altitude, 0) / 1000
+    inputs = np.broadcast_arrays(t - midnight, *place, air.f107, air.f107_mean, air.ap)
+    wanted = np.column_stack(inputs) / _LATTICE
+    corner = np.floor(wanted)
+    corner[:, 0] = np.clip(corner[:, 0], 0, DAY - 2)
+    # The simplex round each point: a step along every axis, those with the most left first.
+    order = np.argsort(corner - wanted, axis=1)
+    steps = np.pad(np.cumsum(np.eye(len(_LATTICE))[order], axis=1), ((0, 0), (1, 0), (0, 0)))
+    values = _from_pymsis(day, (corner[:, None] + steps) * _LATTICE)
+    shares = np.take_along_axis(wanted - corner, order, axis=1)
+    return values[:, :1] + (shares * np.diff(values)).sum(axis=1, keepdims=True)
+
+
+def _from_pymsis(day: float, points: np.ndarray) -> np.ndarray:
+    """All three indices are always given, since it would download any that is not."""
     import pymsis
 
-    whole = np.clip(np.floor(t - midnight), 0, DAY - 2)
-    dates = (np.append(whole, whole + 1) + day * DAY).astype("datetime64[s]")
-    longitude, latitude, altitude = np.tile(track.earth.geodetic(t, track.position(t)), 2)
-    place = np.degrees(longitude), np.degrees(latitude), np.maximum(altitude, 0) / 1000
-    each = np.ones(len(dates))
-    indices = air.f107 * each, air.f107_mean * each, np.full((len(dates), 7), air.ap)
-    density = pymsis.calculate(dates, *place, *indices, version=0)[:, 0]
-    before, after = np.log(density.astype(float)).reshape(2, -1)
-    return (before + (t - midnight - whole) * (after - before))[:, None]
+    seconds, *others, ap = points.reshape(-1, len(_LATTICE)).T
+    dates, aps = (day * DAY + seconds).astype("datetime64[s]"), np.repeat(ap[:, None], 7, axis=1)
+    density = pymsis.calculate(dates, *others, aps, version=0)[:, 0]
+    return np.log(density.astype(float)).reshape(points.shape[:-1])
