@@ -9,7 +9,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import Chebyshev, Polynomial, chebyshev
 
 OfTime = Callable[[np.ndarray], np.ndarray]  # times (n,) to values (n, channels)
 
@@ -84,6 +83,7 @@ def fit_pieces(
 
 def chebyshev_nodes(degree: int) -> tuple[np.ndarray, np.ndarray]:
     """Rising points on [-1, 1], and the matrix that takes values there to a Chebyshev series."""
+    chebyshev = np.polynomial.chebyshev
     nodes = chebyshev.chebpts2(degree + 1)
     return nodes, np.linalg.inv(chebyshev.chebvander(nodes, degree))
 
@@ -99,6 +99,8 @@ def _rules(degree: int) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
     checks = -np.cos(np.pi * (gaps + 0.5) / degree)
     to_powers = np.zeros((degree + 1, degree + 1))
     for order in range(degree + 1):
-        to_powers[: order + 1, order] = Chebyshev.basis(order, (0, 1)).convert(kind=Polynomial).coef
+        term = np.polynomial.Chebyshev.basis(order, (0, 1))
+        to_powers[: order + 1, order] = term.convert(kind=np.polynomial.Polynomial).coef
     fractions = (np.append(nodes, checks) + 1) / 2
-    return fractions, chebyshev.chebvander(checks, degree) @ to_series, to_series, to_powers
+    to_checks = np.polynomial.chebyshev.chebvander(checks, degree) @ to_series
+    return fractions, to_checks, to_series, to_powers

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import cache
-from importlib.resources import files
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -116,7 +116,7 @@ def _weights(degree: int) -> np.ndarray:
 
     The gradient of a solid harmonic is a sum of those one degree higher.
     """
-    lines = files(__package__).joinpath("igrf14.shc").read_text("ascii").splitlines()
+    lines = Path(__file__).with_name("igrf14.shc").read_text("ascii").splitlines()
     table = np.loadtxt([line for line in lines if not line.startswith("#")][2:])
     weights = np.zeros((table.shape[1] - 2, degree + 2, 3, degree + 2), complex)
     for row in table[table[:, 0] <= degree]:

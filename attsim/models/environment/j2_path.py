@@ -9,7 +9,6 @@ from bisect import bisect_right
 from functools import cache
 
 import numpy as np
-from numpy.polynomial import chebyshev
 
 from attsim.models.environment import earth
 from attsim.models.fitted_pieces import chebyshev_nodes
@@ -38,7 +37,7 @@ class J2Path:
         starts, series = (np.concatenate(parts) for parts in zip(*legs, strict=True))
         arc = np.searchsorted(starts, t, side="right") - 1
         spans = np.diff(starts, append=self._times[last + 1])
-        basis = chebyshev.chebvander(2 * (t - starts[arc]) / spans[arc] - 1, _DEGREE)
+        basis = np.polynomial.chebyshev.chebvander(2 * (t - starts[arc]) / spans[arc] - 1, _DEGREE)
         states = np.einsum("nk,nkc->nc", basis, series[arc])
         return states[:, :3], states[:, 3:]
 
@@ -94,6 +93,6 @@ _ONES, _ONE_ONE_THREE = np.ones((3, 1)), np.array([1.0, 1.0, 3.0])
 @cache
 def _rules() -> tuple[np.ndarray, ...]:
     """Nodes on [0, 1]; matrices from values there to a series, an integral and a double one."""
-    nodes, to_series = chebyshev_nodes(_DEGREE)
+    (nodes, to_series), chebyshev = chebyshev_nodes(_DEGREE), np.polynomial.chebyshev
     integrals = (chebyshev.chebint(to_series, times, lbnd=-1, scl=0.5) for times in (1, 2))
     return (nodes + 1) / 2, to_series, *(chebyshev.chebval(nodes, each).T for each in integrals)

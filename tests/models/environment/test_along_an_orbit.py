@@ -252,6 +252,8 @@ def test_sensitivities_see_through_the_rounding_of_msis(tumbling, path, value, c
     tumbling |= {"orbit": {"altitude": 4e5, "i": 1}, "torques": [{"type": "drag"}]}
     tumbling["time"] = {"duration": 1000, "epoch": "2026-03-20"}
     found = attsim.sensitivities(tumbling, [path]).rate[path][-1, :, 0]
-    low, high = (attsim.simulate(attsim.load(tumbling, {path: value + s * change})) for s in (-1, 1))
+    low, high = (
+        attsim.simulate(attsim.load(tumbling, {path: value + s * change})) for s in (-1, 1)
+    )
     expected = (high.w[-1] - low.w[-1]) / (2 * change)
     assert np.linalg.norm(found - expected) < 0.01 * np.linalg.norm(expected)
