@@ -9,8 +9,10 @@ the JSON Schema and the resolved scenario. A number also gets a dotted path for 
 and fits, and its sign is checked for every member of an ensemble.
 """
 
-from dataclasses import MISSING, dataclass, field
+from dataclasses import MISSING, field
 from typing import Any, Literal
+
+from attsim.models.frozen import frozen
 
 # In an ensemble, each of these may have a leading axis with an entry for each member.
 Number = Any
@@ -50,7 +52,7 @@ class Quantity(Kind):
         self.rank = min(map(len, self.shapes))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class PerAxis:
     """A vector where one number would do too. A bare array there is a number for each member."""
 
@@ -179,7 +181,7 @@ class Custom(Kind):
         self.reader, self.holds, self.wrappers = reader, holds or Kind(), wrappers
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Declaration:
     """What `key` or `filled` said of a field. Without `help`, it is no key of a scenario."""
 

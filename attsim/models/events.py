@@ -4,18 +4,18 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from attsim.models.craft import Craft
 from attsim.models.declarations import Choice, Custom, Formula, Text, key
 from attsim.models.formulas import syntax
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model, Use
 
 _DIRECTIONS = {"any": 0, "rising": 1, "falling": -1}
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Event(Model):
     """The moment when an expression crosses zero."""
 

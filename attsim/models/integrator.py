@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import Any
 
 from attsim import limits
@@ -25,6 +25,7 @@ from attsim.models.declarations import (
     Whole,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
 
 _FEEDBACK_DECAYS_PER_RUN = 100  # too few to shorten an adaptive method's steps by much
@@ -36,7 +37,7 @@ _METHOD_HELP = " ".join(
 )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Renormalize(Model):
     """How the attitude is brought back to a rotation."""
 
@@ -61,7 +62,7 @@ class Renormalize(Model):
         return [name for name, value in vars(self).items() if value is None]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Integrator(Model):
     """The numerical method. A key that the method would ignore is an error.
 

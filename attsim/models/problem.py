@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
 from attsim.models.body.moments import principal_axes
+from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
 from attsim.models.member_axis import array
 from attsim.models.model import Model, models_in
@@ -19,7 +19,7 @@ from attsim.models.registry import Sections
 from attsim.models.rules import Rules
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Problem(Sections):
     """The sections of a scenario that `registry.py` lists, and what follows from them.
 

@@ -6,8 +6,6 @@ A torque, controller, field or motion joins its `OneOf`. A whole section is a fi
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.models.actuators.cmgs import Cmg
 from attsim.models.actuators.thrusters import Thruster
 from attsim.models.actuators.wheels import Wheel
@@ -47,6 +45,7 @@ from attsim.models.environment.uniform_field import UniformField
 from attsim.models.events import Event
 from attsim.models.formulas.states import NUMBER_OR_VECTOR, State
 from attsim.models.formulas.syntax import Written
+from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
 from attsim.models.model import Model
 from attsim.models.motion.analytic_rates import AnalyticRates
@@ -97,7 +96,7 @@ PRESCRIBED_MOTIONS = OneOf(AxisMotion, AnglesMotion, Slerp, Squad, Bspline, Setp
 MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sections(Model):
     """The sections of a scenario that decide a motion, in the order in which they are read."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property
 from typing import Any
@@ -17,13 +16,14 @@ from attsim.models.declarations import (
     filled,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
 
 DEFAULT_INTERVALS = 1000
 _SHORTEST, _LONGEST = 1e-15, 1e15
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Time(Model):
     """How long to run, and when to log.
 

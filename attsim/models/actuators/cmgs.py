@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import partial, reduce
 from typing import Any
 
@@ -15,6 +14,7 @@ from attsim.models.actuators.commands import commanded, sources, torque_for
 from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.craft import ACTING, ENERGIES, MOMENTA, Craft
 from attsim.models.declarations import ANGLE, Direction, Number, Quantity, Vector, key
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Checks, Model
 
@@ -25,7 +25,7 @@ _NEAR_SINGULAR, _MOST_DAMPING = 0.2, 0.01
 _STEERING_ERROR = 0.01  # of the command; more than this counts as unmet
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cmg(Model):
     """A control moment gyro, whose one gimbal follows its commanded rate."""
 

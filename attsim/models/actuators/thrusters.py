@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -20,13 +19,14 @@ from attsim.models.actuators.stopwatch import Stopwatch
 from attsim.models.actuators.thrust_sharing import duties
 from attsim.models.craft import ACTING, Craft
 from attsim.models.declarations import POSITION, Direction, Number, Quantity, Vector, key
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array, unit
 from attsim.models.model import Model
 
 _SHARING_ERROR = 1e-6  # of the largest duty; below it, a duty is round-off
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Thruster(Model):
     """A thruster that fires from a tick for its on-time. It does not move the orbit."""
 

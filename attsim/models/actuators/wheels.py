@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,12 +12,13 @@ from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.actuators.wheel_set import WheelSet
 from attsim.models.craft import Craft
 from attsim.models.declarations import Direction, ListOf, Nested, Number, Quantity, Vector, key
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Checks, Model
 from attsim.models.window import Windowed
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class WheelTorque(Windowed):
     """A motor torque for a span of time.
 
@@ -30,7 +30,7 @@ class WheelTorque(Windowed):
     torque: Number = key(Quantity("torque"), "On the wheel, about its axis, in N m.")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Friction(Model):
     """The friction of a wheel's bearings, which acts against its speed."""
 
@@ -44,7 +44,7 @@ class Friction(Model):
     )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Wheel(Model):
     """A reaction wheel."""
 

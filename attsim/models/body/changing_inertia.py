@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import combinations, combinations_with_replacement
 from typing import Any
 
@@ -18,6 +17,7 @@ from attsim.models.craft import ENERGIES, MOMENTA, Craft
 from attsim.models.declarations import Choice, Custom, key
 from attsim.models.formulas.functions import divide
 from attsim.models.formulas.scope import constant
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model, Use
 
 _ENTRIES = {
@@ -28,7 +28,7 @@ _AS_GOOD_AS_ZERO = 1e-10  # of the least moment of `body.inertia`
 _ROUNDING = 1e-12  # so that a flat plate stays physical
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ChangingInertia(Model):
     """What is added to the body's inertia as the run goes on."""
 

@@ -1,15 +1,14 @@
 """Kane's damper: a sphere that turns in a viscous cavity."""
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import MOMENTA, Craft, named
 from attsim.models.declarations import Number, Quantity, key
+from attsim.models.frozen import frozen
 from attsim.models.model import Model
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Damper(Model):
     """A sphere in a viscous cavity, at first at rest in the body. `body.inertia` leaves it out."""
 

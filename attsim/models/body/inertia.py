@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,11 +20,12 @@ from attsim.models.declarations import (
     Nested,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Body(Model):
     """The rigid body, by its inertia or by its parts."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -18,12 +17,13 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
 
 _LARGEST_RATE = 1e9
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Initial(Model):
     """The state at t = 0."""
 

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from dataclasses import KW_ONLY, dataclass
+from dataclasses import KW_ONLY
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model
 
@@ -31,7 +32,7 @@ def _diagonal(*moments: Number) -> np.ndarray:
     return np.stack(np.broadcast_arrays(*moments), axis=-1)[..., None] * np.eye(3)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Part(Model):
     mass: Number = key(MASS, "The part's mass, in kg.")
     _: KW_ONLY
@@ -47,7 +48,7 @@ class Part(Model):
         raise NotImplementedError
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Point(Part):
     """A point mass."""
 
@@ -57,7 +58,7 @@ class Point(Part):
         return np.zeros((3, 3))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Box(Part):
     """A solid box."""
 
@@ -74,7 +75,7 @@ class Box(Part):
         return _diagonal(y + z, z + x, x + y)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Cylinder(Part):
     """A solid cylinder along its own z axis."""
 
@@ -95,7 +96,7 @@ class Cylinder(Part):
         return _diagonal(across, across, self.mass * self.radius**2 / 2)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sphere(Part):
     """A solid sphere."""
 
@@ -107,7 +108,7 @@ class Sphere(Part):
         return _diagonal(*[0.4 * self.mass * self.radius**2] * 3)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Rigid(Part):
     """A part whose inertia is known."""
 

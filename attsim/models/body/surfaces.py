@@ -20,6 +20,7 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model
 
@@ -67,7 +68,7 @@ class Surface(Model):
         raise NotImplementedError
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Plate(Surface):
     """A flat plate with one side. A panel that is exposed on both is two plates."""
 
@@ -82,7 +83,7 @@ class Plate(Surface):
         return [Exposure(normal, cosine, cosine.times(self.area), cosine.times(self.area))]
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Box(Surface):
     """A closed box."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import scalar
 from attsim.engine.symbolic.vectors import Vector
@@ -11,9 +9,10 @@ from attsim.models.control.coils import max_dipole_key, within
 from attsim.models.control.controller import Controller, period_key
 from attsim.models.control.tick import Tick
 from attsim.models.declarations import Number, Quantity, key
+from attsim.models.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Bdot(Controller):
     """A sampled controller that detumbles with magnetic coils. It needs a `magnetic_field`."""
 

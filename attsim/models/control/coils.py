@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import reduce
 from typing import Any
 
@@ -12,6 +11,7 @@ from attsim.engine.symbolic.graph import scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.control.tick import Tick
 from attsim.models.declarations import Number, Quantity, key
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
 
 
@@ -26,7 +26,7 @@ def within(dipole: Vector, most: Number) -> Vector:
     return dipole / reduce(elementary.maximum, loads, scalar(1))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Unload(Model):
     """Sheds stored momentum through coils, with the dipole gain (h_wheels x B) / |B|^2."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from attsim.models.environment.flight import flight_of
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.sun import sun_in_world
 from attsim.models.environment.track import Track, fitted
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
 
 # The section that each needs, and its vector in world axes, of any length.
@@ -28,7 +28,7 @@ NAMED = {
 }
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FixedDirection(Model):
     """A direction that is fixed in the world."""
 
@@ -38,7 +38,7 @@ class FixedDirection(Model):
         return vectors.vector(self.world)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Place(Model):
     """A place on the Earth, on WGS 84. It needs an `orbit` and `time.epoch`."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from typing import Any
 
@@ -18,10 +17,11 @@ from attsim.models.declarations import Formulas, Named, Nested, Number, PerAxis,
 from attsim.models.formulas.scope import constant, constant_length
 from attsim.models.formulas.states import NUMBER_OR_VECTOR
 from attsim.models.formulas.syntax import Written
+from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Memory(Model):
     """A number or a vector that a law keeps from tick to tick. It is logged."""
 
@@ -32,7 +32,7 @@ class Memory(Model):
         yield Use("next", self.next, constant_length(self.initial))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Command(Model):
     """What a law asks for. Each is a formula that gives a vector, or a list of formulas."""
 
@@ -65,7 +65,7 @@ class Command(Model):
                 yield Use(name, written, None if is_number else length)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Law(Controller):
     """A sampled controller whose commands are formulas, and that may have memory."""
 

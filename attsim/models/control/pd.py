@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 from attsim.engine.symbolic import elementary, vectors
@@ -14,9 +13,10 @@ from attsim.models.control.controller import Controller, period_key, settle_angl
 from attsim.models.control.tick import Tick
 from attsim.models.declarations import Nested, Number, PerAxis, Quantity, key
 from attsim.models.formulas.scope import constant
+from attsim.models.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Pd(Controller):
     """A sampled controller that commands -kp s e_v - kd (w - w_target) - ki sum(s e_v period)."""
 

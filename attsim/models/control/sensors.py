@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -13,6 +12,7 @@ from attsim.models.craft import SENSING, Craft, named
 from attsim.models.declarations import ZERO, Nested, Number, PerAxis, Quantity, Vector, key
 from attsim.models.environment.field import field_in_body
 from attsim.models.formulas.scope import Scope, constant
+from attsim.models.frozen import frozen
 from attsim.models.model import Model
 from attsim.models.randomness import Random
 
@@ -22,7 +22,7 @@ def _deviation_key(kind: str, help: str) -> Any:
     return key(declared, f"{help}: one number, or one for each axis. Default 0.", default=0.0)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Gyro(Model):
     """Reads the body rate."""
 
@@ -33,7 +33,7 @@ class Gyro(Model):
     )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class AttitudeSensor(Model):
     """Reads the attitude, as a star tracker does."""
 
@@ -42,7 +42,7 @@ class AttitudeSensor(Model):
     )
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Magnetometer(Model):
     """Reads the magnetic field in body axes."""
 
@@ -54,7 +54,7 @@ class Magnetometer(Model):
     bias: Vector = key(Quantity("magnetic_field", (3,)), "In T. Default 0.", default=ZERO)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sensors(Random):
     """What controllers see in place of the true motion. They are read at each tick."""
 

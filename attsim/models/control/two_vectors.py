@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -15,6 +14,7 @@ from attsim.models.control.directions import NAMED, FixedDirection, Place
 from attsim.models.craft import SENSING, Craft
 from attsim.models.declarations import Custom, Direction, Nested, Vector, key
 from attsim.models.environment.triad import Moving, triad_motion, unit
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
 
 # The sine of the angle within which two directions count as one.
@@ -22,7 +22,7 @@ _IN_LINE = 1e-7
 _WORTH_A_WARNING = math.radians(2)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Aim(Model):
     """A body vector, and the direction for it."""
 
@@ -42,7 +42,7 @@ class Aim(Model):
         return unit(self.with_.seen_in(craft))
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TwoVectors(Model):
     """A target that puts one body vector on a direction, and a second as near to another as it can.
 

@@ -2,15 +2,14 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number, key
 from attsim.models.environment.atmosphere import DENSITY, Atmosphere, rotating_key
+from attsim.models.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ConstantAtmosphere(Atmosphere):
     """Air of the same density everywhere. It needs an `orbit`."""
 

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from attsim.engine.symbolic import elementary, graph, vectors
@@ -19,6 +18,7 @@ from attsim.models.declarations import (
 )
 from attsim.models.environment.field import MagneticField
 from attsim.models.environment.flight import flight_of
+from attsim.models.frozen import frozen
 
 # The first-degree Gauss coefficients of IGRF-13 for 2020, in tesla.
 _G10, _G11, _H11 = -29404.8e-9, -1450.9e-9, 4652.5e-9
@@ -27,7 +27,7 @@ _TILT = math.atan2(math.hypot(_G11, _H11), -_G10)
 _LONGITUDE = math.atan2(-_H11, -_G11)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class DipoleField(MagneticField):
     """A tilted dipole that turns with the planet about world z. It needs an `orbit`.
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar, scalar
@@ -12,9 +11,10 @@ from attsim.models.declarations import LENGTH, Number, Quantity, key
 from attsim.models.environment import earth
 from attsim.models.environment.atmosphere import DENSITY, Atmosphere, rotating_key
 from attsim.models.environment.flight import flight_of
+from attsim.models.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class ExponentialAtmosphere(Atmosphere):
     """Air whose density falls by e with each `scale_height`. It needs an `orbit`."""
 

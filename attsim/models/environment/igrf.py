@@ -10,7 +10,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -23,6 +22,7 @@ from attsim.models.declarations import Whole, key
 from attsim.models.environment.field import MagneticField
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
+from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
 from attsim.models.model import Checks
 
@@ -34,7 +34,7 @@ _REFERENCE_RADIUS = 6371.2e3
 _POINTS_AT_ONCE = 1024  # their harmonics stay in the processor's cache
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Igrf(MagneticField):
     """The Earth's main field on the date, by IGRF-14. It needs an `orbit` and `time.epoch`."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -12,6 +11,7 @@ from attsim import rotations
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.declarations import Number, Vector
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 
 # LVLH in the frame of (outward, along-track, orbit normal): x along-track, z to nadir.
@@ -19,7 +19,7 @@ LVLH_FROM_RADIAL = rotations.quaternion_from_matrix([[0, 0, -1], [1, 0, 0], [0, 
 Z_AXIS = np.array([0.0, 0.0, 1.0])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Ellipse:
     """plane: the attitude of the frame with x to periapsis and z along the orbit normal."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import partial
 from importlib.util import find_spec
 from itertools import pairwise
@@ -20,6 +19,7 @@ from attsim.models.environment.earth import DAY
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.fitted_pieces import Pieces, fit_pieces
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 
 _SOLAR_FLUX = Quantity(None, sign="positive")
@@ -28,7 +28,7 @@ _DAY_NS = 86400 * 10**9
 _LATTICE = np.array([1, 1 / 8, 1 / 8, 1 / 8, 1 / 4, 1 / 4, 1 / 8])
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Msis(Atmosphere):
     """NRLMSISE-00 under steady space weather. It needs an `orbit` and `time.epoch`."""
 

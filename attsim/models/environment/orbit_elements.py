@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -21,12 +20,13 @@ from attsim.models.declarations import (
 from attsim.models.environment import earth
 from attsim.models.environment.kepler import Ellipse
 from attsim.models.environment.orbit import Orbit, j2_key, mu_key
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 
 _LOWEST = 50e3
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class OrbitElements(Orbit):
     """An orbit, by its osculating elements at t = 0."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -19,13 +18,14 @@ from attsim.models.declarations import (
 )
 from attsim.models.environment.kepler import Z_AXIS, Ellipse
 from attsim.models.environment.orbit import Orbit, j2_key, mu_key
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array, of_member, unit
 from attsim.models.model import Checks
 
 _ELEMENTS = "semi_major_axis", "altitude", "eccentricity", "inclination", "raan", "true_anomaly"
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class OrbitState(Orbit):
     """An orbit, by its state at t = 0 in world axes."""
 

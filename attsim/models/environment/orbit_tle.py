@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from attsim.models.declarations import ANGLE, Custom, Kind, Number, Quantity, filled, key
 from attsim.models.environment.earth import DAY, MU, Earth
 from attsim.models.environment.orbit import Orbit, Path
 from attsim.models.environment.sgp4_path import ELEMENTS, Sgp4Path
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 
 _FRESH_DAYS = 14
@@ -19,7 +19,7 @@ def _in_place(kind: Quantity, unit: str) -> Number:
     return key(kind, f"In place of the TLE's own, {unit}.")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class OrbitTle(Orbit):
     """An orbit from a two-line element set, by SGP4. Its mean elements may be replaced."""
 

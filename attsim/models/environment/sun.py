@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from attsim.engine.symbolic import vectors
@@ -15,13 +13,14 @@ from attsim.models.environment.earth import ASTRONOMICAL_UNIT
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.fitted_pieces import Pieces
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Model
 
 _LOOKS_PER_PIECE = 4  # for the shadow: one every ten degrees of orbit or less
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sun(Model):
     """The Sun. By default it is where the date puts it."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
@@ -12,9 +10,10 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.environment.field import MagneticField
+from attsim.models.frozen import frozen
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class UniformField(MagneticField):
     """A magnetic field that is the same everywhere and always."""
 

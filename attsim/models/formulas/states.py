@@ -1,7 +1,6 @@
 """States of the user's own."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -10,6 +9,7 @@ from attsim.models.craft import Craft
 from attsim.models.declarations import ANY_UNIT, Formulas, Number, PerAxis, Quantity, key
 from attsim.models.formulas.scope import constant, constant_length
 from attsim.models.formulas.syntax import Written
+from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use
 
 NUMBER_OR_VECTOR = Quantity(ANY_UNIT, (), (None,))
@@ -17,7 +17,7 @@ NUMBER_OR_VECTOR = Quantity(ANY_UNIT, (), (None,))
 _LEAST_SCALE = 1e-9
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class State(Model):
     """A number or a vector that is integrated with the motion, and logged."""
 

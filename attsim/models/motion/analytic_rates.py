@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from attsim.engine.symbolic import vectors
@@ -14,11 +12,12 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.formulas.syntax import Written
+from attsim.models.frozen import frozen
 from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.models.motion.motion import Rates, bias_key
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class AnalyticRates(FormulasOfTime, Rates):
     """A known body rate, integrated from `initial.attitude`."""
 

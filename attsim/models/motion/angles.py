@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import reduce
 
 import numpy as np
@@ -17,6 +16,7 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.formulas.syntax import Written
+from attsim.models.frozen import frozen
 from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.models.motion.motion import Prescribed, Samples
 
@@ -24,7 +24,7 @@ SEQUENCE_HELP = "The axes of the three turns, such as ZYX or 321."
 AXES_HELP = "Say intrinsic (turns about the moving axes) or extrinsic (about the fixed axes)."
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class AnglesMotion(FormulasOfTime, Prescribed):
     """Euler angles that depend on time."""
 

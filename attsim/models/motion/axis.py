@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from attsim import rotations
@@ -15,11 +13,12 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.models.motion.motion import Prescribed, Samples
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class AxisMotion(FormulasOfTime, Prescribed):
     """A turn about a fixed axis, by an angle that depends on time."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import field, replace
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -13,10 +13,11 @@ from attsim.engine.runtime.evaluation import TimeFunctions
 from attsim.engine.symbolic.graph import Scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.formulas.scope import Scope, constant, constants
+from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use, declarations
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class FormulasOfTime(Model):
     """FORMULAS: the key that holds them, and the length of their vector.
 

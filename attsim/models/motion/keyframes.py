@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 
 import numpy as np
 
 from attsim import rotations
 from attsim.models.declarations import Matrix, Quantity, Times, Vector, Whole, filled, key
+from attsim.models.frozen import frozen
 from attsim.models.motion.motion import Prescribed, Samples
 from attsim.rotations._splines import clamped_knots
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Keyframes(Prescribed):
     READER = "keyframes.Keyframes"
 
@@ -46,7 +46,7 @@ class Squad(Keyframes):
         return rotations.squad_motion(self.times, self.attitudes, t)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Bspline(Keyframes):
     """A smooth curve through the first and last keys, and near the others."""
 

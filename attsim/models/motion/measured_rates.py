@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -20,6 +19,7 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks
 from attsim.models.motion.motion import Rates, bias_key
@@ -28,7 +28,7 @@ from attsim.text import counted
 _GAP = 3  # a span this many times the usual one is a gap in the log
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class MeasuredRates(Rates):
     """A gyro log. Integrating the curve through its samples is what corrects for coning."""
 

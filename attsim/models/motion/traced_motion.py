@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
+from attsim.models.frozen import frozen
 from attsim.models.model import Model
 from attsim.models.motion.motion import Prescribed, Samples
 
@@ -31,7 +31,7 @@ def motion_at(problem: Any, t: np.ndarray) -> Samples:
         return q, w, np.zeros_like(w)
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class TracedMotion(Model):
     """Formulas are taken as they are. Any other motion is fitted, to round-off."""
 

@@ -3,14 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Tally(Torque):
     """Logs each source's integrals over time, and has its peak followed."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.vectors import vector
 from attsim.models.craft import Craft
@@ -12,10 +10,11 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque, frame_key
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Constant(Torque):
     """A constant torque."""
 

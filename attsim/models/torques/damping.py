@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.vectors import matrix
 from attsim.models.craft import Craft
@@ -12,10 +10,11 @@ from attsim.models.declarations import (
     Tensor,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Damping(Torque):
     """The torque -C w, against the body rate."""
 

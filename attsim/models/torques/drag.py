@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import Craft
 from attsim.models.environment.atmosphere import density, wind_in_body
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Drag(Torque):
     """The air's push on each face, along the wind. It needs an `atmosphere` and `surfaces`."""
 

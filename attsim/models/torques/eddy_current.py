@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -11,11 +10,12 @@ from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.declarations import Matrix, Tensor, key
 from attsim.models.environment.field import field_change, field_in_body
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class EddyCurrent(Torque):
     """Eddy currents in a conducting body, which brake its spin. It needs a `magnetic_field`."""
 

@@ -3,18 +3,18 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from typing import Any
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.declarations import Formulas, key
 from attsim.models.formulas.syntax import Written
+from attsim.models.frozen import frozen
 from attsim.models.model import Use
 from attsim.models.torques.torque import Torque, frame_key
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Expression(Torque):
     """A torque written as formulas."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -19,10 +18,11 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Gravity(Torque):
     """The weight of a body on a fixed pivot. `body.inertia` is then about the pivot."""
 

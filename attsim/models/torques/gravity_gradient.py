@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.environment.flight import flight_of
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class GravityGradient(Torque):
     """The gravity-gradient torque. It needs an `orbit`."""
 

@@ -11,7 +11,6 @@ the falling one. Unlike B, it is as well scaled in saturation as anywhere else.
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,6 +20,7 @@ from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import Craft
 from attsim.models.declarations import Direction, Number, Quantity, Vector, key
 from attsim.models.environment.field import field_change, field_in_body
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 from attsim.models.torques.torque import Torque
 
@@ -28,7 +28,7 @@ _PERMEABILITY = 4e-7 * math.pi
 _FLUX_DENSITY = Quantity("magnetic_field", sign="positive")
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Hysteresis(Torque):
     """A hysteresis rod, which starts midway across its loop. It needs a `magnetic_field`."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.vectors import cross, vector
 from attsim.models.craft import Craft
@@ -13,10 +11,11 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.environment.field import field_in_body
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Magnetic(Torque):
     """The torque on a fixed magnetic dipole. It needs a `magnetic_field`."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from itertools import takewhile
 
 from attsim.engine.symbolic import vectors
@@ -11,11 +10,12 @@ from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import SENSING, Craft
 from attsim.models.declarations import INTERVAL, Number, PerAxis, Quantity, key
 from attsim.models.formulas.scope import constant
+from attsim.models.frozen import frozen
 from attsim.models.randomness import Random
 from attsim.models.torques.torque import Torque, frame_key
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Noise(Torque, Random):
     """A torque that is drawn from a normal distribution every `period`, and held between."""
 

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import scalar
@@ -17,10 +16,11 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque, frame_key
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Sine(Torque):
     """The torque amplitude * sin(2 pi t / period + phase)."""
 

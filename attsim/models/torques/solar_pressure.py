@@ -2,16 +2,15 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.environment.earth import SPEED_OF_LIGHT
 from attsim.models.environment.sun import flux, sun_in_body, sunlight
+from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class SolarPressure(Torque):
     """The push of the Sun's light on each face. It needs `surfaces`, and a date or a fixed Sun."""
 

@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-
 from attsim.engine.symbolic import vectors
 from attsim.models import overshoot, piecewise
 from attsim.models.craft import Craft
@@ -15,11 +13,12 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.torques.torque import Torque, frame_key
 
 
-@dataclass(frozen=True, eq=False)
+@frozen
 class Table(Torque):
     """Torques at given times, and zero outside them."""
 
