@@ -88,14 +88,14 @@ class TwoVectors(Model):
 def _closest_approach(craft: Craft) -> vectors.Vector:
     """The least squared sine between a target's two directions, and its time."""
     least, when = held = craft.system.held_vector([1.0, 0.0])
-    craft.report("least_separation", elementary.asin(elementary.sqrt(least)))
-    craft.report("least_separation_time", when)
+    craft.report("least_separation", elementary.asin(elementary.sqrt(least)), "target")
+    craft.report("least_separation_time", when, "target")
     craft.reviews.append(_review)
     return held
 
 
 def _review(results: dict[str, Any]) -> Iterator[str]:
-    angle, time = (results["control"][f"least_separation{key}"] for key in ("", "_time"))
+    angle, time = (results["target"][f"least_separation{key}"] for key in ("", "_time"))
     if angle is not None and angle < _WORTH_A_WARNING:
         yield (
             f"The target's two directions came within {math.degrees(angle):.2g} deg of being in "

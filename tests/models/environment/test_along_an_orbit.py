@@ -26,18 +26,18 @@ def two_days(simulate, tle):
     return simulate(body=BODY, orbit={"tle": tle}, magnetic_field=IGRF, atmosphere=MSIS, time=time)
 
 
-def test_position_field_and_sun_from_a_tle(two_days, libraries, tle, vector):
+def test_position_field_and_sun_from_a_tle(two_days, libraries, tle, vector, within):
     date, t = libraries.Date(TLE_EPOCH), two_days.t
     r, sun = date.tle(*tle)(t)[0], date.sun(t)
-    assert_allclose(vector(two_days, "r"), r, rtol=0, atol=1e-3)
-    assert_allclose(vector(two_days, "b"), date.field(t, r), rtol=0, atol=1e-12)
-    assert erfa.sepp(vector(two_days, "sun_"), sun - r).max() < 1e-8
-    assert_allclose(two_days.columns["sunlight"], libraries.sunlight(r, sun), rtol=0, atol=1e-6)
+    within(vector(two_days, "r") - r, 1e-3, "m")
+    within(1e9 * (vector(two_days, "b") - date.field(t, r)), 1e-3, "nT")
+    within(erfa.sepp(vector(two_days, "sun_"), sun - r), 1e-8, "rad")
+    within(two_days.columns["sunlight"] - libraries.sunlight(r, sun), 1e-6, "of sunlight")
     assert (two_days.columns["sunlight"].min(), two_days.columns["sunlight"].max()) == (0, 1)
     assert (two_days.world_frame, two_days.summary["epoch"][:19]) == ("GCRS", "2019-12-09T16:38:29")
 
 
-def test_msis(two_days, libraries, vector):
+def test_msis(two_days, libraries, vector, within):
     import pymsis
 
     t, each = two_days.t, np.ones(len(two_days.t))
@@ -47,7 +47,7 @@ def test_msis(two_days, libraries, vector):
     weather = 150 * each, 140 * each, np.full((len(t), 7), 15)
     place = np.degrees(longitude), np.degrees(latitude), height / 1000
     expected = pymsis.calculate(dates, *place, *weather, version=0)[:, 0]
-    assert_allclose(two_days.columns["density"], expected, rtol=1e-4)
+    within(two_days.columns["density"] / expected - 1, 1e-4, "relative")
 
 
 @pytest.mark.parametrize(
@@ -77,7 +77,7 @@ def test_the_field_along_a_long_ellipse(simulate, libraries, vector):
     assert_allclose(vector(run, "b"), expected, rtol=0, atol=1e-12)
 
 
-def test_j2_is_basilisks(simulate, vector):
+def test_j2_is_basilisks(simulate, vector, within):
     position, velocity = (
         [-4292653.41, 955168.47, 5139356.57],
         [109.649663, -7527.72649, 1484.521489],
@@ -85,7 +85,7 @@ def test_j2_is_basilisks(simulate, vector):
     orbit = {"position": position, "velocity": velocity, "j2": True}
     run = simulate(body=BODY, orbit=orbit, time={"duration": 28800})
     expected = [-1254841.885476, -6089476.187549, 2656533.428809]
-    assert_allclose(vector(run, "r")[-1], expected, rtol=0, atol=1e-4)
+    within(vector(run, "r")[-1] - expected, 1e-4, "m")
     assert run.world_frame is None
 
 
@@ -93,11 +93,11 @@ def test_j2_is_basilisks(simulate, vector):
     ("degrees", "lit"),
     [(111.7, 1), (111.8, 0.8881347647), (112, 0.4432429260), (112.1, 0.2149669707), (112.3, 0)],
 )
-def test_the_shadow_of_a_fixed_sun_is_basilisks(simulate, degrees, lit):
+def test_the_shadow_of_a_fixed_sun_is_basilisks(simulate, within, degrees, lit):
     """Basilisk's Earth is 0.3 m larger."""
     orbit = {"a": 6878e3, "nu": f"{degrees} deg"}
     run = simulate(body=BODY, orbit=orbit, sun={"direction": [1, 0, 0]}, time={"duration": 1})
-    assert run.columns["sunlight"][0] == pytest.approx(lit, abs=2e-5)
+    within(run.columns["sunlight"][0] - lit, 2e-5, "of sunlight")
 
 
 def test_formulas_see_the_surroundings(simulate, libraries, tle):

@@ -19,7 +19,7 @@ def turns(run):
 
 
 @pytest.mark.parametrize("method", ["auto", "taylor", "dop853"])
-def test_light_is_basilisks(simulate, angle, method):
+def test_light_is_basilisks(simulate, angle, within, method):
     run = simulate(
         body={"inertia": [0.007, 0.03, 0.033]},
         initial={"attitude": {"mrp": [0.1, 0.2, -0.3]}, "rate": [0.01, 0.02, -0.015]},
@@ -30,7 +30,7 @@ def test_light_is_basilisks(simulate, angle, method):
         time={"duration": 300},
     )
     expected = [0.051565002947, -0.350273933945, 0.229180463169, 0.906711385707]
-    assert angle(run.q[-1], expected) < 1e-8
+    within(angle(run.q[-1], expected), 1e-8, "rad")
     assert run.summary["method"] == method.replace("auto", "taylor")
 
 
@@ -85,7 +85,7 @@ def test_faces_that_stay_edge_on_cost_nothing(simulate):
     assert np.abs(run.columns["lvlh_qw"]).min() > 1 - 1e-12
 
 
-def test_eddy_currents_brake_the_spin_across_the_field(simulate):
+def test_eddy_currents_brake_the_spin_across_the_field(simulate, within):
     run = simulate(
         body={"inertia": [0.1] * 3},
         initial={"rate": [0.3, 0, 0.1]},
@@ -93,7 +93,7 @@ def test_eddy_currents_brake_the_spin_across_the_field(simulate):
         torques=[{"type": "eddy_current", "tensor": "1e6 S m^4"}],
         time={"duration": 100},
     )
-    assert_allclose(turns(run).apply(run.w)[-1], [0.1219708979, 0, 0.1], rtol=0, atol=1e-10)
+    within(turns(run).apply(run.w)[-1] - [0.1219708979, 0, 0.1], 1e-10, "rad/s")
 
 
 @pytest.mark.parametrize("model", ["dipole", "igrf"])
@@ -112,7 +112,7 @@ def test_eddy_currents_feel_the_field_change_along_the_orbit(simulate, vector, m
 
 
 @pytest.mark.parametrize(("field", "share"), [(3e-5, 0.9), (1e-3, 0.997)])
-def test_a_rod_takes_its_loops_area_each_turn(simulate, field, share):
+def test_a_rod_takes_its_loops_area_each_turn(simulate, within, field, share):
     """The branches are 2 Hc apart, so the area tends to 4 Hc Bs in a strong field."""
     run = simulate(
         body={"inertia": [100] * 3},
@@ -124,8 +124,8 @@ def test_a_rod_takes_its_loops_area_each_turn(simulate, field, share):
     last = run.t >= 20
     h, b = run.columns["bx"][last] / (4e-7 * np.pi), run.columns["hysteresis_flux"][last]
     area, lost = np.trapezoid(h, b), -np.diff(run.columns["energy"][last][[0, -1]])[0]
-    assert share < lost / 7.5e-8 / (4 * 1.59 * 0.73) < 1
-    assert lost == pytest.approx(area * 7.5e-8, rel=5e-3)
+    within(lost / 7.5e-8 / (4 * 1.59 * 0.73) - 1, 1 - share, "of 4 Hc Bs")
+    within(lost / (area * 7.5e-8) - 1, 1e-5, "relative")
 
 
 @pytest.mark.parametrize("whole", [True, False])

@@ -45,8 +45,8 @@ def vallados_cases():
     return zip(lines[::2], lines[1::2], map(np.array, tables), strict=True)
 
 
-def test_vallados_verification_set():
-    compared = 0
+def test_vallados_verification_set(within):
+    misses = []
     for first, second, table in vallados_cases():
         lines = first[:69], second[:69]
         epoch = tle_text.epoch_of(lines)
@@ -57,10 +57,10 @@ def test_vallados_verification_set():
                 path.at(t)
             continue
         position, velocity = (erfa.rxp(turning.to_teme(t), each) / 1000 for each in path.at(t))
-        assert_allclose(position, table[:, 1:4], rtol=0, atol=1e-5, err_msg=first)
+        misses += list(1000 * (position - table[:, 1:4]))
         assert_allclose(velocity, table[:, 4:], rtol=0, atol=1e-8, err_msg=first)
-        compared += len(t)
-    assert compared > 600
+    within(misses, 1e-2, "m")
+    assert len(misses) > 600
 
 
 def test_a_decay_is_found_between_the_times_asked_for():
@@ -74,13 +74,13 @@ def test_a_decay_is_found_between_the_times_asked_for():
     assert 0 <= height < 1
 
 
-def test_igrf_is_as_iagas_program_gives_it(data):
+def test_igrf_is_as_iagas_program_gives_it(data, within):
     year, radius, *angles, north, east, down, _ = np.loadtxt(data / "igrf/geocentric.txt").T
     colatitude, longitude = np.radians(angles)
     up, eastward = erfa.s2c(longitude, np.pi / 2 - colatitude), erfa.s2c(longitude + np.pi / 2, 0)
     expected = north * np.cross(up, eastward).T + east * eastward.T - down * up.T
     field = igrf.fixed_field(up * radius[:, None] * 1000, year)
-    assert np.abs(field * 1e9 - expected.T).max() < 0.05
+    within(field * 1e9 - expected.T, 0.05, "nT")
 
 
 @pytest.mark.parametrize("z", [7e6, -7e6])
@@ -116,10 +116,10 @@ def test_a_forgotten_part_of_a_j2_path_comes_back_the_same():
     assert_array_equal(path.at(t), before)
 
 
-def test_the_shadow_is_basilisks_given_its_radii():
+def test_the_shadow_is_basilisks_given_its_radii(within):
     position = 6878e3 * erfa.s2c(np.radians([111.7, 111.8, 112.0, 112.1, 112.3]), 0)
     lit = shadow.lit_fraction(*shadow.discs(position, SUN, radius=6378136.6))
-    assert_allclose(lit, [1, 0.8881347647, 0.4432429260, 0.2149669707, 0], rtol=0, atol=1e-9)
+    within(lit - [1, 0.8881347647, 0.4432429260, 0.2149669707, 0], 1e-9, "of sunlight")
 
 
 def test_beyond_the_umbra_the_earth_is_a_spot_on_the_sun():
