@@ -46,6 +46,7 @@ nav:
       - conventions.md
   - Describe a case:
       - scenarios.md
+      - environment.md
       - spacecraft.md
       - own-models.md
       - motion.md

@@ -42,7 +42,7 @@ def run_command(
     ] = "csv",
     columns: Annotated[
         str | None,
-        Option(metavar="NAMES", help="More columns for the trajectory: euler, matrix or both."),
+        Option(metavar="NAMES", help="More columns: euler, matrix, torques, or formulas' names."),
     ] = None,
 ) -> None:
     """Simulate, and write the trajectory, plots and report.
