@@ -58,6 +58,8 @@ def consistency_notes(trajectory: Trajectory, tick: float | None) -> list[str]:
     is_coarse = np.median(_size(by_rates)) > _LARGEST_TURN
     if is_coarse and miss < _GOOD_FIT:
         return []
+    # Nor do the rows tell the turn where the rate swings widely between them, as in fast coning.
+    is_coarse |= np.median(_size(np.diff(w, axis=0)) - _size(w[:-1] + w[1:]) / 2) > 0
     fits = [_fit(cure, found, by_rates) for cure, found in _readings(start, end)]
     least = min(fit.miss for fit in fits)
     best = next(fit for fit in fits if fit.miss <= max(2 * least, 0.02))

@@ -137,6 +137,10 @@ def test_rates_that_agree_give_no_note_however_noisy_or_coarse(read, speed):
     assert not read(table(OWN, T, turn.as_quat(scalar_first=True), w)).notes
 
 
+def test_coning_that_the_rows_barely_resolve_gives_no_note(root):
+    assert not read_trajectory(root / "scenarios/references/coning.csv").notes
+
+
 MATRIX = ",".join(f"Mat[{row}][{column}]" for column in "123" for row in "123")
 YPR = TURN.as_euler("ZYX", degrees=True)
 
