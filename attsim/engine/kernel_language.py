@@ -17,7 +17,8 @@ SLACK = 9e-16  # times that differ by this fraction are one instant, as 3 * 0.1 
 Floats = list[float]  # a pointer; `Annotated[Floats, n]` in a structure is n floats in place
 Ints = list[int]
 Code = NewType("Code", int)  # the address of a kernel or of generated code
-Pack = Any  # a float for each lane of the processor's widest vector
+Vector = Any  # a float for each lane of the processor's widest vector
+FloatOrVector = Any  # a function of these is compiled for whichever it is given
 
 
 class Struct:
@@ -83,11 +84,21 @@ def pointer_to(kind: type, place: int) -> Any:
     raise NotImplementedError
 
 
-def bits_of(number: float) -> int:
+def bits_of(number: FloatOrVector) -> FloatOrVector:
+    """Its 64 bits, read as a whole number and rounded to a float."""
     raise NotImplementedError
 
 
-def float_with(bits: int) -> float:
+def float_with(bits: FloatOrVector) -> FloatOrVector:
+    raise NotImplementedError
+
+
+def where(condition: Any, yes: FloatOrVector, no: FloatOrVector) -> FloatOrVector:
+    raise NotImplementedError
+
+
+def lanes_where(condition: Any) -> int:
+    """A bit for each lane in which it holds, the first lane's lowest."""
     raise NotImplementedError
 
 
@@ -96,14 +107,14 @@ def lanes() -> int:
     raise NotImplementedError
 
 
-def load_pack(values: Floats, at: int) -> Pack:
+def load_pack(values: Floats, at: int) -> Vector:
     raise NotImplementedError
 
 
-def sum_of(pack: Pack) -> float:
+def sum_of(pack: Vector) -> float:
     """Of its lanes, in no promised order."""
     raise NotImplementedError
 
 
-def store_pack(values: Floats, at: int, pack: Pack) -> None:
+def store_pack(values: Floats, at: int, pack: Vector) -> None:
     raise NotImplementedError

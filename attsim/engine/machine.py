@@ -2,7 +2,7 @@
 
 from typing import Annotated
 
-from attsim.engine.kernel_language import SLACK, Code, Floats, Struct
+from attsim.engine.kernel_language import SLACK, Code, FloatOrVector, Floats, Ints, Struct
 
 (
     RUNNING,
@@ -30,6 +30,8 @@ CHOSEN, FALLBACK, STIFF = range(3)
 # Positions in `methods.REPRESENTATIONS` and `methods.POLICIES`.
 QUATERNION, MATRIX, TWO_COLUMNS, ROTATION_VECTOR, MRP, GIBBS, EULER_ANGLES, AXIS_ANGLE = range(8)
 NONE, PROJECT, FIRST_ORDER, GRAM_SCHMIDT, FEEDBACK = range(5)
+# How far the driver has got with a step.
+STARTING, READY, STEPPED, SURVEYING, LOGGING = range(5)
 # Kinds of switch.
 CORNER, JUMP, WHOLE_NUMBER = range(3)
 
@@ -41,7 +43,7 @@ def slack(t: float) -> float:
     return SLACK * t
 
 
-def resolution(t: float) -> float:
+def resolution(t: FloatOrVector) -> FloatOrVector:
     """The shortest span that steps may shrink to, on their way to a point that has no series."""
     return 1e-12 * t
 
@@ -177,6 +179,7 @@ class Taylor(Struct):
     was_too_low: int
     patience: int  # steps to go before a lower order is tried again
     longest: float  # the step that the full order last allowed
+    may_coast: int  # in a pack; see `runtime.coasting`
     verifies: int  # 2 for every step, 1 for those of a low order too, else only where in doubt
 
 
@@ -357,3 +360,27 @@ class Machine(Struct):
     measures: Measures
     between_steps: Code
     change: Code
+
+
+class Pack(Struct):
+    """Machines that step together. Every array has a number for each lane in the place of one."""
+
+    series: Code
+    states: Floats
+    watched: Floats
+    tables: Floats
+    numbers: Floats
+    results: Floats
+    weights: Floats
+    least_scales: Floats
+    members: Ints  # addresses
+    times: Floats
+    spans: Floats
+    # For the lanes that coast:
+    horizon: Floats  # the time that they must stay short of; minus infinity for the others
+    coasted: Floats  # steps so far
+    steps_left: Floats
+    last_step: Floats
+    max_step: Floats
+    departure: Floats
+    next_row: Floats

@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Sequence
 
-from attsim.engine.codegen import ir
+from attsim.engine.codegen import ir, machine_code
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
 from attsim.engine.codegen.program import UNHELD, Program, fixed_weight
 from attsim.engine.codegen.translator import inline
@@ -36,6 +36,7 @@ class Values:
     ) -> None:
         self.b, self.program, self.numbers, self.inputs = builder, program, numbers, inputs
         self.sides, self.lanes, self.kind = sides, lanes, ir.floats(lanes)
+        self.known_for_packs = machine_code.vector_mathematics() if lanes > 1 else {}
         self.known: dict[Node, Value] = {}
         self._loaded: dict[int, Value] = {}
 
@@ -133,7 +134,7 @@ class Values:
                 return self.b.math(source, *given)
             return inline(self.b, source, given)
 
-        if self.lanes == 1:
+        if self.lanes == 1 or ir.math_symbol(source, self.lanes) in self.known_for_packs:
             return on_floats(operands)
         each_lane = ([self.b.lane(pack, lane) for pack in operands] for lane in range(self.lanes))
         return self.b.vector([on_floats(given) for given in each_lane])

@@ -12,7 +12,6 @@ from typing import Any, NamedTuple
 
 DOUBLE, INT, BOOL, POINTER, VOID = "double", "i64", "i1", "ptr", "void"
 ENTRY, SIZE = "attsim_entry", "attsim_size"
-MATH_PREFIX = "attsim_"  # under their own names, LLVM would swap some for others, such as sincos
 
 # A store of a float cannot change a whole number or a pointer. Saying so spares many reloads.
 _ALIASING = """
@@ -43,6 +42,11 @@ def floats(width: int) -> str:
 
 def width_of(kind: str) -> int:
     return int(kind[1:].partition(" ")[0]) if kind.startswith("<") else 1
+
+
+def math_symbol(name: str, width: int = 1) -> str:
+    """Under their own names, LLVM would swap some functions for others, such as sincos."""
+    return f"attsim_{name}_{width}"
 
 
 def whole(number: int) -> Value:
@@ -165,9 +169,9 @@ class Builder:
         return self.emit(result, f"call {result} {callee}({', '.join(map(str, arguments))})")
 
     def math(self, name: str, *arguments: Value) -> Value:
-        """A function of C. Only those that are instructions take vectors."""
+        """A function of C."""
         kind, width = arguments[0].type, width_of(arguments[0].type)
-        callee = f"@{MATH_PREFIX}{name}"
+        callee = f"@{math_symbol(name, width)}"
         if name in _INSTRUCTIONS:
             callee = f"@llvm.{name}.{f'v{width}' if width > 1 else ''}f64"
         listed = ", ".join([kind] * len(arguments))

@@ -50,7 +50,7 @@ def _llvm() -> Any:
         llvm.initialize_native_asmprinter()
         windows = sys.platform == "win32"
         library = ctypes.CDLL("ucrtbase" if windows else None)
-        names = {ir.MATH_PREFIX + name: name for name in _MATHEMATICS.split()}
+        names = {ir.math_symbol(name): name for name in _MATHEMATICS.split()}
         for symbol, name in (names | {name: name for name in _FROM_LLVM.split()}).items():
             llvm.add_symbol(symbol, ctypes.cast(library[name], ctypes.c_void_p).value)
         if windows:  # it touches each page of a large stack frame
@@ -79,6 +79,25 @@ def lanes() -> int:
     """How many floats the widest vector holds."""
     features = processor()[2].split(",")
     return 8 if "+avx512f" in features else 4 if "+avx" in features else 2
+
+
+@cache
+def vector_mathematics() -> dict[str, int]:
+    """The addresses of the GNU C library's functions of whole packs, where it has them."""
+    triple, _, features = processor()
+    prefix = {8: "_ZGVeN8", 4: "_ZGVdN4" if "+avx2" in features else "_ZGVcN4", 2: "_ZGVbN2"}
+    if not (triple.startswith("x86_64") and "linux" in triple):
+        return {}
+    try:
+        library = ctypes.CDLL("libmvec.so.1")
+    except OSError:
+        return {}
+    found = {}
+    for name in _MATHEMATICS.split():
+        arguments = "vv" if name in ("atan2", "pow") else "v"
+        if function := getattr(library, f"{prefix[lanes()]}{arguments}_{name}", None):
+            found[ir.math_symbol(name, lanes())] = ctypes.cast(function, ctypes.c_void_p).value or 0
+    return found
 
 
 def compiler_version() -> str:
@@ -122,6 +141,8 @@ def object_code(
 def link(code: bytes) -> Loaded:
     with lock:
         llvm = _llvm()
+        for symbol, address in vector_mathematics().items():
+            llvm.add_symbol(symbol, address)
         engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine(processor()))
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()

@@ -177,10 +177,21 @@ class Operators:
         return self.b.emit(POINTER, f"inttoptr {place} to ptr", kind)
 
     def _do_bits_of(self, number: Value) -> Value:
-        return self.b.emit(INT, f"bitcast {number} to {INT}")
+        whole = number.type.replace(DOUBLE, INT)
+        bits = self.b.emit(whole, f"bitcast {number} to {whole}")
+        return self.b.emit(number.type, f"sitofp {bits} to {number.type}")
 
     def _do_float_with(self, bits: Value) -> Value:
-        return self.b.emit(DOUBLE, f"bitcast {bits} to {DOUBLE}")
+        kind = bits.type.replace(DOUBLE, INT)
+        whole = self.b.emit(kind, f"freeze {self.b.emit(kind, f'fptosi {bits} to {kind}')}")
+        return self.b.emit(bits.type, f"bitcast {whole} to {bits.type}")
+
+    def _do_where(self, condition: Value, yes: Any, no: Any) -> Value:
+        return self.b.select(condition, *self._alike([yes, no], condition.type.replace(BOOL, DOUBLE)))
+
+    def _do_lanes_where(self, condition: Value) -> Value:
+        kind = f"i{ir.width_of(condition.type)}"
+        return self.b.emit(INT, f"zext {self.b.emit(kind, f'bitcast {condition} to {kind}')} to {INT}")
 
     def _do_lanes(self) -> int:
         return self.lanes

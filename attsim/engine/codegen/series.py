@@ -18,7 +18,7 @@ from typing import Any
 from attsim.engine.codegen import ir
 from attsim.engine.codegen.bundling import bundled
 from attsim.engine.codegen.columns import Column, Columns, Form
-from attsim.engine.codegen.instant import Values
+from attsim.engine.codegen.instant import Values, weighted_sum
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
 from attsim.engine.codegen.lanes import ColumnLanes, MemberLanes
 from attsim.engine.codegen.program import Program
@@ -54,6 +54,7 @@ class _Bundle:
     firsts: list[Value]
     pair: list[_Slot] = field(default_factory=list)
     older: Any = None
+    pace: Any = None  # of an argument that is linear in time, and so has one older term
 
 
 class Series:
@@ -185,7 +186,12 @@ class Series:
             bundle.pair = [own, own if kind == "root" else self._slot(bundle.inputs[1], width)]
         elif kind == "chain":
             slopes = self._operand([self.columns.term(c.slope) for c in columns if c.slope], width)
-            bundle.pair = [self._slot(bundle.inputs[0], width, True), self._slot(slopes, width)]
+            bundle.pair = [self._slot(slopes, width)]
+            forms = [column.inputs[0] for column in columns]
+            if all(len(form) == 1 and form[0][1] is self.columns.time for form in forms):
+                bundle.pace = bundle.inputs[0].layers[0][0]
+            else:
+                bundle.pair.insert(0, self._slot(bundle.inputs[0], width, True))
         elif kind == "polynomial":
             bundle.pair = [self._slot(None, width)]
         return bundle
@@ -283,6 +289,10 @@ class Series:
         return self.b.binary("fmul", self.b.binary("fsub", square, bundle.older), bundle.firsts[0])
 
     def _chain(self, bundle: _Bundle, argument: Value) -> Value:
+        if bundle.pace:
+            previous = self._row_at(self.b.binary("sub", self.k, ir.whole(1)))
+            slope = self._load(previous, bundle.pair[0])
+            bundle.older = weighted_sum(self.b, [(bundle.pace, slope)], None)
         older = self.b.binary("fmul", bundle.older, self.b.spread(self.share, bundle.width))
         return self.b.math("fmuladd", argument, bundle.firsts[0], older)
 

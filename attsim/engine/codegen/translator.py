@@ -9,7 +9,7 @@ import ast
 import builtins
 import inspect
 from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from functools import cache, partial, reduce
 from types import FunctionType
 from typing import Any
 
@@ -238,10 +238,8 @@ class _Function:
 
     def _Compare(self, node: ast.Compare) -> Value:
         values = [self.visit(each) for each in (node.left, *node.comparators)]
-        result = Value("true", BOOL)
-        for relation, a, b in zip(node.ops, values, values[1:], strict=False):
-            result = self.b.binary("and", result, self.operators.compare(relation, a, b))
-        return result
+        held = map(self.operators.compare, node.ops, values, values[1:])
+        return reduce(partial(self.b.binary, "and"), held)
 
     def _BoolOp(self, node: ast.BoolOp) -> Value:
         first, *others = node.values

@@ -4,6 +4,7 @@ import math
 
 from attsim.engine.integrators.polynomials import movement, sum_at, terms_of
 from attsim.engine.kernel_language import (
+    FloatOrVector,
     Floats,
     bits_of,
     call,
@@ -12,6 +13,7 @@ from attsim.engine.kernel_language import (
     load_pack,
     store_pack,
     sum_of,
+    where,
 )
 from attsim.engine.machine import NO_SERIES, RETAKE, RUNNING, Guard, Machine, resolution
 
@@ -39,23 +41,20 @@ def _power(x: float, n: int) -> float:
     return result
 
 
-def _rough_root(x: float, n: int) -> float:
+def _rough_root(x: FloatOrVector, n: int) -> FloatOrVector:
     """Within 1%, and far quicker than pow: the bits of a float are nearly its logarithm."""
     logarithm = (bits_of(x) * 2.0**-52 - 1022.95) * (1.0 / n)
     whole = math.floor(logarithm)
     rest = logarithm - whole
-    return float_with((int(whole) + 1023) << 52) * (1 + rest * (0.66 + 0.34 * rest))
+    return float_with((whole + 1023) * 2.0**52) * (1 + rest * (0.66 + 0.34 * rest))
 
 
-def _reach(last: float, before_last: float, order: int, allowed: float) -> float:
+def reach(
+    last: FloatOrVector, before_last: FloatOrVector, order: int, allowed: float
+) -> FloatOrVector:
     """The last two terms decide, since a series may have only even or only odd ones."""
-    if not last + before_last < math.inf:
-        return math.nan
-    power = allowed / last
-    h = _rough_root(power, order)
-    if power < math.inf and before_last * power <= 8 * allowed * h:
-        return h
-    return min(h, _rough_root(8 * allowed / before_last, order - 1))
+    h = min(_rough_root(allowed / last, order), _rough_root(8 * allowed / before_last, order - 1))
+    return where(last + before_last < math.inf, h, math.nan)
 
 
 def _is_enough(m: Machine, order: int, span: float) -> bool:
@@ -66,7 +65,7 @@ def _is_enough(m: Machine, order: int, span: float) -> bool:
     )
 
 
-def allowed_movement(guard: Guard, value: float) -> float:
+def allowed_movement(guard: Guard, value: FloatOrVector) -> FloatOrVector:
     return max(guard.least, guard.ratio * abs(value) - guard.flat)
 
 
@@ -90,7 +89,7 @@ def _converging(m: Machine, index: int, h: float) -> float:
     for _ in range(_MAX_CUTS):
         scale = abs(terms[0]) + movement(watched, index, h) / 8 + 1e-30
         allowed = max(m.method.tolerance * TOLERANCE_MARGIN, 1e-17) * min(scale, 1e300)
-        longest = _reach(last, before_last, degree, allowed)
+        longest = reach(last, before_last, degree, allowed)
         if not longest < 0.9 * h:
             return h if longest >= 0 and scale >= 0 else math.nan
         h = longest
@@ -137,7 +136,7 @@ def choose_step(m: Machine) -> int:
         if is_low:
             return RETAKE
         allowed = m.method.tolerance * TOLERANCE_MARGIN
-        h = taylor.longest = _reach(_size(m, order), _size(m, order - 1), order, allowed)
+        h = taylor.longest = reach(_size(m, order), _size(m, order - 1), order, allowed)
         h = min(h, span)
         if m.watch.series_count:
             h = _for_watched(m, h)

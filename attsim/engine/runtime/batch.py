@@ -14,11 +14,10 @@ from attsim.engine.codegen.cache import kernel_address, kernel_function
 from attsim.engine.kernel_language import SLACK, Code, address, words_of
 from attsim.engine.machine import Crossing, Machine, Schedule
 from attsim.engine.runtime import linking
-from attsim.engine.runtime.blueprint import Blueprint, principal_rates
+from attsim.engine.runtime.blueprint import PACK_PARTS, Blueprint, principal_rates
 from attsim.engine.runtime.memory import Table
 
-_PACK_PARTS = ("members", "times", "numbers")
-_PACK_SERIES = ("taylor.states.terms", "taylor.watched.terms", "taylor.tables", "results")
+_PACK_SERIES = "taylor.states.terms", "taylor.watched.terms", "taylor.tables"
 _ADDRESSES = [
     word for word, kind in words_of(Machine).values() if kind is Code or get_origin(kind) is list
 ]
@@ -93,8 +92,7 @@ class Batch:
             status[ended] = machine.DIVERGED
 
     def _run_packs(self) -> None:
-        """The fields are those of `packs.Pack`."""
-        places = [self.blueprint.layout.scratch[name] for name in (*_PACK_PARTS, *_PACK_SERIES)]
+        places = [self.blueprint.layout.scratch[name] for name in (*_PACK_SERIES, *PACK_PARTS)]
         series = self.table.each("taylor.series")[0]
         pack = np.array([series, *(self._start + 8 * place for place in places)], np.int64)
         run = kernel_function("runtime.packs.run", c_void_p, c_int64, c_void_p)

@@ -15,7 +15,7 @@ from attsim.engine.codegen import machine_code
 from attsim.engine.codegen.generated import Generated
 from attsim.engine.codegen.program import UNHELD, Program
 from attsim.engine.integrators.methods import POLICIES, REPRESENTATIONS, Settings
-from attsim.engine.kernel_language import address
+from attsim.engine.kernel_language import address, fields
 from attsim.engine.machine import MOST_TERMS, Crossing, Stepper
 from attsim.engine.runtime import linking
 from attsim.engine.runtime.memory import Layout, Table, words_in
@@ -26,6 +26,7 @@ _ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as meas
 _ORDERS = 10, 28
 _SCRATCH_STATES = 20
 _FIRST_REVIEW = 64
+PACK_PARTS = list(fields(machine.Pack))[4:]  # after the series and its three arrays
 _SWITCH_KINDS = {"corner": machine.CORNER, "jump": machine.JUMP, None: machine.WHOLE_NUMBER}
 
 
@@ -71,6 +72,8 @@ class Blueprint:
             self._set_watch()
         self._set_outputs()
         linking.link(self)
+        if self.packed:
+            self._allow_coasting()
 
     def _routines(self) -> dict[str, list[Any]]:
         equations, outputs = self.equations, self.outputs
@@ -123,9 +126,9 @@ class Blueprint:
             scratch["taylor.watched.terms"] = MOST_TERMS * self._series_rows[1]
             scratch["taylor.tables"] = MOST_TERMS * self.generated.table_row(self.series_name)
         if self.packed:
-            lanes = machine_code.lanes()
-            scratch.update(members=lanes, times=lanes, results=self.size * lanes)
-            scratch["numbers"] = self.program.number_count * lanes
+            rows = dict.fromkeys(PACK_PARTS, 1) | {"results": self.size, "weights": self.size}
+            rows.update(numbers=self.program.number_count, least_scales=len(system.groups))
+            scratch.update({name: count * machine_code.lanes() for name, count in rows.items()})
         own = {
             **dict.fromkeys(
                 ("state.y", "state.y_next", "state.weights", "measures.peak_y"), stride
@@ -240,6 +243,14 @@ class Blueprint:
                 "taylor.watched.spacing": spacing,
             }
         )
+
+    def _allow_coasting(self) -> None:
+        """Where all that happens between steps is to make a quaternion's length one again."""
+        settings, table = self.settings, self.table
+        if settings.representation == "quaternion" and not np.ndim(settings.tolerance):
+            projects = (settings.every == 1) & (settings.threshold == 0) & (settings.policy == "project")
+            is_unwatched = (table.each("watch.survey") == 0) & (table.each("taylor.verifies") < 2)
+            table["taylor.may_coast"] = projects & is_unwatched
 
     def _set_watch(self) -> None:
         equations, places, flags = self.equations, self.program.places, self.equations.sliding.flags

@@ -4,23 +4,26 @@ import math
 
 from attsim.engine import machine
 from attsim.engine.integrators.slopes import attitude_in, copy, largest_of
-from attsim.engine.kernel_language import Ints, call, pointer_to
+from attsim.engine.kernel_language import FloatOrVector, Ints, call, pointer_to
 from attsim.engine.machine import (
     CHOSEN,
     FALLBACK,
+    LOGGING,
     NONE,
     QUATERNION,
+    READY,
     RETAKE,
     RUNNING,
+    STARTING,
+    STEPPED,
+    SURVEYING,
     Machine,
     resolution,
     slack,
 )
 
-STARTING, READY, STEPPED, SURVEYING, LOGGING = range(5)
-
 _HUGE = 1e60  # beyond any physical state, yet its fourth power is finite
-_REVIEW_STEPS = 2**18
+REVIEW_STEPS = 2**18
 _MOST_ATTEMPTS = 100_000  # at one step, switchings included; nothing may loop for ever
 
 
@@ -31,15 +34,30 @@ def _is_sound(m: Machine) -> bool:
     return total < _HUGE
 
 
+def scales(largest: FloatOrVector, least: FloatOrVector) -> tuple[FloatOrVector, FloatOrVector]:
+    """A group's new least scale, and its weight.
+
+    Passing through zero must not ask for an accuracy that the earlier values never had.
+    """
+    least = max(least, 1e-3 * largest)
+    return least, 1 / max(largest, least)
+
+
 def reweigh(m: Machine) -> None:
     for index in range(m.state.group_count):
         group = m.state.groups[index]
         largest = largest_of(m.state.y, group.first, group.count)
-        # Passing through zero must not ask for an accuracy that the earlier values never had.
-        group.least_scale = max(group.least_scale, 1e-3 * largest)
-        weight = 1 / max(largest, group.least_scale)
+        group.least_scale, weight = scales(largest, group.least_scale)
         for at in range(group.first, group.first + group.count):
             m.state.weights[at] = weight
+
+
+def log_between(m: Machine, t: float) -> int:
+    status = call(m.method.steppers[m.method.current].interpolate, m, t, m.between)
+    if status == RUNNING:
+        call(m.attitude.renormalize, m, attitude_in(m, m.between), NONE)
+        call(m.rows.log, m, m.between, m.attitude.departure)
+    return status
 
 
 def _log_inside_step(m: Machine) -> int:
@@ -55,11 +73,9 @@ def _log_inside_step(m: Machine) -> int:
         elif m.taylor.log_rows and m.method.current == CHOSEN:
             call(m.taylor.log_rows, m, until)
         else:
-            status = call(m.method.steppers[m.method.current].interpolate, m, t, m.between)
+            status = log_between(m, t)
             if status:
                 return status
-            call(m.attitude.renormalize, m, attitude_in(m, m.between), NONE)
-            call(rows.log, m, m.between, m.attitude.departure)
     return machine.ROWS_FULL
 
 
@@ -85,10 +101,10 @@ def _accept_step(m: Machine) -> int:
         m.method.step_size, m.watch.longest = clock.last_step, math.inf  # for a fallback
     if progress.steps == m.stiffness.next_review:
         call(m.stiffness.review, m)
-    if m.method.is_adaptive and progress.steps % _REVIEW_STEPS == 0:
+    if m.method.is_adaptive and progress.steps % REVIEW_STEPS == 0:
         # At the pace of these steps the budget would not do, so do not wait for it to run out.
         left = progress.max_steps - progress.steps
-        if (clock.t - progress.reviewed_t) * left < (clock.end - clock.t) * _REVIEW_STEPS / 4:
+        if (clock.t - progress.reviewed_t) * left < (clock.end - clock.t) * REVIEW_STEPS / 4:
             return machine.OVER_BUDGET
         progress.reviewed_t = clock.t
     return RUNNING

@@ -3,36 +3,24 @@
 Each lane has its own time, order and step, so no member's result depends on its neighbours.
 """
 
+import math
+
 from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.integrators.taylor import choose_step
 from attsim.engine.kernel_language import (
-    Code,
-    Floats,
     Ints,
-    Struct,
     call,
     lanes,
+    lanes_where,
     load_pack,
     pointer_to,
     shifted,
     store_pack,
 )
-from attsim.engine.machine import CHOSEN, RUNNING, Machine
+from attsim.engine.machine import CHOSEN, RUNNING, Machine, Pack
+from attsim.engine.runtime.coasting import accept, hand_back, log_rows, propose, take_over
 
 _IDLE = 0
-
-
-class Pack(Struct):
-    """Every array has a number for each lane in the place of one. `members` are addresses."""
-
-    series: Code
-    members: Ints
-    times: Floats
-    numbers: Floats
-    states: Floats
-    watched: Floats
-    tables: Floats
-    results: Floats
 
 
 def _copy_numbers(m: Machine, count: int, pack: Pack, lane: int) -> None:
@@ -60,7 +48,7 @@ def _seat(m: Machine, pack: Pack, lane: int) -> None:
 
 def _sum(pack: Pack, size: int, order: int) -> None:
     """Seven states at a time, as one sum would keep the processor waiting on each term."""
-    h, width = load_pack(pack.times, 0), lanes()
+    h, width = load_pack(pack.spans, 0), lanes()
     for start in range(0, size, 7):
         first = min(start, size - 7)
         a = b = c = d = e = f = g = h * 0.0
@@ -80,31 +68,56 @@ def _sum(pack: Pack, size: int, order: int) -> None:
         store_pack(x, 6 * width, g)
 
 
-def _step(pack: Pack, size: int, order: int) -> None:
+def _step(pack: Pack, first: Machine, order: int, busy: int) -> int:
+    """`busy` has a bit for each lane with a member. Gives those of them that have coasted."""
+    size = first.state.size
     call(pack.series, pack.times, order, pack.states, pack.numbers, pack.tables, pack.watched)
-    for lane in range(lanes()):
-        if pack.members[lane] != _IDLE:
+    coasting = propose(first, pack) if lanes_where(load_pack(pack.horizon, 0) > 0) else 0
+    driven = busy ^ coasting
+    for lane in range(lanes() if driven else 0):
+        if driven >> lane & 1:
             m = pointer_to(Machine, pack.members[lane])
+            if pack.horizon[lane] > 0 and pack.coasted[lane]:
+                hand_back(m, pack, lane)
+                call(m.between_steps, m)
             m.outcome = choose_step(m)
-            pack.times[lane] = m.clock.t_next - m.clock.t
+            pack.spans[lane], pack.horizon[lane] = m.clock.t_next - m.clock.t, -math.inf
             for index in range((m.taylor.states.degree + 1) * size, (order + 1) * size):
                 terms_of(m.taylor.states, index)[0] = 0.0
     _sum(pack, size, order)
-    for lane in range(lanes()):
-        if pack.members[lane] != _IDLE:
-            y_next = pointer_to(Machine, pack.members[lane]).state.y_next
+    ends = load_pack(pack.times, 0) + load_pack(pack.spans, 0)
+    logging = coasting & lanes_where(load_pack(pack.next_row, 0) < ends)
+    for lane in range(lanes() if driven | logging else 0):
+        m = pointer_to(Machine, pack.members[lane])
+        if logging >> lane & 1:
+            log_rows(m, pack, lane)
+        elif driven >> lane & 1:
             for index in range(size):
-                y_next[index] = pack.results[index * lanes() + lane]
+                m.state.y_next[index] = pack.results[index * lanes() + lane]
+    if coasting:
+        accept(first, pack)
+    return coasting
+
+
+def _load(m: Machine, pack: Pack, lane: int) -> None:
+    if m.equations.held_changed:
+        _copy_numbers(m, m.equations.held_count, pack, lane)
+    pack.times[lane] = m.clock.t
+    for index in range(m.state.size):
+        pack.states[index * lanes() + lane] = m.state.y[index]
+    take_over(m, pack, lane)
 
 
 def run(machines: Ints, count: int, pack: Pack) -> int:
     """Takes every running machine to its next status. A lane that is done takes the next one."""
-    members, waiting, size = pack.members, 0, pointer_to(Machine, machines[0]).state.size
+    members, waiting, coasting, first = pack.members, 0, 0, pointer_to(Machine, machines[0])
     for lane in range(lanes()):
-        members[lane] = _IDLE
+        members[lane], pack.horizon[lane] = _IDLE, -math.inf
     while True:
-        order = 0
+        order, busy = first.taylor.full_order if coasting else 0, coasting
         for lane in range(lanes()):
+            if coasting >> lane & 1:
+                continue
             while members[lane] == _IDLE or not _wants_series(pointer_to(Machine, members[lane])):
                 members[lane] = machines[waiting] if waiting < count else _IDLE
                 if waiting == count:
@@ -113,11 +126,8 @@ def run(machines: Ints, count: int, pack: Pack) -> int:
                 waiting += 1
             if members[lane] != _IDLE:
                 m = pointer_to(Machine, members[lane])
-                if m.equations.held_changed:
-                    _copy_numbers(m, m.equations.held_count, pack, lane)
-                pack.times[lane], order = m.clock.t, max(order, m.taylor.order)
-                for index in range(size):
-                    pack.states[index * lanes() + lane] = m.state.y[index]
-        if not order:
+                _load(m, pack, lane)
+                order, busy = max(order, m.taylor.order), busy | 1 << lane
+        if not busy:
             return 0
-        _step(pack, size, order)
+        coasting = _step(pack, first, order, busy)
