@@ -121,7 +121,11 @@ def prune(root: Path, most_bytes: int) -> None:
 
 
 def fingerprint() -> str:
-    setting = machine_code.compiler_version(), machine_code.processor(), [*machine_code.vector_mathematics()]
+    setting = (
+        machine_code.compiler_version(),
+        machine_code.processor(),
+        [*machine_code.vector_mathematics()],
+    )
     digest = hashlib.sha256(repr(setting).encode())
     for path in sorted(_SOURCES.rglob("*.py")):
         digest.update(path.read_bytes())

@@ -187,11 +187,15 @@ class Operators:
         return self.b.emit(bits.type, f"bitcast {whole} to {bits.type}")
 
     def _do_where(self, condition: Value, yes: Any, no: Any) -> Value:
-        return self.b.select(condition, *self._alike([yes, no], condition.type.replace(BOOL, DOUBLE)))
+        return self.b.select(
+            condition, *self._alike([yes, no], condition.type.replace(BOOL, DOUBLE))
+        )
 
     def _do_lanes_where(self, condition: Value) -> Value:
         kind = f"i{ir.width_of(condition.type)}"
-        return self.b.emit(INT, f"zext {self.b.emit(kind, f'bitcast {condition} to {kind}')} to {INT}")
+        return self.b.emit(
+            INT, f"zext {self.b.emit(kind, f'bitcast {condition} to {kind}')} to {INT}"
+        )
 
     def _do_lanes(self) -> int:
         return self.lanes

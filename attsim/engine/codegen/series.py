@@ -13,6 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import Any
 
 from attsim.engine.codegen import ir
@@ -117,11 +118,13 @@ class Series:
         merged, line = b.open_merges([INT, DOUBLE, DOUBLE, *(vector.type for vector in start)])
         self.k, self.share, is_first, *state = merged
         self.count = b.emit(DOUBLE, f"sitofp {self.k} to double")
-        self._sum_older([bundle for bundle in bundles if len(bundle.pair) == 2])
+        groups = self._groups([bundle for bundle in bundles if len(bundle.pair) == 2])
         for chunk, vector in zip(self._chunks([*columns.states.values()]), state, strict=True):
             lanes.keep(chunk, vector)
         lanes.keep([columns.time], b.spread(is_first, lanes.width(1)))
         for bundle in bundles:
+            if groups and groups[0][0] is bundle:  # no sooner, or the sums wait on the stack
+                self._sum_group(groups.pop(0))
             kind = bundle.columns[0].kind
             lanes.keep(
                 bundle.columns, getattr(self, f"_{kind}")(bundle, *map(self._latest, bundle.inputs))
@@ -135,7 +138,9 @@ class Series:
         following = [b.binary("fmul", self._latest(rate), spread) for rate in rates]
         self._put_row(self.x, next_k, following)
         self._put_row(self.watched, self.k, [self._latest(watch) for watch in watches])
-        self._remember()
+        for slot in self._slots.values():
+            if slot.operand:
+                self._latest(slot.operand)
         one, zero = ir.constant(1.0), ir.constant(0.0)
         b.close_merges(
             merged,
@@ -155,7 +160,14 @@ class Series:
         return self._operands[key]
 
     def _latest(self, operand: _Operand) -> Value:
-        operand.latest = operand.latest or self.lanes.combine(operand.layers, operand.width)
+        """Its slots get it at once, which frees a register sooner."""
+        if operand.latest is None:
+            term = operand.latest = self.lanes.combine(operand.layers, operand.width)
+            for counted in False, True:
+                if slot := self._slots.get((operand, counted)):
+                    if counted:
+                        term = self.b.binary("fmul", term, self.b.spread(self.count, slot.width))
+                    self.b.store(term, self.b.at(self._row_at(self.k), slot.offset))
         return operand.latest
 
     def _slot(self, operand: _Operand | None, width: int, counted: bool = False) -> _Slot:
@@ -202,15 +214,6 @@ class Series:
     def _load(self, row: Value, slot: _Slot) -> Value:
         return self.b.load(ir.floats(slot.width), self.b.at(row, slot.offset))
 
-    def _remember(self) -> None:
-        row = self._row_at(self.k)
-        for slot in self._slots.values():
-            if slot.operand:
-                term = self._latest(slot.operand)
-                if slot.counted:
-                    term = self.b.binary("fmul", term, self.b.spread(self.count, slot.width))
-                self.b.store(term, self.b.at(row, slot.offset))
-
     def _shift_polynomial(self, bundle: _Bundle) -> None:
         """Moving the origin to the present gives every term at once."""
         elapsed, *terms = bundle.firsts
@@ -220,21 +223,30 @@ class Series:
         for k, term in enumerate(terms[1:], 1):
             self.b.store(term, self.b.at(self._row_at(ir.whole(k)), bundle.pair[0].offset))
 
-    def _sum_older(self, bundles: list[_Bundle]) -> None:
-        """In groups whose sums fit the registers."""
-        most = 16 if self.lanes.lanes == 8 else 10
-        groups = -(-len(bundles) // most)
-        for index in range(groups):
-            self._sum_group(
-                bundles[index * len(bundles) // groups : (index + 1) * len(bundles) // groups]
-            )
+    def _groups(self, bundles: list[_Bundle]) -> list[list[_Bundle]]:
+        """As many to a group as have room for their sums in the registers."""
+        count = -(-len(bundles) // (20 if self.lanes.lanes == 8 else 10))
+        edges = [index * len(bundles) // count for index in range(1, count + 1)]
+        return [bundles[start:stop] for start, stop in pairwise([0, *edges])]
+
+    def _middle_products(self, bundles: list[_Bundle]) -> list[Value]:
+        """Only an even order has a middle term."""
+        b, odd, even, after = self.b, self.b.block, self.b.label(), self.b.label()
+        b.branch(b.emit(ir.BOOL, f"trunc {self.k} to i1"), after, even)
+        b.begin(even)
+        row = self._row_at(b.binary("lshr", self.k, ir.whole(1)))
+        products = [b.binary("fmul", *(self._load(row, s) for s in each.pair)) for each in bundles]
+        b.jump(after)
+        b.begin(after)
+        return [
+            b.merge(product.type, (ir.constant(0.0, each.width), odd), (product, even))
+            for product, each in zip(products, bundles, strict=True)
+        ]
 
     def _sum_group(self, bundles: list[_Bundle]) -> None:
         """From the middle outward, so that the newest terms are needed last."""
         b, one = self.b, ir.whole(1)
-        odd = b.emit(ir.BOOL, f"trunc {self.k} to i1")
-        middle = self._row_at(b.select(odd, ir.whole(0), b.binary("lshr", self.k, one)))
-        starts = [b.binary("fmul", *(self._load(middle, s) for s in each.pair)) for each in bundles]
+        starts = self._middle_products(bundles)
         # A square needs half its products, doubled. A few sums would each wait on themselves.
         split = [
             at

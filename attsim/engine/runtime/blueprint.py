@@ -248,7 +248,9 @@ class Blueprint:
         """Where all that happens between steps is to make a quaternion's length one again."""
         settings, table = self.settings, self.table
         if settings.representation == "quaternion" and not np.ndim(settings.tolerance):
-            projects = (settings.every == 1) & (settings.threshold == 0) & (settings.policy == "project")
+            projects = (
+                (settings.every == 1) & (settings.threshold == 0) & (settings.policy == "project")
+            )
             is_unwatched = (table.each("watch.survey") == 0) & (table.each("taylor.verifies") < 2)
             table["taylor.may_coast"] = projects & is_unwatched
 

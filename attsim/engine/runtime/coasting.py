@@ -33,7 +33,9 @@ def take_over(m: Machine, pack: Pack, lane: int) -> None:
     due = min(progress.max_steps, progress.pause_at, progress.steps | (REVIEW_STEPS - 1))
     if m.stiffness.next_review > progress.steps:
         due = min(due, m.stiffness.next_review)
-    pack.horizon[lane] = min(clock.next_change, clock.end, m.rows.times[m.rows.count - 1]) * (1 - 1e-14)
+    pack.horizon[lane] = min(clock.next_change, clock.end, m.rows.times[m.rows.count - 1]) * (
+        1 - 1e-14
+    )
     pack.steps_left[lane], pack.last_step[lane] = due - progress.steps - 1, clock.last_step
     pack.max_step[lane], pack.departure[lane] = m.method.max_step, 0.0
     pack.next_row[lane], taylor.states.degree = m.rows.times[m.rows.next], taylor.order
