@@ -141,14 +141,28 @@ def is_unit(unit: str, kind: str) -> bool:
     return _size(unit, kind) is not None
 
 
+def factors_of_any_kind(unit: str) -> set[float]:
+    """One for each meaning. Those that messages offer come first: `T` is a tesla, not a tonne."""
+    kinds = [kind for kind, offered in KINDS.items() if unit in offered]
+    kinds = kinds or [kind for kind in KINDS if is_unit(unit, kind)]
+    if kinds or len(unit) > _LONGEST:
+        return {factor(unit, kind) for kind in kinds}
+    sizes = {reading.size for reading in _readings(_plain(unit), fold=False)}
+    return {float(size) for size in sizes if 1e-100 < size < 1e100}
+
+
+def _plain(unit: str) -> str:
+    text = unicodedata.normalize("NFKC", unit.replace("\u00ba", "deg")).translate(_SPELLINGS)
+    return re.sub(r"\bper\b", "/", text.replace("**", "^"), flags=re.IGNORECASE).strip()
+
+
 @lru_cache(maxsize=256)
 def _size(unit: str, kind: str) -> Fraction | None:
     if unit == KINDS[kind][0]:
         return Fraction(1)
     if len(unit) > _LONGEST:
         return None
-    text = unicodedata.normalize("NFKC", unit.replace("\u00ba", "deg")).translate(_SPELLINGS)
-    text = re.sub(r"\bper\b", "/", text.replace("**", "^"), flags=re.IGNORECASE).strip()
+    text = _plain(unit)
     # Letter case counts only where it could tell mega from milli.
     any_case = kind in ("time", "angle", "rate") or not re.search("M[NTA]", text) or text.isupper()
     for fold in (False, True) if any_case else (False,):

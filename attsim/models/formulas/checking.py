@@ -2,20 +2,25 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache, partial
+from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
-import numpy as np
-
 from attsim import limits
-from attsim.engine.symbolic.graph import Graph, Scalar, array_of
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
-from attsim.models.formulas.functions import FUNCTIONS, Length, Value, described, length_of
+from attsim.models.formulas.functions import FUNCTIONS, Length, length_of
 from attsim.models.formulas.scope import COMPONENTS, Scope, constant_length, constants
+from attsim.models.formulas.trial import (
+    ANY_LENGTH,
+    TooMuchError,
+    Trial,
+    is_finite,
+    is_plainly_sound,
+    shape_fault,
+    size_of,
+    symbols,
+)
 from attsim.models.model import Model, Use, dotted
 
 Models = Sequence[tuple[str, Model]]
@@ -23,75 +28,26 @@ Conflicts = Iterator[tuple[str, str]]
 
 # What `output.columns` takes besides names.
 COLUMN_SETS = ("euler", "matrix", "torques")
-_ANY_LENGTH = -1
 _MOST_CONFLICTS = 60
+_FEW = 10  # formulas, which together are within every limit
 
 
-class _Trial(Scope):
-    """Refuses a part with no value, and formulas that take too long."""
-
-    work = 0
-
-    def step(self, node: Any, operands: list[Value]) -> Value:
-        value = super().step(node, operands)
-        self.work += max(length_of(each) or 1 for each in (value, *operands))
-        if self.work > limits.FORMULA_OPERATIONS:
-            raise _TooMuchError
-        if not _is_finite(value):
-            raise OverflowError
-        return value
-
-
-class _TooMuchError(Exception):
-    pass
-
-
-def _is_finite(value: Value) -> bool:
-    """Members' own values are left for their runs to judge."""
-    totals = (sum(each.terms.values(), each.offset) for each in _components(value))
-    return all(isinstance(total, np.ndarray) or math.isfinite(total) for total in totals)
-
-
-def _size(value: Scalar) -> float:
-    return sum(map(abs, value.terms.values()), abs(value.offset))
-
-
-def _components(value: Value) -> Any:
-    return [value] if isinstance(value, Scalar) else value
-
-
-def _symbols(lengths: Mapping[str, Length]) -> dict[str, Any]:
-    graph = Graph()
-
-    def symbol(name: str) -> Value:
-        parts = [graph.node("state", (), (name, at)).value for at in range(lengths[name] or 1)]
-        return parts[0] if lengths[name] is None else array_of(parts)
-
-    return {name: partial(symbol, name) for name in lengths}
-
-
-def _shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | None:
-    try:
-        found = length_of(scope.value(written))
-    except InputError as error:
-        return str(error)
-    if length in (found, _ANY_LENGTH):
-        return None
-    advice = "; take a component, as in v[0], or its norm(v)" if length is None else ""
-    if found is None:
-        advice = f"; write a list of {length} expressions, or multiply by a vector"
-    return f"{written!r:.60} gives {described(found)}, but this takes {described(length)}{advice}"
-
-
-@lru_cache(maxsize=256)
-def _plain_fault(text: str, length: Length) -> str | None:
-    """Of a formula in the names that every problem has, as most are."""
-    return _shape_fault(_Trial(_symbols(vocabulary.ALWAYS), {}), text, length)
+def _are_plain(problem: Any, models: Models) -> bool:
+    """Whether there is nothing more to check. It is quick, since most scenarios come no further."""
+    if problem.parameters or problem.define or problem.states:
+        return False
+    uses = [use for _, model in models for use in model.formulas(problem)]
+    return (
+        len(uses) <= _FEW
+        and all(name in COLUMN_SETS for name in problem.logged)
+        and not any(True for _, model in models for _ in model.own_names())
+        and all(use.sees is use.mirror is None and is_plainly_sound(*use[1:3]) for use in uses)
+    )
 
 
 def uses_of(problem: Any, models: Models) -> Iterator[Use]:
     """Every formula with its whole key. A list of them is followed by each one alone."""
-    uses = [Use(f"define.{name}", each, _ANY_LENGTH) for name, each in problem.define.items()]
+    uses = [Use(f"define.{name}", each, ANY_LENGTH) for name, each in problem.define.items()]
     for path, model in models:
         uses += [use._replace(key=dotted(path, use.key)) for use in model.formulas(problem)]
     for use in uses:
@@ -101,7 +57,7 @@ def uses_of(problem: Any, models: Models) -> Iterator[Use]:
                 yield Use(f"{use.key}.{at}", text, None, use.sees)
     for at, name in enumerate(problem.logged):
         if name not in COLUMN_SETS:
-            yield Use(f"output.columns.{at}", name, _ANY_LENGTH)
+            yield Use(f"output.columns.{at}", name, ANY_LENGTH)
 
 
 def own_names(problem: Any, models: Models) -> list[tuple[str, str, Length]]:
@@ -115,6 +71,8 @@ def own_names(problem: Any, models: Models) -> list[tuple[str, str, Length]]:
 
 def needs(problem: Any, models: Models) -> Iterator[tuple[str, str]]:
     """(key, section) for the built-in names that formulas use."""
+    if _are_plain(problem, models):
+        return
     own = {*problem.parameters, *problem.define, *(each[1] for each in own_names(problem, models))}
     for key, written, *_ in uses_of(problem, models):
         for name in syntax.parse(written).names if isinstance(written, str) else ():
@@ -127,21 +85,21 @@ class FormulaCheck:
 
     def __init__(self, problem: Any, models: Models) -> None:
         self._problem, self._define = problem, problem.define
-        self._uses, self._own = list(uses_of(problem, models)), own_names(problem, models)
+        self._models = models
         self._lengths: dict[str, Length] = {}
         self._sizes: dict[str, int] = {}  # of each sound definition, expanded
         self._reads: dict[str, set[str]] = {}  # the names behind each definition
         self.unknown_at: set[str] = set()
 
     def conflicts(self) -> list[tuple[str, str]]:
-        if not (self._uses or self._own or self._problem.parameters):
+        if _are_plain(self._problem, self._models):
             return []
         self._lengths = vocabulary.built_in_names(self._problem)
         if found := list(self._doubled()):
             return found
-        self._trial = _Trial(_symbols(self._lengths), self._define)
+        self._trial = Trial(symbols(self._lengths), self._define)
         self._with_values = Scope(
-            {**_symbols(self._lengths), **constants(self._problem.parameters)}, self._define
+            {**symbols(self._lengths), **constants(self._problem.parameters)}, self._define
         )
         try:
             uses = self._in_order()
@@ -152,7 +110,7 @@ class FormulaCheck:
         for use in uses:
             try:
                 found += self._check(use)
-            except _TooMuchError:
+            except TooMuchError:
                 most = limits.FORMULA_OPERATIONS
                 return [*found, (use.key, f"the formulas together have over {most} operations")]
             if len(found) > _MOST_CONFLICTS:
@@ -162,7 +120,10 @@ class FormulaCheck:
     def _doubled(self) -> Conflicts:
         parameters = self._problem.parameters.items()
         given = [(f"parameters.{name}", name, constant_length(value)) for name, value in parameters]
-        given += [*self._own, *((f"define.{name}", name, None) for name in self._define)]
+        given += [
+            *own_names(self._problem, self._models),
+            *((f"define.{name}", name, None) for name in self._define),
+        ]
         taken = dict.fromkeys(self._lengths, "built in") | dict.fromkeys(FUNCTIONS, "a function")
         taken |= dict.fromkeys(COLUMN_SETS, "a word of `output.columns`")
         for key, name, length in given:
@@ -182,7 +143,8 @@ class FormulaCheck:
         order = TopologicalSorter(needed).static_order() if needed else ()
         places = {name: at for at, name in enumerate(order)}
         last = len(places)
-        return sorted(self._uses, key=lambda use: places.get(_defined_by(use.key), last))
+        uses = uses_of(self._problem, self._models)
+        return sorted(uses, key=lambda use: places.get(_defined_by(use.key), last))
 
     def _check(self, use: Use) -> Conflicts:
         key, written, length, *_ = use
@@ -192,7 +154,7 @@ class FormulaCheck:
         is_sound = all(name in self._sizes for name in names if name in self._define)
         if not isinstance(written, str):
             fault = None
-            if length not in (len(written), _ANY_LENGTH):
+            if length not in (len(written), ANY_LENGTH):
                 wanted = "one expression" if length is None else f"a list of {length} expressions"
                 fault = f"expected {wanted}, not a list of {len(written)}"
         elif is_sound:
@@ -239,7 +201,7 @@ class FormulaCheck:
             apart = self._trial.value(other) - value
         except InputError:  # the other's own fault is reported
             return None
-        if length_of(apart) is None and _size(apart) > 1e-12 * _size(value):
+        if length_of(apart) is None and size_of(apart) > 1e-12 * size_of(value):
             return f"the tensor is symmetric, so write this as at `{other_key}`: {other!r:.60}"
         return None
 
@@ -249,13 +211,11 @@ class FormulaCheck:
                 f"with `define` expanded, the formula has over {limits.EXPRESSION_NODES} numbers "
                 "and operations"
             )
-        if len(self._uses) < 100 and all(name in vocabulary.ALWAYS for name in names):
-            return _plain_fault(use.written, use.length)
-        if fault := _shape_fault(self._trial, use.written, use.length):
+        if fault := shape_fault(self._trial, use.written, use.length):
             return fault
         if self._problem.parameters and not _defined_by(use.key):
             try:
-                if not _is_finite(self._with_values.value(use.written)):
+                if not is_finite(self._with_values.value(use.written)):
                     return f"{use.written!r:.60} has no finite value with these `parameters`"
             except InputError as error:
                 return str(error)

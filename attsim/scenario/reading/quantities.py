@@ -156,10 +156,7 @@ class Quantity(Reader):
 
 
 def _factor_of_any(unit: str) -> float:
-    """A unit that messages offer has that meaning: `T` is a tesla, though it could be a tonne."""
-    kinds = [kind for kind, offered in units.KINDS.items() if unit in offered]
-    kinds = kinds or [kind for kind in units.KINDS if units.is_unit(unit, kind)]
-    factors = {units.factor(unit, kind) for kind in kinds}
+    factors = units.factors_of_any_kind(unit)
     if len(factors) != 1:
         trouble = "has several meanings" if factors else "is not a unit that attsim knows"
         raise InputError(f"{shown(unit)} {trouble}; give a bare number, in SI")

@@ -49,6 +49,7 @@ class Context:
     files: list[Path] = field(default_factory=list)
     sources: list[Source] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    formula_steps: int = 0
 
 
 class Reader:

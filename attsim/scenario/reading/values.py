@@ -10,6 +10,7 @@ from pydantic import GetJsonSchemaHandler
 
 from attsim import limits
 from attsim.errors import InputError
+from attsim.models.declarations import ANY_UNIT
 from attsim.models.formulas import syntax
 from attsim.scenario.reading.faults import each, refuse, shown, under
 from attsim.scenario.reading.quantities import PLAIN_MINUS, Quantity, with_unit
@@ -82,6 +83,14 @@ class CountReader(Reader):
         return {"type": ["integer", "string"], "minimum": self.least, "pattern": "^\\s*\\+?[0-9.]"}
 
 
+def _is_quantity(text: str, context: Context) -> bool:
+    try:
+        Quantity(ANY_UNIT).read(text, context)
+    except ValueError:
+        return False
+    return True
+
+
 class Formula(Reader):
     """An expression. A constant may carry a unit of `kind`, as may `{value, unit}`."""
 
@@ -98,12 +107,16 @@ class Formula(Reader):
         if isinstance(value, float) and not math.isfinite(value):
             refuse(f"must be a finite number, not {shown(value)}")
         text = str(value).translate(PLAIN_MINUS).strip()
+        if context.formula_steps > limits.FORMULA_OPERATIONS:
+            refuse(f"the formulas together have over {limits.FORMULA_OPERATIONS} operations")
         try:
-            syntax.parse(text)
+            context.formula_steps += len(syntax.parse(text).steps)
         except InputError as error:
             try:
                 return repr(Quantity(self.kind).read(text, context))
             except ValueError:
+                if self.kind is None and _is_quantity(text, context):
+                    refuse(f"a formula has no units; name {shown(text)} in `parameters`")
                 raise error from None
         return text if factor == 1 else self.in_si(f"({text})*{factor!r}", 1.0, context)
 

@@ -42,6 +42,8 @@ def doubling(count):
         ("define: {x: gian}\nparameters: {gain: 1}", "define.x", "did you mean 'gain'"),
         (torque("w/c") + "\nparameters: {c: 0}", "torques.0.torque", "no finite value"),
         ("define: {a: b + 1, b: c, c: [a, 1]}", "define.a", "loop: a -> b -> c -> a"),
+        ("define: {k: 5 mNm}", "define.k", "name '5 mNm' in `parameters`"),
+        ("parameters: {k: 5 N/mm}", "parameters.k", "several meanings"),
         ("define: {a: a}", "define.a", "loop"),
         ("define: {a: 1}\nparameters: {a: 1}", "define.a", "already used by `parameters.a`"),
         ("parameters: {wx: 1}", "parameters.wx", "already built in"),

@@ -34,6 +34,7 @@ EXPECTED = {
     "-1 < w < 1": [1, 1, 0],
     "where(zero, 1/zero, 5)": 5,
     "k": 0.005,
+    "spin_up": np.pi,
 }
 
 
@@ -41,6 +42,7 @@ EXPECTED = {
 def at_start():
     define = {f"v{at}": text for at, text in enumerate(EXPECTED)}
     parameters = {"a": list(A), "first": list(W), "c": 0.25, "k": "5 mNm", "zero": 0}
+    parameters["spin_up"] = "180 deg/s^2"
     initial = {"attitude": {"quaternion_wxyz": list(Q)}, "rate": list(W)}
     sections = {"define": define, "parameters": parameters, "output": {"columns": list(define)}}
     columns = attsim.simulate(BODY | sections | {"initial": initial}).columns
