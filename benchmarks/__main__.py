@@ -22,6 +22,7 @@ PARTS = {
     "waiting": ("waiting.with_all_files", "a run with its figures, against the first release"),
     "compile": ("processes.first_run", "the first run, with an empty cache"),
     "rows": ("processes.many_rows", "memory from 1e6 to 1e7 rows, with 3 GB of temporary files"),
+    "law": ("laws.against_basilisk_and_pd", "a law in formulas, against Basilisk and against pd"),
     "fit": ("fitting.against_scipy", "a fit, against SciPy's least_squares over solve_ivp"),
     "fits": ("fitting.over_many_logs", "convergence and deviations over 200 logs of each kind"),
     "conservation": ("conservation.long_runs", "energy and momentum over 1e7 steps"),

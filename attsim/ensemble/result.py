@@ -28,7 +28,8 @@ MOST_GRID_POINTS = 500  # that the summary describes one by one
 # The metrics for which larger is worse, the most telling first.
 RANKED = (
     "pointing_error", "settling_time", "overshoot", "time_in_saturation", "time_at_torque_limit",
-    "angle_from_nominal", "rate", "energy_drift", "momentum_drift",
+    "time_command_unmet", "total_impulse", "angle_from_nominal", "rate", "energy_drift",
+    "momentum_drift",
 )  # fmt: skip
 _BLOCK = 50_000  # members at a time, where a calculation has many temporaries
 

@@ -62,6 +62,8 @@ class Setup:
             "momentum": list(in_world),
             "momentum_size": [vectors.norm(momentum)],
         }
+        if craft.stored_momenta and craft.further_energies:  # for the scale of the momentum alone
+            followed["stored_momentum"] = list(craft.stored_momentum)
         if craft.potentials:
             followed["total_energy"] = [sum(craft.potentials, energy)]
             followed["vertical_momentum"] = [in_world @ vectors.vector(craft.vertical)]

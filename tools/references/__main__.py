@@ -4,7 +4,7 @@ import argparse
 import time
 from pathlib import Path
 
-from tools.references import bodies, control, flexible, motions, orbits, satellites
+from tools.references import actuators, bodies, control, flexible, motions, orbits, satellites
 from tools.references.dynamics import Row
 
 FOLDER = Path(__file__).resolve().parents[2] / "scenarios" / "references"
@@ -28,6 +28,11 @@ CASES = {
         control.dual_spin,
         control.wheel_slew,
         control.monte_carlo,
+        actuators.first_orbits,
+        actuators.limit_cycle,
+        actuators.wheel_failure,
+        actuators.cmg_slew,
+        actuators.own_law,
         satellites.disturbance_budget,
         satellites.sun_pointing,
         satellites.ground_station,

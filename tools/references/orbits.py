@@ -71,18 +71,18 @@ def detumble() -> list[Row]:
     readings: list[Vector] = []
 
     def coils_from(tick: Number, state: Vector) -> Load:
-        readings.append(to_body(state[:4], _earth_field(orbit, tick)))
+        readings.append(to_body(state[:4], earth_field(orbit, tick)))
         change = add(readings[-1], scale(-1, readings[-2])) if tick else ZERO
         dipole = scale(-gain / period, change)
         dipole = scale(max_dipole / max(max_dipole, *map(abs, dipole)), dipole)
-        return Load(lambda t, q, w: cross(dipole, to_body(q, _earth_field(orbit, t))))
+        return Load(lambda t, q, w: cross(dipole, to_body(q, earth_field(orbit, t))))
 
     moments, state = numbers("0.042 0.04 0.007"), [*IDENTITY, *map(mp.radians, (5, -4, 6))]
     ticks = grid(duration, duration // period)
     return integrate(moments, state, grid(duration, 50), coils_from, breaks=ticks, degree=16)
 
 
-def _earth_field(orbit: CircularOrbit, t: Number) -> Vector:
+def earth_field(orbit: CircularOrbit, t: Number) -> Vector:
     """The field's first-degree harmonic, with Greenwich on world x at t = 0."""
     up, dipole = to_world(orbit.frame(t), X), to_world(turn(Z, EARTH_RATE * t), DIPOLE)
     field_at_surface = add(scale(3 * mp.fdot(dipole, up), up), scale(-1, dipole))

@@ -16,10 +16,11 @@ _KNOWN = {
     "time_at_torque_limit": ("Torque limited for", " s"),
     "time_command_unmet": ("Command unmet for", " s"),
     "total_impulse": ("Total impulse", " N s"),
+    "pulses_too_short": ("Pulses not fired", " (below min_on_time)"),
     "least_cmg_singularity": ("Nearest to singular", " (0 is singular, 1 is far from it)"),
     "handovers": ("Handovers at", " s"),
 }
-_QUIET_AT_ZERO = {"time_at_torque_limit"}
+_QUIET_AT_ZERO = {"time_at_torque_limit", "time_command_unmet", "pulses_too_short"}
 _LISTED = 8
 
 

@@ -7,6 +7,8 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
+
 from attsim.text import counted
 
 if TYPE_CHECKING:
@@ -51,6 +53,10 @@ METRICS = {
     "overshoot": Quantity("Overshoot", "deg", _DEGREES),
     "time_in_saturation": Quantity("Time in saturation", "s"),
     "time_at_torque_limit": Quantity("Time at the torque limit", "s"),
+    "time_command_unmet": Quantity("Time with a command unmet", "s"),
+    "total_impulse": Quantity("Total impulse", "N s"),
+    "least_cmg_singularity": Quantity("CMGs' least distance from singular"),
+    **{f"handover{n}_time": Quantity(f"Time of handover {n}", "s") for n in range(1, 10)},
     "final_time": Quantity("Final time", "s"),
     "angle_from_nominal": Quantity("Final angle from nominal", "deg", _DEGREES),
     "rate": Quantity("Final rate", "deg/s", _DEGREES),
@@ -77,7 +83,7 @@ def verdict(result: EnsembleResult) -> list[str]:
     lines = [_headline(summary), *_failures(summary)]
     if summary["succeeded"]:
         lines += [*_accuracy(summary), *_conservation(summary), *_settling(summary)]
-        lines += _events(result)
+        lines += [*_control(result), *_events(result)]
     if result.scenario.reference:
         lines.append("The reference was not checked: it is for the nominal run (`attsim check`).")
     return lines
@@ -144,6 +150,16 @@ def _settling(summary: Mapping[str, Any]) -> Iterator[str]:
             yield f"{count} had not settled by the end. The settling times are of the others."
         else:
             yield "Every successful member settled."
+
+
+def _control(result: EnsembleResult) -> Iterator[str]:
+    metrics, ok = result.metrics, result.ok
+    if "time_command_unmet" in metrics and (count := (metrics["time_command_unmet"][ok] > 0).sum()):
+        yield f"The actuators did not always meet the command in {counted(count, 'member')}."
+    for name, times in metrics.items():
+        if name.startswith("handover") and (count := np.isnan(times[ok]).sum()):
+            number = name.removeprefix("handover").removesuffix("_time")
+            yield f"{counted(count, 'member')} had not reached handover {number} by the end."
 
 
 def _events(result: EnsembleResult) -> Iterator[str]:

@@ -22,6 +22,7 @@ from attsim.views.data.thinning import COARSE_ROWS
 
 _MOST_PANELS = 24  # of one topic
 _TITLE_LETTERS, _LABEL_LETTERS, _UNIT_LETTERS = 48, 16, 12
+_MISSED = "Some pulses fall between rows; the impulses count them all."
 _COMPONENT = re.compile(r"(.+?)(?:_w?|(?<=^b))([xyz])|(.+)_(\d+)", re.DOTALL)
 _NUMBERED = re.compile(r"(wheel|thruster|cmg)(\d+)_[a-z]+")
 # These have panels of their own, are marked on every plot, or repeat the attitude.
@@ -48,9 +49,13 @@ _RULES = {
     r"wheel\d+_torque": _Group("control", "Wheel torques", "Torque", "N m"),
     r"wheel\d+_speed": _Group("control", "Wheel speeds", "Speed", "rad/s"),
     r"thruster\d+_force": _Group("control", "Thruster forces", "Force", "N"),
+    r"thruster\d+_impulse": _Group("control", "Thruster impulses so far", "Impulse", "N s"),
     r"cmg\d+_angle": _Group("control", "Gimbal angles", "Angle", "rad"),
     r"cmg\d+_rate": _Group("control", "Gimbal rates", "Rate", "rad/s"),
     r"cmg_singularity": _Group("control", "CMGs' distance from singular", "Distance", "0 to 1"),
+    r"sensed_q[wxyz]": _Group("control", "Attitude as sensed", "Component", "unitless"),
+    r"sensed_w[xyz]": _Group("control", "Rate as sensed", "Rate", "rad/s"),
+    r"sensed_b[xyz]": _Group("control", "Magnetic field as sensed", "Field", "T"),
     r"damper\d+_w[xyz]": _Group("rates", "Damper rates", "Rate", "rad/s"),
     r"sunlight": _Group("environment", "Sunlight", "Sunlight", "0 to 1"),
     r"sun_[xyz]": _Group("environment", "Direction of the Sun, body axes", "Component", "unitless"),
@@ -122,12 +127,25 @@ def _panel(group: _Group, trajectory: Trajectory, display: Display) -> Panel:
     if unit in ("rad", "rad/s") and group.quantity != "Speed":  # Nobody gives a wheel's in deg/s.
         factor, unit = display.factor, unit.replace("rad", display.unit)
     colors = (INK, *COLORS) if group.columns[0].endswith("_qw") else COLORS
+    labels = list(map(_label, group.columns))
+    if len(labels) > 3 and all(map(_NUMBERED.fullmatch, group.columns)):  # or they hide the title
+        labels = [label.partition(" ")[2] for label in labels]
     series = [
-        Series(_label(name), trajectory.columns[name] * factor, color)
-        for name, color in zip(group.columns, colors, strict=False)
+        Series(label, trajectory.columns[name] * factor, color)
+        for name, label, color in zip(group.columns, labels, colors, strict=False)
     ]
     includes = [0, 1] if unit == "0 to 1" else []
-    return Panel(group.title, group.quantity, unit, trajectory, series, includes=includes)
+    notice = _MISSED if any(_misses_pulses(name, trajectory) for name in group.columns) else ""
+    return Panel(group.title, group.quantity, unit, trajectory, series, notice, includes=includes)
+
+
+def _misses_pulses(name: str, trajectory: Trajectory) -> bool:
+    """Whether a thruster gave an impulse between two rows at which it was off."""
+    impulse = trajectory.columns.get(name.removesuffix("force") + "impulse")
+    if impulse is None or not re.fullmatch(r"thruster\d+_force", name):
+        return False
+    is_off = trajectory.columns[name] == 0
+    return bool((is_off[:-1] & is_off[1:] & (np.diff(impulse) > 0)).any())
 
 
 def _vector_name(name: str) -> str:
@@ -141,4 +159,6 @@ def _label(name: str) -> str:
         return match[2] or match[4]
     if match := _NUMBERED.fullmatch(name):
         return f"{match[1]} {match[2]}"
-    return clipped(re.sub(r"^target_(?=q[wxyz]$)", "", name), _LABEL_LETTERS)
+    return clipped(
+        re.sub(r"^(target|sensed)_(?=q[wxyz]$)|^sensed_b(?=[xyz]$)", "", name), _LABEL_LETTERS
+    )
