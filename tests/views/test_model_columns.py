@@ -46,7 +46,7 @@ def test_every_column_is_plotted_once(mission):
     labels = {title: [one.label for one in panel.series] for title, panel in found.items()}
     assert labels["ball"] == labels["Torque of drag"] == ["x", "y", "z"]
     assert (labels["Rods"], found["Rods"].unit) == (["rod1_flux", "rod2_flux"], "T")
-    assert labels["Thruster forces, 2 of 2"] == [f"thruster {n}" for n in (5, 6, 7, 8)]
+    assert labels["Thruster forces, 2 of 2"] == [str(n) for n in (5, 6, 7, 8)]
 
 
 def test_columns_that_find_no_room_are_counted(tumble):
