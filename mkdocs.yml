@@ -48,6 +48,7 @@ nav:
       - scenarios.md
       - environment.md
       - spacecraft.md
+      - control.md
       - own-models.md
       - motion.md
       - methods.md

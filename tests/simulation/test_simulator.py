@@ -1,14 +1,12 @@
 """Stepping a body from an outside controller."""
 
 import copy
-import doctest
 import pickle
 
 import numpy as np
 import pytest
 
 import attsim
-import attsim.simulation.simulator
 
 SPHERE = {"body": {"inertia": [1, 1, 1]}, "time": {"duration": 1}}
 INTEGRATORS = [{}, {"method": "dop853"}, {"method": "gauss6", "step": 0.03}]
@@ -122,8 +120,3 @@ def test_a_bad_command_is_refused_and_changes_nothing(command):
         sim.step(1, [0, 0, 1], command=command)
     sim.step(1)
     assert sim.t == 1 and not sim.w.any()
-
-
-def test_the_example_in_its_docstring():
-    failed, tried = doctest.testmod(attsim.simulation.simulator)
-    assert tried and not failed

@@ -26,6 +26,7 @@ from attsim.engine.runtime.sensitivity import sensitivity, values_at
 
 _ROUND_OFF = 2e-15
 _LATE_RELEASE = 1e-10  # so that the motion then leaves for certain; the error is its square
+_WILD_SHARE = 1e6
 _WHOLE_NUMBER_REACH = 0.75
 _MOST_IN_A_ROW = 200
 
@@ -171,9 +172,19 @@ def _follow_functions(m: Machine) -> None:
             m.clock.is_fresh = m.equations.held_changed = 1
 
 
+def _release_loose(m: Machine) -> None:
+    """A change may leave a sliding switch no jump but round-off, which no step could bear."""
+    shares = shifted(m.watch.work, 2 * MOST_TERMS)
+    for index in range(m.switches.count):
+        if is_sliding(m, m.switches.items[index]) and abs(shares[index]) > _WILD_SHARE:
+            _set_due(m, index, 1.0 if shares[index] > 0 else -1.0, False)
+            _switch_over(m)
+
+
 def settle(m: Machine, after_change: int) -> int:
     """Carries out the switching that is due, or looks at every switch after a change."""
     if not after_change:
         return _switch_over(m)
     _follow_functions(m)
+    _release_loose(m)
     return RUNNING

@@ -70,7 +70,9 @@ def duties(given: Floats, results: Floats, count: int) -> int:
             anchor = x
         wanted = plus(vector_at(given, 3 * count), spring, plus(anchor, -1.0, x))
         step = _newton_step(given, count, x, wanted, spring)
-        if calm == 5 or math.isnan(dot(step, step)):
+        if math.isnan(dot(step, step)):  # a command with no value must not pass for none
+            results[0] = math.nan
+        if calm == 5 or math.isnan(results[0]):
             return 0
         if dot(step, step) > 0:
             x = plus(x, _best_length(given, count, x, step, wanted, spring), step)

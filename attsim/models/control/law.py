@@ -101,9 +101,17 @@ class Law(Controller):
         super().contribute(craft)
         for name in self.memory:
             craft.log_named(name, craft.scope[name])
+            craft.report(f"memory `{name}`", np.sum(craft.scope[name]), section="memory")
+        craft.reviews.append(_without_value)
 
     def decide(self, tick: Tick) -> dict[str, Vector]:
         for name, memory in self.memory.items():
             tick.remember(tick.craft.scope[name], tick.scope.value(memory.next))
         written = {name: getattr(self.command, name) for name in self.commands()}
         return {name: np.atleast_1d(tick.scope.value(each)) for name, each in written.items()}
+
+
+def _without_value(sections: dict[str, Any]) -> Iterator[str]:
+    for name, total in sections.pop("memory", {}).items():
+        if total is None:
+            yield f"The {name} ended with no finite value."

@@ -67,6 +67,8 @@ class Mode:
         changes = [(self.has_left, leaves), (self.left_at, where(leaves, self.craft.t, math.inf))]
         for held in self.commands.held.values():
             changes += [(value, where(leaves, 0, value)) for value in held]
+        rate = self.craft.system.principal_rate[0]
+        changes.append((rate, where(leaves, rate, rate)))  # an `until` with no value fails the run
         self.craft.system.update(changes, due=self.due, stage=DECIDING)
 
 
@@ -116,15 +118,17 @@ class Modes:
             self.craft.log({"pointing_error": angle, **named("target_q", attitude, "wxyz")})
 
     def _log_handovers(self) -> None:
-        self.craft.log({"mode": sum(mode.has_left for mode in self.modes)})
+        self.craft.log({"mode": (number := sum(mode.has_left for mode in self.modes))})
+        self.craft.report("mode", number)
         leaving = [mode for mode in self.modes if mode.controller.until is not None]
-        names = [f"handover{number}_time" for number in range(1, len(leaving) + 1)]
+        names = [f"handover{place}_time" for place in range(1, len(leaving) + 1)]
         for name, mode in zip(names, leaving, strict=True):
             self.craft.report(name, where(mode.has_left, mode.left_at, math.nan), is_metric=True)
 
         def list_them(sections: dict[str, Any]) -> Iterable[str]:
+            if sections["control"].pop("mode") is None:
+                yield "An `until` had no value, as the root of a negative number has none."
             times = [sections["control"].pop(name) for name in names]
             sections["control"]["handovers"] = [time for time in times if time is not None]
-            return ()
 
         self.craft.reviews.append(list_them)

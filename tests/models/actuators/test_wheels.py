@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 
+import attsim
+
 PD = {"type": "pd", "kp": 2, "kd": 4, "period": 0.1}
 TILTED = {"attitude": {"rotation_vector": [0.3, 0, 0]}}
 PYRAMID = [[1.414, 0, 1], [-1.414, 0, 1], [0, 1.414, 1], [0, -1.414, 1]]
@@ -88,3 +90,28 @@ def test_clipping_earns_a_warning_only_if_it_lasts(simulate):
     assert "max_torque" in simulate(**sections, time={"duration": 1}).summary["warnings"][0]
     summary = simulate(**sections, time={"duration": 30}).summary
     assert summary["control"]["time_command_unmet"] > 1 and not summary["warnings"]
+
+
+@pytest.mark.parametrize("integrator", [{}, {"method": "dop853"}])
+def test_rubbing_wheels_fill_stick_and_let_go_in_any_order(integrator):
+    wheel = {
+        "inertia": 0.01,
+        "max_torque": 0.05,
+        "max_momentum": 0.15,
+        "friction": {"coulomb": 3e-3},
+    }
+    vary = {"initial.rate": {"normal": 0.03}, "initial.attitude": {"normal": 1}}
+    result = attsim.simulate_ensemble(
+        {
+            "body": {"inertia": [4, 5, 3]},
+            "wheels": [{"axis": axis, **wheel} for axis in PYRAMID],
+            "control": {**PD, "ki": 0.1},
+            "time": {"duration": 100},
+            "integrator": integrator,
+            "ensemble": {"runs": 40, "vary": vary},
+        }
+    )
+    assert not result.failures and result.metrics["momentum_drift"].max() < 1e-11
+    run = attsim.simulate(result.member(int(result.metrics["time_in_saturation"].argmax())))
+    stored = np.abs([run.columns[f"wheel{n}_momentum"] for n in range(1, 5)])
+    assert stored.max() == pytest.approx(0.15, abs=1e-12)

@@ -137,3 +137,15 @@ def test_the_next_controller_ticks_from_the_handover(simulate):
 def test_a_mistake_is_refused_with_its_key(sections, said):
     with pytest.raises(attsim.InputError, match=said):
         attsim.load({"body": SPHERE, "time": {"duration": 1}, **sections})
+
+
+def test_a_formula_with_no_value_is_never_passed_over(simulate):
+    sections = {"body": SPHERE, "time": {"duration": 5}}
+    with pytest.raises(attsim.SimulationError, match="t = 2 s") as raised:
+        simulate(**sections, control=law(until="sqrt(1 - t) > 5"))
+    assert "`until` had no value" in raised.value.trajectory.summary["warnings"][0]
+    thruster = {"position": [1, 0, 0], "direction": [0, 1, 0], "force": 1}
+    with pytest.raises(attsim.SimulationError, match="t = 2 s"):
+        simulate(**sections, thrusters=thruster, control=law(command={"torque": "w*sqrt(1 - t)"}))
+    run = simulate(**sections, control=law(memory={"m": {"initial": 0, "next": "sqrt(1 - t)"}}))
+    assert run.summary["warnings"] == ["The memory `m` ended with no finite value."]
