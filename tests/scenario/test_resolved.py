@@ -15,6 +15,8 @@ def contents(value):
     """Every bit of a problem, in a form that compares with ==."""
     if is_dataclass(value):
         return type(value), [contents(getattr(value, field.name)) for field in fields(value)]
+    if isinstance(value, dict):
+        return contents(list(value.items()))
     if isinstance(value, tuple | list | np.ndarray):
         return [contents(item) for item in value]
     return value
