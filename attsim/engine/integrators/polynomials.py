@@ -52,15 +52,13 @@ def _sum_in_pack(series: Polynomials, size: int, h: float, y: Floats) -> None:
         x[0], x[1], x[2], x[3], x[4], x[5], x[6] = a, b, c, d, e, f, g
 
 
-def sum_at_four(series: Polynomials, spans: tuple[float, float, float, float], y: Floats) -> None:
-    """For one body. Four states, one after another, cost no more time than one."""
+def sum_at_quarters(series: Polynomials, quarter: float, y: Floats) -> None:
+    """For one body: the states after one, two and three quarters of a step, side by side."""
     for first in range(0, series.row, lanes()):
-        a = b = c = d = load_pack(series.terms, series.degree * series.row + first)
+        a = b = c = load_pack(series.terms, series.degree * series.row + first)
         for k in range(series.degree - 1, -1, -1):
             term = load_pack(series.terms, k * series.row + first)
-            a, b = a * spans[0] + term, b * spans[1] + term
-            c, d = c * spans[2] + term, d * spans[3] + term
+            a, b, c = a * quarter + term, b * (2 * quarter) + term, c * (3 * quarter) + term
         store_pack(y, first, a)
         store_pack(y, first + series.row, b)
         store_pack(y, first + 2 * series.row, c)
-        store_pack(y, first + 3 * series.row, d)

@@ -1,13 +1,14 @@
 """Follows quantities along the motion: their first, last and largest values, and the peak rate."""
 
 from attsim.engine.integrators.geometry import dot, vector_at
-from attsim.engine.integrators.polynomials import movement, sum_at_four
+from attsim.engine.integrators.polynomials import movement, sum_at_quarters
 from attsim.engine.integrators.slopes import body_rate, copy, evaluate, quaternion_of
 from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
 from attsim.engine.machine import Machine
 
 _REFINEMENTS = 4
 _SHORT_SERIES = 8
+_NEGLIGIBLE = 1e-6
 
 
 def follow(m: Machine, t: float, y: Floats, q: Floats) -> int:
@@ -57,10 +58,14 @@ def _refine(m: Machine, middle: float, spacing: float, a: float, b: float, c: fl
     if b + (c - a) ** 2 / (8 * bend) + 0.2 * bend <= m.measures.max_rate:
         return
     ta, tb, tc = middle - spacing, middle, middle + spacing
-    for _ in range(_REFINEMENTS):
+    record = m.measures.max_rate
+    for turn in range(_REFINEMENTS):
         left, right = (tb - ta) * (b - c), (tb - tc) * (b - a)
         t = tb - ((tb - ta) * left - (tb - tc) * right) / (2 * (left - right))
         if not (m.clock.t < t < m.clock.t_next and abs(t - tb) > 1e-5 * spacing):
+            return
+        # A periodic motion comes back to its record again and again, and need not be followed there.
+        if turn and b + 2 * bend * ((t - tb) / spacing) ** 2 < record * (1 + _NEGLIGIBLE):
             return
         if a < c:  # so that c is the lowest, and goes
             ta, a, tc, c = tc, c, ta, a
@@ -88,7 +93,7 @@ def follow_step(m: Machine) -> int:
     if has_samples:
         if not measures.at_every_step and _stays_below_peak(m):
             return 0
-        sum_at_four(m.taylor.states, (spacing, 2 * spacing, 3 * spacing, 0.0), m.between)
+        sum_at_quarters(m.taylor.states, spacing, m.between)
     a = b = _note(m, clock.t, m.state.y)
     for part in range(1, parts + 1):
         t, y = clock.t + part * spacing, shifted(m.between, (part - 1) * m.state.stride)

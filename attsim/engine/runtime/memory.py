@@ -84,7 +84,10 @@ class Table:
         return (self._floats if IS_FLOAT[name] else self._wholes)[WORD_OF[name]]
 
     def __setitem__(self, name: str, value: Any) -> None:
-        self.update({name: value})
+        if type(value) is int and not IS_FLOAT[name]:  # the usual case, and quicker
+            self._wholes[WORD_OF[name]] = value
+        else:
+            self.update({name: value})
 
     def update(self, fields: dict[str, Any]) -> None:
         views, is_single = (self._wholes, self._floats), len(self.rows) == 1

@@ -10,7 +10,7 @@ from attsim.engine.integrators.geometry import (
     quaternion_scaled,
     vector_at,
 )
-from attsim.engine.integrators.polynomials import sum_at_four
+from attsim.engine.integrators.polynomials import sum_at
 from attsim.engine.integrators.slopes import body_rate, quaternion_of
 from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
 from attsim.engine.machine import RUNNING, Machine, slack
@@ -42,20 +42,11 @@ def log(m: Machine, y: Floats, departure: float) -> int:
     return 0
 
 
-def _ahead(m: Machine, count: int) -> float:
-    return m.rows.times[min(m.rows.next + count, m.rows.count - 1)] - m.clock.t
-
-
 def log_series(m: Machine, until: float) -> int:
-    """The next rows inside one body's Taylor step, up to four of them."""
-    rows = m.rows
-    sum_at_four(
-        m.taylor.states, (_ahead(m, 0), _ahead(m, 1), _ahead(m, 2), _ahead(m, 3)), m.between
-    )
-    for place in range(min(4, rows.count - rows.next)):
-        if rows.times[rows.next] >= until:
-            break
-        y = shifted(m.between, place * m.state.stride)
+    """The rows inside one body's Taylor step."""
+    rows, y = m.rows, m.between
+    while rows.next < rows.count and rows.times[rows.next] < until:
+        sum_at(m.taylor.states, m.state.size, rows.times[rows.next] - m.clock.t, y)
         q = quaternion_at(y, m.state.attitude_at)
         length = math.sqrt(quaternion_dot(q, q))
         put_quaternion(m.attitude.quaternion, 0, quaternion_scaled(1 / length, q))
