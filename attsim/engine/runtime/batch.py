@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from array import array
 from collections.abc import Callable
 from ctypes import c_double, c_int64, c_void_p
 from typing import Any, get_origin
@@ -31,17 +32,16 @@ class Batch:
         self._scratch, rows, self._start = layout.place(blueprint.table.rows)
         self.table = Table(layout, rows)
         first = self._start + 8 * layout.scratch_words
-        self._addresses = np.arange(
-            first, first + rows.nbytes, 8 * layout.row_words, dtype=np.int64
-        )
-        self._machines = address(self._addresses)
+        addresses = range(first, first + rows.nbytes, 8 * layout.row_words)
+        self._addresses = array("q", addresses)
+        self._machines = self._addresses.buffer_info()[0]
         self._kept: dict[Any, Any] = {}  # what the machines point to
 
     def point(self, arrays: dict[str, np.ndarray]) -> None:
         """Points each member at its own row of each array."""
         self._kept.update(arrays)
-        for name, array in arrays.items():
-            self.table[name] = address(array) + array.strides[0] * np.arange(self.count)
+        for name, rows in arrays.items():
+            self.table[name] = address(rows) + rows.strides[0] * np.arange(self.count)
 
     def held(self, values: Any) -> np.ndarray:
         """The first member's numbers for held values that were made together, to read or set."""
@@ -116,9 +116,9 @@ class Batch:
             if not (served | ended).any():
                 raise RuntimeError(f"a schedule's block from {since} s ends at {until} s")
             arrays = np.ascontiguousarray(knots, float), np.ascontiguousarray(pieces, float)
-            for name, array, rank in zip(("knots", "pieces"), arrays, (1, 3), strict=True):
-                apart = array.strides[0] if array.ndim > rank else 0
-                held[name][served] = (address(array) + apart * np.arange(self.count))[served]
+            for name, given, rank in zip(("knots", "pieces"), arrays, (1, 3), strict=True):
+                apart = given.strides[0] if given.ndim > rank else 0
+                held[name][served] = (address(given) + apart * np.arange(self.count))[served]
             held["until"][served] = np.broadcast_to(until, self.count)[served]
             held["count"][served], held["passed"][served] = arrays[0].shape[-1], 0
             owners = self._kept.setdefault(index, np.empty(self.count, object))

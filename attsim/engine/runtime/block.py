@@ -2,12 +2,18 @@
 
 from __future__ import annotations
 
+import math
+import struct
 from typing import NamedTuple
 
 import numpy as np
 
 from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.memory import WORD_OF
+
+# Those of `machine.Rows` from `times` to `column_count`. One write is quicker than eight.
+_FIELDS, _FIRST_FIELD = struct.Struct("8q"), 8 * WORD_OF["rows.times"]
 
 
 class Block(NamedTuple):
@@ -28,21 +34,11 @@ class Rows:
         self._size = size = len(times) + spare
         self._width = len(batch.blueprint.outputs.columns) if columns else 0
         self._buffer = buffer = np.empty((9 + self._width) * size)
-        buffer[size - 1], buffer[: len(times)] = np.inf, times
+        buffer[size - 1], buffer[: len(times)] = math.inf, times
         start, stride = address(buffer), 8 * size
-        batch.table.update(
-            {
-                "rows.times": start,
-                "rows.departures": start + stride,
-                "rows.q": start + 2 * stride,
-                "rows.w": start + 6 * stride,
-                "rows.columns": start + 9 * stride,
-                "rows.column_count": self._width,
-                "rows.next": 0,
-                "rows.count": size,
-                "measures.are_taken": columns,
-            }
-        )
+        arrays = start + 2 * stride, start + 6 * stride, start + stride, start + 9 * stride
+        _FIELDS.pack_into(batch.table.rows, _FIRST_FIELD, start, 0, size, *arrays, self._width)
+        batch.table["measures.are_taken"] = int(columns)
 
     def first(self, count: int) -> Block:
         """Views, not copies."""

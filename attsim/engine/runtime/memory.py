@@ -55,18 +55,17 @@ class Layout:
 
     def place(self, rows: np.ndarray) -> tuple[np.ndarray, np.ndarray, int]:
         """Fresh memory with a copy of the rows. Returns the scratch, the copy and their address."""
-        size = self.scratch_words + rows.size
-        room = np.zeros(size + _LINE, np.int64)
+        room = np.zeros(self.scratch_words + rows.size + _LINE, np.int64)
         skipped = -(start := address(room)) % (8 * _LINE)
-        memory, start = room[skipped // 8 : skipped // 8 + size], start + skipped
-        copy = memory[self.scratch_words :].reshape(rows.shape)
+        start += skipped
+        copy = np.ndarray(rows.shape, np.int64, room, skipped + 8 * self.scratch_words)
         copy[:] = rows
         if len(rows) == 1:
-            copy[0][self._pointers] = self._first_targets + start
+            copy.put(self._pointers, self._first_targets + start)
         else:
             further = 8 * self.row_words * np.arange(len(rows))[:, None] * self._is_own
             copy[:, self._pointers] = self._first_targets + start + further
-        return memory[: self.scratch_words], copy, start
+        return room[skipped // 8 :], copy, start
 
 
 class Table:
@@ -74,11 +73,13 @@ class Table:
 
     def __init__(self, layout: Layout, rows: np.ndarray) -> None:
         self.layout, self.rows = layout, rows
-        self._wholes: Any = rows.T
-        self._floats: Any = rows.view(float).T
+        self._wholes: Any
+        self._floats: Any
         if len(rows) == 1:
-            self._wholes = rows.data.cast("B").cast("q")
-            self._floats = self._wholes.cast("B").cast("d")
+            raw = rows.data.cast("B")
+            self._wholes, self._floats = raw.cast("q"), raw.cast("d")
+        else:
+            self._wholes, self._floats = rows.T, rows.view(float).T
 
     def __getitem__(self, name: str) -> Any:
         return (self._floats if IS_FLOAT[name] else self._wholes)[WORD_OF[name]]
