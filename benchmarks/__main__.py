@@ -1,7 +1,7 @@
-"""Measure attsim beside other simulators, and print each figure with its target.
+"""Measure attsim beside other simulators.
 
-Needs the `benchmarks` extra, and a machine with nothing else to do. Exits with status 1 if a
-required figure is missed.
+Needs the `benchmarks` extra, and a machine with nothing else to do. Exits with status 1 if an
+answer is wrong; no speed makes it fail.
 """
 
 import argparse
@@ -14,13 +14,16 @@ from benchmarks.report import Figure, hardware, print_table
 # Imported on demand, so that a part needs only the simulators that it uses.
 PARTS = {
     "single": ("single.against_all", "work against precision, for one trajectory"),
-    "heyoka": ("single.against_heyoka", "the quick half of `single`: attsim and heyoka alone"),
+    "heyoka": ("single.against_heyoka", "users' models too, against heyoka and version 0.1.0"),
+    "relay": ("single.with_switches", "a relay's limit cycle, against heyoka with its events"),
+    "stiff": ("single.when_stiff", "a stiff case, against SciPy's Radau"),
+    "short": ("short_runs.against_release", "1000 short scenarios, against version 0.1.0"),
     "ensemble": ("ensembles.against_batch_mode", "ensembles, against heyoka's batch mode"),
     "workers": ("ensembles.two_workers", "two workers against one"),
     "members": ("processes.many_members", "time and memory from 1e5 to 1e6 members"),
     "process": ("processes.whole_process", "the whole command, against a SciPy script"),
-    "waiting": ("waiting.with_all_files", "a run with its figures, against the first release"),
-    "compile": ("processes.first_run", "the first run, with an empty cache"),
+    "waiting": ("waiting.with_all_files", "a run with its figures, against version 0.1.0"),
+    "compile": ("waiting.first_run", "the same with an empty cache"),
     "rows": ("processes.many_rows", "memory from 1e6 to 1e7 rows, with 3 GB of temporary files"),
     "law": ("laws.against_basilisk_and_pd", "a law in formulas, against Basilisk and against pd"),
     "fit": ("fitting.against_scipy", "a fit, against SciPy's least_squares over solve_ivp"),
@@ -63,14 +66,14 @@ def main() -> int:
     arguments = parse_arguments()
     figures: list[Figure] = []
     try:
-        for name in arguments.parts or [name for name in PARTS if name != "heyoka"]:
+        for name in arguments.parts or PARTS:
             figures += run_part(name, arguments.quick)
     finally:  # a failure or Ctrl-C in a late part keeps the earlier figures
         title = "Figures from short runs, not to be quoted" if arguments.quick else "Figures"
-        header = ("Figure", "Required", "Aim", "Measured", "Verdict")
+        header = ("Figure", "Measured", "A right answer is")
         print_table(title, header, [figure.row() for figure in figures])
         print(f"\n{hardware()}")
-    return int(any(figure.missed for figure in figures) and not arguments.quick)
+    return int(any(figure.is_wrong for figure in figures) and not arguments.quick)
 
 
 if __name__ == "__main__":

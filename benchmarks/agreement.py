@@ -12,7 +12,7 @@ from benchmarks.solvers.with_attsim import scenario
 from benchmarks.solvers.with_basilisk import Simulation
 from benchmarks.workloads import Orbit, Workload
 
-REQUIRED = 1e-8
+AGREEMENT = 1e-8
 
 MANOEUVRE = Workload("wheels", (12, 15, 9), (0.5, 0.5, -0.5, 0.5), (0.01, -0.02, 0.015), 200)
 AXES = np.array([[0.8, 0, 0.6], [0, 0.8, 0.6], [-0.8, 0, 0.6], [0, -0.8, 0.6]])
@@ -38,7 +38,7 @@ ECCENTRIC = Workload(
 def with_basilisk(quick: bool) -> Iterator[Figure]:
     for name, case in (("open-loop wheels", _wheels), ("gravity-gradient orbit", _orbit)):
         angle = errors(*case()).max()
-        yield Figure(f"Largest angle from Basilisk, {name} (rad)", angle, REQUIRED, at_most=True)
+        yield Figure(f"Largest angle from Basilisk, {name} (rad)", angle, most=AGREEMENT)
 
 
 def _wheels() -> tuple[np.ndarray, np.ndarray]:

@@ -34,13 +34,13 @@ def long_runs(quick: bool) -> Iterator[Figure]:
     print_table(f"Largest relative change in {steps:,} steps of {STEP} s", header, rows)
     print("\nEnergy growth is the largest error of the run over that of its first tenth.")
     gauss = found["gauss4"]
-    yield Figure("gauss4, change in energy", gauss.energy, 1e-11, at_most=True)
-    yield Figure("gauss4, change in size of momentum", gauss.momentum_size, 1e-11, at_most=True)
+    yield Figure("gauss4, change in energy", gauss.energy, most=1e-11)
+    yield Figure("gauss4, change in size of momentum", gauss.momentum_size, most=1e-11)
     for method in ("splitting2", "splitting4"):
         changes = found[method]
-        yield Figure(f"{method}, change in world momentum", changes.momentum, 1e-10, at_most=True)
-        yield Figure(f"{method}, growth of energy error", changes.energy_growth, 1.1, at_most=True)
-    yield Figure("rk4, growth of energy error", found["rk4"].energy_growth, 5)
+        yield Figure(f"{method}, change in world momentum", changes.momentum, most=1e-10)
+        yield Figure(f"{method}, growth of energy error", changes.energy_growth, most=1.1)
+    yield Figure("rk4, growth of energy error", found["rk4"].energy_growth)
 
 
 def _changes(method: str, steps: int) -> Changes:

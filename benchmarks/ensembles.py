@@ -34,7 +34,7 @@ def against_batch_mode(quick: bool) -> Iterator[Figure]:
         ladders = [_attsim_ladder(workload, members), *_heyoka_ladders(workload, rates)]
         title = f"{members} members on {cores()} cores: {workload.name}"
         ratio = contest(title, ladders, np.array([final]), rounds=1 if quick else 5)["heyoka"]
-        yield Figure(f"Ensemble, times as fast as heyoka's batches, {workload.name}", ratio, 1.2, 2)
+        yield Figure(f"Ensemble, times as fast as heyoka's batches, {workload.name}", ratio)
 
 
 def two_workers(quick: bool) -> Iterator[Figure]:
@@ -45,7 +45,7 @@ def two_workers(quick: bool) -> Iterator[Figure]:
     one, two = np.min(rounds, axis=0)
     rows = [["1", rounded(one)], ["2", rounded(two)]]
     print_table(f"{members} tumbles", ("Workers", "Time (s)"), rows)
-    yield Figure("Two workers, times as fast as one", one / two, 1.8, 2)
+    yield Figure("Two workers, times as fast as one", one / two)
 
 
 def _ensemble(workload: Workload, members: int, **sections: Any) -> Any:

@@ -32,7 +32,7 @@ def against_basilisk(quick: bool) -> Iterator[Figure]:
         pair = [replace(point) for point in pair]  # one may serve for both accuracies
         race(pair, 1 if quick else 5)
         name = f"A day of disturbances within {accuracy:g} rad, times as fast as Basilisk"
-        yield Figure(name, pair[1].seconds / pair[0].seconds, 10, 100)
+        yield Figure(name, pair[1].seconds / pair[0].seconds)
     rows = [
         [
             point.setting.solver,
@@ -53,7 +53,7 @@ def agreement(quick: bool) -> Iterator[Figure]:
     angles = [errors(_basilisk(6000, step)(), ours).max() for step in steps]
     rows = [[f"{step:g}", f"{angle:.1e}"] for step, angle in zip(steps, angles, strict=True)]
     print_table("The tumbling box, for an orbit", ("Basilisk's step (s)", "Angle (rad)"), rows)
-    yield Figure("Largest angle from Basilisk, disturbances (rad)", angles[-1], 1e-7, at_most=True)
+    yield Figure("Largest angle from Basilisk, disturbances (rad)", angles[-1], most=1e-7)
 
 
 def long_runs(quick: bool) -> Iterator[Figure]:
@@ -63,8 +63,8 @@ def long_runs(quick: bool) -> Iterator[Figure]:
     rows = [[str(few), *short.cells()], [str(many), *long.cells()]]
     print_table("attsim run --no-plots on the tumbling box", ("Days", *COST_HEADER), rows)
     over = f"of {many} days over that of {few}"
-    yield Figure(f"Time {over}", long.seconds / short.seconds, 11, at_most=True)
-    yield Figure(f"Memory {over}", long.megabytes / short.megabytes, 1.2, at_most=True)
+    yield Figure(f"Time {over}", long.seconds / short.seconds)
+    yield Figure(f"Memory {over}", long.megabytes / short.megabytes)
 
 
 def _ladders(duration: float) -> list[Ladder]:

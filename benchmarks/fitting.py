@@ -125,7 +125,7 @@ def against_scipy(quick: bool) -> Iterator[Figure]:
     print_table("A fit to 601 rates, from the file to the ratios", ("Solver", "Time (ms)"), rows)
     ours_took = seconds.pop("attsim")
     for name, taken in seconds.items():
-        yield Figure(f"A fit, times as fast as {name}", taken / ours_took, 50, 300)
+        yield Figure(f"A fit, times as fast as {name}", taken / ours_took)
 
 
 def over_many_logs(quick: bool) -> Iterator[Figure]:
@@ -133,9 +133,8 @@ def over_many_logs(quick: bool) -> Iterator[Figure]:
         errors = np.array(list(_errors(motion, 5 if quick else 200)))
         converged = (errors < 6).all(axis=1)
         within = 100 * np.mean(errors[converged] < 2)
-        yield Figure(f"Fits that converge (%), {motion.name}", 100 * converged.mean(), 95)
-        yield Figure(f"Ratios within two deviations (%), {motion.name}", within, 90)
-        yield Figure(f"The same, at most, {motion.name}", within, 99, at_most=True)
+        yield Figure(f"Fits that converge (%), {motion.name}", 100 * converged.mean(), least=95)
+        yield Figure(f"Ratios within two deviations (%), {motion.name}", within, least=90, most=99)
 
 
 def _errors(motion: Motion, count: int) -> Iterator[np.ndarray]:

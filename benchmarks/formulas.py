@@ -45,6 +45,15 @@ def large(s: Any) -> list[Any]:
     ]
 
 
+def relay(s: Any) -> list[Any]:
+    """It switches late, which keeps up a swing against the damping."""
+    return [-0.05 * s.wx, -0.05 * s.wy, -0.5 * s.sign(s.qz - 0.3 * s.wz) - 0.4 * s.wz]
+
+
+def stiff(s: Any) -> list[Any]:
+    return [-1.0 * s.wx, -1.0 * s.wy, 0.1 - s.wz]
+
+
 @dataclass
 class Text:
     """Arithmetic on it writes the formula out."""

@@ -4,7 +4,7 @@ import time
 from bisect import bisect_left
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from math import inf, nan
+from math import inf, isnan, nan
 
 import numpy as np
 
@@ -37,7 +37,7 @@ def contest(
 ) -> dict[str, float]:
     """Print work against precision, and give how many times as fast attsim is as each peer.
 
-    The ratio is NaN if either side never reaches the target error.
+    The ratio is NaN for a peer that never reaches the target error.
     """
     climbs = [climb(ladder, truth) for ladder in ladders]
     cheapest = (next((point for point in tried if point.adequate), None) for tried in climbs)
@@ -49,6 +49,8 @@ def contest(
         for solver in dict.fromkeys(ladder[0].solver for ladder in ladders)
     }
     ours = seconds.pop("attsim")
+    if isnan(ours):
+        raise SystemExit(f"{title}: attsim never comes within {TARGET_ERROR:g} rad")
     return {peer: theirs / ours for peer, theirs in seconds.items()}
 
 

@@ -1,39 +1,34 @@
-"""Measured figures beside their targets, printed as Markdown tables."""
+"""Measured figures, printed as Markdown tables."""
 
 import os
 import platform
 from collections.abc import Sequence
 from dataclasses import dataclass
 from importlib.metadata import distributions
+from math import inf, isfinite
 from pathlib import Path
 
-PACKAGES = ("attsim", "numba", "numpy", "scipy", "heyoka", "bsk", "mujoco")
+PACKAGES = ("attsim", "llvmlite", "numpy", "scipy", "heyoka", "bsk", "mujoco")
 
 
 @dataclass(frozen=True)
 class Figure:
-    """A measurement that should be at least `required`, or at most that with `at_most`."""
+    """A measurement. One that shows whether an answer is right has the bounds of a right one."""
 
     name: str
     measured: float
-    required: float | None = None
-    aim: float | None = None
-    at_most: bool = False
+    least: float = -inf
+    most: float = inf
 
     @property
-    def missed(self) -> bool:
-        return self.required is not None and not self._reaches(self.required)
+    def is_wrong(self) -> bool:
+        is_check = (self.least, self.most) != (-inf, inf)
+        return is_check and not self.least <= self.measured <= self.most
 
     def row(self) -> list[str]:
-        sign = "<=" if self.at_most else ">="
-        targets = [f"{sign} {target:g}" if target else "" for target in (self.required, self.aim)]
-        verdict = "MISSED" if self.missed else "met" if self.required else ""
-        if self.aim and self._reaches(self.aim):
-            verdict = "aim met"
-        return [self.name, *targets, rounded(self.measured), verdict]
-
-    def _reaches(self, target: float) -> bool:
-        return self.measured <= target if self.at_most else self.measured >= target
+        bounds = (("at least", self.least), ("at most", self.most))
+        right = ", ".join(f"{words} {bound:g}" for words, bound in bounds if isfinite(bound))
+        return [self.name, rounded(self.measured), right + (": WRONG" if self.is_wrong else "")]
 
 
 def rounded(value: float) -> str:

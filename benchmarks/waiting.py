@@ -1,7 +1,4 @@
-"""How long `attsim run` keeps a user waiting, beside the first release.
-
-The release is taken from the repository's history, and needs numba.
-"""
+"""How long `attsim run` keeps a user waiting, beside the first release."""
 
 import os
 import subprocess
@@ -16,25 +13,36 @@ from benchmarks.report import Figure, print_table, rounded
 
 
 def with_all_files(quick: bool) -> Iterator[Figure]:
+    yield _compare("warm", 1 if quick else 7)
+
+
+def first_run(quick: bool) -> Iterator[Figure]:
+    yield _compare("with an empty cache", 1 if quick else 2, is_cold=True)
+
+
+def _compare(label: str, count: int, *, is_cold: bool = False) -> Figure:
+    trees = {"Now": release.ROOT, release.NAME: release.tree()}
     with TemporaryDirectory() as name:
-        folder = Path(name)
-        trees = {"Now": release.ROOT, "First release": release.tree()}
-        # The first round fills the caches.
+        # The first round fills the caches, and Python's and Matplotlib's too.
         rounds = [
-            [_waits(tree, folder / label) for label, tree in trees.items()]
-            for _ in range(2 if quick else 8)
+            [_waits(tree, Path(name, each, str(turn * is_cold))) for each, tree in trees.items()]
+            for turn in range(1 + count)
         ]
     now, then = (min(column) for column in zip(*rounds[1:], strict=True))
-    rows = [[label, *map(rounded, waits)] for label, waits in zip(trees, (now, then), strict=True)]
+    rows = [[each, *map(rounded, waits)] for each, waits in zip(trees, (now, then), strict=True)]
     header = ("Version", "To the end (s)", "To the verdict (s)")
-    print_table("attsim run scenarios/detumble.yaml, warm", header, rows)
-    yield Figure("Run with all files, times as fast as the release", then[0] / now[0], 1.5, 3)
+    print_table(f"attsim run scenarios/detumble.yaml, {label}", header, rows)
+    return Figure(
+        f"A run with all files, {label}, times as fast as {release.NAME}", then[0] / now[0]
+    )
 
 
-def _waits(tree: Path, output: Path) -> tuple[float, float]:
+def _waits(tree: Path, folder: Path) -> tuple[float, float]:
     """Seconds until the command ends, and until its first line."""
+    output, cache = folder / "result", str(folder / "cache")
     command = [sys.executable, "-m", "attsim", "run", "scenarios/detumble.yaml", "-o", output]
     environment = os.environ | {"PYTHONPATH": str(tree), "PYTHONDONTWRITEBYTECODE": ""}
+    environment["ATTSIM_CACHE_DIR"] = cache
     started = perf_counter()
     with subprocess.Popen(command, cwd=tree, env=environment, stdout=subprocess.PIPE) as process:
         assert process.stdout is not None

@@ -43,6 +43,7 @@ class Workload:
     weight_moment: float = 0.0  # weight times arm, with the centre of mass along body z
     orbit: Orbit | None = None
     control: Control | None = None
+    first_side: int = 0  # of the `sign` in its torque
     torque: formulas.Torque | None = None
     damper: tuple[float, float] | None = None  # its inertia and coefficient
 
@@ -95,3 +96,5 @@ USERS_MODELS = (
     _brick("damper", (1, 0.05, 0.05), 1000, damper=(0.2, 0.1)),
     _brick("large", (0.4, 0.3, 0.2), 100, torque=formulas.large),
 )
+RELAY = _brick("relay", (0.04, 0.03, 0.2), 1000, torque=formulas.relay, first_side=-1)
+STIFF = Workload("stiff", (1e-6, 1e-6, 1e-6), (1, 0, 0, 0), (0, 0, 1), 3600, torque=formulas.stiff)

@@ -53,6 +53,13 @@ def ladders(workload: Workload, package: Any = attsim, name: str = "attsim") -> 
     return [taylor, [setting(f"rk4, step {step:g}", method="rk4", step=step)]]
 
 
+def automatic_ladder(workload: Workload) -> Ladder:
+    return [
+        Setting("attsim", f"auto, tol {tol:g}", partial(_prepare, attsim, workload, tolerance=tol))
+        for tol in TOLERANCES
+    ]
+
+
 @cache
 def _prepare(package: Any, workload: Workload, **integrator: Any) -> Run:
     loaded = package.load(scenario(workload, integrator=integrator))

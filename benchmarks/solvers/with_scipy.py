@@ -1,4 +1,4 @@
-"""SciPy's `solve_ivp` with DOP853, on a right-hand side in plain floats: its quickest form."""
+"""SciPy's `solve_ivp` on a right-hand side in plain floats: its quickest form."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -11,18 +11,22 @@ from benchmarks.solvers import TOLERANCES, Ladder, Run, Setting
 from benchmarks.workloads import Workload
 
 
-def ladders(workload: Workload) -> list[Ladder]:
+def ladders(workload: Workload, method: str = "DOP853") -> list[Ladder]:
     # A control tick takes one step, whatever the tolerance.
     tolerances = TOLERANCES[:1] if workload.control else TOLERANCES
     return [
         [
-            Setting("SciPy", f"DOP853, tol {tolerance:g}", partial(prepare, workload, tolerance))
+            Setting(
+                "SciPy",
+                f"{method}, tol {tolerance:g}",
+                partial(prepare, workload, tolerance, method),
+            )
             for tolerance in tolerances
         ]
     ]
 
 
-def prepare(workload: Workload, tolerance: float) -> Run:
+def prepare(workload: Workload, tolerance: float, method: str) -> Run:
     equations = Equations(workload)
     slope, times = equations.slope(), equations.times
 
@@ -31,7 +35,7 @@ def prepare(workload: Workload, tolerance: float) -> Run:
             lambda t, y: slope(y.tolist(), motors),
             (0, end),
             state,
-            method="DOP853",
+            method=method,
             rtol=tolerance,
             atol=tolerance,
             **options,
