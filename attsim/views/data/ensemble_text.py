@@ -154,10 +154,11 @@ def _settling(summary: Mapping[str, Any]) -> Iterator[str]:
 
 def _control(result: EnsembleResult) -> Iterator[str]:
     metrics, ok = result.metrics, result.ok
-    if "time_command_unmet" in metrics and (count := (metrics["time_command_unmet"][ok] > 0).sum()):
+    unmet = metrics.get("time_command_unmet")
+    if unmet is not None and (count := int((unmet[ok] > 0).sum())):
         yield f"The actuators did not always meet the command in {counted(count, 'member')}."
     for name, times in metrics.items():
-        if name.startswith("handover") and (count := np.isnan(times[ok]).sum()):
+        if name.startswith("handover") and (count := int(np.isnan(times[ok]).sum())):
             number = name.removeprefix("handover").removesuffix("_time")
             yield f"{counted(count, 'member')} had not reached handover {number} by the end."
 

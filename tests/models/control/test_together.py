@@ -5,6 +5,7 @@ import pytest
 import yaml
 
 import attsim
+from attsim.views.data.ensemble_text import verdict
 from attsim.views.data.model_columns import column_panels
 from attsim.views.data.panel import Display
 
@@ -48,6 +49,14 @@ def test_a_member_in_a_pack_equals_its_own_run(path):
         assert run.w[-1] == pytest.approx(result.w[number], abs=1e-11)
         for name in "total_impulse", "time_command_unmet":
             assert run.summary["control"][name] == pytest.approx(result.metrics[name][number])
+
+
+def test_an_ensemble_says_who_fell_short(path):
+    ensemble = {"sweep": {"time.duration": [1, 3, 6]}}
+    said = verdict(attsim.simulate_ensemble(attsim.load(path, {"ensemble": ensemble})))
+    assert "The actuators did not always meet the command in 2 members." in said
+    assert "1 member had not reached handover 1 by the end." in said
+    assert "2 members had not reached handover 2 by the end." in said
 
 
 @pytest.mark.parametrize(("sample", "is_said"), [(0.01, False), (0.25, True)])
