@@ -25,6 +25,7 @@ from attsim.scenario.sections.root import Root
 # A conflict in one of these may only follow from a fault in `motion`, and is then left unsaid.
 _DEPENDS_ON_MOTION = {"body", "initial", "integrator", "time"}
 _GIVE_NAMES = {"parameters", "define", "states", *NAMING_SECTIONS}
+_MAY_GIVE_THE_DATE = {"time", "orbit", "sun"}
 
 
 def load(
@@ -85,6 +86,8 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             raise document.error([*document.faults, *faults])
         failed = {_section_of(fault) for fault in faults if not fault.is_stray}
         problem, conflicts = _problem(root, context)
+        problem, undated = dated(problem, context)
+        conflicts += [] if failed & _MAY_GIVE_THE_DATE else undated
         rules = Rules(problem)
         conflicts += rules.conflicts()
         faults += [
@@ -173,8 +176,7 @@ def _problem(root: Root, context: Context) -> tuple[models.Problem, list[tuple[s
         time=time or models.Time(duration=1.0), logged=root.output or (), **sections
     )
     missing = [] if time else [("time.duration", "is missing. It is the length of the run, in s")]
-    problem, conflicts = dated(problem, context)
-    return problem, missing + conflicts
+    return problem, missing
 
 
 def _time(root: Root, context: Context) -> models.Time | None:

@@ -80,6 +80,12 @@ def test_faults_are_named(sections, message):
         attsim.load(BASE | sections)
 
 
+def test_a_faulty_tle_is_not_also_a_missing_date():
+    with pytest.raises(attsim.InputError, match="checksum") as caught:
+        attsim.load(BASE | LIGHT | {"orbit": {"tle": [FIRST, SECOND[:-1] + "3"]}})
+    assert "needs the date" not in str(caught.value)
+
+
 @pytest.mark.parametrize(
     ("sections", "note"),
     [

@@ -16,7 +16,6 @@ from attsim.models.fitted_pieces import chebyshev_nodes
 _DEGREE = 28
 _ARC = 2.2  # rad, on a circle
 _ARCS_IN_A_LEG = 16
-_LEGS_KEPT = 8
 _MOST_ITERATIONS = 30
 
 
@@ -27,10 +26,12 @@ class J2Path:
         self._mu = mu
         self._times, self._states = [0.0], [np.array([position, velocity], dtype=float)]
         self._legs: dict[int, tuple[np.ndarray, np.ndarray]] = {}
+        self._room = 2  # for legs: one more than any request has spanned
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Positions and velocities (n, 3), at times (n,) that are not negative."""
         while self._times[-1] <= t.max():
+            self._room = max(self._room, len(self._times) - bisect_right(self._times, t.min()) + 2)
             self._leg(len(self._times) - 1)
         first, last = (bisect_right(self._times, time) - 1 for time in (t.min(), t.max()))
         legs = [self._leg(index) for index in range(first, last + 1)]
@@ -53,7 +54,7 @@ class J2Path:
             if index == len(self._times) - 1:
                 self._times.append(t)
                 self._states.append(state)
-            if len(self._legs) == _LEGS_KEPT:
+            if len(self._legs) == self._room:
                 del self._legs[next(iter(self._legs))]
             self._legs[index] = np.array(starts), np.array(series)
         return self._legs[index]
