@@ -73,8 +73,8 @@ class Earth:
     def decimal_year(self, t: np.ndarray) -> np.ndarray:
         seconds = self.utc_ns / 1e9 + t
         span = np.array([seconds.min(), seconds.max()]).astype("datetime64[s]")
-        first, last = span.astype("datetime64[Y]")
-        years = np.arange(first - 1, last + 2)
+        first, last = span.astype("datetime64[Y]").astype(int)
+        years = np.arange(first - 1, last + 2).astype("datetime64[Y]")
         new_years = years.astype("datetime64[s]").astype(float)
         return np.interp(seconds, new_years, years.astype(float) + 1970)
 

@@ -30,6 +30,7 @@ _HEADER = re.compile(r"([^\s(]*?(?:\[\d+\])*)\s*(?:\((.+)\)|\[(\D.*)\])?")
 _IGNORED = re.compile(r"|member|run|index|id|(name|label|note|comment|remark)s?")
 _QUATERNION = (".qw", ".qx", ".qy", ".qz")
 _NORM_SLACK = 0.01
+_NO_SEPARATOR = "\x1f"  # for a file of one column: a character that no cell holds
 
 
 def read_table(path: Path, keys: Keys, context: Context) -> Table:
@@ -58,7 +59,7 @@ class _File:
         (self.header_line, header), rows = lines[0], lines[1:]
         if not rows:
             refuse(f"{path}: there are no rows below the header")
-        spaced = " " if re.search(r"[\w)\]]\s+[a-z_]+\.", header) else "\n"
+        spaced = " " if re.search(r"[\w)\]]\s+[a-z_]+\.", header) else _NO_SEPARATOR
         separator = next((mark for mark in "\t;," if mark in header.strip()), spaced)
         names = split(header, separator)
         self.headers = [name.strip() for name in names[: filled(names)]]
