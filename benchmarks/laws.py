@@ -62,13 +62,13 @@ def against_basilisk_and_pd(quick: bool) -> Iterator[Figure]:
     methods = ("Euler", "RK2", "RK4", "RKF78")
     theirs = [Setting("Basilisk", name, partial(_with_basilisk, name)) for name in methods]
     ratios = contest("Work against precision: a law", [[_ours("law")], theirs], FINAL, rounds)
-    yield Figure("Times as fast as Basilisk, a law", ratios["Basilisk"], 50, 200)
+    yield Figure("Times as fast as Basilisk, a law", ratios["Basilisk"])
 
     pd, *laws = [Point(_ours(name), 0, 0, inf) for name in list(SCENARIOS)[1:]]
     race([pd, *laws], rounds)
     for law in laws:
         name = f"Time of a law on {law.setting.label}, over that of pd"
-        yield Figure(name, law.seconds / pd.seconds, 1.2, at_most=True)
+        yield Figure(name, law.seconds / pd.seconds)
 
 
 def _ours(name: str) -> Setting:

@@ -96,6 +96,7 @@ class _Cluster:
         craft.log({"cmg_singularity": self.singularity})
         nearest = elementary.minimum(least, self.singularity)
         craft.system.update([(least, nearest)], stage=ACTING)
+        nearest = elementary.where(nearest, nearest, 0)  # never minus zero
         craft.report("least_cmg_singularity", nearest, is_metric=True)
 
     def _steer(self, direct: vectors.Vector | None, torque: vectors.Vector | None) -> None:
