@@ -64,7 +64,7 @@ def _refine(m: Machine, middle: float, spacing: float, a: float, b: float, c: fl
         t = tb - ((tb - ta) * left - (tb - tc) * right) / (2 * (left - right))
         if not (m.clock.t < t < m.clock.t_next and abs(t - tb) > 1e-5 * spacing):
             return
-        # A periodic motion comes back to its record again and again, and need not be followed there.
+        # A periodic motion keeps coming back to its record, and need not be followed there.
         if turn and b + 2 * bend * ((t - tb) / spacing) ** 2 < record * (1 + _NEGLIGIBLE):
             return
         if a < c:  # so that c is the lowest, and goes
