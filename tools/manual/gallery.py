@@ -10,7 +10,6 @@ from mkdocs.config.defaults import MkDocsConfig
 from mkdocs.structure.files import File, Files
 
 import attsim
-from attsim.cli import examples
 from attsim.views.data.overlay import overlay
 from attsim.views.data.panel import Display
 from attsim.views.data.topics import panels_by_interest
@@ -26,7 +25,8 @@ that the run's report leads with."""
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
     parts = [INTRODUCTION]
-    for name, path in examples.shipped().items():
+    for path in sorted(SCENARIOS.glob("*.yaml")):
+        name = path.stem
         scenario, picture = attsim.load(path), f"images/gallery/{name}.png"
         files.append(File.generated(config, picture, content=first_plot(scenario)))
         image = f"![The first plot of {name}]({picture}){{loading=lazy}}"
