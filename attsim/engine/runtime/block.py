@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import struct
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -37,7 +37,8 @@ class Rows:
         buffer[size - 1], buffer[: len(times)] = math.inf, times
         start, stride = address(buffer), 8 * size
         arrays = start + 2 * stride, start + 6 * stride, start + stride, start + 9 * stride
-        _FIELDS.pack_into(batch.table.rows, _FIRST_FIELD, start, 0, size, *arrays, self._width)
+        machines: Any = batch.table.rows  # NumPy's types call an array a buffer only from 3.12 on
+        _FIELDS.pack_into(machines, _FIRST_FIELD, start, 0, size, *arrays, self._width)
         batch.table["measures.are_taken"] = int(columns)
 
     def first(self, count: int) -> Block:
