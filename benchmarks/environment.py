@@ -15,9 +15,9 @@ from benchmarks.report import Figure, print_table, rounded
 from benchmarks.solvers import Ladder, Run, Setting, with_basilisk_surroundings
 
 DAY = 86400
-# Basilisk holds the environment for a step, so 1e-9 rad over a day is out of its reach.
-ACCURACIES = 1e-3, 1e-5
-STEPS = 1.6, 0.8, 0.4, 0.2, 0.1, 0.05, 0.025  # each divides the time between rows
+# Basilisk holds the environment for a step, and is still 2e-5 rad off in a day at 0.05 s.
+ACCURACIES = 1e-3, 1e-4
+STEPS = 1.6, 0.8, 0.4, 0.2, 0.1, 0.05  # each divides the time between rows
 
 
 def against_basilisk(quick: bool) -> Iterator[Figure]:
