@@ -12,6 +12,8 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         for name in module.__all__:
             if callable(getattr(module, name)):
                 parts.append(f"::: {module.__name__}.{name}")
+            if name == "Scenario":  # `load` makes one, and its constructor is private.
+                parts[-1] += "\n    options: {merge_init_into_class: false}"
         page = f"reference/{module.__name__}.md"
         files.append(File.generated(config, page, content="\n\n".join(parts)))
     return files
