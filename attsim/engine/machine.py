@@ -229,6 +229,8 @@ class Event(Struct):
     side: float  # where the function was when it was last clear of zero
     crossed_at: float  # when it passed zero, if it has not yet got clear
     doubtful: int  # crossings that stayed within the run's error
+    swing: float  # how far the function has been from zero since it last crossed
+    frailty: float  # one over the least error in the state that could undo a crossing
 
 
 class Guard(Struct):
@@ -275,6 +277,8 @@ class Switches(Struct):
     due_is_refusal: int
     last_t: float
     in_a_row: int  # switchings that the clock could hardly tell apart
+    push: float  # the largest jump in the acceleration on which the motion has slid
+    ambiguities: int  # slidings on two switches at once that the equations did not decide
 
 
 class Events(Struct):

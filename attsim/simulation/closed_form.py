@@ -48,6 +48,7 @@ class ClosedForm(Source):
         watch = Integration(_watching(self.problem), states_only=True)
         watch.rows(np.zeros(0), last=True)
         self.events, self.doubtful_events = watch.events, watch.doubtful_events
+        self.event_depths = watch.event_depths
         return watch.stop_time if watch.batch.table["events.stopped"] else None
 
 

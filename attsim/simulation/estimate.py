@@ -18,7 +18,7 @@ from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
 from attsim.simulation.source import Source
 
-_ERROR_WORTH_A_WARNING = 1e-3
+ERROR_WORTH_A_WARNING = 1e-3
 _ROUND_OFF_WORTH_A_WARNING = 1e-7
 _KEPT_ROWS = 64  # of each block, for a third opinion
 
@@ -76,12 +76,12 @@ class ErrorEstimate:
     def conclude(self) -> None:
         """Says what a large error is due to."""
         error, integrator = self.largest or 0.0, self._problem.integrator
-        is_large = error > _ERROR_WORTH_A_WARNING
+        is_large = error > ERROR_WORTH_A_WARNING
         is_surprising = integrator.step is None and error > 1e3 * (integrator.tolerance or 0.0)
         if not (is_large or (is_surprising and error > _ROUND_OFF_WORTH_A_WARNING)):
             return
         said, spread = f"The attitude is off by about {error:.2g} rad.", self._round_off()
-        if spread > min(error / 30, _ERROR_WORTH_A_WARNING):
+        if spread > min(error / 30, ERROR_WORTH_A_WARNING):
             self.warnings.append(
                 f"{said} The motion magnifies round-off, as one that is chaotic or unstable does: "
                 f"the last digit of its inputs moves it by {spread:.2g} rad, so no tolerance "

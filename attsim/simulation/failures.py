@@ -10,7 +10,14 @@ from attsim.engine.runtime.batch import Batch
 from attsim.errors import SimulationError
 from attsim.models.craft import Craft
 
-_HARD_TORQUE = "The rate may be growing without bound, or a torque may be singular there."
+_HARD_TORQUE = (
+    "The rate may be growing without bound, or a torque may be singular there, as w/norm(w) is "
+    "at rest."
+)
+_UNSEEN_JUMP = (
+    " Nor can the motion stick on a jump in a function that is called back: write it with "
+    "`attsim.ops`, so that it is traced."
+)
 _ENDLESS = (
     "A jump in a formula is switching back and forth without end, as a relay on the angle does "
     "when the body comes to rest on it. Give it a deadband, or smooth it with tanh."
@@ -25,6 +32,8 @@ def failure_of(batch: Batch, member: int, craft: Craft, finals: Any = None) -> S
 
     time = field("attitude.singular_at" if field("status") == machine.SINGULAR else "clock.t")
     what, cause = _explain(batch, field)
+    if craft.called_back and field("status") in (machine.STALLED, machine.OVER_BUDGET):
+        cause += _UNSEEN_JUMP
     if field("status") != machine.SINGULAR:
         rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
         cause += f" The rate had reached {rate:.3g} rad/s."

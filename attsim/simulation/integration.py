@@ -72,5 +72,8 @@ class Integration(Source):
 
     def _note_events(self) -> None:
         self.note_events(self.batch.take_crossings())
-        doubts = self.batch.table.part("events.items", machine.Event)["doubtful"][0]
-        self.doubtful_events = [self.problem.events[at].name for at in np.flatnonzero(doubts)]
+        names = [event.name for event in self.problem.events]
+        found = self.batch.table.part("events.items", machine.Event)[0]
+        self.doubtful_events = [names[at] for at in np.flatnonzero(found["doubtful"])]
+        frailties = zip(names, found["frailty"].tolist(), strict=True)
+        self.event_depths = {name: 1 / frailty for name, frailty in frailties if frailty > 0}

@@ -28,6 +28,7 @@ class Source:
         self.measured = self.batch
         self.events: list[dict[str, Any]] = []
         self.doubtful_events: list[str] = []
+        self.event_depths: dict[str, float] = {}
         self.failure: SimulationError | None = None
         self.over = False
 

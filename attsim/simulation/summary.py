@@ -13,6 +13,7 @@ from attsim.engine import machine
 from attsim.models import Body
 from attsim.scenario import Scenario
 from attsim.simulation.drift import drifts
+from attsim.simulation.estimate import ERROR_WORTH_A_WARNING
 from attsim.simulation.source import Source
 
 FORMAT_VERSION = 1
@@ -64,7 +65,7 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "warnings": [
             *warnings,
             *_drift_warnings(drift),
-            *_blind_spots(source),
+            *_blind_spots(source, estimate and estimate.largest),
             *(estimate.warnings if estimate else ()),
         ],
     }
@@ -103,6 +104,11 @@ def _notes(source: Source) -> list[str]:
             f"The equations are stiff, so from t = {since:.6g} s radau took over from "
             f"{settings.method.name}, for {_steps_by(source)[machine.STIFF]:.0f} of the "
             f"{table['progress.steps']} steps."
+        )
+    if fallbacks := _steps_by(source)[machine.FALLBACK]:
+        notes.append(
+            f"dop853 took {fallbacks:.0f} of the {table['progress.steps']} steps, at points where "
+            "a formula has no Taylor series, as at the root of zero, or where a part overflows."
         )
     return notes
 
@@ -147,12 +153,24 @@ def _drift_warnings(drift: dict[str, dict[str, Any]]) -> list[str]:
     return warnings
 
 
-def _blind_spots(source: Source) -> list[str]:
+def _blind_spots(source: Source, error: float | None) -> list[str]:
     settings = source.setup.settings
     warnings = [
         f"The event {name!r} crossed zero by less than the run's own error, which does not count."
         for name in source.doubtful_events
     ]
+    warnings += [
+        f"The event {name!r} crossed zero by less than the run's estimated error, so some of its "
+        "crossings may not be real."
+        for name, depth in source.event_depths.items()
+        if depth < (error or 0.0) < ERROR_WORTH_A_WARNING
+    ]
+    if source.batch.table["switches.ambiguities"]:
+        warnings.append(
+            "The motion slid on two switches at once, where the jump at one depends on the side "
+            "of the other. The equations do not decide such a motion, so this is one of many. "
+            "Smooth either jump, as with tanh, to say which is meant."
+        )
     if not source.setup.equations.has_series:
         gap = min(settings.step, settings.max_step, source.problem.time.duration)
         gap *= _WIDEST_GAP_OF_DOP853 if _method(source) == "dop853" else 1.0

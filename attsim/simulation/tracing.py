@@ -6,12 +6,35 @@ from collections.abc import Callable
 
 from attsim import limits
 from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.graph import Graph, Node, Scalar
+from attsim.engine.symbolic.graph import Graph, Node, Scalar, expanded, scalar
 from attsim.engine.symbolic.vectors import Vector
 
 
 class TooManyPathsError(Exception):
     pass
+
+
+def _at_side(node: Node, side: int) -> Scalar:
+    if node.op == "product":
+        return _at_side(node.operands[0], side) * _at_side(node.operands[1], side)
+    return expanded(node, lambda each: _at_side(each, side)) if node.op == "sum" else scalar(side)
+
+
+def _sources(node: Node) -> set[Node]:
+    return set().union(*map(_sources, node.operands)) if node.op in ("sum", "product") else {node}
+
+
+def _possible(condition: Node, path: dict[Node, bool]) -> set[bool]:
+    """What neither x < 0 nor x > 0 leaves of x == 0, say. NumPy's sign raises on any other path."""
+    sources = _sources(condition)
+    if [node.op for node in sources] != ["side"]:
+        return {False, True}
+    known = [(node, way) for node, way in path.items() if _sources(node) == sources]
+    return {
+        bool(_at_side(condition, side))
+        for side in (-1, 0, 1)
+        if all(bool(_at_side(node, side)) == way for node, way in known)
+    }
 
 
 def trace(graph: Graph, function: Callable[[], Vector]) -> Vector:
@@ -26,6 +49,8 @@ def trace(graph: Graph, function: Callable[[], Vector]) -> Vector:
 
         def decide(condition: Scalar) -> bool:
             node = graph.node_of(elementary.truth(condition) if condition.varies else condition)
+            if node not in path and len(possible := _possible(node, path)) == 1:
+                return possible.pop()
             if len(path) > limits.TRACED_PATHS:  # as in a `while` on the state
                 raise TooManyPathsError
             return path.setdefault(node, True)

@@ -127,6 +127,10 @@ def test_the_motion_sticks_on_a_step_of_a_floor(about_z):
         ("atan2(sin(t), cos(t))", 4, 8 - math.tau * (4 - math.pi)),
         ("((t - 2)**3 > 0)", 5, 3),
         ("where(t > 1, sqrt(t - 1), 0)", 5, 16 / 3),
+        ("floor(t + 5000*sign(t - 1))", 3, 5003),
+        ("(t - 1)/abs(t - 1)", 3, 1),
+        ("sign(tan(t))", math.tau + 1, 1),
+        ("(tan(t) > 1)", math.tau, math.pi / 2),
     ],
 )
 @pytest.mark.parametrize("method", ["taylor", "dop853"])
@@ -135,6 +139,51 @@ def test_every_jump_in_time_is_found(formula, duration, rate, method):
     # A cube is flat to round-off for 1e-5 s, and a graze moves with the root of the error.
     bound = 1e-4 if "**3" in formula or "0.9999" in formula else 1e-9
     assert run.w[-1, 2] == pytest.approx(rate, rel=bound)
+
+
+@pytest.mark.parametrize("integrator", [{}, {"max_step": 0.01}, {"method": "dop853"}], ids=str)
+def test_a_function_that_only_touches_a_jump_does_not_cross_it(integrator):
+    run = attsim.simulate(scenario("ceil(sin(t))", 200 * math.pi, integrator=integrator))
+    assert run.w[-1, 2] == pytest.approx(100 * math.pi, abs=1e-10)
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853"])
+@pytest.mark.parametrize(
+    "friction",
+    [
+        "0.5*wz/abs(wz)",
+        "0.5*sign(wz**3)",
+        "0.5*sign(max(wz, 0))",
+        "where(abs(wz) > 0, 0.5*sign(wz), 0)",
+        "(0.3*sign(wz) + 0.2*sign(sin(wz)))",
+    ],
+)
+def test_friction_holds_however_it_is_written(friction, method):
+    run = attsim.simulate(scenario(f"0.1*t - {friction}", 10, integrator=method))
+    assert run.w[:, 2] == pytest.approx(np.maximum(run.t - 5, 0) ** 2 / 20, abs=1e-10)
+
+
+def on_x_and_z(x, z):
+    torques = [{"type": "expression", "torque": [x, "0", z]}]
+    return attsim.simulate(scenario("0", 10, torques=torques))
+
+
+def test_three_brakes_share_the_load_of_two_axes():
+    shared = " - 0.2*sign(wx + wz)"
+    run = on_x_and_z("0.05*t - 0.5*sign(wx)" + shared, "0.1*t - 0.5*sign(wz)" + shared)
+    assert run.w[:, 2] == pytest.approx(np.maximum(run.t - 7, 0) ** 2 / 20, abs=1e-10)
+    assert run.summary["warnings"] == []
+
+
+def test_a_sliding_that_the_equations_do_not_decide_is_warned_of():
+    run = on_x_and_z("0.01*t - sign(wx)", "0.005*t - (0.5 + 0.2*sign(wx))*sign(wz)")
+    assert "two switches at once" in run.summary["warnings"][0]
+
+
+def test_a_run_says_when_another_method_took_steps_for_taylor():
+    run = attsim.simulate(scenario("sqrt(t)", 4))
+    assert run.w[-1, 2] == pytest.approx(16 / 3, rel=1e-11)
+    assert run.summary["method"] == "taylor" and "dop853 took" in run.summary["notes"][0]
 
 
 def test_a_microsecond_late_in_a_long_run_is_not_lost():
@@ -209,3 +258,19 @@ def test_switches_that_pile_up_stop_the_run_and_say_so(method):
     assert raised.value.time == pytest.approx(
         brentq(lambda t: t * (1 - 3**-0.5) - swing, 0, 9), 1e-4
     )
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853", "radau", "gauss6"])
+def test_the_round_off_of_a_stuck_body_is_no_motion(method):
+    grip = "(0.5 + 0.1*exp(-abs(wz)/0.01))*sign(wz) - norm(w)*wz"
+    torque = ["0.4*sin(t) - 0.5*sign(wx)", "0.1*cos(t) - 0.5*sign(wy)", f"0.003*t - {grip}"]
+    run = attsim.simulate(
+        {
+            "body": {"inertia": [[2, 0.5, -0.3], [0.5, 3, 0.6], [-0.3, 0.6, 4]]},
+            "torques": [{"type": "expression", "torque": torque}],
+            "events": [{"name": name, "when": name} for name in ("wx", "wz", "qy")],
+            "time": {"duration": 50},
+            "integrator": {**METHODS[method][0], "max_steps": 10_000},
+        }
+    )
+    assert np.abs(run.w).max() < 1e-13 and run.summary["events"] == []

@@ -166,3 +166,30 @@ class TestUnderTorque:
     def test_a_length_from_rest(self, simulate, method):
         run = pushed(simulate, method, 0, "1", {"when": "sqrt(wx*wx + wz*wz) - 1e-6"}, duration=1)
         assert times(run) == pytest.approx([1e-6], rel=1e-8)
+
+
+def watching(when, duration, **integrator):
+    sections = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.3, 0.2, 0.5]}}
+    sections |= {"time": {"duration": duration}, "events": [{"name": "e", "when": when}]}
+    return attsim.simulate({**sections, "integrator": integrator}, estimate_error=True).summary
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853"])
+@pytest.mark.parametrize("when", ["qw**2 + qx**2 + qy**2 + qz**2 - 1", "1 - cos(3*t)"])
+def test_round_off_makes_no_event(when, method):
+    assert watching(when, 200 * math.pi, method=method)["events"] == []
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853"])
+def test_a_pole_is_one_crossing(method):
+    times = [event["time"] for event in watching("tan(t)", 4, method=method)["events"]]
+    assert times == pytest.approx([math.pi / 2, math.pi], abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("when", "is_doubted"), [("2*wx**2 + 3*wy**2 + 4*wz**2 - 1.3", True), ("wx", False)]
+)
+def test_crossings_that_a_fixed_step_made_are_doubted(when, is_doubted):
+    summary = watching(when, 100, method="splitting4", step=0.1)
+    assert summary["events"]
+    assert any("may not be real" in each for each in summary["warnings"]) == is_doubted

@@ -166,3 +166,27 @@ def test_the_error_estimate_includes_the_function(by_scipy, angle):
     run = attsim.simulate(scenario, torque=with_math, estimate_error=True)
     error = angle(run.q, by_scipy(INERTIA, [1, 0, 0, 0], RATE, with_math, run.t)[0]).max()
     assert run.summary["attitude_error_estimate"] == pytest.approx(error, rel=1e-3)
+
+
+AT_REST = {"body": {"inertia": [1, 1, 1]}, "time": {"duration": 10}}
+
+
+def by_branches(t, q, w):
+    return [-0.5 if rate > 0 else 0.5 if rate < 0 else 0 for rate in w]
+
+
+@pytest.mark.parametrize("friction", [by_branches, lambda t, q, w: -0.5 * np.sign(w)])
+def test_traced_friction_holds_and_lets_go(friction):
+    run = attsim.simulate(
+        AT_REST, torque=lambda t, q, w: friction(t, q, w) + t * np.array([0.02, 0.03, 0.1])
+    )
+    assert run.w[-1] == pytest.approx([0, 0, 1.25], abs=1e-11)
+    assert run.summary["warnings"] == []
+
+
+def test_friction_that_is_called_back_stalls_and_says_what_to_do():
+    with pytest.raises(attsim.SimulationError, match="so that it is traced"):
+        attsim.simulate(
+            {**AT_REST, "initial": {"rate": [0, 0, 1]}},
+            torque=lambda t, q, w: [0, 0, -math.copysign(0.5, w[2])],
+        )

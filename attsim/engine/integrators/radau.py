@@ -120,7 +120,7 @@ def _advance(m: Machine, h: float, result: Floats) -> bool:
         change = _iterate(m, h)
         # What is left is about this change times the factor by which it has just shrunk.
         left = change * change / previous if previous < math.inf else change
-        if left <= enough or previous <= 2 * change <= 1e-13:
+        if left <= enough or previous <= 2 * change <= max(1e-13, m.method.tolerance):
             for index in range(m.state.size):
                 result[index] = m.state.y[index] + scratch(m, _INCREMENTS + 2)[index]
             return True

@@ -9,7 +9,9 @@ import math
 from attsim.engine.integrators.polynomials import movement, terms_of
 from attsim.engine.machine import Machine, slack
 from attsim.engine.runtime import roots
+from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import sensitivity
+from attsim.engine.runtime.slides import creep
 
 _ROUND_OFF = 2e-15
 
@@ -19,7 +21,8 @@ def _band(m: Machine, index: int, span: float) -> float:
     at = m.switches.count + index
     slope = terms_of(m.watch.polynomials, at)[m.watch.polynomials.row]
     own = _ROUND_OFF * movement(m.watch.polynomials, at, span) + slack(m.watch.reached) * abs(slope)
-    return max(2 * m.method.tolerance, 2 * _ROUND_OFF) * sensitivity(m, at) + own + 1e-300
+    error = max(2 * m.method.tolerance, 2 * _ROUND_OFF) + creep(m, m.watch.reached + span)
+    return error * sensitivity(m, at) + own + 1e-300
 
 
 def _record(m: Machine, index: int, time: float, uncertainty: float) -> float:
@@ -59,6 +62,7 @@ def _scan(m: Machine, index: int, span: float) -> float:
     event, start = m.events.items[index], 0.0
     value = terms_of(m.watch.polynomials, m.switches.count + index)[0]
     moved = movement(m.watch.polynomials, m.switches.count + index, span)
+    event.swing = max(event.swing, abs(value) + moved)
     is_clear = event.side * value > moved and math.isnan(event.crossed_at)
     if is_clear or not 0 < abs(value) + moved < math.inf:
         return math.inf
@@ -71,10 +75,12 @@ def _scan(m: Machine, index: int, span: float) -> float:
             return math.inf
         event.side = -1.0 if start == below else 1.0
     while True:
-        clear = roots.first_fall(m, event.side, -band, start, span)
+        clear = first_true_fall(m, m.switches.count + index, event.side, -band, start, span)
         if clear > span:
             break
         time = _crossing_time(m, index, band, start, clear)
+        frailty = sensitivity(m, m.switches.count + index) / event.swing
+        event.frailty, event.swing = max(event.frailty, frailty), abs(value) + moved
         stop = _record(m, index, time, _time_to_move(m, band, clear, span))
         if stop < math.inf:
             return stop
@@ -102,7 +108,7 @@ def note_arrivals(m: Machine, span: float, uncertainty: float) -> float:
         roots.take(m, at)
         value, slope = roots.value_and_slope(m, span)
         moved = movement(m.watch.polynomials, at, span)
-        if event.side * slope < 0 and event.side * value < 1e-3 * moved:
+        if -event.side * slope * span > 1e-3 * moved > event.side * value:
             band = _band(m, index, span)
             if event.side * value <= band + abs(slope) * uncertainty and moved > 100 * band:
                 stop = min(stop, _record(m, index, m.watch.reached + span, 0.0))

@@ -81,6 +81,12 @@ def _fit(m: Machine, index: int, degree: int) -> None:
             _row(m, k)[index] -= x[node] * _row(m, k + 1)[index]
 
 
+def _hold_first_value(m: Machine, index: int, degree: int) -> None:
+    """A fit through a pole has false zeros. The next piece will show if the sign has changed."""
+    for k in range(1, degree + 1):
+        _row(m, k)[index] = 0.0
+
+
 def _fits_well(m: Machine, index: int, degree: int) -> bool:
     low, high, count = _range_of(m, index, degree)
     _fit(m, index, degree)
@@ -127,7 +133,10 @@ def sample(m: Machine) -> int:
                 return RETAKE
         is_good, is_guarded = True, share >= 1
         for index in range(m.switches.count + m.events.count):
-            is_good = _fits_well(m, index, degree) and is_good
+            if not _fits_well(m, index, degree):
+                is_good = False
+                if length <= 2 * shortest:
+                    _hold_first_value(m, index, degree)
         is_noise = watch.pieces > _MANY_PIECES and length < step / 1000
         if length <= 2 * shortest or (is_guarded and (is_good or is_noise)):
             return RUNNING

@@ -5,6 +5,7 @@ import math
 from attsim.engine.integrators.slopes import copy, evaluate, quaternion_of
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import MOST_TERMS, Machine
+from attsim.engine.runtime.slides import creep
 
 _NUDGE = 1e-8
 _ROUND_OFF = 1e-14
@@ -14,23 +15,33 @@ def values_at(m: Machine, t: float, y: Floats, values: Floats) -> None:
     evaluate(m, m.equations.watched, t, y, quaternion_of(m, y), values)
 
 
+def _add_nudged(m: Machine, number: Floats, nudge: float, y: Floats, q: Floats) -> None:
+    watch, kept = m.watch, number[0]
+    before = shifted(watch.work, 2 * MOST_TERMS)
+    after = shifted(before, watch.count)
+    number[0] += nudge
+    evaluate(m, m.equations.watched, m.clock.t, y, q, after)
+    number[0] = kept
+    for each in range(watch.count):
+        change = abs(after[each] - before[each]) / _NUDGE
+        watch.sensitivities[each] += change if math.isfinite(change) else 0.0
+
+
 def sensitivity(m: Machine, index: int) -> float:
     """At the start of the step. It is worked out only if a function comes near its zero."""
     watch = m.watch
     if not watch.knows_sensitivities:
-        y, before = shifted(m.between, 4 * m.state.stride), shifted(watch.work, 2 * MOST_TERMS)
-        after = shifted(before, watch.count)
+        y = shifted(m.between, 4 * m.state.stride)
         copy(m.state.y, m.state.size, y)
-        values_at(m, m.clock.t, y, before)
+        q = quaternion_of(m, y)
+        evaluate(m, m.equations.watched, m.clock.t, y, q, shifted(watch.work, 2 * MOST_TERMS))
         for each in range(watch.count):
             watch.sensitivities[each] = 0.0
-        for at in range(m.state.size):
-            y[at] += _NUDGE / m.state.weights[at] if m.state.weights[at] else _NUDGE * y[at]
-            values_at(m, m.clock.t, y, after)
-            y[at] = m.state.y[at]
-            for each in range(watch.count):
-                change = abs(after[each] - before[each]) / _NUDGE
-                watch.sensitivities[each] += change if math.isfinite(change) else 0.0
+        for at in range(m.state.attitude_at):
+            scale = 1 / m.state.weights[at] if m.state.weights[at] else y[at]
+            _add_nudged(m, shifted(y, at), _NUDGE * scale, y, q)
+        for at in range(4):  # off unit length too, as round-off takes it
+            _add_nudged(m, shifted(q, at), _NUDGE, y, q)
         watch.knows_sensitivities = 1
     return watch.sensitivities[index]
 
@@ -41,4 +52,5 @@ def is_lost_in_round_off(m: Machine, index: int, value: float) -> bool:
     That is so for the length of the difference of two equal vectors.
     """
     guard = m.watch.guards[index - m.switches.count - m.events.count]
-    return guard.least == 0 and abs(value) < _ROUND_OFF * sensitivity(m, index)
+    round_off = _ROUND_OFF + creep(m, m.clock.t_next)
+    return guard.least == 0 and abs(value) < round_off * sensitivity(m, index)

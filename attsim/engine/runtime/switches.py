@@ -20,9 +20,12 @@ from attsim.engine.machine import (
     Machine,
     Switch,
     resolution,
+    slack,
 )
 from attsim.engine.runtime import roots
+from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import sensitivity, values_at
+from attsim.engine.runtime.slides import creep, note_slide
 
 _ROUND_OFF = 2e-15
 _LATE_RELEASE = 1e-10  # so that the motion then leaves for certain; the error is its square
@@ -69,13 +72,18 @@ def _leaving_side(m: Machine, index: int, noise: float, span: float) -> float:
     side = m.equations.numbers[switch.side_at]
     # Just after a switching, the function may still be a rounding on the old side.
     zero = -min(max(-side * m.watch.work[0], 0.0), switch.overshoot) if switch.is_near else 0.0
-    past = roots.first_fall(m, side, zero - noise, 0.0, span)
+    past = first_true_fall(m, index, side, zero - noise, 0.0, span)
     if past > span or (switch.kind == CORNER and switch.refusals > 2):
         return span
     at = roots.last_zero_before(m, side, 0.0, noise, 0.0, past)
     if at < span or not m.switches.due:
         _set_due(m, index, -side, at < 0 and switch.is_near != 0)
     return min(max(at, 0.0), span)
+
+
+def _within_a_tick(m: Machine) -> float:
+    """How far the function in hand moves in a time too brief for the clock."""
+    return slack(m.watch.reached) * abs(m.watch.work[1])
 
 
 def _first_of(m: Machine, index: int, span: float) -> float:
@@ -94,10 +102,12 @@ def _first_of(m: Machine, index: int, span: float) -> float:
             return span
         _set_due(m, index, 0.0, True)
         return 0.0
-    noise = _ROUND_OFF * (abs(value) + moved + sensitivity(m, index)) + 1e-300
     roots.take(m, index)
+    noise = _ROUND_OFF * (abs(value) + moved + sensitivity(m, index)) + _within_a_tick(m) + 1e-300
     if math.isfinite(low - high):
         return _leaving_range(m, index, noise, span)
+    if not switch.is_near or switch.kind == CORNER:
+        noise += creep(m, m.watch.reached + span) * sensitivity(m, index)
     return _leaving_side(m, index, noise, span)
 
 
@@ -112,7 +122,7 @@ def first_switch(m: Machine, span: float) -> float:
         if switch.is_near:
             roots.take(m, index)
             low, high = bounds(m, switch)
-            margin = _ROUND_OFF * movement(m.watch.polynomials, index, span)
+            margin = _ROUND_OFF * movement(m.watch.polynomials, index, span) + _within_a_tick(m)
             switch.is_near = not low + margin < roots.value_and_slope(m, span)[0] < high - margin
         switch.refusals = min(switch.refusals, switch.is_near)
     return span
@@ -128,6 +138,17 @@ def _overshoot(m: Machine, index: int, is_refusal: bool) -> float:
     return max(switch.overshoot if is_refusal else 0.0, found)
 
 
+def _next_whole_number(m: Machine, index: int, neighbour: float) -> float:
+    """Another switch may have made the function jump over many."""
+    values = shifted(m.watch.work, 2 * MOST_TERMS)
+    values_at(m, m.clock.t, m.state.y, values)
+    return (
+        math.floor(values[index] + 0.5)
+        if 1 < abs(values[index] - neighbour) < math.inf
+        else neighbour
+    )
+
+
 def _switch_over(m: Machine) -> int:
     switches, numbers = m.switches, m.equations.numbers
     switch, side = switches.items[switches.due - 1], switches.due_side
@@ -137,13 +158,15 @@ def _switch_over(m: Machine) -> int:
         numbers[switch.sliding_at] = slides
         side = -1.0 if slides else side
     if switch.kind == WHOLE_NUMBER:
-        side += numbers[switch.side_at]
+        side = _next_whole_number(m, switches.due - 1, numbers[switch.side_at] + side)
     if switches.due_is_refusal:
         switch.refusals += 1
     elif not was_zero:
         switch.refusals = max(switch.refusals, 1) if was_sliding else 1
     numbers[switch.side_at], switch.is_near = side, 1
     switch.overshoot = _overshoot(m, switches.due - 1, switches.due_is_refusal != 0)
+    if is_sliding(m, switch):
+        note_slide(m, switches.due - 1)
     is_brief = m.clock.t - switches.last_t <= resolution(m.clock.t)
     switches.in_a_row = switches.in_a_row + 1 if is_brief else 0
     switches.due, switches.last_t = 0, m.clock.t

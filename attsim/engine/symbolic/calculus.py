@@ -7,6 +7,7 @@ from attsim.engine.symbolic.graph import (
     Node,
     Scalar,
     dependencies,
+    expanded,
     following,
     scalar,
 )
@@ -93,10 +94,12 @@ def replaced(values: Iterable[Scalar], others: Mapping[Node, Scalar]) -> list[Sc
 
 
 def _rebuilt(node: Node, replaced: Mapping[Node, Scalar]) -> Scalar:
-    given = [replaced[each] if each in replaced else value_of(each) for each in node.operands]
+    def value(operand: Node) -> Scalar:
+        return replaced[operand] if operand in replaced else value_of(operand)
+
     if node.op == "sum":
-        terms = zip(given, node.detail, strict=False)
-        return sum((value.times(weight) for value, weight in terms), scalar(node.detail[-1]))
+        return expanded(node, value)
+    given = list(map(value, node.operands))
     if node.op == "product":
         return given[0] * given[1]
     if node.op == "quotient" and not given[1].is_zero:

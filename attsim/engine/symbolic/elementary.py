@@ -13,9 +13,18 @@ from typing import Any
 
 import numpy as np
 
-from attsim.engine.symbolic.graph import Scalar, graph_of, operation, scalar
+from attsim.engine.symbolic.graph import (
+    Node,
+    Scalar,
+    expanded,
+    graph_of,
+    is_zero,
+    operation,
+    scalar,
+)
 
 _MAX_MULTIPLIED_POWER = 1024
+_DEEPEST_PARTS = 6
 
 
 @dataclass(frozen=True)
@@ -84,7 +93,7 @@ def _on_scalars(function: Callable[..., Scalar]) -> Callable[..., Scalar]:
     return converting
 
 
-def side(a: Scalar, kind: str) -> Scalar:
+def side(a: Scalar, kind: str, depth: int = _DEEPEST_PARTS) -> Scalar:
     """The sign of `a`. `kind` is "corner" if what it selects is continuous, or else "jump"."""
     if not a.terms:
         sign = np.sign(a.offset)
@@ -95,7 +104,32 @@ def side(a: Scalar, kind: str) -> Scalar:
         return operation("side", [a], kind)
     terms = {node: own / weight for node, own in a.terms.items()} | {first: 1}
     sign = (1 if weight > 0 else -1) if type(weight) is int else math.copysign(1.0, weight)
+    if kind == "jump" and len(terms) == 1 and is_zero(a.offset):
+        return _side_by_parts(first, depth) * sign
     return operation("side", [Scalar(terms, a.offset / weight)], kind) * sign
+
+
+def _side_by_parts(node: Node, depth: int) -> Scalar:
+    """x**3 and max(x, 0) are flat at zero, so their switch is put on x, which crosses it."""
+    if depth and node.op in ("product", "quotient"):
+        parts = {each: _side_by_parts(each, depth - 1) for each in dict.fromkeys(node.operands)}
+        return parts[node.operands[0]] * parts[node.operands[1]]
+    if depth and node.op == "choice":
+        condition, a, b = node.operands
+        sides = _side_by_parts(a, depth - 1), _side_by_parts(b, depth - 1)
+        return where(_with_jumps(condition), *sides)
+    if node.op == "side":
+        return _with_jumps(node)
+    if depth and node.op == "sum":
+        return side(expanded(node), "jump", depth - 1)
+    return operation("side", [node.value], "jump")
+
+
+def _with_jumps(node: Node) -> Scalar:
+    """What a corner selects is no longer continuous once its sign is taken."""
+    if node.op == "side":
+        return node.graph.node("side", node.operands, "jump").value
+    return expanded(node, _with_jumps) if node.op == "sum" else node.value
 
 
 def _not_below(sign: Scalar) -> Scalar:

@@ -184,7 +184,7 @@ class Scalar:
             return self.times(1 / other.offset)
         bottom_weight, bottom = other.factored()
         top_weight, top = self.factored() if self.terms else (self.offset, bottom.graph.node_of(1))
-        quotient = bottom.graph.node("quotient", (top, bottom)).value
+        quotient = _quotient(top, bottom).value
         return quotient.times(top_weight if is_one(bottom_weight) else top_weight / bottom_weight)
 
     def __rtruediv__(self, other: Any) -> Scalar:
@@ -225,6 +225,14 @@ class Scalar:
 ZERO = Scalar({}, 0)
 
 
+def _quotient(top: Node, bottom: Node) -> Node:
+    """x / abs(x) and its inverse are the sign of x, which has a value at zero and can slide."""
+    for whole, part in (top, bottom), (bottom, top):
+        if whole.op == "product" and whole.operands[0] is part and whole.operands[1].op == "side":
+            return part.graph.node("side", whole.operands[1].operands, "jump")
+    return top.graph.node("quotient", (top, bottom))
+
+
 def _is_vector(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.ndim > 0
 
@@ -257,6 +265,12 @@ def graph_of(*values: Scalar) -> Graph:
 def operation(op: str, arguments: Sequence[Scalar], detail: Any = None) -> Scalar:
     graph = graph_of(*arguments)
     return graph.node(op, tuple(map(graph.node_of, arguments)), detail).value
+
+
+def expanded(node: Node, value_of: Callable[[Node], Scalar] = attrgetter("value")) -> Scalar:
+    """A sum, by its terms again."""
+    terms = zip(node.operands, node.detail, strict=False)
+    return sum((value_of(each).times(weight) for each, weight in terms), scalar(node.detail[-1]))
 
 
 def dependencies(results: Iterable[Node]) -> list[Node]:

@@ -66,13 +66,23 @@ def _pushes(slopes: Mapping[Node, Scalar], nodes: list[Node]) -> dict[Node, dict
     return found
 
 
+def _if_redundant(left: Scalar, own: Scalar) -> Scalar:
+    """A little of a pivot if elimination has left only round-off of it, and otherwise nothing."""
+    round_off = own * own * 1e-22
+    return own * 1e-5 * round_off / (left * left + round_off + 1e-100)
+
+
 def _solve(rows: list[list[Scalar]]) -> list[Scalar]:
     """Gauss-Jordan elimination. A pivot is below zero while its switch attracts.
 
     A jump may vanish at an instant, as when its torque stops. Its share is then huge, which ends
     the sliding, but must be finite.
     """
-    for index in range(len(rows)):
+    for index, own in enumerate([row[index] for index, row in enumerate(rows)]):
+        if rows[index][index] is not own:  # where others hold this switch already, it gets half
+            added = _if_redundant(rows[index][index], own)
+            rows[index][index] += added
+            rows[index][-1] += added / 2
         inverse = 1 / (rows[index][index] - 1e-100)
         pivot = rows[index] = [computed(entry * inverse) for entry in rows[index]]
         for at, row in enumerate(rows):

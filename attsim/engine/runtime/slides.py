@@ -1,0 +1,65 @@
+"""What is noted when the motion begins to slide on a switch."""
+
+import math
+
+from attsim.engine.integrators.slopes import evaluate, largest_of, quaternion_of
+from attsim.engine.kernel_language import shifted
+from attsim.engine.machine import Machine, Switch
+
+_ROUND_OFF = 1e-9
+
+
+def _take_slopes(m: Machine, place: int) -> None:
+    y, found = m.state.y, shifted(m.between, place * m.state.stride)
+    evaluate(m, m.equations.slopes, m.clock.t, y, quaternion_of(m, y), found)
+
+
+def _note_push(m: Machine, switch: Switch) -> None:
+    """A body that is stuck has a rate of mere round-off, which is no scale for errors."""
+    numbers, rates = m.equations.numbers, m.state.groups[0]
+    numbers[switch.sliding_at] = 0.0
+    for upper in range(1, -1, -1):
+        numbers[switch.side_at] = 2.0 * upper - 1
+        _take_slopes(m, upper)
+    numbers[switch.sliding_at] = 1.0
+    for axis in range(3):
+        m.between[axis] -= m.between[m.state.stride + axis]
+    push = largest_of(m.between, 0, 3)
+    if 0 < push < math.inf:
+        m.switches.push = max(m.switches.push, push)
+        rates.least_scale = max(rates.least_scale, 0.01 * math.sqrt(push))
+        for axis in range(3):
+            m.state.weights[axis] = min(m.state.weights[axis], 1 / rates.least_scale)
+
+
+def _interact(m: Machine, a: Switch, b: Switch) -> bool:
+    """Whether the jump at one depends on the side of the other.
+
+    Many mixtures of their four sides then keep both at zero, and each gives another motion.
+    """
+    numbers, stride = m.equations.numbers, m.state.stride
+    numbers[a.sliding_at] = numbers[b.sliding_at] = 0.0
+    for corner in range(3, -1, -1):  # it ends with both on the lower side, as sliding has them
+        numbers[a.side_at], numbers[b.side_at] = 2.0 * (corner & 1) - 1, (corner & 2) - 1.0
+        _take_slopes(m, corner)
+    numbers[a.sliding_at] = numbers[b.sliding_at] = 1.0
+    mixed = size = 0.0
+    for index in range(m.state.attitude_at):
+        f = shifted(m.between, index)
+        mixed += abs(f[0] - f[stride] - f[2 * stride] + f[3 * stride])
+        size += abs(f[0]) + abs(f[stride]) + abs(f[2 * stride])
+    return mixed > _ROUND_OFF * size
+
+
+def creep(m: Machine, t: float) -> float:
+    """How far a stuck rate may be off by now, against its scale: torques cancel to round-off."""
+    return 2e-15 * m.switches.push * t * m.state.weights[0] if m.switches.push else 0.0
+
+
+def note_slide(m: Machine, joining: int) -> None:
+    switches = m.switches
+    _note_push(m, switches.items[joining])
+    for index in range(switches.count):
+        other = switches.items[index]
+        if index != joining and other.sliding_at and m.equations.numbers[other.sliding_at]:
+            switches.ambiguities += _interact(m, switches.items[joining], other)
