@@ -20,12 +20,16 @@ from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.models.craft import Craft
 from attsim.models.torques.torque import Torque
-from attsim.simulation.repeatability import is_repeatable
+from attsim.simulation.repeatability import is_repeatable, traces_alike
 from attsim.simulation.tracing import trace
 
 TorqueFunction = Callable[..., Any]
 
 _PROBES = 4
+_UNREPEATABLE = (
+    "torque gave different values for the same arguments. Randomness or a memory in it "
+    "cannot be integrated: use the `noise` torque for a random one, or step a Simulator"
+)
 
 
 class State:
@@ -172,10 +176,9 @@ def _traces_faithfully(function: TorqueFunction, problem: Problem) -> bool:
         except Exception:  # the motion may never come to this state
             probes.remove(probe)
     if called and not is_repeatable(function, lambda index: call.on_numbers(probes[index]), called):
-        raise InputError(
-            "torque gave different values for the same arguments. Randomness or a memory in it "
-            "cannot be integrated: use the `noise` torque for a random one, or step a Simulator"
-        )
+        raise InputError(_UNREPEATABLE)
+    if traced and not traces_alike(function, call.traced, traced):
+        raise InputError(_UNREPEATABLE)
     if not traced or len(called) < len(values):
         return False
     size = np.abs(np.nan_to_num(called)).max()

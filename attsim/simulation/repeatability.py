@@ -2,16 +2,21 @@
 
 from __future__ import annotations
 
+import contextlib
 import dis
 import re
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-_MOST_CALLS, _MOST_SECONDS = 5000, 1.0
+from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic.vectors import Vector
+from attsim.errors import InputError
+
+_MOST_CALLS, _MOST_TRACES, _MOST_SECONDS = 5000, 300, 1.0
 _SIGNS_OF_STATE = re.compile(r"rand|rng|rvs|secrets|uuid|time|clock|now|^(next|pop|len|read\w*)$")
 _STORES = {"STORE_DEREF", "STORE_GLOBAL", "STORE_ATTR", "STORE_SUBSCR"}
 _PLAIN = (int, float, str, np.ndarray, np.generic, np.ufunc, type(None))
@@ -27,6 +32,19 @@ def is_repeatable(function: Any, call: Callable[[int], Any], first: list[Any]) -
             return False
         if time.perf_counter() > deadline:
             break
+    return True
+
+
+def traces_alike(function: Any, trace: Callable[[], Vector], first: Sequence[Scalar]) -> bool:
+    """A trace takes every branch, and so shows randomness where no plain call went."""
+    deadline = time.process_time() + _MOST_SECONDS / 10
+    expected = [(each.terms, each.offset) for each in first]
+    with contextlib.suppress(InputError):  # the graph is full of the traces' constants
+        for _ in range(_MOST_TRACES if _may_keep_state(function, set()) else 0):
+            if [(each.terms, each.offset) for each in trace()] != expected:
+                return False
+            if time.process_time() > deadline:
+                break
     return True
 
 

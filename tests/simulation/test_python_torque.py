@@ -190,3 +190,25 @@ def test_friction_that_is_called_back_stalls_and_says_what_to_do():
             {**AT_REST, "initial": {"rate": [0, 0, 1]}},
             torque=lambda t, q, w: [0, 0, -math.copysign(0.5, w[2])],
         )
+
+
+@pytest.mark.parametrize("choose", [ops.where, lambda test, a, b: a if test else b])
+def test_randomness_in_a_brief_branch_is_refused(choose):
+    random = np.random.default_rng(0)
+    with pytest.raises(attsim.InputError, match="different values"):
+        attsim.simulate(
+            AT_REST, torque=lambda t, q, w: [0, 0, choose(t > 9.9, 1 + (random.random() < 0.05), 0)]
+        )
+
+
+def test_an_object_that_keeps_no_state_is_traced():
+    class Brake:
+        def __call__(self, t, q, w):
+            return [
+                0,
+                0,
+                ops.where(t > 1, 2.0, 0.5) / (1 + t) if t < 3 else ops.atan2(0.0 * t, 2.0),
+            ]
+
+    run = attsim.simulate(AT_REST, torque=Brake())
+    assert run.w[-1, 2] == pytest.approx(2.5 * math.log(2)) and run.summary["warnings"] == []
