@@ -99,10 +99,11 @@ def _drift(source: Source) -> dict[str, dict[str, Any]]:
 
 def _notes(source: Source) -> list[str]:
     table, settings, notes = source.batch.table, source.setup.settings, []
-    if (since := table["progress.stiff_from"]) < math.inf:
+    if stiff_steps := _steps_by(source)[machine.STIFF]:
+        since = table["progress.stiff_from"]
         notes.append(
             f"The equations are stiff, so from t = {since:.6g} s radau took over from "
-            f"{settings.method.name}, for {_steps_by(source)[machine.STIFF]:.0f} of the "
+            f"{settings.method.name}, for {stiff_steps:.0f} of the "
             f"{table['progress.steps']} steps."
         )
     if fallbacks := _steps_by(source)[machine.FALLBACK]:

@@ -52,3 +52,17 @@ def test_only_the_stiff_members_of_a_pack_leave_it():
     damping = np.array([1, 1e-6, 2, 2e-6])
     final = 1e-7 / damping + (1 - 1e-7 / damping) * np.exp(-damping * 30e6)
     assert result.w[:, 2] == pytest.approx(final, rel=1e-9)
+
+
+def test_auto_returns_to_radau_after_each_of_many_jumps():
+    chase = {"type": "expression", "torque": ["0", "0", "-1e6*(wz - sign(sin(t)))"]}
+    run = attsim.simulate(
+        {"body": {"inertia": [1, 1, 1]}, "torques": [chase], "time": {"duration": 100}}
+    )
+    assert run.w[1:, 2] == pytest.approx(np.sign(np.sin(run.t[1:])), abs=1e-10)
+    assert run.summary["steps"] < 50_000
+
+
+def test_a_closed_form_has_no_note_of_stiffness():
+    free = {**STIFF, "torques": [], "integrator": "exact"}
+    assert attsim.simulate(free).summary["notes"] == []

@@ -50,6 +50,8 @@ def review(m: Machine) -> int:
         if h * _fastest_rate(m) < 10:  # an explicit method would take such steps too
             m.method.current, m.clock.is_fresh = CHOSEN, 1
             stiffness.interval *= 2
+        else:  # the move paid, so make it promptly after the next transient too
+            stiffness.interval = FIRST_INTERVAL
     elif h * _FEW_STEPS < m.clock.end - m.clock.t and _is_calm(m, h) and h * _fastest_rate(m) > 1.5:
         m.method.current, m.method.step_size = STIFF, 10 * h
         m.progress.stiff_from = min(m.progress.stiff_from, m.clock.t)
