@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
-from functools import cache
+from functools import cache, cached_property
 from keyword import iskeyword
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
@@ -118,6 +118,11 @@ class Model:
     def contribute(self, craft: Any) -> None:
         """Adds its torques, slopes, updates, columns and results to the `Craft`."""
 
+    @cached_property
+    def inner_models(self) -> list[tuple[str, Model]]:
+        found = entries(self)
+        return [(dotted("", *route), each) for route, _, each in found if isinstance(each, Model)]
+
     def __getstate__(self) -> dict[str, Any]:
         """Copies and pickles hold the fields alone, without what was traced and cached."""
         return {field.name: getattr(self, field.name) for field in fields(self)}  # type: ignore[arg-type]
@@ -164,11 +169,10 @@ def _open(route: Route, kind: Kind, value: Any, found: list[tuple[Route, Kind, A
 
 def models_in(model: Model, path: str = "", *, nested: bool = False) -> Iterator[tuple[str, Model]]:
     """The models that it holds, with their dotted keys. With `nested`, those inside them too."""
-    for route, _, value in entries(model):
-        if isinstance(value, Model):
-            yield (here := dotted(path, *route)), value
-            if nested:
-                yield from models_in(value, here, nested=True)
+    for key, inner in model.inner_models:
+        yield (here := f"{path}.{key}" if path else key), inner
+        if nested:
+            yield from models_in(inner, here, nested=True)
 
 
 def spelt(name: str) -> str:

@@ -37,6 +37,11 @@ class Setup:
             or not self.equations.has_series
         )
 
+    def __del__(self) -> None:
+        """Left to Python's collector of cycles, the craft would cost a short run a quarter more."""
+        if "craft" in vars(self):
+            vars(self.craft).clear()
+
     def _settings(self) -> Settings:
         problem, has_series = self.problem, self.equations.has_series
         if problem.is_prescribed:
@@ -117,6 +122,8 @@ class Setup:
 def setup_of(problem: Problem) -> Setup:
     """It is kept on the problem for the next run, but is no part of a copy or a pickle."""
     if "_setup" not in vars(problem):
+        twin = object.__new__(Problem)  # or the two would hold each other
+        vars(twin).update(vars(problem))
         with np.errstate(all="ignore"):
-            vars(problem)["_setup"] = Setup(problem)
+            vars(problem)["_setup"] = Setup(twin)
     return vars(problem)["_setup"]

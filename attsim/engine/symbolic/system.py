@@ -92,6 +92,10 @@ class System:
         self.own_rate = self.rate
         self.acceleration = vectors.zeros()
 
+    def __del__(self) -> None:
+        """The graph and its nodes hold each other. Parted, they are freed at once."""
+        vars(self.graph).clear()
+
     def states(self, initial: Sequence[Any] | Vector, least_scale: Weight = 1e-9) -> Vector:
         """New states of one kind, such as a vector's components. `drive` gives them slopes.
 
