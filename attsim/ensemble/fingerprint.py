@@ -18,26 +18,14 @@ from attsim._version import __version__
 from attsim.models import Problem
 from attsim.scenario.ensemble.spec import EnsembleSpec
 
-# Stored campaigns list these even when they are empty. Any other section counts only if it is used.
-_ALWAYS_LISTED = (
-    "body",
-    "torques",
-    "orbit",
-    "magnetic_field",
-    "wheels",
-    "control",
-    "events",
-    "motion",
-)
+_NOT_SECTIONS = "member_count", "logged"  # a single run's columns mean nothing to a member
 
 
 def fingerprint(problem: Problem, spec: EnsembleSpec) -> dict[str, str]:
     """A digest for each section of the scenario, so that a difference can be named."""
     problem = replace(problem, integrator=problem.resolved_integrator)
     parts = {field.name: getattr(problem, field.name) for field in fields(problem)}
-    sections = {name: part for name, part in parts.items() if part or name in _ALWAYS_LISTED}
-    # A single run's rows and columns mean nothing to a member.
-    sections.pop("logged", None)
+    sections = {name: part for name, part in parts.items() if part and name not in _NOT_SECTIONS}
     sections["time"] = problem.time.duration
     sections["ensemble"] = (
         json.dumps(replace(spec, table=None).resolved(), sort_keys=True),
@@ -64,11 +52,7 @@ def _pieces(value: Any) -> Iterator[bytes]:
     if is_dataclass(value):
         yield type(value).__name__.encode()
         for field in fields(value):
-            part = getattr(value, field.name)
-            if field.name not in getattr(value, "LATER_KEYS", ()):
-                yield from _pieces(part)
-            elif digest(part) != digest(field.default):
-                yield from _pieces((field.name, part))
+            yield from _pieces(getattr(value, field.name))
     elif isinstance(value, dict):
         yield from _pieces(tuple(sorted(value.items())))
     elif callable(value):  # a torque function, whose campaigns are never saved or resumed

@@ -56,8 +56,6 @@ class Model:
     SHORT: ClassVar[str] = ""
     # The keys that a `unit` written beside them belongs to.
     UNIT_APPLIES_TO: ClassVar[tuple[str, ...]] = ()
-    # Keys that came after version 0.1. At their defaults they leave an ensemble's fingerprint be.
-    LATER_KEYS: ClassVar[tuple[str, ...]] = ()
     # Whether it is a `randomness.Random`, to which an ensemble gives each member's number.
     IS_RANDOM: ClassVar[bool] = False
     # For keys that are not fields, such as `file`: a `ModelSection` in `attsim.scenario.sections`,

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any
 
 import numpy as np
@@ -59,16 +59,7 @@ class Time(Model):
 
     @cached_property
     def _interval(self) -> tuple[float, float]:
-        """As a ratio of whole numbers where it is one, so that 3 times 0.1 gives 0.3."""
-        if self.sample is None:
-            exact = Fraction(repr(float(self.duration))) / DEFAULT_INTERVALS
-            interval = float(exact)
-        else:
-            interval = float(self.sample)
-        exact = Fraction(repr(interval))
-        if exact.numerator < 10**7 and exact.denominator < 2**53:
-            return float(exact.numerator), float(exact.denominator)
-        return interval, 1.0
+        return _ratio(float(self.duration), None if self.sample is None else float(self.sample))
 
     @property
     def interval(self) -> float:
@@ -99,3 +90,13 @@ class Time(Model):
         if first + count == self.rows:
             times[-1] = self.duration
         return times
+
+
+@lru_cache(maxsize=64)
+def _ratio(duration: float, sample: float | None) -> tuple[float, float]:
+    """The rows' interval, in whole numbers where it can be, so that 3 times 0.1 gives 0.3."""
+    interval = float(Fraction(repr(duration)) / DEFAULT_INTERVALS) if sample is None else sample
+    exact = Fraction(repr(interval))
+    if exact.numerator < 10**7 and exact.denominator < 2**53:
+        return float(exact.numerator), float(exact.denominator)
+    return interval, 1.0

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import weakref
 from dataclasses import replace
 from functools import cached_property
 
@@ -26,6 +27,8 @@ class Setup:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.craft = problem, Craft(problem).assemble()
         self.equations = Equations(self.craft.system)
+        # Left to Python's collector of cycles, the craft would cost a short run a quarter more.
+        weakref.finalize(self.equations, vars(self.craft).clear).atexit = False
         self.settings = self._settings()
         system = self.craft.system
         # With nothing else to go on, a row's columns follow from its time, attitude and rate.
@@ -36,11 +39,6 @@ class Setup:
             or self.craft.verdicts
             or not self.equations.has_series
         )
-
-    def __del__(self) -> None:
-        """Left to Python's collector of cycles, the craft would cost a short run a quarter more."""
-        if "craft" in vars(self):
-            vars(self.craft).clear()
 
     def _settings(self) -> Settings:
         problem, has_series = self.problem, self.equations.has_series

@@ -56,7 +56,8 @@ class Equations:
 
     def nodes_of(self, values: Iterable[Any]) -> list[Node]:
         """Values as they are along the motion, sliding included."""
-        return self._nodes(self.sliding.applied_to(list(map(scalar, values))))
+        along = self.sliding.applied_to(list(map(scalar, values)))
+        return [self._graph.node_of(value, is_result=True) for value in along]
 
     @cached_property
     def kicks(self) -> list[Node]:

@@ -78,13 +78,14 @@ class Graph:
             a, b = b, a
         return self.nodes.get(key := (a, b)) or self._new(key, "product", key, None)
 
-    def node_of(self, value: Any) -> Node:
+    def node_of(self, value: Any, *, is_result: bool = False) -> Node:
+        """Results that happen to be equal stay apart, or the numbers would decide the code."""
         value = value if type(value) is Scalar else scalar(value)
         if value.node:
             return value.node
         terms, offset = value.terms, value.offset
         if not terms:
-            # Constants that happen to be equal stay apart, or the numbers would decide the code.
+            # So do constants.
             constant = self._new(len(self.nodes), "sum", (), (offset,))
             constant.likeness = _comparable((offset,))
             return constant
@@ -92,6 +93,8 @@ class Graph:
         weights = *map(terms.__getitem__, nodes), offset
         if len(nodes) == 1 and is_one(weights[0]) and is_zero(offset):
             value.node = nodes[0]
+        elif is_result:
+            return self._new(len(self.nodes), "sum", nodes, weights)
         else:
             key = nodes, _comparable(weights) if np.ndarray in map(type, weights) else weights
             value.node = self.nodes.get(key) or self._new(key, "sum", nodes, weights)

@@ -49,7 +49,6 @@ class Wheel(Model):
     """A reaction wheel."""
 
     HINTS = {"max_speed": "give its `max_momentum`: its inertia times that speed"}
-    LATER_KEYS = ("inertia", "speed", "friction", "fails_at")
 
     axis: Vector = key(Direction(), "The spin axis in body axes, of any length.")
     momentum: Number = key(

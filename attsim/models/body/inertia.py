@@ -30,7 +30,6 @@ class Body(Model):
     """The rigid body, by its inertia or by its parts."""
 
     IS_DYNAMICS = False
-    LATER_KEYS = ("changing_inertia",)
     ONE_OF = ("inertia", "parts")
     HINTS = {
         "mass": "attitude does not depend on the body's mass; a `gravity` torque takes its own"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -38,8 +38,6 @@ class Controller(Model):
     A subclass declares `period = period_key()`, and writes `decide`. With `target = target_key()`
     it gets the errors from that target, and its pointing is logged and scored.
     """
-
-    LATER_KEYS: ClassVar[tuple[str, ...]] = ("delay", "actuator", "until")
 
     if TYPE_CHECKING:  # no field here, so that each subclass orders its own keys
         period: Number

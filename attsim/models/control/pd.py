@@ -21,7 +21,6 @@ class Pd(Controller):
     """A sampled controller that commands -kp s e_v - kd (w - w_target) - ki sum(s e_v period)."""
 
     TYPE = "pd"
-    LATER_KEYS = (*Controller.LATER_KEYS, "ki", "unload")
 
     kp: Number | PerAxis = key(
         Quantity(("torque", "stiffness"), (), (3,), sign="not negative"),

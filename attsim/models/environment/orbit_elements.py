@@ -31,7 +31,6 @@ class OrbitElements(Orbit):
     """An orbit, by its osculating elements at t = 0."""
 
     ONE_OF = ("semi_major_axis", "altitude")
-    LATER_KEYS = ("altitude", "j2")
     HINTS = {
         "mean_anomaly": "give `true_anomaly`; the two are equal only on a circular orbit",
         "omega": "say `raan` or `argument_of_periapsis`",

@@ -29,7 +29,6 @@ _ELEMENTS = "semi_major_axis", "altitude", "eccentricity", "inclination", "raan"
 class OrbitState(Orbit):
     """An orbit, by its state at t = 0 in world axes."""
 
-    LATER_KEYS = ("j2",)
     HINTS = dict.fromkeys(
         (*_ELEMENTS, "elements"),
         "give either a position and a velocity, or elements, not both",

@@ -24,7 +24,6 @@ class FormulasOfTime(Model):
     parameters, define: the problem's, since a motion is asked for its values without one.
     """
 
-    LATER_KEYS = ("parameters", "define")
     FORMULAS: ClassVar[tuple[str, int | None]]
 
     parameters: Mapping[str, Any] | None = field(default=None, kw_only=True)
