@@ -7,8 +7,6 @@ from collections.abc import Sequence
 
 from attsim.cli import status
 
-OWN_PROCESS = "own process"  # As the `obj` of a command's context, it says that it may fork.
-
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status. With no arguments it is the whole process."""
@@ -17,7 +15,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     try:
         from attsim.cli.app import app
 
-        app(args=arguments, prog_name="attsim", obj=OWN_PROCESS if arguments is None else None)
+        app(args=arguments, prog_name="attsim", obj={"may_fork": arguments is None})
     except SystemExit as done:
         return int(done.code or 0)
     except KeyboardInterrupt:  # before the command had begun

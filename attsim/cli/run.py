@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Context, Exit, Option
 
-from attsim.cli import OWN_PROCESS, status
+from attsim.cli import status
 from attsim.cli.options import NoPlots, Output, Overrides
 from attsim.cli.run_summary import RunPrinter
 from attsim.cli.terminal import note, progress_bar
@@ -59,7 +59,8 @@ def run_command(
     from attsim.results.drawing import started_workers
 
     changes = [*(overrides or ()), *([f"output.columns=[{columns}]"] if columns else ())]
-    with started_workers(context.obj == OWN_PROCESS and not no_plots) as workers:
+    may_fork = bool(context.obj and context.obj["may_fork"])
+    with started_workers(may_fork and not no_plots) as workers:
         _run_all(scenarios, changes, output, format.lower(), not no_plots, workers)
 
 

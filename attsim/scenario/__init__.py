@@ -1,7 +1,8 @@
 """Scenarios: YAML with units in, checked physics objects in SI out."""
 
 from attsim.scenario.loading import load
-from attsim.scenario.scenario import Reference, Scenario
+from attsim.scenario.reference import Reference
+from attsim.scenario.scenario import Scenario
 from attsim.scenario.sections.root import json_schema
 
 __all__ = ["Reference", "Scenario", "json_schema", "load"]

@@ -1,7 +1,9 @@
 """A scenario written out again, in SI units with every default filled in."""
 
+from __future__ import annotations
+
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import yaml
@@ -11,9 +13,12 @@ from attsim.models.declarations import Attitude, Kind, PerAxis, Several
 from attsim.models.model import Model, declarations, held, spelt
 from attsim.scenario.reading.section import Source
 from attsim.scenario.reading.yaml_text import TYPESET_SPACES
-from attsim.scenario.scenario import Reference, Scenario
+from attsim.scenario.reference import Reference
 from attsim.scenario.sections.declared import base_section
 from attsim.scenario.sections.root import VERSION
+
+if TYPE_CHECKING:
+    from attsim.scenario.scenario import Scenario
 
 
 def resolved_yaml(scenario: Scenario) -> str:

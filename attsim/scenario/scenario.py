@@ -9,32 +9,12 @@ from typing import TYPE_CHECKING, Any
 
 from attsim.models import Problem
 from attsim.scenario.reading.section import Source
+from attsim.scenario.reference import Reference
+from attsim.scenario.resolved import resolved_yaml
 
 if TYPE_CHECKING:
     from attsim.scenario.ensemble.free_keys import FreeKey
     from attsim.scenario.ensemble.spec import EnsembleSpec
-
-
-@dataclass(frozen=True)
-class Reference:
-    """A trajectory to compare the run with. A tolerance of None means the comparison's default."""
-
-    file: Path
-    attitude_tolerance: float | None = None
-    rate_tolerance: float | None = None
-    file_keys: Mapping[str, Any] = field(default_factory=dict)  # for `read_trajectory`
-    inverse: bool = False
-    time_offset: float | None = None
-    overlap: bool = False
-    rate_bias: tuple[float, ...] | None = None
-
-    @property
-    def columns(self) -> Mapping[str, str] | None:
-        return self.file_keys.get("columns")
-
-    @property
-    def units(self) -> Mapping[str, str] | None:
-        return self.file_keys.get("units")
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -71,8 +51,6 @@ class Scenario:
 
     def to_yaml(self) -> str:
         """The scenario in SI with every default filled in. From any folder it repeats the run."""
-        from attsim.scenario.resolved import resolved_yaml
-
         return resolved_yaml(self)
 
     def __repr__(self) -> str:

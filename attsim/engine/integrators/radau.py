@@ -37,10 +37,6 @@ _START, _TRIAL, _WEIGHTS, _SWAPS, _INCREMENTS, _SLOPES, _CORRECTIONS = 0, 1, 2, 
 _MATRICES = 15
 
 
-def scratch_size(size: int, stride: int) -> int:
-    return _MATRICES * stride + 6 * size * size
-
-
 def _matrix(m: Machine, index: int) -> Floats:
     """0 is the Jacobian, 1 the real system and 2 the complex one."""
     return shifted(scratch(m, _MATRICES), index * m.state.size * m.state.size)

@@ -5,7 +5,6 @@ import math
 from attsim.engine.integrators.slopes import scratch, slope
 from attsim.engine.machine import CHOSEN, INSIDE, STIFF, Machine
 
-FIRST_INTERVAL = 64  # steps from one review to the next
 _STIFF_INTERVAL = 256
 _CALM = 1e-3  # with less change in a step than this, radau's dearer steps would pay
 _FEW_STEPS = 2000

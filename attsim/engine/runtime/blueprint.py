@@ -25,7 +25,7 @@ from attsim.engine.symbolic.graph import Scalar, dependencies
 _ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as measured
 _ORDERS = 10, 28
 _SCRATCH_STATES = 20
-_FIRST_REVIEW = 64
+_FIRST_REVIEW = 64  # steps before the first look for stiffness
 PACK_PARTS = list(fields(machine.Pack))[4:]  # after the series and its three arrays
 _SWITCH_KINDS = {"corner": machine.CORNER, "jump": machine.JUMP, None: machine.WHOLE_NUMBER}
 

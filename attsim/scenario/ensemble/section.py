@@ -10,7 +10,6 @@ import numpy as np
 from pydantic import GetJsonSchemaHandler
 
 from attsim import limits
-from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.scenario.ensemble.entries import Dispersion, read_sweep, sweep_schema
 from attsim.scenario.ensemble.keys import Key
@@ -18,10 +17,9 @@ from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with
 from attsim.scenario.ensemble.spec import EnsembleSpec, Sweep, Variation
 from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.faults import (
-    MOST_FAULTS,
     Fault,
     Faults,
-    faults_of,
+    each_by_key,
     refuse,
     shown,
     under,
@@ -72,17 +70,10 @@ class ByPath(Reader):
             refuse(f"expected a mapping such as {self._example}, not {shown(value)}")
         if len(value) > MOST_KEYS:
             refuse(f"has {len(value)} keys, over the limit of {MOST_KEYS}")
-        found, faults = {}, []
-        for path, given in value.items():
-            try:
-                found[path] = self._read(key_at(context.keys, path, given), given, context)
-            except InputError as error:
-                faults += faults_of(error, path)
-            if len(faults) > MOST_FAULTS:
-                break
-        if faults:
-            raise Faults(faults)
-        return found
+        keys = context.keys
+        return each_by_key(
+            value.items(), lambda path, given: self._read(key_at(keys, path, given), given, context)
+        )
 
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
         return {"type": "object", "additionalProperties": self._schema(handler)}

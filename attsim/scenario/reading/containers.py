@@ -8,12 +8,10 @@ from typing import Any
 
 from pydantic import GetJsonSchemaHandler
 
-from attsim.errors import InputError
 from attsim.scenario.reading.faults import (
-    MOST_FAULTS,
     Faults,
     each,
-    faults_of,
+    each_by_key,
     listed,
     nearest,
     refuse,
@@ -136,19 +134,11 @@ class Named(Reader):
     def read(self, value: Any, context: Context) -> dict[str, Any]:
         if not isinstance(value, dict):
             refuse(f"expected a mapping from names of your own, not {shown(value)}")
-        found, faults = {}, []
-        for name, given in value.items():
-            try:
-                if not is_name(name):
-                    refuse(_NO_NAME)
-                found[name] = self.item.read(given, context)
-            except InputError as error:
-                faults += faults_of(error, name)
-            if len(faults) > MOST_FAULTS:
-                break
-        if faults:
-            raise Faults(faults)
-        return found
+
+        def read(name: Any, given: Any) -> Any:
+            return self.item.read(given, context) if is_name(name) else refuse(_NO_NAME)
+
+        return each_by_key(value.items(), read)
 
     def schema(self, handler: GetJsonSchemaHandler) -> Schema:
         return {

@@ -56,12 +56,16 @@ def under(key: str | int, read: Callable[[], T]) -> T:
 
 def each(items: Iterable[Any], read: Callable[[Any], T]) -> list[T]:
     """Every item read, or the faults of all of them."""
-    results, faults = [], []
-    for index, item in enumerate(items):
+    return list(each_by_key(enumerate(items), lambda _, item: read(item)).values())
+
+
+def each_by_key(pairs: Iterable[tuple[Any, Any]], read: Callable[[Any, Any], T]) -> dict[Any, T]:
+    results, faults = {}, []
+    for key, item in pairs:
         try:
-            results.append(read(item))
+            results[key] = read(key, item)
         except InputError as error:
-            faults += faults_of(error, index)
+            faults += faults_of(error, key)
             if len(faults) > MOST_FAULTS:
                 break
     if faults:

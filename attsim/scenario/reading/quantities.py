@@ -280,5 +280,4 @@ def _describe(shape: Shape) -> str:
 
 
 Instant = Annotated[float, Quantity("time")]
-Interval = Annotated[float, Quantity("time", sign="positive")]
 Axis = Annotated[np.ndarray, Direction()]

@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 from pydantic import GetJsonSchemaHandler
 
-from attsim.scenario import scenario
+from attsim.scenario import reference
 from attsim.scenario.reading.containers import Nested
 from attsim.scenario.reading.quantities import Instant, Quantity
 from attsim.scenario.reading.section import Context, Schema, Section, optional, required
@@ -61,9 +61,9 @@ class Reference(SpanKeys):
         "A gyro's bias, which is subtracted from the file's rates, in rad/s."
     )
 
-    def build(self, context: Context) -> scenario.Reference:
+    def build(self, context: Context) -> reference.Reference:
         attitude, rate = self.tolerance or (None, None)
-        return scenario.Reference(
+        return reference.Reference(
             attitude_tolerance=attitude,
             rate_tolerance=rate,
             file_keys=self.file_keys(),
