@@ -1,6 +1,7 @@
 """The spellings of torques, orbit, wheels, control and settings."""
 
 import math
+from dataclasses import asdict
 
 import numpy as np
 import pytest
@@ -65,7 +66,7 @@ def test_a_long_table_from_numpy(load, refusal):
 )
 def test_spellings_of_elements(load, orbit):
     expected = models.OrbitElements(7e6, 0.1, argument_of_periapsis=2, mu=4e14)
-    assert vars(load(orbit=orbit).problem.orbit) == vars(expected)
+    assert asdict(load(orbit=orbit).problem.orbit) == asdict(expected)
 
 
 @pytest.mark.parametrize(
