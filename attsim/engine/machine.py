@@ -35,6 +35,7 @@ STARTING, READY, STEPPED, SURVEYING, LOGGING = range(5)
 # Kinds of switch.
 CORNER, JUMP, WHOLE_NUMBER = range(3)
 
+FIRST_INTERVAL = 64  # steps from one look for stiffness to the next, at first
 MOST_TERMS = 32  # of any series
 INSIDE = 0.618034  # a fraction of a step on which no round number or period falls
 

@@ -3,7 +3,7 @@
 import math
 
 from attsim.engine.integrators.slopes import scratch, slope
-from attsim.engine.machine import CHOSEN, INSIDE, STIFF, Machine
+from attsim.engine.machine import CHOSEN, FIRST_INTERVAL, INSIDE, STIFF, Machine
 
 _STIFF_INTERVAL = 256
 _CALM = 1e-3  # with less change in a step than this, radau's dearer steps would pay

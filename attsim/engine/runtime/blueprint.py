@@ -25,7 +25,6 @@ from attsim.engine.symbolic.graph import Scalar, dependencies
 _ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as measured
 _ORDERS = 10, 28
 _SCRATCH_STATES = 20
-_FIRST_REVIEW = 64  # steps before the first look for stiffness
 PACK_PARTS = list(fields(machine.Pack))[4:]  # after the series and its three arrays
 _SWITCH_KINDS = {"corner": machine.CORNER, "jump": machine.JUMP, None: machine.WHOLE_NUMBER}
 
@@ -197,8 +196,8 @@ class Blueprint:
                 "progress.max_steps": settings.max_steps,
                 "progress.pause_at": settings.max_steps,
                 "progress.stiff_from": math.inf,
-                "stiffness.interval": _FIRST_REVIEW,
-                "stiffness.next_review": _FIRST_REVIEW * settings.may_turn_stiff,
+                "stiffness.interval": machine.FIRST_INTERVAL,
+                "stiffness.next_review": machine.FIRST_INTERVAL * settings.may_turn_stiff,
                 "attitude.representation": list(REPRESENTATIONS).index(settings.representation),
                 "attitude.policy": POLICIES.index(settings.policy),
                 "attitude.every": settings.every,
