@@ -43,6 +43,7 @@ control:
   kp: [1.4e-4, 8e-4, 8e-4]
   kd: [1e-3, 6e-3, 6e-3]
   period: 2
+  settle_angle: 0.5 deg
   target: nadir
 
 time:

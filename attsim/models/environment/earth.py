@@ -36,6 +36,7 @@ class Earth:
 
     tai_ns: int
     utc_ns: int
+    degree: int = 8  # of the polynomials that stand for the pole and the Sun
 
     def to_fixed(self, t: np.ndarray) -> np.ndarray:
         """Matrices (n, 3, 3) from world axes to those that turn with the Earth."""
@@ -102,11 +103,14 @@ def slow_pieces(earth: Earth, span: int) -> Pieces:
         universal = earth._universal(t)
         from_sun, from_barycentre, _ = erfa.ufunc.epv00(*terrestrial)  # this form does not warn
         distance, direction = erfa.pn(-from_sun["p"])
-        sun = distance[:, None] * erfa.pn(direction + from_barycentre["v"] / erfa.DC)[1]
+        speed = from_barycentre["v"] / erfa.DC
+        seen = erfa.ab(direction, speed, distance, np.sqrt(1 - erfa.pdp(speed, speed)))
+        sun = distance[:, None] * seen
         equinox = erfa.anpm(erfa.era00(*universal) - erfa.gmst82(*universal))
         return np.column_stack([erfa.c2i06a(*terrestrial).reshape(-1, 9), sun, equinox])
 
-    return fit_pieces(sample, _SLOW_SPAN * np.array([span, span + 1]), 1e-11, degree=8)
+    edges = _SLOW_SPAN * np.array([span, span + 1])
+    return fit_pieces(sample, edges, 1e-11, degree=earth.degree)
 
 
 def _julian_date(nanoseconds: int, t: np.ndarray) -> tuple[float, np.ndarray]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -58,7 +59,10 @@ def fitted(craft: Craft, make: Callable[..., Fit], *models: Model, channels: int
 
 
 def _tracks(craft: Craft) -> Tracks:
-    return Tracks(craft.problem.orbit, craft.problem.earth)
+    earth = craft.problem.earth
+    if earth and craft.problem.opinion:  # or the estimate would share this fit's error
+        earth = replace(earth, degree=earth.degree + 2)
+    return Tracks(craft.problem.orbit, earth)
 
 
 class Tracks:
