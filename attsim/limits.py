@@ -12,7 +12,7 @@ VECTOR_LENGTH = 100
 FORMULA_OPERATIONS = 50_000  # of all formulas together, a vector's counted by its components
 
 SYSTEM_STATES = 200
-SYSTEM_OPERATIONS = 30_000
+SYSTEM_OPERATIONS = 15_000  # a system of this size takes about a minute to compile
 SLIDING_SWITCHES = 24  # jumps of one system on which the motion can stick or slide
 DELAY_TICKS = 1000
 TRACED_PATHS = 64  # through the `if`s of a Python function; one with more is called back
