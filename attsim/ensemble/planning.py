@@ -10,7 +10,9 @@ from collections import deque
 import numpy as np
 
 LANES = 8  # in the widest pack; a chunk that is a multiple of it leaves none idle
-_GROWTH = 8  # members of a sweep can differ widely in cost, so a chunk's size is earned
+# From one chunk's size to the next. Members in a sweep's order can differ widely in cost from
+# those before them, while a few random ones stand for the rest.
+_GROWTH, _GROWTH_IF_RANDOM = 8, 128
 _SHORTEST_SECONDS = 0.015  # below this, setting a chunk up costs more than an even finish gains
 _USUAL_SECONDS = 0.4
 _LONGEST_SECONDS = 10.0
@@ -19,11 +21,11 @@ _LONGEST_SECONDS = 10.0
 class Planner:
     """Hands out the members that are not `done` in chunks, to any number of threads."""
 
-    def __init__(self, done: np.ndarray, largest: int) -> None:
+    def __init__(self, done: np.ndarray, largest: int, *, is_random: bool = False) -> None:
         edges = np.flatnonzero(np.diff(done, prepend=True, append=True)).tolist()
         self._gaps = deque(map(range, edges[::2], edges[1::2]))
         self._largest = largest
-        self._allowed = LANES
+        self._allowed, self._growth = LANES, _GROWTH_IF_RANDOM if is_random else _GROWTH
         self._worthwhile = 1
         self._began = time.perf_counter()
         self._lock = threading.Lock()
@@ -49,7 +51,7 @@ class Planner:
         elapsed = time.perf_counter() - self._began
         aim = min(max(_USUAL_SECONDS, elapsed / 200), _LONGEST_SECONDS)
         with self._lock:
-            self._allowed = max(LANES, int(min(aim * per_second, _GROWTH * self._allowed)))
+            self._allowed = max(LANES, int(min(aim * per_second, self._growth * self._allowed)))
             self._allowed = min(self._allowed, self._largest)
             self._worthwhile = int(_SHORTEST_SECONDS * per_second)
 

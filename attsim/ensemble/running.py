@@ -108,12 +108,13 @@ class Session:
 
     def _chunks(self) -> Generator[Chunk, None, None]:
         done, largest = self.tally.done, self.campaign.largest_chunk
+        is_random = not (self.campaign.spec.sweep or self.campaign.spec.table)
         if self._scheduler is None:
-            planner = Planner(done, min(largest, largest * _FULL_CHUNKS // self._workers + 1))
-            warm_up(self.campaign.problem)
+            largest = min(largest, largest * _FULL_CHUNKS // self._workers + 1)
+            planner = Planner(done, largest, is_random=is_random)
             yield from run_on_threads(self.campaign.run, planner, self._workers)
             return
         with connected(self._scheduler) as client:
             warm_up(self.campaign.problem)  # workers that share this cache need not compile
             work = self.campaign.for_sending().run
-            yield from run_on_cluster(work, Planner(done, largest), client)
+            yield from run_on_cluster(work, Planner(done, largest, is_random=is_random), client)

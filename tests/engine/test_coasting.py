@@ -41,7 +41,7 @@ def test_the_budget_of_steps_holds():
 
 def test_a_state_that_grows_without_bound_fails():
     result = sweep("0", 200, states={"x": {"initial": 1, "derivative": "x*wz"}})
-    assert_array_equal(result.status == "failed", RATES * 200 > np.log(1e60))
+    assert_array_equal(result.status == "failed", np.log(1e60) < RATES * 200)
 
 
 @pytest.mark.parametrize("tolerance", [1e-8, 1e-13])
