@@ -169,8 +169,8 @@ def _blind_spots(source: Source, error: float | None) -> list[str]:
     if source.batch.table["switches.ambiguities"]:
         warnings.append(
             "The motion slid on two switches at once, where the jump at one depends on the side "
-            "of the other. The equations do not decide such a motion, so this is one of many. "
-            "Smooth either jump, as with tanh, to say which is meant."
+            "of the other, or opposes its jump. The equations do not decide such a motion, so this "
+            "is one of many. Write the two as one jump, or smooth either, as with tanh."
         )
     if not source.setup.equations.has_series:
         gap = min(settings.step, settings.max_step, source.problem.time.duration)

@@ -274,3 +274,16 @@ def test_the_round_off_of_a_stuck_body_is_no_motion(method):
         }
     )
     assert np.abs(run.w).max() < 1e-13 and run.summary["events"] == []
+
+
+@pytest.mark.parametrize("method", ["taylor", "dop853"])
+@pytest.mark.parametrize(("sign", "warns"), [("+", True), ("-", False)])
+def test_opposed_jumps_on_one_surface_are_not_decided_in_silence(simulate, method, sign, warns):
+    torque = f"0.1*t - 0.3*sign(wz) {sign} 0.2*sign(sin(wz))"
+    run = simulate(
+        body={"inertia": [1, 1, 1]},
+        torques=[{"type": "expression", "torque": [0, 0, torque]}],
+        time={"duration": 6},
+        integrator=method,
+    )
+    assert any("one of many" in warning for warning in run.summary["warnings"]) == warns

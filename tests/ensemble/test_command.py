@@ -117,7 +117,7 @@ def test_a_users_files_are_kept(command):
 def test_progress_tells_the_time_left(command, monkeypatch):
     monkeypatch.setattr(terminal, "BAR_DELAY", 0)
     monkeypatch.setattr(terminal, "LOG_INTERVAL", 0)
-    ended = command("--workers", 1)
+    ended = command("--workers", 1, "--set", "ensemble.runs=2000")  # three chunks at least
     assert "s left" in ended.err
     assert "s left" not in ended.out
 

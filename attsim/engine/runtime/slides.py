@@ -33,22 +33,28 @@ def _note_push(m: Machine, switch: Switch) -> None:
 
 
 def _interact(m: Machine, a: Switch, b: Switch) -> bool:
-    """Whether the jump at one depends on the side of the other.
+    """Whether the jump at one depends on the side of the other, or directly opposes its jump.
 
     Many mixtures of their four sides then keep both at zero, and each gives another motion.
     """
     numbers, stride = m.equations.numbers, m.state.stride
+    sides = numbers[a.side_at], numbers[b.side_at]
+    flags = numbers[a.sliding_at], numbers[b.sliding_at]
     numbers[a.sliding_at] = numbers[b.sliding_at] = 0.0
-    for corner in range(3, -1, -1):  # it ends with both on the lower side, as sliding has them
+    for corner in range(4):
         numbers[a.side_at], numbers[b.side_at] = 2.0 * (corner & 1) - 1, (corner & 2) - 1.0
         _take_slopes(m, corner)
-    numbers[a.sliding_at] = numbers[b.sliding_at] = 1.0
-    mixed = size = 0.0
+    numbers[a.side_at], numbers[b.side_at] = sides
+    numbers[a.sliding_at], numbers[b.sliding_at] = flags
+    mixed = size = aa = ab = bb = 0.0
     for index in range(m.state.attitude_at):
         f = shifted(m.between, index)
-        mixed += abs(f[0] - f[stride] - f[2 * stride] + f[3 * stride])
+        at_a, at_b = f[stride] - f[0], f[2 * stride] - f[0]
+        mixed += abs(f[3 * stride] - f[0] - at_a - at_b)
         size += abs(f[0]) + abs(f[stride]) + abs(f[2 * stride])
-    return mixed > _ROUND_OFF * size
+        aa, ab, bb = aa + at_a * at_a, ab + at_a * at_b, bb + at_b * at_b
+    opposes = ab < (_ROUND_OFF - 1) * math.sqrt(aa * bb)
+    return opposes or (mixed > _ROUND_OFF * size and flags[0] * flags[1] != 0)
 
 
 def creep(m: Machine, t: float) -> float:
@@ -56,10 +62,20 @@ def creep(m: Machine, t: float) -> float:
     return 2e-15 * m.switches.push * t * m.state.weights[0] if m.switches.push else 0.0
 
 
-def note_slide(m: Machine, joining: int) -> None:
-    switches = m.switches
-    _note_push(m, switches.items[joining])
-    for index in range(switches.count):
+def is_sliding(m: Machine, switch: Switch) -> bool:
+    return switch.sliding_at != 0 and m.equations.numbers[switch.sliding_at] != 0
+
+
+def _stays_at_zero(m: Machine, switch: Switch) -> bool:
+    return is_sliding(m, switch) or (switch.sliding_at and m.equations.numbers[switch.side_at] == 0)
+
+
+def note_switching(m: Machine, changed: int) -> None:
+    switches, own = m.switches, m.switches.items[changed]
+    if is_sliding(m, own):
+        _note_push(m, own)
+    for index in range(switches.count if _stays_at_zero(m, own) else 0):
         other = switches.items[index]
-        if index != joining and other.sliding_at and m.equations.numbers[other.sliding_at]:
-            switches.ambiguities += _interact(m, switches.items[joining], other)
+        either_slides = is_sliding(m, own) or is_sliding(m, other)
+        if index != changed and either_slides and _stays_at_zero(m, other):
+            switches.ambiguities += _interact(m, own, other)

@@ -25,17 +25,13 @@ from attsim.engine.machine import (
 from attsim.engine.runtime import roots
 from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import sensitivity, values_at
-from attsim.engine.runtime.slides import creep, note_slide
+from attsim.engine.runtime.slides import creep, is_sliding, note_switching
 
 _ROUND_OFF = 2e-15
 _LATE_RELEASE = 1e-10  # so that the motion then leaves for certain; the error is its square
 _WILD_SHARE = 1e6
 _WHOLE_NUMBER_REACH = 0.75
 _MOST_IN_A_ROW = 200
-
-
-def is_sliding(m: Machine, switch: Switch) -> bool:
-    return switch.sliding_at != 0 and m.equations.numbers[switch.sliding_at] != 0
 
 
 def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
@@ -165,8 +161,7 @@ def _switch_over(m: Machine) -> int:
         switch.refusals = max(switch.refusals, 1) if was_sliding else 1
     numbers[switch.side_at], switch.is_near = side, 1
     switch.overshoot = _overshoot(m, switches.due - 1, switches.due_is_refusal != 0)
-    if is_sliding(m, switch):
-        note_slide(m, switches.due - 1)
+    note_switching(m, switches.due - 1)
     is_brief = m.clock.t - switches.last_t <= resolution(m.clock.t)
     switches.in_a_row = switches.in_a_row + 1 if is_brief else 0
     switches.due, switches.last_t = 0, m.clock.t
