@@ -4,7 +4,7 @@ import math
 
 from attsim.engine.integrators.slopes import evaluate, largest_of, quaternion_of
 from attsim.engine.kernel_language import shifted
-from attsim.engine.machine import Machine, Switch
+from attsim.engine.machine import MOST_TERMS, Machine, Switch
 
 _ROUND_OFF = 1e-9
 
@@ -39,13 +39,18 @@ def _interact(m: Machine, a: Switch, b: Switch) -> bool:
     """
     numbers, stride = m.equations.numbers, m.state.stride
     sides = numbers[a.side_at], numbers[b.side_at]
-    flags = numbers[a.sliding_at], numbers[b.sliding_at]
-    numbers[a.sliding_at] = numbers[b.sliding_at] = 0.0
+    flags = shifted(m.watch.work, 2 * MOST_TERMS + m.watch.count)
+    for index in range(m.switches.count):  # or a third switch's share would bend the jumps
+        flags[index] = is_sliding(m, m.switches.items[index])
+        if flags[index]:
+            numbers[m.switches.items[index].sliding_at] = 0.0
     for corner in range(4):
         numbers[a.side_at], numbers[b.side_at] = 2.0 * (corner & 1) - 1, (corner & 2) - 1.0
         _take_slopes(m, corner)
     numbers[a.side_at], numbers[b.side_at] = sides
-    numbers[a.sliding_at], numbers[b.sliding_at] = flags
+    for index in range(m.switches.count):
+        if flags[index]:
+            numbers[m.switches.items[index].sliding_at] = 1.0
     mixed = size = aa = ab = bb = 0.0
     for index in range(m.state.attitude_at):
         f = shifted(m.between, index)
@@ -54,7 +59,7 @@ def _interact(m: Machine, a: Switch, b: Switch) -> bool:
         size += abs(f[0]) + abs(f[stride]) + abs(f[2 * stride])
         aa, ab, bb = aa + at_a * at_a, ab + at_a * at_b, bb + at_b * at_b
     opposes = ab < (_ROUND_OFF - 1) * math.sqrt(aa * bb)
-    return opposes or (mixed > _ROUND_OFF * size and flags[0] * flags[1] != 0)
+    return opposes or (mixed > _ROUND_OFF * size and is_sliding(m, a) and is_sliding(m, b))
 
 
 def creep(m: Machine, t: float) -> float:
@@ -67,7 +72,9 @@ def is_sliding(m: Machine, switch: Switch) -> bool:
 
 
 def _stays_at_zero(m: Machine, switch: Switch) -> bool:
-    return is_sliding(m, switch) or (switch.sliding_at and m.equations.numbers[switch.side_at] == 0)
+    return is_sliding(m, switch) or (
+        switch.sliding_at != 0 and m.equations.numbers[switch.side_at] == 0
+    )
 
 
 def note_switching(m: Machine, changed: int) -> None:
