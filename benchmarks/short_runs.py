@@ -11,6 +11,8 @@ from benchmarks import release
 from benchmarks.measuring import TARGET_ERROR, errors, timed
 from benchmarks.report import Figure, print_table, rounded
 
+_AT_A_TIME = 50
+
 
 def _scenarios(share: float) -> dict[str, dict[str, Any]]:
     free = {
@@ -33,22 +35,31 @@ def _final_attitudes(package: Any, scenarios: list[dict[str, Any]], summaries: b
     return np.array([run.q[-1] for run in runs if not summaries or run.summary["status"] == "ok"])
 
 
+def _race(scenarios: list[dict[str, Any]], summaries: bool) -> tuple[np.ndarray, float]:
+    """The seconds of each version, and the largest angle between their answers.
+
+    They take turns at a few scenarios at a time, so that both meet the same machine noise.
+    """
+    seconds, apart = np.zeros(2), 0.0
+    for first in range(0, len(scenarios), _AT_A_TIME):
+        some = scenarios[first : first + _AT_A_TIME]
+        runs = [
+            partial(_final_attitudes, each, some, summaries) for each in (attsim, release.package())
+        ]
+        rounds = [[timed(run) for run in runs] for _ in range(3)]
+        seconds += np.min([[taken for _, taken in turns] for turns in rounds], axis=0)
+        apart = max(apart, errors(*(q for q, _ in rounds[0])).max())
+    return seconds, apart
+
+
 def against_release(quick: bool) -> Iterator[Figure]:
     count, rows = 20 if quick else 1000, []
     variants = [_scenarios(index / count) for index in range(count)]
     for kind in variants[0]:
         for summaries in False, True:
-            run = partial(
-                _final_attitudes, scenarios=[each[kind] for each in variants], summaries=summaries
-            )
-            rounds = [
-                [timed(partial(run, package)) for package in (attsim, release.package())]
-                for _ in range(2 if quick else 4)
-            ]
-            now, then = (min(seconds for _, seconds in side) for side in zip(*rounds, strict=True))
+            (now, then), apart = _race([each[kind] for each in variants], summaries)
             name = f"{count} short {kind}{' with their summaries' if summaries else ''}"
             rows.append([name, rounded(now), rounded(then)])
             yield Figure(f"{name}, times as fast as {release.NAME}", then / now)
-        apart = errors(*(q for q, _ in rounds[0])).max()
         yield Figure(f"Largest angle from {release.NAME}, {kind} (rad)", apart, most=TARGET_ERROR)
     print_table("Loading and running", ("Scenarios", "Now (s)", f"{release.NAME} (s)"), rows)

@@ -121,6 +121,12 @@ class Craft:
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
         return self
 
+    def dismantle(self) -> None:
+        """Its parts hold each other. To collect such cycles costs a short run a quarter."""
+        parts = (getattr(each, "__dict__", {}) for each in self._shared.values())
+        for held in (*(part for part in parts if "craft" in part), self.names, vars(self)):
+            held.clear()
+
     def _log_requested(self) -> None:
         """The names in `output.columns` that are no columns yet."""
         for name in self.problem.logged:

@@ -27,8 +27,7 @@ class Setup:
     def __init__(self, problem: Problem) -> None:
         self.problem, self.craft = problem, Craft(problem).assemble()
         self.equations = Equations(self.craft.system)
-        # Left to Python's collector of cycles, the craft would cost a short run a quarter more.
-        weakref.finalize(self.equations, vars(self.craft).clear).atexit = False
+        weakref.finalize(self.equations, self.craft.dismantle).atexit = False
         self.settings = self._settings()
         system = self.craft.system
         # With nothing else to go on, a row's columns follow from its time, attitude and rate.

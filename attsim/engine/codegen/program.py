@@ -6,8 +6,7 @@ import hashlib
 import inspect
 from collections.abc import Mapping, Sequence
 from functools import cache
-from itertools import compress, count, repeat
-from operator import is_
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -54,8 +53,9 @@ class Program:
         nodes = dependencies(node for results in lists for node in results)
         index = dict(zip(nodes, count())).__getitem__
         self.size = len(nodes)
+        detail = self._detail
         self.structure = (
-            *[(n.op, n.op == "product" or self._detail(n), *map(index, n.operands)) for n in nodes],
+            *[(n.op, n.op == "product" or detail(n), *map(index, n.operands)) for n in nodes],
             *[tuple(map(index, results)) for results in lists],
             *routines,
             self.held_count,
@@ -63,10 +63,13 @@ class Program:
 
     def _detail(self, node: Node) -> Any:
         if node.op == "sum":
-            self.places[node] = len(self._numbers)
-            fixed = tuple(map(fixed_weight, node.detail))
-            self._numbers += compress(node.detail, map(is_, fixed, repeat(None)))
-            return fixed
+            numbers, fixed = self._numbers, []
+            self.places[node] = len(numbers)
+            for weight in node.detail:
+                fixed.append(kept := fixed_weight(weight))
+                if kept is None:
+                    numbers.append(weight)
+            return tuple(fixed)
         if node.op == "function":
             source = node.detail.source
             return source if isinstance(source, str) else _identity(source)

@@ -53,6 +53,11 @@ def quaternion_scaled(factor: float, q: Quaternion) -> Quaternion:
     return factor * q[0], factor * q[1], factor * q[2], factor * q[3]
 
 
+def inverse_length(square: float) -> float:
+    """Near one, a line is right to round-off and spares a root and a division."""
+    return 1.5 - square / 2 if abs(square - 1) < 1e-9 else 1 / math.sqrt(square)
+
+
 def normalized(q: Quaternion) -> Quaternion:
     return quaternion_scaled(1 / math.sqrt(quaternion_dot(q, q)), q)
 

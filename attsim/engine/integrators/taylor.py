@@ -3,6 +3,7 @@
 import math
 
 from attsim.engine.integrators.polynomials import movement, sum_at, terms_of
+from attsim.engine.integrators.slopes import copy
 from attsim.engine.kernel_language import (
     FloatOrVector,
     Floats,
@@ -11,7 +12,6 @@ from attsim.engine.kernel_language import (
     float_with,
     lanes,
     load_pack,
-    store_pack,
     sum_of,
     where,
 )
@@ -151,9 +151,8 @@ def choose_step(m: Machine) -> int:
 
 
 def step(m: Machine) -> int:
-    taylor, stride = m.taylor, m.state.stride
-    for first in range(0, stride, lanes()):
-        store_pack(taylor.states.terms, first, load_pack(m.state.y, first))
+    taylor = m.taylor
+    copy(m.state.y, m.state.size, taylor.states.terms)
     x, watched = taylor.states.terms, taylor.watched.terms
     call(taylor.series, m.clock, taylor.order, x, m.equations.numbers, taylor.tables, watched)
     status = choose_step(m)

@@ -24,6 +24,7 @@ from attsim.engine.symbolic.graph import Scalar, dependencies
 
 _ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as measured
 _ORDERS = 10, 28
+_SMALL_TABLE_ROW = 32
 _SCRATCH_STATES = 20
 PACK_PARTS = list(fields(machine.Pack))[4:]  # after the series and its three arrays
 _SWITCH_KINDS = {"corner": machine.CORNER, "jump": machine.JUMP, None: machine.WHOLE_NUMBER}
@@ -221,6 +222,8 @@ class Blueprint:
     def _set_series(self) -> None:
         settings, system = self.settings, self.system
         wanted = _ORDERS_PER_DECADE * (2 - np.log10(settings.tolerance)) + 0.5
+        if not self.packed and self.generated.table_row(self.series_name) <= _SMALL_TABLE_ROW:
+            wanted = wanted + 1  # the series is so cheap that a step's other work counts for more
         fewest, most = _ORDERS[0], _ORDERS[1] - settings.is_second_opinion
         order = (
             wanted.clip(fewest, most).astype(np.int64)

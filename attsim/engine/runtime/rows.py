@@ -4,6 +4,7 @@ import math
 
 from attsim.engine.integrators.geometry import (
     dot,
+    inverse_length,
     put_quaternion,
     quaternion_at,
     quaternion_dot,
@@ -48,9 +49,10 @@ def log_series(m: Machine, until: float) -> int:
     while rows.next < rows.count and rows.times[rows.next] < until:
         sum_at(m.taylor.states, m.state.size, rows.times[rows.next] - m.clock.t, y)
         q = quaternion_at(y, m.state.attitude_at)
-        length = math.sqrt(quaternion_dot(q, q))
-        put_quaternion(m.attitude.quaternion, 0, quaternion_scaled(1 / length, q))
-        _write(m, y, m.attitude.quaternion, abs(length - 1))
+        square = quaternion_dot(q, q)
+        inverse = inverse_length(square)
+        put_quaternion(m.attitude.quaternion, 0, quaternion_scaled(inverse, q))
+        _write(m, y, m.attitude.quaternion, abs(square * inverse - 1))
     return 0
 
 

@@ -164,7 +164,7 @@ def less(a: Any, b: Any) -> Scalar:
 @_on_scalars
 def where(condition: Scalar, a: Scalar, b: Scalar) -> Scalar:
     """`a` where the condition is not zero, else `b`. A NaN in the one not chosen does no harm."""
-    if not condition.terms and np.ndim(condition.offset) == 0:
+    if not condition.terms and type(condition.offset) is not np.ndarray:
         return a if condition.offset else b
     if not (condition.terms or a.terms or b.terms):
         return scalar(np.where(condition.offset, a.offset, b.offset))
@@ -181,7 +181,7 @@ def absolute(a: Scalar) -> Scalar:
 @_on_scalars
 def maximum(a: Scalar, b: Scalar) -> Scalar:
     for bound, other in (a, b), (b, a):
-        if not bound.terms and np.ndim(bound.offset) == 0 and bound.offset == -math.inf:
+        if not bound.terms and type(bound.offset) is float and bound.offset == -math.inf:
             return other
     if not (a.varies or b.varies):
         return _steady_maximum(a, b)

@@ -50,7 +50,7 @@ class Node:
 
     @property
     def value(self) -> Scalar:
-        return Scalar({self: 1}, 0)
+        return Scalar({self: 1}, 0, self)
 
 
 class Graph:
@@ -89,8 +89,11 @@ class Graph:
             constant = self._new(len(self.nodes), "sum", (), (offset,))
             constant.likeness = _comparable((offset,))
             return constant
-        nodes = tuple(sorted(terms, key=_by_serial))
-        weights = *map(terms.__getitem__, nodes), offset
+        if len(terms) == 1:
+            nodes, weights = tuple(terms), (*terms.values(), offset)
+        else:
+            nodes = tuple(sorted(terms, key=_by_serial))
+            weights = *map(terms.__getitem__, nodes), offset
         if len(nodes) == 1 and is_one(weights[0]) and is_zero(offset):
             value.node = nodes[0]
         elif is_result:
@@ -119,9 +122,8 @@ class Scalar:
 
     __slots__ = ("node", "offset", "terms")
 
-    def __init__(self, terms: dict[Node, Weight], offset: Weight) -> None:
-        self.terms, self.offset = terms, offset
-        self.node: Node | None = None
+    def __init__(self, terms: dict[Node, Weight], offset: Weight, node: Node | None = None) -> None:
+        self.terms, self.offset, self.node = terms, offset, node
 
     @property
     def varies(self) -> bool:
@@ -167,6 +169,8 @@ class Scalar:
 
     def __mul__(self, other: Any) -> Any:
         if type(other) is not Scalar:
+            if type(other) is float:
+                return self if self is ZERO else self.times(other)
             if _is_vector(other):
                 return NotImplemented
             other = scalar(other)
@@ -177,7 +181,10 @@ class Scalar:
         if not self.terms:
             return other.times(self.offset)
         (a_weight, a), (b_weight, b) = self.factored(), other.factored()
-        return Scalar({a.graph.product(a, b): a_weight * b_weight}, 0)
+        product, weight = a.graph.product(a, b), a_weight * b_weight
+        return Scalar(
+            {product: weight}, 0, product if type(weight) is int and weight == 1 else None
+        )
 
     def __truediv__(self, other: Any) -> Any:
         if _is_vector(other):

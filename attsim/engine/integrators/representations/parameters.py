@@ -102,7 +102,7 @@ def renormalize(m: Machine, y: Floats, policy: int) -> int:
     elif m.attitude.representation == EULER_ANGLES:
         p = _wrapped(p[0]), p[1], _wrapped(p[2])
     elif m.attitude.representation != GIBBS:
-        p = scaled(correction(m, length, policy), p)
+        p = scaled(correction(m, length, 1 / length, policy), p)
     put_vector(y, 0, p)
     return 0
 

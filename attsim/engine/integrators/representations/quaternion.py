@@ -1,8 +1,7 @@
 """Attitude as a quaternion."""
 
-import math
-
 from attsim.engine.integrators.geometry import (
+    inverse_length,
     multiply,
     normalized,
     put_quaternion,
@@ -12,7 +11,7 @@ from attsim.engine.integrators.geometry import (
 )
 from attsim.engine.integrators.representations.unit_length import correction, fed_back, feedback
 from attsim.engine.kernel_language import Floats
-from attsim.engine.machine import PROJECT, Machine
+from attsim.engine.machine import Machine
 
 
 def to_quaternion(m: Machine, y: Floats, q: Floats) -> int:
@@ -30,13 +29,9 @@ def kinematics(m: Machine, y: Floats, wx: float, wy: float, wz: float, slope: Fl
 def renormalize(m: Machine, y: Floats, policy: int) -> int:
     q = quaternion_at(y, 0)
     square = quaternion_dot(q, q)
-    if policy == PROJECT and abs(square - 1) < 1e-9 and m.attitude.threshold == 0:
-        # Right to round-off, and the next step need not wait for a root and a division.
-        m.attitude.departure = abs(square - 1) / 2
-        put_quaternion(y, 0, quaternion_scaled(1.5 - square / 2, q))
-        return 0
-    length = math.sqrt(square)
-    put_quaternion(y, 0, quaternion_scaled(correction(m, length, policy), q))
+    inverse = inverse_length(square)
+    factor = correction(m, square * inverse, inverse, policy)
+    put_quaternion(y, 0, quaternion_scaled(factor, q))
     return 0
 
 

@@ -6,12 +6,12 @@ from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import FIRST_ORDER, PROJECT, Machine
 
 
-def correction(m: Machine, length: float, policy: int) -> float:
+def correction(m: Machine, length: float, inverse: float, policy: int) -> float:
     """The factor that the policy applies. Notes the departure, which is NaN once it collapses."""
     m.attitude.departure = abs(length - 1) if length > 1e-60 else math.nan
     if m.attitude.departure > m.attitude.threshold:
         if policy == PROJECT:
-            return 1 / length
+            return inverse
         if policy == FIRST_ORDER:
             return 1 + (1 - length * length) / 2
     return 1.0
