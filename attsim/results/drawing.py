@@ -72,21 +72,28 @@ class Workers:
         """However this ends, no worker is still writing afterwards."""
         from attsim.views.data.topics import FIGURES
 
-        jobs, busy = list(FIGURES), list(self._pipes)
-        try:
-            for pipe in busy:
-                pipe.send((trajectory, folder))
+        jobs, busy = list(FIGURES), list[Connection]()
+
+        def give_job(pipe: Connection) -> None:
+            if jobs:
                 pipe.send(jobs.pop(0))
+                busy.append(pipe)
+
+        try:
+            for pipe in self._pipes:
+                pipe.send((trajectory, folder))
+                give_job(pipe)
             meanwhile()
             while busy:
                 ready = wait(busy)
                 for pipe in [pipe for pipe in busy if pipe in ready]:
+                    busy.remove(pipe)
                     pipe.recv()
-                    if jobs:
-                        pipe.send(jobs.pop(0))
-                    else:
-                        busy.remove(pipe)
+                    give_job(pipe)
         except BaseException:
+            for pipe in busy:  # a worker that was killed has not waited for those that it forked
+                with suppress(EOFError, OSError):
+                    pipe.recv()
             self.close()
             raise
 

@@ -135,7 +135,10 @@ def test_a_function_of_one_argument_sees_the_names_of_formulas(wrap):
 
 
 @pytest.mark.parametrize("how", ["raised", "signalled"])
-def test_ctrl_c_in_a_called_back_function_is_not_swallowed(how):
+def test_ctrl_c_in_a_called_back_function_is_not_swallowed(how, request):
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+    request.addfinalizer(lambda: signal.signal(signal.SIGINT, before))
+
     def torque(t, q, w):
         if 0.9 < float(t) < 1:
             if how == "raised":
