@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Exit, Option
 
 from attsim.cli import status
-from attsim.cli.options import NoPlots, Overrides
+from attsim.cli.options import NoPlots, Overrides, folder_option
 from attsim.cli.terminal import note, progress_bar, say, table
 from attsim.errors import InputError
 
@@ -23,15 +23,7 @@ def ensemble_command(
     scenario: Annotated[
         Path, Argument(metavar="SCENARIO", help="A YAML file with an `ensemble` section.")
     ],
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Folder for the results.  [default: outputs/NAME-ensemble]",
-        ),
-    ] = None,
+    output: Annotated[Path | None, folder_option("outputs/NAME-ensemble")] = None,
     workers: Annotated[
         int | None, Option(metavar="N", help="Threads to use.  [default: one for each core]")
     ] = None,

@@ -8,7 +8,7 @@ from typing import Annotated
 from typer import Argument, Exit, Option
 
 from attsim.cli import status
-from attsim.cli.options import NoPlots, Overrides
+from attsim.cli.options import NoPlots, Overrides, folder_option
 from attsim.cli.run_summary import print_moved
 from attsim.cli.terminal import note, progress_bar, say, table
 
@@ -25,15 +25,7 @@ def fit_command(
             help="A key to adjust, by its dotted path. Repeatable.  [default: those of fit.free]",
         ),
     ] = None,
-    output: Annotated[
-        Path | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Folder for the results.  [default: outputs/NAME-fit]",
-        ),
-    ] = None,
+    output: Annotated[Path | None, folder_option("outputs/NAME-fit")] = None,
     overrides: Overrides = None,
     no_plots: NoPlots = False,
 ) -> None:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -13,12 +13,13 @@ from attsim.errors import InputError
 
 _QUANTITY = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|inf)\s*(.*?)\s*")
 
-Output = Annotated[
-    Path | None,
-    Option(
-        "--output", "-o", metavar="DIR", help="Folder for the results.  [default: outputs/NAME]"
-    ),
-]
+
+def folder_option(default: str, contents: str = "results") -> Any:
+    told = f"Folder for the {contents}.  [default: {default}]"
+    return Option("--output", "-o", metavar="DIR", help=told)
+
+
+Output = Annotated[Path | None, folder_option("outputs/NAME")]
 Overrides = Annotated[
     list[str] | None,
     Option(

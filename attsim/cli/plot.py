@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option
 
+from attsim.cli.options import folder_option
 from attsim.cli.reading import Reading, read, warn_if_unfinished, with_reading_flags
 from attsim.cli.terminal import note, say
 
@@ -23,13 +24,7 @@ def plot_command(
         list[Path], Argument(metavar="TRAJECTORY...", help="Trajectory files or runs' folders.")
     ],
     output: Annotated[
-        Path | None,
-        Option(
-            "--output",
-            "-o",
-            metavar="DIR",
-            help="Folder for the plots.  [default: a run's own, else outputs/NAME-plots]",
-        ),
+        Path | None, folder_option("a run's own, else outputs/NAME-plots", "plots")
     ] = None,
     format: Annotated[str, Option("--format", metavar="FORMAT", help="png, svg or pdf.")] = "png",
     sequence: Annotated[
