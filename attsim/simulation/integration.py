@@ -53,9 +53,10 @@ class Integration(Source):
             table["status"] = machine.RUNNING
             table["progress.pause_at"] = table["progress.steps"] + self._slice
             try:
-                self._callback.during(
-                    self.batch.advance
-                ) if self._callback else self.batch.advance()
+                if self._callback:
+                    self._callback.during(self.batch.advance)
+                else:
+                    self.batch.advance()
             except SimulationError as error:  # from a model that cannot give its next block
                 self.failure = error
                 return machine.DIVERGED
