@@ -5,7 +5,7 @@ from __future__ import annotations
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from functools import cache, cached_property
+from functools import cache
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from attsim.ensemble.chunk import Chunk, Histories
 from attsim.ensemble.fingerprint import fingerprint
 from attsim.ensemble.member_values import Values, single_member
 from attsim.errors import InputError, SimulationError
+from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.scenario import Scenario
 from attsim.scenario.ensemble.spec import EnsembleSpec

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -16,6 +15,7 @@ from attsim.ensemble.envelopes import Envelopes
 from attsim.ensemble.member_values import Values
 from attsim.ensemble.tally import Tally
 from attsim.errors import SimulationError
+from attsim.lazy import cached_property
 from attsim.scenario import Scenario
 from attsim.simulation import simulate
 from attsim.simulation.setup import setup_of

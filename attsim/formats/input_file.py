@@ -5,13 +5,13 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
-from functools import cached_property
 from pathlib import Path
 from typing import NamedTuple
 
 from attsim.errors import InputError
 from attsim.files import SNIFF_BYTES, decoded, plain_lines
 from attsim.formats.options import ReadOptions
+from attsim.lazy import cached_property
 from attsim.limits import LINE_CHARACTERS
 
 DROP_ADVICE = "; to read the rest, pass --drop-bad-rows"

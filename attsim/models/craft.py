@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import partial
 from itertools import chain, count
 from typing import Any, TypeVar
 
@@ -15,6 +15,7 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
+from attsim.lazy import cached_property
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
 
 Shared = TypeVar("Shared")

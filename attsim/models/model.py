@@ -4,10 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
-from functools import cache, cached_property
+from functools import cache
 from keyword import iskeyword
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
+from attsim.lazy import cached_property
 from attsim.models.declarations import Custom, Declaration, Kind, Several
 
 Function = TypeVar("Function", bound=Callable[..., Any])

@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
+from attsim.lazy import cached_property
 from attsim.models.body.moments import principal_axes
 from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator

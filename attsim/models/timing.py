@@ -4,11 +4,12 @@ from __future__ import annotations
 
 import math
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
 
+from attsim.lazy import cached_property
 from attsim.models.declarations import (
     INTERVAL,
     Number,

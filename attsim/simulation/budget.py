@@ -8,13 +8,13 @@ from __future__ import annotations
 
 import math
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from attsim import limits
 from attsim.engine.machine import Followed
+from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.torques.budget import Tally
 from attsim.simulation.integration import Integration

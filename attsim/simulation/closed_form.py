@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -11,6 +10,7 @@ import numpy as np
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.block import Block, Rows
 from attsim.errors import SimulationError
+from attsim.lazy import cached_property
 from attsim.models import Integrator, Problem
 from attsim.models.motion.traced_motion import TracedMotion, motion_at
 from attsim.simulation.failures import failure_of

@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 import weakref
 from dataclasses import replace
-from functools import cached_property
 
 import numpy as np
 
@@ -16,6 +15,7 @@ from attsim.engine.runtime.blueprint import Blueprint, Outputs
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Scalar
+from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.craft import Craft, named
 

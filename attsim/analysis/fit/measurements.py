@@ -3,11 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
+from attsim.lazy import cached_property
 
 _MEDIAN_TO_DEVIATION = 1.4826
 _FIRST_ROWS = 6

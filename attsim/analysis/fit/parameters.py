@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -14,6 +13,7 @@ from attsim.analysis.fit.observability import Blind
 from attsim.analysis.fit.search import Attempt
 from attsim.analysis.fit.unknowns import Unknown, Unknowns
 from attsim.analysis.fit.widening import FINEST_NOISE
+from attsim.lazy import cached_property
 
 
 def is_scale(blind: Blind, unknowns: Unknowns, point: np.ndarray) -> bool:

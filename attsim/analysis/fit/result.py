@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import Any, Literal
 
 import numpy as np
@@ -12,6 +11,7 @@ from attsim._version import __version__
 from attsim.analysis.fit import tables
 from attsim.analysis.fit.fitted_scenario import Fitted
 from attsim.analysis.fit.residuals import Residuals
+from attsim.lazy import cached_property
 from attsim.scenario import Scenario
 from attsim.text import html_table
 from attsim.trajectory import Trajectory

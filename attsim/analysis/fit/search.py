@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field, replace
-from functools import cached_property
 from itertools import count, cycle
 
 import numpy as np
@@ -21,6 +20,7 @@ from attsim.analysis.fit.observability import (
 )
 from attsim.analysis.fit.residuals import Residuals, residuals_of
 from attsim.analysis.fit.widening import BOLD, CAUTIOUS, Pace, follows, polish, widen
+from attsim.lazy import cached_property
 
 _HOLD = 1e4  # the pull on a held unknown, against that of a rough guess
 _SLACK = 1e-3  # and on the others, at the end

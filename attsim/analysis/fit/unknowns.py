@@ -8,11 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
+from attsim.lazy import cached_property
 from attsim.scenario.ensemble.free_keys import FreeKey
 
 

@@ -5,10 +5,11 @@ import os
 import sys
 import threading
 from dataclasses import dataclass
-from functools import cache, cached_property
+from functools import cache
 from typing import Any
 
 from attsim.engine.codegen import ir
+from attsim.lazy import cached_property
 
 _MATHEMATICS = "sin cos tan asin acos atan atan2 sinh cosh tanh exp log pow erf"
 _FROM_LLVM = "floor fma memcpy memmove memset"  # which it may call in place of an instruction

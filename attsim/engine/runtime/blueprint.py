@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property, lru_cache
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -21,6 +21,7 @@ from attsim.engine.runtime import linking
 from attsim.engine.runtime.memory import Layout, Table, words_in
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Scalar, dependencies
+from attsim.lazy import cached_property
 
 _ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as measured
 _ORDERS = 10, 28

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 from attsim.engine.symbolic import calculus, guards, vectors
 from attsim.engine.symbolic.graph import Node, Scalar, array_of, dependencies, scalar
 from attsim.engine.symbolic.sliding import Sliding
 from attsim.engine.symbolic.system import System
+from attsim.lazy import cached_property
 
 
 class Equations:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import re
 from array import array
 from contextlib import suppress
-from functools import cached_property, partial
+from functools import partial
 
 import numpy as np
 
@@ -17,6 +17,7 @@ from attsim.formats.messages import nearest, shown
 from attsim.formats.numbers import numbers
 from attsim.formats.row_checks import Places, WrongWidth
 from attsim.formats.time import dates, systems
+from attsim.lazy import cached_property
 
 _QUATERNION = ("Q1", "Q2", "Q3", "QC")
 _ANGLES = ("ANGLE_1", "ANGLE_2", "ANGLE_3")

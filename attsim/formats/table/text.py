@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterator, Mapping, Sequence
-from functools import cached_property
 from itertools import islice
 
 import numpy as np
@@ -21,6 +20,7 @@ from attsim.formats.table.decimal_marks import DecimalMarks
 from attsim.formats.table.find_header import find_layout
 from attsim.formats.table.lines import count_values, filled, holds_no_row, numbered_lines, split
 from attsim.formats.time.stamps import is_stamp
+from attsim.lazy import cached_property
 from attsim.text import counted
 
 _REMARK = re.compile("(comment|note|remark|event|label|marker|annotation)s?")

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any, NamedTuple
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import Vector
+from attsim.lazy import cached_property
 from attsim.models.actuators.commands import default_actuator
 from attsim.models.actuators.stopwatch import Stopwatch
 from attsim.models.craft import ACTING, SENSING, Craft

@@ -5,10 +5,11 @@ Everything takes the complementary modulus, sqrt(1 - m). Next to the separatrix 
 """
 
 import math
-from functools import cached_property
 
 import numpy as np
 from numpy.typing import ArrayLike
+
+from attsim.lazy import cached_property
 
 # The square of anything smaller is lost in rounding beside 1.
 _NEGLIGIBLE = 1e-9

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from attsim import rotations
+from attsim.lazy import cached_property
 from attsim.models.body.changing_inertia import ChangingInertia
 from attsim.models.body.moments import moment_checks, principal_axes
 from attsim.models.body.parts import PARTS, Part

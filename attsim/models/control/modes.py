@@ -4,13 +4,14 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
-from functools import cached_property, partial, reduce
+from functools import partial, reduce
 from operator import attrgetter
 from typing import Any
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.lazy import cached_property
 from attsim.models.actuators.commands import Commands, act_directly
 from attsim.models.control.moving_target import common_grid
 from attsim.models.control.pointing import Pointing

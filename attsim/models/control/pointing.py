@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property, partial
+from functools import partial
 from typing import Any
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.vectors import Vector
+from attsim.lazy import cached_property
 from attsim.models.control.moving_target import columns_at_rows, on_grid
 from attsim.models.craft import Craft, RowColumns
 from attsim.models.environment.flight import flight_of

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar
+from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.declarations import IDENTITY
 from attsim.models.environment.kepler import KeplerFlight

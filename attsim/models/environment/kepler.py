@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.lazy import cached_property
 from attsim.models.declarations import Number, Vector
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import field, replace
-from functools import cached_property
 from typing import Any, ClassVar
 
 import numpy as np
@@ -12,6 +11,7 @@ import numpy as np
 from attsim.engine.runtime.evaluation import TimeFunctions
 from attsim.engine.symbolic.graph import Scalar
 from attsim.engine.symbolic.vectors import Vector
+from attsim.lazy import cached_property
 from attsim.models.formulas.scope import Scope, constant, constants
 from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use, declarations

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from attsim.engine.symbolic import vectors
+from attsim.lazy import cached_property
 from attsim.models import overshoot, piecewise
 from attsim.models.craft import Craft
 from attsim.models.declarations import (

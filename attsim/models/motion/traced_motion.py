@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from attsim.engine.symbolic import vectors
+from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.frozen import frozen
 from attsim.models.model import Model

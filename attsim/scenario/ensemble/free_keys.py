@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from attsim.lazy import cached_property
 from attsim.models import declarations as kinds
 from attsim.scenario.ensemble.attitude_forms import Form, form_of, written_at
 from attsim.scenario.ensemble.keys import Field, Key

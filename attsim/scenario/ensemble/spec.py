@@ -4,12 +4,12 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
-from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from attsim.lazy import cached_property
 from attsim.scenario.ensemble.attitude_forms import written_at
 from attsim.scenario.ensemble.keys import Key
 

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import inspect
 from collections.abc import Iterator, Sequence
-from functools import cached_property, partial
+from functools import partial
 from importlib import import_module
 from keyword import iskeyword
 from typing import TYPE_CHECKING, Annotated, Any, ClassVar
@@ -12,6 +12,7 @@ from typing import TYPE_CHECKING, Annotated, Any, ClassVar
 from pydantic import GetJsonSchemaHandler
 
 from attsim import units
+from attsim.lazy import cached_property
 from attsim.models import declarations as kinds
 from attsim.models.model import Model, Route, declarations, once_for_each_class, spelt
 from attsim.scenario.reading import containers, quantities, values

@@ -4,11 +4,11 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
-from functools import cached_property
 
 import numpy as np
 
 from attsim import rotations
+from attsim.lazy import cached_property
 from attsim.trajectory import Trajectory
 from attsim.views.data import scales
 from attsim.views.data.thinning import LARGEST, peak_rows
