@@ -1,14 +1,15 @@
-"""The outside of the body, on which air and light press. No face shades another."""
+"""The outside of the body, on which air and light press. Plates and boxes cast no shade."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, ClassVar, NamedTuple
 
 from attsim import rotations
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar
+from attsim.models.craft import Craft
 from attsim.models.declarations import (
     IDENTITY,
     POSITION,
@@ -44,6 +45,8 @@ class Exposure(NamedTuple):
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Surface(Model):
     IS_DYNAMICS = False
+    # Whether it is a `Shaded`, whose torque is not a plain sum over its faces.
+    IS_SHADED: ClassVar[bool] = False
 
     position: Vector = key(
         POSITION, "Of its centre, from the centre of mass, in m. Default zero.", default=ZERO
@@ -57,7 +60,7 @@ class Surface(Model):
         yield "specular", too_bright, "and `diffuse` are shares of the light, and add up to over 1"
 
     def notes_in(self, problem: Any) -> Iterator[str]:
-        if not any(array(surface.position).any() for surface in problem.surfaces):
+        if not any(each.IS_SHADED or array(each.position).any() for each in problem.surfaces):
             yield (
                 "every surface is centred on the centre of mass, so air and light exert no "
                 "torque; give each its `position`"
@@ -66,6 +69,28 @@ class Surface(Model):
     def exposures(self, v: vectors.Vector) -> list[Exposure]:
         """Each face's force acts at `position`."""
         raise NotImplementedError
+
+
+class Shaded(Surface):
+    """Surfaces of this kind shade each other, so their torque is worked out for all together."""
+
+    IS_SHADED = True
+
+    def drag_of_all(self, craft: Craft, through_air: vectors.Vector) -> vectors.Vector:
+        """The torque for each unit of the air's density."""
+        raise NotImplementedError
+
+    def light_of_all(self, craft: Craft, sun: vectors.Vector) -> vectors.Vector:
+        """The torque for each unit of the light's pressure."""
+        raise NotImplementedError
+
+
+def unshaded(surfaces: Sequence[Surface]) -> list[Surface]:
+    return [surface for surface in surfaces if not surface.IS_SHADED]
+
+
+def first_shaded(surfaces: Sequence[Surface]) -> Shaded | None:
+    return next((surface for surface in surfaces if isinstance(surface, Shaded)), None)
 
 
 @frozen
