@@ -2,6 +2,7 @@
 
 from typing import Annotated
 
+from attsim.engine.interrupts import Attention
 from attsim.engine.kernel_language import SLACK, Code, FloatOrVector, Floats, Ints, Struct
 
 (
@@ -363,6 +364,7 @@ class Machine(Struct):
     events: Events
     rows: Rows
     measures: Measures
+    attention: list[Attention]  # one, that of the thread that runs the machine
     between_steps: Code
     change: Code
 

@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 import queue
-import threading
+import time
 from collections.abc import Callable, Generator
 
+from attsim.engine.interrupts import Worker, raise_if_cancelled
 from attsim.ensemble.chunk import Chunk
 from attsim.ensemble.planning import Planner
+
+_SECONDS_TO_END = 0.5  # for cancelled threads; one that is in a slow call is left to end later
 
 
 def available_cores() -> int:
@@ -20,14 +23,14 @@ def available_cores() -> int:
 def run_on_threads(
     work: Callable[[range], Chunk], planner: Planner, workers: int
 ) -> Generator[Chunk, None, None]:
-    """Yield chunks as they finish. Closing the generator stops the threads taking any more."""
+    """Yield chunks as they finish. Closing the generator cancels those in hand."""
     workers = min(workers, planner.remaining)
     finished: queue.SimpleQueue[Chunk | BaseException | None] = queue.SimpleQueue()
-    stopped = threading.Event()
 
     def serve() -> None:
         try:
-            while not stopped.is_set() and (members := planner.take(workers)):
+            while members := planner.take(workers):
+                raise_if_cancelled()
                 chunk = work(members)
                 planner.record(len(members), chunk.seconds)
                 finished.put(chunk)
@@ -35,17 +38,27 @@ def run_on_threads(
             finished.put(error)
         finished.put(None)
 
+    threads = [Worker(serve, "attsim-ensemble") for _ in range(workers)]
     try:
-        # Not a ThreadPoolExecutor: after Ctrl-C, Python would wait for its chunks before exiting.
-        for _ in range(workers):
-            threading.Thread(target=serve, name="attsim-ensemble", daemon=True).start()
+        for thread in threads:
+            thread.start()
         for _ in range(workers):
             while (item := _next(finished)) is not None:
                 if isinstance(item, BaseException):
                     raise item
                 yield item
-    finally:
-        stopped.set()
+    except BaseException:
+        _cancel(threads)
+        raise
+
+
+def _cancel(threads: list[Worker]) -> None:
+    for thread in threads:
+        thread.cancel()
+    deadline = time.monotonic() + _SECONDS_TO_END
+    for thread in threads:
+        if thread.is_alive():
+            thread.join(max(deadline - time.monotonic(), 0))
 
 
 def _next(

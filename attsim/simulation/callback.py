@@ -8,6 +8,7 @@ import threading
 from collections.abc import Callable
 from typing import Any
 
+from attsim.engine.interrupts import raise_if_cancelled
 from attsim.models.craft import Craft
 
 _CODE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.POINTER(ctypes.c_double), ctypes.c_int64)
@@ -27,6 +28,7 @@ class Callback:
         try:
             try:
                 self._is_inside = True
+                raise_if_cancelled()
                 for index, value in enumerate(
                     () if self._error else self._function(memory[:count])
                 ):

@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
+from attsim.engine import machine
 from attsim.engine.runtime.block import Rows
 from attsim.errors import InputError
 from attsim.models.actuators.commands import ACTUATORS, SECTIONS
@@ -187,13 +188,28 @@ class Simulator:
         self._is_commanded = bool(given)
 
     def _advance_to(self, end: float) -> None:
-        integration, before = self._integration, self.t
-        self._now.t[0] = integration.batch.table["clock.end"] = end
-        integration.batch.table["rows.next"] = 0
-        integration.advance()
-        if integration.failure:
+        before = self.t
+        try:
+            self._run_to(end)
+        except BaseException:
+            self._now.t[0], self._lost = before, 0.0
+            self._catch_up()
+            raise
+        if self._integration.failure:
             self._now.t[0] = before
-            raise integration.failure
+            raise self._integration.failure
+
+    def _run_to(self, end: float) -> None:
+        table = self._integration.batch.table
+        self._now.t[0] = table["clock.end"] = end
+        table["rows.next"] = 0
+        self._integration.advance()
+
+    def _catch_up(self) -> None:
+        """After an interruption, `t`, `q` and `w` are those that the engine had got to."""
+        table = self._integration.batch.table
+        if not self._integration.setup.craft.called_back:  # a call that was cut off spoils its step
+            self._run_to(table["clock.t_next" if table["phase"] > machine.READY else "clock.t"])
 
     def __repr__(self) -> str:
         return f"<Simulator at t = {self.t:g} s>"

@@ -12,6 +12,7 @@ import numpy as np
 
 from attsim.engine import machine
 from attsim.engine.codegen.cache import kernel_address, kernel_function
+from attsim.engine.interrupts import this_thread
 from attsim.engine.kernel_language import SLACK, Code, address, words_of
 from attsim.engine.machine import Crossing, Machine, Schedule
 from attsim.engine.runtime import linking
@@ -76,8 +77,14 @@ class Batch:
         kernel_function("runtime.driver.run", c_void_p, c_int64)(self._machines, self.count)
 
     def _keep_running(self, run: Callable[[], Any]) -> None:
+        listener = this_thread.listener
+        self.table["attention"] = listener.address
         while True:
-            run()
+            try:
+                run()
+            finally:  # a second signal must not leave the first for the next run to find
+                if listener.words[0]:
+                    listener.raise_cause()
             if self.count == 1 and self.table["status"] not in _WAITING:
                 return
             status = self.table.each("status")

@@ -9,6 +9,7 @@ import math
 
 from attsim.engine.integrators.geometry import quaternion_dot
 from attsim.engine.integrators.taylor import TOLERANCE_MARGIN, allowed_movement, reach
+from attsim.engine.interrupts import must_stop
 from attsim.engine.kernel_language import (
     Floats,
     Vector,
@@ -63,7 +64,7 @@ def hand_back(m: Machine, pack: Pack, lane: int) -> None:
 def log_rows(m: Machine, pack: Pack, lane: int) -> None:
     m.clock.t, rows = pack.times[lane], m.rows
     end = m.clock.t + pack.spans[lane]
-    while rows.times[rows.next] < end - slack(end):
+    while rows.times[rows.next] < end - slack(end) and not must_stop(m.attention[0]):
         log_between(m, rows.times[rows.next])
     pack.next_row[lane] = rows.times[rows.next]
 

@@ -4,6 +4,7 @@ import math
 
 from attsim.engine import machine
 from attsim.engine.integrators.slopes import attitude_in, copy, largest_of
+from attsim.engine.interrupts import must_stop
 from attsim.engine.kernel_language import FloatOrVector, Ints, call, pointer_to
 from attsim.engine.machine import (
     CHOSEN,
@@ -68,6 +69,8 @@ def _log_inside_step(m: Machine) -> int:
         t = rows.times[rows.next]
         if t >= until:
             return RUNNING
+        if must_stop(m.attention[0]):
+            return machine.PAUSED
         if t <= clock.t + slack(clock.t):
             call(rows.log, m, m.state.y, m.attitude.step_departure)
         elif m.taylor.log_rows and m.method.current == CHOSEN:
@@ -172,7 +175,7 @@ def _prepare_step(m: Machine) -> int:
         return machine.STALLED
     if progress.steps >= progress.max_steps:
         return machine.OVER_BUDGET
-    if progress.steps >= progress.pause_at:
+    if progress.steps >= progress.pause_at or must_stop(m.attention[0]):
         return machine.PAUSED
     if not m.method.steppers[m.method.current].step:
         return machine.NEEDS_CODE

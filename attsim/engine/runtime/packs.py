@@ -7,6 +7,7 @@ import math
 
 from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.integrators.taylor import choose_step
+from attsim.engine.interrupts import must_stop
 from attsim.engine.kernel_language import (
     Ints,
     call,
@@ -113,7 +114,7 @@ def run(machines: Ints, count: int, pack: Pack) -> int:
     members, waiting, coasting, first = pack.members, 0, 0, pointer_to(Machine, machines[0])
     for lane in range(lanes()):
         members[lane], pack.horizon[lane] = _IDLE, -math.inf
-    while True:
+    while not must_stop(first.attention[0]):  # members that are stopped never go on
         order, busy = first.taylor.full_order if coasting else 0, coasting
         for lane in range(lanes()):
             if coasting >> lane & 1:
@@ -131,3 +132,4 @@ def run(machines: Ints, count: int, pack: Pack) -> int:
         if not busy:
             return 0
         coasting = _step(pack, first, order, busy)
+    return 0

@@ -13,6 +13,7 @@ from attsim.engine.integrators.geometry import (
 )
 from attsim.engine.integrators.polynomials import sum_at
 from attsim.engine.integrators.slopes import body_rate, quaternion_of
+from attsim.engine.interrupts import must_stop
 from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
 from attsim.engine.machine import RUNNING, Machine, slack
 
@@ -53,6 +54,8 @@ def log_series(m: Machine, until: float) -> int:
         inverse = inverse_length(square)
         put_quaternion(m.attitude.quaternion, 0, quaternion_scaled(inverse, q))
         _write(m, y, m.attitude.quaternion, abs(square * inverse - 1))
+        if m.measures.are_taken and must_stop(m.attention[0]):  # only the outputs can be slow
+            break
     return 0
 
 
@@ -60,7 +63,7 @@ def log_given(machines: Ints, count: int, states: Floats, counts: Floats) -> int
     """Takes each running machine through states that are already known, `counts` of them."""
     for index in range(count):
         m = pointer_to(Machine, machines[index])
-        while m.status == RUNNING and m.rows.next < counts[index]:
+        while m.status == RUNNING and m.rows.next < counts[index] and not must_stop(m.attention[0]):
             t = m.clock.t = m.rows.times[m.rows.next]
             y = shifted(states, (index * m.rows.count + m.rows.next) * m.state.size)
             if t + slack(t) >= m.clock.next_change:

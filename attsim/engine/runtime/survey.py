@@ -7,6 +7,7 @@ import math
 
 from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.integrators.slopes import copy
+from attsim.engine.interrupts import must_stop
 from attsim.engine.kernel_language import call
 from attsim.engine.machine import (
     CHOSEN,
@@ -71,6 +72,8 @@ def survey(m: Machine) -> int:
     while watch.reached < m.clock.t_next:
         if events.found_count + MOST_TERMS * events.count > events.found_room:
             return EVENTS_FULL
+        if watch.reached > m.clock.t and must_stop(m.attention[0]):
+            return _end_step_at(m, watch.reached)
         status = _next_piece(m)
         if status:
             return status
