@@ -3,23 +3,46 @@
 A metric's ranks are fitted by a sum of curves, one in the ranks of each input. An input's share is
 its curve's part of the variance. Curves, unlike a correlation, see an error that grows on both
 sides of the nominal value. Fitting them together gives nothing to an input that only moves with
-the true cause.
+the true cause. An input is named only if a test shows that chance would not explain its curve.
 """
 
 from __future__ import annotations
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from attsim.ensemble.curves import Curves
+from attsim.models import Problem
 from attsim.scenario.ensemble.spec import EnsembleSpec
 
 LISTED = 20
+FALSE_ALARMS = 0.01  # the chance, for each metric, of naming any input that has no effect on it
 _MOST_MEMBERS = 20_000
-_MOST_TERMS = 1000
 _DEGREE = 4
 _ROUND_OFF = 1e-12
+
+
+@dataclass(frozen=True)
+class Design:
+    """How the members came about. The default is that each has draws of its own.
+
+    points: of the grid. So many consecutive members share their draws.
+    swept: the inputs that make the grid.
+    has_chance: False for a grid with no draws and no noise, where every difference is real.
+    """
+
+    points: int = 1
+    swept: frozenset[str] = frozenset()
+    has_chance: bool = True
+
+    @classmethod
+    def of(cls, spec: EnsembleSpec, problem: Problem) -> Design:
+        has_noise = any(model.IS_RANDOM for _, model in problem.models(nested=True))
+        swept = frozenset(sweep.key.name for sweep in spec.sweep)
+        return cls(spec.points, swept, bool(spec.vary or spec.table or has_noise))
 
 
 def inputs_of(spec: EnsembleSpec) -> dict[str, list[str]]:
@@ -38,8 +61,9 @@ def rank(
     values: Mapping[str, np.ndarray],
     metrics: Mapping[str, np.ndarray],
     ok: np.ndarray,
+    design: Design | None = None,
 ) -> dict[str, list[dict[str, Any]]]:
-    """For each metric that varies, the inputs, strongest first. Empty for too few members."""
+    """For each metric that varies, its drivers, strongest first. Empty for too few members."""
     members = np.flatnonzero(ok)
     if len(members) > _MOST_MEMBERS:
         members = members[np.random.default_rng(0).choice(len(members), _MOST_MEMBERS, False)]
@@ -48,29 +72,61 @@ def rank(
         for name, labels in inputs.items()
         if len(members) and any(_varies(values[label][members]) for label in labels)
     }
-    if not (curves := _curves(ranks, len(members))):
+    curves = Curves(ranks, len(members), _DEGREE)
+    if not curves.places:
         return {}
-    terms = np.hstack(list(curves.values()))
-    gram = terms.T @ terms
-    # Inputs that are copies of each other split their share evenly.
-    inverse = np.linalg.pinv(gram, 1e-8, hermitian=True)
-    ends = np.cumsum([basis.shape[1] for basis in curves.values()])
+    test = _Test(ranks, members, curves, design or Design())
     found = {}
     for metric, everyone in metrics.items():
         if not _varies(everyone[members]):
             continue
         outcome = _ranks(everyone[members])
         outcome /= np.linalg.norm(outcome)
-        fitted = inverse @ (terms.T @ outcome)
-        noise = max(1 - fitted @ gram @ fitted, 0.0) / max(len(members) - 1 - len(fitted), 1)
-        # Less what each term would pick up by chance.
-        parts = np.split(fitted**2 - noise * inverse.diagonal(), ends[:-1])
+        shares = curves.shares(outcome)
         entries = [
-            _entry(name, part.sum(), ranks[name], outcome)
-            for name, part in zip(curves, parts, strict=True)
+            _entry(name, shares[name], ranks[name], outcome) for name in test.passed(outcome)
         ]
-        found[metric] = sorted(entries, key=lambda entry: -entry["share"])[:LISTED]
+        entries.sort(key=lambda entry: -entry["share"])
+        found[metric] = [entry for entry in entries if entry["share"]][:LISTED]
     return found
+
+
+class _Test:
+    """Which inputs have an effect that chance would not explain.
+
+    Each is tried as a curve, and as a straight line, which needs fewer members to show.
+    Bonferroni's rule divides `FALSE_ALARMS` among all these tests. The members of one run are no
+    independent evidence about the draws that they share, so drawn inputs are tested on the means
+    of the runs.
+    """
+
+    def __init__(
+        self, ranks: Mapping[str, np.ndarray], members: np.ndarray, curves: Curves, design: Design
+    ) -> None:
+        self._names, self._has_chance = list(ranks), design.has_chance
+        self._level = FALSE_ALARMS / (2 * len(ranks))
+        self._of_members = [curves, Curves(ranks, len(members), 1)]
+        self._of_runs: list[Curves] = []
+        drawn = [name for name in ranks if name not in design.swept]
+        if design.points > 1 and drawn:
+            runs = members // design.points
+            _, first, self._run = np.unique(runs, return_index=True, return_inverse=True)
+            draws = {name: ranks[name][first] for name in drawn}
+            self._of_runs = [Curves(draws, len(first), degree) for degree in (_DEGREE, 1)]
+        self._shared = set(drawn if self._of_runs else ())
+
+    def passed(self, outcome: np.ndarray) -> list[str]:
+        if not self._has_chance:
+            return self._names
+        passed = self._passed_by(self._of_members, outcome) - self._shared
+        if self._of_runs:
+            means = np.bincount(self._run, outcome) / np.bincount(self._run)
+            passed |= self._passed_by(self._of_runs, means)
+        return [name for name in self._names if name in passed]
+
+    def _passed_by(self, fits: list[Curves], outcome: np.ndarray) -> set[str]:
+        chances = [fit.chances(outcome, self._level) for fit in fits]
+        return {name for each in chances for name, chance in each.items() if chance < self._level}
 
 
 def _entry(name: str, share: float, ranks: np.ndarray, outcome: np.ndarray) -> dict[str, Any]:
@@ -82,25 +138,6 @@ def _entry(name: str, share: float, ranks: np.ndarray, outcome: np.ndarray) -> d
         "share": round(float(np.clip(share, 0, 1)), 6),
         "rank_correlation": correlation,
     }
-
-
-def _curves(ranks: Mapping[str, np.ndarray], members: int) -> dict[str, np.ndarray]:
-    """Orthonormal polynomials for each input, of the highest degree that the members can fix."""
-    columns = sum(part.shape[1] for part in ranks.values())
-    for degree in range(_DEGREE, 0, -1):
-        if degree * columns <= _MOST_TERMS:
-            curves = {name: _basis(part, degree) for name, part in ranks.items()}
-            if 2 * sum(basis.shape[1] for basis in curves.values()) <= members:
-                return curves
-    return {}
-
-
-def _basis(ranks: np.ndarray, degree: int) -> np.ndarray:
-    powers = np.polynomial.legendre.legvander(ranks, degree)[..., 1:].reshape(len(ranks), -1)
-    powers -= powers.mean(axis=0)
-    sizes, mixtures = np.linalg.eigh(powers.T @ powers)
-    kept = sizes > 1e-9 * sizes[-1]
-    return powers @ (mixtures[:, kept] / np.sqrt(sizes[kept]))
 
 
 def _ranks(values: np.ndarray) -> np.ndarray:

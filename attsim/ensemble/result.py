@@ -157,7 +157,7 @@ class EnsembleResult:
             "envelope_members": self._sample_size,
             "failures": statistics.causes(self.failures),
             "worst": self._worst(),
-            "drivers": drivers.rank(drivers.inputs_of(spec), self.values, self.metrics, self.ok),
+            "drivers": self._drivers(),
             "percentiles": {
                 name: statistics.describe(values[self.ok]) for name, values in self._numbers.items()
             },
@@ -196,6 +196,11 @@ class EnsembleResult:
             return 0
         durations = self.values.get("time.duration", self._campaign.problem.time.duration)
         return int(np.count_nonzero(self.ok & (self.metrics["final_time"] < durations)))
+
+    def _drivers(self) -> dict[str, list[dict[str, Any]]]:
+        design = drivers.Design.of(self._spec, self._campaign.problem)
+        inputs = drivers.inputs_of(self._spec)
+        return drivers.rank(inputs, self.values, self.metrics, self.ok, design)
 
     def _worst(self) -> dict[str, Any]:
         return {

@@ -83,7 +83,7 @@ def verdict(result: EnsembleResult) -> list[str]:
     lines = [_headline(summary), *_failures(summary)]
     if summary["succeeded"]:
         lines += [*_accuracy(summary), *_conservation(summary), *_settling(summary)]
-        lines += [*_control(result), *_events(result)]
+        lines += [*_control(result), *_events(result), *_undriven(result)]
     if result.scenario.reference:
         lines.append("The reference was not checked: it is for the nominal run (`attsim check`).")
     return lines
@@ -179,11 +179,23 @@ def _outcomes(summary: Mapping[str, Any]) -> Table:
     return "Percentiles", ["", *_LEVELS.values(), "worst member"], rows
 
 
+def _undriven(result: EnsembleResult) -> Iterator[str]:
+    ranked = result.summary["drivers"]
+    titles = [METRICS[name].title for name in telling_metrics(result) if ranked.get(name) == []]
+    if titles and result.values:
+        listed = ", ".join(title[0].lower() + title[1:] for title in titles)
+        yield (
+            f"No input stands out from chance as a driver of: {listed}. The spread may come from "
+            "noise or from inputs in combination, or the members may be too few to tell."
+        )
+
+
 def _drivers(result: EnsembleResult) -> Iterator[Table]:
     ranked, rows = result.summary["drivers"], []
     for name in filter(ranked.get, telling_metrics(result)):
         strong = [entry for entry in ranked[name] if entry["share"] >= _LEAST_SHARE]
         cells = [f"{entry['input']} {entry['share']:.0%}" for entry in strong[:_DRIVERS_NAMED]]
+        cells = cells or [f"none above {_LEAST_SHARE:.1%}"]
         together = max(1 - sum(entry["share"] for entry in ranked[name]), 0)
         blanks = [""] * (_DRIVERS_NAMED - len(cells))
         rows.append([METRICS[name].title, *cells, *blanks, f"{together:.0%}"])
