@@ -34,10 +34,11 @@ NONE, PROJECT, FIRST_ORDER, GRAM_SCHMIDT, FEEDBACK = range(5)
 # How far the driver has got with a step.
 STARTING, READY, STEPPED, SURVEYING, LOGGING = range(5)
 # Kinds of switch.
-CORNER, JUMP, WHOLE_NUMBER = range(3)
+CORNER, JUMP, WHOLE_NUMBER, DIRECTION = range(4)
 
 FIRST_INTERVAL = 64  # steps from one look for stiffness to the next, at first
 MOST_TERMS = 32  # of any series
+MOST_NEAR_FACES, MOST_FACE_SUMS, FACES_PER_WORD = 512, 36, 64
 INSIDE = 0.618034  # a fraction of a step on which no round number or period falls
 
 
@@ -223,6 +224,7 @@ class Switch(Struct):
     is_near: int  # the motion has not got clear of it since it last switched
     overshoot: float  # how far on the wrong side the function may be while it is near
     refusals: int  # sides that have pushed the motion straight back
+    reach: float  # how far a direction's component may get from the number at `side_at`
 
 
 class Event(Struct):
@@ -281,6 +283,46 @@ class Switches(Struct):
     in_a_row: int  # switchings that the clock could hardly tell apart
     push: float  # the largest jump in the acceleration on which the motion has slid
     ambiguities: int  # slidings on two switches at once that the equations did not decide
+
+
+class Faces(Struct):
+    """Flat faces, and the held sums over those that a direction lights. See `runtime.facings`."""
+
+    normals: Floats
+    weights: Floats  # for each face, what its front adds to each sum, and then what its back does
+    count: int
+    sum_count: int
+    sums_at: int  # their place among the numbers
+    first_switch: int  # of the three that watch the direction
+    first_word: int  # in `Facings.lit`
+
+
+class Facing(Struct):
+    """What is noted of one `Faces` as the run goes on."""
+
+    is_summed: int
+    rests: Annotated[Floats, MOST_FACE_SUMS]  # what the sums have lost to rounding
+    crossing: int  # the face that was found to cross next
+    direction: Annotated[Floats, 3]  # at that crossing
+    last_crossed: int
+    # No face but these can cross while the direction is within the radius of the centre.
+    near: Annotated[Floats, MOST_NEAR_FACES]
+    near_count: int
+    centre: Annotated[Floats, 3]
+    radius: float
+    radius_share: float  # of the direction's length, for the next list
+    uses_near: int
+
+
+class Facings(Struct):
+    search: Code
+    cross: Code
+    faces: list[Faces]
+    items: list[Facing]
+    count: int
+    lit: Ints  # a bit for each face
+    span: float  # what a search leaves of the span that it was given
+    due: int
 
 
 class Events(Struct):
@@ -361,9 +403,11 @@ class Machine(Struct):
     schedule_count: int
     watch: Watch
     switches: Switches
+    facings: Facings
     events: Events
     rows: Rows
     measures: Measures
+    ledger: int  # the address of a `runtime.ledger.Ledger`, if one is kept
     attention: list[Attention]  # one, that of the thread that runs the machine
     between_steps: Code
     change: Code

@@ -28,7 +28,12 @@ _ORDERS = 10, 28
 _SMALL_TABLE_ROW = 32
 _SCRATCH_STATES = 20
 PACK_PARTS = list(fields(machine.Pack))[4:]  # after the series and its three arrays
-_SWITCH_KINDS = {"corner": machine.CORNER, "jump": machine.JUMP, None: machine.WHOLE_NUMBER}
+_SWITCH_KINDS = {
+    "corner": machine.CORNER,
+    "jump": machine.JUMP,
+    "direction": machine.DIRECTION,
+    None: machine.WHOLE_NUMBER,
+}
 
 
 @dataclass(frozen=True)
@@ -37,12 +42,14 @@ class Outputs:
     followed: quantities of one to three numbers, whose first, last and largest values are kept.
     finals: worked out on request, where the run then stands.
     at_every_step: follow at several points of every step too, and not at rows and peaks alone.
+    shapes: the components of the vectors that a `ledger.Ledger` reads.
     """
 
     columns: Sequence[Scalar] = ()
     followed: Sequence[Sequence[Scalar]] = ()
     finals: Sequence[Scalar] = ()
     at_every_step: bool = False
+    shapes: Sequence[Scalar] = ()
 
 
 class Blueprint:
@@ -84,6 +91,8 @@ class Blueprint:
             "outputs": equations.nodes_of([*outputs.columns, *followed]),
             "finals": equations.nodes_of(outputs.finals),
         }
+        if outputs.shapes:
+            routines["shapes"] = equations.nodes_of(outputs.shapes)
         if self.settings.method.module:
             routines["slopes"] = [*equations.slopes[:-4], *equations.rate]
             routines["watched"] = equations.watched
