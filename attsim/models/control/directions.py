@@ -16,6 +16,7 @@ from attsim.models.environment.schedules import Fit
 from attsim.models.environment.sun import sun_in_world
 from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
+from attsim.models.member_axis import of_member
 from attsim.models.model import Checks, Model
 
 # The section that each needs, and its vector in world axes, of any length.
@@ -61,7 +62,8 @@ class Place(Model):
 
 
 def _fit(track: Track, place: Place) -> Fit:
-    def position(t: np.ndarray) -> np.ndarray:
-        return track.earth.place(t, place.longitude, place.latitude, place.altitude)
+    def position(t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        where = place.longitude, place.latitude, place.altitude
+        return track.earth.place(t, *(of_member(number, member) for number in where))
 
     return Fit.of(position, 2.0**13, 1e-10)

@@ -11,6 +11,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from attsim.models.declarations import Number
 from attsim.models.fitted_pieces import Pieces, fit_pieces
 
 MU = 3.986004415e14
@@ -25,6 +26,8 @@ _JULIAN_DATE_OF_1970 = 2440587.5
 _TT_LESS_TAI = 32.184
 _WGS84 = 1
 _SLOW_SPAN = 2.0**18  # three days, which one polynomial of the pole and the Sun covers
+# Among the channels of `slow_pieces`.
+_PRECESSION, _POLE, _SUN, _EQUINOX = slice(0, 9), slice(6, 9), slice(9, 12), slice(12, 13)
 
 
 @dataclass(frozen=True)
@@ -42,21 +45,22 @@ class Earth:
         """Matrices (n, 3, 3) from world axes to those that turn with the Earth."""
         import erfa
 
-        return erfa.rz(erfa.era00(*self._universal(t)), self._slow(t)[:, :9].reshape(-1, 3, 3))
+        t, back = _without_repeats(t)
+        return erfa.rz(erfa.era00(*self._universal(t)), self._precession(t))[back]
 
     def to_teme(self, t: np.ndarray) -> np.ndarray:
         """Matrices from world axes to SGP4's: the true equator and the mean equinox."""
         import erfa
 
-        slow = self._slow(t)
-        return erfa.rz(slow[:, 12], slow[:, :9].reshape(-1, 3, 3))
+        t, back = _without_repeats(t)
+        return erfa.rz(self._slow(t, _EQUINOX)[:, 0], self._precession(t))[back]
 
     def pole(self, t: np.ndarray) -> np.ndarray:
-        return self._slow(t)[:, 6:9]
+        return self._slow(t, _POLE)
 
     def sun(self, t: np.ndarray) -> np.ndarray:
         """Where the Sun is seen from the Earth's centre, with the aberration of its light."""
-        return self._slow(t)[:, 9:12] * ASTRONOMICAL_UNIT
+        return self._slow(t, _SUN) * ASTRONOMICAL_UNIT
 
     def geodetic(self, t: np.ndarray, position: np.ndarray) -> tuple[np.ndarray, ...]:
         """Longitude, latitude and altitude on WGS 84."""
@@ -65,11 +69,11 @@ class Earth:
         return erfa.gc2gd(_WGS84, erfa.rxp(self.to_fixed(t), position))
 
     def place(
-        self, t: np.ndarray, longitude: float, latitude: float, altitude: float
+        self, t: np.ndarray, longitude: Number, latitude: Number, altitude: Number
     ) -> np.ndarray:
         import erfa
 
-        return erfa.gd2gc(_WGS84, longitude, latitude, altitude) @ self.to_fixed(t)
+        return turned_back(self.to_fixed(t), erfa.gd2gc(_WGS84, longitude, latitude, altitude))
 
     def decimal_year(self, t: np.ndarray) -> np.ndarray:
         seconds = self.utc_ns / 1e9 + t
@@ -82,15 +86,32 @@ class Earth:
     def _universal(self, t: np.ndarray) -> tuple[float, np.ndarray]:
         return _julian_date(self.utc_ns, t)
 
-    def _slow(self, t: np.ndarray) -> np.ndarray:
+    def _precession(self, t: np.ndarray) -> np.ndarray:
+        return self._slow(t, _PRECESSION).reshape(-1, 3, 3)
+
+    def _slow(self, t: np.ndarray, channels: slice) -> np.ndarray:
         """ERFA's long series cost 0.1 ms a date, so they are sampled sparsely."""
         first, last = int(t.min() // _SLOW_SPAN), int(t.max() // _SLOW_SPAN)
         if first == last:
-            return slow_pieces(self, first)(t)
-        spans, values = t // _SLOW_SPAN, np.empty((len(t), 13))
+            return slow_pieces(self, first)(t, channels)
+        spans, values = t // _SLOW_SPAN, np.empty((len(t), channels.stop - channels.start))
         for span in np.unique(spans):
-            values[spans == span] = slow_pieces(self, int(span))(t[spans == span])
+            values[spans == span] = slow_pieces(self, int(span))(t[spans == span], channels)
         return values
+
+
+def turned_back(matrices: np.ndarray, vectors: np.ndarray) -> np.ndarray:
+    """Each vector times the transpose of its matrix: into world axes, for those of `Earth`."""
+    import erfa
+
+    return erfa.ufunc.trxp(matrices, vectors)
+
+
+def _without_repeats(t: np.ndarray) -> tuple[np.ndarray, np.ndarray | slice]:
+    """The times to work on, and how to index the results. Members ask for the same times."""
+    if np.count_nonzero(t == t[-1]) == 1:
+        return t, slice(None)
+    return np.unique(t, return_inverse=True)
 
 
 @lru_cache(maxsize=16)

@@ -62,19 +62,22 @@ class FittedFlight:
 
 
 def lvlh_at_start(track: Track) -> tuple[np.ndarray, np.ndarray]:
-    """The attitude and the world rate of `FittedFlight.lvlh` at t = 0, in NumPy."""
+    """Each member's attitude and world rate of `FittedFlight.lvlh` at t = 0, in NumPy."""
 
-    def attitudes(t: np.ndarray) -> np.ndarray:
-        r = track.position(t)
-        up, normal = unit(r), unit(np.cross(r, track.velocity(t)))
+    def attitudes(t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        r, v = track.state(t, member)
+        up, normal = unit(r), unit(np.cross(r, v))
         axes = np.stack([np.cross(normal, up), -normal, -up], axis=-1)
-        return rotations.continuous_signs(rotations.quaternion_from_matrix(axes))
+        q = rotations.quaternion_from_matrix(axes)
+        first = q[np.searchsorted(member, member)]  # each has one piece, of a fraction of a turn
+        return q * np.copysign(1.0, (q * first).sum(axis=1, keepdims=True))
 
-    piece, _ = Fit.of(attitudes, track.spacing / 2, math.inf).covering(0, 1)
-    if piece is None:  # the run itself says why
-        return np.array(IDENTITY), np.zeros(3)
-    q, slope = piece.coefficients[0, :2]
-    return q, 2 * rotations.multiply(slope, rotations.conjugate(q))[1:]
+    members = np.arange(len(track.orbit_of))
+    # A member that has no pieces keeps these values, and its run says why.
+    q, slope = np.tile(np.array(IDENTITY, float), (len(members), 1)), np.zeros((len(members), 4))
+    for part in Fit.of(attitudes, track.spacing / 2, math.inf).covering(0, 1, members)[0]:
+        q[part.member], slope[part.member] = part.coefficients[:, 0], part.coefficients[:, 1]
+    return q, 2 * rotations.multiply(slope, rotations.conjugate(q))[:, 1:]
 
 
 def _fit(track: Track, function: OfTime) -> Fit:

@@ -19,11 +19,14 @@ import numpy as np
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.declarations import Whole, key
+from attsim.models.environment.earth import turned_back
 from attsim.models.environment.field import MagneticField
+from attsim.models.environment.harmonics import sum_harmonics
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
+from attsim.models.member_axis import of_member
 from attsim.models.model import Checks
 
 FIRST_YEAR, LAST_YEAR = 1900, 2030
@@ -31,7 +34,6 @@ HIGHEST_DEGREE = 13
 
 _YEARS_APART = 5
 _REFERENCE_RADIUS = 6371.2e3
-_POINTS_AT_ONCE = 1024  # their harmonics stay in the processor's cache
 
 
 @frozen
@@ -57,62 +59,42 @@ class Igrf(MagneticField):
 
     def in_world(self, craft: Craft) -> vectors.Vector:
         asked = Integrator(tolerance=craft.problem.integrator.tolerance)
-        return fitted(craft, self._fit, asked, channels=3)
-
-    def _fit(self, track: Track, asked: Integrator) -> Fit:
-        """The field is the dearest thing to fit, so a loose integration gets a looser fit."""
-
-        def field(t: np.ndarray) -> np.ndarray:
-            to_fixed = track.earth.to_fixed(t)
-            position = np.einsum("nij,nj->ni", to_fixed, track.position(t))
-            fixed = fixed_field(position, track.earth.decimal_year(t), int(self.degree))
-            return np.einsum("ni,nij->nj", fixed, to_fixed)
-
-        share, tolerance = (1, 1e-9) if (asked.tolerance or 0) >= 1e-9 else (0.5, 1e-11)
-        return Fit.of(field, share * track.spacing, tolerance)
+        return fitted(craft, _fit, self, asked, channels=3)
 
 
-def fixed_field(position: np.ndarray, year: np.ndarray, degree: int = HIGHEST_DEGREE) -> np.ndarray:
+def _fit(track: Track, model: Igrf, asked: Integrator) -> Fit:
+    """The field is the dearest thing to fit, so a loose integration gets a looser fit."""
+
+    def field(t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        to_fixed = track.earth.to_fixed(t)
+        position = turned_back(to_fixed.swapaxes(1, 2), track.position(t, member))
+        degree = of_member(model.degree, member)
+        return turned_back(to_fixed, fixed_field(position, track.earth.decimal_year(t), degree))
+
+    is_loose = asked.tolerance is not None and asked.tolerance >= 1e-9
+    share, tolerance = np.where(is_loose, 1, 0.5)[()], np.where(is_loose, 1e-9, 1e-11)[()]
+    return Fit.of(field, share * track.spacing, tolerance)
+
+
+def fixed_field(
+    position: np.ndarray, year: np.ndarray, degree: np.ndarray | int = HIGHEST_DEGREE
+) -> np.ndarray:
     """The field in T at positions (n, 3), both in Earth-fixed axes. Other years extrapolate."""
-    weights = _weights(degree)
     elapsed = (year - FIRST_YEAR) / _YEARS_APART
-    epochs = np.clip(elapsed.astype(int), 0, len(weights) - 1)
-    field = np.empty_like(position)
-    for epoch in np.unique(epochs):
-        chosen = np.flatnonzero(epochs == epoch)
-        for start in range(0, len(chosen), _POINTS_AT_ONCE):
-            some = chosen[start : start + _POINTS_AT_ONCE]
-            sums = _sum_harmonics(weights[epoch], position[some].T / _REFERENCE_RADIUS)
-            field[some] = (sums[:3] + (elapsed[some] - epoch) * sums[3:]).T
+    epochs = np.clip(elapsed.astype(int), 0, (LAST_YEAR - FIRST_YEAR) // _YEARS_APART - 1)
+    tables = epochs * (HIGHEST_DEGREE + 1) + np.asarray(degree, int)
+    field, wanted = np.empty_like(position), np.flatnonzero(np.bincount(tables))
+    for table in wanted.tolist():
+        some = tables == table if len(wanted) > 1 else slice(None)
+        epoch, highest = divmod(table, HIGHEST_DEGREE + 1)
+        sums = sum_harmonics(_weights(highest)[epoch], position[some].T / _REFERENCE_RADIUS)
+        field[some] = (sums[:3] + (elapsed[some] - epoch) * sums[3:]).T
     return field
-
-
-def _sum_harmonics(weights: np.ndarray, position: np.ndarray) -> np.ndarray:
-    """The real part of the sum of weights[m, :, n] Z(n, m), by Cunningham's recurrences.
-
-    Z(n, m) = P(n, m) exp(i m longitude) / r^(n + 1) is a real factor, which rises through the
-    degrees n, times ((x + i y) / r^2)^m / r.
-    """
-    size, inverse_square = len(weights), 1 / (position**2).sum(axis=0)
-    x, y, z = position * inverse_square
-    factors = np.zeros((size, size, len(x)))
-    factors[0, 0] = 1
-    for n in range(1, size):
-        orders = np.arange(n)[:, None]
-        factors[n, :n] = (2 * n - 1) / (n - orders) * z * factors[n - 1, :n]
-        factors[n, :n] -= (n + orders - 1) / (n - orders) * inverse_square * factors[n - 2, :n]
-        factors[n, n] = (2 * n - 1) * factors[n - 1, n - 1]
-    total, around, step = np.zeros((6, len(x))), np.sqrt(inverse_square) + 0j, x + 1j * y
-    for m in range(size):
-        real, imaginary = np.split(weights[m, :, m:] @ factors[m:, m], 2)
-        total += real * around.real - imaginary * around.imag
-        around *= step
-    return total
 
 
 @cache
 def _weights(degree: int) -> np.ndarray:
-    """(epochs, m, 12, n): the field's weights and their change to the next epoch; real parts first.
+    """(epochs, m, n, 6): the field's complex weights, and their change to the next epoch.
 
     The gradient of a solid harmonic is a sum of those one degree higher.
     """
@@ -128,4 +110,4 @@ def _weights(degree: int) -> np.ndarray:
         if m:
             weights[:, m - 1, :2, n + 1] -= (n - m + 2) * (n - m + 1) * gauss * [1, 1j] / 2
     both = np.concatenate([weights[:-1], np.diff(weights, axis=0)], axis=2)
-    return np.concatenate([both.real, both.imag], axis=2)
+    return np.ascontiguousarray(both.swapaxes(2, 3))

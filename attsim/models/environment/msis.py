@@ -18,8 +18,9 @@ from attsim.models.environment.atmosphere import Atmosphere, rotating_key
 from attsim.models.environment.earth import DAY
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
-from attsim.models.fitted_pieces import Pieces, fit_pieces
+from attsim.models.fitted_pieces import MemberPieces, Times, fit_members
 from attsim.models.frozen import frozen
+from attsim.models.member_axis import of_member
 from attsim.models.model import Checks
 
 _SOLAR_FLUX = Quantity(None, sign="positive")
@@ -59,40 +60,44 @@ def _fit(track: Track, air: Msis) -> Fit:
     today, start_ns = divmod(track.earth.utc_ns, _DAY_NS)
     start = start_ns / 1e9
 
-    def between(edges: np.ndarray, tolerance: float) -> Pieces:
-        days = np.arange((start + edges[0]) // DAY, np.ceil((start + edges[-1]) / DAY) + 1)
+    def between(edges: Times, tolerance: Number) -> MemberPieces:
+        first, last = (start + edges.t.min()) // DAY, np.ceil((start + edges.t.max()) / DAY)
+        days = np.arange(first, last + 1)
         midnights, parts = days * DAY - start, []
         for day, midnight, span in zip(days, midnights, pairwise(midnights), strict=False):
-            within = np.unique(np.clip(edges, *span))
+            within = Times.union(Times(np.clip(edges.t, *span), edges.member))
             logarithm = partial(_log_density, track, air, today + day, midnight)
-            if len(within) > 1:
-                parts.append(fit_pieces(logarithm, within, tolerance, relative=False))
-        return Pieces(
-            np.unique(np.concatenate([part.edges for part in parts])),
-            np.concatenate([part.coefficients for part in parts]),
-        )
+            if len(within.spans()[0]):
+                parts.append(fit_members(logarithm, within, tolerance, relative=False))
+        return MemberPieces.joined(parts)
 
     # The library works in single precision, with a noise of some 5e-6.
     return Fit(between, 2 * track.spacing, 5e-5)
 
 
-def _log_density(track: Track, air: Msis, day: float, midnight: float, t: np.ndarray) -> np.ndarray:
+def _log_density(
+    track: Track, air: Msis, day: float, midnight: float, t: np.ndarray, member: np.ndarray
+) -> np.ndarray:
     """Linear between points of a lattice.
 
     pymsis drops fractions of a second and rounds the rest to single precision, which would hide
     the small changes that fits and sensitivities make.
     """
-    longitude, latitude, altitude = track.earth.geodetic(t, track.position(t))
+    longitude, latitude, altitude = track.earth.geodetic(t, track.position(t, member))
     place = np.degrees(longitude), np.degrees(latitude), np.maximum(altitude, 0) / 1000
-    inputs = np.broadcast_arrays(t - midnight, *place, air.f107, air.f107_mean, air.ap)
+    weather = (of_member(index, member) for index in (air.f107, air.f107_mean, air.ap))
+    inputs = np.broadcast_arrays(t - midnight, *place, *weather)
     wanted = np.column_stack(inputs) / _LATTICE
     corner = np.floor(wanted)
     corner[:, 0] = np.clip(corner[:, 0], 0, DAY - 2)
     # The simplex round each point: a step along every axis, those with the most left first.
     order = np.argsort(corner - wanted, axis=1)
     steps = np.pad(np.cumsum(np.eye(len(_LATTICE))[order], axis=1), ((0, 0), (1, 0), (0, 0)))
-    values = _from_pymsis(day, (corner[:, None] + steps) * _LATTICE)
     shares = np.take_along_axis(wanted - corner, order, axis=1)
+    # Indices are mostly on the lattice, and a step that has no share need not be taken.
+    counts = np.pad(shares != 0, ((0, 0), (1, 0)), constant_values=True)
+    values = np.zeros(counts.shape)
+    values[counts] = _from_pymsis(day, (corner[:, None] + steps)[counts] * _LATTICE)
     return values[:, :1] + (shares * np.diff(values)).sum(axis=1, keepdims=True)
 
 
@@ -100,7 +105,7 @@ def _from_pymsis(day: float, points: np.ndarray) -> np.ndarray:
     """All three indices are always given, since it would download any that is not."""
     import pymsis
 
-    seconds, *others, ap = points.reshape(-1, len(_LATTICE)).T
+    seconds, *others, ap = points.T
     dates, aps = (day * DAY + seconds).astype("datetime64[s]"), np.repeat(ap[:, None], 7, axis=1)
     density = pymsis.calculate(dates, *others, aps, version=0)[:, 0]
-    return np.log(density.astype(float)).reshape(points.shape[:-1])
+    return np.log(density.astype(float))

@@ -12,19 +12,18 @@ from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft, named
 from attsim.models.declarations import Flag, Number, Quantity, key
 from attsim.models.environment import earth
-from attsim.models.environment.flight import flight_of, lvlh_at_start
-from attsim.models.environment.j2_path import J2Path
+from attsim.models.environment.flight import flight_of
+from attsim.models.environment.j2_path import J2Path, pull_across
 from attsim.models.environment.kepler import Ellipse
 from attsim.models.environment.kepler_path import KeplerPath
-from attsim.models.environment.track import Tracks
 from attsim.models.model import Checks, Model
 
 _POLAR_RADIUS = 6356752.0
 
 
 class Path(Protocol):
-    def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Positions and velocities (n, 3) in world axes, at times (n,)."""
+    def at(self, t: np.ndarray, member: np.ndarray | int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Positions and velocities (n, 3) in world axes, at times (n,) of these members."""
 
 
 class Orbit(Model):
@@ -66,18 +65,19 @@ class Orbit(Model):
         return math.isclose(self.mu, earth.MU, rel_tol=0.01)
 
     def path(self, dated: earth.Earth | None) -> Path:
-        """For one member."""
+        """Of every member at once."""
         kepler = KeplerPath(self.ellipse)
-        position, velocity = kepler.at(np.zeros(1))
-        return J2Path(position[0], velocity[0], self.mu) if self.j2 else kepler
+        return J2Path(*kepler.at_start(), self.mu) if self.j2 else kepler
 
     def lvlh_at_start(self, dated: earth.Earth | None) -> tuple[np.ndarray, np.ndarray]:
         """The local frame's attitude, and its rate in world axes."""
-        if self.is_two_body:
-            return self.ellipse.lvlh_at_start()
-        members, which = Tracks(self, dated).distinct()
-        q, rate = map(np.array, zip(*(lvlh_at_start(*each) for each in members), strict=True))
-        return (q[0], rate[0]) if which is None else (q[which], rate[which])
+        q, rate = self.ellipse.lvlh_at_start()
+        if self.j2:  # a pull out of the orbit's plane rolls that plane about the position
+            r, v = KeplerPath(self.ellipse).at_start()
+            momentum = np.cross(r, v)
+            roll = pull_across(r, self.mu) * momentum[..., 2] / (momentum**2).sum(axis=-1)
+            rate = rate + roll[..., None] * r
+        return q, rate
 
     def declare(self, craft: Craft) -> None:
         flight = craft.shared(flight_of)

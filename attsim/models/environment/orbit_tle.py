@@ -5,10 +5,14 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
+import numpy as np
+
 from attsim.models.declarations import ANGLE, Custom, Kind, Number, Quantity, filled, key
 from attsim.models.environment.earth import DAY, MU, Earth
+from attsim.models.environment.flight import lvlh_at_start
 from attsim.models.environment.orbit import Orbit, Path
 from attsim.models.environment.sgp4_path import ELEMENTS, Sgp4Path
+from attsim.models.environment.track import Tracks
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 
@@ -66,8 +70,13 @@ class OrbitTle(Orbit):
 
     def path(self, dated: Earth | None) -> Path:
         assert dated, "loading gives a dated scenario its Earth"
-        elements = {name: float(getattr(self, name)) for name in ELEMENTS}
+        elements = {name: getattr(self, name) for name in ELEMENTS}
         return Sgp4Path(elements, self.at_epoch.utc_ns, self._age(dated), dated)
+
+    def lvlh_at_start(self, dated: Earth | None) -> tuple[np.ndarray, np.ndarray]:
+        track, _, which = Tracks(self, dated).distinct()
+        q, rate = lvlh_at_start(track)
+        return (q[0], rate[0]) if which is None else (q[which], rate[which])
 
     def _age(self, earth: Earth) -> float:
         return (earth.tai_ns - self.at_epoch.tai_ns) / 1e9

@@ -7,18 +7,24 @@ theirs, and neither the length of the run nor the other members change a member'
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
 
 from attsim.errors import SimulationError
-from attsim.models.fitted_pieces import DEGREE, OfTime, Pieces, fit_pieces
+from attsim.models.declarations import Number
+from attsim.models.fitted_pieces import DEGREE, MemberPieces, OfTime, Times, fit_members
+from attsim.models.member_axis import of_member
 
 # Seconds in a block. Members with fits of their own get shorter ones, to bound the memory.
 _SHARED_BLOCK, _OWN_BLOCK = 2.0**17, 2.0**14
 _PAST_THE_END = 1.0
+# Members are fitted in groups of about this many pieces, whose samples stay in the cache.
+_PIECES_AT_ONCE = 1024
+
+Failures = dict[int, SimulationError]  # by member
 
 
 @dataclass(frozen=True)
@@ -26,41 +32,70 @@ class Fit:
     """`between(edges, tolerance)` may raise `SimulationError`, at the time when its values end.
 
     spacing: of the edges, in s: about as long a piece as will meet the tolerance.
+    Each member may have a spacing and a tolerance of its own.
     """
 
-    between: Callable[[np.ndarray, float], Pieces]
-    spacing: float
-    tolerance: float
+    between: Callable[[Times, Number], MemberPieces]
+    spacing: Number
+    tolerance: Number
 
     @classmethod
-    def of(cls, function: OfTime, spacing: float, tolerance: float) -> Fit:
+    def of(cls, function: OfTime, spacing: Number, tolerance: Number) -> Fit:
         """For a smooth function, with a tolerance that is relative to its size."""
-        return cls(partial(fit_pieces, function), spacing, tolerance)
+        return cls(partial(fit_members, function), spacing, tolerance)
 
     def refined(self) -> Fit:
         """Closer and on other knots, so that the two fits share none of their errors."""
         return Fit(self.between, self.spacing * 0.75, self.tolerance / 10)
 
-    def covering(self, start: float, stop: float) -> tuple[Pieces | None, SimulationError | None]:
-        """Pieces that cover the span, or as much of it as comes before a failure."""
-        first, last = math.floor(start / self.spacing), math.ceil(stop / self.spacing)
-        edges, failure = self.spacing * np.arange(first, last + 1), None
-        while failure is None or failure.time > start:
+    def covering(
+        self, start: float, stop: float, members: np.ndarray
+    ) -> tuple[list[MemberPieces], Failures]:
+        """Pieces that cover the span, or as much of it as comes before a member's failure.
+
+        Each member is in one part of the list at most.
+        """
+        spacing = np.broadcast_to(of_member(self.spacing, members), members.shape)
+        counts = (np.ceil(stop / spacing) - np.floor(start / spacing)).astype(int) + 1
+        changes = np.flatnonzero(np.diff(np.cumsum(counts) // _PIECES_AT_ONCE)) + 1
+        waiting = np.split(np.arange(len(members)), changes) if len(members) else []
+        found, failures = [], {}
+        while waiting:
+            group = waiting.pop()
+            places, member = Times.counted(members[group], counts[group])
+            apart = of_member(self.spacing, member)
+            edges = Times((np.floor(start / apart) + places) * apart, member)
+            try:
+                found.append(self.between(edges, self.tolerance))
+            except SimulationError as error:
+                if len(group) > 1:  # halving the group finds those that fail
+                    waiting += np.array_split(group, 2)
+                else:
+                    pieces, failures[int(member[0])] = self._before(error, start, edges)
+                    found += [pieces] if pieces else []
+        return found, failures
+
+    def _before(
+        self, failure: SimulationError, start: float, edges: Times
+    ) -> tuple[MemberPieces | None, SimulationError]:
+        """One member's pieces up to its first failure, which may be earlier than this one."""
+        while failure.time > start:
+            kept = np.append(edges.t[edges.t < failure.time], failure.time)
+            edges = Times.of_one(kept, edges.member[0])
             try:
                 return self.between(edges, self.tolerance), failure
             except SimulationError as error:
-                edges, failure = np.append(edges[edges < error.time], error.time), error
+                failure = error
         return None, failure
 
 
 class Blocks:
-    """fits: one for each distinct member. which: each member's, or None if all share the one."""
+    """fit: for the distinct members. which: each member's among them, or None if there is one."""
 
-    def __init__(
-        self, fits: Sequence[Fit], which: np.ndarray | None, channels: int, duration: float
-    ) -> None:
-        self._fits, self._which, self._channels, self._duration = fits, which, channels, duration
-        self._failures: dict[int, SimulationError] = {}
+    def __init__(self, fit: Fit, which: np.ndarray | None, channels: int, duration: float) -> None:
+        self._fit, self._which, self._channels, self._duration = fit, which, channels, duration
+        self._count = 1 if which is None else int(which.max()) + 1
+        self._failures: Failures = {}
         self._last: tuple[float, np.ndarray, np.ndarray] | None = None
 
     def __call__(self, t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -74,7 +109,7 @@ class Blocks:
             knots, pieces = self._side_by_side(start, stop)
             last = stop, knots[rows], pieces[rows]
             self._last = last if self._failures else None
-        until = np.full(len(self._fits), stop)
+        until = np.full(self._count, stop)
         for row, failure in self._failures.items():
             until[row] = min(stop, failure.time) if t < failure.time else math.nan
         return last[1], last[2], until[rows]
@@ -85,16 +120,13 @@ class Blocks:
 
     def _side_by_side(self, start: float, stop: float) -> tuple[np.ndarray, np.ndarray]:
         """The knots that a member does not need never come."""
-        fitted: dict[int, Pieces] = {}
-        for row, fit in enumerate(self._fits):
-            if row not in self._failures or start < self._failures[row].time:
-                found, failure = fit.covering(start, stop)
-                fitted |= {row: found} if found else {}
-                self._failures |= {row: failure} if failure else {}
-        count = max((len(each.coefficients) for each in fitted.values()), default=1)
-        knots = np.full((len(self._fits), count), math.inf)
+        lost = [row for row, failure in self._failures.items() if failure.time <= start]
+        found, failures = self._fit.covering(start, stop, np.delete(np.arange(self._count), lost))
+        self._failures = self._failures | failures
+        count = max((np.bincount(part.member).max() for part in found), default=1)
+        knots = np.full((self._count, count), math.inf)
         pieces = np.zeros((*knots.shape, DEGREE + 1, self._channels))
-        for row, each in fitted.items():
-            used = slice(len(each.coefficients))
-            knots[row, used], pieces[row, used] = each.edges[:-1], each.coefficients
+        for part in found:
+            place = np.arange(len(part.member)) - np.searchsorted(part.member, part.member)
+            knots[part.member, place], pieces[part.member, place] = part.knots, part.coefficients
         return knots, pieces

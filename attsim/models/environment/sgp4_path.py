@@ -3,7 +3,8 @@
 import numpy as np
 
 from attsim.errors import SimulationError
-from attsim.models.environment.earth import DAY, Earth
+from attsim.models.declarations import Number
+from attsim.models.environment.earth import DAY, Earth, turned_back
 
 # In the order in which SGP4 takes them.
 ELEMENTS = (
@@ -29,11 +30,28 @@ _DAYS_FROM_SGP4_ZERO_TO_1970 = 7306
 class Sgp4Path:
     """epoch_ns: of the elements, in UTC. age: the seconds from then to t = 0."""
 
-    def __init__(self, elements: dict[str, float], epoch_ns: int, age: float, earth: Earth) -> None:
+    def __init__(
+        self, elements: dict[str, Number], epoch_ns: int, age: float, earth: Earth
+    ) -> None:
+        rows = np.column_stack(np.broadcast_arrays(*(elements[name] for name in ELEMENTS)))
+        self._satellites, self._earth = [_Satellite(row, epoch_ns, age) for row in rows], earth
+
+    def at(self, t: np.ndarray, member: np.ndarray | int = 0) -> tuple[np.ndarray, np.ndarray]:
+        """Positions and velocities (n, 3). Raises at the first time for which one has none."""
+        members = np.broadcast_to(member, t.shape)
+        order, in_teme = np.argsort(members, kind="stable"), np.empty((2, len(t), 3))
+        for own in np.split(order, np.flatnonzero(np.diff(members[order])) + 1):
+            in_teme[:, own] = self._satellites[members[own[0]]].at(t[own])
+        to_teme = self._earth.to_teme(t)
+        return turned_back(to_teme, 1000 * in_teme[0]), turned_back(to_teme, 1000 * in_teme[1])
+
+
+class _Satellite:
+    def __init__(self, elements: np.ndarray, epoch_ns: int, age: float) -> None:
         from sgp4.api import WGS72, Satrec
 
-        self._satellite, self._age, self._earth = Satrec(), age, earth
-        bstar, *shape, mean_motion, raan = (elements[name] for name in ELEMENTS)
+        self._satellite, self._age = Satrec(), age
+        bstar, *shape, mean_motion, raan = elements.tolist()
         epoch = epoch_ns / 1e9 / DAY + _DAYS_FROM_SGP4_ZERO_TO_1970
         self._satellite.sgp4init(WGS72, "i", 0, epoch, bstar, 0, 0, *shape, mean_motion * 60, raan)
         # Long after a decay SGP4 gives numbers again, so the time since the epoch is searched.
@@ -41,17 +59,14 @@ class Sgp4Path:
         self._fault_at_start = codes[np.argmax(codes != 0)]
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Positions and velocities (n, 3). Raises at the first time for which there are none."""
+        """Positions and velocities in TEME, in km and km/s."""
         if self._fault_at_start:
             cause = _CAUSES[self._fault_at_start]
             raise SimulationError(f"The satellite had decayed before t = 0: by SGP4, {cause}.")
         codes, position, velocity = self._in_teme(t)
         if codes.any():
             raise self._decay(t[codes != 0].min(), t)
-        to_teme = 1000 * self._earth.to_teme(t)
-        return np.einsum("ni,nij->nj", position, to_teme), np.einsum(
-            "ni,nij->nj", velocity, to_teme
-        )
+        return position, velocity
 
     def _in_teme(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         satellite = self._satellite

@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from attsim.models.environment import earth
-from attsim.models.fitted_pieces import OfTime, Pieces, fit_pieces
+from attsim.models.fitted_pieces import MemberPieces, OfTime, Times, fit_members
 
 SUN_RADIUS = 695_000e3
 
@@ -24,9 +24,9 @@ _MOST_ITERATIONS = 60
 def discs(position: np.ndarray, sun: np.ndarray, radius: float = earth.RADIUS) -> Discs:
     """As seen from `position`. Both vectors (n, 3) are from the Earth's centre."""
     to_sun = sun - position
-    distance, sun_distance = _length(position), _length(to_sun)
+    distance, sun_distance = length(position), length(to_sun)
     up, sunward = position / distance[:, None], to_sun / sun_distance[:, None]
-    apart = 2 * np.arctan2(_length(sunward + up), _length(sunward - up))
+    apart = 2 * np.arctan2(length(sunward + up), length(sunward - up))
     return np.arcsin(SUN_RADIUS / sun_distance), np.arcsin(np.minimum(radius / distance, 1)), apart
 
 
@@ -42,59 +42,70 @@ def lit_fraction(sun: np.ndarray, planet: np.ndarray, apart: np.ndarray) -> np.n
 
 
 def fit_sunlight(
-    discs_at: Callable[[np.ndarray], Discs], grid: np.ndarray, tolerance: float
-) -> Pieces:
-    """`grid` covers the span, and is fine enough to show each approach to the shadow."""
+    discs_at: Callable[[np.ndarray, np.ndarray], Discs], grid: Times, tolerance: float
+) -> MemberPieces:
+    """Each member's `grid` is even, and is fine enough to show each approach to the shadow."""
 
-    def clearances(t: np.ndarray) -> np.ndarray:
+    def clearances(t: np.ndarray, member: np.ndarray) -> np.ndarray:
         """Positive outside the penumbra, and outside the umbra. Cosines keep them smooth."""
-        sun, planet, apart = discs_at(t)
-        return np.cos([planet + sun, planet - sun]).T - np.cos(apart)[:, None]
+        sun, planet, apart = discs_at(t, member)
+        return (np.cos([planet + sun, planet - sun]) - np.cos(apart)).T
 
-    edges = np.unique([grid[0], *_roots(clearances, grid), grid[-1]])
-    starts, spans = edges[:-1], np.diff(edges)
-    partial = abs(lit_fraction(*discs_at(starts + spans / 2)) - 0.5) < 0.5
+    def sunlight(t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        return lit_fraction(*discs_at(t, member))[:, None]
+
+    ends = np.concatenate(grid.ends())
+    edges = Times.union(Times(grid.t[ends], grid.member[ends]), _roots(clearances, grid))
+    starts, stops, member = edges.spans()
+    spans = stops - starts
+    partial = abs(sunlight(starts + spans / 2, member)[:, 0] - 0.5) < 0.5
     # A piece of length h at an edge errs by about 1e-4 h^1.5 of the whole penumbra's change.
     count = max(math.ceil(math.log(1e4 * tolerance) / (1.5 * math.log(1 / 3))), 1)
     toward_edge = 0.5 / 3.0 ** np.arange(1, count + 1)
     fractions = np.concatenate([toward_edge, [0.5], 1 - toward_edge])
     inner = starts[partial, None] + spans[partial, None] * fractions
-    return fit_pieces(
-        lambda t: lit_fraction(*discs_at(t))[:, None],
-        np.union1d(edges, inner),
-        tolerance,
-        relative=False,
-    )
+    edges = Times.union(edges, Times(inner.ravel(), np.repeat(member[partial], len(fractions))))
+    return fit_members(sunlight, edges, tolerance, relative=False)
 
 
-def _roots(function: OfTime, grid: np.ndarray) -> np.ndarray:
-    """Where any channel changes sign, by regula falsi with the Illinois rule."""
-    t, values = _with_turning_points(function, grid)
-    row, channel = np.nonzero((values[:-1] > 0) != (values[1:] > 0))
+def _roots(function: OfTime, grid: Times) -> Times:
+    """Where any channel changes sign, by regula falsi with the Illinois rule. In no order."""
+    (t, members), values = _with_turning_points(function, grid)
+    is_one_member = (members[:-1] == members[1:])[:, None]
+    row, channel = np.nonzero(((values[:-1] > 0) != (values[1:] > 0)) & is_one_member)
     old, new, at_old, at_new = t[row], t[row + 1], values[row, channel], values[row + 1, channel]
+    roots, member, sought = new.copy(), members[row], np.arange(len(row))
     for _ in range(_MOST_ITERATIONS):
-        if not (abs(at_new) > 1e-13 + np.spacing(new) * 1e-2).any():
+        # A root that has been found is left alone, so it owes nothing to the slower ones.
+        is_off = abs(at_new) > 1e-13 + np.spacing(new) * 1e-2
+        if not is_off.any():
             break
+        sought, old, new, at_old, at_new = (x[is_off] for x in (sought, old, new, at_old, at_new))
         guess = new - at_new * (new - old) / np.where(at_new == at_old, 1, at_new - at_old)
-        at_guess = function(guess)[np.arange(len(guess)), channel]
+        at_guess = function(guess, member[sought])[np.arange(len(guess)), channel[sought]]
         crossed = (at_guess > 0) != (at_new > 0)
         old, at_old = np.where(crossed, new, old), np.where(crossed, at_new, at_old / 2)
-        new, at_new = guess, at_guess
-    return new
+        new, at_new, roots[sought] = guess, at_guess, guess
+    return Times(roots, member)
 
 
-def _with_turning_points(function: OfTime, grid: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Samples on an even grid and at each turn between, where a brief eclipse could hide."""
-    values = function(grid)
+def _with_turning_points(function: OfTime, grid: Times) -> tuple[Times, np.ndarray]:
+    """Samples on the grid and at each turn between, where a brief eclipse could hide."""
+    (t, member), values = grid, function(*grid)
     slope, bend = (values[2:] - values[:-2]) / 2, np.diff(values, 2, axis=0)
-    row, channel = np.nonzero(abs(slope) < 1.5 * abs(bend))
-    turns = grid[row + 1] - (grid[1] - grid[0]) * slope[row, channel] / bend[row, channel]
-    turns = turns[(turns > grid[0]) & (turns < grid[-1])]
-    if not len(turns):
+    is_one_member = (member[2:] == member[:-2])[:, None]
+    row, channel = np.nonzero((abs(slope) < 1.5 * abs(bend)) & is_one_member)
+    turns = t[row + 1] - (t[row + 1] - t[row]) * slope[row, channel] / bend[row, channel]
+    first, after = (np.searchsorted(member, member[row], side) for side in ("left", "right"))
+    is_inside = (turns > t[first]) & (turns < t[after - 1])
+    if not is_inside.any():
         return grid, values
-    order = np.argsort(t := np.append(grid, turns))
-    return t[order], np.concatenate([values, function(turns)])[order]
+    turns, owner = turns[is_inside], member[row][is_inside]
+    t, member = np.append(t, turns), np.append(member, owner)
+    order = np.lexsort((t, member))
+    return Times(t[order], member[order]), np.concatenate([values, function(turns, owner)])[order]
 
 
-def _length(vectors: np.ndarray) -> np.ndarray:
-    return np.sqrt(np.einsum("ni,ni->n", vectors, vectors))
+def length(vectors: np.ndarray) -> np.ndarray:
+    x, y, z = vectors.T
+    return np.sqrt(x * x + y * y + z * z)

@@ -12,7 +12,7 @@ from attsim.models.environment import shadow
 from attsim.models.environment.earth import ASTRONOMICAL_UNIT
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
-from attsim.models.fitted_pieces import Pieces
+from attsim.models.fitted_pieces import MemberPieces, Times
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Model
@@ -77,9 +77,9 @@ def _seen(craft: Craft) -> vectors.Vector:
 
 
 def _fit_sun(track: Track) -> Fit:
-    def seen(t: np.ndarray) -> np.ndarray:
-        to_sun = track.earth.sun(t) - track.position(t)
-        distance = np.linalg.norm(to_sun, axis=1, keepdims=True)
+    def seen(t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        to_sun = track.earth.sun(t) - track.position(t, member)
+        distance = shadow.length(to_sun)[:, None]
         return np.hstack([to_sun / distance, (ASTRONOMICAL_UNIT / distance) ** 2])
 
     return Fit.of(seen, 4 * track.spacing, 1e-10)
@@ -87,13 +87,18 @@ def _fit_sun(track: Track) -> Fit:
 
 def _fit_sunlight(track: Track, sun: Sun) -> Fit:
     """A fixed Sun casts its shadow from 1 au."""
+    fixed = None if sun.direction is None else ASTRONOMICAL_UNIT * unit(sun.direction)
 
-    def discs(t: np.ndarray) -> shadow.Discs:
-        at = track.earth.sun(t) if sun.is_dated else ASTRONOMICAL_UNIT * unit(sun.direction)
-        return shadow.discs(track.position(t), at)
+    def discs(t: np.ndarray, member: np.ndarray) -> shadow.Discs:
+        at = track.earth.sun(t) if fixed is None else fixed[member] if fixed.ndim > 1 else fixed
+        return shadow.discs(track.position(t, member), at)
 
-    def between(edges: np.ndarray, tolerance: float) -> Pieces:
-        grid = np.linspace(edges[0], edges[-1], _LOOKS_PER_PIECE * (len(edges) - 1) + 1)
-        return shadow.fit_sunlight(discs, grid, tolerance)
+    def between(edges: Times, tolerance: Number) -> MemberPieces:
+        first, last = edges.ends()
+        looks = _LOOKS_PER_PIECE * (last - first)
+        place, which = Times.counted(np.arange(len(first)), looks + 1)
+        start, stop = edges.t[first][which], edges.t[last][which]
+        t = np.where(place < looks[which], start + place * ((stop - start) / looks[which]), stop)
+        return shadow.fit_sunlight(discs, Times(t, edges.member[first][which]), float(tolerance))
 
     return Fit(between, track.spacing, 1e-7)

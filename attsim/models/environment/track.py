@@ -1,59 +1,70 @@
-"""Fits functions along the orbit, once for each member of an ensemble that needs its own."""
+"""Fits functions along the orbit, for all the members of an ensemble that need their own."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Callable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.craft import Craft
+from attsim.models.declarations import Number
 from attsim.models.environment.earth import Earth
 from attsim.models.environment.schedules import Blocks, Fit
 from attsim.models.fitted_pieces import DEGREE
-from attsim.models.member_axis import member_values, select_members
+from attsim.models.member_axis import member_values, of_member, select_members
 from attsim.models.model import Model
 
 if TYPE_CHECKING:
-    from attsim.models.environment.orbit import Orbit
+    from attsim.models.environment.orbit import Orbit, Path
 
 _PIECE_ANGLE = 0.65  # rad of orbit, over which one polynomial can follow the whole of IGRF
 _SHORTEST, _LONGEST = 2.0**6, 2.0**13
 
 
+@dataclass(frozen=True)
 class Track:
-    """Where one member is, in NumPy: without an orbit, at the Earth's centre.
+    """Where the members of a fit are, in NumPy: without an orbit, at the Earth's centre.
 
-    spacing: the length of a piece, in s.
+    spacing: the length of a piece, in s, for all members or for each.
+    orbit_of: for each member, which of the path's orbits it is on.
     """
 
-    def __init__(self, orbit: Orbit | None, earth: Earth | None) -> None:
-        self._earth, self._path = earth, orbit.path(earth) if orbit else None
-        span = _PIECE_ANGLE / orbit.fastest_rate if orbit else _LONGEST
-        self.spacing = 2.0 ** math.floor(math.log2(min(max(span, _SHORTEST), _LONGEST)))
+    path: Path | None
+    dated: Earth | None
+    spacing: Number
+    orbit_of: np.ndarray
 
     @property
     def earth(self) -> Earth:
-        assert self._earth, "loading gives a dated scenario its Earth"
-        return self._earth
+        assert self.dated, "loading gives a dated scenario its Earth"
+        return self.dated
 
-    def position(self, t: np.ndarray) -> np.ndarray:
-        return self._path.at(t)[0] if self._path else np.zeros((len(t), 3))
+    def position(self, t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        return self.state(t, member)[0]
 
-    def velocity(self, t: np.ndarray) -> np.ndarray:
-        return self._path.at(t)[1] if self._path else np.zeros((len(t), 3))
+    def velocity(self, t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        return self.state(t, member)[1]
+
+    def state(self, t: np.ndarray, member: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        if self.path is None:
+            return np.zeros((len(t), 3)), np.zeros((len(t), 3))
+        return self.path.at(t, self.orbit_of[member])
 
 
 def fitted(craft: Craft, make: Callable[..., Fit], *models: Model, channels: int) -> Vector:
-    """Symbols for the function that `make(track, *models)` describes for one member."""
-    members, which = craft.shared(_tracks).distinct(*models)
-    fits = [make(*member) for member in members]
+    """Symbols for the function that `make(track, *models)` describes.
+
+    It is made once, for the members that differ in their orbits or in these models. The models
+    that it is given have the numbers of just those members, to be picked with `of_member`.
+    """
+    track, distinct, which = craft.shared(_tracks).distinct(*models)
+    fit = make(track, *distinct)
     if craft.problem.opinion:
-        fits = [fit.refined() for fit in fits]
-    blocks = Blocks(fits, which, channels, float(np.max(craft.duration)))
+        fit = fit.refined()
+    blocks = Blocks(fit, which, channels, float(np.max(craft.duration)))
     craft.explanations.append(blocks.explanation)
     return craft.system.schedule_in_blocks(blocks, DEGREE, channels)
 
@@ -66,30 +77,29 @@ def _tracks(craft: Craft) -> Tracks:
 
 
 class Tracks:
-    """Members with the same orbit share a track."""
+    """Members with the same orbit share its path."""
 
     def __init__(self, orbit: Orbit | None, earth: Earth | None) -> None:
-        self._orbit, self._earth = orbit, earth
-        self._made: dict[bytes, Track] = {}
+        self._earth, self._values = earth, member_values(orbit) if orbit else []
+        firsts, self._orbit_of = _distinct_rows(self._values)
+        orbit = orbit and select_members(orbit, firsts)
+        self._path = orbit.path(earth) if orbit else None
+        span = _PIECE_ANGLE / orbit.fastest_rate if orbit else _LONGEST
+        self._spacing = 2.0 ** np.floor(np.log2(np.clip(span, _SHORTEST, _LONGEST)))
 
-    def distinct(self, *models: Model) -> tuple[list[tuple], np.ndarray | None]:
-        """(track, *models) for each distinct member, and which each member is, unless all agree."""
-        of_orbit = member_values(self._orbit) if self._orbit else []
-        values = [*of_orbit, *(value for model in models for value in member_values(model))]
-        members, which = [0], None
-        if values:
-            rows = np.column_stack([value.reshape(len(value), -1) for value in values])
-            _, firsts, which = np.unique(rows, axis=0, return_index=True, return_inverse=True)
-            members, which = firsts.tolist(), which.ravel()
-        return [
-            (self._track(member, of_orbit), *(select_members(model, member) for model in models))
-            for member in members
-        ], which
+    def distinct(self, *models: Model) -> tuple[Track, list[Model], np.ndarray | None]:
+        """The distinct members' track and models, and which each member is, unless all agree."""
+        values = [*self._values, *(value for model in models for value in member_values(model))]
+        firsts, which = _distinct_rows(values)
+        orbit_of = np.zeros_like(firsts) if self._orbit_of is None else self._orbit_of[firsts]
+        track = Track(self._path, self._earth, of_member(self._spacing, orbit_of), orbit_of)
+        return track, [select_members(model, firsts) for model in models], which
 
-    def _track(self, member: int, of_orbit: list[np.ndarray]) -> Track:
-        name = b"".join(value[member].tobytes() for value in of_orbit)
-        if name not in self._made:
-            self._made[name] = Track(
-                self._orbit and select_members(self._orbit, member), self._earth
-            )
-        return self._made[name]
+
+def _distinct_rows(values: list[np.ndarray]) -> tuple[np.ndarray, np.ndarray | None]:
+    """The first member with each set of values, and which of those each member agrees with."""
+    if not values:
+        return np.zeros(1, np.int64), None
+    rows = np.column_stack([value.reshape(len(value), -1) for value in values])
+    _, firsts, which = np.unique(rows, axis=0, return_index=True, return_inverse=True)
+    return firsts, which.ravel()

@@ -12,6 +12,7 @@ from attsim.errors import SimulationError
 from attsim.models.environment import earth, igrf, shadow, tle_text
 from attsim.models.environment.j2_path import J2Path
 from attsim.models.environment.sgp4_path import Sgp4Path
+from attsim.models.fitted_pieces import Pieces, Times
 
 SUN = np.array([[earth.ASTRONOMICAL_UNIT, 0, 0]])
 
@@ -129,12 +130,13 @@ def test_beyond_the_umbra_the_earth_is_a_spot_on_the_sun():
 
 @pytest.mark.parametrize("beta", [0, 1, 1.1825, 1.187, 1.1916, 1.3])
 def test_fitted_sunlight_misses_no_eclipse_however_brief(beta):
-    def discs(t):
+    def discs(t, member=None):
         around = erfa.s2c((t - 40) / 900, 0)
         return shadow.discs(6878e3 * around, earth.ASTRONOMICAL_UNIT * erfa.s2c([0], beta))
 
     t = np.linspace(0, 5120, 50001)
     expected = shadow.lit_fraction(*discs(t))
-    fitted = shadow.fit_sunlight(discs, np.linspace(0, 5120, 41), 1e-8)(t)[:, 0]
+    found = shadow.fit_sunlight(discs, Times.of_one(np.linspace(0, 5120, 41)), 1e-8)
+    fitted = Pieces(np.append(found.knots, 5120), found.coefficients)(t)[:, 0]
     assert (expected.min() < 1) == (beta < 1.3)
     assert_allclose(fitted, expected, rtol=0, atol=1e-8)
