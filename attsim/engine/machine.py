@@ -383,6 +383,18 @@ class Measures(Struct):
     finals: Floats
 
 
+class Snapshots(Struct):
+    """See `runtime.snapshots`. `take` is null unless the run is to be checked."""
+
+    take: Code
+    times: Floats
+    next: int  # among the times
+    after_changes: int
+    records: Floats
+    record_size: int
+    count: int
+
+
 class Machine(Struct):
     """One integration, whole: it can stop at any status and carry on later."""
 
@@ -408,6 +420,7 @@ class Machine(Struct):
     rows: Rows
     measures: Measures
     ledger: int  # the address of a `runtime.ledger.Ledger`, if one is kept
+    snapshots: Snapshots
     attention: list[Attention]  # one, that of the thread that runs the machine
     between_steps: Code
     change: Code

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import chain, count
-from typing import Any, TypeVar
+from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -41,6 +41,14 @@ class Result:
     is_metric: bool
 
 
+class Traced(NamedTuple):
+    """A Python torque as symbols, with the names that it read and a way to call it on numbers."""
+
+    torque: Vector
+    names: list[str]
+    on_numbers: Callable[[Mapping[str, Any]], list[float]]
+
+
 class Craft:
     """Each model's `declare` runs, and then each one's `contribute`.
 
@@ -55,6 +63,7 @@ class Craft:
     reviews: given what was reported, by section, each may rearrange it and add warnings.
     explanations: given the time of a failure and the member, each may say its cause.
     finishers: run once every model has contributed.
+    authors: how many operations there were after each model's turn, with that model's key.
     """
 
     def __init__(self, problem: Any) -> None:
@@ -94,16 +103,21 @@ class Craft:
         self.verdicts: list[Callable[[Mapping[str, float]], str | None]] = []
         self.rate_slope: Callable[[Vector], Vector] | None = None
         self.called_back: Callable[[list[float]], list[float]] | None = None
+        self.traced: Traced | None = None
+        self.authors: list[tuple[int, str]] = []
         self._shared: dict[Any, Any] = {}
 
     def assemble(self) -> Craft:
         models = [model for _, model in self.problem.models()]
         for model in (*self.problem.states.values(), self.problem.motion or self.problem.body):
             model.place(self)
-        for model in models:
+        nodes = self.system.graph.nodes
+        for path, model in self.problem.models():
             model.declare(self)
-        for model in models:
+            self.authors.append((len(nodes), path))
+        for path, model in self.problem.models():
             model.contribute(self)
+            self.authors.append((len(nodes), path))
         for finish in self.finishers:
             finish()
         for name, torque in self.torques if "torques" in self.problem.logged else ():
@@ -124,6 +138,7 @@ class Craft:
 
     def dismantle(self) -> None:
         """Its parts hold each other. To collect such cycles costs a short run a quarter."""
+        self.scope.offspring.clear()
         parts = (getattr(each, "__dict__", {}) for each in self._shared.values())
         for held in (*(part for part in parts if "craft" in part), self.names, vars(self)):
             held.clear()

@@ -14,6 +14,7 @@ from attsim.engine.integrators.methods import TIGHTEST_TOLERANCE
 from attsim.engine.runtime.block import Block
 from attsim.models import Integrator, Problem
 from attsim.scenario import Scenario
+from attsim.simulation.check.run import Check
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
 from attsim.simulation.source import Source
@@ -49,9 +50,13 @@ def _opinion(problem: Problem, number: int) -> Source:
 
 
 class ErrorEstimate:
-    """Follows a run block by block. `largest` is None once the second integration has failed."""
+    """Follows a run block by block. It must be made before the run's first step.
 
-    def __init__(self, problem: Problem) -> None:
+    `largest` is None if the second integration fails, or the run was not what the user wrote.
+    """
+
+    def __init__(self, source: Source) -> None:
+        problem, self._check = source.problem, Check(source)
         self.largest: float | None = 0.0
         self.warnings: list[str] = []
         self._problem = problem
@@ -59,6 +64,7 @@ class ErrorEstimate:
         self._kept: list[tuple[np.ndarray, np.ndarray]] = []
 
     def add(self, block: Block) -> None:
+        self._check.add(block)
         if self._twin is None or self.largest is None or not len(block.t):
             return
         truth = self._twin.rows(block.t, last=False)
@@ -74,7 +80,10 @@ class ErrorEstimate:
         self._kept.append((block.t[kept][::-1].copy(), truth.q[kept][::-1].copy()))
 
     def conclude(self) -> None:
-        """Says what a large error is due to."""
+        """Checks the run against what was written, and says what a large error is due to."""
+        if faults := self._check.warnings():
+            self.largest = None
+            self.warnings += faults
         error, integrator = self.largest or 0.0, self._problem.integrator
         is_large = error > ERROR_WORTH_A_WARNING
         is_surprising = integrator.step is None and error > 1e3 * (integrator.tolerance or 0.0)

@@ -8,6 +8,7 @@ import pickle
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,7 @@ from attsim.engine.symbolic.graph import array_of
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
 from attsim.models import Problem
-from attsim.models.craft import Craft
+from attsim.models.craft import Craft, Traced
 from attsim.models.torques.torque import Torque
 from attsim.simulation.repeatability import is_repeatable, traces_alike
 from attsim.simulation.tracing import trace
@@ -56,14 +57,19 @@ class _Call:
         self._function, self._craft = function, craft
         self._takes_state = _takes_one_argument(function)
         self._places: dict[str, int | slice] = {}
+        self.names_read = {"t": None}
 
     def _on(self, values: Mapping[str, Callable[[], Any]]) -> Any:
         state = State(values)
         return self._function(*([state] if self._takes_state else [state.t, state.q, state.w]))
 
     def traced(self) -> Vector:
+        def read(name: str) -> Any:
+            self.names_read[name] = None
+            return self._craft.names[name]()
+
         def on_symbols() -> Vector:
-            x, y, z = self._on(self._craft.names)
+            x, y, z = self._on({name: partial(read, name) for name in self._craft.names})
             return array_of([x, y, z])
 
         return trace(self._craft.system.graph, on_symbols)
@@ -78,10 +84,14 @@ class _Call:
         return symbols
 
     def on_numbers(self, numbers: Sequence[float]) -> list[float]:
-        def reader(place: Any) -> Callable[[], Any]:
-            return lambda: np.array(numbers[place]) if type(place) is slice else numbers[place]
+        return self.on_values({name: numbers[place] for name, place in self._places.items()})
 
-        returned = self._on({name: reader(place) for name, place in self._places.items()})
+    def on_values(self, values: Mapping[str, Any]) -> list[float]:
+        def read(name: str) -> Any:
+            value = values[name]
+            return float(value) if isinstance(value, float) else np.array(value)
+
+        returned = self._on({name: partial(read, name) for name in values})
         try:
             return np.asarray(returned, dtype=float).reshape(3).tolist()
         except (TypeError, ValueError):
@@ -101,7 +111,8 @@ class PythonTorque(Torque):
     def in_body(self, craft: Craft) -> Vector:
         call = _Call(self.function, craft)
         if self.is_traced:
-            return call.traced()
+            craft.traced = Traced(call.traced(), list(call.names_read), call.on_values)
+            return craft.traced.torque
         craft.called_back = call.on_numbers
         return craft.system.call_back(call.arguments(), 3)
 

@@ -57,7 +57,7 @@ class Run:
             self._source.batch.follow_peak_rate()
         else:
             self._source = ClosedForm(problem)
-        self._estimate = ErrorEstimate(problem) if estimate_error else None
+        self._estimate = ErrorEstimate(self._source) if estimate_error else None
         self._budget: TorqueBudget | None = TorqueBudget(problem)
         self._is_whole, self._seconds = _whole, 0.0
         self._deferring = threading.Lock()

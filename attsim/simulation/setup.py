@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 import weakref
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +19,9 @@ from attsim.engine.symbolic.graph import Scalar
 from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.craft import Craft, named
+
+if TYPE_CHECKING:
+    from attsim.simulation.check.written import AsWritten
 
 # A called-back function can only be sampled, so its steps are kept to this share of the run.
 _STEPS_OVER_A_CALLBACK = 1000
@@ -78,6 +82,14 @@ class Setup:
             return craft.columns
         own = {"energy": followed["energy"][0], **named("h", followed["momentum"])}
         return own | named("t", craft.torque) | craft.columns
+
+    @cached_property
+    def as_written(self) -> AsWritten:
+        """What the user wrote, for checking a run and for finding the cause of a failure."""
+        from attsim.simulation.check.written import AsWritten
+
+        with machine_code.lock:
+            return AsWritten(self.craft, self.equations)
 
     def blueprint_of(
         self, columns: list[str] | None = None, count: int = 0, settings: Settings | None = None

@@ -130,6 +130,8 @@ def _finish_step(m: Machine) -> int:
             return status
         if m.clock.t_next > m.clock.t and m.measures.follow_step:
             call(m.measures.follow_step, m)
+        if m.clock.t_next > m.clock.t and m.snapshots.take:
+            call(m.snapshots.take, m)
         m.phase = LOGGING
     if m.clock.t_next > m.clock.t:
         status = _log_inside_step(m)

@@ -33,18 +33,26 @@ class Scope:
     """Each name is a function, called when a formula first uses it. No `define` may be in a loop.
 
     `wx`, `qw`, `to_body`, `to_world` and every `define` follow this scope's own `q` and `w`.
+
+    evaluated: what each formula came to, by its text, so that a run can be checked against it.
+    offspring: the scopes that override this one. Each of them has the same list.
     """
 
     def __init__(self, names: Names, define: Mapping[str, Written]) -> None:
-        self._names, self._define = names, define
+        self._names, self.define = names, define
         self._defined: dict[str, Value] = {}
+        self.evaluated: dict[str, Value] = {}
+        self.offspring: list[Scope] = []
 
     def overriding(self, names: Names) -> Scope:
         """Another scope, in which these names are added or have other values."""
-        return Scope(ChainMap(dict(names), self._names), self._define)  # type: ignore[arg-type]
+        other = Scope(ChainMap(dict(names), self._names), self.define)  # type: ignore[arg-type]
+        other.offspring = self.offspring
+        self.offspring.append(other)
+        return other
 
     def __getitem__(self, name: str) -> Any:
-        if name in self._define:
+        if name in self.define:
             return self._expanded(name)
         if name in COMPONENTS:
             whole, at = COMPONENTS[name]
@@ -57,7 +65,7 @@ class Scope:
     def value(self, written: Written) -> Any:
         """A Scalar or a vector. Which it is was checked at load."""
         if not isinstance(written, str):
-            return _vector_of([self.value(text) for text in written])
+            return self.vector_of([self.value(text) for text in written])
         values: dict[ast.expr, Value] = {}
         with np.errstate(all="ignore"):
             for node, operands in syntax.parse(written).steps:
@@ -67,7 +75,15 @@ class Scope:
                     raise InputError(f"{syntax.quoted(node)} {error}") from None
                 except (OverflowError, ZeroDivisionError):
                     raise InputError(f"{syntax.quoted(node)} overflows or has no value") from None
+        self.evaluated[written] = values[node]
         return values[node]
+
+    def vector_of(self, values: list[Any]) -> Vector:
+        if any(type(value) is not Scalar for value in values):
+            raise ShapeError("holds a vector, but the components of a vector are numbers")
+        if len(values) > limits.VECTOR_LENGTH:
+            raise ShapeError(f"has over {limits.VECTOR_LENGTH} components")
+        return array_of(values)
 
     def step(self, node: Any, operands: list[Value]) -> Value:
         if isinstance(node, ast.Constant):
@@ -75,7 +91,7 @@ class Scope:
         if isinstance(node, ast.Name):
             return self[node.id]
         if isinstance(node, ast.List):
-            return _vector_of(operands)
+            return self.vector_of(operands)
         if isinstance(node, ast.Subscript):
             return _indexed(operands[0], syntax.index_of(node))
         if isinstance(node, ast.Compare):
@@ -99,12 +115,12 @@ class Scope:
                 waiting.pop()
             elif needed := [
                 each
-                for each in syntax.names_in(self._define[last])
-                if each in self._define and each not in self._defined
+                for each in syntax.names_in(self.define[last])
+                if each in self.define and each not in self._defined
             ]:
                 waiting += needed
             else:
-                self._defined[last] = self.value(self._define[last])
+                self._defined[last] = self.value(self.define[last])
         return self._defined[name]
 
 
@@ -119,14 +135,6 @@ def constant_length(value: Any) -> functions.Length:
 
 def constants(parameters: Mapping[str, Any]) -> Names:
     return {name: partial(constant, value) for name, value in parameters.items()}
-
-
-def _vector_of(values: list[Any]) -> Vector:
-    if any(type(value) is not Scalar for value in values):
-        raise ShapeError("holds a vector, but the components of a vector are numbers")
-    if len(values) > limits.VECTOR_LENGTH:
-        raise ShapeError(f"has over {limits.VECTOR_LENGTH} components")
-    return array_of(values)
 
 
 def _indexed(value: Value, index: int | slice) -> Value:

@@ -1,0 +1,201 @@
+"""Finds all that the user wrote in a craft, and pairs it with the generated code's values."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Mapping, Sequence
+from typing import Protocol
+
+import numpy as np
+
+from attsim.engine.runtime.instants import Instants, Probe
+from attsim.engine.symbolic import calculus
+from attsim.engine.symbolic.equations import Equations
+from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
+from attsim.lazy import cached_property
+from attsim.models.craft import Craft
+from attsim.models.formulas import syntax
+from attsim.models.formulas.checking import uses_of
+from attsim.models.formulas.plain import Jittered, Plain
+from attsim.models.formulas.scope import COMPONENTS, Scope
+from attsim.models.motion.formulas_of_time import FormulasOfTime
+
+_JITTERED_DRAWS = 4
+_ROUND_OFF_OF_A_FUNCTION = 1e-12  # of its largest value, since its inner results cannot be seen
+
+
+class Part(Protocol):
+    """Something that the user wrote. Arrays have a row for each symbol and a column an instant.
+
+    inputs, outputs: what it reads and what it gives, as symbols.
+    keys: for each output, what to call it.
+    """
+
+    inputs: list[Scalar]
+    outputs: list[Scalar]
+    keys: list[str]
+
+    def plain(self, inputs: np.ndarray) -> np.ndarray:
+        """The outputs, worked out with no generated code. NaN where it cannot tell."""
+
+    def round_off(
+        self, inputs: np.ndarray, outputs: np.ndarray, random: np.random.Generator
+    ) -> np.ndarray:
+        """How far the outputs could be off if the arithmetic were done in another order."""
+
+
+def _components(value: Scalar | np.ndarray) -> list[Scalar]:
+    return [value] if isinstance(value, Scalar) else list(value)
+
+
+class _Names:
+    """Numbers and vectors by name, laid out as the rows of one array."""
+
+    def __init__(self, values: Mapping[str, Scalar | np.ndarray]) -> None:
+        self.symbols: list[Scalar] = []
+        self._places: dict[str, int | slice] = {}
+        for name, value in values.items():
+            first = len(self.symbols)
+            self.symbols += _components(value)
+            is_number = isinstance(value, Scalar)
+            self._places[name] = first if is_number else slice(first, len(self.symbols))
+
+    def of(self, rows: np.ndarray) -> dict[str, np.ndarray]:
+        return {name: rows[place] for name, place in self._places.items()}
+
+
+class Formulas:
+    """The formulas that one scope has worked out, each after the definitions that it uses.
+
+    texts: for each output, its formula.
+    """
+
+    def __init__(self, scope: Scope, keys: Mapping[str, list[str]]) -> None:
+        self._define = scope.define
+        self._values = {text: each for text, each in scope.evaluated.items() if _is_a_task(text)}
+        used = ["t", *syntax.names_in(tuple(self._values))]
+        wholes = (COMPONENTS[name][0] if name in COMPONENTS else name for name in used)
+        given = [name for name in dict.fromkeys(wholes) if name not in (*scope.define, "pi")]
+        self._names = _Names({name: scope[name] for name in given})
+        self.inputs, self.outputs = self._names.symbols, _Names(self._values).symbols
+        self.texts = [text for text, value in self._values.items() for _ in _components(value)]
+        # A model may have made a formula up from the user's, and that one has no key.
+        self.keys = [f"`{keys[text][0]}`" if text in keys else repr(text) for text in self.texts]
+
+    def scope_at(self, inputs: np.ndarray) -> Plain:
+        return Plain(self._names.of(inputs), self._define)
+
+    def outputs_in(self, scope: Plain) -> np.ndarray:
+        return np.vstack([scope.value(text) for text in self._values])
+
+    def plain(self, inputs: np.ndarray) -> np.ndarray:
+        return self.outputs_in(self.scope_at(inputs))
+
+    def round_off(
+        self, inputs: np.ndarray, outputs: np.ndarray, random: np.random.Generator
+    ) -> np.ndarray:
+        self.outputs_in(exact := self.scope_at(inputs))
+        draws = [self.outputs_in(Jittered(exact, random)) for _ in range(_JITTERED_DRAWS)]
+        return np.abs(draws - outputs).max(axis=0)
+
+
+def _is_a_task(text: str) -> bool:
+    """A bare number leaves nothing to check."""
+    return not isinstance(syntax.parse(text).steps[-1][0], ast.Constant)
+
+
+class Function:
+    """A Python torque that was traced."""
+
+    def __init__(self, craft: Craft) -> None:
+        assert craft.traced
+        result, read, self._call = craft.traced
+        self._names = _Names({name: craft.names[name]() for name in read})
+        self.inputs, self.outputs = self._names.symbols, list(result)
+        self.keys = ["the torque function"] * len(self.outputs)
+
+    def plain(self, inputs: np.ndarray) -> np.ndarray:
+        outputs = np.full((len(self.outputs), inputs.shape[1]), np.nan)
+        for instant, numbers in enumerate(inputs.T):
+            try:
+                outputs[:, instant] = self._call(self._names.of(numbers))
+            except Exception:  # it has no value there: where NumPy gives NaN, `math` raises
+                continue
+        return outputs
+
+    def round_off(
+        self, inputs: np.ndarray, outputs: np.ndarray, random: np.random.Generator
+    ) -> np.ndarray:
+        peak = np.abs(outputs[np.isfinite(outputs)]).max(initial=0.0)
+        return np.full(outputs.shape, _ROUND_OFF_OF_A_FUNCTION * peak)
+
+
+class AsWritten:
+    """The parts of one set of equations. Code for them is generated when it is first needed.
+
+    keys: for each formula's text, the keys that hold it.
+    """
+
+    def __init__(self, craft: Craft, equations: Equations) -> None:
+        self.craft, self.equations, problem = craft, equations, craft.problem
+        models = list(problem.models(nested=True))
+        self.keys: dict[str, list[str]] = {}
+        for use in uses_of(problem, models):
+            if isinstance(use.written, str):
+                self.keys.setdefault(use.written, []).append(use.key)
+        for _, model in models:
+            if isinstance(model, FormulasOfTime):  # it works its own out, without the craft
+                craft.scope.value(getattr(model, model.FORMULAS[0]))
+        formulas = (Formulas(scope, self.keys) for scope in (craft.scope, *craft.scope.offspring))
+        self.formulas = [each for each in formulas if each.outputs]
+        self.parts: list[Part] = [*self.formulas, *([Function(craft)] if craft.traced else [])]
+
+    def _probe(self, values: Sequence[Scalar]) -> Probe:
+        return Probe(self.equations, values, self.craft.problem.member_count)
+
+    @cached_property
+    def _of_parts(self) -> Probe:
+        return self._probe([each for part in self.parts for each in (*part.inputs, *part.outputs)])
+
+    def generated(self, part: Part, instants: Instants) -> tuple[np.ndarray, np.ndarray]:
+        """A part's inputs and outputs, as the generated code has them."""
+        earlier = self.parts[: self.parts.index(part)]
+        first = sum(len(each.inputs) + len(each.outputs) for each in earlier)
+        values = self._of_parts(instants)[first : first + len(part.inputs) + len(part.outputs)]
+        return values[: len(part.inputs)], values[len(part.inputs) :]
+
+    @cached_property
+    def slopes(self) -> Probe:
+        """Of the states, and last of the quaternion. Not for equations that call Python back."""
+        return self._probe([node.value for node in self.equations.slopes])
+
+    @cached_property
+    def _of_switches(self) -> Probe:
+        equations, system = self.equations, self.equations.system
+        functions = [side.operands[0].value for side in equations.sliding.flags]
+        states = [*system.slopes, *map(system.graph.node_of, system.q)]
+        motion = {state: slope.value for state, slope in zip(states, equations.slopes, strict=True)}
+        motion[system.graph.node_of(system.t)] = scalar(1)
+        rates = calculus.derivatives(functions, motion if equations.has_series else {})
+        return self._probe([*functions, *rates])
+
+    def switch_functions(self, instants: Instants) -> tuple[np.ndarray, np.ndarray]:
+        """For each switch that can slide, its function and how fast the motion changes that."""
+        functions, rates = np.split(self._of_switches(instants), 2)
+        return functions, rates
+
+    @cached_property
+    def switch_places(self) -> list[tuple[int, int]]:
+        """Where the side and the flag of each switch that can slide are among the held numbers."""
+        places, node_of = self._of_switches.program.places, self.equations.system.graph.node_of
+        flags = self.equations.sliding.flags.items()
+        return [(places[side], places[node_of(flag)]) for side, flag in flags]
+
+    def author_of(self, switch: Node) -> str:
+        """What to call the formula, the function or the model that a switch is in."""
+        for part in self.parts:
+            for key, output in zip(part.keys, part.outputs, strict=True):
+                if switch in dependencies(output.terms):
+                    return key
+        paths = (path for made, path in self.craft.authors if switch.serial < made)
+        return f"`{next(paths, 'body')}`"
