@@ -7,6 +7,7 @@ module is private.
 from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
+from attsim import forking as _forking  # noqa: F401  (it must be ready before any lazy import)
 from attsim._version import __version__
 
 if TYPE_CHECKING:  # for editors and type checkers

@@ -22,7 +22,7 @@ from attsim.cli.run import run_command
 from attsim.cli.scenarios import new_command, schema_command, validate_command
 from attsim.cli.terminal import messages_shown, note, say
 from attsim.errors import InputError, SimulationError
-from attsim.results.signals import stops_handled_by
+from attsim.signals import stops_handled_by
 
 COMMANDS: dict[str, Callable[..., None]] = {
     "new": new_command,

@@ -4,12 +4,13 @@ Making a dataclass takes half a millisecond, and a scenario uses few of the mode
 """
 
 from dataclasses import dataclass
-from threading import RLock
 from typing import Any, TypeVar, dataclass_transform
+
+from attsim.forking import fork_safe_lock
 
 Class = TypeVar("Class", bound=type)
 
-_lock = RLock()
+_lock = fork_safe_lock()
 _FIELDS = "__dataclass_fields__"
 
 

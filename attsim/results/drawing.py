@@ -7,6 +7,7 @@ forks its workers first, and they import while it simulates.
 from __future__ import annotations
 
 import os
+import signal
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import closing, contextmanager, suppress
@@ -49,7 +50,11 @@ def started_workers(wanted: bool) -> Iterator[Workers | None]:
         yield None
     else:
         with closing(Workers(min(cores, _MOST_WORKERS))) as workers:
-            yield workers
+            try:
+                yield workers
+            except KeyboardInterrupt:
+                workers.stop()
+                raise
 
 
 class Workers:
@@ -90,12 +95,18 @@ class Workers:
                     busy.remove(pipe)
                     pipe.recv()
                     give_job(pipe)
-        except BaseException:
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt):
+                self.stop()
             for pipe in busy:  # a worker that was killed has not waited for those that it forked
                 with suppress(EOFError, OSError):
                     pipe.recv()
             self.close()
             raise
+
+    def stop(self) -> None:
+        """Cuts their work short, as a signal to this process alone has not reached them."""
+        _terminate(self._first)
 
     def close(self) -> None:
         _close(self._pipes)
@@ -107,10 +118,11 @@ class Workers:
 
 def _work(pipes: list[Connection]) -> NoReturn:
     """Import once, fork the next worker, and serve. Any fault or signal ends a worker silently."""
+    following = None
     try:
         from attsim.views.figures.run import write_figures
 
-        while len(pipes) > 1 and os.fork() == 0:
+        while len(pipes) > 1 and (following := os.fork()) == 0:
             pipes.pop(0).close()
         _close(pipes[1:])
         while True:
@@ -120,11 +132,19 @@ def _work(pipes: list[Connection]) -> NoReturn:
                 continue
             write_figures([trajectory], folder, stems=[job])
             pipes[0].send(job)
+    except KeyboardInterrupt:
+        _terminate(following)
     finally:
         with suppress(BaseException):
             _close(pipes)
             os.wait()
         os._exit(0)
+
+
+def _terminate(worker: int | None) -> None:
+    if worker:
+        with suppress(ProcessLookupError):
+            os.kill(worker, signal.SIGTERM)
 
 
 def _close(pipes: Sequence[Connection]) -> None:

@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import Any
 
 from attsim.errors import InputError
-from attsim.results.signals import uninterrupted
+from attsim.signals import uninterrupted
 
 SUMMARY, DRIFT, FIT = "summary.json", "drift.json", "fit.json"
 _STAGING_PREFIX = ".incomplete-"

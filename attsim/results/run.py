@@ -15,8 +15,8 @@ from attsim.results import contents
 from attsim.results.contents import REPORT
 from attsim.results.drawing import Workers, draw_run
 from attsim.results.folder import SUMMARY, publish, staging, write_json
-from attsim.results.signals import uninterrupted
 from attsim.scenario import Scenario
+from attsim.signals import uninterrupted
 from attsim.simulation import Run
 
 if TYPE_CHECKING:

@@ -12,7 +12,7 @@ from hypothesis import example, given, strategies as st
 from attsim import InputError
 from attsim.results.contents import run_files
 from attsim.results.folder import default_folder, json_text, staged
-from attsim.results.signals import uninterrupted
+from attsim.signals import uninterrupted
 
 NAMES = ("a.csv", "summary.json", "z.png")
 KILLED_AT_MOVE = """

@@ -3,7 +3,10 @@
 from __future__ import annotations
 
 from attsim.engine.codegen import cache, ir, machine_code
+from attsim.engine.codegen.notice import Notice
 from attsim.engine.codegen.program import Program
+
+_notice = Notice()
 
 
 class Generated:
@@ -30,9 +33,10 @@ class Generated:
         return self._routines[name]
 
     def _compile(self, name: str) -> bytes:
-        module = module_of(self._program, name, machine_code.lanes())
-        # The generated code is as it should be. Only functions that models bring need optimizing.
-        return machine_code.object_code(module, optimize=any(module.translated.values()))
+        with _notice.while_compiling():
+            module = module_of(self._program, name, machine_code.lanes())
+            # Generated code is as it should be. Only functions that models bring need optimizing.
+            return machine_code.object_code(module, optimize=any(module.translated.values()))
 
 
 def module_of(program: Program, name: str, lanes: int) -> ir.Module:

@@ -1,27 +1,42 @@
 """Turns LLVM's representation into code that this process can call. Only this imports llvmlite."""
 
+import atexit
 import ctypes
 import os
 import sys
 import threading
+import weakref
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
 
 from attsim.engine.codegen import ir
+from attsim.engine.interrupts import raise_if_cancelled
+from attsim.forking import fork_safe_lock
 from attsim.lazy import cached_property
+from attsim.signals import uninterrupted
 
 _MATHEMATICS = "sin cos tan asin acos atan atan2 sinh cosh tanh exp log pow erf"
 _FROM_LLVM = "floor fma memcpy memmove memset"  # which it may call in place of an instruction
 
-# Held around every use of LLVM. A fork waits for it, so that no child inherits a half-done compile.
-lock = threading.RLock()
-if hasattr(os, "register_at_fork"):
-    os.register_at_fork(
-        before=lock.acquire,
-        after_in_parent=lock.release,
-        after_in_child=lock._at_fork_reinit,  # type: ignore[attr-defined]
-    )
+# LLVM cannot be interrupted, so it gets a process of its own for more text than it compiles in
+# about half a second. Starting one takes a third of that. Optimizing doubles the time.
+MOST_CHARACTERS_HERE = 600_000
+
+Target = tuple[str, str, str]  # the system's triple, and the processor's name and features
+
+lock = fork_safe_lock()  # held around every use of LLVM
+_busy = threading.Lock()  # held within that, while LLVM compiles or links
+_unused: list[Any] = []  # owners of code, to be closed by whoever next has the lock
+
+
+@atexit.register
+def _wait_for_llvm() -> None:
+    """A cancelled thread may still be in it, and would crash if the process were taken apart."""
+    with _busy:
+        pass
 
 
 @dataclass(frozen=True)
@@ -35,11 +50,6 @@ class Loaded:
     def stated_size(self) -> int:
         with lock:
             return ctypes.c_int64.from_address(self.owner.get_global_value_address(ir.SIZE)).value
-
-    def __del__(self) -> None:
-        if not sys.is_finalizing():
-            with lock:
-                self.owner.close()
 
 
 @cache
@@ -61,18 +71,32 @@ def _llvm() -> Any:
 
 
 @cache
-def processor() -> tuple[str, str, str]:
-    """The system's triple, and the processor's name and features."""
+def host() -> Target:
     with lock:
         llvm = _llvm()
-        for prefix in ("ATTSIM", "NUMBA"):
-            if name := os.environ.get(f"{prefix}_CPU_NAME"):
-                return llvm.get_process_triple(), name, os.environ.get(f"{prefix}_CPU_FEATURES", "")
         try:
             features = llvm.get_host_cpu_features().flatten()
         except RuntimeError:  # LLVM cannot list them on every system
             features = ""
         return llvm.get_process_triple(), llvm.get_host_cpu_name(), features
+
+
+@cache
+def processor() -> Target:
+    """What code is compiled for: the host, unless the environment names another."""
+    for prefix in ("ATTSIM", "NUMBA"):
+        if name := os.environ.get(f"{prefix}_CPU_NAME", "").strip():
+            features = os.environ.get(f"{prefix}_CPU_FEATURES", "").strip()
+            is_host = name in ("native", "host")
+            if is_host and not features:
+                break
+            target = host()[0], host()[1] if is_host else name, features
+            if target[1:] != ("generic", ""):
+                from attsim.engine.codegen.chosen_processor import check
+
+                check(prefix, target)
+            return target
+    return host()
 
 
 @cache
@@ -108,7 +132,7 @@ def compiler_version() -> str:
         return llvmlite.__version__
 
 
-def _target_machine(target: tuple[str, str, str]) -> Any:
+def _target_machine(target: Target) -> Any:
     triple, name, features = target
     found = _llvm().Target.from_triple(triple)
     relocation = "static" if found.name.startswith("x86") else "default"
@@ -117,34 +141,84 @@ def _target_machine(target: tuple[str, str, str]) -> Any:
     )
 
 
-def object_code(
-    module: ir.Module, *, optimize: bool, target: tuple[str, str, str] | None = None
-) -> bytes:
-    with lock:
-        llvm, target = _llvm(), target or processor()
-        with (
-            _target_machine(target) as machine,
-            llvm.create_context() as context,
-            llvm.parse_assembly(str(module), context) as parsed,
-        ):
-            parsed.triple, parsed.data_layout = target[0], str(machine.target_data)
-            parsed.verify()
-            if optimize:
-                # The loops are a few turns long or vectorized by hand, so unrolling only costs.
-                options = llvm.create_pipeline_tuning_options(speed_level=2)
-                options.loop_unrolling = options.loop_vectorization = False
-                options.loop_interleaving = options.slp_vectorization = False
-                builder = llvm.create_pass_builder(machine, options)
-                builder.getModulePassManager().run(parsed, builder)
-            return machine.emit_object(parsed)
+def object_code(module: ir.Module, *, optimize: bool, target: Target | None = None) -> bytes:
+    text = str(module)
+    if target is None and len(text) * (2 if optimize else 1) > MOST_CHARACTERS_HERE:
+        from attsim.engine.codegen.apart import call_apart
+
+        done = call_apart(_compiled, text, optimize, processor())
+        if done and done.returncode == 0:  # if not, compiling here works or shows the fault
+            return done.stdout
+    return _compiled(text, optimize, target or processor())
+
+
+def _compiled(text: str, optimize: bool, target: Target) -> bytes:
+    with _in_llvm() as llvm, _parsed(llvm, text, target) as (parsed, machine):
+        if optimize:
+            _optimize(llvm, parsed, machine)
+        return machine.emit_object(parsed)
+
+
+@contextmanager
+def _in_llvm() -> Iterator[Any]:
+    """An exception between two of llvmlite's calls could leave an object to be freed twice."""
+    with lock, uninterrupted(), _busy:
+        raise_if_cancelled()
+        yield _llvm()
+
+
+@contextmanager
+def _parsed(llvm: Any, text: str, target: Target) -> Iterator[tuple[Any, Any]]:
+    with (
+        _target_machine(target) as machine,
+        llvm.create_context() as context,
+        llvm.parse_assembly(text, context) as parsed,
+    ):
+        parsed.triple, parsed.data_layout = target[0], str(machine.target_data)
+        parsed.verify()
+        yield parsed, machine
+
+
+def _optimize(llvm: Any, parsed: Any, machine: Any) -> None:
+    # The loops are a few turns long or vectorized by hand, so unrolling only costs.
+    options = llvm.create_pipeline_tuning_options(speed_level=2)
+    options.loop_unrolling = options.loop_vectorization = False
+    options.loop_interleaving = options.slp_vectorization = False
+    builder = llvm.create_pass_builder(machine, options)
+    builder.getModulePassManager().run(parsed, builder)
+
+
+def features_among(doubtful: list[str], target: Target) -> list[str]:
+    """Those that the target has. It ends the process if LLVM cannot compile for the target.
+
+    llvmlite cannot list what a processor's name implies. But LLVM inlines a function only into one
+    that has all its features, so each in turn is taken from a caller, to see if the call remains.
+    """
+    text = "define double @callee(ptr %x) {\n%y = load volatile double, ptr %x\nret double %y }\n"
+    for index, name in enumerate(doubtful):
+        features = ",".join(filter(None, [target[2], f"-{name}"]))
+        text += (
+            f'define double @caller{index}(ptr %x) "target-features"="{features}" '
+            "{\n%y = call double @callee(ptr %x)\nret double %y }\n"
+        )
+    with _in_llvm() as llvm, _parsed(llvm, text, target) as (parsed, machine):
+        _optimize(llvm, parsed, machine)
+        callers = [str(parsed.get_function(f"caller{index}")) for index in range(len(doubtful))]
+        machine.emit_object(parsed)
+    return [name for name, caller in zip(doubtful, callers, strict=True) if "@callee" in caller]
 
 
 def link(code: bytes) -> Loaded:
-    with lock:
-        llvm = _llvm()
-        for symbol, address in vector_mathematics().items():
+    target, functions = processor(), vector_mathematics()
+    with _in_llvm() as llvm:
+        while _unused:
+            _unused.pop().close()
+        for symbol, address in functions.items():
             llvm.add_symbol(symbol, address)
-        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine(processor()))
+        engine = llvm.create_mcjit_compiler(llvm.parse_assembly(""), _target_machine(target))
         engine.add_object_file(llvm.ObjectFileRef.from_data(code))
         engine.finalize_object()
-        return Loaded(engine.get_function_address(ir.ENTRY), engine)
+        loaded = Loaded(engine.get_function_address(ir.ENTRY), engine)
+        # A collection can come at any moment, so it must not wait for the lock.
+        weakref.finalize(loaded, _unused.append, engine).atexit = False
+        return loaded

@@ -1,4 +1,4 @@
-"""Holding back Ctrl-C for the moments in which stopping would tear a result."""
+"""Holding back Ctrl-C for the moments in which stopping would tear a result or corrupt memory."""
 
 import signal
 import threading
