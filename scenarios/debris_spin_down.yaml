@@ -23,7 +23,11 @@ time:
   duration: 5 day
   sample: 1 min
 
-# Integrated by SciPy, with the field from ppigrf.
+# Errors add up over 3000 turns. The default of 1e-12 leaves 4e-9 rad.
+integrator:
+  tolerance: 1e-14
+
+# Integrated by Gauss collocation, with the field from ppigrf.
 reference:
   file: references/debris_spin_down.csv
-  tolerance: {attitude: 1e-6, rate: 1e-10}
+  tolerance: {attitude: 1e-9, rate: 1e-12}

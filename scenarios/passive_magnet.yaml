@@ -31,4 +31,4 @@ output:
 # Integrated by SciPy, with the rods' flux densities as states and the field from ppigrf.
 reference:
   file: references/passive_magnet.csv
-  tolerance: {attitude: 1e-7, rate: 1e-9}
+  tolerance: {attitude: 2e-9, rate: 1e-11}

@@ -1,4 +1,4 @@
-"""Satellites about the real Earth, integrated by SciPy in double precision.
+"""Satellites about the real Earth, integrated in double precision, by SciPy or collocation.
 
 The surroundings are splines through values from the libraries, ten seconds apart or less.
 """
@@ -13,7 +13,7 @@ from scipy.integrate import solve_ivp
 from scipy.interpolate import BSpline, make_interp_spline
 from scipy.spatial.transform import Rotation
 
-from tools.references import surroundings
+from tools.references import collocation, surroundings
 from tools.references.algebra import conjugate, cross, multiply
 from tools.references.dynamics import Row
 from tools.references.surroundings import MU, SPIN, Date, circle, with_j2
@@ -83,44 +83,77 @@ def ground_station() -> list[Row]:
     )
 
 
-def passive_magnet() -> list[Row]:
-    """Flatley and Henretty's rods, with the flux density of each as a state."""
+def passive_magnet(max_step: float = 1.0) -> list[Row]:
+    """Flatley and Henretty's rods, with the flux density of each as a state.
+
+    A rod's slope has a corner where the field along it turns back. The integration stops at each.
+    """
     t = np.arange(0, 10820.0, 10)
     field = _spline(t, EQUINOX.field(t, circle(600e3, 65, 0)(t)[0]))
     change, rods = field.derivative(), np.array([Y, Z])
     volume, coercivity, remanence, saturation = 2e-7, 1.59, 0.35, 0.73
     k = np.tan(np.pi / 2 * remanence / saturation) / coercivity
 
-    def slope(t: float, state: np.ndarray) -> np.ndarray:
-        to_body, w, flux = _to_body(state), state[4:7], state[7:]
+    def sensed(t: float, state: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """The field in body axes, and how fast its strength rises along each rod."""
+        to_body = _to_body(state)
         b = to_body @ field(t)[0]
-        h, rise = rods @ b / MU_0, rods @ (to_body @ change(t)[0] - _cross(w, b)) / MU_0
+        return b, rods @ (to_body @ change(t)[0] - _cross(state[4:7], b)) / MU_0
+
+    def slope(t: float, state: np.ndarray, ways: np.ndarray) -> np.ndarray:
+        (b, rise), flux = sensed(t, state), state[7:]
         angle = np.pi / 2 * flux / saturation
-        across = (h - np.tan(angle) / k + np.sign(rise) * coercivity) / (2 * coercivity)
+        across = (rods @ b / MU_0 - np.tan(angle) / k + ways * coercivity) / (2 * coercivity)
         flux_rate = 2 * k * saturation / np.pi * np.cos(angle) ** 2 * across**2 * rise
         dipole = X + volume / MU_0 * flux @ rods
         return np.append(_euler(CUBESAT, state, _cross(dipole, b)), flux_rate)
 
+    def turning_back(rod: int) -> Callable[[float, np.ndarray, np.ndarray], float]:
+        def event(t: float, state: np.ndarray, ways: np.ndarray) -> float:
+            return ways[rod] * sensed(t, state)[1][rod]
+
+        vars(event).update(terminal=True, direction=-1)
+        return event
+
     start = np.array([0.5**0.5, 0, -(0.5**0.5), 0, *np.radians([0.5, 1, -1])])
     flux = 2 * saturation / np.pi * np.arctan(k * rods @ _to_body(start) @ field(0)[0] / MU_0)
-    return _free(slope, np.append(start, flux), np.linspace(0, 10800, 51))
+    now, state, ways = 0.0, np.append(start, flux), np.sign(sensed(0, start)[1])
+    options = {"events": [turning_back(0), turning_back(1)], "max_step": max_step, **_TIGHT}
+    rows, states = np.linspace(0, 10800, 51), []
+    for end in rows:
+        while now < end:
+            solved = solve_ivp(slope, (now, end), state, "DOP853", args=[ways], **options)
+            now, state = solved.t[-1], solved.y[:, -1]
+            ways = ways * [-1 if len(found) else 1 for found in solved.t_events]
+        states.append(state)
+    return _rows(rows, np.array(states))
 
 
-def debris_spin_down() -> list[Row]:
-    moments, tensor = np.array([17023, 124825, 129112]), np.array([931500, 1059000, 1059000])
+def debris_spin_down(steps_a_row: int = 240) -> list[Row]:
+    """Over 3000 turns, so by collocation. A vector is (3, n), for the n stages of a step."""
+    moments = np.array([[17023], [124825], [129112]])
+    tensor = np.array([[931500], [1059000], [1059000]])
     t = np.arange(0, 5 * 86400 + 20.0, 10)
     r = circle(765e3, 98.4, 0)(t)[0]
     around = _spline(t, r, EQUINOX.field(t, r))
     change = around.derivative()
 
-    def slope(t: float, state: np.ndarray) -> np.ndarray:
-        to_body = _to_body(state)
-        r, b = around(t) @ to_body.T
-        dipole = tensor * (_cross(state[4:], b) - to_body @ change(t)[1])
-        return _euler(moments, state, _cross(dipole, b) + _gradient(moments, r))
+    def slopes_at(t: np.ndarray) -> Callable[[np.ndarray], np.ndarray]:
+        in_world = np.concatenate([around(t), change(t)[:, 1:]], axis=1)
 
-    start = np.array([1, 0, 0, 0, *np.radians([0.05, 0.1, 2.7])])
-    return _free(slope, start, np.linspace(0, 5 * 86400, 61))
+        def slopes(states: np.ndarray) -> np.ndarray:
+            q, w = states[:4], states[4:]
+            to_world = Rotation.from_quat(q.T, scalar_first=True).as_matrix()
+            r, b, b_change = (in_world @ to_world).transpose(1, 2, 0)
+            dipole = tensor * (cross(w, b) - b_change)
+            gradient = 3 * MU / (r * r).sum(axis=0) ** 2.5 * cross(r, moments * r)
+            torque = gradient + cross(dipole, b) - cross(w, moments * w)
+            return np.vstack([multiply(q, [0, *(w / 2)]), torque / moments])
+
+        return slopes
+
+    start, rows = np.array([1, 0, 0, 0, *np.radians([0.05, 0.1, 2.7])]), 7200.0 * np.arange(61)
+    return _rows(rows, collocation.solve(slopes_at, start, rows, steps_a_row))
 
 
 class _Target:
@@ -160,8 +193,7 @@ def _controlled(
     return rows[::every]
 
 
-def _free(slope: Callable, start: np.ndarray, t: np.ndarray) -> list[Row]:
-    states = solve_ivp(slope, (0, t[-1]), start, "DOP853", t, **_TIGHT).y.T
+def _rows(t: np.ndarray, states: np.ndarray) -> list[Row]:
     q = states[:, :4] / np.linalg.norm(states[:, :4], axis=1, keepdims=True)
     return np.column_stack([t, q, states[:, 4:7]]).tolist()
 

@@ -31,7 +31,8 @@ class Date:
         return erfa.taitt(*erfa.utctai(*self.utc(t)))
 
     def to_fixed(self, t: np.ndarray) -> np.ndarray:
-        return erfa.c2t06a(*self.tt(t), *self.utc(t), 0, 0)
+        """With no polar motion. `c2t06a` would keep a part of it, the TIO locator: 6e-11 rad."""
+        return erfa.c2tcio(erfa.c2i06a(*self.tt(t)), erfa.era00(*self.utc(t)), np.eye(3))
 
     def sun(self, t: np.ndarray) -> np.ndarray:
         heliocentric, barycentric = erfa.epv00(*self.tt(t))
