@@ -6,7 +6,7 @@ A function of numbers acts on each component of a vector, and gives the same sha
 """
 
 from collections.abc import Callable
-from functools import partial
+from functools import partial, wraps
 from typing import Any
 
 import numpy as np
@@ -55,6 +55,19 @@ def _each(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: An
 
 def _of_vectors(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
     return symbolic(*map(graph.array_of, values)) if _is_symbolic(*values) else numeric(*values)
+
+
+def _with_first_names(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
+    """Also takes `q` and `v` as `a` and `b`, which were their names in 0.1."""
+
+    @wraps(function)
+    def with_either_names(*values: Any, **named: Any) -> Any:
+        for old, new in ("a", "q"), ("b", "v"):
+            if old in named and new not in named:
+                named[new] = named.pop(old)
+        return function(*values, **named)
+
+    return with_either_names
 
 
 def sin(x: Any) -> Any:
@@ -264,6 +277,7 @@ def angle(a: Any, b: Any) -> Any:
     return _of_vectors(partial(_on_constants, vectors.angle), vectors.angle, a, b)
 
 
+@_with_first_names
 def to_world(q: Any, v: Any) -> Any:
     """The body vector `v` (3,) in world axes, at the attitude `q` (4,), scalar first.
 
@@ -273,6 +287,7 @@ def to_world(q: Any, v: Any) -> Any:
     return _of_vectors(rotations.rotate, vectors.to_world, q, v)
 
 
+@_with_first_names
 def to_body(q: Any, v: Any) -> Any:
     """The world vector `v` (3,) in body axes, at the attitude `q` (4,), scalar first.
 

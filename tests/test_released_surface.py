@@ -95,3 +95,13 @@ def test_a_call_that_worked_still_does(today, released):
         assert [each for each in before if each not in now] == [], name
         added = [each for each in now if each not in before and not each[1].startswith("VAR_")]
         assert all(default is not None for *_, default in added), name
+
+
+@pytest.mark.parametrize(("name", "turned"), [("to_world", [0, 1, 0]), ("to_body", [0, 0, 1])])
+@pytest.mark.parametrize(("first", "second"), ["ab", "qv"])
+def test_a_change_of_axes_takes_the_argument_names_of_each_release(name, turned, first, second):
+    change, q, v = getattr(attsim.ops, name), [0.5] * 4, [1, 0, 0]
+    assert change(**{second: v, first: q}) == pytest.approx(turned)
+    assert change(q, **{second: v}) == pytest.approx(turned)
+    with pytest.raises(TypeError):
+        change(q, b=v, v=v)
