@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Exit, Option
 
+from attsim._version import __version__
 from attsim.cli import status
 from attsim.cli.options import NoPlots, Overrides, folder_option
 from attsim.cli.terminal import note, progress_bar, say, table
@@ -80,6 +81,8 @@ def _run_campaign(
         note(f"note: {text}")
     if resume and (summary := campaign.resume(plots=plots)):
         say(f"{scenario.name}: the campaign in {folder} is already complete.")
+        if (version := summary["attsim_version"]) != __version__:
+            say(f"It was run by attsim {version}. Leave out --resume to run it with {__version__}.")
     else:
         result = campaign.run(progress_bar(scenario.name), plots=plots)
         summary = result.summary
@@ -108,12 +111,12 @@ def _run_member(
 ) -> None:
     from attsim.cli.run_summary import print_run
     from attsim.ensemble.campaign import Campaign, member_scenario
-    from attsim.ensemble.fingerprint import differences
+    from attsim.ensemble.released_fingerprints import differences_from
     from attsim.results.ensemble import campaigns_in
     from attsim.results.run import write_run
 
     single, campaigns = member_scenario(scenario, member), campaigns_in(folder)
-    changes = [differences(Campaign.of(scenario).fingerprint, other) for other in campaigns]
+    changes = [differences_from(Campaign.of(scenario), other) for other in campaigns]
     if changes and all(changes):
         note(
             f"warning: the campaign in {folder} differs from this scenario in "

@@ -13,6 +13,7 @@ from attsim.ensemble import envelopes
 from attsim.ensemble.chunk import Chunk, Histories
 from attsim.ensemble.fingerprint import fingerprint
 from attsim.ensemble.member_values import Values, single_member
+from attsim.ensemble.tolerated import wrong_signs
 from attsim.errors import InputError, SimulationError
 from attsim.lazy import cached_property
 from attsim.models import Problem
@@ -147,8 +148,11 @@ def member_scenario(scenario: Scenario, member: int) -> Scenario:
         raise InputError(f"there is no member {member}: they are numbered 0 to {spec.size - 1}")
     with np.errstate(all="ignore"):
         problem = single_member(scenario.problem, spec, int(member))
+        values = Values(spec, range(member, member + 1)).columns()
     if fault := problem.member_faults(1)[0]:
         raise SimulationError(f"member {member} has impossible values. {fault}")
+    doubts = [f"this member has {what}" for what, has in wrong_signs(spec, values) if has.any()]
+    scenario = replace(scenario, notes=(*scenario.notes, *doubts))
     name = f"{scenario.name}-member-{member}"
     # The reference describes the nominal run, which a member is not meant to match.
     return replace(scenario, name=name, problem=problem, ensemble=None, reference=None, fit=())

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -14,6 +15,7 @@ from attsim.ensemble.campaign import Campaign, member_scenario
 from attsim.ensemble.envelopes import Envelopes
 from attsim.ensemble.member_values import Values
 from attsim.ensemble.tally import Tally
+from attsim.ensemble.tolerated import wrong_signs
 from attsim.errors import SimulationError
 from attsim.lazy import cached_property
 from attsim.scenario import Scenario
@@ -163,6 +165,8 @@ class EnsembleResult:
             },
             "sweep": self._grid(),
             "fingerprint": self._campaign.fingerprint,
+            "attsim_versions": sorted({*self._tally.earlier_versions, __version__}),
+            "warnings": list(self._warnings()),
         }
 
     @property
@@ -200,7 +204,24 @@ class EnsembleResult:
     def _drivers(self) -> dict[str, list[dict[str, Any]]]:
         design = drivers.Design.of(self._spec, self._campaign.problem)
         inputs = drivers.inputs_of(self._spec)
-        return drivers.rank(inputs, self.values, self.metrics, self.ok, design)
+        lacking = self._tally.lacking_in_earlier()
+        metrics = {name: each for name, each in self.metrics.items() if name not in lacking}
+        return drivers.rank(inputs, self.values, metrics, self.ok, design)
+
+    def _warnings(self) -> Iterator[str]:
+        for what, has in wrong_signs(self._spec, self.values):
+            if len(members := np.flatnonzero(has & self.ok)):
+                yield (
+                    f"{counted(len(members), 'member')} ran with {what}, which a scenario could "
+                    f"not have; the first is member {members[0]}. The statistics include them."
+                )
+        if earlier := self._tally.earlier_versions:
+            lacking = ", ".join(f"`{name}`" for name in self._tally.lacking_in_earlier())
+            yield (
+                f"{counted(int(self._tally.is_earlier.sum()), 'member')} ran in attsim "
+                f"{' and '.join(sorted(earlier))}, before --resume, and may differ from what this "
+                "version would give." + f" They have no {lacking}." * bool(lacking)
+            )
 
     def _worst(self) -> dict[str, Any]:
         return {

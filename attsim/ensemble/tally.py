@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 import numpy as np
 
 from attsim.ensemble import envelopes
@@ -17,6 +19,26 @@ class Tally:
         self.failures: dict[int, str] = {}
         self.histories: list[Histories] = []
         self.extremes: dict[str, np.ndarray] = {}
+        # Of a campaign that other versions of attsim began: those, their members and their metrics.
+        self.earlier_versions: set[str] = set()
+        self.is_earlier = np.zeros(size, dtype=bool)
+        self._earlier_metrics: set[str] = set()
+
+    def add_earlier(self, chunk: Chunk, version: str, again: Sequence[int]) -> None:
+        """A chunk from another version. Its failed members in `again` are left to run anew."""
+        self.add(chunk)
+        for member in again:
+            del self.failures[member]
+            self.done[member] = False
+        self.count -= len(again)
+        rows = slice(chunk.members.start, chunk.members.stop)
+        self.is_earlier[rows] = self.done[rows]
+        self.earlier_versions.add(version)
+        self._earlier_metrics.update(chunk.metrics)
+
+    def lacking_in_earlier(self) -> list[str]:
+        """The metrics that the other versions did not work out."""
+        return sorted(self.metrics.keys() - self._earlier_metrics) if self._earlier_metrics else []
 
     def add(self, chunk: Chunk) -> None:
         rows = slice(chunk.members.start, chunk.members.stop)

@@ -39,6 +39,7 @@ class Quantity(Kind):
     shapes: `(3,)`, `(None,)` for a list of any length, `(None, 3)` for rows. Default: one number.
         If both `()` and a vector's shape are given, a vector is held as `PerAxis`.
     unbounded: `inf` is allowed, as for a limit.
+    tolerated: what a member of an ensemble may have against `sign`. It runs, with a warning.
     """
 
     def __init__(
@@ -47,9 +48,10 @@ class Quantity(Kind):
         *shapes: Shape,
         sign: Sign = None,
         unbounded: bool = False,
+        tolerated: Literal["zero", "any sign"] | None = None,
     ) -> None:
         self.unit, self.shapes, self.sign, self.unbounded = unit, shapes or ((),), sign, unbounded
-        self.rank = min(map(len, self.shapes))
+        self.rank, self.tolerated = min(map(len, self.shapes)), tolerated
 
 
 @frozen
@@ -222,6 +224,7 @@ def filled(kind: Kind, *, default: Any = MISSING) -> Any:
 ANGLE = Quantity("angle")
 INTERVAL = Quantity("time", sign="positive")
 LENGTH = Quantity("length", sign="positive")
+RADIUS = Quantity("length", sign="positive", tolerated="zero")
 MASS = Quantity("mass", sign="positive")
 POSITION = Quantity("length", (3,))
 FRAME = Choice("body", "world")

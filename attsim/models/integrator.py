@@ -53,7 +53,7 @@ class Renormalize(Model):
         default=None,
     )
     gain: Number | None = key(
-        Quantity("inverse_time", sign="positive"),
+        Quantity("inverse_time", sign="positive", tolerated="any sign"),
         "For feedback: how fast the constraint error decays, in 1/s.",
         default=None,
     )

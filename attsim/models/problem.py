@@ -49,9 +49,12 @@ class Problem(Sections):
         """What stands in the way of a run, as (dotted key, message)."""
         return Rules(self).conflicts()
 
-    def member_faults(self, count: int) -> np.ndarray:
-        """For each member, why its values are impossible, or an empty string."""
-        return Rules(self).member_faults(count)
+    def member_faults(self, count: int, *, tolerant: bool = True) -> np.ndarray:
+        """For each member, why its values are impossible, or an empty string.
+
+        tolerant: let the signs pass that a `Quantity` declares as tolerated in a member.
+        """
+        return Rules(self).member_faults(count, tolerant)
 
     @property
     def is_prescribed(self) -> bool:

@@ -52,10 +52,10 @@ class Rules:
             found += [(key, _said(text, ())) for key, _, text in self._failed_checks()]
         return found or [*self._method_conflicts(), *self._size_conflicts()]
 
-    def member_faults(self, count: int) -> np.ndarray:
+    def member_faults(self, count: int, tolerant: bool) -> np.ndarray:
         faults = np.full(count, "", dtype=object)
         with np.errstate(all="ignore"):
-            for key, bad, text in self._failed_checks():
+            for key, bad, text in self._failed_checks(tolerant):
                 for member in np.flatnonzero(np.broadcast_to(bad, count) & (faults == "")):
                     faults[member] = f"{key}: {_said(text, member if np.ndim(bad) else ())}"
         return faults
@@ -66,9 +66,12 @@ class Rules:
             for key, section in model.needs():
                 yield dotted(path, key), section
 
-    def _failed_checks(self) -> Checks:
+    def _failed_checks(self, tolerant: bool = False) -> Checks:
         for key, kind, value in self._numbers:
-            bad, message = _declared_check(kind, value)
+            tolerated = kind.tolerated if tolerant else None
+            if tolerated == "any sign":
+                continue
+            bad, message = _declared_check(kind, value, allows_zero=tolerated == "zero")
             if _any(bad):
                 yield key, bad, message
         for path, model in self.models:
@@ -133,14 +136,14 @@ def _may_break(kind: Quantity, value: Any) -> bool:
     return isinstance(kind, (Times, Direction))
 
 
-def _declared_check(kind: Quantity, value: Any) -> tuple[Any, str]:
+def _declared_check(kind: Quantity, value: Any, allows_zero: bool) -> tuple[Any, str]:
     """Whether each member's value breaks its kind's rule, and what to say."""
     if isinstance(kind, Times):
         return (np.diff(array(value)) <= 0).any(axis=-1), "must increase"
     if isinstance(kind, Direction):
         return ~array(value).any(axis=-1), "must not be zero"
     value, rank = (value.values, 1) if isinstance(value, PerAxis) else (value, kind.rank)
-    if kind.sign == "positive":
+    if kind.sign == "positive" and not allows_zero:
         is_sound, message = np.greater(value, 0), "must be above zero"
     else:
         is_sound, message = np.greater_equal(value, 0), "must not be negative"

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import Any
@@ -10,9 +10,11 @@ from typing import Any
 import numpy as np
 
 from attsim.ensemble import EnsembleResult
-from attsim.ensemble.fingerprint import differences
+from attsim.ensemble.fingerprint import VERSION
+from attsim.ensemble.released_fingerprints import differences_from
 from attsim.ensemble.running import Session
 from attsim.ensemble.store import ChunkStore, unfinished_campaigns
+from attsim.ensemble.tolerated import tolerant_keys
 from attsim.errors import InputError
 from attsim.formats.numbers import format_rows
 from attsim.results import contents
@@ -48,19 +50,33 @@ class CampaignFolder:
         self._session = Session(scenario, workers, scheduler)
         self._fingerprint = self._session.campaign.fingerprint
         self._store = ChunkStore(folder, self._fingerprint)
+        # Where other versions have saved chunks of the same campaign, with those versions.
+        self._earlier_stores = [
+            (str(saved.get(VERSION)), ChunkStore(folder, saved))
+            for saved in unfinished_campaigns(folder).values()
+            if saved != self._fingerprint and not self._differences(saved)
+        ]
+
+    def _differences(self, saved: Mapping[str, str]) -> list[str]:
+        return differences_from(self._session.campaign, saved)
+
+    @property
+    def _stores(self) -> list[ChunkStore]:
+        return [self._store, *(store for _, store in self._earlier_stores)]
 
     def resume(self, *, plots: bool) -> dict[str, Any]:
         """Take up the saved chunks. Returns the summary if there is nothing left to do."""
         tally, campaigns = self._session.tally, campaigns_in(self.folder)
-        if campaigns and self._fingerprint not in campaigns:
-            changed = min((differences(self._fingerprint, other) for other in campaigns), key=len)
+        if changed := min(map(self._differences, campaigns), key=len, default=[]):
             raise InputError(
                 f"cannot resume: the campaign in {self.folder} was run with a different "
                 f"{' and '.join(f'`{name}`' for name in changed)}. Give the same scenario, files "
                 "and --set options, or leave out --resume to start a new campaign"
             )
-        if not self._store.exists() and (summary := self._finished(plots)):
+        is_begun = any(store.exists() for store in self._stores)
+        if not is_begun and (summary := self._finished(plots)):
             return summary
+        self._add_earlier_chunks()
         for chunk in self._store.load():
             tally.add(chunk)
         if tally.count:
@@ -69,11 +85,20 @@ class CampaignFolder:
             self._note(f"There is nothing to resume in {self.folder}; starting from the beginning.")
         return {}
 
+    def _add_earlier_chunks(self) -> None:
+        """Members that 0.2 failed for a sign that is tolerated today run again, like the rest."""
+        keys = tolerant_keys(self._session.campaign.spec)
+        refusals = tuple(f"{key.field.name}: must " for key, _ in keys)
+        for version, store in sorted(self._earlier_stores, key=lambda each: each[0]):
+            for chunk in store.load():
+                again = [k for k, cause in chunk.failures.items() if cause.startswith(refusals)]
+                self._session.tally.add_earlier(chunk, version, again)
+
     def run(
         self, bar: AbstractContextManager[Callable[[float], None]], *, plots: bool
     ) -> EnsembleResult:
         tally, before = self._session.tally, campaign_summary(self.folder)
-        if not tally.count and not self._store.is_empty():
+        if not tally.count and not all(store.is_empty() for store in self._stores):
             self._note("Starting afresh. --resume would continue from the chunks saved earlier.")
         with staging(self.folder) as stage:
             try:
@@ -95,7 +120,8 @@ class CampaignFolder:
                 if before and campaign_summary(self.folder) == before:
                     self._note(f"The results in {self.folder} are still those of an earlier run.")
                 raise
-        self._store.remove()
+        for store in self._stores:
+            store.remove()
         for other in unfinished_campaigns(self.folder):
             self._note(f"{other} holds another scenario's unfinished campaign; it was left alone.")
         return result

@@ -47,7 +47,7 @@ class Mismatch:
 
     def is_possible(self, point: np.ndarray) -> bool:
         numbers = self.unknowns.numbers(point[None])
-        return not with_numbers(self.problem, numbers).member_faults(1)[0]
+        return not with_numbers(self.problem, numbers).member_faults(1, tolerant=False)[0]
 
     def times(self, point: np.ndarray, rows: np.ndarray | slice = slice(None)) -> np.ndarray:
         """Of the log's rows, in the run."""

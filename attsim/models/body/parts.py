@@ -10,9 +10,9 @@ import numpy as np
 from attsim.models.body.moments import moment_checks, principal_axes
 from attsim.models.declarations import (
     IDENTITY,
-    LENGTH,
     MASS,
     POSITION,
+    RADIUS,
     ZERO,
     Attitude,
     Inertia,
@@ -102,7 +102,7 @@ class Sphere(Part):
 
     TYPE = "sphere"
 
-    radius: Number = key(LENGTH, "The radius, in m.")
+    radius: Number = key(RADIUS, "The radius, in m.")
 
     def own_inertia(self) -> np.ndarray:
         return _diagonal(*[0.4 * self.mass * self.radius**2] * 3)

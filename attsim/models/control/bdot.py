@@ -20,7 +20,7 @@ class Bdot(Controller):
     NEEDS = ("magnetic_field",)
 
     gain: Number = key(
-        Quantity(None, sign="not negative"),
+        Quantity(None, sign="not negative", tolerated="any sign"),
         "The dipole for each unit of the field's rate of change, in A m^2 per T/s.",
     )
     period: Number = period_key()

@@ -23,11 +23,11 @@ class Pd(Controller):
     TYPE = "pd"
 
     kp: Number | PerAxis = key(
-        Quantity(("torque", "stiffness"), (), (3,), sign="not negative"),
+        Quantity(("torque", "stiffness"), (), (3,), sign="not negative", tolerated="any sign"),
         "The gain on the error quaternion's vector part, in N m: one number, or one for each axis.",
     )
     kd: Number | PerAxis = key(
-        Quantity("damping", (), (3,), sign="not negative"),
+        Quantity("damping", (), (3,), sign="not negative", tolerated="any sign"),
         "The gain on the rate error, in N m s/rad: one number, or one for each axis.",
     )
     period: Number = period_key()

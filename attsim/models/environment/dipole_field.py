@@ -11,7 +11,7 @@ from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     ANGLE,
-    LENGTH,
+    RADIUS,
     Number,
     Quantity,
     key,
@@ -43,7 +43,7 @@ class DipoleField(MagneticField):
         default=_STRENGTH,
     )
     radius: Number = key(
-        LENGTH, "The planet's reference radius, in m. Default: the Earth's.", default=6371.2e3
+        RADIUS, "The planet's reference radius, in m. Default: the Earth's.", default=6371.2e3
     )
     tilt: Number = key(
         ANGLE,
