@@ -1,15 +1,25 @@
-"""Dormand and Prince's eighth-order pair with its dense output. SciPy supplies the tableau."""
+"""Dormand and Prince's eighth-order pair with its dense output. SciPy supplies the tableau.
+
+The method is DOP853 of Hairer, Norsett and Wanner, Solving ODEs I, section II.10.
+"""
 
 import math
 
 import numpy as np
 from scipy.integrate import DOP853
 
-from attsim.engine.integrators.adaptive import conclude, shortest_step, wanted_step
+from attsim.engine.integrators.adaptive import (
+    MOST_GROWTH,
+    MOST_TRIES,
+    conclude,
+    shortest_step,
+    step_factor,
+    wanted_step,
+)
 from attsim.engine.integrators.slopes import is_finite, scratch, slope, weigh
 from attsim.engine.integrators.stages import combine
 from attsim.engine.kernel_language import Floats, shifted
-from attsim.engine.machine import DIVERGED, INSIDE, RUNNING, Machine, slack
+from attsim.engine.machine import DIVERGED, INSIDE, RUNNING, STALLED, Machine, slack
 
 # Rows 0 to 11 are the stages, 12 is the result, and 13 to 15 serve the dense output.
 _RESULT, _STAGES = 12, 16
@@ -22,7 +32,11 @@ _A[:_RESULT, :_RESULT], _A[_RESULT, :_RESULT], _A[_RESULT + 1 :] = (
 _C = np.concatenate([DOP853.C, [1.0], DOP853.C_EXTRA])
 _E3, _E5, _DENSE = np.array(DOP853.E3), np.array(DOP853.E5), np.array(DOP853.D)
 
-_TOLERANCE_MARGIN = 0.05
+_ESTIMATE_POWER = 8  # of the step, as which the estimate of the error grows
+_THIRD_ORDER_WEIGHT = 0.01  # of the third-order estimate beside the fifth-order one
+_TOLERANCE_MARGIN = 0.05  # errors add up over the steps, so each is held this far below it
+_FINEST_ERROR = 1e-17  # a smaller one is lost in the rounding of the state
+
 # In the scratch, behind the stages. The noise is how much of each slope is round-off in t.
 _STAGE_STATE, _WEIGHTS, _NOISE, _OTHER = range(_STAGES, _STAGES + 4)
 
@@ -40,7 +54,8 @@ def _take_stages(m: Machine, first: int, end: int, h: float) -> None:
 
 def _error(m: Machine, h: float, noisy: bool) -> float:
     """Hairer's blend of the two embedded estimates, as a multiple of what is allowed."""
-    weights, allowed = scratch(m, _WEIGHTS), max(m.method.tolerance * _TOLERANCE_MARGIN, 1e-17)
+    weights = scratch(m, _WEIGHTS)
+    allowed = max(m.method.tolerance * _TOLERANCE_MARGIN, _FINEST_ERROR)
     weigh(m, m.state.y_next, weights)
     third = fifth = 0.0
     for index in range(m.state.size):
@@ -53,7 +68,9 @@ def _error(m: Machine, h: float, noisy: bool) -> float:
             weight /= 1 + weight * h * scratch(m, _NOISE)[index] / allowed
         third += (low * weight) ** 2
         fifth += (high * weight) ** 2
-    return 0.0 if fifth == 0 else h * fifth / math.sqrt(fifth + 0.01 * third) / allowed
+    if fifth == 0:
+        return 0.0
+    return h * fifth / math.sqrt(fifth + _THIRD_ORDER_WEIGHT * third) / allowed
 
 
 def _measure_noise(m: Machine, h: float) -> None:
@@ -70,8 +87,8 @@ def step(m: Machine) -> int:
     _take_stages(m, 0, 1, 0.0)
     if not is_finite(scratch(m, 0), m.state.size):
         return DIVERGED
-    wanted, shortest, growth = wanted_step(m, scratch(m, 0)), shortest_step(m), 6.0
-    while True:
+    wanted, shortest = wanted_step(m, scratch(m, 0)), shortest_step(m)
+    for tries in range(MOST_TRIES):
         clock.t_next = min(clock.t + max(wanted, shortest), clock.limit)
         h = clock.t_next - clock.t
         _take_stages(m, 1, _RESULT, h)
@@ -80,15 +97,16 @@ def step(m: Machine) -> int:
         if error > 1:
             _measure_noise(m, h)
             error = _error(m, h, True)
-        factor = 0.2 if math.isnan(error) else min(growth, max(0.2, 0.9 * error**-0.125))
+        factor = step_factor(error, _ESTIMATE_POWER, 1.0 if tries else MOST_GROWTH)
         if error <= 1 or wanted <= shortest:
             m.method.dense_step = -h
             return conclude(m, wanted, factor, error <= 1)
-        wanted, growth = h * factor, 1.0
+        wanted = h * factor
+    return STALLED
 
 
 def interpolate(m: Machine, t: float, y: Floats) -> int:
-    """`dense_step` is negative until the four further stages have been taken."""
+    """The dense output, of order 7. `dense_step` is negative until its stages have been taken."""
     h, end = abs(m.method.dense_step), scratch(m, _STAGE_STATE)
     if m.method.dense_step < 0:
         _take_stages(m, _RESULT, _STAGES, h)

@@ -5,11 +5,13 @@ import math
 from attsim.engine.kernel_language import Floats, call
 from attsim.engine.machine import Machine, slack
 
+_SLIVER = 1e-9  # of a step: so little is joined to its neighbour, and not taken by itself
+
 
 def step(m: Machine) -> int:
     """A discontinuity splits a step in two and leaves the grid as it was."""
     clock, size = m.clock, m.method.step_size
-    sliver = 1e-9 * size + slack(clock.t + size)
+    sliver = _SLIVER * size + slack(clock.t + size)
     grid_point = (math.floor((clock.t + sliver) / size) + 1) * size
     clock.t_next = clock.limit if grid_point > clock.limit - sliver else grid_point
     return call(m.tableau.advance, m, clock.t_next - clock.t, m.state.y_next)

@@ -1,4 +1,8 @@
-"""Gauss collocation, which holds every quadratic invariant. One stage is the midpoint rule."""
+"""Gauss collocation, which holds every quadratic invariant. One stage is the midpoint rule.
+
+The stages are found by fixed-point iteration (Hairer, Lubich and Wanner, Geometric Numerical
+Integration, sections II.1.3 and VIII.6).
+"""
 
 import math
 
@@ -7,6 +11,8 @@ from attsim.engine.integrators.slopes import is_finite, scratch, slope, weigh
 from attsim.engine.integrators.stages import combine
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import DIVERGED, NOT_CONVERGED, RUNNING, Machine
+
+_RUNAWAY = 1e30  # an iteration whose change has grown to this will not come back
 
 
 def advance(m: Machine, h: float, result: Floats) -> int:
@@ -35,7 +41,7 @@ def advance(m: Machine, h: float, result: Floats) -> int:
         if has_converged(change, previous_change):
             combine(m, y, 1.0, ones, shares, tableau.stages, result)
             return RUNNING
-        if not change < 1e30:
+        if not change < _RUNAWAY:
             break
         previous_change = change
     return NOT_CONVERGED

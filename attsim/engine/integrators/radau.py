@@ -1,20 +1,29 @@
 """Radau IIA of order 5, for stiff equations (Hairer and Wanner, Solving ODEs II, section IV.8).
 
-Newton's iteration for the three stages splits, in the eigenvectors of the tableau, into one real
-system and one complex, which is solved as a real one of twice the size.
+The unknowns are the increments of the state at the three stages, of which the last is the step.
+Newton's iteration for them splits, in the eigenvectors of the tableau, into one real system and
+one complex, which is solved as a real one of twice the size.
 """
 
 import math
-from typing import Any
 
 import numpy as np
 
 from attsim.engine.integrators import linear
-from attsim.engine.integrators.adaptive import conclude, shortest_step, wanted_step
+from attsim.engine.integrators.adaptive import (
+    MOST_GROWTH,
+    MOST_TRIES,
+    conclude,
+    shortest_step,
+    step_factor,
+    wanted_step,
+)
 from attsim.engine.integrators.slopes import copy, is_finite, scratch, slope, weigh
 from attsim.engine.kernel_language import Floats, shifted
-from attsim.engine.machine import DIVERGED, NOT_CONVERGED, RUNNING, Machine
+from attsim.engine.machine import DIVERGED, INSIDE, NOT_CONVERGED, RUNNING, STALLED, Machine
 
+# The stages' times, the tableau that collocation at them gives, and the weights of the increments
+# in the embedded estimate of the error.
 _C = np.array([(4 - 6**0.5) / 10, (4 + 6**0.5) / 10, 1])
 _A = (_C[:, None] ** [1, 2, 3] / [1, 2, 3]) @ np.linalg.inv(_C[:, None] ** [0, 1, 2])
 _ERROR = np.array([-13 - 7 * 6**0.5, -13 + 7 * 6**0.5, -1]) / 3
@@ -30,38 +39,57 @@ def _split() -> tuple[float, float, float, np.ndarray]:
 
 _REAL, _ALPHA, _BETA, _FROM_BASIS = _split()
 _INTO_BASIS = np.linalg.inv(_A @ _FROM_BASIS)
-_MAX_ITERATIONS = 12
 
-# In the scratch. Increments, their slopes and their corrections take three states each.
+_NUDGE = 1e-8  # of a state's scale, for a difference: the root of the machine's precision
+_MOST_ITERATIONS = 12
+_ITERATION_MARGIN = 1e-4  # what the iteration leaves is held this far below the tolerance
+_FINEST_CORRECTION = 1e-17  # a smaller one changes no state
+_HARMLESS_STALL = 1e-13  # corrections this small may stop shrinking, whatever the tolerance
+_SLOPE_ROUND_OFF = 1e-15  # of the sizes of the terms that a slope is the sum of
+_STAGE_ROUND_OFF = 10  # a correction sums three stages, and is the difference of two iterates
+
+# The estimate of the error grows as the fourth power of the step, and the error itself as the
+# sixth. So the estimate is allowed `_ESTIMATE_MARGIN * tolerance ** _ESTIMATE_EXPONENT`.
+_ESTIMATE_POWER = 4
+_ESTIMATE_MARGIN = 0.05
+_ESTIMATE_EXPONENT = 0.75
+
+_MOST_SIDE_HALVINGS = 6
+
+# In the scratch. The swaps of the two systems, the increments, their slopes and their corrections
+# take three states each. `_START` is the slope where the Jacobian was taken.
 _START, _TRIAL, _WEIGHTS, _SWAPS, _INCREMENTS, _SLOPES, _CORRECTIONS = 0, 1, 2, 3, 6, 9, 12
-_MATRICES = 15
+_NOISE, _MATRICES = 15, 16
+_JACOBIAN, _REAL_SYSTEM, _COMPLEX_SYSTEM = range(3)
 
 
-def _matrix(m: Machine, index: int) -> Floats:
-    """0 is the Jacobian, 1 the real system and 2 the complex one."""
-    return shifted(scratch(m, _MATRICES), index * m.state.size * m.state.size)
+def _matrix(m: Machine, which: int) -> Floats:
+    return shifted(scratch(m, _MATRICES), which * m.state.size * m.state.size)
 
 
-def _differentiate(m: Machine) -> None:
+def _differentiate(m: Machine, t: float, y: Floats) -> None:
+    """Takes the slope, and the Jacobian by forward differences."""
     size, trial, found = m.state.size, scratch(m, _TRIAL), scratch(m, _SLOPES)
-    copy(m.state.y, size, trial)
+    slope(m, t, y, scratch(m, _START))
+    copy(y, size, trial)
     for column in range(size):
         weight = m.state.weights[column]
-        trial[column] += 1e-8 / weight if weight else 1.0
-        slope(m, m.clock.t, trial, found)
-        inverse = 1 / (trial[column] - m.state.y[column])
+        trial[column] += _NUDGE * max(1 / weight, abs(y[column])) if weight else 1.0
+        slope(m, t, trial, found)
+        inverse = 1 / (trial[column] - y[column])
         for row in range(size):
             entry = (found[row] - scratch(m, _START)[row]) * inverse
-            _matrix(m, 0)[row * size + column] = entry if math.isfinite(entry) else 0.0
-        trial[column] = m.state.y[column]
+            _matrix(m, _JACOBIAN)[row * size + column] = entry if math.isfinite(entry) else 0.0
+        trial[column] = y[column]
 
 
 def _factor(m: Machine, h: float) -> None:
-    size, real, pair = m.state.size, _matrix(m, 1), _matrix(m, 2)
+    """Both systems are an eigenvalue of the inverse tableau over h, less the Jacobian."""
+    size, real, pair = m.state.size, _matrix(m, _REAL_SYSTEM), _matrix(m, _COMPLEX_SYSTEM)
     for row in range(size):
         upper, lower = shifted(pair, 2 * size * row), shifted(pair, 2 * size * (size + row))
         for column in range(size):
-            entry = -_matrix(m, 0)[row * size + column]
+            entry = -_matrix(m, _JACOBIAN)[row * size + column]
             real[row * size + column] = upper[column] = lower[size + column] = entry
             upper[size + column] = lower[column] = 0.0
         real[row * size + row] += _REAL / h
@@ -72,32 +100,60 @@ def _factor(m: Machine, h: float) -> None:
     linear.factor(pair, 2 * size, scratch(m, _SWAPS + 1))
 
 
+def _solve_real(m: Machine, x: Floats) -> None:
+    linear.solve(_matrix(m, _REAL_SYSTEM), m.state.size, scratch(m, _SWAPS), x)
+
+
+def _round_off(m: Machine, y: Floats) -> float:
+    """How far the round-off of the slopes moves the step's result, against the states' scales.
+
+    A stiff slope is a small difference of large terms, as that of a damper which turns with the
+    body is. Its round-off dies away in the stiff states but stays in the slow ones, where neither
+    more iterations nor shorter steps remove it. The terms' sizes come from the Jacobian, and the
+    real system damps them as the step does. That is done with two patterns of signs, since either
+    alone could happen to cancel.
+    """
+    size, noise, total = m.state.size, scratch(m, _NOISE), 0.0
+    for pattern in range(2):
+        for row in range(size):
+            terms = 0.0
+            for column in range(size):
+                terms += abs(_matrix(m, _JACOBIAN)[row * size + column] * y[column])
+            is_negative = pattern * int(2 * INSIDE * row) & 1  # in no regular order
+            noise[row] = -terms if is_negative else terms
+        _solve_real(m, noise)
+        for row in range(size):
+            total += abs(noise[row]) * scratch(m, _WEIGHTS)[row]
+    return _SLOPE_ROUND_OFF * total if math.isfinite(total) else 0.0
+
+
 def _row_times(matrix: Floats, row: int, a: float, b: float, c: float) -> float:
     return matrix[3 * row] * a + matrix[3 * row + 1] * b + matrix[3 * row + 2] * c
 
 
-def _times(matrix: Any, a: float, b: float, c: float) -> tuple[float, float, float]:
+def _times(matrix: np.ndarray, a: float, b: float, c: float) -> tuple[float, float, float]:
+    entries = shifted(matrix, 0)
     return (
-        _row_times(matrix, 0, a, b, c),
-        _row_times(matrix, 1, a, b, c),
-        _row_times(matrix, 2, a, b, c),
+        _row_times(entries, 0, a, b, c),
+        _row_times(entries, 1, a, b, c),
+        _row_times(entries, 2, a, b, c),
     )
 
 
-def _iterate(m: Machine, h: float) -> float:
+def _iterate(m: Machine, t: float, y: Floats, h: float) -> float:
     """One of Newton's corrections to the increments. Returns its weighted size."""
     size, stride, trial = m.state.size, m.state.stride, scratch(m, _TRIAL)
     z, f, x = scratch(m, _INCREMENTS), scratch(m, _SLOPES), scratch(m, _CORRECTIONS)
     for stage in range(3):
         for index in range(size):
-            trial[index] = m.state.y[index] + z[stage * stride + index]
-        slope(m, m.clock.t + _C[stage] * h, trial, shifted(f, stage * stride))
+            trial[index] = y[index] + z[stage * stride + index]
+        slope(m, t + _C[stage] * h, trial, shifted(f, stage * stride))
     for i in range(size):
         a, b, c = _times(_A, f[i], f[stride + i], f[2 * stride + i])
         a, b, c = a - z[i] / h, b - z[stride + i] / h, c - z[2 * stride + i] / h
         x[i], x[size + i], x[2 * size + i] = _times(_INTO_BASIS, a, b, c)
-    linear.solve(_matrix(m, 1), size, scratch(m, _SWAPS), x)
-    linear.solve(_matrix(m, 2), 2 * size, scratch(m, _SWAPS + 1), shifted(x, size))
+    _solve_real(m, x)
+    linear.solve(_matrix(m, _COMPLEX_SYSTEM), 2 * size, scratch(m, _SWAPS + 1), shifted(x, size))
     weigh(m, trial, scratch(m, _WEIGHTS))
     change = 0.0
     for i in range(size):
@@ -107,18 +163,29 @@ def _iterate(m: Machine, h: float) -> float:
     return change
 
 
-def _advance(m: Machine, h: float, result: Floats) -> bool:
+def _has_converged(m: Machine, y: Floats, change: float, previous: float) -> bool:
+    """Whether the iteration has met the tolerance, or has stalled at what round-off allows."""
+    # What is left is about this change times the factor by which it has just shrunk.
+    left = change * change / previous if previous < math.inf else change
+    if left <= max(_ITERATION_MARGIN * m.method.tolerance, _FINEST_CORRECTION):
+        return True
+    if not previous <= 2 * change:
+        return False
+    harmless = max(_HARMLESS_STALL, m.method.tolerance)
+    return 2 * change <= harmless or change <= _STAGE_ROUND_OFF * _round_off(m, y)
+
+
+def _advance(m: Machine, t: float, y: Floats, h: float, result: Floats) -> bool:
+    """One step from `y`, which may be `result` too. Says whether the iteration converged."""
     _factor(m, h)
     for index in range(3 * m.state.stride):
         scratch(m, _INCREMENTS)[index] = 0.0
-    previous, enough = math.inf, max(1e-4 * m.method.tolerance, 1e-17)
-    for _ in range(_MAX_ITERATIONS):
-        change = _iterate(m, h)
-        # What is left is about this change times the factor by which it has just shrunk.
-        left = change * change / previous if previous < math.inf else change
-        if left <= enough or previous <= 2 * change <= max(1e-13, m.method.tolerance):
+    previous = math.inf
+    for _ in range(_MOST_ITERATIONS):
+        change = _iterate(m, t, y, h)
+        if _has_converged(m, y, change, previous):
             for index in range(m.state.size):
-                result[index] = m.state.y[index] + scratch(m, _INCREMENTS + 2)[index]
+                result[index] = y[index] + scratch(m, _INCREMENTS + 2)[index]
             return True
         if not change < previous:
             break
@@ -127,17 +194,17 @@ def _advance(m: Machine, h: float, result: Floats) -> bool:
 
 
 def _error(m: Machine, h: float, start: Floats) -> float:
-    """An estimate of third order, filtered so that it stays sound for stiff states."""
+    """As a multiple of what is allowed. The real system keeps it sound for stiff states."""
     size, error, total = m.state.size, scratch(m, _CORRECTIONS), 0.0
     for index in range(size):
         error[index] = start[index]
         for stage in range(3):
             error[index] += _ERROR[stage] * scratch(m, _INCREMENTS + stage)[index] / h
-    linear.solve(_matrix(m, 1), size, scratch(m, _SWAPS), error)
+    _solve_real(m, error)
     for index in range(size):
         total += (error[index] * scratch(m, _WEIGHTS)[index]) ** 2
-    # The solution is of fifth order, so its own error is far smaller than the estimate.
-    return math.sqrt(total) / (0.05 * m.method.tolerance**0.75)
+    allowed = _ESTIMATE_MARGIN * m.method.tolerance**_ESTIMATE_EXPONENT
+    return math.sqrt(total) / max(allowed, _round_off(m, m.state.y))
 
 
 def _refined_error(m: Machine, h: float) -> float:
@@ -150,29 +217,51 @@ def _refined_error(m: Machine, h: float) -> float:
 
 def step(m: Machine) -> int:
     clock, start = m.clock, scratch(m, _START)
-    slope(m, clock.t, m.state.y, start)
+    _differentiate(m, clock.t, m.state.y)
     if not is_finite(start, m.state.size):
         return DIVERGED
-    _differentiate(m)
-    wanted, shortest, growth = wanted_step(m, start), shortest_step(m), 6.0
-    while True:
+    wanted, shortest = wanted_step(m, start), shortest_step(m)
+    for tries in range(MOST_TRIES):
         clock.t_next = min(clock.t + max(wanted, shortest), clock.limit)
         h, error = clock.t_next - clock.t, math.nan
-        if _advance(m, h, m.state.y_next):
+        if _advance(m, clock.t, m.state.y, h, m.state.y_next):
             error = _error(m, h, start)
-            if error > 1 and growth == 1:
+            if error > 1 and tries:
                 error = _refined_error(m, h)
         elif wanted <= shortest:
             return DIVERGED
-        factor = 0.3 if math.isnan(error) else min(growth, max(0.2, 0.9 * error**-0.25))
+        factor = step_factor(error, _ESTIMATE_POWER, 1.0 if tries else MOST_GROWTH)
         if error <= 1 or wanted <= shortest:
             return conclude(m, wanted, factor, error <= 1)
-        wanted, growth = h * factor, 1.0
+        wanted = h * factor
+    return STALLED
+
+
+def _advance_in_parts(m: Machine, t: float, parts: int, y: Floats) -> bool:
+    """From the start of the step to `t`, with a new Jacobian for each of these equal parts."""
+    h = (t - m.clock.t) / parts
+    copy(m.state.y, m.state.size, y)
+    for part in range(parts):
+        _differentiate(m, m.clock.t + part * h, y)
+        if not _advance(m, m.clock.t + part * h, y, h, y):
+            return False
+    return True
 
 
 def interpolate(m: Machine, t: float, y: Floats) -> int:
-    """A side step, since the collocation polynomial is two orders less accurate."""
+    """A side step, since the collocation polynomial is two orders less accurate.
+
+    Its iteration may fail where that of the whole step converged. It is then taken in parts.
+    """
     if t <= m.clock.t:
         copy(m.state.y, m.state.size, y)
         return RUNNING
-    return RUNNING if _advance(m, t - m.clock.t, y) else NOT_CONVERGED
+    if _advance(m, m.clock.t, m.state.y, t - m.clock.t, y):
+        return RUNNING
+    status = NOT_CONVERGED
+    for halvings in range(1, _MOST_SIDE_HALVINGS + 1):
+        if _advance_in_parts(m, t, 1 << halvings, y):
+            status = RUNNING
+            break
+    _differentiate(m, m.clock.t, m.state.y)  # so that no side step depends on an earlier one
+    return status

@@ -1,14 +1,27 @@
-"""Moves `auto` to `radau` where stability and not accuracy limits the step, and back."""
+"""Moves `auto` to `radau` where stability and not accuracy limits the step, and back.
+
+An explicit method is stable only while its step, times the Jacobian's largest eigenvalue, stays
+below a small number. Steps that keep near that bound while the state hardly changes are the mark
+of stiffness (Hairer and Wanner, Solving ODEs II, section IV.2).
+"""
 
 import math
 
 from attsim.engine.integrators.slopes import scratch, slope
 from attsim.engine.machine import CHOSEN, FIRST_INTERVAL, INSIDE, STIFF, Machine
 
-_STIFF_INTERVAL = 256
+_STIFF_INTERVAL = 256  # steps from one review to the next, while radau runs
 _CALM = 1e-3  # with less change in a step than this, radau's dearer steps would pay
-_FEW_STEPS = 2000
-_ROUNDS = 12
+_FEW_STEPS = 2000  # a run with no more than these to go is not worth the move
+_FIRST_GROWTH = 10  # radau's first step, over the explicit method's last
+
+# In steps times the largest eigenvalue. The gap between the two keeps the method from flapping.
+_HELD_BY_STABILITY = 1.5
+_WITHIN_EXPLICIT_REACH = 10
+
+_ROUNDS = 12  # of the power iteration. The later half are averaged, as a complex pair oscillates.
+_NUDGE = 1e-8  # of a state's scale, for a difference
+_TINY = 1e-300  # keeps a Jacobian of zero from dividing by zero
 
 
 def _fastest_rate(m: Machine) -> float:
@@ -21,12 +34,12 @@ def _fastest_rate(m: Machine) -> float:
     logarithms = 0.0
     for turn in range(_ROUNDS):
         for index in range(size):
-            nudge = 1e-8 * direction[index] / weights[index] if weights[index] else 0.0
+            nudge = _NUDGE * direction[index] / weights[index] if weights[index] else 0.0
             trial[index] = m.state.y[index] + nudge
         slope(m, m.clock.t, trial, found)
-        length = 1e-300
+        length = _TINY
         for index in range(size):
-            direction[index] = 1e8 * (found[index] - start[index]) * weights[index]
+            direction[index] = (found[index] - start[index]) * weights[index] / _NUDGE
             length += abs(direction[index])
         for index in range(size):
             direction[index] /= length
@@ -42,17 +55,23 @@ def _is_calm(m: Machine, h: float) -> bool:
     return change * h < _CALM
 
 
+def _would_radau_pay(m: Machine, h: float) -> bool:
+    is_long = h * _FEW_STEPS < m.clock.end - m.clock.t
+    return is_long and _is_calm(m, h) and h * _fastest_rate(m) > _HELD_BY_STABILITY
+
+
 def review(m: Machine) -> int:
+    """Judges by the mean step since the last review, and sets when the next will be."""
     stiffness, is_stiff = m.stiffness, m.method.current == STIFF
     h = (m.clock.t - stiffness.since_t) / (_STIFF_INTERVAL if is_stiff else stiffness.interval)
     if is_stiff:
-        if h * _fastest_rate(m) < 10:  # an explicit method would take such steps too
+        if h * _fastest_rate(m) < _WITHIN_EXPLICIT_REACH:
             m.method.current, m.clock.is_fresh = CHOSEN, 1
             stiffness.interval *= 2
         else:  # the move paid, so make it promptly after the next transient too
             stiffness.interval = FIRST_INTERVAL
-    elif h * _FEW_STEPS < m.clock.end - m.clock.t and _is_calm(m, h) and h * _fastest_rate(m) > 1.5:
-        m.method.current, m.method.step_size = STIFF, 10 * h
+    elif _would_radau_pay(m, h):
+        m.method.current, m.method.step_size = STIFF, _FIRST_GROWTH * h
         m.progress.stiff_from = min(m.progress.stiff_from, m.clock.t)
     ahead = _STIFF_INTERVAL if m.method.current == STIFF else stiffness.interval
     stiffness.next_review, stiffness.since_t = m.progress.steps + ahead, m.clock.t
