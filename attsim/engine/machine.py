@@ -24,7 +24,8 @@ from attsim.engine.kernel_language import SLACK, Code, FloatOrVector, Floats, In
     NOT_CONVERGED,
     SINGULAR,
     CHATTERING,
-) = range(15)
+    STEP_TOO_LONG,
+) = range(16)
 
 # Positions in `Method.steppers`: the chosen method, and those that stand in for it.
 CHOSEN, FALLBACK, STIFF = range(3)
@@ -222,8 +223,16 @@ class Switch(Struct):
     side_at: int  # its place among the numbers
     sliding_at: int  # that of its flag, or zero if it cannot slide
     is_near: int  # the motion has not got clear of it since it last switched
-    overshoot: float  # how far on the wrong side the function may be while it is near
-    refusals: int  # sides that have pushed the motion straight back
+    overshoot: float  # how far the function may be on the wrong side while near, or off a slide
+    noise: float  # the round-off of the function, when it was last close to zero
+    rebounds: int  # sides that have pushed the motion straight back
+    is_suspended: int  # it slides, but its flag has been cleared for a moment
+    counted: int  # its switchings since the time that follows
+    counted_from: float
+    # If it has a `symbolic.sliding.Rest`: the places of its sense and reach, and the inner switch.
+    resting_at: int
+    reach_at: int
+    inner: int
     reach: float  # how far a direction's component may get from the number at `side_at`
 
 
@@ -234,7 +243,7 @@ class Event(Struct):
     crossed_at: float  # when it passed zero, if it has not yet got clear
     doubtful: int  # crossings that stayed within the run's error
     swing: float  # how far the function has been from zero since it last crossed
-    frailty: float  # one over the least error in the state that could undo a crossing
+    depth: float  # the least error in the state that could undo a crossing
 
 
 class Guard(Struct):
@@ -268,6 +277,7 @@ class Watch(Struct):
     pieces: int
     longest: float  # the step that the guards allow a method without a series
     samples: Floats
+    samples_need_state: int  # or all that is sampled is a function of time alone
     sensitivities: Floats
     knows_sensitivities: int
     work: Floats
@@ -278,11 +288,12 @@ class Switches(Struct):
     count: int
     due: int  # one more than the index of the switch that ends this step
     due_side: float
-    due_is_refusal: int
+    due_is_rebound: int
     last_t: float
     in_a_row: int  # switchings that the clock could hardly tell apart
     push: float  # the largest jump in the acceleration on which the motion has slid
     ambiguities: int  # slidings on two switches at once that the equations did not decide
+    stiff_corners: int  # times that a fixed step has been too long for a branch of a corner
 
 
 class Faces(Struct):
@@ -380,6 +391,7 @@ class Measures(Struct):
     max_rate: float  # squared
     peak_t: float
     peak_y: Floats
+    meter: int  # the address of a `metering.parts.Meter`, if one is attached
     finals: Floats
 
 

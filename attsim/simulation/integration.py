@@ -76,5 +76,4 @@ class Integration(Source):
         names = [event.name for event in self.problem.events]
         found = self.batch.table.part("events.items", machine.Event)[0]
         self.doubtful_events = [names[at] for at in np.flatnonzero(found["doubtful"])]
-        frailties = zip(names, found["frailty"].tolist(), strict=True)
-        self.event_depths = {name: 1 / frailty for name, frailty in frailties if frailty > 0}
+        self.event_depths = dict(zip(names, found["depth"].tolist(), strict=True))

@@ -19,6 +19,7 @@ from attsim.engine.kernel_language import address, fields
 from attsim.engine.machine import MOST_TERMS, Crossing, Stepper
 from attsim.engine.runtime import linking
 from attsim.engine.runtime.memory import Layout, Table, words_in
+from attsim.engine.symbolic import guards
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Scalar, dependencies
 from attsim.lazy import cached_property
@@ -279,16 +280,24 @@ class Blueprint:
             }
             for node in equations.switches
         ]
+        for node, rest in equations.sliding.rests.items():
+            switches[equations.switches.index(node)] |= {
+                "resting_at": places[node_of(rest.sense)],
+                "reach_at": places[node_of(rest.reach)],
+                "inner": equations.switches.index(rest.inner),
+            }
         events = [
-            {"direction": event.direction, "until_stop": event.stop, "crossed_at": math.nan}
+            {"direction": event.direction, "until_stop": event.stop}
+            | {"crossed_at": math.nan, "depth": math.inf}
             for event in self.system.events
         ]
         self._fill("switches.items", machine.Switch, switches)
         self._fill("events.items", machine.Event, events)
-        guards = [
-            (each.least, each.ratio, each.flat, each.binds_samples) for each in equations.guards
-        ]
-        self._guards = np.array(guards, machine.Guard.dtype)
+        functions, own = equations.watched[: len(switches) + len(events)], equations.guards
+        if self.settings.method.control == "step":
+            own = guards.for_fixed_steps(own, functions)
+        limits = [(each.least, each.ratio, each.flat, each.binds_samples) for each in own]
+        self._guards = np.array(limits, machine.Guard.dtype)
         self.table.update(
             {
                 "switches.count": len(switches),
@@ -298,6 +307,7 @@ class Blueprint:
                 "watch.series_count": len(equations.watched_in_series),
                 "watch.guards": address(self._guards),
                 "watch.longest": math.inf,
+                "watch.samples_need_state": bool(functions) or guards.sample_the_state(own),
             }
         )
 

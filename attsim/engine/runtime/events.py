@@ -7,22 +7,27 @@ error could have moved it. Its time is that of the zero itself.
 import math
 
 from attsim.engine.integrators.polynomials import movement, terms_of
-from attsim.engine.machine import Machine, slack
+from attsim.engine.machine import MOST_TERMS, Machine, slack
 from attsim.engine.runtime import roots
 from attsim.engine.runtime.grazes import first_true_fall
-from attsim.engine.runtime.sensitivity import sensitivity
-from attsim.engine.runtime.slides import creep
+from attsim.engine.runtime.sensitivity import TINY, sensitivity
+from attsim.engine.runtime.slides import ROUND_OFF, stuck_round_off
 
-_ROUND_OFF = 2e-15
+_MOST_UNCERTAINTY = 1e-3  # of the piece, for the time of a crossing that has no slope
+_CLOCK_ROUNDINGS = 4  # by which any time is uncertain
+_DOUBTFUL_DIP = 0.01  # of the band: a dip this deep that does not clear it is worth a warning
+# At the end of a run, a function arrives at speed if its slope is the first share of its mean
+# slope, and it has come from the second number of bands away.
+_AT_SPEED, _FROM_AFAR = 1e-3, 100
 
 
 def _band(m: Machine, index: int, span: float) -> float:
     """Within this of zero, the function's sign is in doubt."""
     at = m.switches.count + index
     slope = terms_of(m.watch.polynomials, at)[m.watch.polynomials.row]
-    own = _ROUND_OFF * movement(m.watch.polynomials, at, span) + slack(m.watch.reached) * abs(slope)
-    error = max(2 * m.method.tolerance, 2 * _ROUND_OFF) + creep(m, m.watch.reached + span)
-    return error * sensitivity(m, at) + own + 1e-300
+    own = ROUND_OFF * movement(m.watch.polynomials, at, span) + slack(m.watch.reached) * abs(slope)
+    error = 2 * max(m.method.tolerance, ROUND_OFF) + stuck_round_off(m, m.watch.reached + span)
+    return error * sensitivity(m, at) + own + TINY
 
 
 def _record(m: Machine, index: int, time: float, uncertainty: float) -> float:
@@ -34,7 +39,8 @@ def _record(m: Machine, index: int, time: float, uncertainty: float) -> float:
         return math.inf
     found = events.found[events.found_count if events.are_listed else 0]
     found.event, found.direction, found.time = index, direction, time
-    found.uncertainty, found.stops = uncertainty + 4 * slack(time), event.until_stop == 1
+    found.uncertainty = uncertainty + _CLOCK_ROUNDINGS * slack(time)
+    found.stops = event.until_stop == 1
     events.found_count += events.are_listed
     event.until_stop = max(event.until_stop - 1, 0)
     if not found.stops:
@@ -44,7 +50,7 @@ def _record(m: Machine, index: int, time: float, uncertainty: float) -> float:
 
 
 def _time_to_move(m: Machine, band: float, at: float, span: float) -> float:
-    return min(band / abs(roots.value_and_slope(m, at)[1]), 1e-3 * span)
+    return min(band / abs(roots.value_and_slope(m, at)[1]), _MOST_UNCERTAINTY * span)
 
 
 def _crossing_time(m: Machine, index: int, band: float, start: float, end: float) -> float:
@@ -59,6 +65,7 @@ def _crossing_time(m: Machine, index: int, band: float, start: float, end: float
 
 
 def _scan(m: Machine, index: int, span: float) -> float:
+    """Notes one event's crossings in the piece. Returns the time of one that stops the run."""
     event, start = m.events.items[index], 0.0
     value = terms_of(m.watch.polynomials, m.switches.count + index)[0]
     moved = movement(m.watch.polynomials, m.switches.count + index, span)
@@ -74,19 +81,19 @@ def _scan(m: Machine, index: int, span: float) -> float:
         if start > span:
             return math.inf
         event.side = -1.0 if start == below else 1.0
-    while True:
+    for _ in range(MOST_TERMS):  # it has no more zeros than terms, and there is room for that many
         clear = first_true_fall(m, m.switches.count + index, event.side, -band, start, span)
         if clear > span:
             break
         time = _crossing_time(m, index, band, start, clear)
-        frailty = sensitivity(m, m.switches.count + index) / event.swing
-        event.frailty, event.swing = max(event.frailty, frailty), abs(value) + moved
+        event.depth = min(event.depth, event.swing / sensitivity(m, m.switches.count + index))
+        event.swing = abs(value) + moved
         stop = _record(m, index, time, _time_to_move(m, band, clear, span))
         if stop < math.inf:
             return stop
         start = clear
     last = event.side * roots.value_and_slope(m, span)[0]
-    has_dipped = roots.first_fall(m, event.side, -band / 100, start, span) <= span
+    has_dipped = roots.first_fall(m, event.side, -_DOUBTFUL_DIP * band, start, span) <= span
     event.doubtful += has_dipped and last > 0
     event.crossed_at = math.nan if last > 0 else _crossing_time(m, index, band, start, span)
     return math.inf
@@ -108,9 +115,9 @@ def note_arrivals(m: Machine, span: float, uncertainty: float) -> float:
         roots.take(m, at)
         value, slope = roots.value_and_slope(m, span)
         moved = movement(m.watch.polynomials, at, span)
-        if -event.side * slope * span > 1e-3 * moved > event.side * value:
+        if -event.side * slope * span > _AT_SPEED * moved > event.side * value:
             band = _band(m, index, span)
-            if event.side * value <= band + abs(slope) * uncertainty and moved > 100 * band:
+            if event.side * value <= band + abs(slope) * uncertainty and moved > _FROM_AFAR * band:
                 stop = min(stop, _record(m, index, m.watch.reached + span, 0.0))
                 event.side = 0.0  # a Simulator carries on, and must not count it again
     return stop

@@ -12,7 +12,7 @@ from attsim.engine.machine import MOST_TERMS, Machine
 from attsim.engine.runtime import roots
 from attsim.engine.runtime.sensitivity import values_at
 
-_SHALLOW = 1e-3  # of the mean slope
+_SHALLOW = 1e-3  # a fall at less than this share of the piece's mean slope may be only a dip
 
 
 def _true_value(m: Machine, index: int, at: float) -> float:
@@ -26,7 +26,10 @@ def _true_value(m: Machine, index: int, at: float) -> float:
 def first_true_fall(
     m: Machine, index: int, sign: float, level: float, start: float, end: float
 ) -> float:
-    """As `roots.first_fall`, for the function in hand and a level below zero."""
+    """As `roots.first_fall`, for the function in hand and a level below zero.
+
+    A shallow dip counts only if the function itself is half as deep in the middle of it.
+    """
     for _ in range(MOST_TERMS):
         at = roots.first_fall(m, sign, level, start, end)
         if at > end:

@@ -10,7 +10,11 @@ from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import MOST_TERMS, Machine
 
-_MAX_SKIPS = 400
+_MOST_SKIPS = 400
+_CLOSE_ENOUGH = 0.02  # a bound that ends this share of its first value below zero is near its root
+_SHRINKAGE = 16  # of a span on which Newton's method is of no use, as where the bound overflows
+# A skip this short beside the way so far, and this nearly straight, has arrived at the level.
+_LAST_SKIP, _STRAIGHT = 1e-9, 1e-6
 
 
 def take(m: Machine, index: int) -> None:
@@ -28,6 +32,7 @@ def value_and_slope(m: Machine, at: float) -> tuple[float, float]:
 
 
 def _bound(terms: Floats, degree: int, span: float) -> tuple[float, float]:
+    """The value and slope of the polynomial without the terms that bend it up."""
     value = slope = 0.0
     for k in range(degree, -1, -1):
         term = min(terms[k], 0.0) if k > 1 else terms[k]
@@ -40,12 +45,12 @@ def _safe_span(terms: Floats, degree: int, span: float) -> float:
     value, slope = _bound(terms, degree, span)
     if value > 0:
         return math.inf
-    for _ in range(_MAX_SKIPS):
+    for _ in range(_MOST_SKIPS):
         # Newton's method comes down on the bound's root, and the chord stays short of it.
-        if not value < -0.02 * terms[0]:
+        if not value < -_CLOSE_ENOUGH * terms[0]:
             break
         shorter = span - value / slope
-        span = shorter if 0 < shorter < span else span / 16
+        span = shorter if 0 < shorter < span else span / _SHRINKAGE
         value, slope = _bound(terms, degree, span)
     return span * terms[0] / (terms[0] - min(value, 0.0))
 
@@ -55,7 +60,7 @@ def first_fall(m: Machine, sign: float, level: float, start: float, end: float) 
     degree, terms, at = m.watch.polynomials.degree, shifted(m.watch.work, MOST_TERMS), start
     while degree > 1 and m.watch.work[degree] == 0:
         degree -= 1
-    for _ in range(_MAX_SKIPS):
+    for _ in range(_MOST_SKIPS):
         for k in range(degree + 1):
             terms[k] = sign * m.watch.work[k]
         for done in range(degree if at else 0):  # moves the origin to `at`
@@ -68,8 +73,8 @@ def first_fall(m: Machine, sign: float, level: float, start: float, end: float) 
         span = _safe_span(terms, degree, end - at)
         if not at + span <= end:
             return math.inf
-        if span <= 1e-9 * at and abs(terms[1] * span + terms[0]) <= 1e-6 * terms[0]:
-            return at + span  # so nearly straight that another round would change nothing
+        if span <= _LAST_SKIP * at and abs(terms[1] * span + terms[0]) <= _STRAIGHT * terms[0]:
+            return at + span
         if at + span == at:
             return at
         at += span
@@ -81,7 +86,7 @@ def last_zero_before(
 ) -> float:
     """Where sign * polynomial falls to `zero`, after it was last above `clear`. Else -1."""
     found = -1.0
-    while True:
+    for _ in range(MOST_TERMS):  # it has no more zeros than terms
         risen = first_fall(m, -sign, -clear, start, end)
         if risen > end:
             return found
@@ -89,3 +94,4 @@ def last_zero_before(
         if found >= end or found <= start:
             return found
         start = found
+    return found

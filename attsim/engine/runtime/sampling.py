@@ -1,7 +1,8 @@
 """Fits the watched functions by polynomials, for a method that has no series of them.
 
 A piece is halved until the fit is good enough to tell where each function meets its bounds. The
-guards see to it that no function does anything between the samples.
+guards see to it that no function does anything between the samples. An adaptive step that breaks
+a guard is taken again, shorter; a fixed step is cut into pieces that keep to the guards.
 """
 
 import math
@@ -11,13 +12,31 @@ import numpy as np
 from attsim.engine.integrators.polynomials import movement
 from attsim.engine.integrators.taylor import allowed_movement
 from attsim.engine.kernel_language import Floats, call, shifted
-from attsim.engine.machine import RETAKE, RUNNING, Machine, resolution, slack
+from attsim.engine.machine import DIVERGED, RETAKE, RUNNING, STALLED, Machine, resolution, slack
 from attsim.engine.runtime.sensitivity import is_lost_in_round_off, sensitivity, values_at
 from attsim.engine.runtime.switches import bounds
 
 DEGREE = 6
-_NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2
-_MANY_PIECES = 500  # in one step; beyond this, what keeps the fit from settling is noise
+_NODES = (1 - np.cos(np.pi * np.arange(DEGREE + 1) / DEGREE)) / 2  # Chebyshev's extreme points
+
+# A fit is good if its last terms are within any of these.
+_OF_CLEARANCE = 0.02  # this share of how far the function keeps from its bounds,
+_BULGE = 0.15  # less this share of its spread, by which it may swing beyond the samples;
+_OF_SPREAD = 1e-9  # this share of its spread;
+_OF_TOLERANCE = 0.01  # or what this share of the tolerance, as an error in the state, does to it.
+_ROUND_OFF = 1e-15
+
+# Pieces of one step. Beyond `_MANY_PIECES`, what keeps the fit of a sliver from settling is noise.
+# A step that needs `_MOST_PIECES` has lost the motion, as a fixed step has just before it diverges.
+_MANY_PIECES = 500
+_SLIVER = 1e-3  # of the step
+_MOST_PIECES = 2**17
+_SHORTEST_PIECE = 16  # in resolutions of the clock
+_LEAST_FOR_A_CURVE = 1000  # roundings of the time. A shorter piece is fitted by a straight line.
+
+# The next adaptive step aims at this share of what the guards allow. It may shrink to the second
+# number of this step, and grow by the third.
+_SAFETY, _LEAST_FACTOR, _MOST_GROWTH = 0.9, 0.1, 4
 
 
 def _row(m: Machine, index: int) -> Floats:
@@ -35,7 +54,7 @@ def _take_samples(m: Machine, degree: int) -> int:
         t = watch.reached + _NODES[index] * (watch.piece_end - watch.reached)
         t = watch.piece_end if index == degree else t
         y = m.state.y if t == clock.t else m.state.y_next
-        if clock.t < t < clock.t_next:
+        if clock.t < t < clock.t_next and watch.samples_need_state:
             y = m.between
             status = call(m.method.steppers[m.method.current].interpolate, m, t, y)
             if status:
@@ -87,22 +106,46 @@ def _hold_first_value(m: Machine, index: int, degree: int) -> None:
         _row(m, k)[index] = 0.0
 
 
+def _tail(m: Machine, index: int) -> float:
+    """The size of the fit's last two terms as a Chebyshev series, which estimates its error.
+
+    On a piece of length one, the polynomial of degree n begins 2^(2n - 1) (x^n - n x^(n-1) / 2).
+    """
+    length = _offsets(m)[DEGREE]
+    last = _row(m, DEGREE)[index] * length**DEGREE
+    before = _row(m, DEGREE - 1)[index] * length ** (DEGREE - 1)
+    highest = abs(last) / 2 ** (2 * DEGREE - 1)
+    return highest + abs(before + DEGREE / 2 * last) / 2 ** (2 * DEGREE - 3)
+
+
 def _fits_well(m: Machine, index: int, degree: int) -> bool:
+    """Fits the function of a switch or an event. One that has no value at all needs no more."""
     low, high, count = _range_of(m, index, degree)
     _fit(m, index, degree)
     if count <= degree or degree < DEGREE:
         return count == 0
-    length, spread = _offsets(m)[degree], high - low
-    last, before = _row(m, DEGREE)[index] * length**6, _row(m, DEGREE - 1)[index] * length**5
-    tail = abs(last) / 2**11 + abs(before + 3 * last) / 2**9  # Chebyshev's last two terms
     floor, ceiling = 0.0, 0.0
     if index < m.switches.count:
         floor, ceiling = bounds(m, m.switches.items[index])
     clearance = min(low - floor, ceiling - high) if floor < ceiling else max(low, -high)
-    rounding = 1e-15 * max(abs(low), abs(high)) + slack(m.watch.piece_end) * spread / length
-    if tail <= max(0.02 * (clearance - 0.15 * spread), 1e-9 * spread + rounding):
+    tail, spread = _tail(m, index), high - low
+    rounding = _ROUND_OFF * max(abs(low), abs(high))
+    rounding += slack(m.watch.piece_end) * spread / _offsets(m)[degree]
+    if tail <= max(_OF_CLEARANCE * (clearance - _BULGE * spread), _OF_SPREAD * spread + rounding):
         return True
-    return tail <= max(0.01 * m.method.tolerance, 1e-15) * sensitivity(m, index)
+    return tail <= max(_OF_TOLERANCE * m.method.tolerance, _ROUND_OFF) * sensitivity(m, index)
+
+
+def _lay_piece(m: Machine, length: float) -> int:
+    """Sets its end and the place of its polynomials, and gives their degree."""
+    watch, fits = m.watch, m.watch.polynomials
+    watch.piece_end = watch.reached + length
+    if watch.piece_end + length / 100 >= m.clock.t_next:  # it would leave next to nothing
+        watch.piece_end = m.clock.t_next
+    watch.piece_length = watch.piece_end - watch.reached
+    fits.terms, fits.row, fits.spacing = watch.samples, watch.count, 1
+    fits.degree = DEGREE if watch.piece_length > _LEAST_FOR_A_CURVE * slack(watch.piece_end) else 1
+    return fits.degree
 
 
 def sample(m: Machine) -> int:
@@ -111,33 +154,30 @@ def sample(m: Machine) -> int:
     is_first, step = watch.reached == clock.t, clock.t_next - clock.t
     length = step if is_first else 2 * watch.piece_length
     watch.pieces = 0 if is_first else watch.pieces + 1
-    shortest = 16 * resolution(max(clock.t_next, 1e-12 * clock.end))
-    while True:
-        watch.piece_end = watch.reached + length
-        if watch.piece_end + 0.01 * length >= clock.t_next:
-            watch.piece_end = clock.t_next
-        watch.piece_length = length = watch.piece_end - watch.reached
-        degree = DEGREE if length > 1000 * slack(watch.piece_end) else 1
-        fits = watch.polynomials
-        fits.terms, fits.row, fits.spacing, fits.degree = watch.samples, watch.count, 1, degree
+    if watch.pieces > _MOST_PIECES:
+        return STALLED if m.method.is_adaptive else DIVERGED
+    shortest = _SHORTEST_PIECE * resolution(max(clock.t_next, resolution(clock.end)))
+    while True:  # each turn halves the piece, and the shortest one is always accepted
+        degree = _lay_piece(m, length)
+        length = watch.piece_length
+        is_shortest = not length > 2 * shortest
         status = _take_samples(m, degree)
-        may_retake = length == step and m.method.is_adaptive
-        if status and not (may_retake and step > 2 * shortest):
+        is_adaptive_step = length == step and m.method.is_adaptive
+        if status and (is_shortest or not is_adaptive_step):
             return status
         share = 0.0 if status else _share_allowed(m, degree)
-        if may_retake:
-            watch.longest = max(
-                step * min(max(0.9 * share, 0.1), 4 + watch.longest / step), shortest
-            )
-            if share < 1 and step > 2 * shortest:
+        if is_adaptive_step:
+            factor = min(max(_SAFETY * share, _LEAST_FACTOR), _MOST_GROWTH + watch.longest / step)
+            watch.longest = max(step * factor, shortest)
+            if share < 1 and not is_shortest:
                 return RETAKE
-        is_good, is_guarded = True, share >= 1
+        is_good = True
         for index in range(m.switches.count + m.events.count):
             if not _fits_well(m, index, degree):
                 is_good = False
-                if length <= 2 * shortest:
+                if is_shortest:
                     _hold_first_value(m, index, degree)
-        is_noise = watch.pieces > _MANY_PIECES and length < step / 1000
-        if length <= 2 * shortest or (is_guarded and (is_good or is_noise)):
+        is_noise = watch.pieces > _MANY_PIECES and length < _SLIVER * step
+        if is_shortest or (share >= 1 and (is_good or is_noise)):
             return RUNNING
         length /= 2

@@ -1,14 +1,18 @@
-"""How far each watched function moves if the state is off by its own scale."""
+"""How far each watched function moves if the state is off by its own scale.
+
+That turns a tolerance or a round-off, which are shares of that scale, into the function's units.
+"""
 
 import math
 
 from attsim.engine.integrators.slopes import copy, evaluate, quaternion_of
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import MOST_TERMS, Machine
-from attsim.engine.runtime.slides import creep
+from attsim.engine.runtime.slides import stuck_round_off
 
-_NUDGE = 1e-8
-_ROUND_OFF = 1e-14
+TINY = 1e-300  # keeps a function that is exactly zero inside a band about zero
+_NUDGE = 1e-8  # of a state's scale, for a difference
+_LOST = 1e-14  # of the states' scales: a step must change them by more for it to count
 
 
 def values_at(m: Machine, t: float, y: Floats, values: Floats) -> None:
@@ -16,6 +20,7 @@ def values_at(m: Machine, t: float, y: Floats, values: Floats) -> None:
 
 
 def _add_nudged(m: Machine, number: Floats, nudge: float, y: Floats, q: Floats) -> None:
+    """Adds what a nudge of one number, in `y` or `q`, does to each function."""
     watch, kept = m.watch, number[0]
     before = shifted(watch.work, 2 * MOST_TERMS)
     after = shifted(before, watch.count)
@@ -52,5 +57,5 @@ def is_lost_in_round_off(m: Machine, index: int, value: float) -> bool:
     That is so for the length of the difference of two equal vectors.
     """
     guard = m.watch.guards[index - m.switches.count - m.events.count]
-    round_off = _ROUND_OFF + creep(m, m.clock.t_next)
+    round_off = _LOST + stuck_round_off(m, m.clock.t_next)
     return guard.least == 0 and abs(value) < round_off * sensitivity(m, index)

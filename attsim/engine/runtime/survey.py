@@ -21,9 +21,9 @@ from attsim.engine.machine import (
 )
 from attsim.engine.runtime.events import first_stop, note_arrivals
 from attsim.engine.runtime.sensitivity import is_lost_in_round_off
-from attsim.engine.runtime.switches import first_switch
+from attsim.engine.runtime.switch_search import first_switch
 
-_BRIEF = 1e-7  # of the run
+_BRIEF = 1e-7  # of the run: a step this short is next to nothing
 
 
 def _next_piece(m: Machine) -> int:

@@ -1,37 +1,49 @@
-"""Finds the first switch in a step, and decides which side the motion then takes.
+"""Gives the switches their sides, after a switching or any other change of the equations.
 
-The decision needs no derivatives. The other side is simply tried, and if the next step shows that
-it pushes the motion straight back, the motion slides. A side of zero is for a function that stays
-at zero by itself.
+One jump can make others: the function of a switch may hold another switch, a tick's command or a
+window. So whenever anything has jumped, each switch whose function it moved takes the side that
+the function is now on, and each slide is ended unless it is still on its switch and held there.
 """
 
 import math
 
-from attsim.engine.integrators.polynomials import movement, terms_of
-from attsim.engine.integrators.slopes import evaluate_unheld, quaternion_of
-from attsim.engine.kernel_language import shifted
+from attsim.engine.integrators.slopes import copy, evaluate_unheld, quaternion_of
+from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import (
     CHATTERING,
     CORNER,
-    JUMP,
     MOST_TERMS,
     RUNNING,
+    STEP_TOO_LONG,
     WHOLE_NUMBER,
     Machine,
     Switch,
     resolution,
-    slack,
 )
-from attsim.engine.runtime import roots
-from attsim.engine.runtime.grazes import first_true_fall
+from attsim.engine.runtime.rests import begin_rest, count_switching, has_come_to_rest
 from attsim.engine.runtime.sensitivity import sensitivity, values_at
-from attsim.engine.runtime.slides import creep, is_sliding, note_switching
+from attsim.engine.runtime.slides import (
+    ROUND_OFF,
+    is_sliding,
+    note_switching,
+    resume_sliding,
+    stuck_round_off,
+    suspend_sliding,
+)
 
-_ROUND_OFF = 2e-15
-_LATE_RELEASE = 1e-10  # so that the motion then leaves for certain; the error is its square
-_WILD_SHARE = 1e6
+# A share may pass its bounds by this much, so that the motion then leaves for certain. The error
+# that this makes is its square.
+_LATE_RELEASE = 1e-10
+# A held whole number lasts until its function is this far from it. That is over a half, so that
+# the function is well inside the next one's range.
 _WHOLE_NUMBER_REACH = 0.75
-_MOST_IN_A_ROW = 200
+_NONE = -1  # in the place of a switch's index
+_WILD_SHARE = 1e6  # a larger one means that the jump is mere round-off, or holds the motion no more
+# Switchings that the clock can hardly tell apart pile up, beyond this many and so many a switch.
+_MOST_IN_A_ROW, _IN_A_ROW_FOR_EACH = 200, 10
+# Switchings at one corner within this many fixed steps: the second number brings a warning, and at
+# the third the run, which would crawl, is stopped.
+_STEPS_AT_A_CORNER, _WORTH_A_WARNING, _MOST_AT_A_CORNER = 512, 256, 8192
 
 
 def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
@@ -44,165 +56,222 @@ def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
     return -math.inf if side < 0 else 0.0, math.inf if side > 0 else 0.0
 
 
-def _set_due(m: Machine, index: int, side: float, is_refusal: bool) -> None:
-    switches = m.switches
-    switches.due, switches.due_side, switches.due_is_refusal = index + 1, side, is_refusal
+def _values(m: Machine) -> Floats:
+    """Room for the watched functions now. `sensitivity` leaves the same numbers in it."""
+    return shifted(m.watch.work, 2 * MOST_TERMS)
 
 
-def _leaving_range(m: Machine, index: int, noise: float, span: float) -> float:
-    """For a share, a whole number or a side of zero: when it passes either bound."""
-    low, high = bounds(m, m.switches.items[index])
-    below = roots.first_fall(m, 1.0, low - noise, 0.0, span)
-    above = roots.first_fall(m, -1.0, -high - noise, 0.0, min(below, span))
-    at = min(below, above)
-    if low == high and at <= span:  # it only began to show there
-        at = 0.0
-    if at < span or (at == span and not m.switches.due):
-        _set_due(m, index, -1.0 if below < above else 1.0, False)
-        return at
-    return span
+def _values_before(m: Machine) -> Floats:
+    """Room for them as they were before the last jump. `sensitivity` overwrites it."""
+    return shifted(_values(m), m.watch.count)
 
 
-def _leaving_side(m: Machine, index: int, noise: float, span: float) -> float:
+def _evaluate(m: Machine) -> None:
+    copy(_values(m), m.switches.count, _values_before(m))
+    values_at(m, m.clock.t, m.state.y, _values(m))
+
+
+def _give_side(m: Machine, switch: Switch, side: float) -> None:
+    """Ends any slide on it too."""
+    numbers = m.equations.numbers
+    numbers[switch.side_at], switch.is_near = side, 1
+    if switch.sliding_at:
+        numbers[switch.sliding_at] = 0.0
+    if switch.resting_at:
+        numbers[switch.resting_at] = 0.0
+    m.clock.is_fresh = m.equations.held_changed = 1
+
+
+def _follow(m: Machine, switch: Switch, value: float) -> bool:
+    """Gives it the side that its function is on, unless it has only just switched there."""
+    low, high = bounds(m, switch)
+    if math.isnan(value) or is_sliding(m, switch) or low < value < high:
+        return False
+    side = float(value > 0) - float(value < 0)
+    if switch.kind == WHOLE_NUMBER:
+        side = math.floor(value + 0.5)
+    elif switch.is_near and abs(value) <= switch.overshoot:
+        return False
+    if side == m.equations.numbers[switch.side_at]:
+        return False
+    _give_side(m, switch, side)
+    switch.rebounds, switch.overshoot = 0, 0.0
+    return True
+
+
+def _follow_all(m: Machine) -> bool:
+    """Says whether any side has changed."""
+    changes = 0
+    for index in range(m.switches.count):
+        changes += _follow(m, m.switches.items[index], _values(m)[index])
+    return changes > 0
+
+
+def _follow_jumps(m: Machine, changed: int) -> None:
+    """For the functions that have moved since `_values` were taken, and those that they move.
+
+    Each round settles the switches that lie one level further out. A function that lands exactly
+    on zero keeps its side, and the next step shows where it goes from there. The switch that has
+    just `changed` keeps its side too.
+    """
+    values, before = _values(m), _values_before(m)
+    for _ in range(m.switches.count + 1):
+        _evaluate(m)
+        changes = 0
+        for index in range(m.switches.count):
+            if index != changed and values[index] != before[index] and values[index] != 0:
+                changes += _follow(m, m.switches.items[index], values[index])
+        if not changes:
+            return
+
+
+def _note_overshoot(m: Machine, index: int, value: float) -> None:
+    """The function of a switch that has just been found at zero is this far from it."""
     switch = m.switches.items[index]
     side = m.equations.numbers[switch.side_at]
-    # Just after a switching, the function may still be a rounding on the old side.
-    zero = -min(max(-side * m.watch.work[0], 0.0), switch.overshoot) if switch.is_near else 0.0
-    past = first_true_fall(m, index, side, zero - noise, 0.0, span)
-    if past > span or (switch.kind == CORNER and switch.refusals > 2):
-        return span
-    at = roots.last_zero_before(m, side, 0.0, noise, 0.0, past)
-    if at < span or not m.switches.due:
-        _set_due(m, index, -side, at < 0 and switch.is_near != 0)
-    return min(max(at, 0.0), span)
+    wrong_by = abs(value) if side == 0 or is_sliding(m, switch) else -side * value
+    switch.overshoot = max(switch.overshoot, 2 * wrong_by)
 
 
-def _within_a_tick(m: Machine) -> float:
-    """How far the function in hand moves in a time too brief for the clock."""
-    return slack(m.watch.reached) * abs(m.watch.work[1])
+def _release(m: Machine, index: int, side: float) -> None:
+    """Ends a slide. From a side of zero, the next step shows which way the motion leaves."""
+    switch = m.switches.items[index]
+    _give_side(m, switch, side)
+    switch.rebounds, switch.overshoot = 0, 0.0
+    m.progress.switchings += 1
+    _follow_jumps(m, index)
+    _note_overshoot(m, index, _values(m)[index])
 
 
-def _first_of(m: Machine, index: int, span: float) -> float:
-    switch, polynomials = m.switches.items[index], m.watch.polynomials
-    value, moved = terms_of(polynomials, index)[0], movement(polynomials, index, span)
-    low, high = bounds(m, switch)
-    if low < value - moved and value + moved < high:
-        return span
-    if is_sliding(m, switch) and not math.isfinite(value):  # neither side pushes any more
-        _set_due(m, index, 1.0 if value > 0 else -1.0, False)
-        return 0.0
-    if not math.isfinite(value + moved):
-        return span
-    if value == 0 and moved == 0 and not math.isfinite(low - high):
-        if switch.kind != JUMP or switch.refusals > 2:
-            return span
-        _set_due(m, index, 0.0, True)
-        return 0.0
-    roots.take(m, index)
-    noise = _ROUND_OFF * (abs(value) + moved + sensitivity(m, index)) + _within_a_tick(m) + 1e-300
-    if math.isfinite(low - high):
-        return _leaving_range(m, index, noise, span)
-    if not switch.is_near or switch.kind == CORNER:
-        noise += creep(m, m.watch.reached + span) * sensitivity(m, index)
-    return _leaving_side(m, index, noise, span)
+def _first_off_its_switch(m: Machine) -> tuple[int, float]:
+    """A slide whose function is further from zero than errors explain, and the side it is on.
 
-
-def first_switch(m: Machine, span: float) -> float:
-    """How far into the piece the first one is, which is then `due`. Else the whole span."""
-    for index in range(m.switches.count):
-        span = _first_of(m, index, span)
-        if span == 0:
-            return span
+    To end a slide that has only drifted off does no harm: the motion is pushed back onto it.
+    """
+    found, side = _NONE, 0.0
+    if not suspend_sliding(m):
+        return found, side
+    values = _values(m)
+    values_at(m, m.clock.t, m.state.y, values)
+    m.watch.knows_sensitivities = 0
     for index in range(m.switches.count):
         switch = m.switches.items[index]
-        if switch.is_near:
-            roots.take(m, index)
-            low, high = bounds(m, switch)
-            margin = _ROUND_OFF * movement(m.watch.polynomials, index, span) + _within_a_tick(m)
-            switch.is_near = not low + margin < roots.value_and_slope(m, span)[0] < high - margin
-        switch.refusals = min(switch.refusals, switch.is_near)
-    return span
+        if switch.is_suspended and abs(values[index]) > switch.overshoot:
+            error = max(m.method.tolerance, ROUND_OFF) + stuck_round_off(m, m.clock.t)
+            switch.overshoot = error * sensitivity(m, index)  # so that it is seldom worked out
+            if abs(values[index]) > switch.overshoot:
+                found, side = index, math.copysign(1.0, values[index])
+                break
+    resume_sliding(m)
+    return found, side
 
 
-def _overshoot(m: Machine, index: int, is_refusal: bool) -> float:
-    """How far from zero the function is, for all that it has just been found there."""
-    switch, values = m.switches.items[index], shifted(m.watch.work, 2 * MOST_TERMS)
-    if is_sliding(m, switch):
-        return switch.overshoot
-    values_at(m, m.clock.t, m.state.y, values)
-    found = -2 * m.equations.numbers[switch.side_at] * values[index]
-    return max(switch.overshoot if is_refusal else 0.0, found)
+def _first_without_hold(m: Machine) -> int:
+    """A slide whose share is so wild that no step could bear it."""
+    for index in range(m.switches.count):
+        if is_sliding(m, m.switches.items[index]) and not abs(_values(m)[index]) < _WILD_SHARE:
+            return index
+    return _NONE
 
 
-def _next_whole_number(m: Machine, index: int, neighbour: float) -> float:
-    """Another switch may have made the function jump over many."""
-    values = shifted(m.watch.work, 2 * MOST_TERMS)
-    values_at(m, m.clock.t, m.state.y, values)
-    return (
-        math.floor(values[index] + 0.5)
-        if 1 < abs(values[index] - neighbour) < math.inf
-        else neighbour
-    )
+def _review_slides(m: Machine) -> None:
+    """Ends one slide at a time, since each end changes the shares of the others."""
+    for _ in range(m.switches.count):
+        loose = _first_without_hold(m)
+        index, side = _first_off_its_switch(m)
+        if index == _NONE and loose == _NONE:
+            return
+        values_at(m, m.clock.t, m.state.y, _values(m))
+        _release(m, loose if index == _NONE else index, side)
 
 
-def _switch_over(m: Machine) -> int:
+def _try_rest(m: Machine, index: int) -> None:
+    """Starts a slide that keeps the inner switch at zero, in the sense in which it attracts."""
+    switch, numbers = m.switches.items[index], m.equations.numbers
+    _give_side(m, switch, -1.0)
+    values_at(m, m.clock.t, m.state.y, _values(m))
+    begin_rest(m, index)
+    for sense in range(1, -2, -2):
+        numbers[switch.resting_at] = sense
+        _follow_jumps(m, index)
+        if abs(_values(m)[index]) < _WILD_SHARE:
+            return
+
+
+def _switch_over(m: Machine, index: int) -> None:
     switches, numbers = m.switches, m.equations.numbers
-    switch, side = switches.items[switches.due - 1], switches.due_side
+    switch, side, is_rebound = switches.items[index], switches.due_side, switches.due_is_rebound
     was_sliding, was_zero = is_sliding(m, switch), numbers[switch.side_at] == 0
-    if switch.sliding_at:
-        slides = switches.due_is_refusal and switch.refusals > 0 and side != 0
-        numbers[switch.sliding_at] = slides
-        side = -1.0 if slides else side
+    slides = switch.sliding_at != 0 and is_rebound != 0 and switch.rebounds > 0 and side != 0
+    values_at(m, m.clock.t, m.state.y, _values(m))
+    value = _values(m)[index]
     if switch.kind == WHOLE_NUMBER:
-        side = _next_whole_number(m, switches.due - 1, numbers[switch.side_at] + side)
-    if switches.due_is_refusal:
-        switch.refusals += 1
-    elif not was_zero:
-        switch.refusals = max(switch.refusals, 1) if was_sliding else 1
-    numbers[switch.side_at], switch.is_near = side, 1
-    switch.overshoot = _overshoot(m, switches.due - 1, switches.due_is_refusal != 0)
-    note_switching(m, switches.due - 1)
+        side += numbers[switch.side_at]
+        if 1 < abs(value - side) < math.inf:  # it has jumped over many
+            side = math.floor(value + 0.5)
+    if is_rebound:
+        switch.rebounds += 1
+    elif not was_zero:  # the old side has brought the motion here, as a rebound from it would
+        switch.rebounds = max(switch.rebounds, 1) if was_sliding else 1
+    switch.overshoot = switch.overshoot if is_rebound else 0.0
+    _give_side(m, switch, -1.0 if slides else side)
+    if slides:
+        numbers[switch.sliding_at] = 1.0
+    _follow_jumps(m, index)
+    _note_overshoot(m, index, _values(m)[index] if was_sliding else value)
+
+
+def _judge_fixed_step(m: Machine, index: int) -> int:
+    """The equations are continuous at a corner, so a true motion passes it and goes on.
+
+    One that keeps coming back within a step or two is on a branch too stiff for that step.
+    """
+    switch = m.switches.items[index]
+    if m.method.is_adaptive or switch.kind != CORNER:
+        return RUNNING
+    count = count_switching(m, switch, _STEPS_AT_A_CORNER * m.method.step_size)
+    if count != _WORTH_A_WARNING and count != _MOST_AT_A_CORNER:
+        return RUNNING
+    m.watch.knows_sensitivities = 0
+    if sensitivity(m, index) == 0:  # it is only a quick function of time
+        return RUNNING
+    m.switches.stiff_corners += 1
+    return STEP_TOO_LONG if count == _MOST_AT_A_CORNER else RUNNING
+
+
+def _carry_out(m: Machine) -> int:
+    switches, index = m.switches, m.switches.due - 1
+    _switch_over(m, index)
+    for each in range(switches.count):
+        if switches.items[each].resting_at and has_come_to_rest(m, each, index, _values(m)):
+            _try_rest(m, each)
+    _review_slides(m)
+    note_switching(m, index)
     is_brief = m.clock.t - switches.last_t <= resolution(m.clock.t)
     switches.in_a_row = switches.in_a_row + 1 if is_brief else 0
     switches.due, switches.last_t = 0, m.clock.t
     m.progress.switchings += 1
-    m.clock.is_fresh = m.equations.held_changed = 1
-    return CHATTERING if switches.in_a_row > _MOST_IN_A_ROW + 10 * switches.count else RUNNING
+    if switches.in_a_row > _MOST_IN_A_ROW + _IN_A_ROW_FOR_EACH * switches.count:
+        return CHATTERING
+    return _judge_fixed_step(m, index)
 
 
-def _follow_functions(m: Machine) -> None:
-    """Gives each switch the side that its function is on, unless it has only just switched."""
-    values, y = shifted(m.watch.work, 2 * MOST_TERMS), m.state.y
-    evaluate_unheld(m, m.equations.watched, m.clock.t, y, quaternion_of(m, y), values)
+def _any_slides(m: Machine) -> bool:
+    slides = 0
     for index in range(m.switches.count):
-        switch, value = m.switches.items[index], values[index]
-        low, high = bounds(m, switch)
-        if math.isnan(value) or is_sliding(m, switch) or low < value < high:
-            continue
-        side = float(value > 0) - float(value < 0)
-        if switch.kind == WHOLE_NUMBER:
-            side = math.floor(value + 0.5)
-        elif switch.is_near and abs(value) <= switch.overshoot:
-            continue
-        if side != m.equations.numbers[switch.side_at]:
-            m.equations.numbers[switch.side_at], switch.is_near, switch.refusals = side, 1, 0
-            switch.overshoot = 0.0
-            m.clock.is_fresh = m.equations.held_changed = 1
-
-
-def _release_loose(m: Machine) -> None:
-    """A change may leave a sliding switch no jump but round-off, which no step could bear."""
-    shares = shifted(m.watch.work, 2 * MOST_TERMS)
-    for index in range(m.switches.count):
-        if is_sliding(m, m.switches.items[index]) and abs(shares[index]) > _WILD_SHARE:
-            _set_due(m, index, 1.0 if shares[index] > 0 else -1.0, False)
-            _switch_over(m)
+        slides += is_sliding(m, m.switches.items[index])
+    return slides > 0
 
 
 def settle(m: Machine, after_change: int) -> int:
     """Carries out the switching that is due, or looks at every switch after a change."""
     if not after_change:
-        return _switch_over(m)
-    _follow_functions(m)
-    _release_loose(m)
+        return _carry_out(m)
+    y = m.state.y
+    evaluate_unheld(m, m.equations.watched, m.clock.t, y, quaternion_of(m, y), _values(m))
+    _follow_all(m)
+    if _any_slides(m):
+        # Unheld, a sliding switch took the side of its round-off, and misled those around it.
+        _follow_jumps(m, _NONE)
+        _review_slides(m)
     return RUNNING

@@ -3,17 +3,22 @@
 Far from a pulse, exp or tanh or a high power of it is flat to round-off, so no estimate of error
 can see it coming: only the argument shows it. And the series of a root would go straight on where
 the root itself turns back.
+
+A user's formula may hide a pulse anywhere. The built-in models have them only in the environment,
+such as the air or the gravity gradient at the perigee of an eccentric orbit.
 """
 
 from collections.abc import Iterator
 from typing import NamedTuple
 
 from attsim.engine.symbolic import elementary
-from attsim.engine.symbolic.graph import Node
+from attsim.engine.symbolic.graph import Node, dependencies, following
 
 HIGH_POWER = 8  # up to this, even the shortest full series shows a power's first term
 _FOLDS = 5.0  # a step may change a function by this many factors of e
-_NEGLIGIBLE = 1e-20
+_NEGLIGIBLE = 1e-20  # a high power that is smaller than this hides nothing that matters yet
+_SHORT_OF_ZERO = 0.9  # of its distance from zero, which a divisor or a root's argument may move
+_UNDER_HALF_A_TURN = 2.5  # rad. With more between them, samples of a wave could all meet one phase.
 
 
 class Guard(NamedTuple):
@@ -46,24 +51,62 @@ def guards_of(nodes: list[Node], has_users_formula: bool) -> list[Guard]:
     for base, exponent in _high_powers(nodes if has_users_formula else []).items():
         ratio = _FOLDS / exponent
         found.append(Guard(base, ratio * _NEGLIGIBLE ** (1 / exponent), ratio))
-    if not has_users_formula:  # the built-in models hide no pulses
-        found = [guard._replace(binds_samples=False) for guard in found if guard.binds_series]
+    if not has_users_formula:
+        found = list(_for_built_in_models(found, nodes))
     distinct = dict.fromkeys(guard for guard in found if guard.argument.varies)
     return sorted(distinct, key=lambda guard: not guard.binds_series)
 
 
+def for_fixed_steps(found: list[Guard], functions: list[Node]) -> list[Guard]:
+    """No guard can shorten a fixed step. They only space the samples of these watched functions."""
+    own = {guard.argument for guard in guards_of(dependencies(functions), has_users_formula=True)}
+    return [
+        guard if guard.argument in own else guard._replace(binds_samples=False) for guard in found
+    ]
+
+
+def sample_the_state(found: list[Guard]) -> bool:
+    """Whether any of those that bind samples is more than a function of time."""
+    arguments = [guard.argument for guard in found if guard.binds_samples]
+    return not _of_time_alone(dependencies(arguments)).issuperset(arguments)
+
+
+def _of_time_alone(nodes: list[Node]) -> set[Node]:
+    """Those of these nodes, which are in order, that depend on no state."""
+    states = (node for node in nodes if node.op in ("state", "attitude", "callback"))
+    return set(nodes) - following(states, nodes)
+
+
+def _for_built_in_models(found: list[Guard], nodes: list[Node]) -> Iterator[Guard]:
+    """Samples cost time, so they are bound only where the environment could bring a pulse.
+
+    That is by a function of time alone, unless it moves at a steady pace as a sine's phase does.
+    """
+    environment = _of_time_alone(nodes) if found else set()
+    for guard in found:
+        if guard.argument in environment and not _is_linear_in_time(guard.argument):
+            yield guard
+        elif guard.binds_series:
+            yield guard._replace(binds_samples=False)
+
+
+def _is_linear_in_time(node: Node) -> bool:
+    terms = node.operands if node.op == "sum" else (node,)
+    return all(term.op == "time" or not term.varies for term in terms)
+
+
 def _of_operation(node: Node) -> Iterator[Guard]:
     if node.op == "quotient":
-        yield Guard(node.operands[1], 0.0, 0.9)
+        yield Guard(node.operands[1], 0.0, _SHORT_OF_ZERO)
     if node.op != "function":
         return
     function, argument = node.detail, node.operands[0]
     if function in _LEVELLING:
         yield Guard(argument, *_LEVELLING[function])
     elif function is elementary.sqrt:
-        yield Guard(argument, 0.0, 0.9, binds_samples=False)
+        yield Guard(argument, 0.0, _SHORT_OF_ZERO, binds_samples=False)
     elif function in (elementary.sin, elementary.cos, elementary.tan):
-        yield Guard(argument, 2.5, 0.0, binds_series=False)  # samples could all meet one phase
+        yield Guard(argument, _UNDER_HALF_A_TURN, 0.0, binds_series=False)
     elif function is elementary.real_power and (exponent := _size(node.operands[1])) > HIGH_POWER:
         yield Guard(argument, 0.0, _FOLDS / exponent)
 

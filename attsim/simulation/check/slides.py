@@ -36,7 +36,7 @@ def off_the_slides(
     for index, (side, flag) in enumerate(places):  # inner ones first, as outer functions use them
         if (is_sliding := beside.held[:, flag] != 0).any():
             own = np.sign(written.switch_functions(beside)[0][index])
-            beside = beside.holding(side, np.where(is_sliding, own, beside.held[:, side]))
+            beside = written.on_side(beside, side, np.where(is_sliding, own, beside.held[:, side]))
     return Instants.joined([instants[~slides], beside])
 
 
@@ -81,8 +81,8 @@ def _faults(
     def figures(instants: Instants) -> np.ndarray:
         """The function, and its rates on the upper and the lower side."""
         free = instants.holding(flag, 0.0)
-        function, above = written.switch_functions(free.holding(side, 1.0))
-        below = written.switch_functions(free.holding(side, -1.0))[1]
+        function, above = written.switch_functions(written.on_side(free, side, 1.0))
+        below = written.switch_functions(written.on_side(free, side, -1.0))[1]
         return np.array([function[index], above[index], below[index]])
 
     function, above, below = found = figures(sliding)

@@ -11,7 +11,7 @@ import numpy as np
 from attsim.engine.runtime.instants import Instants, Probe
 from attsim.engine.symbolic import calculus
 from attsim.engine.symbolic.equations import Equations
-from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
+from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following, scalar
 from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.formulas import syntax
@@ -183,6 +183,31 @@ class AsWritten:
         """For each switch that can slide, its function and how fast the motion changes that."""
         functions, rates = np.split(self._of_switches(instants), 2)
         return functions, rates
+
+    @cached_property
+    def _outer_switches(self) -> list[Node]:
+        """Those whose functions hold a switch that can slide, the inner ones first."""
+        flags, switches = self.equations.sliding.flags, self.equations.switches
+        moved = following(flags, dependencies(switches))
+        return [switch for switch in switches if switch.operands[0] in moved]
+
+    @cached_property
+    def _of_outer_switches(self) -> Probe:
+        return self._probe([switch.operands[0].value for switch in self._outer_switches])
+
+    def on_side(self, instants: Instants, place: int, side: float | np.ndarray) -> Instants:
+        """With one switch on another side, and those around it where their functions then are."""
+        moved = instants.holding(place, side)
+        if not self._outer_switches:
+            return moved
+        probe = self._of_outer_switches
+        for index, (outer, before) in enumerate(
+            zip(self._outer_switches, probe(instants), strict=True)
+        ):
+            value, own = probe(moved)[index], probe.program.places[outer]
+            found = np.sign(value) if outer.op == "side" else np.floor(value + 0.5)
+            moved = moved.holding(own, np.where(value == before, moved.held[:, own], found))
+        return moved
 
     @cached_property
     def switch_places(self) -> list[tuple[int, int]]:

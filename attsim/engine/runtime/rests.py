@@ -1,0 +1,50 @@
+"""Recognizes a motion that has come to rest where a switch's gain vanishes.
+
+The time-optimal law `-sign(x + v*abs(v)/2)` brings x and v to zero together. Neither side of the
+switch moves its function there, so the motion cannot slide in the usual way. It circles the point
+instead, ever faster, until the swings are no larger than round-off. From then on it is held as
+`symbolic.sliding.Rest` describes.
+"""
+
+from attsim.engine.kernel_language import Floats
+from attsim.engine.machine import Machine, Switch
+from attsim.engine.runtime.sensitivity import sensitivity
+from attsim.engine.runtime.slides import is_sliding, note_switching, stuck_round_off
+
+# So many switchings, within this share of the time so far, are no ordinary slide's beginning.
+_SWINGS, _QUICKLY = 8, 1e-3
+_NOISES = 16  # swings within this many times a function's noise shrink no further
+_MARGIN = 4  # by which the function at rest keeps clear of where the rest would end
+
+
+def count_switching(m: Machine, switch: Switch, window: float) -> int:
+    """Gives the switch's count so far in a window of time. A new window begins when one is over."""
+    if m.clock.t - switch.counted_from > window:
+        switch.counted_from, switch.counted = m.clock.t, 0
+    switch.counted += 1
+    return switch.counted
+
+
+def has_come_to_rest(m: Machine, index: int, changed: int, values: Floats) -> bool:
+    """For a switch that can rest, just after another or itself has `changed`."""
+    switch = m.switches.items[index]
+    if m.equations.numbers[switch.resting_at] or (changed != index and changed != switch.inner):
+        return False
+    if count_switching(m, switch, _QUICKLY * m.clock.t) < _SWINGS:
+        return False
+    inner = m.switches.items[switch.inner]
+    is_inner_zero = changed == switch.inner or abs(values[switch.inner]) <= inner.noise
+    is_zero = is_sliding(m, switch) or abs(values[index]) <= _NOISES * switch.noise
+    return is_inner_zero and is_zero
+
+
+def begin_rest(m: Machine, index: int) -> None:
+    """For a switch on its lower side. Sets how far its function may stray, and makes it slide."""
+    switch, numbers = m.switches.items[index], m.equations.numbers
+    m.watch.knows_sensitivities = 0
+    scale = sensitivity(m, index)
+    numbers[switch.sliding_at] = 1.0
+    note_switching(m, index)
+    noise = _NOISES * switch.noise + stuck_round_off(m, m.clock.end) * scale
+    numbers[switch.reach_at] = switch.overshoot = _MARGIN * noise
+    switch.counted = 0

@@ -1,0 +1,129 @@
+"""Finds the first switch in a step. `switches.settle` then carries the switching out.
+
+Which side the motion takes at a switch is decided without derivatives. The other side is simply
+tried. If the next step shows that it pushes the motion straight back, that is a *rebound*, and
+after a rebound from each side the motion slides. A side of zero is for a function that stays at
+zero by itself.
+"""
+
+import math
+
+from attsim.engine.integrators.polynomials import movement, terms_of
+from attsim.engine.machine import CORNER, JUMP, Machine, slack
+from attsim.engine.runtime import roots
+from attsim.engine.runtime.grazes import first_true_fall
+from attsim.engine.runtime.sensitivity import TINY, sensitivity
+from attsim.engine.runtime.slides import ROUND_OFF, is_sliding, stuck_round_off
+from attsim.engine.runtime.switches import bounds
+
+_MOST_REBOUNDS = 2  # with more than one from each side, round-off is deciding, and any side will do
+_CRAWL = 1e-5  # of the run: steps this short, beside a switch, are being held back by it
+
+
+def _set_due(m: Machine, index: int, side: float, is_rebound: bool) -> None:
+    switches = m.switches
+    switches.due, switches.due_side, switches.due_is_rebound = index + 1, side, is_rebound
+
+
+def _leaving_range(m: Machine, index: int, noise: float, span: float) -> float:
+    """For a share, a whole number or a side of zero: when it passes either bound."""
+    low, high = bounds(m, m.switches.items[index])
+    if low == high:
+        noise += m.switches.items[index].overshoot
+    below = roots.first_fall(m, 1.0, low - noise, 0.0, span)
+    above = roots.first_fall(m, -1.0, -high - noise, 0.0, min(below, span))
+    at = min(below, above)
+    if low == high and at <= span:  # it left zero at the start, and only began to show there
+        at = 0.0
+    if at < span or (at == span and not m.switches.due):
+        _set_due(m, index, -1.0 if below < above else 1.0, False)
+        return at
+    return span
+
+
+def _crawls_on(m: Machine, index: int, noise: float, span: float) -> bool:
+    """Whether short steps go to and fro across a jump, by less than round-off lets it be located.
+
+    They do so once `-sign(w)*sqrt(abs(w))` has brought a rate to zero, at a tight tolerance.
+    """
+    clock, polynomials = m.clock, m.watch.polynomials
+    if not (m.switches.items[index].sliding_at and m.method.is_adaptive):
+        return False
+    is_short = clock.t_next < clock.limit and clock.t_next - clock.t < _CRAWL * clock.end
+    return is_short and abs(m.watch.work[0]) + movement(polynomials, index, span) <= noise
+
+
+def _leaving_side(m: Machine, index: int, noise: float, span: float) -> float:
+    """When the function passes zero, if it goes on to get clear of the noise on the other side."""
+    switch = m.switches.items[index]
+    side = m.equations.numbers[switch.side_at]
+    # Just after a switching, the function may still be a rounding on the old side.
+    zero = -min(max(-side * m.watch.work[0], 0.0), switch.overshoot) if switch.is_near else 0.0
+    past = first_true_fall(m, index, side, zero - noise, 0.0, span)
+    if past > span and not m.switches.due and _crawls_on(m, index, noise, span):
+        _set_due(m, index, -side, True)
+        switch.is_near = switch.rebounds = 1
+    if past > span or (switch.kind == CORNER and switch.rebounds > _MOST_REBOUNDS):
+        return span
+    at = roots.last_zero_before(m, side, 0.0, noise, 0.0, past)
+    if at < span or not m.switches.due:
+        _set_due(m, index, -side, at < 0 and switch.is_near != 0)
+    return min(max(at, 0.0), span)
+
+
+def _within_a_rounding_of_time(m: Machine) -> float:
+    """How far the function in hand moves in a time too brief for the clock."""
+    return slack(m.watch.reached) * abs(m.watch.work[1])
+
+
+def _first_of(m: Machine, index: int, span: float) -> float:
+    """When this switch is due, if that is within the span. Else the span."""
+    switch, polynomials = m.switches.items[index], m.watch.polynomials
+    value, moved = terms_of(polynomials, index)[0], movement(polynomials, index, span)
+    low, high = bounds(m, switch)
+    if low < value - moved and value + moved < high:
+        return span
+    if is_sliding(m, switch) and not math.isfinite(value):  # neither side pushes any more
+        _set_due(m, index, 0.0, False)
+        return 0.0
+    if not math.isfinite(value + moved):
+        return span
+    has_range = math.isfinite(low - high)
+    if value == 0 and moved == 0 and not has_range:
+        if switch.kind != JUMP or switch.rebounds > _MOST_REBOUNDS:
+            return span
+        _set_due(m, index, 0.0, True)
+        return 0.0
+    roots.take(m, index)
+    noise = ROUND_OFF * (abs(value) + moved + sensitivity(m, index))
+    noise += _within_a_rounding_of_time(m) + TINY
+    if has_range:
+        return _leaving_range(m, index, noise, span)
+    if not switch.is_near or switch.kind == CORNER:
+        noise += stuck_round_off(m, m.watch.reached + span) * sensitivity(m, index)
+    switch.noise = noise
+    return _leaving_side(m, index, noise, span)
+
+
+def _note_clearance(m: Machine, index: int, span: float) -> None:
+    """A switch that the motion has got clear of forgets its rebounds."""
+    switch = m.switches.items[index]
+    if switch.is_near:
+        roots.take(m, index)
+        low, high = bounds(m, switch)
+        moved = movement(m.watch.polynomials, index, span)
+        margin = ROUND_OFF * moved + _within_a_rounding_of_time(m)
+        switch.is_near = not low + margin < roots.value_and_slope(m, span)[0] < high - margin
+    switch.rebounds = min(switch.rebounds, switch.is_near)
+
+
+def first_switch(m: Machine, span: float) -> float:
+    """How far into the piece the first one is, which is then `due`. Else the whole span."""
+    for index in range(m.switches.count):
+        span = _first_of(m, index, span)
+        if span == 0:
+            return span
+    for index in range(m.switches.count):
+        if not (index + 1 == m.switches.due and m.switches.due_is_rebound):
+            _note_clearance(m, index, span)
+    return span
