@@ -6,7 +6,6 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from itertools import chain, count
 from typing import Any, NamedTuple, TypeVar
 
 import numpy as np
@@ -17,6 +16,7 @@ from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
 from attsim.lazy import cached_property
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
+from attsim.models.torque_groups import TorqueColumns, TorqueGroup, axis_columns
 
 Shared = TypeVar("Shared")
 RowColumns = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
@@ -54,6 +54,9 @@ class Craft:
 
     t, q, w: time, attitude and body rate. `system` makes states, held values and updates.
     inertia: the body's tensor.
+    torques, torque_groups: the torques that have code of their own, and those that share theirs.
+    torque_names: of both, in the order in which they were added.
+    torque_columns: where groups are logged, makes a column for each torque from the logged ones.
     names: what formulas can see. Each is a function, so that only those in use cost anything.
     rate_slope: in the place of Euler's equations, from the torque to the slope of the state's rate.
     verdicts: like `explanations`, given the values of `results`.
@@ -83,6 +86,10 @@ class Craft:
             self.names[name] = partial(self.scope.__getitem__, name)
 
         self.torques: list[tuple[str, Vector]] = []
+        self.torque_groups: list[TorqueGroup] = []
+        self.torque_names: list[str] = []
+        self.torque_columns: TorqueColumns | None = None
+        self._torque_counts: dict[str, int] = {}
         self.stored_momenta: list[Vector] = []
         self.further_momenta: list[Vector] = []
         self.further_energies: list[Scalar] = []
@@ -120,8 +127,8 @@ class Craft:
             self.authors.append((len(nodes), path))
         for finish in self.finishers:
             finish()
-        for name, torque in self.torques if "torques" in self.problem.logged else ():
-            self.log(named(f"{name}_", torque), f"Torque of {name}", "N m")
+        if "torques" in self.problem.logged:
+            self._log_torques()
         self._log_requested()
         system = self.system
         system.has_users_formula = any(model.is_users_formula for model in models)
@@ -130,7 +137,7 @@ class Craft:
             rate, moments = system.principal_rate, vectors.vector(system.moments)
             system.acceleration += self.rate_slope(total) @ vectors.matrix(system.axes)
             system.acceleration -= vectors.cross(rate * moments, rate) / moments
-        elif self.torques or self.stored_momenta:
+        elif self.torque_names or self.stored_momenta:
             total = self.torque + vectors.cross(self.stored_momentum, self.w)
             total = total if system.is_aligned else total @ vectors.matrix(system.axes)
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
@@ -142,6 +149,18 @@ class Craft:
         parts = (getattr(each, "__dict__", {}) for each in self._shared.values())
         for held in (*(part for part in parts if "craft" in part), self.names, vars(self)):
             held.clear()
+
+    def _log_torques(self) -> None:
+        if self.torque_groups:
+            self.torque_columns = TorqueColumns(self.torque_names, self.torques, self.torque_groups)
+            self.log(self.torque_columns.hidden)
+        else:
+            for name, torque in self.torques:
+                self.log(dict(zip(axis_columns(name), torque, strict=True)))
+        self.column_groups += [
+            {"title": f"Torque of {name}", "unit": "N m", "columns": axis_columns(name)}
+            for name in self.torque_names
+        ]
 
     def _log_requested(self) -> None:
         """The names in `output.columns` that are no columns yet."""
@@ -179,24 +198,33 @@ class Craft:
 
     def number_of(self, model: Any) -> int:
         """A model's place in its section's list, from 1 as in the names of columns."""
-        path = next(path for path, each in self.problem.models() if each is model)
-        last = path.rpartition(".")[2]
+        last = self._paths[id(model)].rpartition(".")[2]
         return int(last) + 1 if last.isdecimal() else 1
+
+    @cached_property
+    def _paths(self) -> dict[int, str]:
+        return {id(model): path for path, model in reversed(self.problem.inner_models)}
 
     def add_torque(self, source: str, torque: Vector, keeps: Iterable[str] = ()) -> None:
         """A torque on the body, in its axes. `keeps` is what it leaves conserved."""
-        self.torques.append((self.next_name(source), torque))
+        self.torques.append((self.name_torque(source, keeps), torque))
+
+    def name_torque(self, source: str, keeps: Iterable[str]) -> str:
+        """Takes note of one more torque, which the caller adds to `torques` or to a group."""
+        self.torque_names.append(name := self.next_name(source))
+        self._torque_counts[source] = self._torque_counts.get(source, 0) + 1
         self.unconserved |= {*ENERGIES, *MOMENTA} - set(keeps)
+        return name
 
     def next_name(self, source: str) -> str:
         """What the next torque from this source is called: a second `drag` is `drag_2`."""
-        taken = {name for name, _ in self.torques}
-        names = chain([source], (f"{source}_{number}" for number in count(2)))
-        return next(name for name in names if name not in taken)
+        earlier = self._torque_counts.get(source, 0)
+        return f"{source}_{earlier + 1}" if earlier else source
 
     @property
     def torque(self) -> Vector:
-        return sum((torque for _, torque in self.torques), vectors.zeros())
+        alone = sum((torque for _, torque in self.torques), vectors.zeros())
+        return sum((group.total for group in self.torque_groups), alone)
 
     @property
     def stored_momentum(self) -> Vector:

@@ -4,6 +4,7 @@ import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.system import System
+from attsim.models.declarations import Number
 from attsim.models.member_axis import array
 from attsim.models.member_splines import cubic_splines
 
@@ -33,11 +34,29 @@ def evaluate(times: np.ndarray, pieces: np.ndarray, t: np.ndarray) -> np.ndarray
     return (pieces[span] * elapsed ** np.arange(pieces.shape[-2])[:, None]).sum(axis=-2)
 
 
-def scheduled(system: System, times: np.ndarray, pieces: np.ndarray) -> vectors.Vector:
-    """Zero outside the table. One that ends with the run still counts in the run's last row."""
+def from_time(knots: np.ndarray, pieces: np.ndarray, t: float) -> tuple[np.ndarray, np.ndarray]:
+    """The same function with no knot before `t`. There is a knot for each piece, and no members."""
+    current = int(np.searchsorted(knots, t, side="right")) - 1
+    if current < 0:
+        return knots, pieces
+    elapsed, knots, pieces = t - knots[current], knots[current:].copy(), pieces[current:].copy()
+    knots[0], terms = t, pieces[0]
+    for done in range(len(terms) - 1):  # Horner's rule, repeated, moves a polynomial's origin
+        for power in range(len(terms) - 2, done - 1, -1):
+            terms[power] += elapsed * terms[power + 1]
+    return knots, pieces
+
+
+def knots_of(times: np.ndarray, duration: Number) -> np.ndarray:
+    """A table that ends with the run still counts in the run's last row."""
     times = array(times)
     is_last = np.arange(times.shape[-1]) == times.shape[-1] - 1
-    ends_with_run = np.isclose(times[..., -1], system.duration, rtol=1e-14, atol=0)[..., None]
-    knots = times * np.where(is_last & ends_with_run, 1 + 1e-13, 1.0)
+    ends_with_run = (abs(times[..., -1] - duration) <= 1e-14 * duration)[..., None]
+    return times * np.where(is_last & ends_with_run, 1 + 1e-13, 1.0)
+
+
+def scheduled(system: System, times: np.ndarray, pieces: np.ndarray) -> vectors.Vector:
+    """Zero outside the table."""
+    knots = knots_of(times, system.duration)
     after = np.zeros_like(pieces[..., :1, :, :])
     return system.schedule(knots, np.concatenate([pieces, after], axis=-3))

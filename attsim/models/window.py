@@ -35,12 +35,14 @@ class Windowed(Model):
 
     def is_open(self, craft: Craft) -> Scalar:
         """One inside the window, and zero outside."""
+        self.warn_of_rounding(craft)
+        return craft.system.window(self.start, self.stop)
+
+    def warn_of_rounding(self, craft: Craft) -> None:
         if type(self.start) is float and type(self.stop) is float and self.stop < math.inf:
             length = self.stop - self.start
             if (share := math.ulp(self.stop) / length) > _ROUNDING_WORTH_A_WARNING:
-                warning = (
+                craft.warnings.append(
                     f"The torque from t = {self.start:.9g} s lasts {length:.6g} s once its times "
                     f"are rounded, which may be off by {share:.1g} of its length."
                 )
-                craft.warnings += [] if warning in craft.warnings else [warning]
-        return craft.system.window(self.start, self.stop)

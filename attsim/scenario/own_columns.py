@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from attsim.errors import InputError
 from attsim.models import Problem
-from attsim.models.craft import Craft, columns_named, named
+from attsim.models.craft import Craft, columns_named
 from attsim.models.formulas import checking, vocabulary
 from attsim.models.rules import Rules
+from attsim.models.torque_groups import axis_columns
 
 # Those that no model logs.
 _FIXED = {
@@ -32,7 +33,7 @@ def column_conflicts(problem: Problem, rules: Rules) -> Iterator[tuple[str, str]
         return
     taken = _FIXED | craft.doubled_columns
     if "torques" in problem.logged:
-        taken |= {name for source, torque in craft.torques for name in named(f"{source}_", torque)}
+        taken |= {name for source in craft.torque_names for name in axis_columns(source)}
     for name, key in keys.items():
         if doubled := taken & columns_named(name, craft.scope[name]).keys():
             yield key, f"there is already a column `{min(doubled)}`; choose another name"

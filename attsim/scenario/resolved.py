@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -23,12 +24,16 @@ if TYPE_CHECKING:
 
 def resolved_yaml(scenario: Scenario) -> str:
     header = f"# Resolved by attsim {__version__}: SI units and radians, with every default.\n"
-    options: dict[str, Any] = {"sort_keys": False, "allow_unicode": True, "width": 100}
-    text = yaml.dump(as_mapping(scenario), Dumper=_Dumper, **options)
+    tree = _Representer(sort_keys=False).represent_data(as_mapping(scenario))
+    write = partial(yaml.serialize, tree, allow_unicode=True, width=100)
+    try:  # the writer in C is much quicker, which counts where there are thousands of models
+        text = write(Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper))
+    except UnicodeEncodeError:  # but it cannot escape a file's name that is not valid text
+        text = write(Dumper=yaml.SafeDumper)
     return header + text.translate({code: f"\\u{code:04x}" for code in TYPESET_SPACES})
 
 
-class _Dumper(yaml.SafeDumper):
+class _Representer(yaml.representer.SafeRepresenter):
     """A vector on a line, everything else in blocks, and no aliases."""
 
     def ignore_aliases(self, data: Any) -> bool:
@@ -45,8 +50,8 @@ class _Dumper(yaml.SafeDumper):
         return self.represent_scalar("tag:yaml.org,2002:str", text, style=style)
 
 
-_Dumper.add_representer(list, _Dumper.vector_or_list)
-_Dumper.add_representer(str, _Dumper.text)
+_Representer.add_representer(list, _Representer.vector_or_list)
+_Representer.add_representer(str, _Representer.text)
 
 
 def as_mapping(scenario: Scenario, *, defaults: bool = True) -> dict[str, Any]:

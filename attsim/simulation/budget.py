@@ -17,6 +17,7 @@ from attsim.engine.machine import Followed
 from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.torques.budget import Tally
+from attsim.simulation.group_budget import GroupBudget, Totals
 from attsim.simulation.integration import Integration
 
 # A torque too weak to turn the body has no say in the steps, so they are kept to this much orbit.
@@ -43,6 +44,8 @@ class TorqueBudget:
         torques = (*problem.torques, Tally())
         run = Integration(replace(problem, torques=torques, integrator=integrator))
         run.batch.follow_peak_rate()
+        groups = run.setup.craft.torque_groups
+        self._groups = GroupBudget(groups, run.batch) if groups else None
         return run
 
     def follow_to(self, time: float) -> None:
@@ -60,13 +63,21 @@ class TorqueBudget:
         period, names = float(self._problem.orbit.period), self._run.setup.craft.followed
         orbits = self._reached / period
         followed = self._run.batch.table.part("measures.followed", Followed)[0, -len(names) :]
+        totals = {
+            name: Totals(
+                peak**0.5, self._sums[f"squares of {name}"], self._sums[f"impulse of {name}"]
+            )
+            for name, peak in zip(names, followed["peak"].tolist(), strict=False)
+        }
+        totals |= self._groups.totals() if self._groups else {}
         sources = {
             name: {
-                "peak": math.sqrt(squared_peak),
-                "rms": math.sqrt(max(self._sums[f"squares of {name}"], 0) / self._reached),
-                "momentum_per_orbit": float(self._sums[f"impulse of {name}"]) / orbits,
+                "peak": totals[name].peak,
+                "rms": math.sqrt(max(totals[name].squares, 0) / self._reached),
+                "momentum_per_orbit": float(totals[name].impulse) / orbits,
             }
-            for name, squared_peak in zip(names, followed["peak"], strict=True)
+            for name in self._run.setup.craft.torque_names
+            if name in totals
         }
         if orbits < 0.99:
             summary["notes"].append(

@@ -18,6 +18,8 @@ _OF_A_BODY = ("energy", "hx", "hy", "hz", "tx", "ty", "tz")
 def columns_of(setup: Setup, block: Block, extras: tuple[str, ...]) -> Columns:
     problem, q = setup.problem, block.q
     named = dict(zip(setup.columns, block.logged, strict=True))
+    if torques := setup.craft.torque_columns:
+        named = torques.spelt_out(block.t, named)
     columns = {name: named.pop(name) for name in _OF_A_BODY if problem.body}
     columns["constraint_error"] = block.departures
     if problem.motion:

@@ -19,6 +19,7 @@ from attsim.engine.symbolic.graph import Scalar
 from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.craft import Craft, named
+from attsim.models.torque_groups import shapes_of
 
 if TYPE_CHECKING:
     from attsim.simulation.check.written import AsWritten
@@ -102,6 +103,7 @@ class Setup:
                 [*self.followed.values(), *craft.followed.values()],
                 [result.value for result in craft.results.values()],
                 at_every_step=bool(craft.followed),
+                shapes=[] if count else shapes_of(craft.torque_groups),
             )
             start = self.problem.start
             return Blueprint(

@@ -13,8 +13,9 @@ from attsim.models.actuators.wheel_set import WheelSet
 from attsim.models.craft import Craft
 from attsim.models.declarations import Direction, ListOf, Nested, Number, Quantity, Vector, key
 from attsim.models.frozen import frozen
-from attsim.models.member_axis import unit
+from attsim.models.member_axis import array, unit
 from attsim.models.model import Checks, Model
+from attsim.models.timetable import FEW, Booking, total_of
 from attsim.models.window import Windowed
 
 
@@ -117,7 +118,12 @@ class Wheel(Model):
         return self.inertia * (self.speed + (self.unit_axis * problem.start[1]).sum(axis=-1))
 
     def open_loop(self, craft: Craft) -> Scalar:
-        return sum((p.is_open(craft) * scalar(p.torque) for p in self.torque), scalar(0))
+        if len(self.torque) <= FEW:
+            return sum((p.is_open(craft) * scalar(p.torque) for p in self.torque), scalar(0))
+        for pulse in self.torque:
+            pulse.warn_of_rounding(craft)
+        bookings = [Booking(p.start, p.stop, array(p.torque)[..., None]) for p in self.torque]
+        return total_of(craft.system, bookings)[0]
 
     def declare(self, craft: Craft) -> None:
         craft.shared(WheelSet)

@@ -87,16 +87,20 @@ def unknown(kind: str, name: str, known: Collection[str]) -> str:
     return f"unknown {kind} {name[:40]!r}; {hint}"
 
 
+def as_python(text: str) -> str:
+    """The text that is parsed, and that the places of its nodes refer to."""
+    return " ".join(text.replace("^", "**").replace("\N{MINUS SIGN}", "-").split())
+
+
 def _tree(text: str) -> ast.expr:
     if len(text) > limits.EXPRESSION_CHARACTERS:
         raise InputError(f"the formula has over {limits.EXPRESSION_CHARACTERS} characters")
     if "#" in text:
         raise InputError("a formula cannot hold '#'")
-    source = " ".join(text.replace("^", "**").replace("\N{MINUS SIGN}", "-").split())
     try:
         with warnings.catch_warnings():
             warnings.simplefilter("ignore")
-            return ast.parse(source, mode="eval").body
+            return ast.parse(as_python(text), mode="eval").body
     except (SyntaxError, ValueError, RecursionError, MemoryError) as error:
         reason = error.msg if isinstance(error, SyntaxError) else "it cannot be parsed"
         advice = "write one like '0.1*sin(2*pi*t)'"

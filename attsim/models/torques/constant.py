@@ -11,17 +11,22 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.frozen import frozen
-from attsim.models.torques.torque import Torque, frame_key
+from attsim.models.torques.repeatable import Repeatable
+from attsim.models.torques.torque import frame_key
 
 
 @frozen
-class Constant(Torque):
+class Constant(Repeatable):
     """A constant torque."""
 
     TYPE = "constant"
+    SCALED_BY = "torque"
 
     torque: Vector = key(Quantity("torque", (3,)), "The torque vector, in N m.")
     frame: str = frame_key()
+
+    def family(self) -> str:
+        return self.frame
 
     def in_body(self, craft: Craft) -> vectors.Vector:
         return craft.to_body(vector(self.torque), self.frame)

@@ -11,14 +11,15 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.frozen import frozen
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.repeatable import Repeatable
 
 
 @frozen
-class Damping(Torque):
+class Damping(Repeatable):
     """The torque -C w, against the body rate."""
 
     TYPE = "damping"
+    SCALED_BY = "coefficient"
 
     coefficient: Matrix = key(
         Tensor("damping"), "C, in N m s/rad: one number, one for each body axis, or a 3x3 matrix."

@@ -12,14 +12,15 @@ from attsim.models.declarations import Matrix, Tensor, key
 from attsim.models.environment.field import field_change, field_in_body
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.repeatable import Repeatable
 
 
 @frozen
-class EddyCurrent(Torque):
+class EddyCurrent(Repeatable):
     """Eddy currents in a conducting body, which brake its spin. It needs a `magnetic_field`."""
 
     TYPE = "eddy_current"
+    SCALED_BY = "tensor"
     NEEDS = ("magnetic_field",)
 
     tensor: Matrix = key(

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
 from attsim.engine.symbolic import vectors
-from attsim.engine.symbolic.graph import scalar
+from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import cross, vector
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
@@ -19,11 +20,12 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.frozen import frozen
-from attsim.models.torques.torque import Torque
+from attsim.models.member_axis import array
+from attsim.models.torques.repeatable import Repeatable
 
 
 @frozen
-class Gravity(Torque):
+class Gravity(Repeatable):
     """The weight of a body on a fixed pivot. `body.inertia` is then about the pivot."""
 
     TYPE = "gravity"
@@ -53,9 +55,25 @@ class Gravity(Torque):
         if craft.vertical is None:
             craft.vertical = _up(self.acceleration)
         super().contribute(craft)
+
+    def contribute_alone(self, craft: Craft) -> None:
+        super().contribute_alone(craft)
+        self.add_potential(craft, self.is_open(craft))
+
+    def add_potential(self, craft: Craft, strength: Scalar) -> None:
         potential = -(vector(self.center_of_mass) @ self._weight(craft))
-        craft.potentials.append(self.is_open(craft) * potential)
+        craft.potentials.append(strength * potential)
         craft.log({"potential": sum(craft.potentials)})
+
+    def amounts(self) -> np.ndarray:
+        """The torque is linear in each product of the mass's moment and the acceleration."""
+        moment = array(self.mass)[..., None] * array(self.center_of_mass)
+        products = moment[..., :, None] * array(self.acceleration)[..., None, :]
+        return products.reshape(*products.shape[:-2], 9)
+
+    def with_unit_amount(self, channel: int) -> Gravity:
+        lever, acceleration = np.eye(3)[list(divmod(channel, 3))]
+        return replace(self, mass=1.0, center_of_mass=lever, acceleration=acceleration)
 
 
 def _up(acceleration: Vector) -> np.ndarray:

@@ -8,11 +8,11 @@ from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.environment.flight import flight_of
 from attsim.models.frozen import frozen
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.repeatable import Repeatable
 
 
 @frozen
-class GravityGradient(Torque):
+class GravityGradient(Repeatable):
     """The gravity-gradient torque. It needs an `orbit`."""
 
     TYPE = "gravity_gradient"

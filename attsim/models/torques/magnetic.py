@@ -12,14 +12,15 @@ from attsim.models.declarations import (
 )
 from attsim.models.environment.field import field_in_body
 from attsim.models.frozen import frozen
-from attsim.models.torques.torque import Torque
+from attsim.models.torques.repeatable import Repeatable
 
 
 @frozen
-class Magnetic(Torque):
+class Magnetic(Repeatable):
     """The torque on a fixed magnetic dipole. It needs a `magnetic_field`."""
 
     TYPE = "magnetic"
+    SCALED_BY = "dipole"
     NEEDS = ("magnetic_field",)
 
     dipole: Vector = key(Quantity("dipole", (3,)), "The dipole in body axes, in A m^2.")

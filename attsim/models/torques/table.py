@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
+import numpy as np
+
 from attsim.engine.symbolic import vectors
 from attsim.models import overshoot, piecewise
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
     Matrix,
+    Number,
     Quantity,
     Times,
     Vector,
@@ -15,11 +18,13 @@ from attsim.models.declarations import (
 )
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
-from attsim.models.torques.torque import Torque, frame_key
+from attsim.models.timetable import Booking
+from attsim.models.torques.repeatable import Repeatable
+from attsim.models.torques.torque import frame_key
 
 
 @frozen
-class Table(Torque):
+class Table(Repeatable):
     """Torques at given times, and zero outside them."""
 
     TYPE = "table"
@@ -41,8 +46,34 @@ class Table(Torque):
         spline = piecewise.interpolate(times, values, "cubic")
         return overshoot.overshoot_notes("the torque table", times, values, spline)
 
-    def in_body(self, craft: Craft) -> vectors.Vector:
+    def _pieces(self) -> np.ndarray:
         pieces = piecewise.interpolate(self.times, self.values, self.interpolation)
         if self.interpolation == "cubic":
-            pieces = overshoot.restrained(array(self.times), array(self.values), pieces)
-        return craft.to_body(piecewise.scheduled(craft.system, self.times, pieces), self.frame)
+            return overshoot.restrained(array(self.times), array(self.values), pieces)
+        return pieces
+
+    def in_body(self, craft: Craft) -> vectors.Vector:
+        torque = piecewise.scheduled(craft.system, self.times, self._pieces())
+        return self.in_body_with(craft, torque)
+
+    def in_body_with(self, craft: Craft, settings: vectors.Vector) -> vectors.Vector:
+        return craft.to_body(settings, self.frame)
+
+    def family(self) -> tuple[str, str]:
+        return self.frame, self.interpolation
+
+    def settings(self) -> tuple[float, ...] | None:
+        times, values = array(self.times), array(self.values)
+        if times.ndim > 1 or values.ndim > 2:
+            return None
+        return (*times.tolist(), *values.ravel().tolist())
+
+    def settings_in_time(self, since: float) -> tuple[np.ndarray, np.ndarray]:
+        return piecewise.from_time(array(self.times)[:-1], self._pieces(), since)
+
+    def booking(self, duration: Number) -> Booking:
+        """Outside its rows it is as good as switched off, and can give way to another table."""
+        knots = piecewise.knots_of(self.times, duration)
+        start = np.maximum(self.start, knots[..., 0])
+        stop = np.maximum(np.minimum(self.stop, knots[..., -1]), start)
+        return Booking(start, stop, self.amounts())

@@ -7,6 +7,8 @@ from typing import Any
 
 import numpy as np
 
+_MOST_ROWS = 40
+
 HEADINGS = {
     "peak": "Peak (N m)",
     "rms": "RMS (N m)",
@@ -30,13 +32,15 @@ def budget_title(summary: Mapping[str, Any]) -> str:
 
 
 def budget_table(summary: Mapping[str, Any]) -> tuple[list[str], list[list[str]]]:
-    """The header and the rows."""
+    """The header and the rows. Of very many sources, only the strongest are shown."""
     sources = budget(summary)
     keys = [key for key in HEADINGS if any(key in one for one in sources.values())]
     rows = [
         [name, *(f"{one[key]:.2e}" if key in one else "n/a" for key in keys)]
-        for name, one in sources.items()
+        for name, one in list(sources.items())[:_MOST_ROWS]
     ]
+    if len(sources) > _MOST_ROWS:
+        rows.append([f"and {len(sources) - _MOST_ROWS:,} more in summary.json", *[""] * len(keys)])
     return ["Source", *map(HEADINGS.__getitem__, keys)], rows
 
 

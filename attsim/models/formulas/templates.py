@@ -1,0 +1,66 @@
+"""Formulas taken apart into their numbers and the rest, to find those that differ in no more."""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from attsim import limits
+from attsim.models.formulas import syntax
+
+# Room for a name in the place of a number of one digit. No name of a user's begins with "_".
+_NAME, _LONGEST_NAME = "_{}", len("_9999")
+
+
+class Template(NamedTuple):
+    """A formula is its `fixed` parts with one of its `numbers` between each two."""
+
+    fixed: tuple[str, ...]
+    numbers: tuple[str, ...]
+
+    @property
+    def values(self) -> list[float]:
+        return [float(ast.literal_eval(number)) for number in self.numbers]
+
+    def filled_with(self, words: Iterable[str]) -> str:
+        return "".join(part + word for part, word in zip(self.fixed, [*words, ""], strict=True))
+
+
+def name_for_number(index: int) -> str:
+    return _NAME.format(index)
+
+
+def template_of(text: str) -> Template:
+    """Exponents stay fixed, since a whole one is worked out in another way than the others."""
+    source, fixed, numbers = syntax.as_python(text).encode(), [], []
+    steps = syntax.parse(text).steps
+    passed_over: set[ast.expr] = set()
+    found = []
+    for node, operands in reversed(steps):  # each node before its operands
+        if node in passed_over:
+            passed_over.update(operands)
+        elif _is_number(node):
+            found.append(node)
+            passed_over.update(operands)
+        elif _is_power(node):
+            passed_over.add(operands[1])
+    if len(source) + _LONGEST_NAME * len(found) > limits.EXPRESSION_CHARACTERS:
+        found = []
+    end = 0
+    for node in sorted(found, key=lambda node: node.col_offset):
+        fixed.append(source[end : node.col_offset].decode())
+        end = node.end_col_offset or 0
+        numbers.append(source[node.col_offset : end].decode())
+    return Template((*fixed, source[end:].decode()), tuple(numbers))
+
+
+def _is_number(node: ast.expr) -> bool:
+    is_negated = isinstance(node, ast.UnaryOp) and isinstance(node.op, ast.USub)
+    return isinstance(node.operand if is_negated else node, ast.Constant)  # type: ignore[attr-defined]
+
+
+def _is_power(node: ast.expr) -> bool:
+    if isinstance(node, ast.Call):
+        return syntax.function_name(node) == "pow"
+    return isinstance(node, ast.BinOp) and isinstance(node.op, ast.Pow)
