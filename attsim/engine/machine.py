@@ -334,6 +334,11 @@ class Facings(Struct):
     lit: Ints  # a bit for each face
     span: float  # what a search leaves of the span that it was given
     due: int
+    # Where crossings come thick and fast, steps are limited to a few times their distance.
+    crossed_at: float
+    mean_gap: float
+    is_pacing: int
+    given_max_step: float  # `Method.max_step` as it is otherwise
 
 
 class Events(Struct):

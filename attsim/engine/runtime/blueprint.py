@@ -17,7 +17,7 @@ from attsim.engine.codegen.program import UNHELD, Program
 from attsim.engine.integrators.methods import POLICIES, REPRESENTATIONS, Settings
 from attsim.engine.kernel_language import address, fields
 from attsim.engine.machine import MOST_TERMS, Crossing, Stepper
-from attsim.engine.runtime import linking
+from attsim.engine.runtime import face_tables, linking
 from attsim.engine.runtime.memory import Layout, Table, words_in
 from attsim.engine.symbolic import guards
 from attsim.engine.symbolic.equations import Equations
@@ -153,6 +153,8 @@ class Blueprint:
             "measures.followed": len(self.outputs.followed) * words_in(machine.Followed),
             "measures.finals": len(self.outputs.finals),
         }
+        if system.facings:
+            own.update(face_tables.room_for(system.facings))
         return _layout_of(tuple(scratch.items()), tuple(own.items()))
 
     def _fill(self, name: str, struct: Any, items: list[dict[str, Any]]) -> None:
@@ -297,6 +299,8 @@ class Blueprint:
         if self.settings.method.control == "step":
             own = guards.for_fixed_steps(own, functions)
         limits = [(each.least, each.ratio, each.flat, each.binds_samples) for each in own]
+        if self.system.facings:
+            self._faces = face_tables.point_at_faces(self.table, self.program)
         self._guards = np.array(limits, machine.Guard.dtype)
         self.table.update(
             {

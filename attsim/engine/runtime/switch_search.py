@@ -9,7 +9,8 @@ zero by itself.
 import math
 
 from attsim.engine.integrators.polynomials import movement, terms_of
-from attsim.engine.machine import CORNER, JUMP, Machine, slack
+from attsim.engine.kernel_language import call
+from attsim.engine.machine import CORNER, DIRECTION, JUMP, Machine, slack
 from attsim.engine.runtime import roots
 from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import TINY, sensitivity
@@ -79,6 +80,9 @@ def _within_a_rounding_of_time(m: Machine) -> float:
 def _first_of(m: Machine, index: int, span: float) -> float:
     """When this switch is due, if that is within the span. Else the span."""
     switch, polynomials = m.switches.items[index], m.watch.polynomials
+    if switch.kind == DIRECTION:
+        call(m.facings.search, m, index, span)
+        return m.facings.span
     value, moved = terms_of(polynomials, index)[0], movement(polynomials, index, span)
     low, high = bounds(m, switch)
     if low < value - moved and value + moved < high:

@@ -8,10 +8,11 @@ the function is now on, and each slide is ended unless it is still on its switch
 import math
 
 from attsim.engine.integrators.slopes import copy, evaluate_unheld, quaternion_of
-from attsim.engine.kernel_language import Floats, shifted
+from attsim.engine.kernel_language import Floats, call, shifted
 from attsim.engine.machine import (
     CHATTERING,
     CORNER,
+    DIRECTION,
     MOST_TERMS,
     RUNNING,
     STEP_TOO_LONG,
@@ -51,6 +52,8 @@ def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
     side = m.equations.numbers[switch.side_at]
     if switch.kind == WHOLE_NUMBER:
         return side - _WHOLE_NUMBER_REACH, side + _WHOLE_NUMBER_REACH
+    if switch.kind == DIRECTION:
+        return side - switch.reach, side + switch.reach
     if is_sliding(m, switch):
         return -_LATE_RELEASE, 1 + _LATE_RELEASE
     return -math.inf if side < 0 else 0.0, math.inf if side > 0 else 0.0
@@ -84,6 +87,8 @@ def _give_side(m: Machine, switch: Switch, side: float) -> None:
 
 def _follow(m: Machine, switch: Switch, value: float) -> bool:
     """Gives it the side that its function is on, unless it has only just switched there."""
+    if switch.kind == DIRECTION:  # the next step's search finds any face on the wrong side
+        return False
     low, high = bounds(m, switch)
     if math.isnan(value) or is_sliding(m, switch) or low < value < high:
         return False
@@ -266,7 +271,8 @@ def _any_slides(m: Machine) -> bool:
 def settle(m: Machine, after_change: int) -> int:
     """Carries out the switching that is due, or looks at every switch after a change."""
     if not after_change:
-        return _carry_out(m)
+        is_face = m.switches.items[m.switches.due - 1].kind == DIRECTION
+        return call(m.facings.cross, m) if is_face else _carry_out(m)
     y = m.state.y
     evaluate_unheld(m, m.equations.watched, m.clock.t, y, quaternion_of(m, y), _values(m))
     _follow_all(m)

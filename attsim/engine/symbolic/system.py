@@ -49,6 +49,22 @@ class Schedule:
 
 
 @dataclass(frozen=True)
+class Facing:
+    """Held sums over the faces that a direction lights. `facing.py` makes them.
+
+    switches: one that watches each component of the direction.
+    sums: the first of the held values.
+    normals: (..., faces, 3), of unit length.
+    weights: (..., faces, 2, sums), for each face's front and for its back.
+    """
+
+    switches: list[Node]
+    sums: Node
+    normals: np.ndarray
+    weights: np.ndarray
+
+
+@dataclass(frozen=True)
 class Event:
     """direction: 1 or -1 for crossings one way alone. stop: at which one the run ends, or 0."""
 
@@ -79,6 +95,7 @@ class System:
         self.held_values: list[Node] = []
         self.updates: list[Update] = []
         self.schedules: list[Schedule] = []
+        self.facings: list[Facing] = []
         self.events: list[Event] = []
         self.has_users_formula = False
 
