@@ -74,11 +74,13 @@ def _run_campaign(
     resume: bool,
     plots: bool,
 ) -> None:
+    from attsim.ensemble.campaign import Campaign
     from attsim.results.ensemble import CampaignFolder
 
     campaign = CampaignFolder(scenario, folder, workers, scheduler, note)
-    for text in scenario.notes:
-        note(f"note: {text}")
+    known = Campaign.of(scenario).shared_notes(scenario)  # worth hearing before a long wait
+    for warning in known:
+        note(f"warning: {warning}")
     if resume and (summary := campaign.resume(plots=plots)):
         say(f"{scenario.name}: the campaign in {folder} is already complete.")
         if (version := summary["attsim_version"]) != __version__:
@@ -87,6 +89,9 @@ def _run_campaign(
         result = campaign.run(progress_bar(scenario.name), plots=plots)
         summary = result.summary
         _print(result, campaign.folder, plots)
+    for warning in summary.get("warnings", ()):
+        if warning not in known:
+            note(f"warning: {warning}")
     if summary["status"] != "ok":
         note("error: every member failed.")
         raise Exit(status.RUN_FAILED)

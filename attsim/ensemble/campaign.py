@@ -11,15 +11,18 @@ import numpy as np
 
 from attsim.ensemble import envelopes
 from attsim.ensemble.chunk import Chunk, Histories
+from attsim.ensemble.concerns import concerns_of
 from attsim.ensemble.fingerprint import fingerprint
 from attsim.ensemble.member_values import Values, single_member
 from attsim.ensemble.tolerated import wrong_signs
 from attsim.errors import InputError, SimulationError
 from attsim.lazy import cached_property
 from attsim.models import Problem
+from attsim.models.caution import Caution, sentences
 from attsim.scenario import Scenario
 from attsim.scenario.ensemble.spec import EnsembleSpec
 from attsim.simulation import simulate_members, with_torque
+from attsim.simulation.cautions import notes_besides
 from attsim.simulation.python_torque import TorqueFunction, portable
 
 _CHUNK_NUMBERS = 2**21  # in a chunk's rows and values; this bounds a worker's memory
@@ -47,6 +50,16 @@ class Campaign:
     @property
     def varies_duration(self) -> bool:
         return any(key.name == "time.duration" for key in self.spec.keys)
+
+    def varying_cautions(self, problem: Problem) -> Iterator[Caution]:
+        """Those of the nominal problem, or of members', that can differ from member to member."""
+        sections = tuple({key.name.partition(".")[0] for key in self.spec.keys})
+        under = ("",) if self.varies_duration else sections
+        return problem.cautions_until(problem.time.duration, under)
+
+    def shared_notes(self, scenario: Scenario) -> list[str]:
+        """What loading said that holds for every member alike."""
+        return notes_besides(scenario, self.varying_cautions(self.problem))
 
     @cached_property
     def nominal(self) -> Histories | None:
@@ -110,6 +123,8 @@ class Campaign:
         run = simulate_members(problem, len(numbers), self.spec.samples)
         ok, rows = run.status == "ok", numbers - chunk.members.start
         chunk.failures.update(zip(numbers[~ok].tolist(), map(str, run.message[~ok]), strict=True))
+        chunk.concerns.extend(concerns_of(self.varying_cautions(problem), numbers))
+        chunk.concerns.extend(concerns_of(run.cautions, numbers[run.started]))
         chunk.final[rows[ok]] = np.concatenate([run.q[ok, -1], run.w[ok, -1]], axis=1)
         for name, values in run.metrics.items():
             chunk.metrics.setdefault(name, np.full(len(chunk.members), np.nan))[rows] = values
@@ -143,7 +158,8 @@ def _alike(counts: list[np.ndarray], size: int) -> list[np.ndarray]:
 
 def member_scenario(scenario: Scenario, member: int) -> Scenario:
     """One member as a scenario of its own."""
-    spec = Campaign.of(scenario).spec
+    campaign = Campaign.of(scenario)
+    spec = campaign.spec
     if not isinstance(member, int | np.integer) or not 0 <= member < spec.size:
         raise InputError(f"there is no member {member}: they are numbered 0 to {spec.size - 1}")
     with np.errstate(all="ignore"):
@@ -152,7 +168,8 @@ def member_scenario(scenario: Scenario, member: int) -> Scenario:
     if fault := problem.member_faults(1)[0]:
         raise SimulationError(f"member {member} has impossible values. {fault}")
     doubts = [f"this member has {what}" for what, has in wrong_signs(spec, values) if has.any()]
-    scenario = replace(scenario, notes=(*scenario.notes, *doubts))
+    own = sentences(campaign.varying_cautions(problem))
+    scenario = replace(scenario, notes=(*campaign.shared_notes(scenario), *own, *doubts))
     name = f"{scenario.name}-member-{member}"
     # The reference describes the nominal run, which a member is not meant to match.
     return replace(scenario, name=name, problem=problem, ensemble=None, reference=None, fit=())

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
+
+from attsim.ensemble.concerns import Concern
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,3 +47,4 @@ class Chunk:
     histories: list[Histories]
     extremes: dict[str, np.ndarray]
     seconds: float = 0.0
+    concerns: list[Concern] = field(default_factory=list)

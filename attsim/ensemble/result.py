@@ -59,6 +59,7 @@ class EnsembleResult:
         self.ok[list(self.failures)] = False
         self._campaign, self._spec, self._tally = campaign, campaign.spec, tally
         self._seconds, self._method = seconds, setup_of(campaign.problem).settings.method.name
+        self._checked_warnings: dict[int, list[str]] = {}
         self._errors = self._checked_errors() if estimate_error else {}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -191,8 +192,10 @@ class EnsembleResult:
             try:
                 summary = simulate(member, times=times, estimate_error=True).summary
                 errors[number] = summary["attitude_error_estimate"]
-            except SimulationError:
-                errors[number] = None
+                warnings = [each for each in summary["warnings"] if each not in member.notes]
+            except SimulationError as error:
+                errors[number], warnings = None, [f"Run alone, it fails. {error}"]
+            self._checked_warnings[number] = warnings
         return errors
 
     def _ended_by_event(self) -> int:
@@ -209,6 +212,8 @@ class EnsembleResult:
         return drivers.rank(inputs, self.values, metrics, self.ok, design)
 
     def _warnings(self) -> Iterator[str]:
+        yield from self._campaign.shared_notes(self.scenario)
+        yield from self._tally.concerns.warnings(self._checked_warnings)
         for what, has in wrong_signs(self._spec, self.values):
             if len(members := np.flatnonzero(has & self.ok)):
                 yield (

@@ -48,11 +48,15 @@ def worst(values: np.ndarray, ok: np.ndarray, *, missing_is_worst: bool) -> list
     ]
 
 
+def without_numbers(message: str) -> str:
+    return _NUMBER.sub("", message)
+
+
 def causes(failures: Mapping[int, str]) -> list[dict[str, Any]]:
     """Failures whose messages differ only in their numbers, the commonest first."""
     groups: dict[str, list[int]] = {}
     for member in sorted(failures):
-        groups.setdefault(_NUMBER.sub("", failures[member]), []).append(member)
+        groups.setdefault(without_numbers(failures[member]), []).append(member)
     return [
         {"count": len(members), "members": members[:LISTED], "message": failures[members[0]]}
         for members in sorted(groups.values(), key=len, reverse=True)[:_CAUSES]

@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from attsim.ensemble.chunk import Chunk, Histories
+from attsim.ensemble.concerns import Concern
 from attsim.ensemble.fingerprint import digest
 from attsim.files import atomic_write
 
@@ -93,6 +94,10 @@ def read_chunk(path: Path, campaign: str) -> Chunk:
         dict(header["failures"]),
         [Histories(**_group(arrays, f"histories{k}")) for k in range(header["histories"])],
         _group(arrays, "extremes"),
+        concerns=[
+            Concern(kind, sentence, arrays[f"warnings.{k}"])
+            for k, (kind, sentence) in enumerate(header.get("warnings", ()))
+        ],
     )
 
 
@@ -104,8 +109,10 @@ def _arrays(chunk: Chunk, campaign: str) -> dict[str, Any]:
         "stop": chunk.members.stop,
         "histories": len(chunk.histories),
         "failures": list(chunk.failures.items()),
+        "warnings": [[concern.kind, concern.sentence] for concern in chunk.concerns],
     }
     groups = {"metrics": chunk.metrics, "extremes": chunk.extremes}
+    groups["warnings"] = {str(k): concern.members for k, concern in enumerate(chunk.concerns)}
     groups |= {f"histories{k}": vars(histories) for k, histories in enumerate(chunk.histories)}
     return {
         "header": np.frombuffer(json.dumps(header).encode(), dtype=np.uint8),

@@ -8,6 +8,7 @@ import numpy as np
 
 from attsim.ensemble import envelopes
 from attsim.ensemble.chunk import Chunk, Histories
+from attsim.ensemble.concerns import Concerns
 
 
 class Tally:
@@ -17,6 +18,7 @@ class Tally:
         self.final = np.empty((size, 7))
         self.metrics: dict[str, np.ndarray] = {}
         self.failures: dict[int, str] = {}
+        self.concerns = Concerns(size)
         self.histories: list[Histories] = []
         self.extremes: dict[str, np.ndarray] = {}
         # Of a campaign that other versions of attsim began: those, their members and their metrics.
@@ -52,5 +54,7 @@ class Tally:
                 self.metrics[name] = np.full(len(self.done), np.nan)
             self.metrics[name][rows] = values
         self.failures.update(chunk.failures)
+        for concern in chunk.concerns:
+            self.concerns.add(concern)
         self.count += int(np.count_nonzero(~self.done[rows]))
         self.done[rows] = True

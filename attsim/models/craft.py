@@ -15,6 +15,7 @@ from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
 from attsim.lazy import cached_property
+from attsim.models.caution import Caution, Results
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
 from attsim.models.torque_groups import TorqueColumns, TorqueGroup, axis_columns
 
@@ -63,7 +64,8 @@ class Craft:
     scope: evaluates formulas with those names.
     row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
     followed: quantities of one to three numbers whose peaks over every step are wanted.
-    reviews: given what was reported, by section, each may rearrange it and add warnings.
+    reviews: given what was reported, by section, each may rearrange it.
+    warnings, cautions: known from the start; and found from the values of `results` at the end.
     explanations: given the time of a failure and the member, each may say its cause.
     finishers: run once every model has contributed.
     authors: how many operations there were after each model's turn, with that model's key.
@@ -103,8 +105,9 @@ class Craft:
         self.column_groups: list[dict[str, Any]] = []
         self.results: dict[str, Result] = {}
         self.followed: dict[str, Sequence[Scalar]] = {}
-        self.warnings: list[str] = []
-        self.reviews: list[Callable[[dict[str, Any]], Iterable[str]]] = []
+        self.warnings: list[str | Caution] = []
+        self.cautions: list[Callable[[Results], Iterable[Caution]]] = []
+        self.reviews: list[Callable[[dict[str, Any]], None]] = []
         self.explanations: list[Callable[[float, int], str | None]] = []
         self.finishers: list[Callable[[], None]] = []
         self.verdicts: list[Callable[[Mapping[str, float]], str | None]] = []
@@ -260,13 +263,14 @@ class Craft:
         """Puts in the summary what `value` is at the end of the run."""
         self.results[name] = Result(scalar(value), section, is_metric)
 
-    def concluded(self, finals: Sequence[float]) -> tuple[dict[str, Any], list[str]]:
-        """From the final values of `results`: those by section, and the models' warnings."""
+    def concluded(self, finals: Sequence[float]) -> dict[str, Any]:
+        """The final values of `results`, by section."""
         sections: dict[str, Any] = {}
         for (name, result), value in zip(self.results.items(), finals, strict=True):
             sections.setdefault(result.section, {})[name] = value if math.isfinite(value) else None
-        found = [warning for review in self.reviews for warning in review(sections)]
-        return sections, list(dict.fromkeys([*self.warnings, *found]))
+        for review in self.reviews:
+            review(sections)
+        return sections
 
 
 def named(prefix: str, values: Sequence[Any] | Vector, suffixes: str = "xyz") -> dict[str, Any]:

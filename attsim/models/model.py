@@ -9,6 +9,7 @@ from keyword import iskeyword
 from typing import Any, ClassVar, NamedTuple, TypeVar, cast
 
 from attsim.lazy import cached_property
+from attsim.models.caution import Caution
 from attsim.models.declarations import Custom, Declaration, Kind, Several
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -98,6 +99,10 @@ class Model:
 
     def notes_in(self, problem: Any) -> Iterable[str]:
         """The same, where that depends on the rest of the problem, which is sound."""
+        return ()
+
+    def cautions(self, problem: Any, duration: Any) -> Iterable[Caution]:
+        """Notes that depend on how long the run lasts, or on numbers that members may draw."""
         return ()
 
     def unused(self, problem: Any) -> Iterable[str]:

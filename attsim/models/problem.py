@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 
 from attsim import rotations
 from attsim.lazy import cached_property
 from attsim.models.body.moments import principal_axes
+from attsim.models.caution import Caution
 from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
 from attsim.models.member_axis import array
@@ -48,6 +50,12 @@ class Problem(Sections):
     def conflicts(self) -> list[tuple[str, str]]:
         """What stands in the way of a run, as (dotted key, message)."""
         return Rules(self).conflicts()
+
+    def cautions_until(self, duration: Any, under: tuple[str, ...] = ("",)) -> Iterator[Caution]:
+        """Of its models, or of those whose dotted keys begin in these ways."""
+        for path, model in self.models(nested=True):
+            if path.startswith(under):
+                yield from model.cautions(self, duration)
 
     def member_faults(self, count: int, *, tolerant: bool = True) -> np.ndarray:
         """For each member, why its values are impossible, or an empty string.

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from attsim.engine.symbolic.graph import Scalar
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.model import Checks, Model
@@ -39,10 +40,19 @@ class Windowed(Model):
         return craft.system.window(self.start, self.stop)
 
     def warn_of_rounding(self, craft: Craft) -> None:
-        if type(self.start) is float and type(self.stop) is float and self.stop < math.inf:
-            length = self.stop - self.start
-            if (share := math.ulp(self.stop) / length) > _ROUNDING_WORTH_A_WARNING:
-                craft.warnings.append(
-                    f"The torque from t = {self.start:.9g} s lasts {length:.6g} s once its times "
-                    f"are rounded, which may be off by {share:.1g} of its length."
-                )
+        if type(self.stop) is float and self.stop == math.inf:
+            return
+        length = self.stop - self.start
+        share = np.spacing(self.stop) / length
+        if not (share > _ROUNDING_WORTH_A_WARNING).any():
+            return
+        craft.warnings.append(
+            Caution(
+                share > _ROUNDING_WORTH_A_WARNING,
+                "The torque from t = {start:.9g} s lasts {length:.6g} s once its times "
+                "are rounded, which may be off by {share:.1g} of its length.",
+                start=self.start,
+                length=length,
+                share=share,
+            )
+        )

@@ -18,6 +18,7 @@ from attsim.results.folder import SUMMARY, publish, staging, write_json
 from attsim.scenario import Scenario
 from attsim.signals import uninterrupted
 from attsim.simulation import Run
+from attsim.simulation.cautions import warnings_of
 
 if TYPE_CHECKING:
     from attsim.views.data.thinning import Thinner
@@ -117,8 +118,9 @@ class _Job:
                     if not rows:
                         raise
                     interrupt = error
-        warnings = [*self.scenario.notes, *run.summary["warnings"], *writer.notes, *self._warnings]
-        self.summary = {**run.summary, "warnings": warnings, "reference": None}
+        summary = run.summary
+        warnings = warnings_of(summary["warnings"], writer.notes, self._warnings)
+        self.summary = {**summary, "warnings": warnings, "reference": None}
         if interrupt is not None:
             self.summary.update(rows=rows, final_time=final_time)
             self._stopped_by(interrupt, f"at t = {final_time:g} s")

@@ -10,6 +10,7 @@ import numpy as np
 
 from attsim import models
 from attsim.errors import InputError
+from attsim.models.caution import sentences
 from attsim.models.formulas.vocabulary import NAMING_SECTIONS
 from attsim.models.model import declarations
 from attsim.models.rules import Rules
@@ -115,6 +116,8 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
         raise document.error([*document.faults, *faults])
     context.notes += [note for _, model in rules.models for note in model.notes()]
     context.notes += [note for _, model in rules.models for note in model.notes_in(problem)]
+    for _, model in rules.models:
+        context.notes += sentences(model.cautions(problem, problem.time.duration))
     scenario = _scenario(root, problem, ensemble, context, document.path)
     return replace(scenario, fit=fit, written=document.values)
 

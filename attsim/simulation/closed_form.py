@@ -47,7 +47,7 @@ class ClosedForm(Source):
             return None
         watch = Integration(_watching(self.problem), states_only=True)
         watch.rows(np.zeros(0), last=True)
-        self.events, self.doubtful_events = watch.events, watch.doubtful_events
+        self.events, self.watcher = watch.events, watch.batch
         self.event_depths = watch.event_depths
         return watch.stop_time if watch.batch.table["events.stopped"] else None
 
@@ -64,14 +64,19 @@ def _watching(problem: Problem) -> Problem:
     return replace(problem, motion=motion, integrator=Integrator(tolerance=1e-14))
 
 
-def stop_times(problem: Problem) -> np.ndarray:
-    """For each member, when an event stops it; or infinity."""
+def stop_watcher(problem: Problem) -> Batch | None:
+    """The members, taken as far as their events let them go. None if no event can stop them."""
     count = problem.member_count
     if not any(event.stop for event in problem.events):
-        return np.full(count, np.inf)
+        return None
     batch = Batch(Setup(_watching(problem)).blueprint_of([], count))
     room = {"rows.times": (1, np.inf), "rows.q": (4, 0.0), "rows.w": (3, 0.0)}
     batch.point({name: np.full((count, size), value) for name, (size, value) in room.items()})
     batch.table["rows.count"] = 1
     batch.advance()
+    return batch
+
+
+def stop_times(batch: Batch) -> np.ndarray:
+    """For each member of a `stop_watcher`, when an event stops it; or infinity."""
     return np.where(batch.table.each("events.stopped"), batch.table.each("clock.t"), np.inf)

@@ -75,5 +75,4 @@ class Integration(Source):
         self.note_events(self.batch.take_crossings())
         names = [event.name for event in self.problem.events]
         found = self.batch.table.part("events.items", machine.Event)[0]
-        self.doubtful_events = [names[at] for at in np.flatnonzero(found["doubtful"])]
         self.event_depths = dict(zip(names, found["depth"].tolist(), strict=True))

@@ -9,11 +9,13 @@ import numpy as np
 from attsim.engine import machine
 from attsim.engine.runtime.batch import Batch
 from attsim.models import Problem
+from attsim.models.caution import Caution
 from attsim.models.member_axis import select_members
 from attsim.models.motion.traced_motion import motion_at
 from attsim.simulation.callback import callback_of
-from attsim.simulation.closed_form import NO_VALUE, first_without_value, stop_times
-from attsim.simulation.drift import drifts
+from attsim.simulation.cautions import cautions_of
+from attsim.simulation.closed_form import NO_VALUE, first_without_value, stop_times, stop_watcher
+from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.failures import failure_of
 from attsim.simulation.setup import Setup
 
@@ -26,7 +28,10 @@ _DRIFT_METRICS = {
 
 @dataclass
 class Members:
-    """Rows are NaN after a failure, and hold the final state after a stopping event."""
+    """Rows are NaN after a failure, and hold the final state after a stopping event.
+
+    cautions: about those that `started`, which are all whose values are possible.
+    """
 
     status: np.ndarray
     message: np.ndarray
@@ -35,6 +40,8 @@ class Members:
     w: np.ndarray
     pointing_error: np.ndarray | None = None
     metrics: dict[str, np.ndarray] = field(default_factory=dict)
+    cautions: list[Caution] = field(default_factory=list)
+    started: np.ndarray | slice = field(default_factory=lambda: slice(None))
 
 
 def warm_up(problem: Problem) -> None:
@@ -66,6 +73,7 @@ def simulate_members(
     members = Members(np.full(count, "failed"), faults, t, nothing, nothing[..., 1:].copy())
     if len(possible):
         ran = _simulate(select_members(problem, possible), t[possible], states_only)
+        members.cautions, members.started = ran.cautions, possible
         members.pointing_error = None if ran.pointing_error is None else np.full(t.shape, np.nan)
         for name in ("status", "message", "q", "w", "pointing_error"):
             if getattr(ran, name) is not None:
@@ -93,7 +101,14 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     sizes = {"rows.count": samples + 1, "rows.column_count": logged.shape[1]}
     batch.table.update({**sizes, "measures.are_taken": not states_only})
     message = np.full(count, "", dtype=object)
-    (_integrate if setup.settings.method.module else _evaluate)(setup, batch, times, message)
+    watcher = None
+    if setup.settings.method.module:
+        _integrate(setup, batch, times, message)
+    else:
+        watcher = stop_watcher(setup.problem)
+        if watcher:
+            np.minimum(times[:, :-1], stop_times(watcher)[:, None], out=times[:, :-1])
+        _evaluate(setup, batch, times, message)
 
     written = batch.table.each("rows.next")
     if len(short := np.flatnonzero(written < samples)):
@@ -110,7 +125,9 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     for columns in setup.craft.row_columns:
         reached = np.minimum(t, batch.table.each("clock.t")[:, None])
         members.pointing_error = columns(reached, members.q).get("pointing_error")
-    members.metrics = _metrics(setup, batch, members.pointing_error)
+    finals, drifted = batch.finals(), drifts(setup, batch)
+    members.metrics = _metrics(setup, batch, finals, drifted, members.pointing_error)
+    members.cautions = list(cautions_of(setup, batch, finals, drifted, watcher))
     return members
 
 
@@ -128,7 +145,6 @@ def _integrate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarra
 
 def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:
     t = times[:, :-1]
-    np.minimum(t, stop_times(setup.problem)[:, None], out=t)
     q, w, acceleration = motion_at(setup.problem, t)
     counts = first_without_value(q, w, acceleration)
     for member in np.flatnonzero(counts < t.shape[1]).tolist():
@@ -139,16 +155,20 @@ def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray
 
 
 def _metrics(
-    setup: Setup, batch: Batch, pointing_error: np.ndarray | None
+    setup: Setup,
+    batch: Batch,
+    finals: np.ndarray,
+    drifted: dict[str, Drift],
+    pointing_error: np.ndarray | None,
 ) -> dict[str, np.ndarray]:
     table = batch.table
     metrics = {"final_time": table.each("clock.t"), "steps": table.each("progress.steps")}
-    for name, drift in drifts(setup, batch).items():
+    for name, drift in drifted.items():
         if drift.is_conserved and name in _DRIFT_METRICS:
             metrics[_DRIFT_METRICS[name]] = drift.change / np.where(drift.scale > 0, drift.scale, 1)
     if pointing_error is not None:
         metrics["pointing_error"] = pointing_error[:, -1]
-    for (name, result), values in zip(setup.craft.results.items(), batch.finals().T, strict=True):
+    for (name, result), values in zip(setup.craft.results.items(), finals.T, strict=True):
         if result.is_metric:
             metrics[name] = values
     return {name: np.array(values, dtype=float) for name, values in metrics.items()}

@@ -16,11 +16,15 @@ from attsim.engine import machine
 from attsim.engine.runtime.block import Rows
 from attsim.errors import InputError
 from attsim.models.actuators.commands import ACTUATORS, SECTIONS
+from attsim.models.caution import sentences
 from attsim.scenario import load
+from attsim.simulation.cautions import cautions_of, notes_besides, warnings_of
+from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.integration import Integration
 from attsim.simulation.outside import Outside, Port
 from attsim.simulation.python_torque import checked
 from attsim.simulation.run import ScenarioLike
+from attsim.simulation.setup import setup_of
 
 _UNITS = {"torque": "N m", "dipole": "A m^2", "wheels": "N m", "thrusters": "s", "gimbals": "rad/s"}
 
@@ -63,8 +67,9 @@ class Simulator:
         self._commands = {name: batch.held(held) for name, held in self._port.commands.held.items()}
         self._reads_sensors = bool(problem.sensors and not problem.control)
         self._now = Rows(batch, np.zeros(1), spare=True, columns=False).first(1)
+        batch.table["measures.are_taken"] = 1  # for the drift, though no column is kept
         batch.table["rows.is_aligned"] = 0
-        self._lost, self._is_commanded = 0.0, False
+        self._lost, self._is_commanded, self._was_driven = 0.0, False, False
 
     def __getstate__(self) -> dict[str, Any]:
         integration = self._integration
@@ -76,11 +81,13 @@ class Simulator:
             "events": copy.deepcopy(integration.events),
             "failure": integration.failure,
             "is_commanded": self._is_commanded,
+            "was_driven": self._was_driven,
         }
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         self._connect(state["scenario"], state["actuator"])
         self._is_commanded = state["is_commanded"]
+        self._was_driven = state.get("was_driven", True)
         self._integration.batch.restore(state["machine"])
         self._now.t[0], self._now.q[0], self._now.w[0], self._lost = state["now"]
         self._integration.events, self._integration.failure = state["events"], state["failure"]
@@ -123,21 +130,39 @@ class Simulator:
     @property
     def control(self) -> dict[str, Any]:
         """The figures so far that a run's summary has under `control`, such as the impulse."""
-        return self._concluded()[0].get("control", {})
+        integration = self._integration
+        sections = integration.setup.craft.concluded(integration.batch.finals()[0].tolist())
+        return sections.get("control", {})
 
     @property
     def warnings(self) -> list[str]:
-        """What the models have to say so far, as of commands that could not be met."""
-        return self._concluded()[1]
+        """Those that the summary of a run up to now would have, as of commands not met."""
+        problem, setup, batch = (
+            self._scenario.problem,
+            self._integration.setup,
+            self._integration.batch,
+        )
+        return warnings_of(
+            notes_besides(self._scenario, problem.cautions_until(problem.time.duration)),
+            sentences(problem.cautions_until(self.t)),
+            sentences(cautions_of(setup, batch, batch.finals(), self._drifts())),
+        )
+
+    def _drifts(self) -> dict[str, Drift]:
+        """What the scenario conserves, it does here until a torque or a command is given."""
+        if self._was_driven:
+            return {}
+        unconserved = setup_of(self._scenario.problem).craft.unconserved
+        found = drifts(self._integration.setup, self._integration.batch)
+        return {
+            name: drift._replace(is_conserved=name not in unconserved)
+            for name, drift in found.items()
+        }
 
     def _found(self, section: str) -> dict[str, Any]:
         finals = self._integration.batch.finals()[0].copy()
         places = self._port.places[section].items()
         return {name: finals[at] if type(at) is slice else float(finals[at]) for name, at in places}
-
-    def _concluded(self) -> tuple[dict[str, Any], list[str]]:
-        integration = self._integration
-        return integration.setup.craft.concluded(integration.batch.finals()[0].tolist())
 
     def step(
         self,
@@ -161,6 +186,8 @@ class Simulator:
             raise InputError(f"an event stopped this simulation at t = {self.t:.9g} s")
         given = {} if command is None else self._checked_command(command)
         self._torque[:] = 0.0 if torque is None else _checked("torque", torque, 3)
+        if not self._was_driven and (torque is not None or given):
+            self._was_driven = any(values.any() for values in (self._torque, *given.values()))
         # A compensated sum, so that ten steps of 0.1 s end at 1 s.
         parts = self.t, self._lost, float(dt)
         end = math.fsum(parts)

@@ -27,7 +27,7 @@ class Source:
         self.batch = Batch(self.setup.bare_blueprint if is_bare else self.setup.blueprint)
         self.measured = self.batch
         self.events: list[dict[str, Any]] = []
-        self.doubtful_events: list[str] = []
+        self.watcher: Batch | None = None  # looks for the events, if `batch` does not
         self.event_depths: dict[str, float] = {}
         self.failure: SimulationError | None = None
         self.over = False

@@ -11,22 +11,21 @@ import numpy as np
 from attsim._version import __version__
 from attsim.engine import machine
 from attsim.models import Body
+from attsim.models.caution import sentences
 from attsim.scenario import Scenario
-from attsim.simulation.drift import drifts
+from attsim.simulation.cautions import cautions_of, warnings_of
+from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.estimate import ERROR_WORTH_A_WARNING
 from attsim.simulation.source import Source
 
 FORMAT_VERSION = 1
 
-_DRIFT_WORTH_A_WARNING = 1e-6
-_WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of the step
-
 
 def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any) -> dict[str, Any]:
     problem, table, settings = source.problem, source.batch.table, source.setup.settings
     control, craft = settings.method.control, source.setup.craft
-    drift = _drift(source)
-    results, warnings = craft.concluded(source.measured.finals()[0].tolist())
+    finals, drifted = source.measured.finals(), drifts(source.setup, source.measured)
+    cautions = cautions_of(source.setup, source.batch, finals, drifted, source.watcher)
     return {
         "format_version": FORMAT_VERSION,
         "attsim_version": __version__,
@@ -50,11 +49,11 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         ),
         "attitude_error_estimate": estimate.largest if estimate else None,
         "max_constraint_error": table["attitude.max_departure"],
-        "drift": drift,
+        "drift": _drift(source, drifted),
         "events": list(source.events),
         "control": None,
         "torque_budget": None,
-        **results,
+        **craft.concluded(finals[0].tolist()),
         "body": _body(problem.body) if problem.body else None,
         "column_groups": craft.column_groups,
         "epoch": _epoch(scenario.epoch_ns),
@@ -62,12 +61,12 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "world_frame": scenario.world_frame,
         "body_frame": scenario.body_frame,
         "notes": _notes(source),
-        "warnings": [
-            *warnings,
-            *_drift_warnings(drift),
-            *_blind_spots(source, estimate and estimate.largest),
-            *(estimate.warnings if estimate else ()),
-        ],
+        "warnings": warnings_of(
+            scenario.notes,
+            sentences(cautions),
+            _shallow_events(source, estimate and estimate.largest),
+            estimate.warnings if estimate else (),
+        ),
     }
 
 
@@ -79,7 +78,7 @@ def _epoch(epoch_ns: int | None) -> str | None:
     return format_epoch(epoch_ns)
 
 
-def _drift(source: Source) -> dict[str, dict[str, Any]]:
+def _drift(source: Source, drifted: dict[str, Drift]) -> dict[str, dict[str, Any]]:
     found = {
         name: {
             "initial": drift.initial.item(),
@@ -90,7 +89,7 @@ def _drift(source: Source) -> dict[str, dict[str, Any]]:
             else None,
             "conserved": drift.is_conserved,
         }
-        for name, drift in drifts(source.setup, source.measured).items()
+        for name, drift in drifted.items()
     }
     if "vertical_momentum" in found:
         found["vertical_momentum"]["axis"] = source.setup.craft.vertical.tolist()
@@ -140,44 +139,10 @@ def _body(body: Body) -> dict[str, Any]:
     return {"inertia": body.tensor.tolist(), "parts": parts}
 
 
-def _drift_warnings(drift: dict[str, dict[str, Any]]) -> list[str]:
-    warnings = []
-    for name in ("energy", "total_energy", "momentum"):
-        found = drift.get(name)
-        relative = found and found["conserved"] and found["max_relative_change"]
-        if found and relative and relative > _DRIFT_WORTH_A_WARNING:
-            ends = f"; it went from {found['initial']:.4g} to {found['final']:.4g} J"
-            warnings.append(
-                f"The {name.replace('_', ' ')} should be constant but drifted by {relative:.2g} "
-                f"of its size{'' if name == 'momentum' else ends}."
-            )
-    return warnings
-
-
-def _blind_spots(source: Source, error: float | None) -> list[str]:
-    settings = source.setup.settings
-    warnings = [
-        f"The event {name!r} crossed zero by less than the run's own error, which does not count."
-        for name in source.doubtful_events
-    ]
-    warnings += [
+def _shallow_events(source: Source, error: float | None) -> list[str]:
+    return [
         f"The event {name!r} crossed zero by less than the run's estimated error, so some of its "
         "crossings may not be real."
         for name, depth in source.event_depths.items()
         if depth < (error or 0.0) < ERROR_WORTH_A_WARNING
     ]
-    if source.batch.table["switches.ambiguities"]:
-        warnings.append(
-            "The motion slid on two switches at once, where the jump at one depends on the side "
-            "of the other, or opposes its jump. The equations do not decide such a motion, so this "
-            "is one of many. Write the two as one jump, or smooth either, as with tanh."
-        )
-    if not source.setup.equations.has_series:
-        gap = min(settings.step, settings.max_step, source.problem.time.duration)
-        gap *= _WIDEST_GAP_OF_DOP853 if _method(source) == "dop853" else 1.0
-        key = "max_step" if settings.method.control == "tolerance" else "step"
-        warnings.append(
-            f"The torque function cannot be traced, so it was only sampled, at most {gap:.3g} s "
-            f"apart. Anything briefer may have been missed; `integrator.{key}` sets that spacing."
-        )
-    return warnings

@@ -58,11 +58,11 @@ def test_a_begun_campaign_goes_on(resume, assert_as_in_the_first_release, releas
     assert_as_in_the_first_release()
     summary = campaign_summary(Path("out"))
     assert summary["attsim_versions"] == sorted({f"{release}.0", attsim.__version__})
-    assert f"{kept} members ran in attsim {release}.0" in ended.out
+    assert f"{kept} members ran in attsim {release}.0" in ended.err
 
 
 def test_a_metric_that_the_earlier_members_lack_is_named(resume):
-    assert "They have no `time_command_unmet`" in resume("0.1-begun").out
+    assert "They have no `time_command_unmet`" in resume("0.1-begun").err
     assert "time_command_unmet" not in campaign_summary(Path("out"))["drivers"]
 
 

@@ -176,7 +176,8 @@ def _up_to_its_end(scenario: Scenario) -> tuple[Scenario, float]:
         raise SimulationError(message, error.time) from None
     end, error_estimate = summary["final_time"], summary["attitude_error_estimate"]
     if error_estimate is None:
-        raise SimulationError(" ".join(summary["warnings"]), end)
+        causes = [warning for warning in summary["warnings"] if warning not in check.notes]
+        raise SimulationError(" ".join(causes), end)
     if end == 0:
         raise InputError("an event stops this scenario at t = 0, so there is nothing to study")
     stopped = any(event["stop"] for event in summary["events"])

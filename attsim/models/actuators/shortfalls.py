@@ -5,12 +5,15 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.lazy import cached_property
 from attsim.models.actuators.commands import default_actuator
 from attsim.models.actuators.stopwatch import Stopwatch
+from attsim.models.caution import Caution, Results
 from attsim.models.craft import ACTING, SENSING, Craft
 
 # Of the largest command so far. Once a body has settled, its commands are round-off.
@@ -29,7 +32,8 @@ class Shortfalls:
         self._craft = craft
         self._causes: list[_Cause] = []
         craft.finishers.append(self._finish)
-        craft.reviews.append(self._warnings)
+        craft.reviews.append(lambda sections: sections.pop("shortfalls", None))
+        craft.cautions.append(self._cautions)
 
     def add(
         self, flag: Scalar, reason: str, torque: Vector | None = None, is_routine: bool = False
@@ -72,12 +76,12 @@ class Shortfalls:
             craft.report(f"unmet_for_{index}", watch.time_while(flag), section="shortfalls")
             craft.report(f"unmet_now_{index}", flag, section="shortfalls")
 
-    def _warnings(self, sections: dict[str, Any]) -> Iterator[str]:
-        found, times = sections.pop("shortfalls", {}), dict[str, float]()
+    def _cautions(self, results: Results) -> Iterator[Caution]:
+        times: dict[str, Any] = {}
         for index, cause in enumerate(self._causes):
-            if (time := found[f"unmet_for_{index}"]) and (
-                found[f"unmet_now_{index}"] or not cause.is_routine
-            ):
-                times[cause.reason] = times.get(cause.reason, 0.0) + time
+            counts = (results[f"unmet_now_{index}"] > 0) | (not cause.is_routine)
+            time = np.where(counts, results[f"unmet_for_{index}"], 0.0)
+            times[cause.reason] = times.get(cause.reason, 0.0) + time
         for reason, time in times.items():
-            yield f"For {time:.6g} s a command was not met: {reason}."
+            sentence = "For {time:.6g} s a command was not met: {reason}."
+            yield Caution(time > 0, sentence, time=time, reason=reason)

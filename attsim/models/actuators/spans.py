@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 
 # Against the strongest direction. Axes in a plane, written to two or three digits, leave it by
@@ -28,11 +29,18 @@ def span_of(craft: Craft, columns: np.ndarray, what: str) -> Span:
     u, sizes, vt = np.linalg.svd(np.concatenate([columns, padding], -1), full_matrices=False)
     is_spanned = sizes > _ROUNDING * sizes[..., :1]
     if (is_doubtful := ~is_spanned & (sizes > _ROUND_OFF)).any():
-        direction = np.swapaxes(u, -1, -2)[is_doubtful][0]
-        direction = np.round(direction * np.sign(max(direction, key=abs)), 2) + 0.0
+        which = is_doubtful.argmax(axis=-1)[..., None, None]
+        direction = np.take_along_axis(u, which, axis=-1)[..., 0]
+        largest = np.take_along_axis(direction, abs(direction).argmax(-1, keepdims=True), -1)
+        direction = np.round(direction * np.sign(largest), 2) + 0.0
         craft.warnings.append(
-            f"The {what} span the direction {direction.tolist()} only by the rounding of their "
-            "numbers, so no torque about it is asked of them."
+            Caution(
+                is_doubtful.any(axis=-1),
+                "The {what} span the direction {direction} only by the rounding of their "
+                "numbers, so no torque about it is asked of them.",
+                what=what,
+                direction=direction if direction.ndim > 1 else direction.tolist(),
+            )
         )
     weights = np.divide(1, sizes, out=np.zeros_like(sizes), where=is_spanned)
     inverse = np.swapaxes((u * weights[..., None, :]) @ vt, -1, -2)[..., :count, :]

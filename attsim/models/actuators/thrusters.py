@@ -17,6 +17,7 @@ from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.actuators.spans import span_of, stacked
 from attsim.models.actuators.stopwatch import Stopwatch
 from attsim.models.actuators.thrust_sharing import duties
+from attsim.models.caution import Caution, Results
 from attsim.models.craft import ACTING, Craft
 from attsim.models.declarations import POSITION, Direction, Number, Quantity, Vector, key
 from attsim.models.frozen import frozen
@@ -72,7 +73,8 @@ class _ThrusterSet:
             craft.log({f"thruster{number}_impulse": impulse})
         craft.report("total_impulse", total, is_metric=True)
         craft.report("pulses_too_short", self._skipped)
-        craft.reviews.append(_never_fired)
+        craft.reviews.append(_count_whole_pulses)
+        craft.cautions.append(_never_fired)
 
     def _fire_at_ticks(self, source: Commands) -> None:
         """A pulse that is under way runs its course, or longer."""
@@ -119,8 +121,15 @@ class _ThrusterSet:
         return limited
 
 
-def _never_fired(sections: dict[str, Any]) -> Iterator[str]:
+def _count_whole_pulses(sections: dict[str, Any]) -> None:
     control = sections["control"]
-    control["pulses_too_short"] = count = int(control["pulses_too_short"] or 0)
-    if count and not control["total_impulse"]:
-        yield f"No thruster fired: every on-time was below `min_on_time` ({count} in all)."
+    control["pulses_too_short"] = int(control["pulses_too_short"] or 0)
+
+
+def _never_fired(results: Results) -> Iterator[Caution]:
+    count = results["pulses_too_short"]
+    yield Caution(
+        (count > 0) & (results["total_impulse"] == 0),
+        "No thruster fired: every on-time was below `min_on_time` ({count:.0f} in all).",
+        count=count,
+    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.actuators.commands import SECTIONS, command_length
+from attsim.models.caution import Caution, Results
 from attsim.models.control.controller import Controller, period_key, settle_angle_key, target_key
 from attsim.models.control.tick import Tick
 from attsim.models.craft import Craft
@@ -102,16 +103,16 @@ class Law(Controller):
         for name in self.memory:
             craft.log_named(name, craft.scope[name])
             craft.report(f"memory `{name}`", np.sum(craft.scope[name]), section="memory")
-        craft.reviews.append(_without_value)
+        craft.reviews.append(lambda sections: sections.pop("memory", None))
+        craft.cautions.append(self._without_value)
+
+    def _without_value(self, results: Results) -> Iterator[Caution]:
+        for name in self.memory:
+            is_lost = ~np.isfinite(results[f"memory `{name}`"])
+            yield Caution(is_lost, "The memory `{name}` ended with no finite value.", name=name)
 
     def decide(self, tick: Tick) -> dict[str, Vector]:
         for name, memory in self.memory.items():
             tick.remember(tick.craft.scope[name], tick.scope.value(memory.next))
         written = {name: getattr(self.command, name) for name in self.commands()}
         return {name: np.atleast_1d(tick.scope.value(each)) for name, each in written.items()}
-
-
-def _without_value(sections: dict[str, Any]) -> Iterator[str]:
-    for name, total in sections.pop("memory", {}).items():
-        if total is None:
-            yield f"The {name} ended with no finite value."

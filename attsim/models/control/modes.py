@@ -8,11 +8,14 @@ from functools import partial, reduce
 from operator import attrgetter
 from typing import Any
 
+import numpy as np
+
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.lazy import cached_property
 from attsim.models.actuators.commands import Commands, act_directly
+from attsim.models.caution import Caution, Results
 from attsim.models.control.moving_target import common_grid
 from attsim.models.control.pointing import Pointing
 from attsim.models.control.scores import METRICS, scores_of
@@ -126,10 +129,15 @@ class Modes:
         for name, mode in zip(names, leaving, strict=True):
             self.craft.report(name, where(mode.has_left, mode.left_at, math.nan), is_metric=True)
 
-        def list_them(sections: dict[str, Any]) -> Iterable[str]:
-            if sections["control"].pop("mode") is None:
-                yield "An `until` had no value, as the root of a negative number has none."
+        def list_them(sections: dict[str, Any]) -> None:
+            del sections["control"]["mode"]
             times = [sections["control"].pop(name) for name in names]
             sections["control"]["handovers"] = [time for time in times if time is not None]
 
         self.craft.reviews.append(list_them)
+        self.craft.cautions.append(_until_without_value)
+
+
+def _until_without_value(results: Results) -> Iterable[Caution]:
+    sentence = "An `until` had no value, as the root of a negative number has none."
+    yield Caution(~np.isfinite(results["mode"]), sentence)

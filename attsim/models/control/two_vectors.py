@@ -10,6 +10,7 @@ import numpy as np
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import array_of
+from attsim.models.caution import Caution, Results
 from attsim.models.control.directions import NAMED, FixedDirection, Place
 from attsim.models.craft import SENSING, Craft
 from attsim.models.declarations import Custom, Direction, Nested, Vector, key
@@ -90,18 +91,19 @@ def _closest_approach(craft: Craft) -> vectors.Vector:
     least, when = held = craft.system.held_vector([1.0, 0.0])
     craft.report("least_separation", elementary.asin(elementary.sqrt(least)), "target")
     craft.report("least_separation_time", when, "target")
-    craft.reviews.append(_review)
+    craft.cautions.append(_nearly_in_line)
     return held
 
 
-def _review(results: dict[str, Any]) -> Iterator[str]:
-    angle, time = (results["target"][f"least_separation{key}"] for key in ("", "_time"))
-    if angle is not None and angle < _WORTH_A_WARNING:
-        yield (
-            f"The target's two directions came within {math.degrees(angle):.2g} deg of being in "
-            f"line at t = {time:.6g} s. The target swings quickly about the first as they pass, "
-            "and leaves that turn free while they are in line."
-        )
+def _nearly_in_line(results: Results) -> Iterator[Caution]:
+    yield Caution(
+        results["least_separation"] < _WORTH_A_WARNING,
+        "The target's two directions came within {angle:.2g} deg of being in "
+        "line at t = {time:.6g} s. The target swings quickly about the first as they pass, "
+        "and leaves that turn free while they are in line.",
+        angle=np.degrees(results["least_separation"]),
+        time=results["least_separation_time"],
+    )
 
 
 def _in_line(a: Vector, b: Vector) -> np.ndarray:

@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import Any
 
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import LENGTH, Number, Quantity, key
 from attsim.models.environment import earth
@@ -25,12 +27,13 @@ class ExponentialAtmosphere(Atmosphere):
     scale_height: Number = key(LENGTH, "In m, or such as `60 km`.")
     rotating: bool = rotating_key()
 
-    def notes(self) -> Iterator[str]:
-        if self.scale_height < 1000:
-            yield (
-                f"atmosphere.scale_height is {self.scale_height:g} m; lengths are in m unless "
-                "they carry a unit, such as `60 km`"
-            )
+    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+        yield Caution(
+            self.scale_height < 1000,
+            "atmosphere.scale_height is {height:g} m; lengths are in m unless "
+            "they carry a unit, such as `60 km`",
+            height=self.scale_height,
+        )
 
     def density_in(self, craft: Craft) -> Scalar:
         below = scalar(earth.RADIUS + self.altitude) - craft.shared(flight_of).distance

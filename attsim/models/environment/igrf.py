@@ -17,6 +17,7 @@ from typing import Any
 import numpy as np
 
 from attsim.engine.symbolic import vectors
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import Whole, key
 from attsim.models.environment.earth import turned_back
@@ -49,13 +50,15 @@ class Igrf(MagneticField):
     def checks(self, problem: Any) -> Checks:
         yield "degree", self.degree > HIGHEST_DEGREE, f"must be from 1 to {HIGHEST_DEGREE}"
 
-    def notes_in(self, problem: Any) -> Iterator[str]:
-        first, last = problem.earth.decimal_year(np.array([0, min(problem.time.duration, 1e11)]))
-        if first < FIRST_YEAR or last > LAST_YEAR:
-            yield (
-                f"IGRF-14 covers the years {FIRST_YEAR}.0 to {LAST_YEAR}.0, and the run reaches "
-                f"{first if first < FIRST_YEAR else last:.1f}; the field there is extrapolated"
-            )
+    def cautions(self, problem: Any, duration: Any) -> Iterator[Caution]:
+        years = problem.earth.decimal_year(np.append(0, np.minimum(duration, 1e11)))
+        first, last = years[0], years[1:].reshape(np.shape(duration))
+        yield Caution(
+            (first < FIRST_YEAR) | (last > LAST_YEAR),
+            f"IGRF-14 covers the years {FIRST_YEAR}.0 to {LAST_YEAR}.0, and the run reaches "
+            "{year:.1f}; the field there is extrapolated",
+            year=first if first < FIRST_YEAR else last,
+        )
 
     def in_world(self, craft: Craft) -> vectors.Vector:
         asked = Integrator(tolerance=craft.problem.integrator.tolerance)

@@ -9,6 +9,7 @@ from typing import Any, Protocol
 import numpy as np
 
 from attsim.engine.symbolic import vectors
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft, named
 from attsim.models.declarations import Flag, Number, Quantity, key
 from attsim.models.environment import earth
@@ -61,8 +62,8 @@ class Orbit(Model):
         return np.sqrt(self.mu * (1 + self.shape[1]) / self.periapsis**3)
 
     @property
-    def is_about_the_earth(self) -> bool:
-        return math.isclose(self.mu, earth.MU, rel_tol=0.01)
+    def is_about_the_earth(self) -> np.ndarray:
+        return np.abs(self.mu - earth.MU) <= 0.01 * np.maximum(self.mu, earth.MU)
 
     def path(self, dated: earth.Earth | None) -> Path:
         """Of every member at once."""
@@ -97,21 +98,21 @@ class Orbit(Model):
             is_deep = (self.shape[1] < 1) & (self.periapsis < 0.8 * earth.RADIUS)
             yield "j2", is_deep, "is the Earth's, and this orbit passes deep inside the Earth"
 
-    def notes_in(self, problem: Any) -> Iterator[str]:
-        uses_radius = self.j2 or problem.sun or problem.atmosphere or getattr(self, "altitude", 0)
-        if uses_radius and not self.is_about_the_earth:
-            yield (
+    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+        uses_radius = getattr(self, "j2", False) or getattr(self, "altitude", None) is not None
+        if uses_radius or problem.sun or problem.atmosphere:
+            yield Caution(
+                ~self.is_about_the_earth,
                 "orbit.mu is not the Earth's, but the radius that serves for altitudes, J2 and "
-                "the shadow is, and so is the spin of the air"
+                "the shadow is, and so is the spin of the air",
             )
-
-    def notes(self) -> Iterator[str]:
-        if self.is_about_the_earth and 0 < self.periapsis < _POLAR_RADIUS:
-            yield (
-                f"the orbit passes {self.periapsis / 1000:.6g} km from the Earth's centre, which "
-                "is underground; lengths count from the centre, and are in m unless they carry a "
-                "unit"
-            )
+        periapsis = self.periapsis
+        yield Caution(
+            self.is_about_the_earth & (periapsis > 0) & (periapsis < _POLAR_RADIUS),
+            "the orbit passes {distance:.6g} km from the Earth's centre, which is underground; "
+            "lengths count from the centre, and are in m unless they carry a unit",
+            distance=periapsis / 1000,
+        )
 
 
 def mu_key() -> Number:

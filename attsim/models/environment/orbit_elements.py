@@ -10,6 +10,7 @@ import numpy as np
 
 from attsim import rotations
 from attsim.lazy import cached_property
+from attsim.models.caution import Caution
 from attsim.models.declarations import (
     ANGLE,
     LENGTH,
@@ -78,15 +79,20 @@ class OrbitElements(Orbit):
         yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
         yield from super().checks(problem)
 
-    def notes(self) -> Iterator[str]:
-        if abs(self.inclination) > math.pi:
-            yield (
-                f"orbit.inclination is {self.inclination:g} rad, more than a half turn; "
-                "write `deg` after it if you meant degrees"
+    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+        yield Caution(
+            abs(self.inclination) > math.pi,
+            "orbit.inclination is {angle:g} rad, more than a half turn; "
+            "write `deg` after it if you meant degrees",
+            angle=self.inclination,
+        )
+        if self.altitude is not None:
+            yield Caution(
+                self.altitude < _LOWEST,
+                "orbit.altitude is {altitude:g} m; write `km` after it if you meant that",
+                altitude=self.altitude,
             )
-        if self.altitude is not None and self.altitude < _LOWEST:
-            yield f"orbit.altitude is {self.altitude:g} m; write `km` after it if you meant that"
-        yield from super().notes()
+        yield from super().cautions(problem, duration)
 
     @property
     def shape(self) -> tuple[Number, Number]:

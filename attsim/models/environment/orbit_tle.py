@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from attsim.models.caution import Caution
 from attsim.models.declarations import ANGLE, Custom, Kind, Number, Quantity, filled, key
 from attsim.models.environment.earth import DAY, MU, Earth
 from attsim.models.environment.flight import lvlh_at_start
@@ -56,13 +57,17 @@ class OrbitTle(Orbit):
     def notes(self) -> Iterator[str]:
         return iter(())  # SGP4 itself says when a satellite is underground
 
-    def notes_in(self, problem: Any) -> Iterator[str]:
-        age, duration = self._age(problem.earth), problem.time.duration
-        if (days := max(abs(age), abs(age + duration)) / DAY) > _FRESH_DAYS:
-            yield (
-                f"the run goes {days:.0f} days from the TLE's epoch, and SGP4's position may be "
-                f"far off after {_FRESH_DAYS}; use a TLE nearer to the date"
-            )
+    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+        yield from super().cautions(problem, duration)
+        age = self._age(problem.earth)
+        days = np.maximum(abs(age), abs(age + duration)) / DAY
+        yield Caution(
+            days > _FRESH_DAYS,
+            "the run goes {days:.0f} days from the TLE's epoch, and SGP4's position may be "
+            "far off after {fresh}; use a TLE nearer to the date",
+            days=days,
+            fresh=_FRESH_DAYS,
+        )
 
     @property
     def shape(self) -> tuple[Number, Number]:

@@ -84,7 +84,6 @@ def verdict(result: EnsembleResult) -> list[str]:
     if summary["succeeded"]:
         lines += [*_accuracy(summary), *_conservation(summary), *_settling(summary)]
         lines += [*_control(result), *_events(result), *_undriven(result)]
-    lines += [f"Warning: {warning}" for warning in summary["warnings"]]
     if result.scenario.reference:
         lines.append("The reference was not checked: it is for the nominal run (`attsim check`).")
     return lines

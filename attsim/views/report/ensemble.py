@@ -10,11 +10,12 @@ from attsim.views.report.pages import write_study_report
 
 def write_ensemble_report(result: EnsembleResult, path: Path) -> None:
     """Write the report, and its figures beside it."""
+    warnings = [f"Warning: {warning}" for warning in result.summary["warnings"]]
     write_study_report(
         path,
         title=result.scenario.name,
         description=result.scenario.description,
-        verdict=ensemble_text.verdict(result),
+        verdict=[*ensemble_text.verdict(result), *warnings],
         tables=[*ensemble_text.leading_tables(result), *ensemble_text.further_tables(result)],
         figures=write_ensemble_figures(result, path.parent),
     )

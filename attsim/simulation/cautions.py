@@ -1,0 +1,107 @@
+"""Every warning about a run. Summaries, `Simulator` and ensembles all take theirs from here."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Mapping
+
+import numpy as np
+
+from attsim.engine import machine
+from attsim.engine.runtime.batch import Batch
+from attsim.models.caution import Caution, sentences
+from attsim.scenario import Scenario
+from attsim.simulation.drift import Drift
+from attsim.simulation.setup import Setup
+
+_DRIFT_WORTH_A_WARNING = 1e-6
+_WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of the step
+
+
+def warnings_of(*parts: Iterable[str]) -> list[str]:
+    """In order, and none twice."""
+    return list(dict.fromkeys(warning for part in parts for warning in part))
+
+
+def notes_besides(scenario: Scenario, cautions: Iterable[Caution]) -> list[str]:
+    """What loading said, less these cautions of its problem, which the caller works out anew."""
+    outdated = sentences(cautions)
+    return [note for note in scenario.notes if note not in outdated]
+
+
+def cautions_of(
+    setup: Setup,
+    batch: Batch,
+    finals: np.ndarray,
+    drifts: Mapping[str, Drift],
+    watcher: Batch | None = None,
+) -> Iterator[Caution]:
+    """About the members of a batch, as far as it has got.
+
+    finals: (members, results).
+    watcher: the batch that looked for the events, if another did.
+    """
+    craft = setup.craft
+    for warning in craft.warnings:
+        yield Caution(True, "{warning}", warning=warning) if isinstance(warning, str) else warning
+    results = dict(zip(craft.results, finals.T, strict=True))
+    for find in craft.cautions:
+        yield from find(results)
+    yield from _drifting(drifts)
+    yield from _doubtful_events(setup, watcher or batch)
+    yield Caution(
+        batch.table.each("switches.ambiguities"),
+        "The motion slid on two switches at once, where the jump at one depends on the side "
+        "of the other, or opposes its jump. The equations do not decide such a motion, so this "
+        "is one of many. Write the two as one jump, or smooth either, as with tanh.",
+    )
+    yield Caution(
+        batch.table.each("switches.stiff_corners"),
+        "The motion crossed one corner, as of max or clip, at nearly every step, so a branch of "
+        "it is too stiff for this step and the result may be far off. Use `method: auto`.",
+    )
+    if not setup.equations.has_series:
+        yield _only_sampled(setup, batch)
+
+
+def _drifting(drifts: Mapping[str, Drift]) -> Iterator[Caution]:
+    for name in ("energy", "total_energy", "momentum"):
+        if (drift := drifts.get(name)) and drift.is_conserved:
+            ends = "" if name == "momentum" else "; it went from {initial:.4g} to {final:.4g} J"
+            with np.errstate(all="ignore"):
+                relative = drift.change / drift.scale
+            yield Caution(
+                (drift.scale > 0) & (relative > _DRIFT_WORTH_A_WARNING),
+                "The {name} should be constant but drifted by {relative:.2g} of its size"
+                f"{ends}.",
+                name=name.replace("_", " "),
+                relative=relative,
+                initial=drift.initial,
+                final=drift.final,
+            )
+
+
+def _doubtful_events(setup: Setup, watcher: Batch) -> Iterator[Caution]:
+    if watcher.table.each("events.count").any():
+        counts = watcher.table.part("events.items", machine.Event)["doubtful"]
+        for event, count in zip(setup.problem.events, counts.T, strict=False):
+            yield Caution(
+                count,
+                "The event {name!r} crossed zero by less than the run's own error, which does not "
+                "count.",
+                name=event.name,
+            )
+
+
+def _only_sampled(setup: Setup, batch: Batch) -> Caution:
+    settings = setup.settings
+    gap = np.minimum(np.minimum(settings.step, settings.max_step), setup.problem.time.duration)
+    is_dop853 = (settings.method.name == "dop853") & (
+        batch.table.each("method.current") != machine.STIFF
+    )
+    return Caution(
+        True,
+        "The torque function cannot be traced, so it was only sampled, at most {gap:.3g} s "
+        "apart. Anything briefer may have been missed; `integrator.{key}` sets that spacing.",
+        gap=gap * np.where(is_dop853, _WIDEST_GAP_OF_DOP853, 1.0),
+        key="max_step" if settings.method.control == "tolerance" else "step",
+    )
