@@ -11,11 +11,13 @@ import sys
 import threading
 from collections.abc import Callable
 from contextlib import suppress
-from typing import Annotated, NoReturn
+from typing import Annotated, NoReturn, TypeVar
 
 import numpy as np
 
 from attsim.engine.kernel_language import Code, Floats, Struct, address, call
+
+Result = TypeVar("Result")
 
 _SECONDS_BETWEEN_CHECKS = 0.1  # a check may have to wait for the GIL
 # Reading the clock costs as much as a cheap step. It is read this seldom while turns are brief.
@@ -152,3 +154,24 @@ class Worker(threading.Thread):
     def cancel(self) -> None:
         """Raises `Cancelled` in the thread, within moments. It does not wait for that."""
         self._listener.cancel()
+
+
+def within(seconds: float, work: Callable[[], Result]) -> Result | None:
+    """For tidying up after a request to stop. None if the work takes longer, and is cancelled."""
+    from concurrent.futures import Future
+
+    outcome: Future[Result] = Future()
+
+    def serve() -> None:
+        try:
+            outcome.set_result(work())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    worker = Worker(serve, "attsim-tidying")
+    try:
+        worker.start()
+        worker.join(seconds)
+        return outcome.result() if outcome.done() else None
+    finally:
+        worker.cancel()

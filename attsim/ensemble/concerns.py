@@ -22,7 +22,7 @@ class Concern(NamedTuple):
 def concerns_of(cautions: Iterable[Caution], numbers: np.ndarray) -> Iterator[Concern]:
     """`numbers` are those of the members that the cautions are about."""
     for caution in cautions:
-        if caution.concerns.any():
+        if caution.applies:
             places = np.flatnonzero(np.broadcast_to(caution.concerns, len(numbers)))
             yield Concern(caution.kind, caution.about(places[0]), numbers[places])
 

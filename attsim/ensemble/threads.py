@@ -11,7 +11,7 @@ from attsim.engine.interrupts import Worker, raise_if_cancelled
 from attsim.ensemble.chunk import Chunk
 from attsim.ensemble.planning import Planner
 
-_SECONDS_TO_END = 0.5  # for cancelled threads; one that is in a slow call is left to end later
+_SECONDS_TO_END = 0.25  # for cancelled threads; one that is in a slow call is left to end later
 
 
 def available_cores() -> int:

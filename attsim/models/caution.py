@@ -17,8 +17,13 @@ class Caution:
     """
 
     def __init__(self, concerns: Any, sentence: str, **fields: Any) -> None:
-        self.concerns = np.asarray(concerns, dtype=bool)
+        self.concerns = concerns
         self._sentence, self._fields = sentence, fields
+
+    @property
+    def applies(self) -> bool:
+        """To any member."""
+        return np.count_nonzero(self.concerns) > 0
 
     @property
     def kind(self) -> str:
@@ -37,4 +42,4 @@ def _of_member(value: Any, member: int) -> Any:
 
 def sentences(cautions: Iterable[Caution]) -> list[str]:
     """Of those that apply to a single run."""
-    return [caution.about(0) for caution in cautions if caution.concerns.any()]
+    return [caution.about(0) for caution in cautions if caution.applies]

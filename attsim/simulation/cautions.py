@@ -65,23 +65,25 @@ def cautions_of(
 
 def _drifting(drifts: Mapping[str, Drift]) -> Iterator[Caution]:
     for name in ("energy", "total_energy", "momentum"):
-        if (drift := drifts.get(name)) and drift.is_conserved:
+        drift = drifts.get(name)
+        if drift is None or not drift.is_conserved:
+            continue
+        is_large = drift.change > _DRIFT_WORTH_A_WARNING * drift.scale
+        if np.count_nonzero(is_large):
+            has_size = drift.scale > 0
             ends = "" if name == "momentum" else "; it went from {initial:.4g} to {final:.4g} J"
-            with np.errstate(all="ignore"):
-                relative = drift.change / drift.scale
             yield Caution(
-                (drift.scale > 0) & (relative > _DRIFT_WORTH_A_WARNING),
-                "The {name} should be constant but drifted by {relative:.2g} of its size"
-                f"{ends}.",
+                is_large & has_size,
+                "The {name} should be constant but drifted by {share:.2g} of its size" + ends + ".",
                 name=name.replace("_", " "),
-                relative=relative,
+                share=drift.change / np.where(has_size, drift.scale, 1.0),
                 initial=drift.initial,
                 final=drift.final,
             )
 
 
 def _doubtful_events(setup: Setup, watcher: Batch) -> Iterator[Caution]:
-    if watcher.table.each("events.count").any():
+    if setup.problem.events and watcher.table.each("events.count")[0]:
         counts = watcher.table.part("events.items", machine.Event)["doubtful"]
         for event, count in zip(setup.problem.events, counts.T, strict=False):
             yield Caution(

@@ -187,7 +187,7 @@ class Simulator:
         given = {} if command is None else self._checked_command(command)
         self._torque[:] = 0.0 if torque is None else _checked("torque", torque, 3)
         if not self._was_driven and (torque is not None or given):
-            self._was_driven = any(values.any() for values in (self._torque, *given.values()))
+            self._was_driven = any(map(np.count_nonzero, (self._torque, *given.values())))
         # A compensated sum, so that ten steps of 0.1 s end at 1 s.
         parts = self.t, self._lost, float(dt)
         end = math.fsum(parts)

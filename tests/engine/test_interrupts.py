@@ -97,3 +97,14 @@ def test_an_interrupted_simulator_stands_where_it_got_to(alarm):
         assert sim.t == t
         assert abs(sim.q @ [np.cos(rate * t / 2), 0, 0, np.sin(rate * t / 2)]) > 1 - 1e-12
         sim.step(2)
+
+
+def test_an_interrupted_fit_starts_no_long_run_for_its_result(tmp_path):
+    from attsim.analysis.fit.fitting import Fitter
+
+    t = np.linspace(0, FOR_EVER["duration"], 20)
+    rows = np.column_stack([t, *(np.full(20, rate) for rate in (3, 2, 1))])
+    np.savetxt(tmp_path / "log.csv", rows, delimiter=",", header="t,wx,wy,wz", comments="")
+    scenario = attsim.load(tumble(FOR_EVER, reference=str(tmp_path / "log.csv")))
+    result = Fitter(scenario, "body.inertia").result()
+    assert result.status == "interrupted" and result.residuals == {}

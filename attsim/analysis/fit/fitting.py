@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -18,11 +19,14 @@ from attsim.analysis.fit.preparation import prepare
 from attsim.analysis.fit.result import Fit
 from attsim.analysis.fit.search import Attempt, Search
 from attsim.analysis.fit.widening import cost_of
+from attsim.engine.interrupts import within
 from attsim.scenario import Scenario, load
 from attsim.scenario.ensemble.free_keys import RATE_BIAS
 from attsim.trajectory import Trajectory
 
 log = logging.getLogger("attsim")
+
+_SECONDS_AFTER_A_STOP = 0.75  # for the residuals of an interrupted fit, which need further runs
 
 
 def fit(
@@ -80,7 +84,10 @@ class Fitter:
             message = wording.failure(best) if best else _no_run(mismatch)
             status = "failed" if message else "ok"
         good = best if status == "ok" else None
-        attempt = best or _as_it_stands(mismatch, point)
+        attempt = best
+        if attempt is None:
+            measure = partial(_as_it_stands, mismatch, point)
+            attempt = measure() if self._is_done else within(_SECONDS_AFTER_A_STOP, measure)
         parameters = Parameters(mismatch.unknowns, point, good)
         names, correlation = parameters.correlation()
         return Fit(
