@@ -69,6 +69,14 @@ def test_a_lock_of_ours(gate, lock):
     assert gate.child_ends(hold, lambda: attsim.simulate(BRICK))
 
 
+def test_a_summary_that_is_being_made(gate, monkeypatch):
+    from attsim.simulation.source import Source
+
+    run, measure = attsim.simulate(BRICK), Source.measure
+    monkeypatch.setattr(Source, "measure", lambda *given: gate.stay() or measure(*given))
+    assert gate.child_ends(lambda: run.summary, lambda: run.summary)
+
+
 def test_a_module_that_is_being_imported_on_first_use(gate, tmp_path, monkeypatch):
     (tmp_path / "slow_module.py").write_text("import sys\nsys.gate.stay()\nslow = 1\n")
     monkeypatch.syspath_prepend(tmp_path)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import threading
 import time
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import replace
@@ -14,6 +13,7 @@ from numpy.typing import ArrayLike
 
 from attsim.engine.runtime.block import Block
 from attsim.errors import InputError, SimulationError
+from attsim.forking import fork_safe_lock
 from attsim.scenario import Scenario, load
 from attsim.simulation.budget import TorqueBudget
 from attsim.simulation.closed_form import ClosedForm
@@ -60,7 +60,7 @@ class Run:
         self._estimate = ErrorEstimate(self._source) if estimate_error else None
         self._budget: TorqueBudget | None = TorqueBudget(problem)
         self._is_whole, self._seconds = _whole, 0.0
-        self._deferring = threading.Lock()
+        self._deferring = fork_safe_lock()
 
     @property
     def failure(self) -> SimulationError | None:
