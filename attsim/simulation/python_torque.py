@@ -4,12 +4,14 @@ from __future__ import annotations
 
 import contextlib
 import inspect
+import math
+import operator
 import pickle
 import warnings
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -21,15 +23,23 @@ from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.models.craft import Craft, Traced
 from attsim.models.torques.torque import Torque
-from attsim.simulation.repeatability import is_repeatable, traces_alike
-from attsim.simulation.tracing import trace
+from attsim.simulation.function_memory import Memory, lock
+from attsim.simulation.repeatability import Examination, Habit
+from attsim.simulation.tracing import NoSuchNameError, exceptions_in, trace
+from attsim.simulation.watched_function import HAS_A_MEMORY, WatchedFunction
 
 TorqueFunction = Callable[..., Any]
 
 _PROBES = 4
+_JITTER_IN_TOLERANCES = 100  # that an adaptive method can still follow, with shorter steps
 _UNREPEATABLE = (
-    "torque gave different values for the same arguments. Randomness or a memory in it "
-    "cannot be integrated: use the `noise` torque for a random one, or step a Simulator"
+    "torque keeps giving different values for the same arguments. Randomness, or a count of its "
+    "calls, cannot be integrated to a tolerance: use the `noise` torque, step a Simulator, or "
+    "choose a method with a fixed step, such as rk4"
+)
+_NOT_BY_TAYLOR = (
+    "The torque function does not do with symbols what it does with numbers, so it was called "
+    "back, and dop853 ran in place of taylor."
 )
 
 
@@ -42,7 +52,7 @@ class State:
     def __getattr__(self, name: str) -> Any:
         if name.startswith("_") or name not in self.__values:
             known = "" if name.startswith("_") else f"; it has {', '.join(self.__values)}"
-            raise AttributeError(f"this scenario has no {name!r}{known}")
+            raise NoSuchNameError(f"this scenario has no {name!r}{known}")
         value = self.__values[name]()
         return value.copy() if isinstance(value, np.ndarray) else value
 
@@ -63,16 +73,19 @@ class _Call:
         state = State(values)
         return self._function(*([state] if self._takes_state else [state.t, state.q, state.w]))
 
-    def traced(self) -> Vector:
+    def on_symbols(self) -> Vector:
+        """One path through the function, which `trace` chooses."""
+
         def read(name: str) -> Any:
             self.names_read[name] = None
             return self._craft.names[name]()
 
-        def on_symbols() -> Vector:
-            x, y, z = self._on({name: partial(read, name) for name in self._craft.names})
-            return array_of([x, y, z])
+        x, y, z = self._on({name: partial(read, name) for name in self._craft.names})
+        return array_of([x, y, z])
 
-        return trace(self._craft.system.graph, on_symbols)
+    def traced(self, afresh: Callable[[Callable[[], Vector]], Vector]) -> Vector:
+        """`afresh` makes each call, and then puts the function's memory back."""
+        return trace(self._craft.system.graph, partial(afresh, self.on_symbols))
 
     def arguments(self) -> list[Any]:
         """The symbols whose values `on_numbers` takes."""
@@ -102,19 +115,29 @@ class _Call:
 
 @dataclass(frozen=True, eq=False)
 class PythonTorque(Torque):
+    """writes: whether the function is known to change its memory. doubts: warnings for the run."""
+
     TYPE = "python"
     is_users_formula = True
 
     function: TorqueFunction
     is_traced: bool
+    writes: bool = False
+    doubts: tuple[str, ...] = ()
 
     def in_body(self, craft: Craft) -> Vector:
         call = _Call(self.function, craft)
-        if self.is_traced:
-            craft.traced = Traced(call.traced(), list(call.names_read), call.on_values)
-            return craft.traced.torque
-        craft.called_back = call.on_numbers
-        return craft.system.call_back(call.arguments(), 3)
+        craft.warnings += self.doubts
+        if not self.is_traced:
+            craft.called_back = WatchedFunction(craft, self.function, call.on_numbers, self.writes)
+            return craft.system.call_back(call.arguments(), 3)
+        if self.writes:
+            with lock():
+                torque = call.traced(Memory(self.function).kept_through)
+        else:
+            torque = call.traced(operator.call)
+        craft.traced = Traced(torque, list(call.names_read), call.on_values)
+        return torque
 
 
 def _takes_one_argument(function: TorqueFunction) -> bool:
@@ -139,17 +162,24 @@ def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
     # An ensemble's member has its function already, and must not get it twice.
     own = tuple(torque for torque in problem.torques if not isinstance(torque, PythonTorque))
     problem = replace(problem, torques=own)
-    added = checked(replace(problem, torques=(*own, PythonTorque(function, True))))
+    checked(replace(problem, torques=(*own, PythonTorque(function, True))))
     with warnings.catch_warnings(), np.errstate(all="ignore"):
         warnings.simplefilter("ignore")
-        if _traces_faithfully(function, problem):
-            return added
-    if problem.integrator.method == "taylor":
-        raise InputError(
-            "integrator.method: taylor needs a function that can be traced, and this one can "
-            "only be called back; use auto or dop853"
-        )
-    return replace(problem, torques=(*problem.torques, PythonTorque(function, False)))
+        found = _examine(function, problem)
+    if found.habit is Habit.CHANCE and problem.integrator.step is None:
+        raise InputError(_UNREPEATABLE)
+    is_traced = found.trace_agrees and found.habit is Habit.NOTHING
+    doubts = [HAS_A_MEMORY] if found.habit >= Habit.A_MEMORY else []
+    if problem.integrator.method == "taylor" and not is_traced:
+        if not found.has_trace:
+            raise InputError(
+                "integrator.method: taylor needs a function that can be traced, and this one can "
+                "only be called back; use auto or dop853"
+            )
+        problem = replace(problem, integrator=replace(problem.integrator, method="dop853"))
+        doubts.append(_NOT_BY_TAYLOR)
+    torque = PythonTorque(function, is_traced, found.writes, tuple(doubts))
+    return replace(problem, torques=(*own, torque))
 
 
 def portable(problem: Problem) -> Problem:
@@ -172,28 +202,43 @@ def checked(problem: Problem) -> Problem:
     return problem
 
 
-def _traces_faithfully(function: TorqueFunction, problem: Problem) -> bool:
-    """The trace must match plain calls at a few states, and those must match themselves."""
+class _Findings(NamedTuple):
+    """has_trace: it ran on symbols. trace_agrees: and did what it does on numbers."""
+
+    has_trace: bool
+    trace_agrees: bool
+    habit: Habit
+    writes: bool
+
+
+def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
+    """The trace must match plain calls at a few states, and both must match themselves."""
     craft = Craft(problem).assemble()
-    call, traced = _Call(function, craft), []
-    arguments = call.arguments()
-    with contextlib.suppress(Exception):  # plain calls will show it, if it is a real fault
-        traced = list(call.traced())
+    call, habit = _Call(function, craft), Habit.NOTHING
+    arguments, traced = call.arguments(), array_of([])
+    with lock():
+        examination = Examination(function)
+        # Plain calls will show an exception again, if it is a real fault.
+        with exceptions_in(set(examination.memory.codes)) as caught, contextlib.suppress(Exception):
+            traced = call.traced(examination.afresh)
     values = Evaluator(craft.system, [*arguments, *traced])(*_probes(problem)).T
-    probes, called = values[:, : len(arguments)].tolist(), []
-    for probe in list(probes):
-        try:
-            called.append(call.on_numbers(probe))
-        except Exception:  # the motion may never come to this state
-            probes.remove(probe)
-    if called and not is_repeatable(function, lambda index: call.on_numbers(probes[index]), called):
-        raise InputError(_UNREPEATABLE)
-    if traced and not traces_alike(function, call.traced, traced):
-        raise InputError(_UNREPEATABLE)
-    if not traced or len(called) < len(values):
-        return False
-    size = np.abs(np.nan_to_num(called)).max()
-    return np.allclose(values[:, -3:], called, rtol=0, atol=1e-13 * size, equal_nan=True)
+    calls, called = [], []
+    with lock():
+        for probe in values[:, : len(arguments)].tolist():
+            with contextlib.suppress(Exception):  # the motion may never come to this state
+                called.append(examination.afresh(at_probe := partial(call.on_numbers, probe)))
+                calls.append(at_probe)
+        if calls:
+            followed = _JITTER_IN_TOLERANCES * (problem.resolved_integrator.tolerance or math.inf)
+            habit = examination.of_calls(calls, called, followed)
+        is_whole = len(traced) > 0 and not caught
+        if is_whole and habit is Habit.NOTHING:
+            habit = examination.of_traces(craft.system.graph, call.on_symbols, traced)
+    agrees = is_whole and len(called) == len(values)
+    if agrees:
+        size = np.abs(np.nan_to_num(called)).max()
+        agrees = np.allclose(values[:, -3:], called, rtol=0, atol=1e-13 * size, equal_nan=True)
+    return _Findings(len(traced) > 0, agrees, habit, examination.writes)
 
 
 def _probes(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:

@@ -4,48 +4,151 @@ from __future__ import annotations
 
 import contextlib
 import dis
+import math
 import re
 import time
-from collections.abc import Callable, Iterator, Sequence
-from types import CodeType, FunctionType, ModuleType
+from collections.abc import Callable, Sequence
+from enum import IntEnum
+from types import FunctionType, ModuleType
 from typing import Any
 
 import numpy as np
 
-from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic.graph import Graph, Scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
+from attsim.simulation.function_memory import Memory, codes_in
+from attsim.simulation.tracing import trace
 
-_MOST_CALLS, _MOST_TRACES, _MOST_SECONDS = 5000, 300, 1.0
+# A difference of this share of the torque is no memory. An iteration that starts from its last
+# result, for one, ends a little elsewhere each time.
+NEAR_ROUND_OFF = 1e-8
+
+_MOST_CALLS, _MOST_TRACES, _MOST_MEMORIES, _MOST_SECONDS = 5000, 300, 16, 1.0
+_TRACES_TO_SETTLE = 8  # in which a memory may still be taking up a new state
 _SIGNS_OF_STATE = re.compile(r"rand|rng|rvs|secrets|uuid|time|clock|now|^(next|pop|len|read\w*)$")
 _STORES = {"STORE_DEREF", "STORE_GLOBAL", "STORE_ATTR", "STORE_SUBSCR"}
 _PLAIN = (int, float, str, np.ndarray, np.generic, np.ufunc, type(None))
 
 
-def is_repeatable(function: Any, call: Callable[[int], Any], first: list[Any]) -> bool:
-    """`call(i)` should give `first[i]` again. A rare event needs thousands of calls to show."""
-    calls = _MOST_CALLS if _may_keep_state(function, set()) else 1
-    deadline = time.perf_counter() + _MOST_SECONDS
-    for turn in range(calls):
-        probe = turn % len(first)
-        if not np.array_equal(call(probe), first[probe], equal_nan=True):
-            return False
-        if time.perf_counter() > deadline:
-            break
-    return True
+class Habit(IntEnum):
+    """What a function's value depends on besides its arguments, from the best to the worst."""
+
+    NOTHING = 0
+    PERHAPS_A_MEMORY = 1  # it keeps earlier values, which may change no more than round-off
+    A_MEMORY = 2  # such as a relay's position: asked again and again, it comes to one answer
+    CHANCE = 3  # random numbers or a count of the calls, which no adaptive method can follow
 
 
-def traces_alike(function: Any, trace: Callable[[], Vector], first: Sequence[Scalar]) -> bool:
-    """A trace takes every branch, and so shows randomness where no plain call went."""
-    deadline = time.process_time() + _MOST_SECONDS / 10
-    expected = [(each.terms, each.offset) for each in first]
-    with contextlib.suppress(InputError):  # the graph is full of the traces' constants
-        for _ in range(_MOST_TRACES if _may_keep_state(function, set()) else 0):
-            if [(each.terms, each.offset) for each in trace()] != expected:
-                return False
-            if time.process_time() > deadline:
-                break
-    return True
+def differ(one: Sequence[float], other: Sequence[float], allowed: float) -> bool:
+    return one != other and not np.allclose(one, other, rtol=0, atol=allowed, equal_nan=True)
+
+
+class Examination:
+    """Calls a function in ways that show its habit. Each leaves the function's memory as it was.
+
+    writes: whether any call so far has changed the memory, if only to keep a log or a cache.
+    """
+
+    def __init__(self, function: Any) -> None:
+        self._function, self.memory, self.writes = function, Memory(function), False
+        self._is_suspect = _may_keep_state(function, set())
+
+    def afresh(self, call: Callable[[], Any]) -> Any:
+        try:
+            return call()
+        finally:
+            self._put_back()
+
+    def of_calls(
+        self, calls: Sequence[Callable[[], list[float]]], firsts: list[list[float]], followed: float
+    ) -> Habit:
+        """Each call should give its first value again. A rare event needs thousands to show.
+
+        followed: the share of the torque by which it may jitter, and the integrator still follow.
+            It is infinite for a fixed step.
+        """
+        size = np.abs(np.nan_to_num(firsts, posinf=0, neginf=0)).max()
+        repeats = _MOST_CALLS // len(calls) if self._is_suspect or self.writes else 1
+        habit = Habit.NOTHING
+        try:
+            for call, first in zip(calls, firsts, strict=True):
+                values, deadline = [], time.perf_counter() + _MOST_SECONDS / len(calls)
+                while len(values) < repeats:
+                    values.append(call())
+                    if not habit and differ(values[-1], first, NEAR_ROUND_OFF * size):
+                        habit = Habit.A_MEMORY
+                        if followed == math.inf:  # spare an iterator, which cannot be put back
+                            return habit
+                    if time.perf_counter() > deadline:
+                        break
+                # A filter comes to rest in the first half of these calls, and chance never does.
+                allowed = max(followed, NEAR_ROUND_OFF) * size
+                later = values[len(values) // 2 :]
+                if habit and any(differ(value, later[0], allowed) for value in later):
+                    return Habit.CHANCE
+        except Exception:  # where the same arguments gave a value before
+            return max(habit, Habit.PERHAPS_A_MEMORY)
+        finally:
+            self._put_back()
+        return habit
+
+    def of_traces(self, graph: Graph, path: Callable[[], Vector], first: Vector) -> Habit:
+        """A trace takes every branch, and so shows what no plain call came upon."""
+        if not (self._is_suspect or self.writes):
+            return Habit.NOTHING
+        try:
+            habit = self._from_each_memory(graph, path, _contents(first))
+            self.memory.put_back()
+            if habit is not Habit.PERHAPS_A_MEMORY:
+                habit = max(habit, self._again_and_again(graph, path, _contents(first)))
+            return habit
+        except Exception:  # what one path has left makes another fail
+            return Habit.PERHAPS_A_MEMORY
+        finally:
+            self._put_back()
+
+    def _from_each_memory(self, graph: Graph, path: Callable[[], Vector], expected: Any) -> Habit:
+        """Traces it from whatever any path leaves behind, then from what those leave, and so on."""
+        memories, deadline = [self.memory], time.process_time() + _MOST_SECONDS
+
+        def from_memory() -> Vector:
+            memory.put_back()
+            result = path()
+            if len(memories) < _MOST_MEMORIES and not any(each.is_unchanged() for each in memories):
+                memories.append(Memory(self._function))
+            return result
+
+        with contextlib.suppress(InputError):  # the graph is full of the traces' constants
+            for memory in memories:
+                if _contents(trace(graph, from_memory)) != expected:
+                    return Habit.PERHAPS_A_MEMORY if memory.has_symbols else Habit.A_MEMORY
+                if time.process_time() > deadline:
+                    break
+        return Habit.NOTHING
+
+    def _again_and_again(self, graph: Graph, path: Callable[[], Vector], expected: Any) -> Habit:
+        habit, deadline = Habit.NOTHING, time.process_time() + _MOST_SECONDS / 10
+        with contextlib.suppress(InputError):
+            for turn in range(_MOST_TRACES):
+                if (found := _contents(trace(graph, path))) != expected:
+                    if Memory(self._function).has_symbols:
+                        return Habit.PERHAPS_A_MEMORY
+                    if habit and turn >= _TRACES_TO_SETTLE:
+                        return Habit.CHANCE
+                    habit, expected = Habit.A_MEMORY, found
+                if time.process_time() > deadline:
+                    break
+        return habit
+
+    def _put_back(self) -> None:
+        if not self.memory.is_unchanged():
+            self.writes = True
+            self.memory.put_back()
+
+
+def _contents(vector: Sequence[Scalar] | Vector) -> list[Any]:
+    return [(each.terms, each.offset) for each in vector]
 
 
 def _may_keep_state(value: Any, seen: set[int]) -> bool:
@@ -61,7 +164,7 @@ def _may_keep_state(value: Any, seen: set[int]) -> bool:
         return hasattr(value, "__self__") and _may_keep_state(value.__self__, seen)
     if not isinstance(value, FunctionType):
         return True
-    codes = list(_codes(value.__code__))
+    codes = list(codes_in(value.__code__))
     names = [name for code in codes for name in code.co_names]
     if any(map(_SIGNS_OF_STATE.search, names)) or any(
         each.opname in _STORES for code in codes for each in dis.get_instructions(code)
@@ -70,10 +173,3 @@ def _may_keep_state(value: Any, seen: set[int]) -> bool:
     reached = [value.__defaults__, value.__kwdefaults__, *map(value.__globals__.get, names)]
     reached += [cell.cell_contents for cell in value.__closure__ or ()]
     return any(_may_keep_state(each, seen) for each in reached)
-
-
-def _codes(code: CodeType) -> Iterator[CodeType]:
-    yield code
-    for inner in code.co_consts:
-        if isinstance(inner, CodeType):
-            yield from _codes(inner)

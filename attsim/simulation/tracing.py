@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+import sys
+from collections.abc import Callable, Collection, Iterator
+from contextlib import contextmanager
+from types import CodeType, FrameType
+from typing import Any
 
 from attsim import limits
 from attsim.engine.symbolic import elementary, vectors
@@ -12,6 +16,45 @@ from attsim.engine.symbolic.vectors import Vector
 
 class TooManyPathsError(Exception):
     pass
+
+
+class NoSuchNameError(AttributeError):
+    """A function of the state asked it for what the scenario does not have."""
+
+
+# Symbols are not to blame for these, so a function that catches one is still traced rightly.
+_AS_ON_NUMBERS = LookupError, StopIteration, GeneratorExit, ImportError, NoSuchNameError
+
+
+@contextmanager
+def exceptions_in(codes: Collection[CodeType]) -> Iterator[list[type]]:
+    """Lists the exceptions that arise in this code, whether or not it catches them.
+
+    `math.sqrt` raises on a symbol, as do SciPy and many others. A function that catches this goes
+    on as it never would with numbers. Only Python's hook for debuggers sees every such exception.
+    """
+    found: list[type] = []
+
+    def on_call(frame: FrameType, event: str, detail: Any) -> Any:
+        if frame.f_code not in codes:
+            return None
+        frame.f_trace_lines = False
+        return on_event
+
+    def on_event(frame: FrameType, event: str, detail: Any) -> Any:
+        if event == "exception" and not issubclass(detail[0], _AS_ON_NUMBERS):
+            found.append(detail[0])
+        return on_event
+
+    if not any(code.co_exceptiontable for code in codes):  # it has no `try` and no `with`
+        yield found
+        return
+    before = sys.gettrace()
+    sys.settrace(on_call)
+    try:
+        yield found
+    finally:
+        sys.settrace(before)
 
 
 def _at_side(node: Node, side: int) -> Scalar:
