@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 from pathlib import Path
 
 import pytest
@@ -11,30 +12,53 @@ import attsim
 from attsim.cli.app import app
 from attsim.scenario import json_schema
 
-RELEASES = sorted((Path(__file__).parent / "samples").glob("*/surface.json"))
+SAMPLES = Path(__file__).parent / "samples"
+RELEASES = sorted(SAMPLES.glob("*/surface.json"))
+# For stored scenarios, what a release wrote of them.
+OUTPUTS = [
+    pytest.param(scenario, written, id=f"{path.parent.name} {scenario}")
+    for path in sorted(SAMPLES.glob("*/outputs.json"))
+    for scenario, written in json.loads(path.read_text(encoding="utf-8")).items()
+]
+
+
+def default_of(parameter):
+    """Without the address that some objects show."""
+    is_required = parameter.default is parameter.empty
+    return None if is_required else re.sub(r"<.* at 0x\w+>", "<object>", repr(parameter.default))
 
 
 def parameters(function):
     found = inspect.signature(function).parameters.values()
-    return [
-        [each.name, each.kind.name, None if each.default is each.empty else repr(each.default)]
-        for each in found
-    ]
+    return [[each.name, each.kind.name, default_of(each)] for each in found]
 
 
 def public_objects():
     for module in attsim, attsim.ops, attsim.rotations:
         for name in module.__all__:
             yield f"{module.__name__}.{name}", getattr(module, name)
-    yield "attsim.Simulator.step", attsim.Simulator.step
+    for kind in attsim.Scenario, attsim.Simulator, attsim.Trajectory:
+        for name in {*dir(kind), *inspect.get_annotations(kind)}:
+            if not name.startswith("_"):
+                yield f"attsim.{kind.__name__}.{name}", getattr(kind, name, None)
 
 
 def signatures():
     return {
         name: parameters(value)
         for name, value in public_objects()
-        if (inspect.isfunction(value) and ".ops." not in name) or name == "attsim.Simulator"
+        if inspect.isfunction(inspect.unwrap(value))
+        or value in (attsim.Simulator, attsim.Trajectory)
     }
+
+
+def arguments():
+    """Each command's positional arguments, with their places."""
+    return [
+        f"{name} {place} {argument.name}"
+        for name, command in typer.main.get_command(app).commands.items()
+        for place, argument in enumerate(p for p in command.params if p.opts[0][0] != "-")
+    ]
 
 
 def flags():
@@ -55,6 +79,8 @@ def keys(schema, definitions, path=""):
         yield from keys(form, definitions, path)
     if "items" in schema:
         yield from keys(schema["items"], definitions, path)
+    if isinstance(named := schema.get("additionalProperties"), dict):
+        yield from keys(named, definitions, f"{path}.NAME")
     yield from (f"{path}={name}" for name in schema.get("enum", ()))
     for name, inner in schema.get("properties", {}).items():
         if name != "value":
@@ -67,8 +93,32 @@ def surface():
     return {
         "names": sorted(name for name, _ in public_objects()),
         "flags": sorted(flags()),
+        "arguments": sorted(arguments()),
         "keys": sorted(set(keys(schema, schema["$defs"]))),
         "signatures": signatures(),
+    }
+
+
+def dotted_keys(summary, path=""):
+    for name, value in summary.items():
+        yield path + name
+        if isinstance(value, dict):
+            yield from dotted_keys(value, f"{path}{name}.")
+
+
+def outputs_of(scenario):
+    """The columns and the summary's keys of a moment's run, and the columns of its ensemble."""
+    columns = dict.fromkeys([*attsim.load(SAMPLES / scenario).output_columns, "euler", "matrix"])
+    changes = {"time.duration": 0.01, "output.columns": list(columns)}
+    run = attsim.simulate(attsim.load(SAMPLES / scenario, changes))
+    sweep = {"ensemble": {"sweep": {"time.duration": [0.01]}}}
+    result = attsim.simulate_ensemble(attsim.load(SAMPLES / scenario, changes | sweep), workers=1)
+    return {
+        "columns": " ".join(run.columns),
+        "members": " ".join(result.members),
+        "envelopes": " ".join(result.envelopes.bands),
+        "summary": " ".join(dotted_keys(run.summary)),
+        "ensemble_summary": " ".join(result.summary),
     }
 
 
@@ -82,9 +132,9 @@ def released(request):
     return json.loads(request.param.read_text(encoding="utf-8"))
 
 
-@pytest.mark.parametrize("kind", ["names", "flags", "keys"])
+@pytest.mark.parametrize("kind", ["names", "flags", "arguments", "keys"])
 def test_nothing_is_gone(today, released, kind):
-    assert sorted(set(released[kind]) - set(today[kind])) == []
+    assert sorted(set(released.get(kind, ())) - set(today[kind])) == []
 
 
 def test_a_call_that_worked_still_does(today, released):
@@ -95,6 +145,16 @@ def test_a_call_that_worked_still_does(today, released):
         assert [each for each in before if each not in now] == [], name
         added = [each for each in now if each not in before and not each[1].startswith("VAR_")]
         assert all(default is not None for *_, default in added), name
+
+
+@pytest.mark.parametrize(("scenario", "written"), OUTPUTS)
+def test_columns_keep_their_places_and_summaries_their_keys(scenario, written):
+    now = outputs_of(scenario)
+    for table in "columns", "members", "envelopes":
+        before = written[table].split()
+        assert now[table].split()[: len(before)] == before
+    for summary in "summary", "ensemble_summary":
+        assert set(written[summary].split()) - set(now[summary].split()) == set()
 
 
 @pytest.mark.parametrize(("name", "turned"), [("to_world", [0, 1, 0]), ("to_body", [0, 0, 1])])
