@@ -18,6 +18,7 @@ from attsim.simulation.check.run import Check
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
 from attsim.simulation.source import Source
+from attsim.simulation.watched_function import has_memory
 
 ERROR_WORTH_A_WARNING = 1e-3
 _ROUND_OFF_WORTH_A_WARNING = 1e-7
@@ -52,19 +53,22 @@ def _opinion(problem: Problem, number: int) -> Source:
 class ErrorEstimate:
     """Follows a run block by block. It must be made before the run's first step.
 
-    `largest` is None if the second integration fails, or the run was not what the user wrote.
+    `largest` is None if the second integration fails or cannot be made, or the run was not what
+    the user wrote.
     """
 
     def __init__(self, source: Source) -> None:
         problem, self._check = source.problem, Check(source)
         self.largest: float | None = 0.0
         self.warnings: list[str] = []
-        self._problem = problem
+        self._problem, self._craft = problem, source.setup.craft
         self._twin = None if problem.is_prescribed else _opinion(problem, 1)
         self._kept: list[tuple[np.ndarray, np.ndarray]] = []
 
     def add(self, block: Block) -> None:
         self._check.add(block)
+        if has_memory(self._craft):
+            self.largest = None
         if self._twin is None or self.largest is None or not len(block.t):
             return
         truth = self._twin.rows(block.t, last=False)
