@@ -170,16 +170,23 @@ def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
         raise InputError(_UNREPEATABLE)
     is_traced = found.trace_agrees and found.habit is Habit.NOTHING
     doubts = [HAS_A_MEMORY] if found.habit >= Habit.A_MEMORY else []
+    if doubts and problem.integrator.method == "auto":
+        # A memory passes for stiffness, and would spoil the Jacobian that radau then works with.
+        problem = _by_dop853(problem)
     if problem.integrator.method == "taylor" and not is_traced:
         if not found.has_trace:
             raise InputError(
                 "integrator.method: taylor needs a function that can be traced, and this one can "
                 "only be called back; use auto or dop853"
             )
-        problem = replace(problem, integrator=replace(problem.integrator, method="dop853"))
+        problem = _by_dop853(problem)
         doubts.append(_NOT_BY_TAYLOR)
     torque = PythonTorque(function, is_traced, found.writes, tuple(doubts))
     return replace(problem, torques=(*own, torque))
+
+
+def _by_dop853(problem: Problem) -> Problem:
+    return replace(problem, integrator=replace(problem.integrator, method="dop853"))
 
 
 def portable(problem: Problem) -> Problem:
