@@ -6,6 +6,11 @@ SCENARIO_NODES = 500_000  # counted after aliases are expanded
 
 TLE_BYTES = 16 * 2**20
 
+MESH_BYTES = 2**30
+MESH_TRIANGLES = 2_000_000  # in one file
+MESH_ARRANGEMENTS = 64  # of several meshes against each other, in members that run together
+POLYGON_CORNERS = 2000  # of one face of an OBJ
+
 EXPRESSION_CHARACTERS = 4000
 EXPRESSION_NODES = 1000  # counted after `define` is expanded
 VECTOR_LENGTH = 100

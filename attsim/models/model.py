@@ -109,6 +109,10 @@ class Model:
         """Keys that have no effect on this problem, so that an ensemble must not vary them."""
         return ()
 
+    def only_swept(self, problem: Any) -> Iterable[tuple[str, str]]:
+        """(key, why) for keys that can take a few values, but cannot be drawn or fitted."""
+        return ()
+
     def step_limits(self) -> Iterable[tuple[str, Any]]:
         """(key, interval) for each interval that no step crosses, to check the budget of steps."""
         return ()

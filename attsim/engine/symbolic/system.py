@@ -82,6 +82,7 @@ class System:
     rate: the body rate that turns `q`. By default it is the state's.
     acceleration: what they add to Euler's torque-free equations, in principal axes.
     has_users_formula: whether nobody has checked that the equations hide no narrow pulse.
+    tables: arrays that the equations read by their addresses, which must last as long as they do.
     """
 
     def __init__(self, moments: np.ndarray, axes: np.ndarray, duration: Weight) -> None:
@@ -98,6 +99,7 @@ class System:
         self.facings: list[Facing] = []
         self.events: list[Event] = []
         self.has_users_formula = False
+        self.tables: list[np.ndarray] = []
 
         self.t = self.graph.node("time").value
         self.q = array_of([self.graph.node("attitude", (), index).value for index in range(4)])

@@ -108,6 +108,7 @@ def _key(keys: Keys, path: str) -> Key:
     if path.startswith(_NOT_MOTION):
         refuse("says how the run is computed, and is no property of the body or its surroundings")
     key = key_at(keys, path)
+    keys.refuse_if_only_swept(key)
     if key.field.rule == "count":
         refuse("is a whole number, which has no slope to follow")
     if key.sign is None:

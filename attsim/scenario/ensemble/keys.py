@@ -13,6 +13,7 @@ from attsim import models
 from attsim.models import declarations as kinds
 from attsim.models.model import Model, Route, declarations, dotted, entries as entries_of, held
 from attsim.scenario.ensemble.attitude_forms import PARAMETERS, Form, form_of, written_at
+from attsim.scenario.reading.faults import refuse
 from attsim.scenario.reading.section import Context
 from attsim.scenario.sections.declared import base_section
 
@@ -126,6 +127,7 @@ class Keys:
         self.by_path: dict[str, Key] = {}
         self.absent = {name for name in declarations(type(problem)) if not getattr(problem, name)}
         self._context = context
+        self._only_swept: dict[Route, str] = {}
         self._wrapped: dict[str, str] = {}  # a path with a key that changes nothing, and without
         self._problem = replace(problem, integrator=problem.resolved_integrator)
         self._walk(self._problem, "", (), document)
@@ -143,6 +145,10 @@ class Keys:
                 return key.part(tuple(map(int, rest)))
         return None
 
+    def refuse_if_only_swept(self, key: Key) -> None:
+        if why := self._only_swept.get(key.field.route):
+            refuse(why)
+
     def paths(self) -> Iterator[str]:
         """Those worth suggesting."""
         for path, key in self.by_path.items():
@@ -153,6 +159,7 @@ class Keys:
     def _walk(self, model: Model, path: str, route: Route, written: Any) -> None:
         """`written` is the model as the scenario has it, which tells the forms that it used."""
         declared, unused = declarations(type(model)), set(model.unused(self._problem))
+        self._only_swept |= {(*route, name): why for name, why in model.only_swept(self._problem)}
         for steps, kind, value in entries_of(model):
             name, here = str(steps[0]), dotted(path, *steps)
             is_other_form = value is None and name in model.ONE_OF

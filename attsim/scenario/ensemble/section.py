@@ -83,6 +83,8 @@ def _read_variation(key: Key, value: Any, context: Context) -> Variation:
     if not isinstance(value, dict):
         advice = "; a list of values to try goes under `sweep`" if isinstance(value, list) else ""
         refuse(f"expected {{normal: ...}} or {{uniform: ...}}, not {shown(value)}{advice}")
+    assert isinstance(context, KeysContext) and context.keys
+    context.keys.refuse_if_only_swept(key)
     return Dispersion.read(value, context).of(key, context)
 
 
