@@ -35,7 +35,7 @@ NONE, PROJECT, FIRST_ORDER, GRAM_SCHMIDT, FEEDBACK = range(5)
 # How far the driver has got with a step.
 STARTING, READY, STEPPED, SURVEYING, LOGGING = range(5)
 # Kinds of switch.
-CORNER, JUMP, WHOLE_NUMBER, DIRECTION = range(4)
+CORNER, JUMP, WHOLE_NUMBER, DIRECTION, BORDER = range(5)
 
 FIRST_INTERVAL = 64  # steps from one look for stiffness to the next, at first
 MOST_TERMS = 32  # of any series

@@ -27,6 +27,7 @@ MOST_BYTES = 128 * 2**20  # on disk, over every version and processor
 _SOURCES = Path(__file__).parents[1]
 _FINGERPRINT_DIGITS = 20
 _WRITES_PER_PRUNING = 200
+_LARGE_BYTES = 2**19  # such as the table of a mesh; each of these is worth a pruning
 _CHECKSUM_BYTES = hashlib.sha256().digest_size
 _kernels: dict[str, Loaded] = {}
 _structures: OrderedDict[Hashable, dict[str, Loaded]] = OrderedDict()
@@ -69,13 +70,18 @@ def routines_of(structure: Hashable) -> dict[str, Loaded]:
 
 def load(name: str, compile_code: Callable[[], bytes]) -> Loaded:
     with machine_code.lock:
-        folder = _folder()
-        code = _read(folder / f"{name}.bin") if folder else None
-        if code is None:
-            code = compile_code()
-            if folder:
-                _write(folder / f"{name}.bin", code)
-        return machine_code.link(code)
+        return machine_code.link(stored(name, compile_code))
+
+
+def stored(name: str, make: Callable[[], bytes]) -> bytes:
+    """What is kept on disk under this name, which is made and put there if need be."""
+    folder = _folder()
+    content = _read(folder / f"{name}.bin") if folder else None
+    if content is None:
+        content = make()
+        if folder:
+            _write(folder / f"{name}.bin", content)
+    return content
 
 
 @cache
@@ -104,7 +110,7 @@ def _read(path: Path) -> bytes | None:
 def _write(path: Path, code: bytes) -> None:
     global _writes
     with contextlib.suppress(OSError):
-        if _writes % _WRITES_PER_PRUNING == 0:
+        if _writes % _WRITES_PER_PRUNING == 0 or len(code) > _LARGE_BYTES:
             prune(path.parents[1], MOST_BYTES)
         _writes += 1
         with atomic_write(path) as temporary:

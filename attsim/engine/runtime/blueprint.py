@@ -33,6 +33,8 @@ _SWITCH_KINDS = {
     "corner": machine.CORNER,
     "jump": machine.JUMP,
     "direction": machine.DIRECTION,
+    "border": machine.BORDER,
+    "cell": machine.WHOLE_NUMBER,
     None: machine.WHOLE_NUMBER,
 }
 

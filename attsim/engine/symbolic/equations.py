@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from attsim.engine.symbolic import calculus, guards, vectors
+from attsim.engine.symbolic import calculus, cells, guards, vectors
 from attsim.engine.symbolic.graph import Node, Scalar, array_of, dependencies, scalar
 from attsim.engine.symbolic.sliding import Sliding
 from attsim.engine.symbolic.system import System
@@ -45,11 +45,15 @@ class Equations:
         expanded = self._with_partials(moving)
         self.guards = guards.guards_of(expanded, system.has_users_formula)
         self.watched = [
-            *self._nodes(map(self.sliding.watched, self.switches)),
+            *self._nodes(map(self._watched, self.switches)),
             *events,
             *(guard.argument for guard in self.guards),
         ]
         self.is_always_verified = system.has_users_formula and guards.has_high_degree(moving)
+
+    def _watched(self, switch: Node) -> Scalar:
+        """A cell stands for itself: while it is held, only its borders can end a step."""
+        return switch.value if cells.is_cell(switch) else self.sliding.watched(switch)
 
     def _nodes(self, values: Iterable[Any]) -> list[Node]:
         return list(map(self._graph.node_of, values))
