@@ -23,7 +23,7 @@ class Caution:
     @property
     def applies(self) -> bool:
         """To any member."""
-        return np.count_nonzero(self.concerns) > 0
+        return bool(np.count_nonzero(self.concerns))
 
     @property
     def kind(self) -> str:
