@@ -13,6 +13,8 @@ import numpy as np
 
 from attsim import rotations
 from attsim.engine.symbolic import elementary, graph, vectors
+from attsim.engine.symbolic.literal import CONTINUOUS
+from attsim.engine.symbolic.traced import applying, settled, traced
 
 __all__ = [
     "abs",
@@ -49,12 +51,14 @@ def _is_symbolic(*values: Any) -> bool:
 
 def _each(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
     if _is_symbolic(*values):
-        return np.frompyfunc(symbolic, len(values), 1)(*values)
+        return np.frompyfunc(applying(symbolic), len(values), 1)(*values)
     return numeric(*values)
 
 
 def _of_vectors(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
-    return symbolic(*map(graph.array_of, values)) if _is_symbolic(*values) else numeric(*values)
+    if _is_symbolic(*values):
+        return traced(symbolic(*(graph.array_of(list(map(settled, each))) for each in values)))
+    return numeric(*values)
 
 
 def _with_first_names(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
@@ -166,7 +170,7 @@ def sqrt(x: Any) -> Any:
     >>> sqrt([4, 9])
     array([2., 3.])
     """
-    return _each(np.sqrt, elementary.sqrt, x)
+    return _each(np.sqrt, CONTINUOUS.sqrt, x)
 
 
 def abs(x: Any) -> Any:
@@ -229,7 +233,9 @@ def vector(x: Any, y: Any, z: Any) -> np.ndarray:
     >>> vector(0, 0, 2)
     array([0., 0., 2.])
     """
-    return graph.array_of([x, y, z]) if _is_symbolic(x, y, z) else np.array([x, y, z], dtype=float)
+    if _is_symbolic(x, y, z):
+        return traced(graph.array_of([x, y, z]))
+    return np.array([x, y, z], dtype=float)
 
 
 def dot(a: Any, b: Any) -> Any:

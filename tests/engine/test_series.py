@@ -7,7 +7,9 @@ import pytest
 from scipy import special
 from scipy.integrate import quad
 
-from attsim.models.formulas.functions import OF_NUMBERS as FUNCTIONS
+from attsim.models.formulas.functions import OF_ARITHMETIC, OF_NUMBERS
+
+FUNCTIONS = OF_NUMBERS | OF_ARITHMETIC
 
 IN_NUMPY = {
     **vars(np),

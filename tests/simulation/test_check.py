@@ -1,6 +1,5 @@
 """The check of a run against the equations as written: it must see faults, and invent none."""
 
-import ast
 from dataclasses import replace
 
 import numpy as np
@@ -9,7 +8,7 @@ import pytest
 import attsim
 from attsim.engine.runtime.instants import Recorder
 from attsim.engine.symbolic import elementary
-from attsim.models.formulas import functions
+from attsim.engine.symbolic.literal import Literal
 from attsim.simulation.check.slides import false_slide
 from attsim.simulation.integration import Integration
 
@@ -28,10 +27,10 @@ def checked(scenario, **options):
 def wrong_remainder(monkeypatch):
     """Both integrations then share a graph in which `%` is off wherever it should give 2."""
 
-    def remainder(a, b):
+    def remainder(_, a, b):
         return elementary.mod(a, b) + (elementary.mod(a, b) >= 2)
 
-    monkeypatch.setitem(functions.OPERATORS, ast.Mod, remainder)
+    monkeypatch.setattr(Literal, "remainder", remainder)
 
 
 WRONG = "floor(t) % 3"

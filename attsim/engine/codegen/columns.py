@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from attsim.engine.codegen.instant import Factor, Values
 from attsim.engine.codegen.ir import Value
 from attsim.engine.symbolic import elementary
-from attsim.engine.symbolic.graph import Node, dependencies
+from attsim.engine.symbolic.graph import ROUNDED, Node, dependencies
 
 Form = list[tuple[Factor, "Column"]]  # a weighted sum
 
@@ -90,6 +90,9 @@ class Columns:
     def _plan(self, node: Node) -> Form:
         if node.op in ("state", "attitude", "time"):
             return [(1, self.states.get(node, self.time))]
+        if node.detail is ROUNDED:
+            ((weight, _),) = form = self.form(node)
+            return form if isinstance(weight, int) else self._column(Column("sum", [form]))
         if node.op == "sum":
             return self._summed(self.form(node))
         own, *firsts = self.values.of([node, *node.operands])

@@ -19,6 +19,7 @@ from attsim.lazy import cached_property
 from attsim.signals import uninterrupted
 
 _MATHEMATICS = "sin cos tan asin acos atan atan2 sinh cosh tanh exp log pow erf"
+_NEVER_OF_PACKS = "fmod log10 log2"
 _FROM_LLVM = "floor fma memcpy memmove memset"  # which it may call in place of an instruction
 
 # LLVM cannot be interrupted, so it gets a process of its own for more text than it compiles in
@@ -61,7 +62,7 @@ def _llvm() -> Any:
         llvm.initialize_native_asmprinter()
         windows = sys.platform == "win32"
         library = ctypes.CDLL("ucrtbase" if windows else None)
-        names = {ir.math_symbol(name): name for name in _MATHEMATICS.split()}
+        names = {ir.math_symbol(name): name for name in f"{_MATHEMATICS} {_NEVER_OF_PACKS}".split()}
         for symbol, name in (names | {name: name for name in _FROM_LLVM.split()}).items():
             llvm.add_symbol(symbol, ctypes.cast(library[name], ctypes.c_void_p).value)
         if windows:  # it touches each page of a large stack frame

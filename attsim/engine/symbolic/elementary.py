@@ -23,7 +23,7 @@ from attsim.engine.symbolic.graph import (
     scalar,
 )
 
-_MAX_MULTIPLIED_POWER = 1024
+MAX_MULTIPLIED_POWER = 1024
 _DEEPEST_PARTS = 6
 
 
@@ -70,7 +70,7 @@ real_power = Function(
 
 def _angle_on_side(y: float, x: float, side: float) -> float:
     """atan2, carried on smoothly past the negative x axis for as long as the side is held."""
-    angle = math.atan2(y, x)
+    angle = math.atan2(y + 0.0, x + 0.0)  # the sums turn -0.0 into 0.0: zero has no sign here
     return angle + side * math.tau if x < 0 and side * angle < 0 else angle
 
 
@@ -78,7 +78,7 @@ def _angle_partials(_: Scalar, y: Scalar, x: Scalar, *side: Scalar) -> tuple[Any
     return x / (x * x + y * y), -y / (x * x + y * y), *[0] * len(side)
 
 
-_atan2 = Function(_angle_on_side, lambda y, x, _: np.arctan2(y, x), _angle_partials)
+_atan2 = Function(_angle_on_side, lambda y, x, _: np.arctan2(y + 0.0, x + 0.0), _angle_partials)
 upper_angle = Function("atan2", np.arctan2, _angle_partials)  # for y >= 0, where it has no jump
 # For what cannot change inside a step, and so needs no switch.
 _steady_maximum = Function("max", np.maximum)
@@ -99,6 +99,9 @@ def side(a: Scalar, kind: str, depth: int = _DEEPEST_PARTS) -> Scalar:
         sign = np.sign(a.offset)
         return scalar(int(sign) if type(a.offset) is int else sign)
     # One switch serves every multiple of a function.
+    while kind == "corner" and len(a.terms) == 1 and is_zero(a.offset) and _is_multiple(a):
+        weight, node = a.factored()
+        a = expanded(node).times(weight)
     weight = a.terms[first := min(a.terms, key=lambda node: node.serial)]
     if not a.varies or isinstance(weight, np.ndarray) or not 0 < abs(weight) < math.inf:
         return operation("side", [a], kind)
@@ -107,6 +110,12 @@ def side(a: Scalar, kind: str, depth: int = _DEEPEST_PARTS) -> Scalar:
     if kind == "jump" and len(terms) == 1 and is_zero(a.offset):
         return _side_by_parts(first, depth) * sign
     return operation("side", [Scalar(terms, a.offset / weight)], kind) * sign
+
+
+def _is_multiple(a: Scalar) -> bool:
+    """Whether its one term is a varying sum, with a weight that multiplies that sum exactly."""
+    ((node, weight),) = a.terms.items()
+    return node.op == "sum" and node.varies and type(weight) is int
 
 
 def _side_by_parts(node: Node, depth: int) -> Scalar:
@@ -121,7 +130,7 @@ def _side_by_parts(node: Node, depth: int) -> Scalar:
     if node.op == "side":
         return _with_jumps(node)
     if depth and node.op == "sum":
-        return side(expanded(node), "jump", depth - 1)
+        return side(expanded(node), "jump", depth - (len(node.operands) > 1))
     return operation("side", [node.value], "jump")
 
 
@@ -209,8 +218,24 @@ def ceil(a: Any) -> Scalar:
     return -floor(-scalar(a))
 
 
-def mod(a: Any, b: Any) -> Scalar:
-    return a - b * floor(scalar(a) / b)
+@_on_scalars
+def mod(a: Scalar, b: Scalar) -> Scalar:
+    """The remainder, with the sign of `b`.
+
+    For a constant `b` it jumps where a - n b changes sign. That sum is fused, and so is exact,
+    whereas the floor of a rounded quotient can be off by one.
+    """
+    if b.terms or not a.varies:
+        return a - b * floor(a / b)
+    rest = computed(computed(a) - b * operation("nearest", [a / b]))
+    return rest + b * computed(less(rest * sign(b), 0))
+
+
+def divide(a: Scalar, b: Scalar) -> Scalar:
+    """A parameter may be zero where nothing comes of it, as in where(c > 0, 1/c, 0)."""
+    if b.is_zero:
+        return scalar(math.nan) if a.is_zero else a * math.inf
+    return a / b
 
 
 @_on_scalars
@@ -242,28 +267,19 @@ def power(a: Scalar, b: Scalar) -> Scalar:
         return exp(b * log(a))
     if not a.terms or b.terms or np.ndim(b.offset):
         return real_power(a, b)
-    if float(b.offset).is_integer() and abs(b.offset) <= _MAX_MULTIPLIED_POWER:
+    if float(b.offset).is_integer() and abs(b.offset) <= MAX_MULTIPLIED_POWER:
         # A weight that was taken out of a high power could overflow by itself.
         return _whole_power(computed(a) if abs(b.offset) > 2 else a, int(b.offset))
     return sqrt(a) if b.offset == 0.5 else real_power(a, b)
 
 
-def _operator(function: Callable[[Any, Any], Scalar]) -> Callable[[Scalar, Any], Any]:
-    def method(a: Scalar, b: Any) -> Any:
-        return NotImplemented if isinstance(b, np.ndarray) and b.ndim else function(a, b)
-
-    return method
-
-
 # Python's operators, and the methods that NumPy's functions look for on an object.
-for _name, _function in {
-    **{f"arc{name}": globals()[f"a{name}"] for name in ("sin", "cos", "tan")},
-    **{name: globals()[name] for name in ("sin", "cos", "tan", "sinh", "cosh", "tanh")},
-    **{"exp": exp, "log": log, "sqrt": sqrt, "conjugate": operator.pos},
-    **{"__abs__": absolute, "__floor__": floor, "__ceil__": ceil},
-}.items():
-    setattr(Scalar, _name, lambda a, function=_function: function(a))
-for _name, _function in {
+METHODS_OF_ONE: dict[str, Callable[[Scalar], Scalar]] = {
+    **{"arcsin": asin, "arccos": acos, "arctan": atan, "sin": sin, "cos": cos, "tan": tan},
+    **{"sinh": sinh, "cosh": cosh, "tanh": tanh, "exp": exp, "log": log, "sqrt": sqrt},
+    **{"__abs__": absolute, "__floor__": floor, "__ceil__": ceil, "conjugate": operator.pos},
+}
+METHODS_OF_TWO: dict[str, Callable[[Scalar, Any], Scalar]] = {
     "arctan2": atan2,
     "hypot": hypot,
     "__pow__": power,
@@ -278,5 +294,18 @@ for _name, _function in {
     "__ne__": lambda a, b: truth(a - b),
     "__and__": lambda a, b: truth(a) * truth(b),
     "__or__": lambda a, b: truth(truth(a) + truth(b)),
-}.items():
-    setattr(Scalar, _name, _operator(_function))
+}
+
+
+def as_method(function: Callable[..., Any]) -> Callable[..., Any]:
+    """An operator leaves a vector to NumPy, which then calls it for each component."""
+
+    def method(a: Scalar, *others: Any) -> Any:
+        is_vector = others and isinstance(others[0], np.ndarray) and others[0].ndim
+        return NotImplemented if is_vector else function(a, *others)
+
+    return method
+
+
+for _name, _function in {**METHODS_OF_ONE, **METHODS_OF_TWO}.items():
+    setattr(Scalar, _name, as_method(_function))

@@ -24,6 +24,9 @@ Weight = Any
 # Operations whose result cannot change inside a step, whatever their operands do.
 _STEADY = frozenset(("held", "side", "nearest"))
 _VARYING = frozenset(("time", "state", "attitude", "callback"))
+# Functions that are constant to round-off over most of their range.
+_LEVELLING = frozenset(("tanh", "erf", "exp"))
+ROUNDED = 1, 0  # the weight and the constant of `Graph.rounded`
 _by_serial, _likeness, _varies = map(attrgetter, ("serial", "likeness", "varies"))
 
 
@@ -32,21 +35,24 @@ class Node:
 
     detail: for a sum, its weights and then its constant; for a function, its name.
     varies: whether it can change inside a step.
+    may_level: whether a switch or a saturating function is behind it. See `literal`.
     likeness: equal for nodes that can stand for each other as operands.
     """
 
     likeness: Any
-    __slots__ = ("detail", "graph", "likeness", "op", "operands", "serial", "varies")
+    __slots__ = ("detail", "graph", "likeness", "may_level", "op", "operands", "serial", "varies")
 
     def __init__(self, graph: Graph, op: str, operands: tuple[Node, ...], detail: Any) -> None:
         self.graph, self.op, self.operands, self.detail = graph, op, operands, detail
         self.serial = self.likeness = len(graph.nodes)
-        self.varies: bool = op in _VARYING
-        if op not in _STEADY:
+        varies, may_level = op in _VARYING, op == "function" and detail.source in _LEVELLING
+        if op in _STEADY:
+            may_level = op != "held"
+        else:
             for operand in operands:
-                if operand.varies:
-                    self.varies = True
-                    break
+                varies, may_level = varies or operand.varies, may_level or operand.may_level
+        self.varies: bool = varies
+        self.may_level: bool = may_level
 
     @property
     def value(self) -> Scalar:
@@ -77,6 +83,10 @@ class Graph:
         if a.serial > b.serial:
             a, b = b, a
         return self.nodes.get(key := (a, b)) or self._new(key, "product", key, None)
+
+    def rounded(self, node: Node) -> Node:
+        """A sum of one plain term, which no other sum is. Generated code never fuses across it."""
+        return self.node("sum", (node,), ROUNDED)
 
     def node_of(self, value: Any, *, is_result: bool = False) -> Node:
         """Results that happen to be equal stay apart, or the numbers would decide the code."""
@@ -191,10 +201,12 @@ class Scalar:
             return NotImplemented
         other = scalar(other)
         if not other.terms:
-            return self.times(1 / other.offset)
+            if self.terms or self.is_zero:
+                return self.times(1 / other.offset)
+            return scalar(self.offset / other.offset)
         bottom_weight, bottom = other.factored()
         top_weight, top = self.factored() if self.terms else (self.offset, bottom.graph.node_of(1))
-        quotient = _quotient(top, bottom).value
+        quotient = bottom.graph.node("quotient", (top, bottom)).value
         return quotient.times(top_weight if is_one(bottom_weight) else top_weight / bottom_weight)
 
     def __rtruediv__(self, other: Any) -> Scalar:
@@ -235,14 +247,6 @@ class Scalar:
 ZERO = Scalar({}, 0)
 
 
-def _quotient(top: Node, bottom: Node) -> Node:
-    """x / abs(x) and its inverse are the sign of x, which has a value at zero and can slide."""
-    for whole, part in (top, bottom), (bottom, top):
-        if whole.op == "product" and whole.operands[0] is part and whole.operands[1].op == "side":
-            return part.graph.node("side", whole.operands[1].operands, "jump")
-    return top.graph.node("quotient", (top, bottom))
-
-
 def _is_vector(value: Any) -> bool:
     return isinstance(value, np.ndarray) and value.ndim > 0
 
@@ -255,6 +259,8 @@ def scalar(value: Any) -> Scalar:
         if not value:
             return ZERO
         return Scalar({}, value if -1 <= value <= 1 else float(value))
+    if isinstance(value, Scalar):  # of a kind with other operators
+        return Scalar(value.terms, value.offset, value.node)
     if isinstance(value, np.ndarray) and value.dtype == object:
         return scalar(value.item())
     return Scalar({}, np.asarray(value, dtype=float) if _is_vector(value) else float(value))

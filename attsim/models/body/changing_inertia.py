@@ -10,12 +10,12 @@ from typing import Any
 import numpy as np
 
 from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic.elementary import divide
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.body.moments import NO_TRIANGLE
 from attsim.models.craft import ENERGIES, MOMENTA, Craft
 from attsim.models.declarations import Choice, Custom, key
-from attsim.models.formulas.functions import divide
 from attsim.models.formulas.scope import constant
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model, Use

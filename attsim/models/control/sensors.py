@@ -8,6 +8,7 @@ import numpy as np
 
 from attsim.engine.symbolic import calculus, elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, array_of
+from attsim.engine.symbolic.literal import SAMPLED
 from attsim.models.craft import SENSING, Craft, named
 from attsim.models.declarations import ZERO, Nested, Number, PerAxis, Quantity, Vector, key
 from attsim.models.environment.field import field_in_body
@@ -103,7 +104,8 @@ class Readings:
             for name in self._craft.names
             if name != "b_body"  # it is a magnetometer's, whatever the attitude is thought to be
         }
-        return true.overriding(names | {name: read.view for name, read in self.held.items()})
+        names |= {name: read.view for name, read in self.held.items()}
+        return true.overriding(names, SAMPLED)
 
     def take(self, due: Scalar) -> None:
         craft, system, sensors = self._craft, self._craft.system, self._craft.problem.sensors

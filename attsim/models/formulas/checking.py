@@ -7,6 +7,7 @@ from graphlib import CycleError, TopologicalSorter
 from typing import Any
 
 from attsim import limits
+from attsim.engine.symbolic.literal import FOLDING
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.functions import FUNCTIONS, Length, length_of
@@ -99,7 +100,7 @@ class FormulaCheck:
             return found
         self._trial = Trial(symbols(self._lengths), self._define)
         self._with_values = Scope(
-            {**symbols(self._lengths), **constants(self._problem.parameters)}, self._define
+            {**symbols(self._lengths), **constants(self._problem.parameters)}, self._define, FOLDING
         )
         try:
             uses = self._in_order()

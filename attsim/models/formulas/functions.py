@@ -9,7 +9,7 @@ from typing import Any
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import truth, where
-from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.engine.symbolic.graph import Scalar, array_of
 
 Value = Scalar | vectors.Vector
 Length = int | None  # None for a number
@@ -51,19 +51,8 @@ def _of_vectors(function: Callable[..., Value], length: Length = None) -> Callab
     return checked
 
 
-def divide(a: Scalar, b: Scalar) -> Scalar:
-    """A parameter may be zero where nothing comes of it, as in where(c > 0, 1/c, 0)."""
-    if b.is_zero:
-        return scalar(math.nan) if a.is_zero else a * math.inf
-    return a / b
-
-
-def _mod(a: Scalar, b: Scalar) -> Scalar:
-    return scalar(math.nan) if b.is_zero else elementary.mod(a, b)
-
-
 # With their numbers of arguments; -1 is two or more.
-_ONE_ARGUMENT = "sin cos tan asin acos atan sinh cosh tanh exp log erf sqrt sign step floor ceil"
+_ONE_ARGUMENT = "sin cos tan asin acos atan sinh cosh tanh exp log erf sign step floor ceil"
 OF_NUMBERS: dict[str, tuple[Callable[..., Any], int]] = {
     **{name: (getattr(elementary, name), 1) for name in _ONE_ARGUMENT.split()},
     **{f"arc{name}": (getattr(elementary, f"a{name}"), 1) for name in ("sin", "cos", "tan")},
@@ -72,12 +61,8 @@ OF_NUMBERS: dict[str, tuple[Callable[..., Any], int]] = {
     "abs": (elementary.absolute, 1),
     "arctan2": (elementary.atan2, 2),
     "ln": (elementary.log, 1),
-    "log10": (lambda a: elementary.log(a) / math.log(10), 1),
-    "log2": (lambda a: elementary.log(a) / math.log(2), 1),
     "radians": (lambda a: a * (math.pi / 180), 1),
     "degrees": (lambda a: a * (180 / math.pi), 1),
-    "mod": (_mod, 2),
-    "pow": (elementary.power, 2),
     "min": (lambda *values: reduce(elementary.minimum, values), -1),
     "max": (lambda *values: reduce(elementary.maximum, values), -1),
 }
@@ -93,15 +78,22 @@ OF_ATTITUDE: dict[str, tuple[Callable[..., Any], int]] = {
     "to_body": (lambda v, q: _of_vectors(lambda v: vectors.to_body(q, v), 3)(v), 1),
     "to_world": (lambda v, q: _of_vectors(lambda v: vectors.to_world(q, v), 3)(v), 1),
 }
-FUNCTIONS = OF_NUMBERS | OF_VECTORS | OF_ATTITUDE
+# These are the methods of a scope's arithmetic, which decides how closely the user is followed.
+OF_ARITHMETIC: dict[str, tuple[str, int]] = {
+    **{name: (name, 1) for name in ("sqrt", "log10", "log2")},
+    "mod": ("remainder", 2),
+    "pow": ("power", 2),
+}
+FUNCTIONS: dict[str, tuple[Any, int]] = {**OF_NUMBERS, **OF_VECTORS, **OF_ATTITUDE, **OF_ARITHMETIC}
 
-OPERATORS: dict[type, Callable[..., Scalar]] = {
-    ast.Add: operator.add,
-    ast.Sub: operator.sub,
-    ast.Mult: operator.mul,
-    ast.Div: divide,
-    ast.Pow: elementary.power,
-    ast.Mod: _mod,
+# A text is again the name of a method of the arithmetic.
+OPERATORS: dict[type, Callable[..., Scalar] | str] = {
+    ast.Add: "add",
+    ast.Sub: "subtract",
+    ast.Mult: "multiply",
+    ast.Div: "divide",
+    ast.Pow: "power",
+    ast.Mod: "remainder",
     ast.USub: operator.neg,
     ast.UAdd: operator.pos,
     ast.Lt: elementary.less,

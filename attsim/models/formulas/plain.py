@@ -118,6 +118,9 @@ class Plain(Scope):
             return self[whole][at]
         return np.full_like(self.given["t"], math.pi) if name == "pi" else self.given[name]
 
+    def settled(self, value: Any) -> np.ndarray:
+        return value
+
     def vector_of(self, values: list[Any]) -> np.ndarray:
         return np.array(values)
 

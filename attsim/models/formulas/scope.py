@@ -14,6 +14,7 @@ import numpy as np
 
 from attsim import limits
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.engine.symbolic.literal import CONTINUOUS, Folding
 from attsim.engine.symbolic.vectors import Vector, vector
 from attsim.errors import InputError
 from attsim.models.declarations import PerAxis
@@ -38,15 +39,18 @@ class Scope:
     offspring: the scopes that override this one. Each of them has the same list.
     """
 
-    def __init__(self, names: Names, define: Mapping[str, Written]) -> None:
-        self._names, self.define = names, define
+    def __init__(
+        self, names: Names, define: Mapping[str, Written], arithmetic: Folding = CONTINUOUS
+    ) -> None:
+        self._names, self.define, self._arithmetic = names, define, arithmetic
         self._defined: dict[str, Value] = {}
         self.evaluated: dict[str, Value] = {}
         self.offspring: list[Scope] = []
 
-    def overriding(self, names: Names) -> Scope:
+    def overriding(self, names: Names, arithmetic: Folding = CONTINUOUS) -> Scope:
         """Another scope, in which these names are added or have other values."""
-        other = Scope(ChainMap(dict(names), self._names), self.define)  # type: ignore[arg-type]
+        joined: Names = ChainMap(dict(names), self._names)  # type: ignore[arg-type]
+        other = Scope(joined, self.define, arithmetic)
         other.offspring = self.offspring
         self.offspring.append(other)
         return other
@@ -75,8 +79,11 @@ class Scope:
                     raise InputError(f"{syntax.quoted(node)} {error}") from None
                 except (OverflowError, ZeroDivisionError):
                     raise InputError(f"{syntax.quoted(node)} overflows or has no value") from None
-        self.evaluated[written] = values[node]
-        return values[node]
+        self.evaluated[written] = self.settled(values[node])
+        return self.evaluated[written]
+
+    def settled(self, value: Value) -> Value:
+        return on_components(self._arithmetic.settled, value)
 
     def vector_of(self, values: list[Any]) -> Vector:
         if any(type(value) is not Scalar for value in values):
@@ -96,16 +103,22 @@ class Scope:
             return _indexed(operands[0], syntax.index_of(node))
         if isinstance(node, ast.Compare):
             pairs = zip(node.ops, operands, operands[1:], strict=False)
-            tests = (on_components(OPERATORS[type(op)], a, b) for op, a, b in pairs)
-            return reduce(partial(on_components, operator.mul), tests)
+            tests = (self._of_numbers(OPERATORS[type(op)], a, b) for op, a, b in pairs)
+            return reduce(partial(self._of_numbers, operator.mul), tests)
         if isinstance(node, ast.BoolOp):
-            return reduce(partial(on_components, OPERATORS[type(node.op)]), operands)
+            return reduce(partial(self._of_numbers, OPERATORS[type(node.op)]), operands)
         if not isinstance(node, ast.Call):
-            return on_components(OPERATORS[type(node.op)], *operands)
+            return self._of_numbers(OPERATORS[type(node.op)], *operands)
         function = functions.FUNCTIONS[name := syntax.function_name(node)][0]
-        if name in functions.OF_NUMBERS:
-            return on_components(function, *operands)
-        return function(*operands, *([self["q"]] if name in functions.OF_ATTITUDE else []))
+        if name in functions.OF_NUMBERS or name in functions.OF_ARITHMETIC:
+            return self._of_numbers(function, *operands)
+        attitude = [self["q"]] if name in functions.OF_ATTITUDE else []
+        return function(*map(self.settled, operands), *attitude)
+
+    def _of_numbers(self, function: Callable[..., Scalar] | str, *operands: Value) -> Value:
+        if isinstance(function, str):
+            return on_components(getattr(self._arithmetic, function), *operands)
+        return on_components(function, *map(self.settled, operands))
 
     def _expanded(self, name: str) -> Value:
         """Without recursion, since a chain of definitions may be long."""

@@ -10,10 +10,11 @@ import numpy as np
 
 from attsim import limits
 from attsim.engine.symbolic.graph import Graph, Scalar, array_of
+from attsim.engine.symbolic.literal import FOLDING
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.functions import Length, ShapeError, Value, described, length_of
-from attsim.models.formulas.scope import Scope
+from attsim.models.formulas.scope import Names, Scope
 
 ANY_LENGTH = -1
 
@@ -21,7 +22,9 @@ ANY_LENGTH = -1
 class Trial(Scope):
     """Refuses a part with no value, and formulas that take too long."""
 
-    work = 0
+    def __init__(self, names: Names, define: Mapping[str, syntax.Written]) -> None:
+        super().__init__(names, define, FOLDING)
+        self.work = 0
 
     def step(self, node: Any, operands: list[Value]) -> Value:
         longest = max((length_of(each) or 1 for each in operands), default=1)
