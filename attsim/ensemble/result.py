@@ -10,16 +10,14 @@ import numpy as np
 
 from attsim import rotations
 from attsim._version import __version__
-from attsim.ensemble import drivers, envelopes, statistics
+from attsim.ensemble import checked_members, drivers, envelopes, statistics
 from attsim.ensemble.campaign import Campaign, member_scenario
 from attsim.ensemble.envelopes import Envelopes
 from attsim.ensemble.member_values import Values
 from attsim.ensemble.tally import Tally
 from attsim.ensemble.tolerated import wrong_signs
-from attsim.errors import SimulationError
 from attsim.lazy import cached_property
 from attsim.scenario import Scenario
-from attsim.simulation import simulate
 from attsim.simulation.setup import setup_of
 from attsim.text import counted, html_table
 
@@ -59,8 +57,7 @@ class EnsembleResult:
         self.ok[list(self.failures)] = False
         self._campaign, self._spec, self._tally = campaign, campaign.spec, tally
         self._seconds, self._method = seconds, setup_of(campaign.problem).settings.method.name
-        self._checked_warnings: dict[int, list[str]] = {}
-        self._errors = self._checked_errors() if estimate_error else {}
+        self._checked = self._check_members() if estimate_error else {}
 
     def __getstate__(self) -> dict[str, Any]:
         return vars(self) | {"_campaign": self._campaign.for_keeping()}
@@ -139,7 +136,7 @@ class EnsembleResult:
     def summary(self) -> dict[str, Any]:
         """The contents of `summary.json`."""
         spec, failed = self._spec, len(self.failures)
-        errors: list[Any] = list(self._errors.values())
+        errors: list[Any] = [each.error for each in self._checked.values()]
         return {
             "format_version": FORMAT_VERSION,
             "attsim_version": __version__,
@@ -156,7 +153,7 @@ class EnsembleResult:
             "method": self._method,
             "seconds": self._seconds,
             "attitude_error_estimate": None if None in errors else max(errors, default=None),
-            "checked_members": list(self._errors),
+            "checked_members": list(self._checked),
             "envelope_members": self._sample_size,
             "failures": statistics.causes(self.failures),
             "worst": self._worst(),
@@ -178,25 +175,14 @@ class EnsembleResult:
     def _sample_size(self) -> int:
         return sum(len(histories.members) for histories in self._tally.histories)
 
-    def _checked_errors(self) -> dict[int, float | None]:
-        """Error estimates for the members with the fewest steps, the most, and the fastest spin."""
-        if not self.ok.any():
-            return {}
-        steps = np.where(self.ok, self._tally.metrics["steps"], np.nan)
-        last_of_most = len(steps) - 1 - np.nanargmax(steps[::-1])
-        suspects = np.nanargmin(steps), last_of_most, np.nanargmax(envelopes.rate_size(self.w))
-        errors = {}
-        for number in sorted(set(map(int, suspects))):
-            member = self.member(number)
-            times = np.linspace(0, member.problem.time.duration, self._spec.samples)
-            try:
-                summary = simulate(member, times=times, estimate_error=True).summary
-                errors[number] = summary["attitude_error_estimate"]
-                warnings = [each for each in summary["warnings"] if each not in member.notes]
-            except SimulationError as error:
-                errors[number], warnings = None, [f"Run alone, it fails. {error}"]
-            self._checked_warnings[number] = warnings
-        return errors
+    def _check_members(self) -> dict[int, checked_members.Checked]:
+        steps, samples = self._tally.metrics.get("steps", self.ok), self._spec.samples
+        return {
+            number: checked_members.check(
+                self.member(number), samples, self.q[number], self.w[number]
+            )
+            for number in checked_members.suspects(self.ok, steps, self.w)
+        }
 
     def _ended_by_event(self) -> int:
         if not self.ok.any():
@@ -213,7 +199,8 @@ class EnsembleResult:
 
     def _warnings(self) -> Iterator[str]:
         yield from self._campaign.shared_notes(self.scenario)
-        yield from self._tally.concerns.warnings(self._checked_warnings)
+        checked = {number: each.warnings for number, each in self._checked.items()}
+        yield from self._tally.concerns.warnings(checked)
         for what, has in wrong_signs(self._spec, self.values):
             if len(members := np.flatnonzero(has & self.ok)):
                 yield (

@@ -1,0 +1,62 @@
+"""Runs a few members again, each alone and with its error estimate, to check the ensemble."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+
+from attsim import rotations
+from attsim.ensemble import envelopes
+from attsim.errors import SimulationError
+from attsim.scenario import Scenario
+from attsim.simulation import simulate
+from attsim.simulation.setup import setup_of
+
+# A member takes other steps in a pack than alone, so the two differ by their errors. Those vary
+# by chance, and add up over the steps. Beyond these multiples, something else is wrong.
+_ESTIMATES_APART, _TOLERANCES_APART, _LEAST_APART = 100, 1e4, 1e-8
+
+
+class Checked(NamedTuple):
+    """`error` is the estimate in rad, or None if none can be given."""
+
+    error: float | None
+    warnings: list[str]
+
+
+def suspects(ok: np.ndarray, steps: np.ndarray, w: np.ndarray) -> list[int]:
+    """Of those that finished: the ones with the fewest steps, the most, and the fastest spin."""
+    if not ok.any():
+        return []
+    steps = np.where(ok, steps, np.nan)
+    last_of_most = len(steps) - 1 - np.nanargmax(steps[::-1])
+    chosen = np.nanargmin(steps), last_of_most, np.nanargmax(envelopes.rate_size(w))
+    return sorted(set(map(int, chosen)))
+
+
+def check(member: Scenario, samples: int, q: np.ndarray, w: np.ndarray) -> Checked:
+    """`q` and `w` are the final attitude and rate that the ensemble has for it."""
+    times = np.linspace(0, member.problem.time.duration, samples)
+    try:
+        alone = simulate(member, times=times, estimate_error=True)
+    except SimulationError as failure:
+        return Checked(None, [f"Run alone, it fails. {failure}"])
+    assert alone.w is not None
+    summary = alone.summary
+    warnings = [each for each in summary["warnings"] if each not in member.notes]
+    if (error := summary["attitude_error_estimate"]) is None:
+        return Checked(None, warnings)
+    angle = float(rotations.angle_between(q, alone.q[-1]))
+    rate = float(np.linalg.norm(w - alone.w[-1]))
+    tolerance = setup_of(member.problem).settings.tolerance
+    allowed = _ESTIMATES_APART * error + max(_TOLERANCES_APART * tolerance, _LEAST_APART)
+    # A body that hardly turns has a rate of mere round-off, which is no scale.
+    rate_scale = max(summary["max_rate"], 1 / times[-1])
+    if angle <= allowed and rate <= allowed * rate_scale:
+        return Checked(max(error, angle), warnings)
+    mismatch = (
+        f"Run alone, it ends {angle:.2g} rad and {rate:.2g} rad/s from where the ensemble has it "
+        f"at t = {alone.t[-1]:.6g} s. So there is no error estimate: do not trust these results."
+    )
+    return Checked(None, [*warnings, mismatch])
