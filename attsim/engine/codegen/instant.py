@@ -10,6 +10,7 @@ import math
 from collections.abc import Callable, Iterable, Sequence
 
 from attsim.engine.codegen import ir, machine_code
+from attsim.engine.codegen.domains import within_domain
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
 from attsim.engine.codegen.program import UNHELD, Program, fixed_weight
 from attsim.engine.codegen.translator import inline
@@ -122,6 +123,7 @@ class Values:
 
     def _function(self, node: Node, *operands: Value) -> Value:
         source = node.detail.source
+        operands = (within_domain(self, node, operands[0]), *operands[1:])
         if source in ("sqrt", "floor"):
             return self.b.math(source, *operands)
 
