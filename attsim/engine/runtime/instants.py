@@ -17,7 +17,7 @@ from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.block import Rows
 from attsim.engine.runtime.blueprint import Blueprint, principal_rates
-from attsim.engine.runtime.snapshots import FIRST_CHANGES, QUATERNION_AT, STATE_AT
+from attsim.engine.runtime.snapshots import FIRST_CHANGES, QUATERNION_AT, STATE_AT, STEP_AT
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Scalar
 
@@ -121,9 +121,11 @@ class Recorder:
         take = kernel_address("runtime.snapshots.take")
         batch.table.update({"snapshots.take": take, "snapshots.record_size": size})
 
-    def so_far(self) -> Instants:
+    def so_far(self, shortest_step: float = 0.0) -> Instants:
+        """Less those in a step that is shorter than this."""
         blueprint = self._batch.blueprint
         records = self._records[: self._batch.table["snapshots.count"]]
+        records = records[records[:, STEP_AT] >= shortest_step]
         records = records[np.argsort(records[:, 0], kind="stable")]
         y, weights, held = np.split(records[:, STATE_AT:], np.array([1, 2]) * blueprint.stride, 1)
         states = len(blueprint.system.slopes)

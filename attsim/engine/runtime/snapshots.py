@@ -7,8 +7,9 @@ from attsim.engine.integrators.slopes import copy, quaternion_of
 from attsim.engine.kernel_language import call, shifted
 from attsim.engine.machine import INSIDE, RUNNING, Machine
 
-# A record is the time, the quaternion, the state, its weights, and the held numbers.
-QUATERNION_AT, STATE_AT = 1, 5
+# A record is the time, the step's length, the quaternion, the state, its weights, and the held
+# numbers.
+STEP_AT, QUATERNION_AT, STATE_AT = 1, 2, 6
 
 # Snapshots after a change of the equations, as at a switching: this many from the start, and one
 # more for each planned snapshot, so that they are spread over a run with very many changes.
@@ -20,7 +21,7 @@ def _record(m: Machine, t: float) -> None:
     record = shifted(snapshots.records, snapshots.count * snapshots.record_size)
     y, evaluations = shifted(record, STATE_AT), m.progress.evaluations
     if call(m.method.steppers[m.method.current].interpolate, m, t, y) == RUNNING:
-        record[0] = t
+        record[0], record[STEP_AT] = t, m.clock.t_next - m.clock.t
         copy(quaternion_of(m, y), 4, shifted(record, QUATERNION_AT))
         copy(m.state.weights, m.state.size, shifted(y, stride))
         copy(m.equations.numbers, m.equations.held_count, shifted(y, 2 * stride))

@@ -46,8 +46,13 @@ class Check:
         if not (self._recorder or self._of_rows):
             return []
         setup, random = self._source.setup, np.random.default_rng(0)
-        instants = self._recorder.so_far() if self._recorder else Instants.joined(self._of_rows)
         written, nudge = setup.as_written, _nudge(setup.settings)
+        if self._recorder:
+            # Two switchings that should coincide may be located a moment apart, and between them
+            # the sides fit no state at all.
+            instants = self._recorder.so_far(nudge * self._source.batch.table["clock.t"] / 10)
+        else:
+            instants = Instants.joined(self._of_rows)
         with np.errstate(all="ignore"):
             clear = off_the_slides(written, instants, nudge, random)
             found = [
