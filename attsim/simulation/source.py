@@ -11,6 +11,7 @@ from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.block import Block, Rows
 from attsim.errors import SimulationError
 from attsim.models import Problem
+from attsim.simulation.missing_values import MissingValues
 from attsim.simulation.setup import setup_of
 
 
@@ -29,6 +30,7 @@ class Source:
         self.events: list[dict[str, Any]] = []
         self.watcher: Batch | None = None  # looks for the events, if `batch` does not
         self.event_depths: dict[str, float] = {}
+        self.missing_values = MissingValues()
         self.failure: SimulationError | None = None
         self.over = False
 
@@ -42,7 +44,13 @@ class Source:
         measured.log_given(block.q, block.w, len(block.t))
         if len(block.t):
             measured.follow_peak_of(self.batch)
-        return rows.first(len(block.t)).logged
+        return self.noted(rows.first(len(block.t))).logged
+
+    def noted(self, block: Block) -> Block:
+        """Each block's columns pass through here once."""
+        if block.logged.size:
+            self.missing_values.note(self.setup.columns, block.t, block.logged)
+        return block
 
     def note_events(self, crossings: Iterable[tuple[Any, ...]]) -> None:
         """Takes the engine's crossings. Those that tie with a stop are given its time."""

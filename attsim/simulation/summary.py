@@ -64,6 +64,7 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "warnings": warnings_of(
             scenario.notes,
             sentences(cautions),
+            source.missing_values.warnings(),
             _shallow_events(source, estimate and estimate.largest),
             estimate.warnings if estimate else (),
         ),
