@@ -124,7 +124,8 @@ class Campaign:
         ok, rows = run.status == "ok", numbers - chunk.members.start
         chunk.failures.update(zip(numbers[~ok].tolist(), map(str, run.message[~ok]), strict=True))
         chunk.concerns.extend(concerns_of(self.varying_cautions(problem), numbers))
-        chunk.concerns.extend(concerns_of(run.cautions, numbers[run.started]))
+        for group, cautions in run.cautions:
+            chunk.concerns.extend(concerns_of(cautions, numbers[group]))
         chunk.final[rows[ok]] = np.concatenate([run.q[ok, -1], run.w[ok, -1]], axis=1)
         for name, values in run.metrics.items():
             chunk.metrics.setdefault(name, np.full(len(chunk.members), np.nan))[rows] = values

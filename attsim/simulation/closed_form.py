@@ -36,9 +36,11 @@ class ClosedForm(Source):
         rows = Rows(self.batch, times[:count], spare=not count, columns=True)
         self.batch.log_given(q[:count], w[:count], count)
         if self.batch.table["rows.next"] < count:  # a schedule has come to an end
-            self.failure, self.over = failure_of(self.batch, 0, self.setup.craft), True
+            self.failure, self.over = failure_of(self.setup, self.batch), True
             count = self.batch.table["rows.next"]
-        return rows.first(count)._replace(w=w[:count], acceleration=acceleration[:count])
+        return self.noted(rows.first(count))._replace(
+            w=w[:count], acceleration=acceleration[:count]
+        )
 
     @cached_property
     def _stop_at(self) -> float | None:

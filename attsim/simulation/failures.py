@@ -1,5 +1,7 @@
 """Says when and why an integration stopped, and what would help."""
 
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -7,8 +9,9 @@ import numpy as np
 from attsim.engine import machine
 from attsim.engine.integrators.methods import REPRESENTATIONS
 from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.linking import STAND_INS
 from attsim.errors import SimulationError
-from attsim.models.craft import Craft
+from attsim.simulation.setup import Setup
 
 _HARD_TORQUE = (
     "The rate may be growing without bound, or a torque may be singular there, as w/norm(w) is "
@@ -22,44 +25,82 @@ _ENDLESS = (
     "A jump in a formula is switching back and forth without end, as a relay on the angle does "
     "when the body comes to rest on it. Give it a deadband, or smooth it with tanh."
 )
+_AT_A_POINT = machine.DIVERGED, machine.STALLED, machine.NOT_CONVERGED
+_OUTCOMES = {machine.DIVERGED: "diverged", machine.STALLED: "stalled"}
 
 
-def failure_of(batch: Batch, member: int, craft: Craft, finals: Any = None) -> SimulationError:
-    """finals: the batch's, where many members are asked about."""
+def failure_of(setup: Setup, batch: Batch) -> SimulationError:
+    """Of a single run."""
+    return next(failures_of(setup, batch, np.array([0])))
 
-    def field(name: str) -> Any:
-        return batch.table.each(name)[member].item()
 
-    time = field("attitude.singular_at" if field("status") == machine.SINGULAR else "clock.t")
-    what, cause = _explain(batch, field)
-    if craft.called_back and field("status") in (machine.STALLED, machine.OVER_BUDGET):
-        cause += _UNSEEN_JUMP
-    if field("status") != machine.SINGULAR:
-        rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
-        cause += f" The rate had reached {rate:.3g} rad/s."
-    causes = [explain(time, member) for explain in craft.explanations]
-    if craft.verdicts and batch.blueprint.outputs.finals:
-        values = (batch.finals() if finals is None else finals)[member].tolist()
-        results = dict(zip(craft.results, values, strict=True))
-        causes += [verdict(results) for verdict in craft.verdicts]
-    for known in causes:
-        if known:
+def failures_of(setup: Setup, batch: Batch, members: np.ndarray) -> Iterator[SimulationError]:
+    if not len(members):
+        return
+    craft = setup.craft
+    finals = batch.finals() if craft.verdicts and batch.blueprint.outputs.finals else None
+    formulas = _formulas_at_fault(setup, batch, members)
+    for member in members.tolist():
+        field = partial(_field, batch, member)
+        time = field("attitude.singular_at" if field("status") == machine.SINGULAR else "clock.t")
+        what, cause = _explain(batch, field, formulas.get(member))
+        if craft.called_back and field("status") in (machine.STALLED, machine.OVER_BUDGET):
+            cause += _UNSEEN_JUMP
+        if field("status") != machine.SINGULAR:
+            rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
+            cause += f" The rate had reached {rate:.3g} rad/s."
+        causes = [explain(time, member) for explain in craft.explanations]
+        if finals is not None:
+            results = dict(zip(craft.results, finals[member].tolist(), strict=True))
+            causes += [verdict(results) for verdict in craft.verdicts]
+        for known in filter(None, causes):
             what, cause = "stopped", known
-    return SimulationError(f"The run {what} at t = {time:.9g} s. {cause}", time)
+        yield SimulationError(f"The run {what} at t = {time:.9g} s. {cause}", time)
 
 
-def _explain(batch: Batch, field: Any) -> tuple[str, str]:
+def _field(batch: Batch, member: int, name: str) -> Any:
+    return batch.table.each(name)[member].item()
+
+
+def _formulas_at_fault(setup: Setup, batch: Batch, members: np.ndarray) -> dict[int, str]:
+    """A fixed step that has come to turn the body by a radian has gone wrong by itself."""
+    table = batch.table
+    has_met_something = np.isin(table.each("status")[members], _AT_A_POINT)
+    if setup.settings.method.control == "step":
+        rates = np.linalg.norm(table.part("state.y")[members, :3], axis=1)
+        has_met_something &= rates * table.each("method.step_size")[members] < 1
+    members = members[has_met_something]
+    if not (len(members) and setup.settings.method.module and setup.as_written.parts):
+        return {}
+    from attsim.simulation.check.blame import formulas_at_fault
+
+    return formulas_at_fault(setup.as_written, batch, members)
+
+
+def _explain(batch: Batch, field: Callable[[str], Any], formula: str | None) -> tuple[str, str]:
+    """What became of the run, and why. `formula` is a sentence on one that is at fault there."""
     status, settings = field("status"), batch.blueprint.settings
-    method = settings.method.name
+    method = STAND_INS.get(field("method.current"), settings.method).name
     if status == machine.SINGULAR:
         reason = REPRESENTATIONS[settings.representation].singularity
         return (
             f"met the singularity of {settings.representation}",
             f"The reason: {reason}. Use `representation: quaternion` or `mrp`.",
         )
+    if formula:
+        if not field("method.is_adaptive"):
+            formula += f" If the true motion stays clear of that, shorten the step of {method}."
+        return _OUTCOMES.get(status, "stopped"), formula
     if status == machine.NOT_CONVERGED:
         key = "max_step" if field("method.is_adaptive") else "step"
         return "stopped", f"The iteration of {method} did not converge: shorten `{key}`."
+    if status == machine.STEP_TOO_LONG:
+        return (
+            "stopped",
+            "A branch of a corner, as of max or clip, is too stiff for the step of "
+            f"{field('method.step_size'):g} s, so {method} only goes to and fro across it. Use "
+            "`method: auto`.",
+        )
     if status == machine.CHATTERING:
         return "stopped", f"Its switches pile up. {_ENDLESS}"
     if status == machine.STALLED:

@@ -40,7 +40,7 @@ class Integration(Source):
     def rows(self, times: np.ndarray, *, last: bool) -> Block:
         self._rows = Rows(self.batch, times, spare=last, columns=not self.states_only)
         self.over = self.advance() != machine.ROWS_FULL
-        return self.rows_so_far()
+        return self.noted(self.rows_so_far())
 
     def rows_so_far(self) -> Block:
         assert self._rows
@@ -68,7 +68,7 @@ class Integration(Source):
             status = table["status"]
             if status not in (machine.PAUSED, machine.EVENTS_FULL):
                 if status >= machine.DIVERGED:
-                    self.failure = failure_of(self.batch, 0, self.setup.craft)
+                    self.failure = failure_of(self.setup, self.batch)
                 return status
 
     def _note_events(self) -> None:

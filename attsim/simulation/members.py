@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from attsim.engine import machine
 from attsim.engine.runtime.batch import Batch
+from attsim.engine.symbolic.exponents import MembersDifferError
 from attsim.models import Problem
 from attsim.models.caution import Caution
 from attsim.models.member_axis import select_members
@@ -16,7 +18,7 @@ from attsim.simulation.callback import callback_of
 from attsim.simulation.cautions import cautions_of
 from attsim.simulation.closed_form import NO_VALUE, first_without_value, stop_times, stop_watcher
 from attsim.simulation.drift import Drift, drifts
-from attsim.simulation.failures import failure_of
+from attsim.simulation.failures import failures_of
 from attsim.simulation.setup import Setup
 
 _DRIFT_METRICS = {
@@ -30,7 +32,7 @@ _DRIFT_METRICS = {
 class Members:
     """Rows are NaN after a failure, and hold the final state after a stopping event.
 
-    cautions: about those that `started`, which are all whose values are possible.
+    cautions: for each group that ran together, its members' places and what concerns them.
     """
 
     status: np.ndarray
@@ -40,8 +42,18 @@ class Members:
     w: np.ndarray
     pointing_error: np.ndarray | None = None
     metrics: dict[str, np.ndarray] = field(default_factory=dict)
-    cautions: list[Caution] = field(default_factory=list)
-    started: np.ndarray | slice = field(default_factory=lambda: slice(None))
+    cautions: list[tuple[np.ndarray, list[Caution]]] = field(default_factory=list)
+
+    def take(self, places: np.ndarray, some: Members) -> None:
+        """Fills in those at these places, which were run apart."""
+        if some.pointing_error is not None and self.pointing_error is None:
+            self.pointing_error = np.full(self.t.shape, np.nan)
+        for name in ("status", "message", "q", "w", "pointing_error"):
+            if getattr(some, name) is not None:
+                getattr(self, name)[places] = getattr(some, name)
+        for name, values in some.metrics.items():
+            self.metrics.setdefault(name, np.full(len(self.t), np.nan))[places] = values
+        self.cautions += [(places[group], found) for group, found in some.cautions]
 
 
 def warm_up(problem: Problem) -> None:
@@ -67,21 +79,28 @@ def simulate_members(
     t = durations * np.linspace(0, 1, samples) if times is None else np.minimum(times, durations)
     faults = problem.member_faults(count)
     possible = np.flatnonzero(faults == "")
-    if len(possible) == count:
-        return _simulate(problem, t, states_only)
+    groups = list(_in_groups(problem, t, possible, states_only))
+    if groups and len(groups[0][0]) == count:
+        return groups[0][1]
     nothing = np.full((*t.shape, 4), np.nan)
     members = Members(np.full(count, "failed"), faults, t, nothing, nothing[..., 1:].copy())
-    if len(possible):
-        ran = _simulate(select_members(problem, possible), t[possible], states_only)
-        members.cautions, members.started = ran.cautions, possible
-        members.pointing_error = None if ran.pointing_error is None else np.full(t.shape, np.nan)
-        for name in ("status", "message", "q", "w", "pointing_error"):
-            if getattr(ran, name) is not None:
-                getattr(members, name)[possible] = getattr(ran, name)
-        for name, values in ran.metrics.items():
-            members.metrics[name] = np.full(count, np.nan)
-            members.metrics[name][possible] = values
+    for group, ran in groups:
+        members.take(group, ran)
     return members
+
+
+def _in_groups(
+    problem: Problem, t: np.ndarray, chosen: np.ndarray, states_only: bool
+) -> Iterator[tuple[np.ndarray, Members]]:
+    """Runs the chosen members, all together unless some of them need code of their own."""
+    try:
+        if len(chosen) == len(t):
+            yield chosen, _simulate(problem, t, states_only)
+        elif len(chosen):
+            yield chosen, _simulate(select_members(problem, chosen), t[chosen], states_only)
+    except MembersDifferError as differ:
+        for group in np.unique(differ.groups):
+            yield from _in_groups(problem, t, chosen[differ.groups == group], states_only)
 
 
 def _batch(setup: Setup, count: int) -> Batch:
@@ -127,7 +146,8 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
         members.pointing_error = columns(reached, members.q).get("pointing_error")
     finals, drifted = batch.finals(), drifts(setup, batch)
     members.metrics = _metrics(setup, batch, finals, drifted, members.pointing_error)
-    members.cautions = list(cautions_of(setup, batch, finals, drifted, watcher))
+    cautions = list(cautions_of(setup, batch, finals, drifted, watcher))
+    members.cautions = [(np.arange(count), cautions)]
     return members
 
 
@@ -137,10 +157,8 @@ def _integrate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarra
         callback.during(batch.advance)
     else:
         batch.advance()
-    failed = np.flatnonzero(batch.table.each("status") != machine.FINISHED).tolist()
-    finals = batch.finals() if failed else None
-    for member in failed:
-        message[member] = str(failure_of(batch, member, setup.craft, finals))
+    failed = np.flatnonzero(batch.table.each("status") != machine.FINISHED)
+    message[failed] = list(map(str, failures_of(setup, batch, failed)))
 
 
 def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:
@@ -150,8 +168,8 @@ def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray
     for member in np.flatnonzero(counts < t.shape[1]).tolist():
         message[member] = NO_VALUE.format(t[member, counts[member]])
     batch.log_given(q, w, counts)
-    for member in np.flatnonzero(batch.table.each("rows.next") < counts).tolist():
-        message[member] = str(failure_of(batch, member, setup.craft))
+    failed = np.flatnonzero(batch.table.each("rows.next") < counts)
+    message[failed] = list(map(str, failures_of(setup, batch, failed)))
 
 
 def _metrics(

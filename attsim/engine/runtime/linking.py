@@ -11,7 +11,7 @@ from attsim.engine.integrators.methods import METHODS, REPRESENTATIONS, Method
 from attsim.engine.machine import Stepper
 from attsim.engine.runtime.memory import Table
 
-_STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
+STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
 _PARTS = {"taylor": 4, "dop853": 2}
 
 
@@ -70,7 +70,7 @@ def _kernels(method: Method, representation_name: str) -> dict[str, int]:
 
 def link_stepper(blueprint: Any, table: Table, position: int) -> None:
     """A stand-in is linked only when a machine asks for it, as few runs do."""
-    method = _STAND_INS.get(position, blueprint.settings.method)
+    method = STAND_INS.get(position, blueprint.settings.method)
     module = f"integrators.{'fixed_step' if method.control == 'step' else method.module}"
     code = [kernel_address(f"{module}.{name}") for name in ("step", "interpolate")]
     table.part("method.steppers", Stepper)[:, position] = (*code, _PARTS.get(method.name, 1))

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from attsim.engine.symbolic import elementary
+from attsim.engine.symbolic.exponents import size_class
 from attsim.engine.symbolic.graph import Node, dependencies, following
 
 HIGH_POWER = 8  # up to this, even the shortest full series shows a power's first term
@@ -112,9 +113,9 @@ def _of_operation(node: Node) -> Iterator[Guard]:
 
 
 def _size(exponent: Node) -> float:
-    """Of a constant, rounded up to a power of two so that nearby numbers share their code."""
-    is_plain = exponent.op == "sum" and not exponent.operands and type(exponent.detail[0]) is float
-    return 2.0 ** int(min(1e300, abs(exponent.detail[0]))).bit_length() if is_plain else 0.0
+    """Of a constant. Members that run together have exponents of one class of size."""
+    is_constant = exponent.op == "sum" and not exponent.operands
+    return float(size_class(exponent.detail[0]).max()) if is_constant else 0.0
 
 
 def _high_powers(nodes: list[Node]) -> dict[Node, int]:
