@@ -14,7 +14,7 @@ import numpy as np
 from attsim import rotations
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.literal import CONTINUOUS
-from attsim.engine.symbolic.traced import applying, settled, traced
+from attsim.engine.symbolic.traced import applying, as_traced, settled
 
 __all__ = [
     "abs",
@@ -57,7 +57,7 @@ def _each(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: An
 
 def _of_vectors(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
     if _is_symbolic(*values):
-        return traced(symbolic(*(graph.array_of(list(map(settled, each))) for each in values)))
+        return as_traced(symbolic(*(graph.array_of(list(map(settled, each))) for each in values)))
     return numeric(*values)
 
 
@@ -234,7 +234,7 @@ def vector(x: Any, y: Any, z: Any) -> np.ndarray:
     array([0., 0., 2.])
     """
     if _is_symbolic(x, y, z):
-        return traced(graph.array_of([x, y, z]))
+        return as_traced(graph.array_of([x, y, z]))
     return np.array([x, y, z], dtype=float)
 
 

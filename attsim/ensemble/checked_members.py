@@ -42,13 +42,13 @@ def check(member: Scenario, samples: int, q: np.ndarray, w: np.ndarray) -> Check
         alone = simulate(member, times=times, estimate_error=True)
     except SimulationError as failure:
         return Checked(None, [f"Run alone, it fails. {failure}"])
-    assert alone.w is not None
-    summary = alone.summary
+    summary, rates = alone.summary, alone.w
+    assert rates is not None
     warnings = [each for each in summary["warnings"] if each not in member.notes]
     if (error := summary["attitude_error_estimate"]) is None:
         return Checked(None, warnings)
     angle = float(rotations.angle_between(q, alone.q[-1]))
-    rate = float(np.linalg.norm(w - alone.w[-1]))
+    rate = float(np.linalg.norm(w - rates[-1]))
     tolerance = setup_of(member.problem).settings.tolerance
     allowed = _ESTIMATES_APART * error + max(_TOLERANCES_APART * tolerance, _LEAST_APART)
     # A body that hardly turns has a rate of mere round-off, which is no scale.

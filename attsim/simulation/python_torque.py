@@ -18,6 +18,7 @@ import numpy as np
 from attsim import rotations
 from attsim.engine.runtime.evaluation import Evaluator
 from attsim.engine.symbolic.graph import array_of
+from attsim.engine.symbolic.traced import as_traced, settled
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
 from attsim.models import Problem
@@ -78,10 +79,10 @@ class _Call:
 
         def read(name: str) -> Any:
             self.names_read[name] = None
-            return self._craft.names[name]()
+            return as_traced(self._craft.names[name]())
 
         x, y, z = self._on({name: partial(read, name) for name in self._craft.names})
-        return array_of([x, y, z])
+        return array_of([settled(x), settled(y), settled(z)])
 
     def traced(self, afresh: Callable[[Callable[[], Vector]], Vector]) -> Vector:
         """`afresh` makes each call, and then puts the function's memory back."""

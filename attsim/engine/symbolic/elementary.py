@@ -274,12 +274,12 @@ def power(a: Scalar, b: Scalar) -> Scalar:
 
 
 # Python's operators, and the methods that NumPy's functions look for on an object.
-METHODS_OF_ONE: dict[str, Callable[[Scalar], Scalar]] = {
+_METHODS_OF_ONE: dict[str, Callable[[Scalar], Scalar]] = {
     **{"arcsin": asin, "arccos": acos, "arctan": atan, "sin": sin, "cos": cos, "tan": tan},
     **{"sinh": sinh, "cosh": cosh, "tanh": tanh, "exp": exp, "log": log, "sqrt": sqrt},
     **{"__abs__": absolute, "__floor__": floor, "__ceil__": ceil, "conjugate": operator.pos},
 }
-METHODS_OF_TWO: dict[str, Callable[[Scalar, Any], Scalar]] = {
+_METHODS_OF_TWO: dict[str, Callable[[Scalar, Any], Scalar]] = {
     "arctan2": atan2,
     "hypot": hypot,
     "__pow__": power,
@@ -307,5 +307,6 @@ def as_method(function: Callable[..., Any]) -> Callable[..., Any]:
     return method
 
 
-for _name, _function in {**METHODS_OF_ONE, **METHODS_OF_TWO}.items():
+METHODS: dict[str, Callable[..., Scalar]] = {**_METHODS_OF_ONE, **_METHODS_OF_TWO}
+for _name, _function in METHODS.items():
     setattr(Scalar, _name, as_method(_function))

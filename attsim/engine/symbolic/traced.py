@@ -19,14 +19,14 @@ class TracedNumber(Scalar):
     __slots__ = ()
 
 
-def traced(value: Any) -> Any:
+def as_traced(value: Any) -> Any:
     """A symbol, or an array of them, as users' code should have it."""
     if isinstance(value, np.ndarray) and value.dtype == object:
         return _each_traced(value)
     return TracedNumber(value.terms, value.offset, value.node) if type(value) is Scalar else value
 
 
-_each_traced = np.frompyfunc(traced, 1, 1)
+_each_traced = np.frompyfunc(as_traced, 1, 1)
 
 
 def settled(value: Any) -> Scalar:
@@ -35,7 +35,7 @@ def settled(value: Any) -> Scalar:
 
 def applying(function: Callable[..., Any], given: Callable[[Any], Scalar] = settled) -> Any:
     """A function of plain symbols, as one of traced numbers."""
-    return lambda *values: traced(function(*map(given, values)))
+    return lambda *values: as_traced(function(*map(given, values)))
 
 
 def _swapped(function: Callable[[Scalar, Scalar], Scalar]) -> Callable[[Scalar, Scalar], Scalar]:
@@ -67,7 +67,7 @@ _ARITHMETIC: dict[str, Callable[..., Scalar]] = {
     "log10": CONTINUOUS.log10,
     "log2": CONTINUOUS.log2,
 }
-for _name, _function in {**elementary.METHODS_OF_ONE, **elementary.METHODS_OF_TWO}.items():
+for _name, _function in elementary.METHODS.items():
     setattr(TracedNumber, _name, elementary.as_method(applying(_function)))
 for _name, _function in _ARITHMETIC.items():
     setattr(TracedNumber, _name, elementary.as_method(applying(_function, scalar)))

@@ -153,7 +153,9 @@ def _name_abrupt_ones(
     for output, instant, key in _suspects(written, part, is_suspect, here, found):
         found[int(here.member[instant])] = (
             f"{_opening(key)} is singular there: it goes from {before[output, instant]:.3g} to "
-            f"{after[output, instant]:.3g} within {ahead.t[instant] - here.t[instant]:.1g} s."
+            f"{after[output, instant]:.3g} within {ahead.t[instant] - here.t[instant]:.1g} s. "
+            "Either the rate grows without bound, or it has a pole, or a jump that is no switch, "
+            "as w/norm(w) has at rest."
         )
 
 
