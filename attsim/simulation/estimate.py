@@ -5,6 +5,7 @@ The second takes other steps, at another order, from inputs that are rounded ano
 
 from __future__ import annotations
 
+from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
 
 import numpy as np
@@ -18,6 +19,7 @@ from attsim.simulation.check.run import Check
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
 from attsim.simulation.source import Source
+from attsim.simulation.trailing import Trailing
 from attsim.simulation.watched_function import has_memory
 
 ERROR_WORTH_A_WARNING = 1e-3
@@ -62,8 +64,14 @@ class ErrorEstimate:
         self.largest: float | None = 0.0
         self.warnings: list[str] = []
         self._problem, self._craft = problem, source.setup.craft
-        self._twin = None if problem.is_prescribed else _opinion(problem, 1)
+        self._twin = None if problem.is_prescribed else Trailing(source, _opinion(problem, 1))
         self._kept: list[tuple[np.ndarray, np.ndarray]] = []
+
+    def beside(self) -> AbstractContextManager[None]:
+        """In which to make a block and `add` it, so that the second integration runs meanwhile."""
+        if self._twin is None or self.largest is None:
+            return nullcontext()
+        return self._twin.during_a_block()
 
     def add(self, block: Block) -> None:
         self._check.add(block)
@@ -71,17 +79,17 @@ class ErrorEstimate:
             self.largest = None
         if self._twin is None or self.largest is None or not len(block.t):
             return
-        truth = self._twin.rows(block.t, last=False)
-        if len(truth.t) < len(block.t):
+        truth = self._twin.attitudes_at(block.t)
+        if len(truth) < len(block.t):
             self.largest = None
             self.warnings.append(
                 "There is no error estimate, so do not trust this result yet: the tighter "
-                f"integration failed. {self._twin.failure}"
+                f"integration failed. {self._twin.second.failure}"
             )
             return
-        self.largest = max(self.largest, float(rotations.angle_between(block.q, truth.q).max()))
+        self.largest = max(self.largest, float(rotations.angle_between(block.q, truth).max()))
         kept = slice(None, None, -(len(block.t) // _KEPT_ROWS + 1))
-        self._kept.append((block.t[kept][::-1].copy(), truth.q[kept][::-1].copy()))
+        self._kept.append((block.t[kept][::-1].copy(), truth[kept][::-1].copy()))
 
     def conclude(self) -> None:
         """Checks the run against what was written, and says what a large error is due to."""

@@ -20,6 +20,10 @@ _CALLBACK_STEPS_PER_SLICE = 2**8
 
 
 class Integration(Source):
+    """on_pause: called each time the engine returns to Python with more of the run to do."""
+
+    on_pause: Callable[[], None] | None = None
+
     def __init__(
         self,
         problem: Problem,
@@ -70,6 +74,8 @@ class Integration(Source):
                 if status >= machine.DIVERGED:
                     self.failure = failure_of(self.setup, self.batch)
                 return status
+            if self.on_pause:
+                self.on_pause()
 
     def _note_events(self) -> None:
         self.note_events(self.batch.take_crossings())

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Callable, Iterator, Mapping
+from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
 from typing import Any, cast
@@ -29,6 +30,8 @@ from attsim.trajectory import Trajectory, join
 ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any]
 
 BLOCK_ROWS = 2**15
+
+_ALONE = nullcontext()
 
 
 class Run:
@@ -83,32 +86,35 @@ class Run:
                 times = source.problem.time.row_times(first, count)
             else:
                 times = self._times[first : first + count]
-            started = time.perf_counter()
+            block = None
             try:
-                block = source.rows(times, last=first + count == self.rows)
-            except KeyboardInterrupt:
-                self._budget = None
-                if isinstance(source, Integration):
-                    yield source.rows_so_far()
-                raise
-            finally:
-                self._seconds += time.perf_counter() - started
-            try:
-                if self._estimate:
-                    self._estimate.add(block)
-                    if source.over or first + count == self.rows:
-                        self._estimate.conclude()
+                with self._estimate.beside() if self._estimate else _ALONE:
+                    block = self._timed_rows(times, last=first + count == self.rows)
+                    if self._estimate:
+                        self._estimate.add(block)
+                if self._estimate and (source.over or first + count == self.rows):
+                    self._estimate.conclude()
                 if self._budget and len(block.t) and not self._is_whole:
                     self._budget.follow_to(block.t[-1])
             except KeyboardInterrupt:
-                self._estimate = self._budget = None
-                yield block
+                self._estimate = self._budget = None  # neither covers the last rows
+                if block:
+                    yield block
+                elif isinstance(source, Integration):
+                    yield source.rows_so_far()
                 raise
             if self._progress:
                 self._progress(1.0 if source.over else (first + count) / self.rows)
             yield block
             if source.over:
                 return
+
+    def _timed_rows(self, times: np.ndarray, *, last: bool) -> Block:
+        started = time.perf_counter()
+        try:
+            return self._source.rows(times, last=last)
+        finally:
+            self._seconds += time.perf_counter() - started
 
     def whole(self) -> Trajectory:
         """The columns and the summary can cost more than the states, so they wait to be read."""
