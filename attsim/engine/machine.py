@@ -386,6 +386,7 @@ class Measures(Struct):
 
     follow: Code
     follow_step: Code
+    meter: int  # the address of a `metering.parts.Meter`, if one is attached
     are_taken: int  # if not, the outputs are left for later
     at_every_step: int
     outputs: Floats  # scratch

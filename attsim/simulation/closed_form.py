@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from attsim.engine.runtime.batch import Batch
-from attsim.engine.runtime.block import Block, Rows
+from attsim.engine.runtime.block import Block, Rows, point_at_no_rows
 from attsim.errors import SimulationError
 from attsim.lazy import cached_property
 from attsim.models import Integrator, Problem
@@ -47,7 +47,7 @@ class ClosedForm(Source):
         """Finds the events, up to the first that stops the run."""
         if not self.problem.events:
             return None
-        watch = Integration(_watching(self.problem), states_only=True)
+        watch = Integration(watching(self.problem), states_only=True)
         watch.rows(np.zeros(0), last=True)
         self.events, self.watcher = watch.events, watch.batch
         self.event_depths = watch.event_depths
@@ -60,7 +60,7 @@ def first_without_value(*samples: np.ndarray) -> np.ndarray:
     return np.logical_and.accumulate(has_value, axis=-1).sum(axis=-1)
 
 
-def _watching(problem: Problem) -> Problem:
+def watching(problem: Problem) -> Problem:
     """A problem in which the motion is a function of time, so that the engine finds its events."""
     motion: Any = TracedMotion(problem)
     return replace(problem, motion=motion, integrator=Integrator(tolerance=1e-14))
@@ -71,10 +71,8 @@ def stop_watcher(problem: Problem) -> Batch | None:
     count = problem.member_count
     if not any(event.stop for event in problem.events):
         return None
-    batch = Batch(Setup(_watching(problem)).blueprint_of([], count))
-    room = {"rows.times": (1, np.inf), "rows.q": (4, 0.0), "rows.w": (3, 0.0)}
-    batch.point({name: np.full((count, size), value) for name, (size, value) in room.items()})
-    batch.table["rows.count"] = 1
+    batch = Batch(Setup(watching(problem)).blueprint_of([], count))
+    point_at_no_rows(batch)
     batch.advance()
     return batch
 

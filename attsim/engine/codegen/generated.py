@@ -40,10 +40,12 @@ class Generated:
 
 
 def module_of(program: Program, name: str, lanes: int) -> ir.Module:
-    from attsim.engine.codegen import instant, series
+    from attsim.engine.codegen import at_nodes, instant, series
 
     if name.endswith("series"):
         generated = series.Series(program, lanes, packed=name == "packed_series")
         generated.b.module.state_size(generated.row)
         return generated.b.module
+    if name == at_nodes.NAME:
+        return at_nodes.evaluating(program, lanes)
     return instant.updating(program) if name == "update" else instant.evaluating(program, name)

@@ -51,3 +51,10 @@ class Rows:
             np.ndarray(count, float, buffer, stride),
             np.ndarray((self._width, count), float, buffer, 9 * stride, (stride, 8)),
         )
+
+
+def point_at_no_rows(batch: Batch) -> None:
+    """Gives each member only the spare row that a stopping event needs."""
+    room = {"rows.times": (1, math.inf), "rows.q": (4, 0.0), "rows.w": (3, 0.0)}
+    batch.point({name: np.full((batch.count, size), fill) for name, (size, fill) in room.items()})
+    batch.table["rows.count"] = 1

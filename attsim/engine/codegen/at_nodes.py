@@ -1,0 +1,55 @@
+"""Generates the routine that works functions out at several times of one step at once.
+
+It is `routine(inputs, held, weights, results, callback)`. `inputs` has a row for the time, one for
+each state but the attitude, and four for the unit quaternion. `results` has a row for each
+function. A row is `MOST_NODES` floats, and one call does `width_of(program)` of its columns.
+
+Held values come from the machine's own numbers, where every program of the same equations puts
+them. So the routine can join a run whose code was generated without it.
+"""
+
+from __future__ import annotations
+
+from attsim.engine.codegen import ir
+from attsim.engine.codegen.instant import Values
+from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
+from attsim.engine.codegen.program import Program
+from attsim.engine.symbolic.graph import Node, dependencies
+
+NAME = "at_nodes"
+MOST_NODES = 16
+
+
+def width_of(program: Program, lanes: int) -> int:
+    """Python and a model's own loops take one instant at a time."""
+    behind = dependencies(program.routines[NAME])
+    return 1 if any(node.op in ("callback", "kernel") for node in behind) else lanes
+
+
+class _AtNodes(Values):
+    def __init__(self, program: Program, width: int) -> None:
+        builder = Builder(Module())
+        self.parameters = [builder.fresh(kind) for kind in (*[POINTER] * 4, INT)]
+        self._rows, self._held_values, weights, self.results, self._python = self.parameters
+        super().__init__(builder, program, weights, self._input, "held", width)
+
+    def number(self, place: int) -> Value:
+        source = self._held_values if place < self.program.held_count else self.numbers
+        return self.b.spread(self.b.load(DOUBLE, self.b.at(source, place)), self.lanes)
+
+    def _input(self, node: Node) -> Value:
+        if node.op == "callback":
+            return self.b.emit(POINTER, f"inttoptr {self._python} to ptr")
+        row = 0 if node.op == "time" else 1 + node.detail
+        if node.op == "attitude":
+            row += len(self.program.equations.system.slopes)
+        return self.b.load(self.kind, self.b.at(self._rows, row * MOST_NODES))
+
+
+def evaluating(program: Program, lanes: int) -> Module:
+    values = _AtNodes(program, width_of(program, lanes))
+    for row, node in enumerate(program.routines[NAME]):
+        values.b.store(values.of([node])[0], values.b.at(values.results, row * MOST_NODES))
+    values.b.lines.append("ret i64 0")
+    values.b.define(ir.ENTRY, INT, values.parameters)
+    return values.b.module

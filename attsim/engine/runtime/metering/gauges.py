@@ -1,0 +1,61 @@
+"""Adds a piece, whose samples the meter holds, to each of its measures."""
+
+import math
+
+from attsim.engine.codegen.at_nodes import MOST_NODES
+from attsim.engine.kernel_language import Floats, lanes, lanes_where, load_pack, shifted, sum_of
+from attsim.engine.runtime.metering.interpolant import highest
+from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Gauge, Meter, Rule
+
+_NO_GAIN = 1e-12  # a periodic motion keeps coming back to its record, to about this share of it
+
+
+def weighted(rule: Rule, weights: Floats, values: Floats) -> float:
+    total = load_pack(weights, 0) * load_pack(values, 0)
+    for first in range(lanes(), rule.count, lanes()):
+        total += load_pack(weights, first) * load_pack(values, first)
+    return sum_of(total)
+
+
+def _raise_record(meter: Meter, rule: Rule, gauge: Gauge, values: Floats, error: float) -> None:
+    level = gauge.value + _NO_GAIN * abs(gauge.value) if gauge.value > -math.inf else -math.inf
+    if error:  # the polynomial then says nothing of what lies between the nodes
+        for node in range(rule.count):
+            gauge.doubt = max(gauge.doubt, min(error, values[node] + error - level))
+            gauge.value = max(gauge.value, values[node])
+        return
+    found = highest(meter, rule, values, 1.0, level)
+    if found > level:
+        gauge.value = found
+
+
+def add_piece(meter: Meter, rule: Rule, start: float, length: float, is_sliver: bool) -> None:
+    """start: on the run's clock. A sliver lies on a jump, and may be on either side of it."""
+    middle = rule.count >> 1
+    for index in range(meter.gauge_count):
+        gauge = meter.gauges[index]
+        values = shifted(meter.samples, gauge.output * MOST_NODES)
+        mean = weighted(rule, rule.weights, values)
+        error = meter.errors[gauge.output] if meter.has_errors else 0.0
+        if not math.isfinite(mean):
+            gauge.time_without_value += length
+        elif gauge.kind == INTEGRAL:
+            gauge.value += mean * length
+            gauge.doubt += error * length
+        elif is_sliver:
+            continue
+        elif gauge.kind == LARGEST:
+            if gauge.condition < 0 or _always(rule, meter.samples, gauge.condition):
+                _raise_record(meter, rule, gauge, values, error)
+        elif gauge.value == math.inf:
+            gauge.doubt += length if error else 0.0
+            if values[middle]:
+                gauge.value = start
+
+
+def _always(rule: Rule, samples: Floats, condition: int) -> bool:
+    """A condition changes inside a piece only if round-off decides it."""
+    false_at = 0
+    for first in range(0, rule.count, lanes()):
+        false_at |= lanes_where(load_pack(samples, condition * MOST_NODES + first) == 0)
+    return false_at == 0

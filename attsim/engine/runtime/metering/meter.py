@@ -1,0 +1,128 @@
+"""Attaches measures to the machines of a batch, and reads them."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from attsim.engine import machine
+from attsim.engine.codegen import at_nodes, machine_code
+from attsim.engine.codegen.at_nodes import MOST_NODES
+from attsim.engine.codegen.cache import kernel_address
+from attsim.engine.codegen.generated import Generated
+from attsim.engine.codegen.program import Program
+from attsim.engine.kernel_language import address
+from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.metering import parts
+from attsim.engine.symbolic.graph import dependencies
+from attsim.engine.symbolic.measures import Measure, Sampled
+
+# How large a piece's last terms may be beside its values, and the shortest piece as a share of its
+# step. A called-back function is dear, and may work in single precision.
+_FINE, _FOR_A_CALLBACK = (1e-8, 1e-11), (1e-6, 1e-7)
+_LEAST_FIT_DEGREE, _DENSE_OUTPUT_DEGREE = 3, 7
+_NEGLIGIBLE_TIME = 1e-7  # of the run: an output may lack a value at an instant, as sin(t) / t does
+
+_KINDS = {
+    "integral": (parts.INTEGRAL, 0.0),
+    "time_true": (parts.INTEGRAL, 0.0),
+    "max": (parts.LARGEST, -math.inf),
+    "min": (parts.LARGEST, -math.inf),
+    "first_time": (parts.FIRST_TIME, math.inf),
+}
+
+
+class Readings(NamedTuple):
+    """values: (members, measures). NaN where there is none: nothing was ever true, or the output
+        had no finite value for a while.
+    doubts: (members, measures). About how much more than the tolerance each may be off, since its
+        output is mostly round-off, or is too rough to follow.
+    time_given_up: (members,). For how long some output was too rough to follow.
+    """
+
+    values: np.ndarray
+    doubts: np.ndarray
+    time_given_up: np.ndarray
+
+
+class Meter:
+    """Measures the steps that a batch takes from now on. It changes no step and no row.
+
+    Attach it after `Batch.follow_peak_rate`, and keep it for as long as the batch runs.
+    """
+
+    def __init__(self, batch: Batch, measures: Sequence[Measure]) -> None:
+        self._batch, self._measures = batch, measures
+        equations = batch.blueprint.equations
+        with machine_code.lock:  # threads may share the equations, whose graph grows here
+            sampled = Sampled(equations, measures)
+            program = Program(equations, {at_nodes.NAME: sampled.nodes})
+        self._generated, self._kept = Generated(program), list[np.ndarray]()
+        self._gauges = np.zeros((batch.count, len(measures)), parts.Gauge.dtype)
+        self._gauges["kind"], self._gauges["value"] = zip(
+            *(_KINDS[measure.take] for measure in measures), strict=True
+        )
+        self._gauges["output"], self._gauges["condition"] = zip(*sampled.places, strict=True)
+        self._meters = meters = np.zeros(batch.count, parts.Meter.dtype)
+        self._set_functions(sampled, program)
+        self._set_scratch(len(sampled.nodes))
+        meters["gauges"], meters["gauge_count"] = self._each_row(self._gauges), len(measures)
+        meters["rules"] = address(parts.rules())
+        meters["tolerance"], meters["finest"] = _FINE if equations.has_series else _FOR_A_CALLBACK
+        meters["piece_length"] = meters["short_step"] = math.inf
+        method, table = batch.blueprint.settings.method, batch.table
+        meters["fit_degree"] = _DENSE_OUTPUT_DEGREE
+        if method.control == "step":  # the fit then errs less than the method itself
+            meters["fit_degree"] = max(method.order or 0, _LEAST_FIT_DEGREE)
+        meters["follow_before"] = table.each("measures.follow_step")
+        table["measures.meter"] = self._each_row(meters)
+        table["measures.follow_step"] = kernel_address("runtime.metering.pieces.follow_step")
+        table["taylor.may_coast"] = 0
+
+    def _shared(self, array: np.ndarray) -> int:
+        self._kept.append(array)
+        return address(array)
+
+    def _each_row(self, array: np.ndarray) -> np.ndarray:
+        return self._shared(array) + array.strides[0] * np.arange(len(array))
+
+    def _set_functions(self, sampled: Sampled, program: Program) -> None:
+        meters, count = self._meters, self._batch.count
+        weights = np.empty((count, program.number_count))
+        program.put_numbers(weights)
+        used = [node.detail for node in dependencies(sampled.nodes) if node.op == "state"]
+        guards = [(each.least, each.ratio, each.flat, True) for each in sampled.guards]
+        meters["routine"] = self._generated.address(at_nodes.NAME)
+        meters["width"] = at_nodes.width_of(program, machine_code.lanes())
+        meters["weights"] = self._each_row(weights)
+        meters["peaks"] = self._each_row(np.zeros((count, len(sampled.nodes))))
+        meters["used_states"] = self._shared(np.array(used, np.int64))
+        meters["guards"] = self._shared(np.array(guards, machine.Guard.dtype))
+        meters["used_count"], meters["function_count"] = len(used), len(sampled.nodes)
+        meters["guards_at"] = sampled.corner_count
+        meters["outputs_at"] = sampled.corner_count + len(guards)
+
+    def _set_scratch(self, functions: int) -> None:
+        inputs = len(self._batch.blueprint.system.slopes) + 5
+        sizes = {
+            "fitted": (_DENSE_OUTPUT_DEGREE + 1) * inputs,
+            "y": self._batch.blueprint.stride,
+            "inputs": inputs * MOST_NODES,
+            "samples": functions * MOST_NODES,
+            "shaken": functions * MOST_NODES,
+            "errors": functions,
+        }
+        for name, size in sizes.items():
+            # Vectors are quickest at the start of a cache line.
+            start = self._shared(np.zeros(size + MOST_NODES))
+            self._meters[name] = start + -start % 64
+
+    def read(self) -> Readings:
+        gauges, elapsed = self._gauges, self._batch.table.each("clock.t")[:, None]
+        values = gauges["value"] * [-1 if each.take == "min" else 1 for each in self._measures]
+        lacks_value = gauges["time_without_value"] > _NEGLIGIBLE_TIME * elapsed
+        values[lacks_value | np.isinf(values)] = math.nan
+        return Readings(values + 0.0, gauges["doubt"].copy(), self._meters["time_given_up"].copy())

@@ -1,0 +1,92 @@
+"""The structures of a meter. Arrays of samples have a row of `MOST_NODES` for each function."""
+
+from functools import cache
+from typing import Annotated
+
+import numpy as np
+
+from attsim.engine.codegen.at_nodes import MOST_NODES
+from attsim.engine.kernel_language import Code, Floats, Ints, Struct
+from attsim.engine.machine import INSIDE, Guard, Polynomials
+
+FEW_NODES = 8  # they fill the widest vector, and do for a step that ticks keep short
+# Kinds of gauge.
+INTEGRAL, LARGEST, FIRST_TIME = range(3)
+
+
+class Rule(Struct):
+    """Chebyshev's extreme points on [-1, 1], and what to multiply the values there by.
+
+    weights: for the mean.
+    tail: for a blend of the series' last two terms, of which one is even and one odd.
+    to_series: for each node, its share in each term of the Chebyshev series.
+    """
+
+    count: int
+    nodes: Annotated[Floats, MOST_NODES]
+    weights: Annotated[Floats, MOST_NODES]
+    tail: Annotated[Floats, MOST_NODES]
+    to_series: Annotated[Floats, MOST_NODES * MOST_NODES]
+
+
+class Gauge(Struct):
+    """One measure, as far as the run has got."""
+
+    kind: int
+    output: int
+    condition: int  # or -1
+    value: float
+    doubt: float  # what round-off in the output, or a piece that was given up on, may have cost
+    time_without_value: float
+
+
+class Meter(Struct):
+    """The measures of one machine. The members of a batch share the scratch at the end."""
+
+    follow_before: Code  # what followed each step before the meter was attached, or null
+    routine: Code
+    width: int
+    weights: Floats
+    rules: list[Rule]  # with few nodes, and with most
+    used_states: Ints
+    used_count: int
+    fit_degree: int  # of the polynomial that stands for a step that has no series
+    tolerance: float
+    finest: float  # the least that `shortest` may be
+    guards: list[Guard]
+    guards_at: int  # the corners come before them
+    outputs_at: int
+    function_count: int
+    gauges: list[Gauge]
+    gauge_count: int
+    peaks: Floats  # about how large each function has been
+    piece_length: float
+    short_step: float  # the longest on which few nodes are worth a try
+    shortest: float  # the share of a step below which no piece is halved
+    time_given_up: float
+    # Scratch.
+    states: Polynomials
+    time_scale: float  # from the time since the step began to the variable of `states`
+    fitted: Floats
+    y: Floats
+    inputs: Floats
+    samples: Floats
+    shaken: Floats  # samples from inputs that were changed in their last digits
+    errors: Floats  # for each function, what is known of its error beyond the tolerance
+    has_errors: int
+    series: Annotated[Floats, MOST_NODES]
+    derivative: Annotated[Floats, MOST_NODES]
+    slopes: Annotated[Floats, MOST_NODES]
+
+
+@cache
+def rules() -> np.ndarray:
+    both = np.zeros(2, Rule.dtype)
+    for rule, count in zip(both, (FEW_NODES, MOST_NODES), strict=True):
+        orders, angles = np.arange(count), np.linspace(np.pi, 0, count)
+        to_series = np.linalg.inv(np.cos(np.outer(angles, orders)))
+        rule["count"], rule["nodes"][:count] = count, np.cos(angles)
+        rule["weights"][:count] = 1 / (1 - orders[::2] ** 2) @ to_series[::2]
+        rule["tail"][:count] = to_series[-1] + INSIDE * to_series[-2]
+        rule["to_series"].reshape(MOST_NODES, -1)[:count, :count] = to_series.T
+    return both

@@ -1,0 +1,149 @@
+"""Cuts each step into pieces on which the sampled functions are polynomials.
+
+A piece ends at the first corner in it, and is halved while any function is not resolved. Times
+count from the start of the step.
+"""
+
+import math
+
+from attsim.engine.codegen.at_nodes import MOST_NODES
+from attsim.engine.integrators.taylor import allowed_movement
+from attsim.engine.interrupts import must_stop
+from attsim.engine.kernel_language import call, lanes, lanes_where, load_pack, pointer_to, shifted
+from attsim.engine.machine import Machine, slack
+from attsim.engine.runtime.metering.gauges import add_piece, weighted
+from attsim.engine.runtime.metering.interpolant import first_zero, highest
+from attsim.engine.runtime.metering.parts import Meter, Rule
+from attsim.engine.runtime.metering.sampling import sample, sample_shaken, take_step
+
+# The outer nodes lie this share of the step inside a piece, and so on its own side of any jump.
+_INSET = 1e-11
+_SLIVER = 4  # insets
+# As for the states, passing through zero must not ask for an accuracy that a function never had.
+_LEAST_SCALE = 1e-3
+_GROWTH, _MOST_GROWTH = 1.1, 2.0
+# `Meter.shortest` grows by this factor at each piece that is given up on. It falls again at each
+# step, and at each piece that shows the rough places to be some share of the step apart.
+_COARSENING, _CLEAR_STRETCH = 1.25, 1e-4
+
+# What `_examine` finds, other than a corner's place on [-1, 1].
+_RESOLVED, _UNRESOLVED = math.inf, -math.inf
+
+
+def _tail(meter: Meter, rule: Rule, index: int) -> float:
+    """The size of a function's last terms, or zero if they are within the tolerance."""
+    values = shifted(meter.samples, index * MOST_NODES)
+    tail, size = (
+        abs(weighted(rule, rule.tail, values)),
+        abs(values[0]) + abs(values[rule.count - 1]),
+    )
+    if tail <= meter.tolerance * max(size / 2, _LEAST_SCALE * meter.peaks[index]) < math.inf:
+        meter.peaks[index] = max(meter.peaks[index], size / 2)
+        return 0.0
+    has_values = 0
+    for first in range(0, rule.count, lanes()):
+        has_values |= lanes_where(abs(load_pack(values, first)) < math.inf)
+    return tail if has_values else 0.0  # halving cannot find values where there are none
+
+
+def _excess_movement(meter: Meter, rule: Rule, index: int) -> float:
+    """How much further a guard's argument moves than it may."""
+    values = shifted(meter.samples, index * MOST_NODES)
+    allowed = allowed_movement(meter.guards[index - meter.guards_at], values[0])
+    high, low = values[0] + allowed, values[0] - allowed
+    above = highest(meter, rule, values, 1.0, high) - high
+    return max(0.0, above, highest(meter, rule, values, -1.0, -low) + low)
+
+
+def _round_off(meter: Meter, rule: Rule, index: int) -> float:
+    """The outer nodes are left out, since a shake can take them across a jump."""
+    largest = 0.0
+    for place in range(index * MOST_NODES + 1, index * MOST_NODES + rule.count - 1):
+        largest = max(largest, abs(meter.shaken[place] - meter.samples[place]))
+    return largest
+
+
+def _is_all_noise(meter: Meter, rule: Rule, index: int, noise: float) -> bool:
+    for place in range(index * MOST_NODES, index * MOST_NODES + rule.count):
+        if abs(meter.samples[place]) > noise:
+            return False
+    return True
+
+
+def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool) -> float:
+    """Whether the samples will do, or else the first corner among them.
+
+    On the last try they must do, and each function's error is noted.
+    """
+    meter.has_errors, verdict = 0, _RESOLVED
+    for index in range(meter.function_count):
+        is_guard = meter.guards_at <= index < meter.outputs_at
+        error = _excess_movement(meter, rule, index) if is_guard else _tail(meter, rule, index)
+        meter.errors[index], noise = error, 0.0
+        if error:
+            if not meter.has_errors:
+                sample_shaken(m, meter, rule)
+            meter.has_errors, noise = 1, 2 * _round_off(meter, rule, index)
+            if not error <= noise:
+                verdict = _UNRESOLVED
+                if not is_last_try:
+                    break
+        if index < meter.guards_at and not (
+            is_last_try or _is_all_noise(meter, rule, index, noise)
+        ):
+            corner = first_zero(meter, rule, shifted(meter.samples, index * MOST_NODES))
+            if corner < math.inf:
+                return corner
+    return verdict
+
+
+def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nodes: bool) -> float:
+    """Measures from `start` to as near `stop` as one piece will reach, and gives that time."""
+    h = m.clock.t_next - m.clock.t
+    inset = max(_INSET * h, 4 * slack(m.clock.t_next))
+    sliver = _SLIVER * inset
+    while not must_stop(m.attention[0]):
+        rule, length = meter.rules[0 if has_few_nodes else 1], stop - start
+        middle, reach = start + length / 2, max(length / 2 - inset, length / 4)
+        is_last_try = length <= max(meter.shortest * h, 1.5 * sliver)
+        sample(m, meter, rule, middle, reach)
+        found = _examine(m, meter, rule, is_last_try)
+        if found == _RESOLVED or is_last_try:
+            if found != _RESOLVED:
+                # Something that is rough everywhere would otherwise be halved without end.
+                meter.shortest = min(meter.shortest * _COARSENING, 1.0)
+                meter.time_given_up += length
+            elif length > _CLEAR_STRETCH * h:
+                meter.shortest = max(meter.shortest / 2, meter.finest)
+            is_sliver = length <= 1.5 * sliver and found != _RESOLVED
+            add_piece(meter, rule, m.clock.t + start, length, is_sliver)
+            return stop
+        if found > _UNRESOLVED:
+            stop = min(max(middle + reach * found, start + sliver), stop - inset / 2)
+        elif has_few_nodes:
+            has_few_nodes, meter.short_step = False, h / 2
+        else:
+            stop, meter.piece_length = middle, length / 2
+    return h
+
+
+def follow_step(m: Machine) -> int:
+    meter, h = pointer_to(Meter, m.measures.meter), m.clock.t_next - m.clock.t
+    if meter.follow_before:
+        call(meter.follow_before, m)
+    take_step(m, meter)
+    meter.shortest = max(meter.shortest / 2, meter.finest)
+    start, growth = 0.0, _GROWTH
+    while start < h:
+        wanted, stop = meter.piece_length, h
+        if wanted < h - start:  # in equal parts, so that no scrap is left at the end
+            stop = start + (h - start) / -math.floor((start - h) / wanted)
+        start = _take_piece(m, meter, start, stop, stop - start == h <= meter.short_step)
+        if meter.piece_length < wanted:
+            growth = _GROWTH
+        elif wanted < 2 * h:
+            # Pieces grow slowly just after a halving, and quickly once that is some way behind.
+            meter.piece_length, growth = wanted * growth, min(growth * _GROWTH, _MOST_GROWTH)
+    if h > meter.short_step:
+        meter.short_step *= 1.02  # so few nodes are tried again now and then
+    return 0

@@ -1,0 +1,71 @@
+"""Measures: numbers that are taken over the whole motion, and the functions that they need."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from attsim.engine.symbolic import elementary, guards
+from attsim.engine.symbolic.equations import Equations
+from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
+
+Take = Literal["integral", "max", "min", "time_true", "first_time"]
+
+
+@dataclass(frozen=True)
+class Measure:
+    """What to take of an output, over the times at which `only_while` is not zero.
+
+    An output is true where it is not zero. What holds for one instant alone does not count.
+    """
+
+    take: Take
+    of: Scalar
+    only_while: Scalar | None = None
+
+
+class Sampled:
+    """The functions of time and state that are sampled for some measures, in `nodes`.
+
+    First come the corners: a function that is zero at each corner or jump of the outputs that the
+    equations do not have, and that therefore ends no step. The inner ones are first. Then come the
+    arguments of `guards`, and last the outputs.
+
+    places: for each measure, where its output is among the nodes, and its condition or -1.
+        The output is zero while the condition is false, and negated for a minimum.
+    """
+
+    def __init__(self, equations: Equations, measures: Sequence[Measure]) -> None:
+        node_of = equations.system.graph.node_of
+        wanted = [[node_of(each) for each in _output_and_condition(one)] for one in measures]
+        distinct = list(dict.fromkeys(node for pair in wanted for node in pair))
+        outputs = equations.nodes_of([node.value for node in distinct])
+        behind, in_equations = dependencies(outputs), set(dependencies(equations.slopes))
+        self.guards = guards.guards_of([node for node in behind if node not in in_equations], True)
+        corners = list(dict.fromkeys(map(node_of, _corners(behind, set(equations.switches)))))
+        self.corner_count = len(corners)
+        self.nodes = [*corners, *(guard.argument for guard in self.guards), *outputs]
+        place = {node: at for at, node in enumerate(distinct, len(self.nodes) - len(outputs))}
+        self.places = [(place[pair[0]], place[pair[1]] if pair[1:] else -1) for pair in wanted]
+
+
+def _output_and_condition(measure: Measure) -> list[Scalar]:
+    output = scalar(measure.of)
+    if measure.take in ("time_true", "first_time"):
+        output = elementary.truth(output)
+    elif measure.take == "min":
+        output = -output
+    if measure.only_while is None:
+        return [output]
+    condition = elementary.truth(measure.only_while)
+    return [elementary.where(condition, output, 0), condition]
+
+
+def _corners(nodes: Iterable[Node], held: set[Node]) -> Iterable[Scalar]:
+    for node in nodes:
+        if node.op in ("side", "nearest") and node not in held and node.operands[0].varies:
+            function = node.operands[0].value
+            # The nearest whole number changes at the halves.
+            yield function if node.op == "side" else elementary.cos(function * math.pi)
