@@ -386,9 +386,7 @@ class Measures(Struct):
 
     follow: Code
     follow_step: Code
-    meter: int  # the address of a `metering.parts.Meter`, if one is attached
     are_taken: int  # if not, the outputs are left for later
-    at_every_step: int
     outputs: Floats  # scratch
     followed: list[Followed]
     followed_count: int
@@ -437,7 +435,6 @@ class Machine(Struct):
     events: Events
     rows: Rows
     measures: Measures
-    ledger: int  # the address of a `runtime.ledger.Ledger`, if one is kept
     snapshots: Snapshots
     attention: list[Attention]  # one, that of the thread that runs the machine
     between_steps: Code

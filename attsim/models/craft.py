@@ -63,7 +63,6 @@ class Craft:
     verdicts: like `explanations`, given the values of `results`.
     scope: evaluates formulas with those names.
     row_columns: functions of the rows' times and attitudes that give further columns in NumPy.
-    followed: quantities of one to three numbers whose peaks over every step are wanted.
     reviews: given what was reported, by section, each may rearrange it.
     warnings, cautions: known from the start; and found from the values of `results` at the end.
     explanations: given the time of a failure and the member, each may say its cause.
@@ -104,7 +103,6 @@ class Craft:
         self.row_columns: list[RowColumns] = []
         self.column_groups: list[dict[str, Any]] = []
         self.results: dict[str, Result] = {}
-        self.followed: dict[str, Sequence[Scalar]] = {}
         self.warnings: list[str | Caution] = []
         self.cautions: list[Callable[[Results], Iterable[Caution]]] = []
         self.reviews: list[Callable[[dict[str, Any]], None]] = []

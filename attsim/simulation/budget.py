@@ -1,87 +1,108 @@
 """The torque budget: each source's peak, its rms, and the momentum that it builds up in an orbit.
 
-It comes from an integration of its own, with the torques' integrals as further states. So it is
-taken over the motion and not over the rows, and a run whose budget is not read does not pay for it.
+They are measures, so they are taken over the motion and not over the rows.
 """
 
 from __future__ import annotations
 
 import math
-from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from attsim import limits
-from attsim.engine.machine import Followed
-from attsim.lazy import cached_property
+from attsim.engine.codegen import machine_code
+from attsim.engine.runtime.metering.ledger import Ledger
+from attsim.engine.runtime.metering.meter import Meter
+from attsim.engine.runtime.metering.parts import VECTOR_GAUGES
+from attsim.engine.symbolic import vectors
+from attsim.engine.symbolic.measures import of_vector
 from attsim.models import Problem
-from attsim.models.torques.budget import Tally
-from attsim.simulation.group_budget import GroupBudget, Totals
 from attsim.simulation.integration import Integration
 
-# A torque too weak to turn the body has no say in the steps, so they are kept to this much orbit.
-_STEP_ANGLE, _MOST_STEPS_AN_ORBIT = 0.25, 2000
-_LOOKS = 8192  # for the peaks in each stretch, besides four in every step
+_DOUBT_WORTH_A_WARNING = 1e-3
+
+
+class _Totals(NamedTuple):
+    peak: float
+    squares: float
+    impulse: float
+    is_rough: bool
 
 
 class TorqueBudget:
-    def __init__(self, problem: Problem) -> None:
-        self._problem, self._reached = problem, 0.0
-        self._sums: dict[str, float] = {}
+    """Follows a run that has an orbit and torques. It must be made before the run's first step."""
 
-    @cached_property
-    def _run(self) -> Integration:
-        problem, integrator, orbit = self._problem, self._problem.integrator, self._problem.orbit
+    def __init__(self, run: Integration) -> None:
+        craft, orbit = run.setup.craft, run.problem.orbit
         assert orbit
-        if integrator.step is None:
-            longest = max(_STEP_ANGLE / orbit.fastest_rate, orbit.period / _MOST_STEPS_AN_ORBIT)
-            integrator = replace(
-                integrator,
-                max_step=min(float(longest), integrator.max_step or math.inf),
-                max_steps=2 * max(integrator.max_steps or 0, limits.DEFAULT_MAX_STEPS),
-            )
-        torques = (*problem.torques, Tally())
-        run = Integration(replace(problem, torques=torques, integrator=integrator))
-        run.batch.follow_peak_rate()
-        groups = run.setup.craft.torque_groups
-        self._groups = GroupBudget(groups, run.batch) if groups else None
-        return run
+        self._period = float(orbit.period)
+        self._names = craft.torque_names[: len(run.problem.torques)]  # the actuators' come later
+        self._meters: list[tuple[list[str], Meter]] = []
 
-    def follow_to(self, time: float) -> None:
-        problem = self._problem
-        if problem.orbit and problem.torques and time > self._reached and not self._run.over:
-            block = self._run.rows(np.linspace(self._reached, time, _LOOKS), last=False)
-            if len(block.t):
-                self._reached = float(block.t[-1])
-                self._sums = dict(zip(self._run.setup.columns, block.logged[:, -1], strict=True))
+        def in_both_axes(torque: vectors.Vector) -> tuple[vectors.Vector, vectors.Vector]:
+            in_body = vectors.computed(torque)
+            return in_body, craft.to_world(in_body)
+
+        with machine_code.lock:  # threads may share a problem, whose graph grows here
+            wanted = set(self._names)
+            if alone := {name: torque for name, torque in craft.torques if name in wanted}:
+                measures = [m for each in alone.values() for m in of_vector(*in_both_axes(each))]
+                self._meters.append((list(alone), Meter(run.batch, measures)))
+            for group in craft.torque_groups:
+                windows = np.array([booking[:2] for booking in group.bookings], float)
+                amounts = np.array([booking.amounts for booking in group.bookings])
+                shapes = [in_both_axes(shape) for shape in group.shapes]
+                self._meters.append((group.names, Ledger(run.batch, shapes, windows, amounts)))
+
+    @classmethod
+    def by_running_again(cls, problem: Problem) -> TorqueBudget:
+        """For a run that went unmeasured, in case nobody would ask. It takes the same steps."""
+        run = Integration(problem, states_only=True)
+        budget = cls(run)
+        run.rows(np.zeros(0), last=True)
+        return budget
 
     def add_to(self, summary: dict[str, Any]) -> dict[str, Any]:
-        self.follow_to(summary["final_time"])
-        if not (self._reached and self._problem.orbit):
+        reached, totals = self._totals()
+        if not reached:
             return summary
-        period, names = float(self._problem.orbit.period), self._run.setup.craft.followed
-        orbits = self._reached / period
-        followed = self._run.batch.table.part("measures.followed", Followed)[0, -len(names) :]
-        totals = {
-            name: Totals(
-                peak**0.5, self._sums[f"squares of {name}"], self._sums[f"impulse of {name}"]
+        if lost := [name for name in self._names if math.isnan(sum(totals[name]))]:
+            summary["notes"].append(
+                f"There is no torque budget, since for a while {lost[0]} had no finite value."
             )
-            for name, peak in zip(names, followed["peak"].tolist(), strict=False)
-        }
-        totals |= self._groups.totals() if self._groups else {}
+            return summary
+        orbits = reached / self._period
         sources = {
             name: {
                 "peak": totals[name].peak,
-                "rms": math.sqrt(max(totals[name].squares, 0) / self._reached),
-                "momentum_per_orbit": float(totals[name].impulse) / orbits,
+                "rms": math.sqrt(max(totals[name].squares, 0) / reached),
+                "momentum_per_orbit": totals[name].impulse / orbits,
             }
-            for name in self._run.setup.craft.torque_names
-            if name in totals
+            for name in self._names
         }
         if orbits < 0.99:
             summary["notes"].append(
                 f"The torque budget covers only {orbits:.2g} orbits, and its momentum per orbit "
                 "is scaled up from that."
             )
-        return summary | {"torque_budget": {"period": period, "orbits": orbits, "sources": sources}}
+        if rough := [name for name in self._names if totals[name].is_rough]:
+            summary["warnings"].append(
+                f"The torque budget of {', '.join(rough)} may be off by over "
+                f"{100 * _DOUBT_WORTH_A_WARNING:g} %, as that torque is too rough to follow."
+            )
+        budget = {"period": self._period, "orbits": orbits, "sources": sources}
+        return summary | {"torque_budget": budget}
+
+    def _totals(self) -> tuple[float, dict[str, _Totals]]:
+        """The time up to which they were taken, and each source's."""
+        totals = {}
+        for names, meter in self._meters:
+            readings = meter.read()
+            values, doubts = (each.reshape(-1, VECTOR_GAUGES) for each in readings[:2])
+            peaks, squares = np.sqrt(values[:, 0]), values[:, 1]
+            impulses = np.linalg.norm(values[:, 2:], axis=1)
+            # A torque that is all round-off has doubts too, but is not given up on.
+            rough = (doubts[:, 1] > _DOUBT_WORTH_A_WARNING * squares) & (readings.time_given_up > 0)
+            columns = (each.tolist() for each in (peaks, squares, impulses, rough))
+            totals.update(zip(names, map(_Totals, *columns), strict=True))
+        return float(readings.reached[0]), totals

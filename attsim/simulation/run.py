@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterator, Mapping
 from contextlib import nullcontext
 from dataclasses import replace
 from os import PathLike
-from typing import Any, cast
+from typing import TYPE_CHECKING, Any, cast
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -16,7 +16,6 @@ from attsim.engine.runtime.block import Block
 from attsim.errors import InputError, SimulationError
 from attsim.forking import fork_safe_lock
 from attsim.scenario import Scenario, load
-from attsim.simulation.budget import TorqueBudget
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.columns import Columns, columns_of
 from attsim.simulation.estimate import ErrorEstimate
@@ -26,6 +25,9 @@ from attsim.simulation.setup import setup_of
 from attsim.simulation.source import Source
 from attsim.simulation.summary import summary_of
 from attsim.trajectory import Trajectory, join
+
+if TYPE_CHECKING:
+    from attsim.simulation.budget import TorqueBudget
 
 ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any]
 
@@ -61,8 +63,12 @@ class Run:
         else:
             self._source = ClosedForm(problem)
         self._estimate = ErrorEstimate(self._source) if estimate_error else None
-        self._budget: TorqueBudget | None = TorqueBudget(problem)
-        self._is_whole, self._seconds = _whole, 0.0
+        self._seconds = 0.0
+        self._budget: TorqueBudget | None = None
+        self._owes_budget = bool(problem.orbit and problem.torques)
+        # The summary of a whole run may never be read, unless it was asked for an estimate.
+        if self._owes_budget and (estimate_error or not _whole):
+            self._take_budget(in_this_run=True)
         self._deferring = fork_safe_lock()
 
     @property
@@ -73,7 +79,19 @@ class Run:
     def summary(self) -> dict[str, Any]:
         summary = summary_of(self.scenario, self._source, self._seconds, self._estimate)
         with self._deferring:
-            return self._budget.add_to(summary) if self._budget else summary
+            if self._owes_budget:
+                self._take_budget(in_this_run=False)
+        return self._budget.add_to(summary) if self._budget else summary
+
+    def _take_budget(self, *, in_this_run: bool) -> None:
+        from attsim.simulation.budget import TorqueBudget
+
+        source = self._source
+        assert isinstance(source, Integration), "a closed form has no torques"
+        self._budget = (
+            TorqueBudget(source) if in_this_run else TorqueBudget.by_running_again(source.problem)
+        )
+        self._owes_budget = False
 
     def __iter__(self) -> Iterator[Trajectory]:
         return (self._trajectory(block) for block in self._blocks() if len(block.t))
@@ -94,8 +112,6 @@ class Run:
                         self._estimate.add(block)
                 if self._estimate and (source.over or first + count == self.rows):
                     self._estimate.conclude()
-                if self._budget and len(block.t) and not self._is_whole:
-                    self._budget.follow_to(block.t[-1])
             except KeyboardInterrupt:
                 self._estimate = self._budget = None  # neither covers the last rows
                 if block:

@@ -19,7 +19,6 @@ from attsim.engine.symbolic.graph import Scalar
 from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.craft import Craft, named
-from attsim.models.torque_groups import shapes_of
 
 if TYPE_CHECKING:
     from attsim.simulation.check.written import AsWritten
@@ -100,10 +99,8 @@ class Setup:
             craft = self.craft
             outputs = Outputs(
                 [self.columns[name] for name in (self.columns if columns is None else columns)],
-                [*self.followed.values(), *craft.followed.values()],
+                list(self.followed.values()),
                 [result.value for result in craft.results.values()],
-                at_every_step=bool(craft.followed),
-                shapes=[] if count else shapes_of(craft.torque_groups),
             )
             start = self.problem.start
             return Blueprint(

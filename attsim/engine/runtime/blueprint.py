@@ -44,15 +44,11 @@ class Outputs:
     """columns: logged at each row.
     followed: quantities of one to three numbers, whose first, last and largest values are kept.
     finals: worked out on request, where the run then stands.
-    at_every_step: follow at several points of every step too, and not at rows and peaks alone.
-    shapes: the components of the vectors that a `ledger.Ledger` reads.
     """
 
     columns: Sequence[Scalar] = ()
     followed: Sequence[Sequence[Scalar]] = ()
     finals: Sequence[Scalar] = ()
-    at_every_step: bool = False
-    shapes: Sequence[Scalar] = ()
 
 
 class Blueprint:
@@ -94,8 +90,6 @@ class Blueprint:
             "outputs": equations.nodes_of([*outputs.columns, *followed]),
             "finals": equations.nodes_of(outputs.finals),
         }
-        if outputs.shapes:
-            routines["shapes"] = equations.nodes_of(outputs.shapes)
         if self.settings.method.module:
             routines["slopes"] = [*equations.slopes[:-4], *equations.rate]
             routines["watched"] = equations.watched
@@ -327,7 +321,6 @@ class Blueprint:
             {
                 "rows.sign": 1.0,
                 "measures.followed_count": len(followed),
-                "measures.at_every_step": self.outputs.at_every_step,
                 "measures.rate_is_given": self.system.rate is not self.system.own_rate,
             }
         )

@@ -91,7 +91,7 @@ def follow_step(m: Machine) -> int:
         call(measures.follow, m, clock.t, m.state.y, quaternion_of(m, m.state.y))
     has_samples = parts == 4 and m.taylor.log_rows != 0
     if has_samples:
-        if not measures.at_every_step and _stays_below_peak(m):
+        if _stays_below_peak(m):
             return 0
         sum_at_quarters(m.taylor.states, spacing, m.between)
     a = b = _note(m, clock.t, m.state.y)
@@ -105,8 +105,6 @@ def follow_step(m: Machine) -> int:
         if part > 1:
             _refine(m, t - spacing, spacing, a, b, c)
         a, b = b, c
-        if measures.at_every_step and measures.are_taken:
-            call(measures.follow, m, t, y, quaternion_of(m, y))
     if measures.are_taken and measures.max_rate > peak_before:
         y = measures.peak_y
         call(measures.follow, m, measures.peak_t, y, quaternion_of(m, y))

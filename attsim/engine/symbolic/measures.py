@@ -10,6 +10,7 @@ from typing import Literal
 from attsim.engine.symbolic import elementary, guards
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
+from attsim.engine.symbolic.vectors import Vector
 
 Take = Literal["integral", "max", "min", "time_true", "first_time"]
 
@@ -24,6 +25,12 @@ class Measure:
     take: Take
     of: Scalar
     only_while: Scalar | None = None
+
+
+def of_vector(in_body: Vector, in_world: Vector) -> list[Measure]:
+    """Its largest square, the integral of its square, and its integral in world axes."""
+    square = in_body @ in_body
+    return [Measure("max", square), *(Measure("integral", each) for each in (square, *in_world))]
 
 
 class Sampled:

@@ -10,5 +10,6 @@ parts: the structures that it shares with the kernels.
 pieces: the kernel that is called for each step, and chooses the pieces.
 sampling: the functions' values at the nodes.
 interpolant: the peaks and zeros between the nodes.
+ledger, accounts: the same for thousands of vectors that are made of a few shapes.
 gauges: adds a piece to each measure.
 """

@@ -1,4 +1,4 @@
-"""Adds a piece, whose samples the meter holds, to each of its measures."""
+"""Adds a piece, whose samples the meter holds, to measures."""
 
 import math
 
@@ -8,6 +8,10 @@ from attsim.engine.runtime.metering.interpolant import highest
 from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Gauge, Meter, Rule
 
 _NO_GAIN = 1e-12  # a periodic motion keeps coming back to its record, to about this share of it
+
+# Its start on the run's clock, its length, and whether it is a sliver: one that lies on a jump, so
+# that its samples may be from either side.
+Piece = tuple[float, float, bool]
 
 
 def weighted(rule: Rule, weights: Floats, values: Floats) -> float:
@@ -29,11 +33,10 @@ def _raise_record(meter: Meter, rule: Rule, gauge: Gauge, values: Floats, error:
         gauge.value = found
 
 
-def add_piece(meter: Meter, rule: Rule, start: float, length: float, is_sliver: bool) -> None:
-    """start: on the run's clock. A sliver lies on a jump, and may be on either side of it."""
-    middle = rule.count >> 1
-    for index in range(meter.gauge_count):
-        gauge = meter.gauges[index]
+def add_piece(meter: Meter, rule: Rule, gauges: list[Gauge], count: int, piece: Piece) -> None:
+    (start, length, is_sliver), middle = piece, rule.count >> 1
+    for index in range(count):
+        gauge = gauges[index]
         values = shifted(meter.samples, gauge.output * MOST_NODES)
         mean = weighted(rule, rule.weights, values)
         error = meter.errors[gauge.output] if meter.has_errors else 0.0

@@ -18,7 +18,7 @@ from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.metering import parts
 from attsim.engine.symbolic.graph import dependencies
-from attsim.engine.symbolic.measures import Measure, Sampled
+from attsim.engine.symbolic.measures import Measure, Sampled, Take
 
 # How large a piece's last terms may be beside its values, and the shortest piece as a share of its
 # step. A called-back function is dear, and may work in single precision.
@@ -40,11 +40,13 @@ class Readings(NamedTuple):
         had no finite value for a while.
     doubts: (members, measures). About how much more than the tolerance each may be off, since its
         output is mostly round-off, or is too rough to follow.
+    reached: (members,). The time up to which they were taken.
     time_given_up: (members,). For how long some output was too rough to follow.
     """
 
     values: np.ndarray
     doubts: np.ndarray
+    reached: np.ndarray
     time_given_up: np.ndarray
 
 
@@ -55,20 +57,16 @@ class Meter:
     """
 
     def __init__(self, batch: Batch, measures: Sequence[Measure]) -> None:
-        self._batch, self._measures = batch, measures
+        self._batch, self._takes = batch, [measure.take for measure in measures]
         equations = batch.blueprint.equations
         with machine_code.lock:  # threads may share the equations, whose graph grows here
             sampled = Sampled(equations, measures)
             program = Program(equations, {at_nodes.NAME: sampled.nodes})
         self._generated, self._kept = Generated(program), list[np.ndarray]()
-        self._gauges = np.zeros((batch.count, len(measures)), parts.Gauge.dtype)
-        self._gauges["kind"], self._gauges["value"] = zip(
-            *(_KINDS[measure.take] for measure in measures), strict=True
-        )
-        self._gauges["output"], self._gauges["condition"] = zip(*sampled.places, strict=True)
+        self._gauges = np.tile(gauges_for(self._takes, sampled.places), (batch.count, 1))
         self._meters = meters = np.zeros(batch.count, parts.Meter.dtype)
         self._set_functions(sampled, program)
-        self._set_scratch(len(sampled.nodes))
+        self._set_scratch(len(sampled.nodes) + parts.VECTOR_ROWS)
         meters["gauges"], meters["gauge_count"] = self._each_row(self._gauges), len(measures)
         meters["rules"] = address(parts.rules())
         meters["tolerance"], meters["finest"] = _FINE if equations.has_series else _FOR_A_CALLBACK
@@ -77,7 +75,8 @@ class Meter:
         meters["fit_degree"] = _DENSE_OUTPUT_DEGREE
         if method.control == "step":  # the fit then errs less than the method itself
             meters["fit_degree"] = max(method.order or 0, _LEAST_FIT_DEGREE)
-        meters["follow_before"] = table.each("measures.follow_step")
+        meters["next"] = table.each("measures.meter")
+        meters["follow_before"] = np.where(meters["next"], 0, table.each("measures.follow_step"))
         table["measures.meter"] = self._each_row(meters)
         table["measures.follow_step"] = kernel_address("runtime.metering.pieces.follow_step")
         table["taylor.may_coast"] = 0
@@ -121,8 +120,18 @@ class Meter:
             self._meters[name] = start + -start % 64
 
     def read(self) -> Readings:
-        gauges, elapsed = self._gauges, self._batch.table.each("clock.t")[:, None]
-        values = gauges["value"] * [-1 if each.take == "min" else 1 for each in self._measures]
-        lacks_value = gauges["time_without_value"] > _NEGLIGIBLE_TIME * elapsed
+        gauges, meters = self._gauges, self._meters
+        signs = [-1 if take == "min" else 1 for take in self._takes]
+        values = gauges["value"] * signs + 0.0
+        lacks_value = gauges["time_without_value"] > _NEGLIGIBLE_TIME * meters["reached"][:, None]
         values[lacks_value | np.isinf(values)] = math.nan
-        return Readings(values + 0.0, gauges["doubt"].copy(), self._meters["time_given_up"].copy())
+        times = meters["reached"].copy(), meters["time_given_up"].copy()
+        return Readings(values, gauges["doubt"].copy(), *times)
+
+
+def gauges_for(takes: Sequence[Take], places: Sequence[tuple[int, int]]) -> np.ndarray:
+    """places: the rows of each one's output and condition."""
+    gauges = np.zeros(len(takes), parts.Gauge.dtype)
+    gauges["kind"], gauges["value"] = zip(*(_KINDS[take] for take in takes), strict=True)
+    gauges["output"], gauges["condition"] = zip(*places, strict=True)
+    return gauges

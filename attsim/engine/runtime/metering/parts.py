@@ -12,6 +12,8 @@ from attsim.engine.machine import INSIDE, Guard, Polynomials
 FEW_NODES = 8  # they fill the widest vector, and do for a step that ticks keep short
 # Kinds of gauge.
 INTEGRAL, LARGEST, FIRST_TIME = range(3)
+# A vector is measured by five gauges. They read four rows: its square, and it in world axes.
+VECTOR_GAUGES, VECTOR_ROWS = 5, 4
 
 
 class Rule(Struct):
@@ -40,10 +42,36 @@ class Gauge(Struct):
     time_without_value: float
 
 
+class Account(Struct):
+    """A vector that is a weighted sum of the ledger's shapes, from `start` to `stop`."""
+
+    start: float
+    stop: float
+    amounts: Floats
+    gauges: list[Gauge]  # `VECTOR_GAUGES` of them
+
+
+class Ledger(Struct):
+    """accounts: in the order of their starts, of which the first `begun` have come.
+    places: for each shape, the rows of its components in body axes and then in world axes.
+    """
+
+    accounts: list[Account]
+    count: int
+    begun: int
+    open: Ints
+    open_count: int
+    places: Ints
+    shape_count: int
+
+
 class Meter(Struct):
     """The measures of one machine. The members of a batch share the scratch at the end."""
 
-    follow_before: Code  # what followed each step before the meter was attached, or null
+    next: int  # the address of another meter of this machine, or null
+    follow_before: Code  # what followed each step before any meter was attached, or null
+    ledger: Ledger
+    reached: float
     routine: Code
     width: int
     weights: Floats

@@ -11,6 +11,7 @@ from attsim.engine.integrators.taylor import allowed_movement
 from attsim.engine.interrupts import must_stop
 from attsim.engine.kernel_language import call, lanes, lanes_where, load_pack, pointer_to, shifted
 from attsim.engine.machine import Machine, slack
+from attsim.engine.runtime.metering.accounts import add_to_accounts, find_open
 from attsim.engine.runtime.metering.gauges import add_piece, weighted
 from attsim.engine.runtime.metering.interpolant import first_zero, highest
 from attsim.engine.runtime.metering.parts import Meter, Rule
@@ -116,7 +117,9 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
             elif length > _CLEAR_STRETCH * h:
                 meter.shortest = max(meter.shortest / 2, meter.finest)
             is_sliver = length <= 1.5 * sliver and found != _RESOLVED
-            add_piece(meter, rule, m.clock.t + start, length, is_sliver)
+            piece = m.clock.t + start, length, is_sliver
+            add_piece(meter, rule, meter.gauges, meter.gauge_count, piece)
+            add_to_accounts(meter, rule, piece)
             return stop
         if found > _UNRESOLVED:
             stop = min(max(middle + reach * found, start + sliver), stop - inset / 2)
@@ -127,10 +130,8 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
     return h
 
 
-def follow_step(m: Machine) -> int:
-    meter, h = pointer_to(Meter, m.measures.meter), m.clock.t_next - m.clock.t
-    if meter.follow_before:
-        call(meter.follow_before, m)
+def _measure_step(m: Machine, meter: Meter) -> None:
+    h = m.clock.t_next - m.clock.t
     take_step(m, meter)
     meter.shortest = max(meter.shortest / 2, meter.finest)
     start, growth = 0.0, _GROWTH
@@ -146,4 +147,15 @@ def follow_step(m: Machine) -> int:
             meter.piece_length, growth = wanted * growth, min(growth * _GROWTH, _MOST_GROWTH)
     if h > meter.short_step:
         meter.short_step *= 1.02  # so few nodes are tried again now and then
+
+
+def follow_step(m: Machine) -> int:
+    place = m.measures.meter
+    while place:
+        meter = pointer_to(Meter, place)
+        if meter.follow_before:
+            call(meter.follow_before, m)
+        if meter.gauge_count or find_open(meter.ledger, (m.clock.t + m.clock.t_next) / 2):
+            _measure_step(m, meter)
+        meter.reached, place = m.clock.t_next, meter.next
     return 0
