@@ -34,12 +34,15 @@ class Equations:
         self.slopes = self._nodes(self._slopes)
         self.rate = self.nodes_of(system.rate)
         events = self.nodes_of([event.value for event in system.events])
-        if self.sliding.flags or events:
+        directions = [switch for facing in system.facings for switch in facing.switches]
+        if self.sliding.flags or events or directions:
             shares = self._nodes(self.sliding.shares.values())
-            moving = dependencies([*self.slopes, *events, *shares])
+            components = [switch.operands[0] for switch in directions]
+            moving = dependencies([*self.slopes, *events, *shares, *components])
         self.switches = [
             node for node in moving if node.op in ("side", "nearest") and node.operands[0].varies
         ]
+        self.switches += directions
         self.has_series = not any(node.op == "callback" for node in moving)
         self.partials: dict[Node, list[Node]] = {}
         expanded = self._with_partials(moving)

@@ -7,8 +7,7 @@ from dataclasses import dataclass
 from typing import Any, ClassVar, NamedTuple
 
 from attsim import rotations
-from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     IDENTITY,
@@ -28,18 +27,12 @@ from attsim.models.model import Checks, Model
 _SHARE = Quantity(None, sign="not negative")
 
 
-class Exposure(NamedTuple):
-    """How a face meets a vector v.
+class Face(NamedTuple):
+    """back_area: of the side that is opposite the normal, which may be none."""
 
-    cosine: n . v for the outward normal n of the side that is turned to v, or zero if none is.
-    shown: that times the area.
-    signed: the same, but negative where the side is the one opposite `normal`.
-    """
-
-    normal: vectors.Vector
-    cosine: Scalar
-    shown: Scalar
-    signed: Scalar
+    normal: Vector
+    area: Number
+    back_area: Number
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -66,7 +59,7 @@ class Surface(Model):
                 "torque; give each its `position`"
             )
 
-    def exposures(self, v: vectors.Vector) -> list[Exposure]:
+    def faces(self) -> list[Face]:
         """Each face's force acts at `position`."""
         raise NotImplementedError
 
@@ -102,10 +95,8 @@ class Plate(Surface):
     area: Number = key(Quantity("area", sign="positive"), "In m^2.")
     normal: Vector = key(Direction(), "Outward, in body axes.")
 
-    def exposures(self, v: vectors.Vector) -> list[Exposure]:
-        normal = vectors.vector(self.normal)
-        cosine = (normal @ v + elementary.absolute(normal @ v)) / 2
-        return [Exposure(normal, cosine, cosine.times(self.area), cosine.times(self.area))]
+    def faces(self) -> list[Face]:
+        return [Face(self.normal, self.area, 0.0)]
 
 
 @frozen
@@ -119,12 +110,8 @@ class Box(Surface):
         Attitude(), "From its axes to the body's. Default: the same.", default=IDENTITY
     )
 
-    def exposures(self, v: vectors.Vector) -> list[Exposure]:
+    def faces(self) -> list[Face]:
         """As three plates with two sides, at the centre: a box's faces have no moment about it."""
-        size, found = array(self.size), []
-        areas = vectors.vector(size.prod(axis=-1, keepdims=True) / size)
-        axes = vectors.matrix(rotations.matrix_from_quaternion(self.attitude))
-        for area, normal in zip(areas, axes.T, strict=True):
-            cosine = elementary.absolute(normal @ v)
-            found.append(Exposure(normal, cosine, area * cosine, area * (normal @ v)))
-        return found
+        size, axes = array(self.size), rotations.matrix_from_quaternion(self.attitude)
+        areas = size.prod(axis=-1, keepdims=True) / size
+        return [Face(axes[..., at], area, area) for at, area in enumerate(areas.T)]
