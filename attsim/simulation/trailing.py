@@ -78,7 +78,7 @@ class Trailing:
         if self._worker is None:
             self._worker = Worker(self._work, "attsim-second-opinion")
             self._worker.start()
-        if self._worker.is_alive():
+        if self._goals.empty():  # or they would pile up while the second run lags
             reached = first.batch.table["clock.t"] * _SHORT_OF_THE_FIRST
             self._goals.put(_Goal(first.rows_so_far().t, reached))
 

@@ -4,6 +4,7 @@ import math
 
 import numpy as np
 import pytest
+from numpy.testing import assert_allclose
 
 import attsim
 from attsim.simulation import Run
@@ -30,7 +31,9 @@ def test_torques_too_weak_to_shorten_a_step(count, method):
         squares = stop / 2 - math.sin(2 * rate * stop) / (4 * rate)
         impulse = (1 - math.cos(rate * stop)) / rate
         expected = 5e-9 * np.array([1, math.sqrt(squares / (20 * PERIOD)), impulse / 20])
-        assert list(found.values()) == pytest.approx(expected, rel=1e-7, abs=0)
+        # The impulse is what is left when a thousand swings have cancelled.
+        round_off = 1e-12 * 5e-9 * PERIOD
+        assert_allclose(list(found.values()), expected, rtol=1e-8, atol=round_off)
 
 
 def test_a_budget_taken_in_the_run_is_that_taken_afterwards():

@@ -7,7 +7,7 @@ import numpy as np
 
 from attsim.engine.codegen.at_nodes import MOST_NODES
 from attsim.engine.kernel_language import Code, Floats, Ints, Struct
-from attsim.engine.machine import INSIDE, Guard, Polynomials
+from attsim.engine.machine import Guard, Polynomials
 
 FEW_NODES = 8  # they fill the widest vector, and do for a step that ticks keep short
 # Kinds of gauge.
@@ -20,14 +20,15 @@ class Rule(Struct):
     """Chebyshev's extreme points on [-1, 1], and what to multiply the values there by.
 
     weights: for the mean.
-    tail: for a blend of the series' last two terms, of which one is even and one odd.
+    last, before_last: for those terms of the series. Either alone can vanish by symmetry.
     to_series: for each node, its share in each term of the Chebyshev series.
     """
 
     count: int
     nodes: Annotated[Floats, MOST_NODES]
     weights: Annotated[Floats, MOST_NODES]
-    tail: Annotated[Floats, MOST_NODES]
+    last: Annotated[Floats, MOST_NODES]
+    before_last: Annotated[Floats, MOST_NODES]
     to_series: Annotated[Floats, MOST_NODES * MOST_NODES]
 
 
@@ -115,6 +116,6 @@ def rules() -> np.ndarray:
         to_series = np.linalg.inv(np.cos(np.outer(angles, orders)))
         rule["count"], rule["nodes"][:count] = count, np.cos(angles)
         rule["weights"][:count] = 1 / (1 - orders[::2] ** 2) @ to_series[::2]
-        rule["tail"][:count] = to_series[-1] + INSIDE * to_series[-2]
+        rule["before_last"][:count], rule["last"][:count] = to_series[-2:]
         rule["to_series"].reshape(MOST_NODES, -1)[:count, :count] = to_series.T
     return both

@@ -17,7 +17,7 @@ from attsim.engine.runtime.metering.interpolant import first_zero, highest
 from attsim.engine.runtime.metering.parts import Meter, Rule
 from attsim.engine.runtime.metering.sampling import sample, sample_shaken, take_step
 
-# The outer nodes lie this share of the step inside a piece, and so on its own side of any jump.
+# The outer nodes lie this share of a piece inside it, and so on its own side of any jump.
 _INSET = 1e-11
 _SLIVER = 4  # insets
 # As for the states, passing through zero must not ask for an accuracy that a function never had.
@@ -34,10 +34,8 @@ _RESOLVED, _UNRESOLVED = math.inf, -math.inf
 def _tail(meter: Meter, rule: Rule, index: int) -> float:
     """The size of a function's last terms, or zero if they are within the tolerance."""
     values = shifted(meter.samples, index * MOST_NODES)
-    tail, size = (
-        abs(weighted(rule, rule.tail, values)),
-        abs(values[0]) + abs(values[rule.count - 1]),
-    )
+    tail = abs(weighted(rule, rule.last, values)) + abs(weighted(rule, rule.before_last, values))
+    size = abs(values[0]) + abs(values[rule.count - 1])
     if tail <= meter.tolerance * max(size / 2, _LEAST_SCALE * meter.peaks[index]) < math.inf:
         meter.peaks[index] = max(meter.peaks[index], size / 2)
         return 0.0
@@ -101,7 +99,7 @@ def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool) -> float:
 def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nodes: bool) -> float:
     """Measures from `start` to as near `stop` as one piece will reach, and gives that time."""
     h = m.clock.t_next - m.clock.t
-    inset = max(_INSET * h, 4 * slack(m.clock.t_next))
+    inset = max(_INSET * (stop - start), 4 * slack(m.clock.t_next))
     sliver = _SLIVER * inset
     while not must_stop(m.attention[0]):
         rule, length = meter.rules[0 if has_few_nodes else 1], stop - start
