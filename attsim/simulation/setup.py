@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 # A called-back function can only be sampled, so its steps are kept to this share of the run.
 _STEPS_OVER_A_CALLBACK = 1000
+# A series of more would take over a minute to compile, so `auto` takes `dop853` in its place.
+_MOST_OPERATIONS_IN_A_SERIES = 15_000
 
 
 class Setup:
@@ -47,7 +49,8 @@ class Setup:
         problem, has_series = self.problem, self.equations.has_series
         if problem.is_prescribed:
             return Settings(METHODS["exact"])
-        settings = problem.integrator.settings(problem.time.duration, has_series)
+        suits_series = has_series and self.equations.size <= _MOST_OPERATIONS_IN_A_SERIES
+        settings = problem.integrator.settings(problem.time.duration, suits_series)
         if not has_series and problem.integrator.max_step is None and settings.step == math.inf:
             settings = replace(settings, max_step=problem.time.duration / _STEPS_OVER_A_CALLBACK)
         if problem.opinion:

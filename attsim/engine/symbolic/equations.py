@@ -17,6 +17,7 @@ class Equations:
     switches: the sides and whole numbers that are held during a step, the inner ones first.
     watched: a function for each switch, then each event, then each guard.
     partials: for each function that has a series, its derivative by each operand.
+    size: how many operations a series would have.
     """
 
     def __init__(self, system: System) -> None:
@@ -46,6 +47,7 @@ class Equations:
         self.has_series = not any(node.op == "callback" for node in moving)
         self.partials: dict[Node, list[Node]] = {}
         expanded = self._with_partials(moving)
+        self.size = len(expanded)
         self.guards = guards.guards_of(expanded, system.has_users_formula)
         self.watched = [
             *self._nodes(map(self._watched, self.switches)),

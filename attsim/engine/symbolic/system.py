@@ -123,7 +123,10 @@ class System:
         """
         first = len(self.slopes)
         if first + len(initial) > limits.SYSTEM_STATES:
-            raise InputError(f"the equations have over {limits.SYSTEM_STATES} states")
+            raise InputError(
+                f"with this, the equations have over {limits.SYSTEM_STATES:,} states; merge "
+                "parts that act alike into one, and keep what has no slope in `define`"
+            )
         self.groups.append(StateGroup(first, len(initial), least_scale))
         nodes = [self.graph.node("state", (), first + index) for index in range(len(initial))]
         for node, value in zip(nodes, initial, strict=True):
