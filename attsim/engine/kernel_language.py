@@ -5,6 +5,9 @@ It may call other such functions, `math`, `abs`, `min`, `max`, `int`, `float` an
 has floats, 64-bit whole numbers, fixed tuples, pointers, `if`, `while` and `for` over a `range`.
 A variable keeps the type of its first value. Names from outside are constants, NumPy arrays too.
 `//`, `%` and `>>` take whole numbers as not negative. Nothing allocates, raises or checks bounds.
+
+A kernel is written for one body. `codegen.masked_translator` compiles the same text for a pack,
+where each number has a lane for each member.
 """
 
 import ctypes
@@ -84,30 +87,56 @@ def pointer_to(kind: type, place: int) -> Any:
     raise NotImplementedError
 
 
-def bits_of(number: FloatOrVector) -> FloatOrVector:
+def bits_of(number: float) -> float:
     """Its 64 bits, read as a whole number and rounded to a float."""
     raise NotImplementedError
 
 
-def float_with(bits: FloatOrVector) -> FloatOrVector:
+def float_with(bits: float) -> float:
+    raise NotImplementedError
+
+
+def copy_word(source: Any, target: Any) -> None:
+    """From one pointer to another, whether it is a float, a whole number or an address."""
+    raise NotImplementedError
+
+
+def in_lanes(function: Any, form: Any, pack: Any, bits: int) -> int:
+    """Calls `function(pack)` for the lanes of these bits. `form` is the pack's `PackForm`."""
     raise NotImplementedError
 
 
 def where(condition: Any, yes: FloatOrVector, no: FloatOrVector) -> FloatOrVector:
+    """A choice for each lane of a vector."""
     raise NotImplementedError
 
 
 def lanes_where(condition: Any) -> int:
-    """A bit for each lane in which it holds, the first lane's lowest."""
+    """A bit for each lane in which it holds. In a pack, only lanes that have come here count."""
+    raise NotImplementedError
+
+
+def is_pack(pointer: Any) -> bool:
+    """Whether it leads to a pack's data. It is known when compiling, so it costs nothing."""
+    raise NotImplementedError
+
+
+def highest(number: int) -> int:
+    """Among the lanes of a pack that have come here. For one body, the number itself."""
+    raise NotImplementedError
+
+
+def lowest(number: int) -> int:
     raise NotImplementedError
 
 
 def lanes() -> int:
-    """How many floats a pack holds on this processor."""
+    """How many floats a vector holds on this processor."""
     raise NotImplementedError
 
 
 def load_pack(values: Floats, at: int) -> Vector:
+    """`lanes()` consecutive floats, for arithmetic and `abs` on all of them at once."""
     raise NotImplementedError
 
 

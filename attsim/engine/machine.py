@@ -3,7 +3,7 @@
 from typing import Annotated
 
 from attsim.engine.interrupts import Attention
-from attsim.engine.kernel_language import SLACK, Code, FloatOrVector, Floats, Ints, Struct
+from attsim.engine.kernel_language import SLACK, Code, Floats, Ints, Struct
 
 (
     RUNNING,
@@ -47,7 +47,7 @@ def slack(t: float) -> float:
     return SLACK * t
 
 
-def resolution(t: FloatOrVector) -> FloatOrVector:
+def resolution(t: float) -> float:
     """The shortest span that steps may shrink to, on their way to a point that has no series."""
     return 1e-12 * t
 
@@ -61,6 +61,7 @@ class Clock(Struct):
     end: float
     last_step: float
     next_change: float  # the next knot or update
+    next_knot: float
     is_fresh: int  # the equations have just changed
 
 
@@ -160,11 +161,10 @@ class Tableau(Struct):
 
 
 class Polynomials(Struct):
-    """Term k of polynomial i is `terms[k * row + i * spacing]`."""
+    """Term k of polynomial i is `terms[k * row + i]`."""
 
     terms: Floats
     row: int
-    spacing: int
     degree: int
 
 
@@ -183,7 +183,7 @@ class Taylor(Struct):
     was_too_low: int
     patience: int  # steps to go before a lower order is tried again
     longest: float  # the step that the full order last allowed
-    may_coast: int  # in a pack; see `runtime.coasting`
+    share_of_room: float  # the error allowed a watched function, against how far it is from acting
     verifies: int  # 2 for every step, 1 for those of a low order too, else only where in doubt
 
 
@@ -266,6 +266,10 @@ class Watch(Struct):
 
     survey: Code
     settle: Code
+    attend: Code  # calls those two; see `runtime.ranges`
+    ranges: Floats  # the lower and upper end, for each switch and event
+    is_clear: int  # in the Taylor step in hand, every function stays inside its range
+    is_unsettled: int  # nobody has looked at the switches since the last change
     sample: Code
     count: int
     series_count: int
@@ -379,6 +383,7 @@ class Rows(Struct):
     last_q: Annotated[Floats, 4]  # before it was multiplied by `sign`
     sign: float
     logged: int
+    none_before: float  # a time before which no row is left. It holds only within one block.
 
 
 class Measures(Struct):
@@ -437,29 +442,7 @@ class Machine(Struct):
     measures: Measures
     snapshots: Snapshots
     attention: list[Attention]  # one, that of the thread that runs the machine
+    pack: int  # the address of the `runtime.packs.Pack`, in a machine that is one
+    reply: int  # to the pack, from a kernel that it has called for this member alone
     between_steps: Code
     change: Code
-
-
-class Pack(Struct):
-    """Machines that step together. Every array has a number for each lane in the place of one."""
-
-    series: Code
-    states: Floats
-    watched: Floats
-    tables: Floats
-    numbers: Floats
-    results: Floats
-    weights: Floats
-    least_scales: Floats
-    members: Ints  # addresses
-    times: Floats
-    spans: Floats
-    # For the lanes that coast:
-    horizon: Floats  # the time that they must stay short of; minus infinity for the others
-    coasted: Floats  # steps so far
-    steps_left: Floats
-    last_step: Floats
-    max_step: Floats
-    departure: Floats
-    next_row: Floats

@@ -17,7 +17,7 @@ class Generated:
         self._routines = cache.routines_of(program.structure)
 
     def address(self, name: str) -> int:
-        """Of one of the program's routines, "update", "series" or "packed_series"."""
+        """Of a routine of the program, "update" or "series". With "packed_" first, for packs."""
         return self._loaded(name).address
 
     def table_row(self, name: str) -> int:
@@ -40,7 +40,7 @@ class Generated:
 
 
 def module_of(program: Program, name: str, lanes: int) -> ir.Module:
-    from attsim.engine.codegen import at_nodes, instant, series
+    from attsim.engine.codegen import at_nodes, routines, series
 
     if name.endswith("series"):
         generated = series.Series(program, lanes, packed=name == "packed_series")
@@ -48,4 +48,8 @@ def module_of(program: Program, name: str, lanes: int) -> ir.Module:
         return generated.b.module
     if name == at_nodes.NAME:
         return at_nodes.evaluating(program, lanes)
-    return instant.updating(program) if name == "update" else instant.evaluating(program, name)
+    own_name = name.removeprefix("packed_")
+    width = 1 if own_name == name else lanes
+    if own_name == "update":
+        return routines.updating(program, width)
+    return routines.evaluating(program, own_name, width)

@@ -1,21 +1,20 @@
-"""Generates the routines that work at one instant, and the first term of every series.
-
-Each routine is `routine(t, y, q, numbers, results, callback)`. `y` begins with the states, and `q`
-is the attitude as a unit quaternion.
-"""
+"""Generates the arithmetic of one instant: for routines, and for the first term of a series."""
 
 from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
-from attsim.engine.codegen import ir, machine_code
+from attsim.engine.codegen import ir
 from attsim.engine.codegen.domains import within_domain
-from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
+from attsim.engine.codegen.ir import DOUBLE, INT, Builder, Value
+from attsim.engine.codegen.masked_operators import SideBySide
+from attsim.engine.codegen.masked_translator import inline_masked
+from attsim.engine.codegen.operators import mathematics
 from attsim.engine.codegen.program import UNHELD, Program, fixed_weight
 from attsim.engine.codegen.translator import inline
-from attsim.engine.kernel_language import SLACK
-from attsim.engine.symbolic.graph import Node
+from attsim.engine.symbolic.graph import Node, following
 
 Factor = Value | int  # a weight, which may be 1 or -1
 
@@ -24,6 +23,7 @@ class Values:
     """Works nodes out, each once. With more than one lane, every number is a pack.
 
     sides: "held" takes a switch's held side, "live" its function's sign, and "either" asks UNHELD.
+    mask: the lanes whose results will be used. By default, all.
     """
 
     def __init__(
@@ -34,10 +34,11 @@ class Values:
         inputs: Callable[[Node], Value],
         sides: str,
         lanes: int = 1,
+        mask: Value | None = None,
     ) -> None:
         self.b, self.program, self.numbers, self.inputs = builder, program, numbers, inputs
         self.sides, self.lanes, self.kind = sides, lanes, ir.floats(lanes)
-        self.known_for_packs = machine_code.vector_mathematics() if lanes > 1 else {}
+        self.mask = mask or builder.spread(Value("true", ir.BOOL), lanes)
         self.known: dict[Node, Value] = {}
         self._loaded: dict[int, Value] = {}
 
@@ -54,6 +55,13 @@ class Values:
                 operands = [self.known[operand] for operand in node.operands]
                 self.known[node] = getattr(self, f"_{node.op}")(node, *operands)
         return [self.known[node] for node in results]
+
+    def forget(self, changed: Sequence[Node]) -> None:
+        """Drops what was worked out from these held values or states."""
+        for node in following(changed, self.known):
+            self.known.pop(node, None)
+        for node in changed:
+            self._loaded.pop(self.program.places.get(node, -1), None)
 
     def constant(self, number: float) -> Value:
         return ir.constant(number, self.lanes)
@@ -124,22 +132,17 @@ class Values:
     def _function(self, node: Node, *operands: Value) -> Value:
         source = node.detail.source
         operands = (within_domain(self, node, operands[0]), *operands[1:])
-        if source in ("sqrt", "floor"):
-            return self.b.math(source, *operands)
-
         if source == "max":
             larger = self.b.select(self.b.compare("ogt", *operands), *operands)
             return self._unless_nan(operands[0], larger)
+        if isinstance(source, str):
+            return mathematics(self.b, source, operands)
+        return self._invoke(source, operands)
 
-        def on_floats(given: Sequence[Value]) -> Value:
-            if isinstance(source, str):
-                return self.b.math(source, *given)
-            return inline(self.b, source, given)
-
-        if self.lanes == 1 or ir.math_symbol(source, self.lanes) in self.known_for_packs:
-            return on_floats(operands)
-        each_lane = ([self.b.lane(pack, lane) for pack in operands] for lane in range(self.lanes))
-        return self.b.vector([on_floats(given) for given in each_lane])
+    def _invoke(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+        if self.lanes == 1:
+            return inline(self.b, function, arguments)
+        return inline_masked(self.b, function, arguments, self.mask)
 
     def _callback(self, node: Node, *arguments: Value) -> Value:
         """The results follow the arguments. They stay NaN if Python fails, which stops the run."""
@@ -151,15 +154,16 @@ class Values:
 
     def _kernel(self, node: Node, *given: Value) -> Value:
         kernel, count = node.detail
-        memory = self.b.local(DOUBLE, len(given) + count)._replace(item=float)
+        item = float if self.lanes == 1 else SideBySide(float)
+        memory = self.b.local(self.kind, len(given) + count)._replace(item=item)
         for index, value in enumerate(given):
-            self.b.store(value, self.b.at(memory, index))
-        results = self.b.at(memory, len(given))
-        inline(self.b, kernel, [memory, results, count])
+            self.b.store(value, self.b.at(memory, index, self.kind))
+        results = self.b.at(memory, len(given), self.kind)
+        self._invoke(kernel, [memory, results, count])
         return results
 
     def _result(self, node: Node, results: Value) -> Value:
-        return self.b.load(DOUBLE, self.b.at(results, node.detail))
+        return self.b.load(self.kind, self.b.at(results, node.detail, self.kind))
 
 
 def weighted_sum(b: Builder, terms: Sequence[tuple[Factor, Value]], total: Value | None) -> Value:
@@ -174,56 +178,3 @@ def weighted_sum(b: Builder, terms: Sequence[tuple[Factor, Value]], total: Value
             total = value if weight > 0 else b.emit(value.type, f"fneg {value}")
     assert total
     return total
-
-
-class _Routine:
-    def __init__(self, program: Program) -> None:
-        self.program, self.b = program, Builder(Module())
-        self.parameters = [self.b.fresh(kind) for kind in (DOUBLE, *[POINTER] * 4, INT)]
-        self.t, self.y, self.q, self.numbers, self.results, self.callback = self.parameters
-
-    def values(self, sides: str) -> Values:
-        return Values(self.b, self.program, self.numbers, self._input, sides)
-
-    def place(self, node: Node) -> Value:
-        if node.op == "held":
-            return self.b.at(self.numbers, self.program.places[node])
-        return self.b.at(self.y if node.op == "state" else self.q, node.detail)
-
-    def _input(self, node: Node) -> Value:
-        if node.op == "callback":
-            return self.b.emit(POINTER, f"inttoptr {self.callback} to ptr")
-        return self.t if node.op == "time" else self.b.load(DOUBLE, self.place(node))
-
-    def finish(self, results: Sequence[Value]) -> Module:
-        for index, value in enumerate(results):
-            self.b.store(value, self.b.at(self.results, index))
-        self.b.lines.append("ret i64 0")
-        self.b.define(ir.ENTRY, INT, self.parameters)
-        return self.b.module
-
-
-def evaluating(program: Program, name: str) -> Module:
-    routine = _Routine(program)
-    return routine.finish(routine.values("either").of(program.routines[name]))
-
-
-def updating(program: Program) -> Module:
-    """Runs the updates that are due. Its one result is the time when the next will be."""
-    routine = _Routine(program)
-    b = routine.b
-    now = b.binary("fmul", routine.t, ir.constant(1 + SLACK))
-    for due, targets, values in program.updates:
-        run, after = b.label(), b.label()
-        if due:
-            b.branch(b.compare("ole", routine.values("live").of([due])[0], now), run, after)
-            b.begin(run)
-        for target, value in zip(targets, routine.values("live").of(values), strict=True):
-            b.store(value, routine.place(target))
-        b.jump(after)
-        b.begin(after)
-    soonest = ir.constant(math.inf)
-    for time in routine.values("live").of(due for due, _, _ in program.updates if due):
-        sooner = b.binary("and", b.compare("ogt", time, now), b.compare("olt", time, soonest))
-        soonest = b.select(sooner, time, soonest)
-    return routine.finish([soonest])

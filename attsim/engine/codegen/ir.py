@@ -22,7 +22,7 @@ _ALIASING = """
 !4 = !{!2, !2, i64 0}
 attributes #0 = { nounwind "no-builtins" "min-legal-vector-width"="512" }
 """
-_INSTRUCTIONS = ("sqrt", "fabs", "floor", "copysign", "fmuladd")
+INSTRUCTIONS = ("sqrt", "fabs", "floor", "copysign", "fmuladd")
 
 
 class Value(NamedTuple):
@@ -36,8 +36,16 @@ class Value(NamedTuple):
         return f"{self.type} {self.name}"
 
 
+def vector_of(kind: str, width: int) -> str:
+    return kind if width == 1 else f"<{width} x {kind}>"
+
+
 def floats(width: int) -> str:
-    return DOUBLE if width == 1 else f"<{width} x double>"
+    return vector_of(DOUBLE, width)
+
+
+def element_of(kind: str) -> str:
+    return kind[:-1].rpartition(" ")[2] if kind.startswith("<") else kind
 
 
 def width_of(kind: str) -> int:
@@ -159,7 +167,7 @@ class Builder:
         return self.emit(a.type, f"{instruction} {a}, {b.name}")
 
     def compare(self, relation: str, a: Value, b: Value) -> Value:
-        kind = a.type.replace(DOUBLE, BOOL) if DOUBLE in a.type else BOOL
+        kind = vector_of(BOOL, width_of(a.type))
         return self.emit(kind, f"{'f' if DOUBLE in a.type else 'i'}cmp {relation} {a}, {b.name}")
 
     def select(self, condition: Value, a: Value, b: Value) -> Value:
@@ -168,11 +176,15 @@ class Builder:
     def call(self, result: str, callee: str, arguments: Sequence[Value]) -> Value:
         return self.emit(result, f"call {result} {callee}({', '.join(map(str, arguments))})")
 
+    def intrinsic(self, result: str, name: str, *arguments: Value) -> Value:
+        """One of LLVM's own functions, which it declares by itself."""
+        return self.call(result, f"@llvm.{name}", arguments)
+
     def math(self, name: str, *arguments: Value) -> Value:
         """A function of C."""
         kind, width = arguments[0].type, width_of(arguments[0].type)
         callee = f"@{math_symbol(name, width)}"
-        if name in _INSTRUCTIONS:
+        if name in INSTRUCTIONS:
             callee = f"@llvm.{name}.{f'v{width}' if width > 1 else ''}f64"
         listed = ", ".join([kind] * len(arguments))
         declaration = f"declare {kind} {callee}({listed}) nounwind willreturn memory(none)"
@@ -189,16 +201,48 @@ class Builder:
         return vector
 
     def spread(self, value: Value, width: int) -> Value:
-        return self.vector([value] * width) if width > width_of(value.type) else value
+        if width <= width_of(value.type):
+            return value
+        kind = vector_of(value.type, width)
+        if value.name[0] not in "%@":
+            return Value(f"splat ({value})", kind)
+        first = self.emit(kind, f"insertelement {kind} poison, {value}, i32 0")
+        picks = f"<{width} x i32> zeroinitializer"
+        return self.emit(kind, f"shufflevector {first}, {kind} poison, {picks}", value.item)
 
     def lane(self, vector: Value, index: int) -> Value:
-        return self.emit(DOUBLE, f"extractelement {vector}, i32 {index}")
+        return self.emit(element_of(vector.type), f"extractelement {vector}, i32 {index}")
+
+    def bits(self, mask: Value) -> Value:
+        """A whole number with a bit for each lane, the first lane's lowest."""
+        kind = f"i{width_of(mask.type)}"
+        return self.emit(INT, f"zext {self.emit(kind, f'bitcast {mask} to {kind}')} to {INT}")
+
+    def mask(self, bits: Value, width: int) -> Value:
+        kind, narrow = vector_of(BOOL, width), self.emit(f"i{width}", f"trunc {bits} to i{width}")
+        return self.emit(kind, f"bitcast {narrow} to {kind}")
+
+    def any(self, mask: Value) -> Value:
+        return self.compare("ne", self.bits(mask), whole(0))
+
+    def store_lanes(self, value: Value, pointer: Value, mask: Value) -> None:
+        """The lanes outside the mask keep what they had.
+
+        The fence keeps LLVM from making this a masked store, whose value a load that follows cannot
+        take over, but must wait for.
+        """
+        merged = self.select(mask, value, self.load(value.type, pointer))
+        kind = floats(width_of(value.type))
+        fenced = self.intrinsic(kind, "arithmetic.fence", self.bitcast(merged, kind))
+        self.store(self.bitcast(fenced, value.type), pointer)
+
+    def bitcast(self, value: Value, kind: str) -> Value:
+        return value if value.type == kind else self.emit(kind, f"bitcast {value} to {kind}")
 
     def shuffle(self, a: Value, b: Value, picks: Sequence[int | None]) -> Value:
         mask = ", ".join(f"i32 {'poison' if pick is None else pick}" for pick in picks)
-        return self.emit(
-            floats(len(picks)), f"shufflevector {a}, {b}, <{len(picks)} x i32> <{mask}>"
-        )
+        kind = vector_of(element_of(a.type), len(picks))
+        return self.emit(kind, f"shufflevector {a}, {b}, <{len(picks)} x i32> <{mask}>")
 
 
 def _phi(kind: str, arrivals: Sequence[tuple[Value, str]]) -> str:

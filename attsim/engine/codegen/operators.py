@@ -12,7 +12,7 @@ from typing import Annotated, Any, get_args, get_origin
 import numpy as np
 
 from attsim.engine import kernel_language
-from attsim.engine.codegen import ir
+from attsim.engine.codegen import ir, machine_code
 from attsim.engine.codegen.ir import BOOL, DOUBLE, INT, POINTER, Builder, Value
 from attsim.engine.kernel_language import fields, is_struct
 
@@ -39,6 +39,7 @@ _RELATIONS: dict[type, tuple[str, str]] = {
     ast.Eq: ("eq", "oeq"),
     ast.NotEq: ("ne", "une"),
 }
+_WIDENING = {(BOOL, INT): "zext", (BOOL, DOUBLE): "uitofp", (INT, DOUBLE): "sitofp"}
 
 
 def declared(annotation: Any) -> tuple[str, Any]:
@@ -48,6 +49,19 @@ def declared(annotation: Any) -> tuple[str, Any]:
     if is_struct(annotation):
         return POINTER, annotation
     return (DOUBLE if annotation is float else INT), None
+
+
+def mathematics(b: Builder, name: str, arguments: Sequence[Value]) -> Value:
+    """A function of C. Where the C library has none for vectors, each lane makes its own call."""
+    width = ir.width_of(arguments[0].type)
+    if (
+        width == 1
+        or name in ir.INSTRUCTIONS
+        or ir.math_symbol(name, width) in machine_code.vector_mathematics()
+    ):
+        return b.math(name, *arguments)
+    each_lane = ([b.lane(vector, lane) for vector in arguments] for lane in range(width))
+    return b.vector([b.math(name, *given) for given in each_lane])
 
 
 class Operators:
@@ -65,23 +79,29 @@ class Operators:
                 value = ir.constant(float(value))
             else:
                 value = Value(str(value).lower(), BOOL) if type(value) is bool else ir.whole(value)
-        if kind in (None, value.type):
+        if kind is None or kind == value.type:
             return value
-        if kind == BOOL:
-            zero = {DOUBLE: ir.constant(0.0), POINTER: Value("null", POINTER)}
-            unequal = "une" if value.type == DOUBLE else "ne"
-            return self.b.compare(unequal, value, zero.get(value.type, ir.whole(0)))
-        if kind is not None and kind.startswith("<"):
-            return self.b.spread(self.converted(value, DOUBLE), ir.width_of(kind))
-        widening = {(BOOL, INT): "zext", (BOOL, DOUBLE): "uitofp", (INT, DOUBLE): "sitofp"}
-        if (value.type, kind) not in widening:
-            raise TypeError(f"a {value.type} cannot become a {kind}")
-        return self.b.emit(str(kind), f"{widening[value.type, kind]} {value} to {kind}")
+        # A vector stays one, and a single number is spread over the lanes that are asked for.
+        value = self._with_elements(value, ir.element_of(kind))
+        return self.b.spread(value, ir.width_of(kind))
+
+    def _with_elements(self, value: Value, wanted: str) -> Value:
+        own, width = ir.element_of(value.type), ir.width_of(value.type)
+        if own == wanted:
+            return value
+        if wanted == BOOL:
+            zero = Value("zeroinitializer", value.type)
+            return self.b.compare("une" if own == DOUBLE else "ne", value, zero)
+        if (own, wanted) not in _WIDENING:
+            raise TypeError(f"a {value.type} cannot become a {wanted}")
+        kind = ir.vector_of(wanted, width)
+        return self.b.emit(kind, f"{_WIDENING[own, wanted]} {value} to {kind}")
 
     def _alike(self, values: Sequence[Any], least: str = INT) -> list[Value]:
-        order = [BOOL, INT, DOUBLE, ir.floats(self.lanes)]
         kinds = [least, *(self.converted(value, None).type for value in values)]
-        return [self.converted(value, max(kinds, key=order.index)) for value in values]
+        element = max(map(ir.element_of, kinds), key=[BOOL, INT, DOUBLE].index)
+        kind = ir.vector_of(element, max(map(ir.width_of, kinds)))
+        return [self.converted(value, kind) for value in values]
 
     def binary(self, op: ast.operator, a: Any, b: Any) -> Any:
         constant, on_whole, on_floats = _ARITHMETIC[type(op)]
@@ -90,11 +110,20 @@ class Operators:
         if isinstance(op, ast.Pow):
             return self.binary(ast.Mult(), a, a) if b == 2 else self.apply(math.pow, [a, b])
         a, b = self._alike([a, b], INT if on_whole else DOUBLE)
-        return self.b.binary(on_whole if a.type == INT else on_floats, a, b)
+        return self.arithmetic(on_floats if DOUBLE in a.type else on_whole, a, b)
+
+    def arithmetic(self, instruction: str, a: Value, b: Value) -> Value:
+        return self.b.binary(instruction, a, b)
 
     def compare(self, relation: ast.cmpop, a: Any, b: Any) -> Value:
         a, b = self._alike([a, b])
-        return self.b.compare(_RELATIONS[type(relation)][a.type != INT], a, b)
+        return self.b.compare(_RELATIONS[type(relation)][DOUBLE in a.type], a, b)
+
+    def logical(self, instruction: str, a: Value, b: Value) -> Value:
+        return self.b.binary(instruction, *self._alike([a, b], BOOL))
+
+    def select(self, condition: Value, yes: Any, no: Any) -> Value:
+        return self.b.select(condition, *self._alike([yes, no], condition.type))
 
     def _place(self, pointer: Value, key: Any) -> tuple[Value, Any]:
         """Where a field or an item is, and its annotation."""
@@ -112,6 +141,9 @@ class Operators:
             whole = self.converted(whole, None)
         if not isinstance(whole, Value):
             return getattr(whole, key) if isinstance(key, str) else whole[key]
+        return self.load(whole, key)
+
+    def load(self, whole: Value, key: Any) -> Value:
         place, annotation = self._place(whole, key)
         if get_origin(annotation) is Annotated or is_struct(annotation):
             return place._replace(item=annotation if is_struct(annotation) else float)
@@ -130,10 +162,10 @@ class Operators:
         if own := getattr(self, f"_do_{function.__name__}", None):
             return own(*arguments)
         assert function.__module__ == "math", f"kernels cannot call {function.__name__}"
-        return self.b.math(function.__name__, *self._alike(arguments, DOUBLE))
+        return mathematics(self.b, function.__name__, self._alike(arguments, DOUBLE))
 
     def _do_abs(self, a: Value) -> Value:
-        if a.type == INT:
+        if INT in a.type:
             return self._do_max(a, self.binary(ast.Sub(), 0, a))
         return self.b.math("fabs", a)
 
@@ -156,9 +188,10 @@ class Operators:
         return self.converted(a, DOUBLE)
 
     def _do_int(self, a: Value) -> Value:
-        if a.type != DOUBLE:
+        if DOUBLE not in a.type:
             return self.converted(a, INT)
-        return self.b.emit(INT, f"freeze {self.b.emit(INT, f'fptosi {a} to {INT}')}")
+        kind = a.type.replace(DOUBLE, INT)
+        return self.b.emit(kind, f"freeze {self.b.emit(kind, f'fptosi {a} to {kind}')}")
 
     def _do_isnan(self, a: Value) -> Value:
         return self.b.compare("uno", a, a)
@@ -174,7 +207,8 @@ class Operators:
         return self._place(self.converted(pointer, None), count)[0]
 
     def _do_pointer_to(self, kind: type, place: Value) -> Value:
-        return self.b.emit(POINTER, f"inttoptr {place} to ptr", kind)
+        pointer = place.type.replace(INT, POINTER)
+        return self.b.emit(pointer, f"inttoptr {place} to {pointer}", kind)
 
     def _do_bits_of(self, number: Value) -> Value:
         whole = number.type.replace(DOUBLE, INT)
@@ -182,20 +216,25 @@ class Operators:
         return self.b.emit(number.type, f"sitofp {bits} to {number.type}")
 
     def _do_float_with(self, bits: Value) -> Value:
-        kind = bits.type.replace(DOUBLE, INT)
-        whole = self.b.emit(kind, f"freeze {self.b.emit(kind, f'fptosi {bits} to {kind}')}")
-        return self.b.emit(bits.type, f"bitcast {whole} to {bits.type}")
+        return self.b.emit(bits.type, f"bitcast {self._do_int(bits)} to {bits.type}")
+
+    def _do_copy_word(self, source: Value, target: Value) -> None:
+        """Without the promise that loads and stores otherwise make about their types."""
+        self.b.lines.append(f"store {self.b.emit(INT, f'load {INT}, {source}')}, {target}")
 
     def _do_where(self, condition: Value, yes: Any, no: Any) -> Value:
-        return self.b.select(
-            condition, *self._alike([yes, no], condition.type.replace(BOOL, DOUBLE))
-        )
+        return self.select(condition, self.converted(yes, DOUBLE), no)
 
     def _do_lanes_where(self, condition: Value) -> Value:
-        kind = f"i{ir.width_of(condition.type)}"
-        return self.b.emit(
-            INT, f"zext {self.b.emit(kind, f'bitcast {condition} to {kind}')} to {INT}"
-        )
+        return self.b.bits(condition)
+
+    def _do_is_pack(self, _: Value) -> bool:
+        return False
+
+    def _do_highest(self, number: Any) -> Any:
+        return number
+
+    _do_lowest = _do_highest
 
     def _do_lanes(self) -> int:
         return self.lanes

@@ -85,7 +85,9 @@ class Series:
         return [list(items[start : start + size]) for start in range(0, len(items), size)]
 
     def _put_row(self, table: Value, k: Value, vectors: Sequence[Value]) -> None:
-        first = self.b.binary("mul", k, ir.whole(len(vectors)))
+        # A row has room for whole vectors of columns, in a pack as for one body.
+        padding = -len(vectors) % self.lanes.lanes if self.lanes.bundle_size == 1 else 0
+        first = self.b.binary("mul", k, ir.whole(len(vectors) + padding))
         for index, vector in enumerate(vectors):
             self.b.store(
                 vector, self.b.at(self.b.at(table, first, vector.type), index, vector.type)

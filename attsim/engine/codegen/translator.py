@@ -13,11 +13,13 @@ from functools import cache, partial, reduce
 from types import FunctionType
 from typing import Any
 
+from attsim.engine import kernel_language
 from attsim.engine.codegen import ir
 from attsim.engine.codegen.ir import BOOL, DOUBLE, INT, VOID, Builder, Module, Value
 from attsim.engine.codegen.operators import Operators, declared
 
 _NUMBERS = {float: DOUBLE, int: INT, bool: BOOL}
+_KNOWN = {"true": True, "false": False}
 
 
 def kernel_module(kernel: Callable[..., int], lanes: int) -> Module:
@@ -32,22 +34,30 @@ def kernel_module(kernel: Callable[..., int], lanes: int) -> Module:
 
 def inline(builder: Builder, function: Any, arguments: Sequence[Any], lanes: int = 1) -> Any:
     """Calls a Python function, which is translated once for each set of types that it is given."""
-    operators, names = Operators(builder, lanes), function.__code__.co_varnames
-    given = tuple(
+    given = as_declared(Operators(builder, lanes), function, arguments)
+    return call_translated(builder, Translation(builder.module, function, lanes), given)
+
+
+def as_declared(operators: Operators, function: Any, arguments: Sequence[Any]) -> tuple[Any, ...]:
+    return tuple(
         operators.converted(argument, _NUMBERS.get(function.__annotations__.get(name)))
-        for name, argument in zip(names, arguments, strict=False)
+        for name, argument in zip(function.__code__.co_varnames, arguments, strict=False)
     )
-    translated, key = builder.module.translated, (function, _mapped(given, lambda v: v[1:]))
+
+
+def call_translated(builder: Builder, translation: Translation, given: tuple[Any, ...]) -> Any:
+    translated, function = builder.module.translated, translation.function
+    key = function, mapped(given, lambda value: value[1:])
     if key not in translated:
         name = f"{function.__name__}.{len(translated)}"
         translated[key] = None
-        translated[key] = name, _Function(builder.module, function, lanes).define(name, given)
+        translated[key] = name, translation.define(name, given)
     name, result = translated[key]
-    returned = builder.call(_type_of(result), f"@{name}", list(_flat(given)))
+    returned = builder.call(_type_of(result), f"@{name}", list(flat(given)))
     if not _is_tuple(result):
         return result and returned._replace(item=result.item)
-    places = iter(range(len(list(_flat(result)))))
-    return _mapped(
+    places = iter(range(len(list(flat(result)))))
+    return mapped(
         result, lambda v: builder.emit(v.type, f"extractvalue {returned}, {next(places)}", v.item)
     )
 
@@ -56,20 +66,20 @@ def _is_tuple(result: Any) -> bool:
     return type(result) is tuple
 
 
-def _flat(result: Any) -> Iterator[Value]:
+def flat(result: Any) -> Iterator[Value]:
     for part in result if _is_tuple(result) else ():
-        yield from _flat(part)
+        yield from flat(part)
     if isinstance(result, Value):
         yield result
 
 
-def _mapped(result: Any, change: Callable[[Value], Any]) -> Any:
-    return tuple(_mapped(part, change) for part in result) if _is_tuple(result) else change(result)
+def mapped(result: Any, change: Callable[[Value], Any]) -> Any:
+    return tuple(mapped(part, change) for part in result) if _is_tuple(result) else change(result)
 
 
 def _type_of(result: Any) -> str:
     if _is_tuple(result):
-        return "{" + ", ".join(value.type for value in _flat(result)) + "}"
+        return "{" + ", ".join(value.type for value in flat(result)) + "}"
     return result.type if result else VOID
 
 
@@ -79,7 +89,7 @@ def _definitions(module: Any) -> dict[str, ast.FunctionDef]:
     return {node.name: node for node in tree.body if isinstance(node, ast.FunctionDef)}
 
 
-class _Function:
+class Translation:
     """A method named after a kind of syntax translates it. Any other syntax is an error."""
 
     def __init__(self, module: Module, function: FunctionType, lanes: int) -> None:
@@ -91,14 +101,17 @@ class _Function:
         self.result: Any = None
 
     def define(self, name: str, arguments: tuple[Any, ...]) -> Any:
+        parameters = mapped(arguments, lambda value: self.b.fresh(value.type, value.item))
+        self.body(parameters)
+        self.b.lines.append("unreachable" if self.result else "ret void")
+        self.b.define(name, _type_of(self.result), list(flat(parameters)))
+        return self.result
+
+    def body(self, parameters: tuple[Any, ...]) -> None:
         tree = _definitions(inspect.getmodule(self.function))[self.function.__name__]
-        parameters = _mapped(arguments, lambda value: self.b.fresh(value.type, value.item))
         for parameter, value in zip(tree.args.args, parameters, strict=True):
             self.assign(ast.Name(parameter.arg), value)
         self.run(tree.body[bool(ast.get_docstring(tree)) :])
-        self.b.lines.append("unreachable" if self.result else "ret void")
-        self.b.define(name, _type_of(self.result), list(_flat(parameters)))
-        return self.result
 
     def run(self, statements: Sequence[ast.stmt]) -> None:
         for statement in statements:
@@ -119,17 +132,24 @@ class _Function:
             for part, value in zip(target.elts, result, strict=True):
                 self.assign(part, value)
         elif isinstance(target, ast.Name):
-            result = self.operators.converted(result, None)
-            if target.id not in self.variables:
-                self.variables[target.id] = _mapped(
-                    result, lambda value: value._replace(name=self.b.local(value.type).name)
-                )
-            for place, value in zip(_flat(self.variables[target.id]), _flat(result), strict=True):
-                value = self.operators.converted(value, place.type)
-                self.b.lines.append(f"store {value}, ptr {place.name}")
+            self.set_variable(target.id, self.operators.converted(result, None))
         else:
             assert isinstance(target, ast.Attribute | ast.Subscript)
             self.operators.write(self.visit(target.value), self.key(target), result)
+
+    def declare(self, name: str, result: Any) -> None:
+        if name not in self.variables:
+            self.variables[name] = mapped(
+                result, lambda value: value._replace(name=self.b.local(value.type).name)
+            )
+
+    def set_variable(self, name: str, result: Any) -> None:
+        self.declare(name, result)
+        for place, value in zip(flat(self.variables[name]), flat(result), strict=True):
+            value = self.operators.converted(value, place.type)
+            if value.type != place.type:
+                raise TypeError(f"{name} holds a {place.type}, and cannot take a {value.type}")
+            self.b.lines.append(f"store {value}, ptr {place.name}")
 
     def key(self, node: ast.Attribute | ast.Subscript) -> Any:
         return node.attr if isinstance(node, ast.Attribute) else self.visit(node.slice)
@@ -150,27 +170,38 @@ class _Function:
     def _AugAssign(self, node: ast.AugAssign) -> None:
         self.assign(node.target, self.visit(ast.BinOp(node.target, node.op, node.value)))
 
-    def _Return(self, node: ast.Return) -> None:
-        if node.value is None:
-            return self.leave("ret void")
+    def returned(self, node: ast.expr) -> Any:
         wanted = _NUMBERS.get(self.function.__annotations__.get("return"))  # type: ignore[arg-type]
-        value = self.result = self.operators.converted(self.visit(node.value), wanted)
-        if _is_tuple(value):
-            value = Value("poison", _type_of(self.result))
-            for index, part in enumerate(_flat(self.result)):
+        return self.operators.converted(self.visit(node), wanted)
+
+    def give_back(self, result: Any) -> None:
+        value = self.result = result
+        if _is_tuple(result):
+            value = Value("poison", _type_of(result))
+            for index, part in enumerate(flat(result)):
                 value = self.b.emit(value.type, f"insertvalue {value}, {part}, {index}")
-        return self.leave(f"ret {value}")
+        self.leave(f"ret {value or VOID}")
+
+    def _Return(self, node: ast.Return) -> None:
+        self.give_back(node.value and self.returned(node.value))
 
     def _If(self, node: ast.If) -> None:
-        yes, no, after = self.b.label(), self.b.label(), self.b.label()
-        self.b.branch(self.test(node.test), yes, no)
-        for label, body in (yes, node.body), (no, node.orelse):
+        self.choose(self.test(node.test), node.body, node.orelse)
+
+    def choose(self, condition: Value, yes: list[ast.stmt], no: list[ast.stmt]) -> None:
+        """Where the condition is known when compiling, the other branch is not translated."""
+        if condition.name in _KNOWN:
+            self.run(yes if _KNOWN[condition.name] else no)
+            return
+        labels, after = (self.b.label(), self.b.label()), self.b.label()
+        self.b.branch(condition, *labels)
+        for label, body in zip(labels, (yes, no), strict=True):
             self.b.begin(label)
             self.run(body)
             self.b.jump(after)
         self.b.begin(after)
 
-    def loop(self, goes_on: Callable[[], Value], body: Callable[[], None]) -> None:
+    def loop(self, _: ast.stmt, goes_on: Callable[[], Value], body: Callable[[], None]) -> None:
         head, inside, after = self.b.label(), self.b.label(), self.b.label()
         self.b.jump(head)
         self.b.begin(head)
@@ -183,22 +214,25 @@ class _Function:
         self.b.begin(after)
 
     def _While(self, node: ast.While) -> None:
-        self.loop(lambda: self.test(node.test), lambda: self.run(node.body))
+        self.loop(node, lambda: self.test(node.test), lambda: self.run(node.body))
 
     def _For(self, node: ast.For) -> None:
         assert isinstance(node.iter, ast.Call) and self.visit(node.iter.func) is range
         given = [self.visit(argument) for argument in node.iter.args]
         start, stop, step = [0, *given, 1] if len(given) == 1 else [*given, 1][:3]
-        counter = ast.Name(self.b.label())
+        counter = ast.Name(f"counter {id(node)}")
         self.assign(counter, start)
         relation = ast.Gt() if isinstance(step, int) and step < 0 else ast.Lt()
 
         def body() -> None:
-            self.assign(node.target, index := self.visit(counter))
-            self.assign(counter, self.operators.binary(ast.Add(), index, step))
+            self.count(node, counter, step)
             self.run(node.body)
 
-        self.loop(lambda: self.operators.compare(relation, self.visit(counter), stop), body)
+        self.loop(node, lambda: self.operators.compare(relation, self.visit(counter), stop), body)
+
+    def count(self, node: ast.For, counter: ast.Name, step: Any) -> None:
+        self.assign(node.target, index := self.visit(counter))
+        self.assign(counter, self.operators.binary(ast.Add(), index, step))
 
     def _Continue(self, _: ast.Continue) -> None:
         self.leave(f"br label %{self.loops[-1][0]}")
@@ -215,7 +249,7 @@ class _Function:
     def _Name(self, node: ast.Name) -> Any:
         if node.id not in self.variables:
             return {**vars(builtins), **self.function.__globals__}[node.id]
-        return _mapped(
+        return mapped(
             self.variables[node.id],
             lambda place: self.b.emit(
                 place.type, f"load {place.type}, ptr {place.name}", place.item
@@ -232,32 +266,54 @@ class _Function:
 
     def _UnaryOp(self, node: ast.UnaryOp) -> Any:
         if isinstance(node.op, ast.Not):
-            return self.b.binary("xor", self.test(node.operand), Value("true", BOOL))
+            return self.negated(self.test(node.operand))
         assert isinstance(node.op, ast.USub)
         return self.operators.binary(ast.Mult(), -1, self.visit(node.operand))
+
+    def negated(self, condition: Value) -> Value:
+        if condition.name in _KNOWN:
+            return self.operators.converted(not _KNOWN[condition.name], BOOL)
+        return self.b.binary("xor", condition, self.operators.converted(True, condition.type))
 
     def _Compare(self, node: ast.Compare) -> Value:
         values = [self.visit(each) for each in (node.left, *node.comparators)]
         held = map(self.operators.compare, node.ops, values, values[1:])
-        return reduce(partial(self.b.binary, "and"), held)
+        return reduce(partial(self.operators.logical, "and"), held)
 
     def _BoolOp(self, node: ast.BoolOp) -> Value:
-        first, *others = node.values
-        rest = ast.Call(ast.Name("bool"), [ast.BoolOp(node.op, others)], []) if others else None
-        if rest is None:
+        return self.all_or_any(node.op, node.values)
+
+    def all_or_any(self, op: ast.boolop, operands: list[ast.expr]) -> Value:
+        first, *others = operands
+        if not others:
             return self.test(first)
-        if isinstance(node.op, ast.And):
-            return self.visit(ast.IfExp(first, rest, ast.Constant(False)))
-        return self.visit(ast.IfExp(first, ast.Constant(True), rest))
+        rest, is_and = ast.BoolOp(op, others), isinstance(op, ast.And)
+        choices = (rest, ast.Constant(False)) if is_and else (ast.Constant(True), rest)
+        return self.operators.converted(self.either(first, *choices), BOOL)
 
     def _IfExp(self, node: ast.IfExp) -> Any:
-        result = ast.Name(self.b.label())
-        yes, no = (ast.Assign([result], each, lineno=0) for each in (node.body, node.orelse))
-        self._If(ast.If(node.test, [yes], [no]))
+        return self.either(node.test, node.body, node.orelse)
+
+    def either(self, test: ast.expr, yes: ast.expr, no: ast.expr) -> Any:
+        condition = self.test(test)
+        if condition.name in _KNOWN:
+            return self.visit(yes if _KNOWN[condition.name] else no)
+        return self.selected(condition, yes, no, ast.Name(f"choice {id(test)}"))
+
+    def selected(self, condition: Value, yes: ast.expr, no: ast.expr, result: ast.Name) -> Any:
+        self.variables.pop(result.id, None)
+        self.choose(condition, *([ast.Assign([result], each, lineno=0)] for each in (yes, no)))
         return self.visit(result)
 
     def _Call(self, node: ast.Call) -> Any:
         function, arguments = self.visit(node.func), [self.visit(each) for each in node.args]
+        if function is kernel_language.in_lanes:
+            from attsim.engine.codegen.masked_translator import call_in_lanes
+
+            return call_in_lanes(self.b, self.lanes, *arguments)
         if self.operators.knows(function):
             return self.operators.apply(function, arguments)
+        return self.invoke(function, arguments)
+
+    def invoke(self, function: Any, arguments: Sequence[Any]) -> Any:
         return inline(self.b, function, arguments, self.lanes)

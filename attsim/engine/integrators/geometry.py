@@ -2,7 +2,7 @@
 
 import math
 
-from attsim.engine.kernel_language import FloatOrVector, Floats
+from attsim.engine.kernel_language import Floats
 
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
@@ -45,7 +45,7 @@ def plus(a: Vector, factor: float, b: Vector) -> Vector:
     return a[0] + factor * b[0], a[1] + factor * b[1], a[2] + factor * b[2]
 
 
-def quaternion_dot(p: Quaternion, q: Quaternion) -> FloatOrVector:
+def quaternion_dot(p: Quaternion, q: Quaternion) -> float:
     return p[0] * q[0] + p[1] * q[1] + p[2] * q[2] + p[3] * q[3]
 
 

@@ -1,17 +1,51 @@
-"""Sums and bounds of the polynomials that stand for functions during a step."""
+"""Sums and bounds of the polynomials that stand for functions during a step.
 
-from attsim.engine.kernel_language import Floats, lanes, load_pack, shifted, store_pack
+In a pack each lane has a degree of its own, and zeros above it. So a sum may start at the highest
+degree among the lanes, and still give each the bits that it would have alone.
+"""
+
+from attsim.engine.kernel_language import (
+    Floats,
+    highest,
+    is_pack,
+    lanes,
+    load_pack,
+    lowest,
+    shifted,
+    store_pack,
+)
 from attsim.engine.machine import Polynomials
 
 
 def terms_of(polynomials: Polynomials, index: int) -> Floats:
-    return shifted(polynomials.terms, index * polynomials.spacing)
+    return shifted(polynomials.terms, index)
+
+
+def term_of(polynomials: Polynomials, index: int, k: int) -> float:
+    """The lanes of a pack ask for only a few different terms, which is quicker than a gather."""
+    terms = terms_of(polynomials, index)
+    found = terms[lowest(k) * polynomials.row]
+    if is_pack(polynomials):
+        for other in range(lowest(k) + 1, highest(k) + 1):
+            term = terms[other * polynomials.row]
+            found = term if other == k else found
+    return found
+
+
+def set_degree(polynomials: Polynomials, count: int, degree: int) -> None:
+    """A pack works out as many terms as any lane needs. Each lane drops those beyond its own."""
+    polynomials.degree = degree
+    if is_pack(polynomials):
+        for k in range(lowest(degree) + 1, highest(degree) + 1):
+            if k > degree:
+                for index in range(count):
+                    polynomials.terms[k * polynomials.row + index] = 0.0
 
 
 def movement(polynomials: Polynomials, index: int, h: float) -> float:
     """No less than how far a polynomial gets from its first value within `h`."""
     terms, row, even, odd = terms_of(polynomials, index), polynomials.row, 0.0, 0.0
-    top = polynomials.degree
+    top = highest(polynomials.degree)
     if top & 1:
         odd, top = abs(terms[top * row]), top - 1
     for k in range(top, 0, -2):  # two sums wait half as long as one
@@ -20,36 +54,18 @@ def movement(polynomials: Polynomials, index: int, h: float) -> float:
 
 
 def sum_at(series: Polynomials, size: int, h: float, y: Floats) -> None:
-    """Every polynomial's value. `y` must have room for whole vectors."""
-    if series.spacing > 1:
-        _sum_in_pack(series, size, h, y)
-        return
+    """Every polynomial's value, by Horner's rule. `y` must have room for whole vectors."""
+    row, top = series.row, highest(series.degree)
     for first in range(0, size, lanes()):
-        terms, row, top = shifted(series.terms, first), series.row, series.degree
-        # Two sums wait half as long as one.
-        even, odd = (
-            load_pack(terms, (top - (top & 1)) * row),
-            load_pack(terms, top * row) * (top & 1),
-        )
+        terms = shifted(series.terms, first)
+        # The even and the odd terms are summed apart, as two sums wait half as long as one.
+        even = load_pack(terms, (top - (top & 1)) * row)
+        odd = load_pack(terms, top * row) * (top & 1)
         for k in range(top - (top & 1) - 2, 0, -2):
             even = even * (h * h) + load_pack(terms, k * row)
             odd = odd * (h * h) + load_pack(terms, (k + 1) * row)
         rest = (odd * (h * h) + load_pack(terms, row)) + even * h
         store_pack(y, first, load_pack(terms, 0) + rest * h)
-
-
-def _sum_in_pack(series: Polynomials, size: int, h: float, y: Floats) -> None:
-    """Seven at a time, as one sum would keep the processor waiting on each term."""
-    for start in range(0, size, 7):
-        first = min(start, size - 7)
-        a = b = c = d = e = f = g = 0.0
-        for k in range(series.degree, -1, -1):
-            x = shifted(terms_of(series, first), k * series.row)
-            a, b, c = a * h + x[0], b * h + x[lanes()], c * h + x[2 * lanes()]
-            d, e = d * h + x[3 * lanes()], e * h + x[4 * lanes()]
-            f, g = f * h + x[5 * lanes()], g * h + x[6 * lanes()]
-        x = shifted(y, first)
-        x[0], x[1], x[2], x[3], x[4], x[5], x[6] = a, b, c, d, e, f, g
 
 
 def sum_at_quarters(series: Polynomials, quarter: float, y: Floats) -> None:

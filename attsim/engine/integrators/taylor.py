@@ -1,71 +1,103 @@
-"""The Taylor method: a generated series, and the longest step for which it holds."""
+"""The Taylor method: a generated series, and the longest step for which it holds.
+
+The step is as long as the last two terms of the series allow, after Jorba and Zou, "A software
+package for the numerical integration of ODEs by means of high-order Taylor methods", Experimental
+Mathematics 14 (2005). Where ticks or knots keep steps much shorter than that, the order is lowered
+until the series is only just good enough for them.
+
+One body and a pack both run this text.
+"""
 
 import math
 
-from attsim.engine.integrators.polynomials import movement, sum_at, terms_of
+from attsim.engine.integrators.polynomials import (
+    movement,
+    set_degree,
+    sum_at,
+    term_of,
+    terms_of,
+)
 from attsim.engine.integrators.slopes import copy
 from attsim.engine.kernel_language import (
-    FloatOrVector,
     Floats,
     bits_of,
     call,
     float_with,
+    highest,
+    is_pack,
     lanes,
     load_pack,
+    lowest,
     sum_of,
-    where,
 )
 from attsim.engine.machine import NO_SERIES, RETAKE, RUNNING, Guard, Machine, resolution
 
 # Errors add up over the steps, so the last term is held this far below the tolerance.
 TOLERANCE_MARGIN = 0.01
+# The term before the last may be this many times what the last is allowed. Terms fall off faster in
+# a step that is cut short than in one that is as long as it can be.
+_BEFORE_LAST, _BEFORE_LAST_IF_SHORT = 8, 100
+_ROUND_OFF = 1e-17  # of a watched function's size; a term below this changes nothing
 _MAX_CUTS = 200
+_PATIENCE = 8  # steps to wait after a lower order proved too low
+_SUSPECT_GROWTH = 4  # a step this many times the one before is checked against the equations
+
+# The bits of a float, over 2**52, are its exponent's bias plus nearly its logarithm to base two.
+_MANTISSA, _BIAS = 2.0**52, 1023
+_MEAN_SHORTFALL = 0.05  # of that logarithm
 
 
-def _size(m: Machine, k: int) -> float:
+def _weighted_size(m: Machine, k: int) -> float:
     series, total = m.taylor.states, 0.0
-    if series.spacing == 1:
-        for first in range(0, series.row, lanes()):
-            terms = load_pack(series.terms, k * series.row + first)
-            total += sum_of(abs(terms) * load_pack(m.state.weights, first))
-        return total
-    for index in range(m.state.size):
-        total += abs(terms_of(series, index)[k * series.row]) * m.state.weights[index]
+    for first in range(0, m.state.size, lanes()):
+        terms = load_pack(series.terms, k * series.row + first)
+        total += sum_of(abs(terms) * load_pack(m.state.weights, first))
     return total
 
 
+def _size(m: Machine, k: int) -> float:
+    """Of the states' terms of order k, against what their errors are measured by."""
+    size = _weighted_size(m, lowest(k))
+    if is_pack(m):
+        for other in range(lowest(k) + 1, highest(k) + 1):
+            if other == k:
+                size = _weighted_size(m, other)
+    return size
+
+
 def _power(x: float, n: int) -> float:
-    result = 1.0
-    while n:
-        result, x, n = result * x if n & 1 else result, x * x, n >> 1
+    """By repeated squaring."""
+    result, bit = 1.0, 1
+    while bit <= highest(n):
+        result, x, bit = result * x if n & bit else result, x * x, 2 * bit
     return result
 
 
-def _rough_root(x: FloatOrVector, n: int) -> FloatOrVector:
-    """Within 1%, and far quicker than pow: the bits of a float are nearly its logarithm."""
-    logarithm = (bits_of(x) * 2.0**-52 - 1022.95) * (1.0 / n)
+def _rough_root(x: float, n: int) -> float:
+    """The nth root within 1%, and far quicker than pow."""
+    logarithm = (bits_of(x) * (1 / _MANTISSA) - (_BIAS - _MEAN_SHORTFALL)) * (1.0 / n)
     whole = math.floor(logarithm)
     rest = logarithm - whole
-    return float_with((whole + 1023) * 2.0**52) * (1 + rest * (0.66 + 0.34 * rest))
+    two_to_the_rest = 1 + rest * (0.66 + 0.34 * rest)  # a parabola that is right at 0 and 1
+    return float_with((whole + _BIAS) * _MANTISSA) * two_to_the_rest
 
 
-def reach(
-    last: FloatOrVector, before_last: FloatOrVector, order: int, allowed: float
-) -> FloatOrVector:
-    """The last two terms decide, since a series may have only even or only odd ones."""
-    h = min(_rough_root(allowed / last, order), _rough_root(8 * allowed / before_last, order - 1))
-    return where(last + before_last < math.inf, h, math.nan)
+def _reach(last: float, before_last: float, order: int, allowed: float) -> float:
+    """The longest step. Two terms decide, since a series may have only even or only odd ones."""
+    by_last = _rough_root(allowed / last, order)
+    by_before_last = _rough_root(_BEFORE_LAST * allowed / before_last, order - 1)
+    h = min(by_last, by_before_last)
+    return h if last + before_last < math.inf else math.nan
 
 
 def _is_enough(m: Machine, order: int, span: float) -> bool:
-    """Whether the series up to this order will do for a step that something else cuts short."""
+    """Whether the states' series up to this order will do for a step that is cut short."""
     allowed, power = m.method.tolerance * TOLERANCE_MARGIN, _power(span, order - 1)
-    return (
-        _size(m, order) * power * span <= allowed and _size(m, order - 1) * power <= 100 * allowed
-    )
+    last, before_last = _size(m, order) * power * span, _size(m, order - 1) * power
+    return last <= allowed and before_last <= _BEFORE_LAST_IF_SHORT * allowed
 
 
-def allowed_movement(guard: Guard, value: FloatOrVector) -> FloatOrVector:
+def allowed_movement(guard: Guard, value: float) -> float:
     return max(guard.least, guard.ratio * abs(value) - guard.flat)
 
 
@@ -79,70 +111,102 @@ def _within_guard(m: Machine, index: int, guard: Guard, h: float) -> float:
     return 0.0
 
 
+def _allowed_error(m: Machine, value: float, moved: float) -> float:
+    """Of a watched function's series, for it to be as good as the states'."""
+    scale = min(abs(value) + moved / 8 + 1e-30, 1e300)
+    return max(m.method.tolerance * TOLERANCE_MARGIN, _ROUND_OFF) * scale
+
+
 def _converging(m: Machine, index: int, h: float) -> float:
-    """A step on which a watched function's series is as good as the states'."""
+    """A step, no longer than `h`, on which a watched function's series is good enough."""
     watched = m.taylor.watched
-    terms, degree = terms_of(watched, index), watched.degree
-    if not math.isfinite(terms[0]):  # it has no value here, or is out of all reach
+    value, degree = terms_of(watched, index)[0], watched.degree
+    if not math.isfinite(value):  # it has no value here, or is out of all reach
         return h
-    last, before_last = abs(terms[degree * watched.row]), abs(terms[(degree - 1) * watched.row])
+    last = abs(term_of(watched, index, degree))
+    before_last = abs(term_of(watched, index, degree - 1))
     for _ in range(_MAX_CUTS):
-        scale = abs(terms[0]) + movement(watched, index, h) / 8 + 1e-30
-        allowed = max(m.method.tolerance * TOLERANCE_MARGIN, 1e-17) * min(scale, 1e300)
-        longest = reach(last, before_last, degree, allowed)
+        allowed = _allowed_error(m, value, movement(watched, index, h))
+        longest = _reach(last, before_last, degree, allowed)
         if not longest < 0.9 * h:
-            return h if longest >= 0 and scale >= 0 else math.nan
+            return h if longest >= 0 and allowed >= 0 else math.nan
         h = longest
     return 0.0
 
 
+def _look_ahead(m: Machine, degree: int, h: float) -> tuple[bool, bool]:
+    """Two quick tests of the switches' and events' functions, over a step of `h`.
+
+    The first is whether their series are good enough up to this degree. One that stays well inside
+    its range need only be good enough to show that. The second is whether all do stay inside.
+    """
+    watched, ranges, power = m.taylor.watched, m.watch.ranges, _power(h, degree - 1)
+    are_good = are_inside = True
+    for index in range(m.switches.count + m.events.count):
+        value, moved = terms_of(watched, index)[0], movement(watched, index, h)
+        room = min(value - ranges[2 * index], ranges[2 * index + 1] - value) - moved
+        last, before_last = term_of(watched, index, degree), term_of(watched, index, degree - 1)
+        error = (abs(last) * h + abs(before_last) * (1 / _BEFORE_LAST)) * power
+        allowed = max(_allowed_error(m, value, moved), m.taylor.share_of_room * room)
+        are_good, are_inside = are_good and error < allowed, are_inside and room > 0
+    return are_good, are_inside
+
+
 def _for_watched(m: Machine, h: float) -> float:
+    """The step, no longer than `h`, that the watched functions allow."""
     first_guard = m.switches.count + m.events.count
-    for index in range(first_guard):
-        h = _converging(m, index, h)
+    are_good, m.watch.is_clear = _look_ahead(m, m.taylor.watched.degree, h)
+    if not are_good:
+        for index in range(first_guard):
+            h = _converging(m, index, h)
     for index in range(first_guard, m.watch.series_count):
         h = _within_guard(m, index, m.watch.guards[index - first_guard], h)
     return h
 
 
-def _at_low_order(m: Machine, span: float) -> bool:
+def _try_lower_order(m: Machine, span: float) -> None:
+    """Gives the next step one order less, if that would have done for this one."""
+    taylor, lower = m.taylor, m.taylor.states.degree - 1
+    if taylor.patience:
+        taylor.patience -= 1
+    elif lower >= taylor.least_order:
+        if _is_enough(m, lower, span) and _look_ahead(m, lower - 1, span)[0]:
+            taylor.order = lower
+        else:
+            taylor.patience = _PATIENCE
+
+
+def _covers(m: Machine, span: float) -> bool:
     """Whether the series in hand covers the span. It chooses the next step's order too."""
     taylor, order = m.taylor, m.taylor.states.degree
     if _is_enough(m, order, span) and (not m.watch.series_count or _for_watched(m, span) == span):
-        if taylor.patience:
-            taylor.patience -= 1
-        elif order > taylor.least_order:
-            if _is_enough(m, order - 1, span):
-                taylor.order = order - 1
-            else:
-                taylor.patience = 8
+        _try_lower_order(m, span)
         taylor.was_too_low = 0
         return True
     if order < taylor.full_order:
         raised = min(order + 2, taylor.full_order)
         taylor.order = taylor.full_order if taylor.was_too_low else raised
-        taylor.was_too_low, taylor.patience = 1, 8
+        taylor.was_too_low, taylor.patience = 1, _PATIENCE
     return False
 
 
-def choose_step(m: Machine) -> int:
+def _choose_step(m: Machine) -> int:
     """Sets `t_next` for the series that has just been worked out."""
     clock, taylor, order = m.clock, m.taylor, m.taylor.order
-    taylor.states.degree, taylor.watched.degree = order, order - 1
-    m.progress.evaluations += 1
     h = span = clock.limit - clock.t
     is_low = order < taylor.full_order
-    if not ((is_low or span < taylor.longest) and _at_low_order(m, span)):
+    if not ((is_low or span < taylor.longest) and _covers(m, span)):
         if is_low:
             return RETAKE
         allowed = m.method.tolerance * TOLERANCE_MARGIN
-        h = taylor.longest = reach(_size(m, order), _size(m, order - 1), order, allowed)
+        h = taylor.longest = _reach(_size(m, order), _size(m, order - 1), order, allowed)
         h = min(h, span)
         if m.watch.series_count:
             h = _for_watched(m, h)
     clock.t_next = clock.limit if h == span else clock.t + h
     # Where a motion starts, most of its terms can vanish and hide the rest.
-    if h > 0 and (clock.is_fresh or h > 4 * clock.last_step or taylor.verifies + is_low > 1):
+    is_in_doubt = clock.is_fresh or h > _SUSPECT_GROWTH * clock.last_step
+    if h > 0 and (is_in_doubt or taylor.verifies + is_low > 1):
         call(taylor.verify, m)
     if clock.t_next == clock.limit:
         return RUNNING
@@ -151,13 +215,15 @@ def choose_step(m: Machine) -> int:
 
 
 def step(m: Machine) -> int:
-    taylor = m.taylor
-    copy(m.state.y, m.state.size, taylor.states.terms)
+    taylor, order = m.taylor, m.taylor.order
     x, watched = taylor.states.terms, taylor.watched.terms
-    call(taylor.series, m.clock, taylor.order, x, m.equations.numbers, taylor.tables, watched)
-    status = choose_step(m)
-    h = m.clock.t_next - m.clock.t
-    sum_at(taylor.states, m.state.size, h, m.state.y_next)
+    copy(m.state.y, m.state.size, x)
+    call(taylor.series, m.clock, highest(order), x, m.equations.numbers, taylor.tables, watched)
+    set_degree(taylor.states, m.state.size, order)
+    set_degree(taylor.watched, m.watch.series_count, order - 1)
+    m.progress.evaluations += 1
+    status = _choose_step(m)
+    sum_at(taylor.states, m.state.size, m.clock.t_next - m.clock.t, m.state.y_next)
     return status
 
 

@@ -3,7 +3,7 @@
 from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.integrators.slopes import scratch, slope, weigh
 from attsim.engine.integrators.taylor import TOLERANCE_MARGIN
-from attsim.engine.kernel_language import Floats
+from attsim.engine.kernel_language import Floats, highest
 from attsim.engine.machine import INSIDE, Machine, slack
 
 _MAX_CUTS = 400
@@ -23,7 +23,7 @@ def _solves_equations(m: Machine, t: float) -> bool:
     y, own, weights = scratch(m, 0), scratch(m, 1), scratch(m, 2)
     for index in range(m.state.size):
         terms, value, change = terms_of(series, index), 0.0, 0.0
-        for k in range(series.degree, -1, -1):
+        for k in range(highest(series.degree), -1, -1):
             value, change = value * h + terms[k * series.row], change * h + value
         y[index], own[index] = value, change
     weigh(m, y, weights)

@@ -6,7 +6,7 @@ import math
 from array import array
 from collections.abc import Callable
 from ctypes import c_double, c_int64, c_void_p
-from typing import Any, get_origin
+from typing import TYPE_CHECKING, Any, get_origin
 
 import numpy as np
 
@@ -16,10 +16,13 @@ from attsim.engine.interrupts import this_thread
 from attsim.engine.kernel_language import SLACK, Code, address, words_of
 from attsim.engine.machine import Crossing, Machine, Schedule
 from attsim.engine.runtime import linking
-from attsim.engine.runtime.blueprint import PACK_PARTS, Blueprint, principal_rates
+from attsim.engine.runtime.blueprint import Blueprint, principal_rates
 from attsim.engine.runtime.memory import Table
+from attsim.lazy import cached_property
 
-_PACK_SERIES = "taylor.states.terms", "taylor.watched.terms", "taylor.tables"
+if TYPE_CHECKING:
+    from attsim.engine.runtime.pack_memory import PackMemory
+
 _ADDRESSES = [
     word for word, kind in words_of(Machine).values() if kind is Code or get_origin(kind) is list
 ]
@@ -99,11 +102,13 @@ class Batch:
             status[ended] = machine.DIVERGED
 
     def _run_packs(self) -> None:
-        places = [self.blueprint.layout.scratch[name] for name in (*_PACK_SERIES, *PACK_PARTS)]
-        series = self.table.each("taylor.series")[0]
-        pack = np.array([series, *(self._start + 8 * place for place in places)], np.int64)
-        run = kernel_function("runtime.packs.run", c_void_p, c_int64, c_void_p)
-        run(self._machines, self.count, address(pack))
+        self._pack.run(self.table.rows[0], self._machines)
+
+    @cached_property
+    def _pack(self) -> PackMemory:
+        from attsim.engine.runtime.pack_memory import PackMemory
+
+        return PackMemory(self.blueprint)
 
     def _supply_pieces(self, waiting: np.ndarray) -> np.ndarray:
         """The members that are furthest behind go first. The others will ask again.
@@ -172,6 +177,7 @@ class Batch:
         rows[:, _ADDRESSES], steppers[:] = addresses, linked
         if self.blueprint.system.schedules:
             self.table.part("schedules", Schedule)["until"] = -math.inf
+            self.table["clock.next_knot"] = -math.inf
             self.table["clock.next_change"] = self.table.each("clock.t")
 
 

@@ -15,7 +15,7 @@ from attsim.engine.codegen import machine_code
 from attsim.engine.codegen.generated import Generated
 from attsim.engine.codegen.program import UNHELD, Program
 from attsim.engine.integrators.methods import POLICIES, REPRESENTATIONS, Settings
-from attsim.engine.kernel_language import address, fields
+from attsim.engine.kernel_language import address
 from attsim.engine.machine import MOST_TERMS, Crossing, Stepper
 from attsim.engine.runtime import face_tables, linking
 from attsim.engine.runtime.memory import Layout, Table, words_in
@@ -28,7 +28,9 @@ _ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as meas
 _ORDERS = 10, 28
 _SMALL_TABLE_ROW = 32
 _SCRATCH_STATES = 20
-PACK_PARTS = list(fields(machine.Pack))[4:]  # after the series and its three arrays
+# A switch of a built-in model that stays far from zero needs only a rough series. A user's formula
+# could hide a high power behind small last terms.
+_SHARE_OF_ROOM = 1e-3
 _SWITCH_KINDS = {
     "corner": machine.CORNER,
     "jump": machine.JUMP,
@@ -78,9 +80,8 @@ class Blueprint:
             self._set_method()
             self._set_watch()
         self._set_outputs()
+        self.packed_routines: dict[str, int] = {}  # the addresses that a pack has for its own
         linking.link(self)
-        if self.packed:
-            self._allow_coasting()
 
     def _routines(self) -> dict[str, list[Any]]:
         equations, outputs = self.equations, self.outputs
@@ -97,10 +98,6 @@ class Blueprint:
             routines["kicks"] = equations.kicks
         return routines
 
-    @property
-    def series_name(self) -> str:
-        return "packed_series" if self.packed else "series"
-
     @cached_property
     def stride(self) -> int:
         return self.size + -self.size % machine_code.lanes()
@@ -109,8 +106,6 @@ class Blueprint:
     def _series_rows(self) -> tuple[int, int]:
         """The floats in a row of the states' series, and of the watched functions'."""
         lanes, watched = machine_code.lanes(), len(self.equations.watched_in_series)
-        if self.packed:
-            return self.size * lanes, watched * lanes
         return self.stride, watched + -watched % lanes
 
     def _layout(self) -> Layout:
@@ -131,11 +126,8 @@ class Blueprint:
         if self.has_series:
             scratch["taylor.states.terms"] = MOST_TERMS * self._series_rows[0]
             scratch["taylor.watched.terms"] = MOST_TERMS * self._series_rows[1]
-            scratch["taylor.tables"] = MOST_TERMS * self.generated.table_row(self.series_name)
-        if self.packed:
-            rows = dict.fromkeys(PACK_PARTS, 1) | {"results": self.size, "weights": self.size}
-            rows.update(numbers=self.program.number_count, least_scales=len(system.groups))
-            scratch.update({name: count * machine_code.lanes() for name, count in rows.items()})
+        if self.has_series and not self.packed:
+            scratch["taylor.tables"] = MOST_TERMS * self.generated.table_row("series")
         own = {
             **dict.fromkeys(
                 ("state.y", "state.y_next", "state.weights", "measures.peak_y"), stride
@@ -145,6 +137,7 @@ class Blueprint:
             "method.steppers": 3 * words_in(Stepper),
             "schedules": len(system.schedules) * words_in(machine.Schedule),
             "switches.items": len(self.equations.switches) * words_in(machine.Switch),
+            "watch.ranges": 2 * (len(self.equations.switches) + len(system.events)),
             "events.items": len(system.events) * words_in(machine.Event),
             "measures.followed": len(self.outputs.followed) * words_in(machine.Followed),
             "measures.finals": len(self.outputs.finals),
@@ -231,7 +224,7 @@ class Blueprint:
     def _set_series(self) -> None:
         settings, system = self.settings, self.system
         wanted = _ORDERS_PER_DECADE * (2 - np.log10(settings.tolerance)) + 0.5
-        if not self.packed and self.generated.table_row(self.series_name) <= _SMALL_TABLE_ROW:
+        if not self.packed and self.generated.table_row("series") <= _SMALL_TABLE_ROW:
             wanted = wanted + 1  # the series is so cheap that a step's other work counts for more
         fewest, most = _ORDERS[0], _ORDERS[1] - settings.is_second_opinion
         order = (
@@ -239,31 +232,30 @@ class Blueprint:
             if wanted.ndim
             else int(min(max(wanted, fewest), most))
         )
-        degrees = [1, *(schedule.degree for schedule in system.schedules)]
         always = settings.is_second_opinion or self.equations.is_always_verified
-        spacing = machine_code.lanes() if self.packed else 1
         self.table.update(
             {
                 "taylor.order": order,
                 "taylor.full_order": order,
-                "taylor.least_order": min(max(degrees), 4) + 2 + 2 * bool(self.equations.watched),
+                "taylor.least_order": self._least_order(),
+                "taylor.share_of_room": 0.0 if system.has_users_formula else _SHARE_OF_ROOM,
                 "taylor.verifies": system.has_users_formula * (2 if always else 1),
                 "taylor.states.row": self._series_rows[0],
                 "taylor.watched.row": self._series_rows[1],
-                "taylor.states.spacing": spacing,
-                "taylor.watched.spacing": spacing,
             }
         )
 
-    def _allow_coasting(self) -> None:
-        """Where all that happens between steps is to make a quaternion's length one again."""
-        settings, table = self.settings, self.table
-        if settings.representation == "quaternion" and not np.ndim(settings.tolerance):
-            projects = (
-                (settings.every == 1) & (settings.threshold == 0) & (settings.policy == "project")
-            )
-            is_unwatched = (table.each("watch.survey") == 0) & (table.each("taylor.verifies") < 2)
-            table["taylor.may_coast"] = projects & is_unwatched
+    def _least_order(self) -> int:
+        """A series must be long enough for its last terms to show what has only just begun.
+
+        A torque shows in the attitude two orders later. A user's formula of the motion can begin
+        later still, and nothing checks the watched functions' series against the equations.
+        """
+        degree = max([1, *(schedule.degree for schedule in self.system.schedules)])
+        is_watched = bool(self.equations.watched)
+        if self.system.has_users_formula:
+            return min(degree, 4) + 2 + 2 * is_watched
+        return min(degree, 2) + 2 + is_watched
 
     def _set_watch(self) -> None:
         equations, places, flags = self.equations, self.program.places, self.equations.sliding.flags

@@ -24,15 +24,23 @@ def _follow(m: Machine, schedule: Schedule) -> float:
     return min(knots[passed] if passed < schedule.count else math.inf, schedule.until)
 
 
-def change(m: Machine) -> int:
-    t, next_change = m.clock.t, math.inf
+def _follow_schedules(m: Machine) -> int:
+    t, next_knot = m.clock.t, math.inf
     for index in range(m.schedule_count):
         if m.schedules[index].until <= t + slack(t):
             return NEEDS_PIECES
     for index in range(m.schedule_count):
-        next_change = min(next_change, _follow(m, m.schedules[index]))
+        next_knot = min(next_knot, _follow(m, m.schedules[index]))
+    m.clock.next_knot = next_knot
+    return RUNNING
+
+
+def change(m: Machine) -> int:
+    clock, t = m.clock, m.clock.t
+    if clock.next_knot <= t + slack(t) and _follow_schedules(m) == NEEDS_PIECES:
+        return NEEDS_PIECES
+    clock.next_change = clock.next_knot
     if m.equations.update:
         evaluate(m, m.equations.update, t, m.state.y, quaternion_of(m, m.state.y), m.between)
-        next_change = min(next_change, m.between[0])
-    m.clock.next_change, m.equations.held_changed = next_change, 1
+        clock.next_change = min(clock.next_knot, m.between[0])
     return RUNNING

@@ -1,11 +1,11 @@
-"""The time loop, which is the same for every integrator."""
+"""The time loop, which is the same for every integrator, and for one body as for a pack."""
 
 import math
 
 from attsim.engine import machine
 from attsim.engine.integrators.slopes import attitude_in, copy, largest_of
 from attsim.engine.interrupts import must_stop
-from attsim.engine.kernel_language import FloatOrVector, Ints, call, pointer_to
+from attsim.engine.kernel_language import Ints, call, is_pack, pointer_to
 from attsim.engine.machine import (
     CHOSEN,
     FALLBACK,
@@ -22,9 +22,11 @@ from attsim.engine.machine import (
     resolution,
     slack,
 )
+from attsim.engine.runtime.ranges import AFTER_CHANGE, SURVEY, SWITCH_OVER, is_uneventful
 
 _HUGE = 1e60  # beyond any physical state, yet its fourth power is finite
-REVIEW_STEPS = 2**18
+_SHARE_OF_PEAK = 1e-3  # errors are measured against no less than this of a state's largest value
+_REVIEW_STEPS = 2**18  # from one look at the budget of steps to the next
 _MOST_ATTEMPTS = 100_000  # at one step, switchings included; nothing may loop for ever
 
 
@@ -35,25 +37,27 @@ def _is_sound(m: Machine) -> bool:
     return total < _HUGE
 
 
-def scales(largest: FloatOrVector, least: FloatOrVector) -> tuple[FloatOrVector, FloatOrVector]:
-    """A group's new least scale, and its weight.
-
-    Passing through zero must not ask for an accuracy that the earlier values never had.
-    """
-    least = max(least, 1e-3 * largest)
-    return least, 1 / max(largest, least)
-
-
 def reweigh(m: Machine) -> None:
+    """Passing through zero must not ask for an accuracy that the earlier values never had."""
     for index in range(m.state.group_count):
         group = m.state.groups[index]
         largest = largest_of(m.state.y, group.first, group.count)
-        group.least_scale, weight = scales(largest, group.least_scale)
+        group.least_scale = max(group.least_scale, _SHARE_OF_PEAK * largest)
+        weight = 1 / max(largest, group.least_scale)
         for at in range(group.first, group.first + group.count):
             m.state.weights[at] = weight
 
 
-def log_between(m: Machine, t: float) -> int:
+def _method_of_step(m: Machine) -> int:
+    """The steps that a pack finishes are all of the chosen method."""
+    return CHOSEN if is_pack(m) else m.method.current
+
+
+def _is_taylor(m: Machine) -> bool:
+    return m.method.current == CHOSEN and m.taylor.full_order > 0
+
+
+def _log_between(m: Machine, t: float) -> int:
     status = call(m.method.steppers[m.method.current].interpolate, m, t, m.between)
     if status == RUNNING:
         call(m.attitude.renormalize, m, attitude_in(m, m.between), NONE)
@@ -65,28 +69,40 @@ def _log_inside_step(m: Machine) -> int:
     """A row at the start of a step has waited until now, when the switches there are settled."""
     clock, rows = m.clock, m.rows
     until = clock.t_next - slack(clock.t_next)
+    if is_pack(m) and until <= rows.none_before:  # this spares a gather
+        return RUNNING
     while rows.next < rows.count:
         t = rows.times[rows.next]
         if t >= until:
+            rows.none_before = t
             return RUNNING
         if must_stop(m.attention[0]):
             return machine.PAUSED
         if t <= clock.t + slack(clock.t):
             call(rows.log, m, m.state.y, m.attitude.step_departure)
-        elif m.taylor.log_rows and m.method.current == CHOSEN:
+        elif is_pack(m) or _is_taylor(m):
             call(m.taylor.log_rows, m, until)
         else:
-            status = log_between(m, t)
+            status = _log_between(m, t)
             if status:
                 return status
     return machine.ROWS_FULL
+
+
+def _review_stiffness(m: Machine) -> None:
+    """If a series of lowered order has reached the next tick, stability does not limit the step."""
+    if _is_taylor(m) and m.taylor.states.degree < m.taylor.full_order:
+        m.stiffness.next_review += m.stiffness.interval
+        m.stiffness.since_t = m.clock.t
+    else:
+        call(m.stiffness.review, m)
 
 
 def _accept_step(m: Machine) -> int:
     clock, attitude, progress = m.clock, m.attitude, m.progress
     progress.steps += 1
     progress.attempts = 0
-    progress.steps_by[m.method.current] += 1
+    progress.steps_by[_method_of_step(m)] += 1
     due = attitude.every == 1 or progress.steps % attitude.every == 0
     copy(m.state.y_next, m.state.size, m.state.y)
     call(attitude.renormalize, m, attitude_in(m, m.state.y), attitude.policy if due else NONE)
@@ -96,26 +112,36 @@ def _accept_step(m: Machine) -> int:
     attitude.max_departure = max(attitude.max_departure, attitude.departure)
     clock.last_step, clock.t, clock.is_fresh = clock.t_next - clock.t, clock.t_next, 0
     reweigh(m)
-    if attitude.representation != QUATERNION:
+    if not is_pack(m) and attitude.representation != QUATERNION:
         call(attitude.to_quaternion, m, attitude_in(m, m.state.y), attitude.nearby)
     if m.method.current == FALLBACK:
         m.method.current, clock.is_fresh = CHOSEN, 1
-    elif m.taylor.full_order and m.method.current == CHOSEN:
+    elif _is_taylor(m):
         m.method.step_size, m.watch.longest = clock.last_step, math.inf  # for a fallback
     if progress.steps == m.stiffness.next_review:
-        call(m.stiffness.review, m)
-    if m.method.is_adaptive and progress.steps % REVIEW_STEPS == 0:
+        _review_stiffness(m)
+    if m.method.is_adaptive and progress.steps % _REVIEW_STEPS == 0:
         # At the pace of these steps the budget would not do, so do not wait for it to run out.
         left = progress.max_steps - progress.steps
-        if (clock.t - progress.reviewed_t) * left < (clock.end - clock.t) * REVIEW_STEPS / 4:
+        if (clock.t - progress.reviewed_t) * left < (clock.end - clock.t) * _REVIEW_STEPS / 4:
             return machine.OVER_BUDGET
         progress.reviewed_t = clock.t
     return RUNNING
 
 
+def _is_on_right_sides(m: Machine) -> bool:
+    """Catches up on the look at the switches that was put off. False if one has changed sides."""
+    m.watch.is_unsettled = 0
+    if not m.watch.is_clear:
+        call(m.watch.attend, m, AFTER_CHANGE)
+    return not m.clock.is_fresh
+
+
 def _finish_step(m: Machine) -> int:
     """Each phase can stop for Python, and is then entered again."""
     if m.phase == STEPPED:
+        if m.watch.is_unsettled and not _is_on_right_sides(m):
+            return RETAKE
         if m.outcome == machine.NO_SERIES:
             m.method.current, m.taylor.order = FALLBACK, m.taylor.full_order
             return RETAKE
@@ -125,7 +151,8 @@ def _finish_step(m: Machine) -> int:
             return machine.DIVERGED
         m.watch.reached, m.phase = m.clock.t, SURVEYING
     if m.phase == SURVEYING:
-        status = call(m.watch.survey, m) if m.watch.survey else RUNNING
+        needs_survey = m.watch.survey and not is_uneventful(m)
+        status = call(m.watch.attend, m, SURVEY) if needs_survey else RUNNING
         if status:
             return status
         if m.clock.t_next > m.clock.t and m.measures.follow_step:
@@ -140,7 +167,7 @@ def _finish_step(m: Machine) -> int:
         if status:
             return status
     m.phase = READY
-    return call(m.watch.settle, m, 0) if m.switches.due else RUNNING
+    return call(m.watch.attend, m, SWITCH_OVER) if m.switches.due else RUNNING
 
 
 def _log_now(m: Machine) -> int:
@@ -167,8 +194,12 @@ def _prepare_step(m: Machine) -> int:
     if m.phase == STARTING or (is_changing and m.state.attitude_at > 3):
         reweigh(m)
     if m.switches.count and (is_changing or is_over or m.phase == STARTING):
-        call(m.watch.settle, m, 1)
-    m.phase = READY
+        # A tick seldom moves a switch. If the last step was clear of all, the next series tells.
+        if m.watch.is_clear and _is_taylor(m) and not (clock.is_fresh or is_over):
+            m.watch.is_unsettled = 1
+        else:
+            call(m.watch.attend, m, AFTER_CHANGE)
+    m.phase, m.watch.is_clear = READY, 0
     if is_over:
         status = _log_now(m)
         return status if status else machine.FINISHED
@@ -179,10 +210,10 @@ def _prepare_step(m: Machine) -> int:
         return machine.OVER_BUDGET
     if progress.steps >= progress.pause_at or must_stop(m.attention[0]):
         return machine.PAUSED
-    if not m.method.steppers[m.method.current].step:
+    if m.method.current != CHOSEN and not m.method.steppers[m.method.current].step:
         return machine.NEEDS_CODE
     clock.limit = min(clock.next_change, clock.end, clock.t + m.method.max_step)
-    if m.watch.survey and (m.method.current != CHOSEN or not m.taylor.full_order):
+    if m.watch.survey and not _is_taylor(m):
         clock.limit = min(clock.limit, clock.t + max(m.watch.longest, 16 * resolution(clock.t)))
     if clock.limit + slack(clock.limit) >= clock.end and clock.limit != clock.next_change:
         clock.limit = clock.end

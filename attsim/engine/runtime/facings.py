@@ -53,9 +53,7 @@ def _normal(faces: Faces, face: int) -> Vector:
 def _term(m: Machine, faces: Faces, k: int) -> Vector:
     """Term k of the direction's polynomial."""
     polynomials = m.watch.polynomials
-    x, apart = terms_of(polynomials, faces.first_switch), polynomials.spacing
-    x = shifted(x, k * polynomials.row)
-    return x[0], x[apart], x[2 * apart]
+    return vector_at(terms_of(polynomials, faces.first_switch), k * polynomials.row)
 
 
 def _movement(m: Machine, faces: Faces, span: float) -> float:
@@ -281,5 +279,5 @@ def cross(m: Machine) -> int:
     facings.mean_gap += (gap - facings.mean_gap) / _GAPS_REMEMBERED if facings.mean_gap else gap
     facings.crossed_at, m.switches.due = m.clock.t, 0
     m.progress.switchings += 1
-    m.clock.is_fresh = m.equations.held_changed = 1
+    m.clock.is_fresh = 1
     return RUNNING

@@ -12,6 +12,7 @@ from attsim.engine.machine import Stepper
 from attsim.engine.runtime.memory import Table
 
 STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
+_PACKED_ROUTINES = "slopes", "rate", "update", "outputs"
 _PARTS = {"taylor": 4, "dop853": 2}
 
 
@@ -35,13 +36,25 @@ def link(blueprint: Any) -> None:
         if equations.switches or system.events or (blueprint.has_series and may_crawl):
             routines.append("watched")
             kernels["watch.survey"] = "runtime.survey.survey"
+            kernels["watch.attend"] = "runtime.ranges.attend"
         link_stepper(blueprint, table, machine.CHOSEN)
     if blueprint.has_series:
-        table["taylor.series"] = blueprint.generated.address(blueprint.series_name)
-        if not blueprint.packed:
-            kernels["taylor.log_rows"] = "runtime.rows.log_series"
+        kernels["taylor.log_rows"] = "runtime.rows.log_series"
+    if blueprint.packed:
+        _link_pack(blueprint, routines)
+        routines = [name for name in routines if name != "update"]  # a pack makes all its changes
+    elif blueprint.has_series:
+        table["taylor.series"] = blueprint.generated.address("series")
     table.update({field: kernel_address(name) for field, name in kernels.items()})
     table.update({f"equations.{name}": blueprint.generated.address(name) for name in routines})
+
+
+def _link_pack(blueprint: Any, routines: list[str]) -> None:
+    fields = {"series": "taylor.series"} | {
+        name: f"equations.{name}" for name in routines if name in _PACKED_ROUTINES
+    }
+    for name, field in fields.items():
+        blueprint.packed_routines[field] = blueprint.generated.address(f"packed_{name}")
 
 
 @cache
@@ -75,6 +88,8 @@ def link_stepper(blueprint: Any, table: Table, position: int) -> None:
     code = [kernel_address(f"{module}.{name}") for name in ("step", "interpolate")]
     table.part("method.steppers", Stepper)[:, position] = (*code, _PARTS.get(method.name, 1))
     equations = blueprint.equations
+    if blueprint.packed and position != machine.CHOSEN and blueprint.system.updates:
+        table["equations.update"] = blueprint.generated.address("update")
     guards_samples = method.control == "tolerance" and any(
         g.binds_samples for g in equations.guards
     )
@@ -83,4 +98,5 @@ def link_stepper(blueprint: Any, table: Table, position: int) -> None:
     ):
         table["equations.watched"] = blueprint.generated.address("watched")
         table["watch.survey"] = kernel_address("runtime.survey.survey")
+        table["watch.attend"] = kernel_address("runtime.ranges.attend")
         table["watch.sample"] = kernel_address("runtime.sampling.sample")

@@ -29,6 +29,13 @@ def padded(words: int) -> int:
     return words + -words % _LINE
 
 
+def aligned_zeros(words: int) -> np.ndarray:
+    """They begin at a cache line."""
+    room = np.zeros(words + _LINE, np.int64)
+    skipped = -address(room) % (8 * _LINE) // 8
+    return room[skipped : skipped + words]
+
+
 class Layout:
     """Where the parts that machines point to begin, in words. Sizes are by the field's name.
 

@@ -1,135 +1,166 @@
 """Runs many machines through the Taylor method, with one in each lane of the processor's vectors.
 
-Each lane has its own time, order and step, so no member's result depends on its neighbours.
+A pack is one machine in which every number is a vector. It goes through the same driver and the
+same method as one body does, compiled under a mask: see `codegen.masked_translator`. So members
+stay in vector form through steps, ticks and rows. Each lane has its own time, order and step, and
+no member's result depends on its neighbours.
+
+What is rare is left to the kernels of one body: finding and crossing a switch, a review of
+stiffness, the steps of another method. For those a lane is copied to its member's own machine.
 """
 
-import math
-
-from attsim.engine.integrators.polynomials import terms_of
-from attsim.engine.integrators.taylor import choose_step
-from attsim.engine.interrupts import must_stop
+from attsim.engine.codegen.masked_operators import PackForm
+from attsim.engine.integrators import slopes, taylor, taylor_check
+from attsim.engine.integrators.representations import quaternion
 from attsim.engine.kernel_language import (
+    Code,
+    Floats,
     Ints,
+    Struct,
     call,
+    copy_word,
+    in_lanes,
     lanes,
     lanes_where,
-    load_pack,
     pointer_to,
     shifted,
-    store_pack,
 )
-from attsim.engine.machine import CHOSEN, RUNNING, Machine, Pack
-from attsim.engine.runtime.coasting import accept, hand_back, log_rows, propose, take_over
-
-_IDLE = 0
+from attsim.engine.machine import CHOSEN, READY, RETAKE, RUNNING, Machine, Polynomials
+from attsim.engine.runtime import changes, driver, measures, rows
 
 
-def _copy_numbers(m: Machine, count: int, pack: Pack, lane: int) -> None:
+class Pack(Struct):
+    """`words` lists the words of a member's row that the pack keeps, those that change first."""
+
+    machine: Ints  # the rows of the members, side by side
+    states: Floats  # the terms of their series, likewise
+    watched: Floats
+    members: Ints  # the address of each lane's own machine
+    words: Ints
+    word_count: int
+    changing_count: int
+
+
+def _take_over(pack: Pack, lane: int, count: int) -> None:
+    own, side_by_side = pointer_to(int, pack.members[lane]), shifted(pack.machine, lane)
+    words = pack.words
     for index in range(count):
-        pack.numbers[index * lanes() + lane] = m.equations.numbers[index]
-    m.equations.held_changed = 0
+        copy_word(shifted(own, words[index]), shifted(side_by_side, words[index] * lanes()))
+
+
+def _hand_back(pack: Pack, lane: int) -> Machine:
+    """Brings a member's own machine up to date."""
+    own, side_by_side = pointer_to(int, pack.members[lane]), shifted(pack.machine, lane)
+    words = pack.words
+    for index in range(pack.changing_count):
+        copy_word(shifted(side_by_side, words[index] * lanes()), shifted(own, words[index]))
+    return pointer_to(Machine, pack.members[lane])
+
+
+def _hand_back_terms(terms: Floats, lane: int, own: Polynomials) -> None:
+    for index in range((own.degree + 1) * own.row):
+        own.terms[index] = terms[index * lanes() + lane]
+
+
+def _call_each(pack: Pack, code: Code, argument: int, chosen: int) -> None:
+    for lane in range(lanes()):
+        if chosen >> lane & 1:
+            m = _hand_back(pack, lane)
+            if m.phase > READY:  # a step is in hand
+                _hand_back_terms(pack.states, lane, m.taylor.states)
+                _hand_back_terms(pack.watched, lane, m.taylor.watched)
+            m.reply = call(code, m, argument)
+            _take_over(pack, lane, pack.changing_count)
+
+
+def _call_alone(m: Machine, code: Code, argument: int) -> int:
+    """What `call(code, m, argument)` means in a pack, for a kernel that serves one body."""
+    _call_each(pointer_to(Pack, m.pack), code, argument, lanes_where(True))
+    return m.reply
+
+
+FORM = PackForm(
+    shared={
+        *("Machine.pack", "Machine.attention", "Machine.schedule_count"),
+        *("State.size", "State.stride", "State.attitude_at", "State.group_count"),
+        *("StateGroup.first", "StateGroup.count", "Schedule.held", "Schedule.numbers_per_piece"),
+        *("Attitude.representation", "Attitude.policy", "Method.is_adaptive", "Polynomials.row"),
+        *("Watch.series_count", "Watch.guards", "Switches.count", "Events.count"),
+        *("Rows.count", "Rows.column_count", "Rows.is_aligned", "Measures.are_taken"),
+        *("Measures.followed_count", "Followed.at", "Followed.count"),
+    },
+    # Scratch that a pack uses must be among these, or its lanes would overwrite each other's.
+    side_by_side={
+        *("State.y", "State.y_next", "State.weights", "State.groups", "Equations.numbers"),
+        *("Machine.between", "Method.work", "Polynomials.terms", "Taylor.tables", "Watch.ranges"),
+        *("Measures.outputs", "Measures.followed"),
+    },
+    generated={
+        *("Equations.slopes", "Equations.rate", "Equations.update", "Equations.outputs"),
+        "Taylor.series",
+    },
+    inlined={
+        "Machine.change": changes.change,
+        "Equations.derivative": slopes.derivative,
+        "Attitude.to_quaternion": quaternion.to_quaternion,
+        "Attitude.kinematics": quaternion.kinematics,
+        "Attitude.renormalize": quaternion.renormalize,
+        "Taylor.verify": taylor_check.verify,
+        "Taylor.log_rows": rows.log_series,
+        "Rows.log": rows.log,
+        "Measures.follow": measures.follow,
+    },
+    alone=_call_alone,
+)
+
+
+def _advance(m: Machine) -> int:
+    """Takes steps until some lanes need anything but a series. Gives a bit for each of those."""
+    while True:
+        m.status = driver.between_steps(m)
+        goes_on = m.status == RUNNING and m.method.current == CHOSEN
+        if goes_on:
+            m.outcome = taylor.step(m)
+        leaving = lanes_where(not goes_on)
+        if leaving:
+            return leaving
 
 
 def _wants_series(m: Machine) -> bool:
-    """Takes a machine on until it needs a series. The steps of other methods it takes alone."""
-    while m.status == RUNNING:
+    """Takes a machine alone through the steps of other methods. False once it has stopped."""
+    while m.status == RUNNING and m.method.current != CHOSEN:
         m.status = call(m.between_steps, m)
         if m.status == RUNNING:
-            if m.method.current == CHOSEN:
-                return True
-            m.outcome = call(m.method.steppers[m.method.current].step, m)
-    return False
+            is_alone = m.method.current != CHOSEN
+            m.outcome = call(m.method.steppers[m.method.current].step, m) if is_alone else RETAKE
+    return m.status == RUNNING
 
 
-def _seat(m: Machine, pack: Pack, lane: int) -> None:
-    m.taylor.states.terms = shifted(pack.states, lane)
-    m.taylor.watched.terms = shifted(pack.watched, lane)
-    _copy_numbers(m, m.equations.number_count, pack, lane)
+def _stays(pack: Pack, lane: int) -> bool:
+    """Attends to a lane that has left. True if its member has come back."""
+    m = _hand_back(pack, lane)
+    if m.status == RUNNING:
+        m.outcome = RETAKE  # the step that the pack prepared is for another method
+    if not _wants_series(m):
+        return False
+    _take_over(pack, lane, pack.changing_count)
+    return True
 
 
-def _sum(pack: Pack, size: int, order: int) -> None:
-    """Seven states at a time, as one sum would keep the processor waiting on each term."""
-    h, width = load_pack(pack.spans, 0), lanes()
-    for start in range(0, size, 7):
-        first = min(start, size - 7)
-        a = b = c = d = e = f = g = h * 0.0
-        for k in range(order, -1, -1):
-            x = shifted(pack.states, (k * size + first) * width)
-            a, b = a * h + load_pack(x, 0), b * h + load_pack(x, width)
-            c, d = c * h + load_pack(x, 2 * width), d * h + load_pack(x, 3 * width)
-            e, f = e * h + load_pack(x, 4 * width), f * h + load_pack(x, 5 * width)
-            g = g * h + load_pack(x, 6 * width)
-        x = shifted(pack.results, first * width)
-        store_pack(x, 0, a)
-        store_pack(x, width, b)
-        store_pack(x, 2 * width, c)
-        store_pack(x, 3 * width, d)
-        store_pack(x, 4 * width, e)
-        store_pack(x, 5 * width, f)
-        store_pack(x, 6 * width, g)
-
-
-def _step(pack: Pack, first: Machine, order: int, busy: int) -> int:
-    """`busy` has a bit for each lane with a member. Gives those of them that have coasted."""
-    size = first.state.size
-    call(pack.series, pack.times, order, pack.states, pack.numbers, pack.tables, pack.watched)
-    coasting = propose(first, pack) if lanes_where(load_pack(pack.horizon, 0) > 0) else 0
-    driven = busy ^ coasting
-    for lane in range(lanes() if driven else 0):
-        if driven >> lane & 1:
-            m = pointer_to(Machine, pack.members[lane])
-            if pack.horizon[lane] > 0 and pack.coasted[lane]:
-                hand_back(m, pack, lane)
-                call(m.between_steps, m)
-            m.outcome = choose_step(m)
-            pack.spans[lane], pack.horizon[lane] = m.clock.t_next - m.clock.t, -math.inf
-            for index in range((m.taylor.states.degree + 1) * size, (order + 1) * size):
-                terms_of(m.taylor.states, index)[0] = 0.0
-    _sum(pack, size, order)
-    ends = load_pack(pack.times, 0) + load_pack(pack.spans, 0)
-    logging = coasting & lanes_where(load_pack(pack.next_row, 0) < ends)
-    for lane in range(lanes() if driven | logging else 0):
-        m = pointer_to(Machine, pack.members[lane])
-        if logging >> lane & 1:
-            log_rows(m, pack, lane)
-        elif driven >> lane & 1:
-            for index in range(size):
-                m.state.y_next[index] = pack.results[index * lanes() + lane]
-    if coasting:
-        accept(first, pack)
-    return coasting
-
-
-def _load(m: Machine, pack: Pack, lane: int) -> None:
-    if m.equations.held_changed:
-        _copy_numbers(m, m.equations.held_count, pack, lane)
-    pack.times[lane] = m.clock.t
-    for index in range(m.state.size):
-        pack.states[index * lanes() + lane] = m.state.y[index]
-    take_over(m, pack, lane)
-
-
-def run(machines: Ints, count: int, pack: Pack) -> int:
+def run(machines: Ints, count: int, pack: Pack, machine: int) -> int:
     """Takes every running machine to its next status. A lane that is done takes the next one."""
-    members, waiting, coasting, first = pack.members, 0, 0, pointer_to(Machine, machines[0])
-    for lane in range(lanes()):
-        members[lane], pack.horizon[lane] = _IDLE, -math.inf
-    while not must_stop(first.attention[0]):  # members that are stopped never go on
-        order, busy = first.taylor.full_order if coasting else 0, coasting
+    busy = seated = 0  # a bit for each lane with a member; how many members have had their turn
+    while True:
         for lane in range(lanes()):
-            if coasting >> lane & 1:
-                continue
-            while members[lane] == _IDLE or not _wants_series(pointer_to(Machine, members[lane])):
-                members[lane] = machines[waiting] if waiting < count else _IDLE
-                if waiting == count:
-                    break
-                _seat(pointer_to(Machine, members[lane]), pack, lane)
-                waiting += 1
-            if members[lane] != _IDLE:
-                m = pointer_to(Machine, members[lane])
-                _load(m, pack, lane)
-                order, busy = max(order, m.taylor.order), busy | 1 << lane
+            while not busy >> lane & 1 and seated < count:
+                pack.members[lane] = machines[seated]
+                seated += 1
+                if _wants_series(pointer_to(Machine, pack.members[lane])):
+                    _take_over(pack, lane, pack.word_count)
+                    busy |= 1 << lane
         if not busy:
             return 0
-        coasting = _step(pack, first, order, busy)
-    return 0
+        leaving = in_lanes(_advance, FORM, pointer_to(Machine, machine), busy)
+        for lane in range(lanes()):
+            if leaving >> lane & 1 and not _stays(pack, lane):
+                busy ^= 1 << lane

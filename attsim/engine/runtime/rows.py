@@ -6,6 +6,7 @@ from attsim.engine.integrators.geometry import (
     dot,
     inverse_length,
     put_quaternion,
+    put_vector,
     quaternion_at,
     quaternion_dot,
     quaternion_scaled,
@@ -27,12 +28,14 @@ def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
         put_quaternion(rows.last_q, 0, q)
         q = quaternion_scaled(rows.sign, q)
     put_quaternion(rows.q, 4 * row, q)
-    body_rate(m, rows.times[row], y, unit, shifted(rows.w, 3 * row))
+    t, rate = rows.times[row], m.measures.outputs
+    body_rate(m, t, y, unit, rate)
+    put_vector(rows.w, 3 * row, vector_at(rate, 0))
     if rows.departures:
         rows.departures[row] = departure
     m.attitude.max_departure = max(m.attitude.max_departure, departure)
     if m.measures.are_taken:
-        call(m.measures.follow, m, rows.times[row], y, unit)
+        call(m.measures.follow, m, t, y, unit)
         for column in range(rows.column_count):
             rows.columns[column * rows.count + row] = m.measures.outputs[column]
         rows.logged += 1
@@ -45,7 +48,7 @@ def log(m: Machine, y: Floats, departure: float) -> int:
 
 
 def log_series(m: Machine, until: float) -> int:
-    """The rows inside one body's Taylor step."""
+    """The rows inside a Taylor step."""
     rows, y = m.rows, m.between
     while rows.next < rows.count and rows.times[rows.next] < until:
         sum_at(m.taylor.states, m.state.size, rows.times[rows.next] - m.clock.t, y)

@@ -143,7 +143,7 @@ def _lay_piece(m: Machine, length: float) -> int:
     if watch.piece_end + length / 100 >= m.clock.t_next:  # it would leave next to nothing
         watch.piece_end = m.clock.t_next
     watch.piece_length = watch.piece_end - watch.reached
-    fits.terms, fits.row, fits.spacing = watch.samples, watch.count, 1
+    fits.terms, fits.row = watch.samples, watch.count
     fits.degree = DEGREE if watch.piece_length > _LEAST_FOR_A_CURVE * slack(watch.piece_end) else 1
     return fits.degree
 

@@ -16,6 +16,7 @@ from attsim.engine.machine import (
     MOST_TERMS,
     RETAKE,
     RUNNING,
+    Clock,
     Machine,
     slack,
 )
@@ -31,12 +32,7 @@ def _next_piece(m: Machine) -> int:
     if not m.taylor.full_order or m.method.current != CHOSEN:
         return call(watch.sample, m)
     found = watch.polynomials
-    found.terms, found.row, found.spacing, found.degree = (
-        own.terms,
-        own.row,
-        own.spacing,
-        own.degree,
-    )
+    found.terms, found.row, found.degree = own.terms, own.row, own.degree
     watch.piece_end = m.clock.t_next
     return RUNNING
 
@@ -50,12 +46,17 @@ def _end_step_at(m: Machine, t: float) -> int:
     return status
 
 
+def is_brief(clock: Clock) -> bool:
+    """Whether the step was cut to next to nothing, and not by a change or the end."""
+    return clock.t_next != clock.limit and clock.t_next - clock.t <= _BRIEF * clock.end
+
+
 def _crawls(m: Machine) -> bool:
     """Whether a Taylor step was cut to next to nothing by round-off, and so would the next be."""
     clock = m.clock
     if not m.taylor.full_order or m.method.current != CHOSEN or m.watch.reached > clock.t:
         return False
-    if clock.t_next == clock.limit or clock.t_next - clock.t > _BRIEF * clock.end:
+    if not is_brief(clock):
         return False
     for index in range(m.switches.count + m.events.count, m.watch.series_count):
         if is_lost_in_round_off(m, index, terms_of(m.taylor.watched, index)[0]):

@@ -79,7 +79,6 @@ class Meter:
         meters["follow_before"] = np.where(meters["next"], 0, table.each("measures.follow_step"))
         table["measures.meter"] = self._each_row(meters)
         table["measures.follow_step"] = kernel_address("runtime.metering.pieces.follow_step")
-        table["taylor.may_coast"] = 0
 
     def _shared(self, array: np.ndarray) -> int:
         self._kept.append(array)

@@ -60,7 +60,7 @@ def _fit_states(m: Machine, meter: Meter) -> None:
         for place in range(node * size, degree * size):
             terms[place] -= meter.series[node] * terms[place + size]
     states = meter.states
-    states.terms, states.row, states.spacing, states.degree = terms, size, 1, degree
+    states.terms, states.row, states.degree = terms, size, degree
     meter.time_scale = 1 / (clock.t_next - clock.t)
 
 
@@ -68,7 +68,7 @@ def take_step(m: Machine, meter: Meter) -> None:
     """Makes `meter.states` the polynomials of the step in hand."""
     if m.taylor.full_order and m.method.current == CHOSEN:
         states, own = meter.states, m.taylor.states
-        states.terms, states.row, states.spacing = own.terms, own.row, own.spacing
+        states.terms, states.row = own.terms, own.row
         states.degree, meter.time_scale = own.degree, 1.0
     else:
         _fit_states(m, meter)

@@ -1,4 +1,4 @@
-"""A pack takes uneventful steps without the driver, and must still notice all that it would."""
+"""A pack must notice all that one body would, and no member may depend on its neighbours."""
 
 import numpy as np
 import pytest

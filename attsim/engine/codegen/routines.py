@@ -1,0 +1,114 @@
+"""Generates the routines that work at one instant.
+
+Each is `routine(t, y, q, numbers, results, callback)`. `y` begins with the states, and `q` is the
+attitude as a unit quaternion. For a pack every number is a vector, and one more argument has a bit
+for each lane that takes part. The other lanes' memory is left as it was.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+
+from attsim.engine.codegen import ir
+from attsim.engine.codegen.instant import Values
+from attsim.engine.codegen.ir import INT, POINTER, Builder, Module, Value
+from attsim.engine.codegen.program import Program
+from attsim.engine.kernel_language import SLACK
+from attsim.engine.symbolic.graph import Node, dependencies
+
+Changes = tuple[list[Node], list[Node]]  # the targets of an update, and their new values
+
+
+class _Routine:
+    def __init__(self, program: Program, lanes: int) -> None:
+        self.program, self.b = program, Builder(Module())
+        self.lanes, self.kind = lanes, ir.floats(lanes)
+        self.parameters = [self.b.fresh(kind) for kind in (self.kind, *[POINTER] * 4, INT)]
+        self.t, self.y, self.q, self.numbers, self.results, self.callback = self.parameters
+        self.mask: Value | None = None
+        if lanes > 1:
+            self.parameters.append(self.b.fresh(INT))
+            self.mask = self.b.mask(self.parameters[-1], lanes)
+
+    def values(self, sides: str, mask: Value | None = None) -> Values:
+        mask = mask or self.mask
+        return Values(self.b, self.program, self.numbers, self._input, sides, self.lanes, mask)
+
+    def place(self, node: Node) -> Value:
+        if node.op == "held":
+            return self.b.at(self.numbers, self.program.places[node], self.kind)
+        return self.b.at(self.y if node.op == "state" else self.q, node.detail, self.kind)
+
+    def _input(self, node: Node) -> Value:
+        if node.op == "callback":
+            return self.b.emit(POINTER, f"inttoptr {self.callback} to ptr")
+        return self.t if node.op == "time" else self.b.load(self.kind, self.place(node))
+
+    def store(self, value: Value, place: Value, mask: Value | None) -> None:
+        if mask:
+            self.b.store_lanes(value, place, mask)
+        else:
+            self.b.store(value, place)
+
+    def finish(self, results: Sequence[Value]) -> Module:
+        for index, value in enumerate(results):
+            self.store(value, self.b.at(self.results, index, self.kind), self.mask)
+        self.b.lines.append("ret i64 0")
+        self.b.define(ir.ENTRY, INT, self.parameters)
+        return self.b.module
+
+
+def evaluating(program: Program, name: str, lanes: int) -> Module:
+    routine = _Routine(program, lanes)
+    return routine.finish(routine.values("either").of(program.routines[name]))
+
+
+def updating(program: Program, lanes: int) -> Module:
+    """Runs the updates that are due. Its one result is the time when the next will be."""
+    routine = _Routine(program, lanes)
+    b = routine.b
+    now = b.binary("fmul", routine.t, ir.constant(1 + SLACK, lanes))
+    for due, updates in _due_together(program):
+        run, after, mask = b.label(), b.label(), routine.mask
+        if due:
+            is_due = b.compare("ole", routine.values("live").of([due])[0], now)
+            mask = mask and b.binary("and", mask, is_due)
+            b.branch(b.any(mask) if mask else is_due, run, after)
+            b.begin(run)
+        values = routine.values("live", mask)
+        for targets, results in updates:
+            for target, value in zip(targets, values.of(results), strict=True):
+                routine.store(value, routine.place(target), mask)
+            values.forget(targets)
+        b.jump(after)
+        b.begin(after)
+    soonest = ir.constant(math.inf, lanes)
+    dues = dict.fromkeys(due for due, _, _ in program.updates if due)
+    for time in routine.values("live").of(dues):
+        sooner = b.binary("and", b.compare("ogt", time, now), b.compare("olt", time, soonest))
+        soonest = b.select(sooner, time, soonest)
+    return routine.finish([soonest])
+
+
+def _due_together(program: Program) -> Iterator[tuple[Node | None, list[Changes]]]:
+    """Runs of updates that are always due together, and so can share what they work out.
+
+    An update that changes its own due time ends a run.
+    """
+    run_due: Node | None = None
+    run: list[Changes] = []
+    for due, targets, values in program.updates:
+        if not targets:
+            continue
+        if run and (due is not run_due or not set(run[-1][0]).isdisjoint(_behind(due))):
+            yield run_due, run
+            run = []
+        run_due = due
+        run.append((targets, values))
+    if run:
+        yield run_due, run
+
+
+def _behind(due: Node | None) -> list[Node]:
+    return dependencies([due] if due else [])
