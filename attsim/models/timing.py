@@ -31,7 +31,7 @@ class Time(Model):
     Rows fall at multiples of `sample`, or at `times`. The last is at `duration` either way.
     """
 
-    READER = "time.Time"
+    READER = "settings.Time"
     IS_DYNAMICS = False
     HINTS = {
         **dict.fromkeys(

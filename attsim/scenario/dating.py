@@ -7,8 +7,8 @@ from attsim.models.environment.earth import Earth
 from attsim.models.environment.orbit_tle import OrbitTle
 from attsim.models.environment.sun import Sun
 from attsim.models.formulas import checking
+from attsim.models.keys.kind import Context
 from attsim.models.model import dotted
-from attsim.scenario.reading.section import Context
 
 Conflicts = list[tuple[str, str]]
 

@@ -1,10 +1,12 @@
 """From a file or a mapping to a `Scenario`, or to all that is wrong with it."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Mapping
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,16 +14,20 @@ from attsim import models
 from attsim.errors import InputError
 from attsim.models.caution import sentences
 from attsim.models.formulas.vocabulary import NAMING_SECTIONS
+from attsim.models.keys.faults import MOST_FAULTS, Fault, Faults, Key, nearest, shown
+from attsim.models.keys.kind import Context
 from attsim.models.model import declarations
 from attsim.models.rules import Rules
 from attsim.scenario.dating import dated
 from attsim.scenario.overrides import Overrides, apply_overrides
 from attsim.scenario.own_columns import column_conflicts
 from attsim.scenario.reading.document import Document, mapping_document, read_document
-from attsim.scenario.reading.faults import MOST_FAULTS, Fault, Faults, Key, nearest, shown
-from attsim.scenario.reading.section import Context
 from attsim.scenario.scenario import Scenario
 from attsim.scenario.sections.root import Root
+
+if TYPE_CHECKING:
+    from attsim.scenario.ensemble.spec import EnsembleSpec
+    from attsim.scenario.fit.free_keys import FreeKey
 
 # A conflict in one of these may only follow from a fault in `motion`, and is then left unsaid.
 _DEPENDS_ON_MOTION = {"body", "initial", "integrator", "time"}
@@ -101,14 +107,14 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
                 Fault(document.key(key), why) for key, why in column_conflicts(problem, rules)
             ]
         ensemble = None
-        fit: tuple[Any, ...] = ()
+        fit: tuple[FreeKey, ...] = ()
         if root.ensemble is not None and not faults:
             from attsim.scenario.ensemble.section import read_ensemble
 
             ensemble, conflicts = read_ensemble(root.ensemble, problem, document.values, context)
             faults += [Fault(document.key(key), message) for key, message in conflicts]
         if root.fit is not None and not faults:
-            from attsim.scenario.ensemble.fit_section import read_fit
+            from attsim.scenario.fit.section import read_fit
 
             fit, conflicts = read_fit(root.fit, problem, document.values)
             faults += [Fault(document.key(key), message) for key, message in conflicts]
@@ -149,10 +155,10 @@ def _without(value: Any, key: Key) -> Any:
 def _section_of(fault: Fault) -> str:
     """The section that a fault leaves unread. A misspelt or misplaced key stands for its own."""
     name = str(fault.key[0])
-    hinted = (section for section in Root.model_fields if f"`{section}:`" in fault.message)
-    if name in Root.model_fields:
+    hinted = (section for section in Root.KEYS if f"`{section}:`" in fault.message)
+    if name in Root.KEYS:
         return name
-    return next(hinted, None) or nearest(name, Root.model_fields) or name
+    return next(hinted, None) or nearest(name, Root.KEYS) or name
 
 
 def _follows_from(key: str, failed: set[str], rules: Rules) -> bool:
@@ -197,7 +203,11 @@ def _time(root: Root, context: Context) -> models.Time | None:
 
 
 def _scenario(
-    root: Root, problem: models.Problem, ensemble: Any, context: Context, path: Path | None
+    root: Root,
+    problem: models.Problem,
+    ensemble: EnsembleSpec | None,
+    context: Context,
+    path: Path | None,
 ) -> Scenario:
     return Scenario(
         name=root.name or (path.stem if path else "scenario"),

@@ -7,12 +7,12 @@ from typing import Any
 from attsim import limits
 from attsim.errors import InputError
 from attsim.models.declarations import Kind, ListOf, Named, Nested, OneOf, OneOrList, Several
+from attsim.models.keys.attitude import ATTITUDE_FORMS
+from attsim.models.keys.faults import Fault, Key, shown
 from attsim.models.model import Model, declarations
 from attsim.models.registry import Sections
 from attsim.scenario.reading.document import Document, child, next_step, plain
-from attsim.scenario.reading.faults import Fault, Key, shown
 from attsim.scenario.reading.yaml_text import TEXT_KEYS, parse
-from attsim.scenario.sections.attitude import ATTITUDE_FORMS
 
 Overrides = Mapping[str, Any] | Sequence[str]
 

@@ -11,11 +11,11 @@ import yaml
 
 from attsim._version import __version__
 from attsim.models.declarations import Attitude, Kind, PerAxis, Several
+from attsim.models.keys.kind import FileSamples
+from attsim.models.keys.model_section import base_section
 from attsim.models.model import Model, declarations, held, spelt
-from attsim.scenario.reading.section import Source
 from attsim.scenario.reading.yaml_text import TYPESET_SPACES
 from attsim.scenario.reference import Reference
-from attsim.scenario.sections.declared import base_section
 from attsim.scenario.sections.root import VERSION
 
 if TYPE_CHECKING:
@@ -111,7 +111,7 @@ def _reference(reference: Reference) -> dict[str, Any]:
 
 
 def _written(
-    model: Model, sources: Sequence[Source], instead: dict[str, Any] | None = None
+    model: Model, sources: Sequence[FileSamples], instead: dict[str, Any] | None = None
 ) -> dict[str, Any]:
     """A model as plain values. `instead` holds keys that are not written as they are declared."""
     instead = instead or base_section(type(model)).written(model, sources)
@@ -124,7 +124,7 @@ def _written(
     return tag | _without_empty(keys | instead)
 
 
-def _plain(kind: Kind, value: Any, sources: Sequence[Source]) -> Any:
+def _plain(kind: Kind, value: Any, sources: Sequence[FileSamples]) -> Any:
     kind = held(kind)
     if isinstance(value, Model):
         return _written(value, sources)

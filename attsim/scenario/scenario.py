@@ -8,13 +8,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attsim.models import Problem
-from attsim.scenario.reading.section import Source
+from attsim.models.keys.kind import FileSamples
 from attsim.scenario.reference import Reference
 from attsim.scenario.resolved import resolved_yaml
 
 if TYPE_CHECKING:
-    from attsim.scenario.ensemble.free_keys import FreeKey
     from attsim.scenario.ensemble.spec import EnsembleSpec
+    from attsim.scenario.fit.free_keys import FreeKey
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -44,7 +44,7 @@ class Scenario:
     path: Path | None = None
     files: tuple[Path, ...] = ()  # every file that it refers to
     notes: tuple[str, ...] = ()
-    sources: tuple[Source, ...] = ()
+    sources: tuple[FileSamples, ...] = ()
     fit: tuple[FreeKey, ...] = ()
     # Its keys as they were given, which tells a fit their shapes and what was left out.
     written: Mapping[str, Any] = field(default_factory=dict)

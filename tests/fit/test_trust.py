@@ -6,7 +6,7 @@ from scipy.signal import lfilter
 
 import attsim
 from attsim.analysis.fit.trials import Trials
-from attsim.scenario.ensemble.fit_section import free_keys
+from attsim.scenario.fit.section import free_keys
 
 
 @pytest.mark.parametrize("memory", [0, 0.9], ids=["white", "correlated"])

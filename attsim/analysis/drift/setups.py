@@ -11,7 +11,7 @@ import numpy as np
 from attsim.engine.integrators.methods import DEFAULT_TOLERANCE, METHODS, POLICIES, REPRESENTATIONS
 from attsim.errors import InputError
 from attsim.models import Integrator, Problem, Renormalize
-from attsim.scenario.reading.faults import listed, nearest, shown
+from attsim.models.keys.faults import listed, nearest, shown
 
 Names = str | Iterable[str] | None
 Steps = float | Iterable[float] | None

@@ -9,7 +9,7 @@ import numpy as np
 from attsim.analysis.fit.trials import with_numbers
 from attsim.models.member_axis import select_members
 from attsim.scenario import Scenario, load
-from attsim.scenario.ensemble.free_keys import FreeKey
+from attsim.scenario.fit.free_keys import FreeKey
 from attsim.scenario.resolved import as_mapping
 
 

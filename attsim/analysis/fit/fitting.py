@@ -21,7 +21,7 @@ from attsim.analysis.fit.search import Attempt, Search
 from attsim.analysis.fit.widening import cost_of
 from attsim.engine.interrupts import within
 from attsim.scenario import Scenario, load
-from attsim.scenario.ensemble.free_keys import RATE_BIAS
+from attsim.scenario.fit.free_keys import RATE_BIAS
 from attsim.trajectory import Trajectory
 
 log = logging.getLogger("attsim")

@@ -11,7 +11,7 @@ from attsim.analysis.fit.measurements import Measurements
 from attsim.analysis.fit.trials import Trials, with_numbers
 from attsim.analysis.fit.unknowns import Unknowns
 from attsim.models import Problem
-from attsim.scenario.ensemble.free_keys import RATE_BIAS, TIME_OFFSET
+from attsim.scenario.fit.free_keys import RATE_BIAS, TIME_OFFSET
 
 _TOLERANCE, _FINE_TOLERANCE = 1e-12, 1e-15
 _TOUCHY = 1e4  # a motion that magnifies changes by more than this gets finer runs and differences

@@ -14,8 +14,8 @@ from attsim.analysis.fit.unknowns import Correction, Unknown, Unknowns, unknown_
 from attsim.errors import InputError
 from attsim.scenario import Scenario
 from attsim.scenario.ensemble.attitude_forms import written_at
-from attsim.scenario.ensemble.fit_section import free_keys
-from attsim.scenario.ensemble.free_keys import RATE_BIAS, TIME_OFFSET, FreeKey
+from attsim.scenario.fit.free_keys import RATE_BIAS, TIME_OFFSET, FreeKey
+from attsim.scenario.fit.section import free_keys
 from attsim.text import counted
 
 _SPARE_NUMBERS = 6  # beyond one for each unknown; the noise is estimated from them

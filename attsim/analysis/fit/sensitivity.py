@@ -15,7 +15,7 @@ from attsim.analysis.fit.trials import Trials
 from attsim.analysis.fit.unknowns import Turn, Unknown
 from attsim.errors import InputError, SimulationError
 from attsim.scenario import Scenario, load
-from attsim.scenario.ensemble.fit_section import free_keys
+from attsim.scenario.fit.section import free_keys
 from attsim.simulation import simulate
 
 _TOLERANCE = 1e-15

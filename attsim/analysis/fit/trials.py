@@ -9,7 +9,7 @@ import numpy as np
 
 from attsim.ensemble.member_values import Changes
 from attsim.models import Integrator, Problem, Time
-from attsim.scenario.ensemble.free_keys import FreeKey
+from attsim.scenario.fit.free_keys import FreeKey
 from attsim.simulation import simulate_members
 from attsim.simulation.members import Members
 

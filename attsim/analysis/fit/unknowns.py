@@ -13,7 +13,7 @@ import numpy as np
 
 from attsim import rotations
 from attsim.lazy import cached_property
-from attsim.scenario.ensemble.free_keys import FreeKey
+from attsim.scenario.fit.free_keys import FreeKey
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,9 +15,10 @@ from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.body.moments import NO_TRIANGLE
 from attsim.models.craft import ENERGIES, MOMENTA, Craft
-from attsim.models.declarations import Choice, Custom, key
+from attsim.models.declarations import Choice, key
 from attsim.models.formulas.scope import constant
 from attsim.models.frozen import frozen
+from attsim.models.keys.inertia import AddedInertia
 from attsim.models.model import Checks, Model, Use
 
 _ENTRIES = {
@@ -33,7 +34,7 @@ class ChangingInertia(Model):
     """What is added to the body's inertia as the run goes on."""
 
     add: Any = key(
-        Custom("inertia.AddedInertia"),
+        AddedInertia(),
         "Three expressions for the diagonal, or three rows of three, in kg m^2.",
     )
     momentum: str = key(

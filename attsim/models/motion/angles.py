@@ -11,17 +11,14 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar
 from attsim.models.declarations import (
     Choice,
-    Custom,
     Formulas,
     key,
 )
 from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
+from attsim.models.keys.attitude import AXES_HELP, SEQUENCE_HELP, EulerSequence
 from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.models.motion.motion import Prescribed, Samples
-
-SEQUENCE_HELP = "The axes of the three turns, such as ZYX or 321."
-AXES_HELP = "Say intrinsic (turns about the moving axes) or extrinsic (about the fixed axes)."
 
 
 @frozen
@@ -32,7 +29,7 @@ class AnglesMotion(FormulasOfTime, Prescribed):
     FORMULAS = "angles", 3
     UNIT_APPLIES_TO = ("angles",)
 
-    sequence: str = key(Custom("attitude.SequenceReader"), SEQUENCE_HELP)
+    sequence: str = key(EulerSequence(), SEQUENCE_HELP)
     axes: str = key(Choice("intrinsic", "extrinsic"), AXES_HELP)
     angles: Written = key(
         Formulas("angle"),

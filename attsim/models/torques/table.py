@@ -28,7 +28,7 @@ class Table(Repeatable):
     """Torques at given times, and zero outside them."""
 
     TYPE = "table"
-    READER = "table.Table"
+    READER = "recordings.TorqueTableSection"
 
     times: Vector = key(Times(), "Increasing times, in s.")
     values: Matrix = key(Quantity("torque", (None, 3)), "A torque vector for each time, in N m.")

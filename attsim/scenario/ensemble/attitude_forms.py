@@ -9,15 +9,15 @@ import numpy as np
 
 from attsim import rotations
 from attsim.models import declarations as kinds
-from attsim.scenario.reading.quantities import Direction, Quantity
-from attsim.scenario.reading.section import Context
-from attsim.scenario.reading.values import FlagReader
-from attsim.scenario.sections.attitude import SequenceReader
+from attsim.models.keys.attitude import EulerSequence
+from attsim.models.keys.kind import Context
+from attsim.models.keys.quantities import Direction, Quantity
+from attsim.models.keys.values import Flag
 
-_ANGLES, _THREE = kinds.Quantity("angle", (3,)), kinds.Quantity(None, (3,))
-_FOUR = kinds.Quantity(None, (4,))
+_ANGLES, _THREE = Quantity("angle", (3,)), Quantity(None, (3,))
+_FOUR = Quantity(None, (4,))
 # For each form, its keys: their kinds, and their places among the form's numbers.
-PARAMETERS: dict[str, dict[str, tuple[kinds.Quantity, Any]]] = {
+PARAMETERS: dict[str, dict[str, tuple[Quantity, Any]]] = {
     "euler": {"euler.angles": (_ANGLES, (0, 1, 2))},
     "axis_angle": {
         "axis_angle.axis": (kinds.Direction(), (0, 1, 2)),
@@ -83,7 +83,7 @@ def form_of(attitude: Any, path: str, context: Context) -> Form | None:
     order: tuple[str, ...] = ()
     if name == "euler":
         numbers = Quantity("angle", (3,)).read(_with_unit(given, "angles"), context)
-        order = (SequenceReader().read(given["sequence"], context), given["axes"].lower())
+        order = (EulerSequence().read(given["sequence"], context), given["axes"].lower())
     elif name == "axis_angle":
         angle = Quantity("angle").read(_with_unit(given, "angle"), context)
         numbers = np.append(Direction().read(given["axis"], context), angle)
@@ -91,8 +91,8 @@ def form_of(attitude: Any, path: str, context: Context) -> Form | None:
         numbers = np.zeros(0)  # none of them can change alone
     else:
         kind, _ = PARAMETERS[name][name]
-        numbers = Quantity(kind.unit, *kind.shapes).read(given, context)
-    inverse = FlagReader().read(attitude.get("inverse") or False, context)
+        numbers = kind.numbers(given)
+    inverse = Flag().read(attitude.get("inverse") or False, context)
     return Form(path, name, tuple(numbers.tolist()), inverse, order)
 
 

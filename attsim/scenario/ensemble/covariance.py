@@ -9,10 +9,10 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.models import declarations as kinds
+from attsim.models.keys.faults import refuse, shown
+from attsim.models.keys.kind import Context
+from attsim.models.keys.quantities import Quantity
 from attsim.scenario.ensemble.keys import Key
-from attsim.scenario.reading.faults import refuse, shown
-from attsim.scenario.reading.quantities import Quantity
-from attsim.scenario.reading.section import Context
 
 _SLACK = 1e-6  # of a correlation: a matrix that was printed is right only to its digits
 _POWER = re.compile(r"\s*(?:\^|\*\*)\s*(-?\d+)|\u00b2")
@@ -22,7 +22,7 @@ class _Squared(Quantity):
     """Its unit is the square of the key's: `(deg/s)^2` or `deg^2/s^2`."""
 
     def factor(self, unit: Any) -> float:
-        if self.kind is None or not isinstance(unit, str):
+        if self.unit is None or not isinstance(unit, str):
             return super().factor(unit)
         if bracketed := re.fullmatch(r"\s*\((.*)\)\s*(?:(?:\^|\*\*)\s*2|\u00b2)\s*", unit):
             return super().factor(bracketed[1]) ** 2
@@ -48,8 +48,8 @@ def read_covariance(
     shapes: list[kinds.Shape] = [(count, count), *([()] if count == 1 else [])]
     if key.is_tensor and _rows(given) != count:
         shapes = [(3, 3), *shapes]
-    unit = key.declared.unit if isinstance(key.declared, kinds.Quantity) else "angle"
-    matrix = np.atleast_2d(_Squared(None if relative else unit, *shapes).read(given, context))
+    unit = key.declared.unit if isinstance(key.declared, Quantity) else "angle"
+    matrix = np.atleast_2d(_Squared(None if relative else unit, *shapes).numbers(given))
     _check(matrix)
     if key.is_tensor and len(matrix) == 3:
         key = key.diagonal()

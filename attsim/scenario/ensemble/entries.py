@@ -5,22 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from dataclasses import replace
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import GetJsonSchemaHandler
 
-from attsim.models import declarations as kinds
 from attsim.models.declarations import Shape, Sign
+from attsim.models.keys.containers import Nested
+from attsim.models.keys.faults import each, refuse, shown, under
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
+from attsim.models.keys.quantities import Direction, Quantity
+from attsim.models.keys.section import Section, optional, required
+from attsim.models.keys.values import Choice, Flag, Whole
 from attsim.scenario.ensemble.covariance import read_covariance
 from attsim.scenario.ensemble.keys import Key
 from attsim.scenario.ensemble.spec import Sweep, Variation
-from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import each, refuse, shown, under
-from attsim.scenario.reading.quantities import Quantity
-from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional, required
-from attsim.scenario.reading.values import Choice, Count, Flag
-from attsim.scenario.sections.declared import reader_of
 
 MOST_VALUES = 10**6  # in one sweep
 
@@ -29,13 +27,13 @@ _SAY_THE_CENTRE = (
 )
 
 
-class Later(Reader):
+class Later(Kind):
     """A quantity that is left as it is until its key's unit and shape are known."""
 
     def read(self, value: Any, context: Context) -> Any:
         return value
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"type": ["number", "string", "array", "object"]}
 
 
@@ -49,7 +47,7 @@ class _Spread(Quantity):
 
 
 def _quantity(key: Key, *shapes: Shape, sign: Sign = None, unbounded: bool = False) -> Quantity:
-    assert isinstance(key.declared, kinds.Quantity)
+    assert isinstance(key.declared, Quantity)
     unbounded = unbounded and key.declared.unbounded
     return Quantity(key.declared.unit, *shapes, sign=sign, unbounded=unbounded)
 
@@ -62,20 +60,23 @@ def _shapes(key: Key) -> tuple[Shape, ...]:
 class Dispersion(Section):
     """How a key is spread about its nominal value."""
 
+    FORMS = (("normal",), ("uniform",), ("covariance",), ("any",))
     HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
         ("mean", "std", "sigma", "gaussian", "min", "max", "low", "high"), _SAY_THE_CENTRE
     )
 
-    normal: Annotated[Any, Later()] | None = optional(
+    normal: Any = optional(
+        Later(),
         "The standard deviation: one for all components, or one each. For an attitude, that of "
-        "each component of a rotation vector in body axes."
+        "each component of a rotation vector in body axes.",
     )
-    uniform: Annotated[Any, Later()] | None = optional("The half-width, given like `normal`.")
-    covariance: Annotated[Any, Later()] | None = optional(
-        "A matrix, for normal draws that are correlated. Its unit is the square of the key's."
+    uniform: Any = optional(Later(), "The half-width, given like `normal`.")
+    covariance: Any = optional(
+        Later(),
+        "A matrix, for normal draws that are correlated. Its unit is the square of the key's.",
     )
-    any: Flag | None = optional("For an attitude: every orientation is equally likely.")
-    relative: Flag | None = optional("The spread is a fraction of each nominal value.")
+    any: bool | None = optional(Flag(), "For an attitude: every orientation is equally likely.")
+    relative: bool | None = optional(Flag(), "The spread is a fraction of each nominal value.")
 
     def build(self, context: Context) -> Dispersion:
         self.any = self.any or None
@@ -98,21 +99,21 @@ class Dispersion(Section):
                 name, lambda: read_covariance(key, self.covariance, relative, context)
             )
             return Variation(key, name, matrix, relative)
-        spread = np.asarray(under(name, lambda: self._spread(getattr(self, name), key, context)))
+        spread = np.asarray(under(name, lambda: self._spread(getattr(self, name), key)))
         if key.is_tensor:
             key = under(name, lambda: _spread_entries(key, spread))
         return Variation(key, name, spread, bool(self.relative))
 
-    def _spread(self, value: Any, key: Key, context: Context) -> Any:
+    def _spread(self, value: Any, key: Key) -> Any:
         if key.field.rule == "attitude":
-            return Quantity("angle", (), (3,), sign="not negative").read(value, context)
+            return Quantity("angle", (), (3,), sign="not negative").numbers(value)
         if self.relative:
-            return _Spread(None, *_shapes(key), sign="not negative").read(value, context)
+            return _Spread(None, *_shapes(key), sign="not negative").numbers(value)
         if isinstance(value, str) and "%" in value:
             refuse("a percentage needs `relative: true` beside it")
         if isinstance(value, list) and len(value) == 2 and key.entries.shape != (2,):
             refuse(f"takes a spread, not the two ends {shown(value)}; {_SAY_THE_CENTRE}")
-        return _quantity(key, *_shapes(key), sign="not negative").read(value, context)
+        return _quantity(key, *_shapes(key), sign="not negative").numbers(value)
 
 
 def _spread_entries(key: Key, spread: np.ndarray) -> Key:
@@ -132,10 +133,10 @@ class Steps(Section):
 
     ALIASES: ClassVar[Mapping[str, str]] = {"from": "start", "to": "stop"}
 
-    start: Annotated[Any, Later()] = required("The first value.")
-    stop: Annotated[Any, Later()] = required("The last value.")
-    count: Count = required("How many values.")
-    spacing: Annotated[str, Choice("linear", "log")] | None = optional("Default linear.")
+    start: Any = required(Later(), "The first value.")
+    stop: Any = required(Later(), "The last value.")
+    count: int = required(Whole(), "How many values.")
+    spacing: str | None = optional(Choice("linear", "log"), "Default linear.")
 
     def build(self, context: Context) -> Steps:
         if not 2 <= self.count <= MOST_VALUES:
@@ -161,12 +162,12 @@ def read_sweep(key: Key, given: Any, context: Context) -> Sweep:
             "the sign of a product of inertia is never guessed; give the inertia's `products`, "
             f"or sweep the matrix entry `{key.name}`"
         )
-    if isinstance(given, dict) and not {"value", "unit"} & set(given):
+    if isinstance(given, dict) and SweptValues().section_for(given):
         values = Steps.read(given, context).of(key, context)
     else:
         items = _items(given)
         is_vector = key.entries.ndim == 1 and key.field.rule == "plain"
-        has_own_reader = key.takes_one_for_all or isinstance(key.declared, kinds.Direction)
+        has_own_reader = key.takes_one_for_all or isinstance(key.declared, Direction)
         if is_vector and not has_own_reader and all(map(np.isscalar, items)):
             refuse(
                 f"each value must be a list of {key.entries.size} numbers; to sweep one of them, "
@@ -183,16 +184,22 @@ def read_sweep(key: Key, given: Any, context: Context) -> Sweep:
     return Sweep(replace(key, sign=1.0, is_tied=is_tied), key.sign * values + 0.0)
 
 
-def sweep_schema(handler: GetJsonSchemaHandler) -> Schema:
-    values = {"type": "array", "minItems": 1, "description": "The values to try."}
-    unit = {"type": "string", "description": "The unit of all the values."}
-    with_unit = {
-        "type": "object",
-        "properties": {"value": values, "unit": unit},
-        "required": ["value"],
-        "additionalProperties": False,
-    }
-    return {"anyOf": [values, with_unit, Nested(Steps).schema(handler)]}
+class SweptValues(Later):
+    """One entry of `sweep`: a list of values, or `Steps`."""
+
+    def section_for(self, mapping: Mapping[str, Any]) -> type[Section] | None:
+        return None if {"value", "unit"} & set(mapping) else Steps
+
+    def schema(self, definitions: Definitions) -> Schema:
+        values = {"type": "array", "minItems": 1, "description": "The values to try."}
+        unit = {"type": "string", "description": "The unit of all the values."}
+        with_unit = {
+            "type": "object",
+            "properties": {"value": values, "unit": unit},
+            "required": ["value"],
+            "additionalProperties": False,
+        }
+        return {"anyOf": [values, with_unit, Nested(Steps).schema(definitions)]}
 
 
 def _items(given: Any) -> list[Any]:
@@ -209,14 +216,14 @@ def _items(given: Any) -> list[Any]:
 
 def _value(key: Key, given: Any, context: Context, *, unbounded: bool = True) -> np.ndarray:
     rule = key.field.rule
-    is_direction = isinstance(key.declared, kinds.Direction) and key.entries.ndim
+    is_direction = isinstance(key.declared, Direction) and key.entries.ndim
     if rule in ("attitude", "count") or is_direction:
-        return np.asarray(reader_of(key.declared).read(given, context), dtype=float)
+        return np.asarray(key.declared.read(given, context), dtype=float)
     if rule == "symmetric" and key.is_tensor:
-        tensor = reader_of(key.declared).read(given, context)
+        tensor = key.declared.read(given, context)
         return tensor if (tensor * (1 - np.eye(3))).any() else tensor.diagonal()
     shapes = _shapes(key) if key.takes_one_for_all else (key.entries.shape,)
-    return np.asarray(_quantity(key, *shapes, unbounded=unbounded).read(given, context))
+    return np.asarray(_quantity(key, *shapes, unbounded=unbounded).numbers(given))
 
 
 def _alike(key: Key, values: list[np.ndarray]) -> np.ndarray:

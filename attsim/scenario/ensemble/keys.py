@@ -11,11 +11,11 @@ import numpy as np
 
 from attsim import models
 from attsim.models import declarations as kinds
+from attsim.models.keys.faults import refuse
+from attsim.models.keys.kind import Context
+from attsim.models.keys.model_section import base_section
 from attsim.models.model import Model, Route, declarations, dotted, entries as entries_of, held
 from attsim.scenario.ensemble.attitude_forms import PARAMETERS, Form, form_of, written_at
-from attsim.scenario.reading.faults import refuse
-from attsim.scenario.reading.section import Context
-from attsim.scenario.sections.declared import base_section
 
 Rule = Literal["plain", "symmetric", "direction", "attitude", "count"]
 

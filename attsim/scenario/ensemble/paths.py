@@ -11,9 +11,10 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.models import Problem
+from attsim.models.keys.faults import faults_of, listed, refuse
+from attsim.models.keys.kind import Context
+from attsim.models.keys.section import Section
 from attsim.scenario.ensemble.keys import Key, Keys
-from attsim.scenario.reading.faults import faults_of, listed, refuse
-from attsim.scenario.reading.section import Context, Section
 
 MOST_NUMBERS = 300  # that one key may hold; each is a column of `members.csv`
 

@@ -4,19 +4,15 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Mapping
 from itertools import combinations, permutations
-from typing import Annotated, Any, ClassVar
+from pathlib import Path
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import GetJsonSchemaHandler
 
 from attsim import limits
 from attsim.models import Problem
-from attsim.scenario.ensemble.entries import Dispersion, read_sweep, sweep_schema
-from attsim.scenario.ensemble.keys import Key
-from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with_keys
-from attsim.scenario.ensemble.spec import EnsembleSpec, Sweep, Variation
-from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import (
+from attsim.models.keys.containers import Nested
+from attsim.models.keys.faults import (
     Fault,
     Faults,
     each_by_key,
@@ -24,9 +20,14 @@ from attsim.scenario.reading.faults import (
     shown,
     under,
 )
-from attsim.scenario.reading.quantities import Quantity
-from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional
-from attsim.scenario.reading.values import Count, File
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
+from attsim.models.keys.quantities import Quantity
+from attsim.models.keys.section import Section, optional
+from attsim.models.keys.values import File, Whole
+from attsim.scenario.ensemble.entries import Dispersion, SweptValues, read_sweep
+from attsim.scenario.ensemble.keys import Key
+from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with_keys
+from attsim.scenario.ensemble.spec import EnsembleSpec, Sweep, Variation
 
 __all__ = ["EnsembleSection", "EnsembleSpec", "Sweep", "Variation", "read_ensemble"]
 
@@ -41,7 +42,7 @@ def read_ensemble(
     return read_with_keys(EnsembleSection, "ensemble", section, problem, document, context)
 
 
-class Seed(Reader):
+class Seed(Kind):
     def read(self, value: Any, context: Context) -> int:
         number = Quantity(None).read(value, context)
         if not number.is_integer() or number < 0:
@@ -49,20 +50,20 @@ class Seed(Reader):
         # A float would round a long seed, and two neighbours would become one.
         return int(value) if str(value).strip().isdecimal() else int(number)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"type": ["integer", "string"], "minimum": 0, "pattern": "^\\s*\\+?[0-9.]"}
 
 
-class ByPath(Reader):
+class ByPath(Kind):
     """A mapping from the dotted paths of numeric keys to what is done with each."""
 
     def __init__(
         self,
         read: Callable[[Key, Any, Context], Variation | Sweep],
-        schema: Callable[[GetJsonSchemaHandler], Schema],
+        entry: Kind,
         example: str,
     ) -> None:
-        self._read, self._schema, self._example = read, schema, example
+        self._read, self._entry, self._example = read, entry, example
 
     def read(self, value: Any, context: Context) -> dict[str, Any]:
         assert isinstance(context, KeysContext) and context.keys
@@ -75,8 +76,11 @@ class ByPath(Reader):
             value.items(), lambda path, given: self._read(key_at(keys, path, given), given, context)
         )
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        return {"type": "object", "additionalProperties": self._schema(handler)}
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"type": "object", "additionalProperties": self._entry.schema(definitions)}
+
+    def entry_kind(self) -> Kind:
+        return self._entry
 
 
 def _read_variation(key: Key, value: Any, context: Context) -> Variation:
@@ -88,8 +92,8 @@ def _read_variation(key: Key, value: Any, context: Context) -> Variation:
     return Dispersion.read(value, context).of(key, context)
 
 
-Vary = ByPath(_read_variation, Nested(Dispersion).schema, "{initial.rate: {normal: 0.01}}")
-Grid = ByPath(read_sweep, sweep_schema, "{control.kp: [1, 2, 4]}")
+Vary = ByPath(_read_variation, Nested(Dispersion), "{initial.rate: {normal: 0.01}}")
+Grid = ByPath(read_sweep, SweptValues(), "{control.kp: [1, 2, 4]}")
 
 
 class EnsembleSection(Section):
@@ -99,20 +103,22 @@ class EnsembleSection(Section):
         ("members", "count", "n", "size", "trials"), "unknown key; the number of them is `runs`"
     )
 
-    runs: Count | None = optional(
-        "How many random runs, at each grid point. Required with `vary`. Default: a table's rows."
+    runs: int | None = optional(
+        Whole(),
+        "How many random runs, at each grid point. Required with `vary`. Default: a table's rows.",
     )
-    seed: Annotated[int, Seed()] | None = optional("It decides every draw. Default 0.")
-    vary: Annotated[Any, Vary] | None = optional(
-        "Dispersions about the nominal values, by the dotted path of any numeric key."
+    seed: int | None = optional(Seed(), "It decides every draw. Default 0.")
+    vary: Any = optional(
+        Vary, "Dispersions about the nominal values, by the dotted path of any numeric key."
     )
-    sweep: Annotated[Any, Grid] | None = optional(
-        "Values to try, by dotted path. Their grid is crossed with the random runs."
+    sweep: Any = optional(
+        Grid, "Values to try, by dotted path. Their grid is crossed with the random runs."
     )
-    table: File | None = optional(
-        "Your own draws: a CSV file with a path at the head of each column, and a run in each row."
+    table: Path | None = optional(
+        File(),
+        "Your own draws: a CSV file with a path at the head of each column, and a run in each row.",
     )
-    samples: Count | None = optional("The rows of the envelopes against time. Default 101.")
+    samples: int | None = optional(Whole(), "The rows of the envelopes against time. Default 101.")
 
     def build(self, context: Context) -> EnsembleSpec:
         vary, sweep = self.vary or {}, self.sweep or {}

@@ -73,7 +73,7 @@ class Sweep:
 
 
 @dataclass(frozen=True, eq=False)
-class Table:
+class DrawTable:
     """The user's own draws. Each column has a value for every run."""
 
     file: Path
@@ -90,7 +90,7 @@ class EnsembleSpec:
     vary: tuple[Variation, ...] = ()
     sweep: tuple[Sweep, ...] = ()
     samples: int = 101
-    table: Table | None = None
+    table: DrawTable | None = None
 
     @property
     def points(self) -> int:

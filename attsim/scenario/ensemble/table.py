@@ -17,12 +17,12 @@ from attsim.errors import InputError
 from attsim.files import read_text
 from attsim.formats.numbers import is_number, numbers, plain_number
 from attsim.formats.table.find_header import filled, holds_no_row, split
+from attsim.models.keys.faults import Faults, faults_of, refuse, shown
+from attsim.models.keys.kind import Context
 from attsim.scenario.ensemble.entries import read_sweep
 from attsim.scenario.ensemble.keys import Key, Keys
 from attsim.scenario.ensemble.paths import clash, key_at
-from attsim.scenario.ensemble.spec import Sweep, Table
-from attsim.scenario.reading.faults import Faults, faults_of, refuse, shown
-from attsim.scenario.reading.section import Context
+from attsim.scenario.ensemble.spec import DrawTable, Sweep
 from attsim.scenario.reading.yaml_text import parse
 
 MOST_BYTES = 256 * 2**20
@@ -33,7 +33,7 @@ _NORM_SLACK = 0.01
 _NO_SEPARATOR = "\x1f"  # for a file of one column: a character that no cell holds
 
 
-def read_table(path: Path, keys: Keys, context: Context) -> Table:
+def read_table(path: Path, keys: Keys, context: Context) -> DrawTable:
     try:
         file = _File(path)
         columns = list(_columns(file, keys, context))
@@ -46,7 +46,7 @@ def read_table(path: Path, keys: Keys, context: Context) -> Table:
     for one, other in combinations(columns, 2):
         if clash(one.key, other.key):
             refuse(f"{path}: `{one.key.name}` and `{other.key.name}` set the same number; keep one")
-    return Table(path, tuple(columns))
+    return DrawTable(path, tuple(columns))
 
 
 class _File:

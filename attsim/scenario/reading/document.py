@@ -12,7 +12,7 @@ import numpy as np
 from attsim import limits
 from attsim.errors import InputError
 from attsim.files import read_text
-from attsim.scenario.reading.faults import MOST_FAULTS, Fault, Faults, Key, refuse, shown
+from attsim.models.keys.faults import MOST_FAULTS, Fault, Faults, Key, refuse, shown
 from attsim.scenario.reading.yaml_text import TOO_DEEP, TOO_MANY, parse
 
 # Larger arrays from Python are tables. They stay arrays, and count as one value.

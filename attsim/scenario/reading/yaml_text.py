@@ -11,12 +11,11 @@ from typing import Any, NoReturn
 import yaml
 
 from attsim import limits
-from attsim.scenario.reading.faults import Fault, Faults, Key, shown
+from attsim.models.keys.faults import Fault, Faults, Key, shown
+from attsim.models.keys.quantities import NUMBER
 
 # Under these keys `010` or `1.10` is a name, not a number.
 TEXT_KEYS = ("name", "description", "file", "epoch")
-DIGITS = r"[0-9]+(?:_[0-9]+)*"
-NUMBER = rf"[-+]?(?:{DIGITS}(?:\.(?:{DIGITS})?)?|\.{DIGITS})(?:[eE][-+]?[0-9]+)?"
 TOO_DEEP = f"nested deeper than the limit of {limits.SCENARIO_DEPTH} levels"
 TOO_MANY = (
     f"more than the limit of {limits.SCENARIO_NODES:,} values, with aliases expanded; "

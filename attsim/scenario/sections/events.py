@@ -2,19 +2,17 @@
 
 from typing import Any
 
-from pydantic import GetJsonSchemaHandler
-
 from attsim.errors import InputError
-from attsim.scenario.reading.faults import refuse, shown
-from attsim.scenario.reading.section import Context, Reader, Schema
-from attsim.scenario.reading.values import CountReader, FlagReader
+from attsim.models.keys.faults import refuse, shown
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
+from attsim.models.keys.values import Flag, Whole
 
 
-class Stop(Reader):
+class Stop(Kind):
     """True or false, or the occurrence at which to stop."""
 
     def read(self, value: Any, context: Context) -> int:
-        for reader in FlagReader(), CountReader(least=0):
+        for reader in Flag(), Whole(least=0):
             try:
                 stop = reader.read(value, context)
             except InputError:
@@ -22,5 +20,5 @@ class Stop(Reader):
             return bool(stop) if stop <= 1 else stop
         refuse(f"must be true or false, or a count of occurrences, not {shown(value)}")
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        return {"anyOf": [FlagReader().schema(handler), CountReader(least=0).schema(handler)]}
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"anyOf": [Flag().schema(definitions), Whole(least=0).schema(definitions)]}

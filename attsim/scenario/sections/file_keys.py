@@ -1,30 +1,20 @@
 """The keys that say how to read a file, wherever a scenario names one."""
 
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
-from pydantic import GetJsonSchemaHandler
-
-from attsim.scenario.reading.section import Context, Schema, Section, optional
-from attsim.scenario.reading.values import (
-    COLUMNS_HELP,
-    UNITS_HELP,
-    Columns,
-    Flag,
-    PathReader,
-    Text,
-    TextReader,
-    Units,
-)
+from attsim.models.keys.kind import Context, Definitions, Schema
+from attsim.models.keys.section import Section, optional
+from attsim.models.keys.values import COLUMNS_HELP, UNITS_HELP, File, Flag, Text, TextByName
 
 
-class SpanEndReader(TextReader):
+class SpanEndReader(Text):
     def read(self, value: Any, context: Context) -> float | str:
         from attsim.formats.options import checked_limit
 
         return checked_limit(_as_text(value, context), "it")
 
 
-class IntervalReader(TextReader):
+class IntervalReader(Text):
     """It stays text, so that `1/120` stays exact."""
 
     def read(self, value: Any, context: Context) -> str:
@@ -34,19 +24,19 @@ class IntervalReader(TextReader):
         return text
 
 
-class KernelsReader(PathReader):
+class KernelsReader(File):
     def read(self, value: Any, context: Context) -> Any:
         paths = value if isinstance(value, list) else [value]
-        return [str(PathReader().read(path, context)) for path in paths]
+        return [str(File().read(path, context)) for path in paths]
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"type": ["string", "array"], "items": {"type": "string"}}
 
 
 def _as_text(value: Any, context: Context) -> str:
     if isinstance(value, dict) and set(value) == {"value", "unit"}:
         value = f"{value['value']} {value['unit']}"
-    return TextReader().read(value, context)
+    return Text().read(value, context)
 
 
 class FileKeys(Section):
@@ -55,18 +45,19 @@ class FileKeys(Section):
         *("interval", "topic", "kernel", "object"),
     )
 
-    columns: Columns | None = optional(COLUMNS_HELP)
-    units: Units | None = optional(UNITS_HELP)
-    drop_bad_rows: Flag | None = optional("True leaves out rows that would be refused.")
-    interval: Annotated[str, IntervalReader()] | None = optional(
-        "The file's rows are this far apart, whatever its columns say: 0.02, 1/120 or 50 Hz."
+    columns: dict[str, str] | None = optional(TextByName("{t: time, wx: 2}"), COLUMNS_HELP)
+    units: dict[str, str] | None = optional(TextByName("{t: ms, rate: deg/s}"), UNITS_HELP)
+    drop_bad_rows: bool | None = optional(Flag(), "True leaves out rows that would be refused.")
+    interval: str | None = optional(
+        IntervalReader(),
+        "The file's rows are this far apart, whatever its columns say: 0.02, 1/120 or 50 Hz.",
     )
-    topic: Text | None = optional("The topic to read from a PX4 log or a ROS bag.")
-    kernel: Annotated[Any, KernelsReader()] | None = optional(
-        "The clock and leap-second kernels that a SPICE CK needs."
+    topic: str | None = optional(Text(), "The topic to read from a PX4 log or a ROS bag.")
+    kernel: Any = optional(
+        KernelsReader(), "The clock and leap-second kernels that a SPICE CK needs."
     )
-    object: Text | None = optional(
-        "The spacecraft, instrument or child frame, if there are several."
+    object: str | None = optional(
+        Text(), "The spacecraft, instrument or child frame, if there are several."
     )
 
     def file_keys(self) -> dict[str, Any]:
@@ -79,9 +70,9 @@ class SpanKeys(FileKeys):
 
     FILE_KEYS = (*FileKeys.FILE_KEYS, "start", "stop")
 
-    start: Annotated[Any, SpanEndReader()] | None = optional(
-        "Read the file from here on: seconds from its first row, or a date."
+    start: Any = optional(
+        SpanEndReader(), "Read the file from here on: seconds from its first row, or a date."
     )
-    stop: Annotated[Any, SpanEndReader()] | None = optional(
-        "Read the file up to here: seconds from its first row, or a date."
+    stop: Any = optional(
+        SpanEndReader(), "Read the file up to here: seconds from its first row, or a date."
     )

@@ -1,18 +1,18 @@
 """The keys of a motion, written out or in a file."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 
-from attsim.models import declarations as kinds
+from attsim.models.keys.attitude import Attitude
+from attsim.models.keys.containers import ListOf, Nested
+from attsim.models.keys.faults import refuse, under
+from attsim.models.keys.kind import Context, FileSamples, Kind
+from attsim.models.keys.quantities import Quantity, check_increasing
+from attsim.models.keys.section import Section, optional, required
+from attsim.models.keys.values import Flag
 from attsim.models.model import Route
-from attsim.scenario.reading.containers import ListOf, Nested
-from attsim.scenario.reading.faults import refuse, under
-from attsim.scenario.reading.quantities import Instant, check_increasing
-from attsim.scenario.reading.section import Context, Section, Source, optional, required
-from attsim.scenario.reading.values import Flag
-from attsim.scenario.sections.attitude import Orientation
 from attsim.scenario.sections.file_keys import SpanKeys
 from attsim.scenario.sections.recordings import Recorded, file_keys, motion_times
 
@@ -22,18 +22,20 @@ class Keyframe(Section):
 
     ALIASES: ClassVar[Mapping[str, str]] = {"time": "t"}
 
-    t: Instant = required("The time, in s.")
-    attitude: Orientation = required("The attitude, from body to world.")
+    t: float = required(Quantity("time"), "The time, in s.")
+    attitude: np.ndarray = required(Attitude(), "The attitude, from body to world.")
 
     def build(self, context: Context) -> tuple[float, np.ndarray]:
         return self.t, self.attitude
 
 
 class Keyframes(SpanKeys, Recorded):
-    keys: Annotated[tuple[Any, ...], ListOf(Nested(Keyframe))] | None = optional(
-        "A list of {t, attitude}, in order of time."
+    FORMS = (("keys",), ("file", *SpanKeys.FILE_KEYS, "inverse"))
+
+    keys: tuple[Any, ...] | None = optional(
+        ListOf(Nested(Keyframe)), "A list of {t, attitude}, in order of time."
     )
-    inverse: Flag | None = optional("True if the file's attitudes are from world to body.")
+    inverse: bool | None = optional(Flag(), "True if the file's attitudes are from world to body.")
 
     def arguments(self, context: Context) -> dict[str, Any]:
         self.one_of("keys", "file")
@@ -64,7 +66,7 @@ class Keyframes(SpanKeys, Recorded):
         return times, attitudes
 
     @classmethod
-    def written(cls, model: Any, sources: Sequence[Source]) -> dict[str, Any]:
+    def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
         return file_keys(model.attitudes, sources) or {
             "keys": [
                 {"t": float(t), "attitude": {"quaternion_wxyz": q.tolist()}}
@@ -73,9 +75,9 @@ class Keyframes(SpanKeys, Recorded):
         }
 
     @classmethod
-    def numbers(cls, model: Any, written: Any) -> Iterator[tuple[str, Route, kinds.Kind, Any]]:
+    def numbers(cls, model: Any, written: Any) -> Iterator[tuple[str, Route, Kind, Any]]:
         if not isinstance(written, dict) or written.get("keys") is None:
             return  # they are in a file
         for index, (t, q) in enumerate(zip(model.times, model.attitudes, strict=True)):
-            yield f"keys.{index}.t", ("times", index), kinds.Quantity("time"), t
-            yield f"keys.{index}.attitude", ("attitudes", index), kinds.Attitude(), q
+            yield f"keys.{index}.t", ("times", index), Quantity("time"), t
+            yield f"keys.{index}.attitude", ("attitudes", index), Attitude(), q

@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from attsim import models
-from attsim.scenario.reading.faults import refuse, under
-from attsim.scenario.reading.quantities import Quantity
-from attsim.scenario.reading.section import Context, Source
+from attsim.models.keys.faults import refuse, under
+from attsim.models.keys.kind import Context, FileSamples
+from attsim.models.keys.quantities import Quantity
 from attsim.scenario.sections.file_keys import SpanKeys
 from attsim.scenario.sections.recordings import (
     Recorded,
@@ -31,6 +31,7 @@ class Readings(Quantity):
 
 class Rates(SpanKeys, Recorded):
     OPTIONAL = ("rate", "times", "values")
+    FORMS = (("rate",), ("times", "values"), ("file", *SpanKeys.FILE_KEYS))
 
     def build(self, context: Context) -> Any:
         form = self.one_of("rate", "file", "times")
@@ -71,6 +72,6 @@ class Rates(SpanKeys, Recorded):
         return times, values
 
     @classmethod
-    def written(cls, model: Any, sources: Sequence[Source]) -> dict[str, Any]:
+    def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
         keys = file_keys(model.values, sources) if isinstance(model, models.MeasuredRates) else {}
         return keys and keys | {"times": None, "values": None}

@@ -1,15 +1,17 @@
 """Files of samples that a scenario refers to, put on the scenario's clock."""
 
 from collections.abc import Sequence
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.scenario.reading.faults import refuse
-from attsim.scenario.reading.section import Context, Source, optional
-from attsim.scenario.reading.values import File
-from attsim.scenario.sections.declared import ModelSection
+from attsim.models.keys.faults import refuse
+from attsim.models.keys.kind import Context, FileSamples
+from attsim.models.keys.model_section import ModelSection
+from attsim.models.keys.section import optional
+from attsim.models.keys.values import File
 from attsim.scenario.sections.file_keys import FileKeys
 
 _NANOSECONDS = 10**9
@@ -18,7 +20,7 @@ _NANOSECONDS = 10**9
 class Recorded(FileKeys, ModelSection):
     """A section whose samples may come from a file."""
 
-    file: File | None = optional("A file of the samples, relative to the scenario file.")
+    file: Path | None = optional(File(), "A file of the samples, relative to the scenario file.")
 
     def vectors(self, kind: str, context: Context) -> Any:
         from attsim.formats import read_vectors
@@ -45,10 +47,10 @@ class Recorded(FileKeys, ModelSection):
     def remember(self, values: np.ndarray, context: Context, **keys: Any) -> None:
         """Notes the keys that `values` were read with, for the resolved scenario."""
         keys = {"file": str(self.file), **self.file_keys(), **keys}
-        context.sources.append(Source(values, keys))
+        context.sources.append(FileSamples(values, keys))
 
 
-def file_keys(values: np.ndarray, sources: Sequence[Source]) -> dict[str, Any]:
+def file_keys(values: np.ndarray, sources: Sequence[FileSamples]) -> dict[str, Any]:
     """The keys that read these samples from their file. Empty if they came from no file."""
     matching = (source for source in sources if source.values is values)
     equal = (source for source in sources if np.array_equal(source.values, values))
@@ -113,3 +115,30 @@ def table_times(table: Any, context: Context) -> np.ndarray:
     if context.epoch_ns is None:
         context.epoch_ns = systems.epoch_after(table.epoch_ns, table.t[0], theirs, ours)
     return t + systems.seconds_between(context.epoch_ns, table.epoch_ns, ours, theirs)
+
+
+# A table up to this long is written out, so that the result does not depend on its file.
+_LONGEST_WRITTEN = 2000
+
+
+class TorqueTableSection(Recorded):
+    """A torque table, written out or in a file."""
+
+    FORMS = (("times", "values"), ("file", *Recorded.FILE_KEYS))
+    OPTIONAL = ("times", "values")
+
+    def arguments(self, context: Context) -> dict[str, Any]:
+        self.one_of("times", "file")
+        self.only_with("file", *self.FILE_KEYS)
+        self.only_with("times", "values")
+        if self.times is not None:
+            return self.given() | {"values": rows_of(self.values, self.times)}
+        table = self.vectors("torque", context)
+        self.remember(table.values, context)
+        samples = {"times": table_times(table, context), "values": table.values}
+        return self.given("file", *self.FILE_KEYS) | samples
+
+    @classmethod
+    def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
+        keys = file_keys(model.values, sources) if len(model.times) > _LONGEST_WRITTEN else {}
+        return keys and keys | {"times": None, "values": None}

@@ -2,37 +2,36 @@
 
 from collections.abc import Mapping
 from importlib import import_module
-from typing import Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
-from pydantic import GetJsonSchemaHandler
-
+from attsim.models.keys.containers import Nested
+from attsim.models.keys.faults import refuse, shown
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
+from attsim.models.keys.model_section import declared_keys
+from attsim.models.keys.section import Section, optional
+from attsim.models.keys.values import Text
 from attsim.models.registry import Sections
-from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import refuse, shown
-from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional
-from attsim.scenario.reading.values import Text
+from attsim.scenario.reference import ReferenceSection
 from attsim.scenario.sections import settings
-from attsim.scenario.sections.declared import declared_keys, with_keys
-from attsim.scenario.sections.reference import Reference
 
 VERSION = 1
 
 
-class VersionReader(Reader):
+class VersionReader(Kind):
     def read(self, value: Any, context: Context) -> int:
         if not isinstance(value, str | int | float) or str(value) not in ("1", "1.0"):
             refuse(f"this attsim reads version {VERSION} of the format, not {shown(value)}")
         return VERSION
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"enum": [VERSION, "1", "1.0"]}
 
 
-class WithPaths(Reader):
+class WithPaths(Kind):
     """Left as it is, since its paths can be checked only against the finished problem."""
 
     def __init__(self, section: str, example: str) -> None:
-        self._module, _, self._class = f"attsim.scenario.ensemble.{section}".rpartition(".")
+        self._module, _, self._class = f"attsim.scenario.{section}".rpartition(".")
         self._example = example
 
     def read(self, value: Any, context: Context) -> Any:
@@ -40,14 +39,16 @@ class WithPaths(Reader):
             refuse(f"expected a mapping {self._example}; got {shown(value)}")
         return value
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        section = getattr(import_module(self._module), self._class)
-        section.model_rebuild()
-        return handler(section.__pydantic_core_schema__)
+    def section_for(self, mapping: Mapping[str, Any]) -> type[Section]:
+        return getattr(import_module(self._module), self._class)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return definitions.reference(self.section_for({}))
 
 
-_ENSEMBLE = WithPaths("section.EnsembleSection", "with keys such as runs and vary")
-_FIT = WithPaths("fit_section.FitSection", "such as {free: [body.inertia, initial.rate]}")
+_ENSEMBLE = WithPaths("ensemble.section.EnsembleSection", "with keys such as runs and vary")
+_FIT = WithPaths("fit.section.FitSection", "such as {free: [body.inertia, initial.rate]}")
+_MODELS = declared_keys(Sections, may_lack=["time"])
 
 
 def _belongs_under(section: str, *keys: str) -> dict[str, str]:
@@ -55,18 +56,27 @@ def _belongs_under(section: str, *keys: str) -> dict[str, str]:
 
 
 class _Heading(Section):
-    version: Annotated[int, VersionReader()] | None = optional("The version of the format: 1.")
-    name: Text | None = optional("The name of the run and its folder. Default: the file's stem.")
-    description: Text | None = optional("What the scenario shows, for the summary and the report.")
+    version: int | None = optional(VersionReader(), "The version of the format: 1.")
+    name: str | None = optional(
+        Text(), "The name of the run and its folder. Default: the file's stem."
+    )
+    description: str | None = optional(
+        Text(), "What the scenario shows, for the summary and the report."
+    )
     # The files of later sections take their clock and frames from these two, so they come first.
-    time: Any
-    frames: Annotated[Any, Nested(settings.Frames)] | None = optional("The names of the frames.")
+    time: Any = _MODELS["time"]
+    frames: Any = optional(Nested(settings.Frames), "The names of the frames.")
 
 
-_WithModels: Any = with_keys("Models", (_Heading,), declared_keys(Sections, may_lack=["time"]))
+class _Models(Section):
+    KEYS = _MODELS
+
+    if TYPE_CHECKING:
+
+        def __getattr__(self, name: str) -> Any: ...
 
 
-class Root(_WithModels):
+class Root(_Models, _Heading):
     """An attsim scenario. A bare number is in SI units and radians; `30 deg` carries its own."""
 
     HINTS: ClassVar[Mapping[str, str]] = (
@@ -77,14 +87,13 @@ class Root(_WithModels):
         | _belongs_under("fit", "free")
     )
 
-    output: Annotated[Any, Nested(settings.Output)] | None = optional("Further columns to write.")
-    reference: Annotated[Any, Nested(Reference, short="file")] | None = optional(
-        "The trajectory that `attsim check` compares the run with."
+    output: Any = optional(Nested(settings.Output), "Further columns to write.")
+    reference: Any = optional(
+        Nested(ReferenceSection, short="file"),
+        "The trajectory that `attsim check` compares the run with.",
     )
-    ensemble: Annotated[Any, _ENSEMBLE] | None = optional(
-        "Random dispersions and sweeps, for `attsim ensemble`."
-    )
-    fit: Annotated[Any, _FIT] | None = optional("What `attsim fit` adjusts to match `reference`.")
+    ensemble: Any = optional(_ENSEMBLE, "Random dispersions and sweeps, for `attsim ensemble`.")
+    fit: Any = optional(_FIT, "What `attsim fit` adjusts to match `reference`.")
 
     def build(self, context: Context) -> "Root":
         return self
@@ -93,4 +102,7 @@ class Root(_WithModels):
 def json_schema() -> dict[str, Any]:
     """The JSON Schema of a scenario, for completion and help in editors."""
     dialect = "https://json-schema.org/draft/2020-12/schema"
-    return {"$schema": dialect, "title": "attsim scenario", **Root.model_json_schema()}
+    definitions = Definitions()
+    schema = Root.schema(definitions)
+    sections = dict(sorted(definitions.schemas.items()))
+    return {"$schema": dialect, "title": "attsim scenario", **schema, "$defs": sections}

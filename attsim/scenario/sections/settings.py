@@ -1,45 +1,70 @@
-"""The `frames` and `output` sections."""
+"""The `time`, `frames` and `output` sections."""
 
-from typing import Annotated, Any
-
-from pydantic import GetJsonSchemaHandler
+from collections.abc import Mapping
+from typing import Any, ClassVar
 
 from attsim.models.formulas.checking import COLUMN_SETS
-from attsim.scenario.reading.containers import ListOf, is_name
-from attsim.scenario.reading.faults import listed, refuse, shown
-from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional
-from attsim.scenario.reading.values import Text
+from attsim.models.keys.containers import ListOf, is_name
+from attsim.models.keys.faults import listed, refuse, shown
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
+from attsim.models.keys.model_section import ModelSection
+from attsim.models.keys.section import Section, optional
+from attsim.models.keys.values import Text
 
 
 class Frames(Section):
     """Names that go into the output files. They change no number."""
 
-    world: Text | None = optional("The name of the world frame, such as EME2000.")
-    body: Text | None = optional("The name of the body frame, such as SC_BODY_1.")
+    world: str | None = optional(Text(), "The name of the world frame, such as EME2000.")
+    body: str | None = optional(Text(), "The name of the body frame, such as SC_BODY_1.")
 
     def build(self, context: Context) -> "Frames":
         context.world_frame, context.body_frame = self.world, self.body
         return self
 
 
-class ColumnReader(Reader):
+class ColumnReader(Kind):
     def read(self, value: Any, context: Context) -> str:
         if not isinstance(value, str) or not is_name(value):
             choices = listed([*COLUMN_SETS, "a name that formulas have, such as one in `define`"])
             refuse(f"must be {choices}, not {shown(value)}")
         return value.lower() if value.lower() in COLUMN_SETS else value
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"anyOf": [{"enum": list(COLUMN_SETS)}, {"type": "string", "pattern": "^\\w+$"}]}
 
 
 class Output(Section):
     """What to add to the trajectory."""
 
-    columns: Annotated[tuple[str, ...], ListOf(ColumnReader())] | None = optional(
+    columns: tuple[str, ...] | None = optional(
+        ListOf(ColumnReader()),
         "euler adds yaw, pitch and roll (intrinsic ZYX, in rad); matrix adds r11 to r33; torques "
-        "adds each source's own. Any name that formulas have adds its value."
+        "adds each source's own. Any name that formulas have adds its value.",
     )
 
     def build(self, context: Context) -> tuple[str, ...]:
         return tuple(dict.fromkeys(self.columns or ()))
+
+
+class EpochReader(Text):
+    def read(self, value: Any, context: Context) -> int:
+        from attsim.formats.time.dates import parse_epoch
+
+        return parse_epoch(super().read(value, context))
+
+
+class Time(ModelSection):
+    """It stays as it was read, since a motion's samples may yet give the duration and the rows."""
+
+    OPTIONAL = ("duration",)
+    ALIASES: ClassVar[Mapping[str, str]] = {"time_system": "system"}
+
+    epoch: int | None = optional(EpochReader(), "The date of t = 0, such as 2026-03-20T12:00:00.")
+    system: str | None = optional(
+        Text(), "The name of the epoch's time system, such as UTC or TAI."
+    )
+
+    def build(self, context: Context) -> "Time":
+        context.epoch_ns, context.time_system = self.epoch, self.system
+        return self

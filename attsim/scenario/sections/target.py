@@ -1,36 +1,37 @@
 """A controller's `target`."""
 
-from typing import Annotated, Any
+from collections.abc import Mapping
+from typing import Any
 
-from pydantic import GetJsonSchemaHandler
+import numpy as np
 
-from attsim.models import declarations as kinds
 from attsim.models.control.directions import NAMED, FixedDirection, Place
 from attsim.models.control.two_vectors import TwoVectors
+from attsim.models.keys.attitude import Attitude, AttitudeForms
+from attsim.models.keys.containers import Nested
+from attsim.models.keys.faults import refuse, shown
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema, any_case
+from attsim.models.keys.section import Section, optional
+from attsim.models.keys.values import Choice
 from attsim.models.registry import PRESCRIBED_MOTIONS
-from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import refuse, shown
-from attsim.scenario.reading.section import Context, Reader, Schema, Section, any_case, optional
-from attsim.scenario.reading.values import Choice
-from attsim.scenario.sections.attitude import Attitude, Orientation
-from attsim.scenario.sections.declared import reader_of
 
 _TARGETS = "write it here, as {quaternion_wxyz: [1, 0, 0, 0]} or {motion: {type: slerp, ...}}"
-_MOTION = reader_of(PRESCRIBED_MOTIONS)
-_AIMED, _FIXED, _PLACE = map(reader_of, map(kinds.Nested, (TwoVectors, FixedDirection, Place)))
+_AIMED, _FIXED, _PLACE = map(Nested, (TwoVectors, FixedDirection, Place))
 
 
 class NamedTarget(Section):
     """A target under a key that says what it is."""
 
-    attitude: Orientation | None = optional("A fixed attitude.")
-    motion: Annotated[Any, _MOTION] | None = optional("A motion of any type but rates.")
+    FORMS = (("attitude",), ("motion",))
+
+    attitude: np.ndarray | None = optional(Attitude(), "A fixed attitude.")
+    motion: Any = optional(PRESCRIBED_MOTIONS, "A motion of any type but rates.")
 
     def build(self, context: Context) -> Any:
         return getattr(self, self.one_of("attitude", "motion"))
 
 
-class TargetReader(Reader):
+class TargetReader(Kind):
     def read(self, value: Any, context: Context) -> Any:
         if isinstance(value, str):
             if value.lower() in NAMED.keys() - {"nadir"}:
@@ -43,26 +44,34 @@ class TargetReader(Reader):
             return "nadir"
         if "nadir" in keys:
             refuse("write `target: nadir`", "nadir")
-        if "align" in keys or "constrain" in keys:
-            return _AIMED.read(value, context)
-        if "type" in keys:
-            return _MOTION.read(value, context)
-        is_named = "attitude" in keys or "motion" in keys
-        return (NamedTarget if is_named else Attitude).read(value, context)
+        # A motion whose `type` is unknown has no section, and is refused by its own kind.
+        return (self.section_for(keys) or PRESCRIBED_MOTIONS).read(value, context)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        readers = (Nested(Attitude), Nested(NamedTarget), _MOTION, _AIMED)
+    def section_for(self, mapping: Mapping[str, Any]) -> type[Section] | None:
+        if "align" in mapping or "constrain" in mapping:
+            return _AIMED.section
+        if "type" in mapping:
+            return PRESCRIBED_MOTIONS.section_for(mapping)
+        return NamedTarget if "attitude" in mapping or "motion" in mapping else AttitudeForms
+
+    def schema(self, definitions: Definitions) -> Schema:
+        readers = (Attitude(), Nested(NamedTarget), PRESCRIBED_MOTIONS, _AIMED)
         nadir = [any_case(["nadir"]), {"const": {"type": "nadir"}}]
-        return {"anyOf": [*(reader.schema(handler) for reader in readers), *nadir]}
+        return {"anyOf": [*(reader.schema(definitions) for reader in readers), *nadir]}
 
 
-class DirectionReader(Reader):
+class DirectionReader(Kind):
     def read(self, value: Any, context: Context) -> Any:
         if isinstance(value, list):
             refuse("write a fixed direction as {world: [x, y, z]}")
         if not isinstance(value, dict):
             return Choice(*NAMED).read(value, context)
-        return (_FIXED if "world" in value else _PLACE).read(value, context)
+        return self.section_for(value).read(value, context)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        return {"anyOf": [reader.schema(handler) for reader in (Choice(*NAMED), _FIXED, _PLACE)]}
+    def section_for(self, mapping: Mapping[str, Any]) -> type[Section]:
+        return (_FIXED if "world" in mapping else _PLACE).section
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {
+            "anyOf": [reader.schema(definitions) for reader in (Choice(*NAMED), _FIXED, _PLACE)]
+        }

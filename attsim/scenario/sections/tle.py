@@ -3,20 +3,18 @@
 from collections.abc import Sequence
 from typing import Any
 
-from pydantic import GetJsonSchemaHandler
-
 from attsim import files, limits
 from attsim.errors import InputError
 from attsim.models.environment import tle_text
 from attsim.models.environment.sgp4_path import ELEMENTS
+from attsim.models.keys.faults import refuse, shown
+from attsim.models.keys.kind import Context, Definitions, FileSamples, Kind, Schema
+from attsim.models.keys.model_section import ModelSection
+from attsim.models.keys.values import File
 from attsim.scenario.dating import earth_at
-from attsim.scenario.reading.faults import refuse, shown
-from attsim.scenario.reading.section import Context, Reader, Schema, Source
-from attsim.scenario.reading.values import PathReader
-from attsim.scenario.sections.declared import ModelSection
 
 
-class TleReader(Reader):
+class TleReader(Kind):
     def read(self, value: Any, context: Context) -> tuple[str, str]:
         if isinstance(value, dict) and list(value) == ["file"]:
             value = value["file"]
@@ -28,14 +26,14 @@ class TleReader(Reader):
             return tle_text.checked_lines(value)
         if value.startswith("1 ") and len(value) > 60:
             refuse("needs its two lines apart: write them as a list, [LINE1, LINE2]")
-        path = PathReader().read(value, context)
+        path = File().read(value, context)
         text = files.read_text(path, limits.TLE_BYTES)
         try:
             return tle_text.checked_lines(text)
         except InputError as error:
             refuse(f"{path}: {error}")
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         text: Schema = {"type": "string"}
         lines = {"type": "array", "items": text, "minItems": 2, "maxItems": 3}
         file = text | {"description": "A file that holds the lines."}
@@ -50,7 +48,7 @@ class Tle(ModelSection):
         return tle_text.mean_elements(self.tle) | self.given() | {"at_epoch": at_epoch}
 
     @classmethod
-    def written(cls, model: Any, sources: Sequence[Source]) -> dict[str, Any]:
+    def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
         """Only elements that were replaced, or they would outlive a change of the lines."""
         own = tle_text.mean_elements(model.tle)
         return {name: None for name in ELEMENTS if getattr(model, name) == own[name]}

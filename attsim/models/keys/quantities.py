@@ -3,18 +3,23 @@
 import math
 import re
 from numbers import Real
-from typing import Annotated, Any
+from typing import Any, Literal
 
 import numpy as np
-from pydantic import GetJsonSchemaHandler
 
 from attsim import units
 from attsim.errors import InputError
-from attsim.models.declarations import ANY_UNIT, PerAxis, Shape, Sign
-from attsim.scenario.reading.faults import each, nearest, refuse, shown
-from attsim.scenario.reading.section import Context, Reader, Schema
-from attsim.scenario.reading.yaml_text import NUMBER
+from attsim.models.frozen import frozen
+from attsim.models.keys.faults import each, nearest, refuse, shown
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
 
+Shape = tuple[int | None, ...]  # the first entry may be None, for any length
+Sign = Literal["positive", "not negative"] | None
+
+ANY_UNIT = "any"
+
+DIGITS = r"[0-9]+(?:_[0-9]+)*"
+NUMBER = rf"[-+]?(?:{DIGITS}(?:\.(?:{DIGITS})?)?|\.{DIGITS})(?:[eE][-+]?[0-9]+)?"
 PLAIN_MINUS = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
 _WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|\u00b0|1?/\s*[^\W\d_]).*)?")
 _INFINITY = ("inf", ".inf", "infinity")
@@ -31,21 +36,44 @@ _ALREADY_UNIT = 1e-15
 _SYMMETRY_SLACK = 1e-6
 
 
-class Quantity(Reader):
-    """A float or array of one of `shapes`. The arguments are those of the declared `Quantity`."""
+@frozen
+class PerAxis:
+    """A vector where one number would do too. A bare array there is a number for each member."""
+
+    values: Any
+
+
+class Quantity(Kind):
+    """A float, or an array of one of `shapes`, in SI.
+
+    unit: a name in `attsim.units.KINDS`; several, if a unit of any of them will do; `ANY_UNIT`;
+        or None for a bare number.
+    shapes: `(3,)`, `(None,)` for a list of any length, `(None, 3)` for rows. Default: one number.
+        If both `()` and a vector's shape are given, a vector is held as `PerAxis`.
+    unbounded: `inf` is allowed, as for a limit.
+    tolerated: what a member of an ensemble may have against `sign`. It runs, with a warning.
+    """
 
     def __init__(
         self,
-        kind: str | tuple[str, ...] | None,
+        unit: str | tuple[str, ...] | None,
         *shapes: Shape,
         sign: Sign = None,
         unbounded: bool = False,
+        tolerated: Literal["zero", "any sign"] | None = None,
     ) -> None:
-        self.kind = kind[0] if isinstance(kind, tuple) else kind
-        self.other_kinds = kind[1:] if isinstance(kind, tuple) else ()
-        self.shapes, self.sign, self.unbounded = shapes or ((),), sign, unbounded
+        self.unit, self.shapes, self.sign, self.unbounded = unit, shapes or ((),), sign, unbounded
+        self.rank, self.tolerated = min(map(len, self.shapes)), tolerated
+        self._main_unit = unit[0] if isinstance(unit, tuple) else unit
+        self._other_units = unit[1:] if isinstance(unit, tuple) else ()
 
     def read(self, value: Any, context: Context) -> Any:
+        numbers = self.numbers(value)
+        is_per_axis = isinstance(numbers, np.ndarray) and () in self.shapes
+        return PerAxis(numbers) if is_per_axis else numbers
+
+    def numbers(self, value: Any) -> Any:
+        """A float or a bare array, in SI."""
         if self._is_plain(value) and () in self.shapes:
             return float(value)
         is_vector = type(value) is list and (len(value),) in self.shapes
@@ -66,14 +94,14 @@ class Quantity(Reader):
         return type(value) in (float, int) and least <= value <= _LARGEST
 
     def factor(self, unit: Any) -> float:
-        if self.kind is None:
+        if self._main_unit is None:
             raise InputError(f"{shown(unit)} is not allowed: this takes a bare number")
         if not isinstance(unit, str):
             raise InputError(f"a unit is text such as deg/s, not {shown(unit)}")
-        if self.kind == ANY_UNIT:
+        if self._main_unit == ANY_UNIT:
             return _factor_of_any(unit)
-        other = next((kind for kind in self.other_kinds if units.is_unit(unit, kind)), None)
-        return units.factor(unit, other or self.kind)
+        other = next((kind for kind in self._other_units if units.is_unit(unit, kind)), None)
+        return units.factor(unit, other or self._main_unit)
 
     def unwrapped(self, value: Any, factor: float) -> tuple[Any, float]:
         """The content of `{value, unit}` and its factor. The innermost unit counts."""
@@ -113,7 +141,7 @@ class Quantity(Reader):
             return math.inf
         if not (match := _WITH_UNIT.fullmatch(text)):
             advice = "; write decimals with a point, and no comma" if "," in text else ""
-            if self.kind == "angle" and "pi" in text:
+            if self._main_unit == "angle" and "pi" in text:
                 advice = "; write a quarter turn as `90 deg`"
             raise InputError(f"expected a number, not {shown(value)}{advice}")
         try:
@@ -141,7 +169,7 @@ class Quantity(Reader):
             message += "; write a list as [x, y, z], or with a unit as {value: [...], unit: ...}"
         return message
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         forms = [self._shape_schema(shape) for shape in self.shapes]
         return forms[0] if len(forms) == 1 else {"anyOf": forms}
 
@@ -152,7 +180,7 @@ class Quantity(Reader):
         if shape:
             size = {} if shape[0] is None else {"minItems": shape[0], "maxItems": shape[0]}
             bare = {"type": ["array"], "items": self._shape_schema(shape[1:]), **size}
-        return with_unit(bare, self.kind)
+        return with_unit(bare, self._main_unit)
 
 
 def _factor_of_any(unit: str) -> float:
@@ -179,24 +207,18 @@ def with_unit(bare: Schema, kind: str | None) -> Schema:
     }
 
 
-class NumberOrVector(Quantity):
-    def read(self, value: Any, context: Context) -> Any:
-        numbers = super().read(value, context)
-        return PerAxis(numbers) if isinstance(numbers, np.ndarray) else numbers
-
-
 class Tensor(Quantity):
-    """One number, a diagonal or a matrix, read as the matrix."""
+    """One number, a diagonal or a 3x3 matrix, always held as the matrix."""
 
-    def __init__(self, kind: str | None, is_symmetric: bool) -> None:
-        super().__init__(kind, (), (3,), (3, 3))
-        self.is_symmetric = is_symmetric
+    def __init__(self, unit: str | None, *, symmetric: bool = False) -> None:
+        super().__init__(unit, (), (3,), (3, 3))
+        self.symmetric, self.rank = symmetric, 2
 
     def read(self, value: Any, context: Context) -> np.ndarray:
-        numbers = super().read(value, context)
+        numbers = self.numbers(value)
         if np.ndim(numbers) < 2:
             return np.diag(np.broadcast_to(numbers, 3))
-        return symmetric(numbers, "this tensor") if self.is_symmetric else numbers
+        return symmetric(numbers, "this tensor") if self.symmetric else numbers
 
 
 def symmetric(tensor: np.ndarray, what: str, unit: str = "") -> np.ndarray:
@@ -224,8 +246,8 @@ class Direction(Quantity):
         return unit_length(vector)
 
 
-class Increasing(Quantity):
-    """The times of a table."""
+class Times(Quantity):
+    """Two or more increasing times."""
 
     def __init__(self) -> None:
         super().__init__("time", (None,))
@@ -277,7 +299,3 @@ def _describe(shape: Shape) -> str:
         return "a number"
     count = "" if shape[0] is None else f"{shape[0]} "
     return f"a list of {count}" + ("numbers" if len(shape) == 1 else f"rows of {shape[1]} numbers")
-
-
-Instant = Annotated[float, Quantity("time")]
-Axis = Annotated[np.ndarray, Direction()]

@@ -10,9 +10,9 @@ import numpy as np
 
 from attsim.lazy import cached_property
 from attsim.models import declarations as kinds
+from attsim.models.keys.kind import Context
 from attsim.scenario.ensemble.attitude_forms import Form, form_of, written_at
 from attsim.scenario.ensemble.keys import Field, Key
-from attsim.scenario.reading.section import Context
 from attsim.units import KINDS
 
 RATE_BIAS, TIME_OFFSET = "reference.rate_bias", "reference.time_offset"

@@ -2,20 +2,18 @@
 
 from collections.abc import Mapping
 from functools import partial
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import GetJsonSchemaHandler
 
-from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import each, refuse, shown
-from attsim.scenario.reading.quantities import Quantity, symmetric, with_unit
-from attsim.scenario.reading.section import Context, Schema, Section, optional, required
-from attsim.scenario.reading.values import Choice, Formulas, Text
+from attsim.models.keys.containers import Nested
+from attsim.models.keys.faults import each, refuse, shown
+from attsim.models.keys.kind import Context, Definitions, Schema
+from attsim.models.keys.quantities import Quantity, Tensor, symmetric, with_unit
+from attsim.models.keys.section import Section, optional, required
+from attsim.models.keys.values import Choice, Formulas, Text
 
 _COMPONENTS = ("ixx", "iyy", "izz", "ixy", "ixz", "iyz")
-
-Moment = Annotated[float, Quantity("inertia")]
 
 
 class InertiaComponents(Section):
@@ -24,17 +22,24 @@ class InertiaComponents(Section):
     UNIT_APPLIES_TO = _COMPONENTS
     ALIASES: ClassVar[Mapping[str, str]] = {name.capitalize(): name for name in _COMPONENTS}
 
-    ixx: Moment = required("The moment of inertia about x, in kg m^2.")
-    iyy: Moment = required("The moment of inertia about y, in kg m^2.")
-    izz: Moment = required("The moment of inertia about z, in kg m^2.")
-    ixy: Moment | None = optional("The xy product of inertia, signed as `products` says.")
-    ixz: Moment | None = optional("The xz product of inertia, signed as `products` says.")
-    iyz: Moment | None = optional("The yz product of inertia, signed as `products` says.")
-    products: Annotated[str, Choice("tensor", "integral")] | None = optional(
-        "tensor: the products are matrix entries. integral: they are integrals such as that of "
-        "xy dm, and are negated. Required if a product is not zero."
+    ixx: float = required(Quantity("inertia"), "The moment of inertia about x, in kg m^2.")
+    iyy: float = required(Quantity("inertia"), "The moment of inertia about y, in kg m^2.")
+    izz: float = required(Quantity("inertia"), "The moment of inertia about z, in kg m^2.")
+    ixy: float | None = optional(
+        Quantity("inertia"), "The xy product of inertia, signed as `products` says."
     )
-    unit: Text | None = optional("The unit of all six. Default kg m^2.")
+    ixz: float | None = optional(
+        Quantity("inertia"), "The xz product of inertia, signed as `products` says."
+    )
+    iyz: float | None = optional(
+        Quantity("inertia"), "The yz product of inertia, signed as `products` says."
+    )
+    products: str | None = optional(
+        Choice("tensor", "integral"),
+        "tensor: the products are matrix entries. integral: they are integrals such as that of "
+        "xy dm, and are negated. Required if a product is not zero.",
+    )
+    unit: str | None = optional(Text(), "The unit of all six. Default kg m^2.")
 
     def build(self, context: Context) -> np.ndarray:
         products = np.array([self.ixy or 0.0, self.ixz or 0.0, self.iyz or 0.0])
@@ -48,23 +53,27 @@ class InertiaComponents(Section):
         return np.array([[self.ixx, xy, xz], [xy, self.iyy, yz], [xz, yz, self.izz]])
 
 
-class InertiaReader(Quantity):
-    """Principal moments, a tensor or its components, read as a tensor."""
+class Inertia(Tensor):
+    """Principal moments, a symmetric matrix or `{ixx, iyy, ...}`, held as the matrix."""
 
     def __init__(self) -> None:
-        super().__init__("inertia", (3,), (3, 3))
+        super().__init__("inertia", symmetric=True)
+        self.shapes = ((3,), (3, 3))
+
+    def section_for(self, mapping: Mapping[str, Any]) -> type[Section] | None:
+        return None if any(key.startswith("val") for key in mapping) else InertiaComponents
 
     def read(self, value: Any, context: Context) -> np.ndarray:
-        if isinstance(value, dict) and not any(key.startswith("val") for key in value):
+        if isinstance(value, dict) and self.section_for(value):
             return InertiaComponents.read(value, context)
-        inertia = super().read(value, context)
+        inertia = self.numbers(value)
         if inertia.ndim == 1:
             return np.diag(inertia)
         return symmetric(inertia, "an inertia tensor", " kg m^2")
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        components = Nested(InertiaComponents).schema(handler)
-        return {"anyOf": [*super().schema(handler)["anyOf"], components]}
+    def schema(self, definitions: Definitions) -> Schema:
+        components = Nested(InertiaComponents).schema(definitions)
+        return {"anyOf": [*super().schema(definitions)["anyOf"], components]}
 
 
 class AddedInertia(Formulas):
@@ -82,7 +91,7 @@ class AddedInertia(Formulas):
         in_si = partial(self.in_si, factor=factor, context=context)
         return tuple(each(rows, lambda row: tuple(each(row, in_si))))
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        row = super().schema(handler)
+    def schema(self, definitions: Definitions) -> Schema:
+        row = super().schema(definitions)
         rows = {"type": ["array"], "items": row, "minItems": 3, "maxItems": 3}
         return {"anyOf": [row, with_unit(rows, "inertia")]}

@@ -2,23 +2,25 @@
 
 import math
 from collections.abc import Mapping
-from typing import Annotated, Any, ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
-from pydantic import GetJsonSchemaHandler
 
 from attsim import rotations
-from attsim.models.motion.angles import AXES_HELP, SEQUENCE_HELP
+from attsim.models.keys.containers import Nested
+from attsim.models.keys.faults import listed, refuse, shown, under
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema
+from attsim.models.keys.quantities import PLAIN_MINUS, Direction, Quantity, unit_length
+from attsim.models.keys.section import Section, optional, required
+from attsim.models.keys.values import INVERSE_HELP, Choice, Flag, Text
 from attsim.rotations import EULER_SEQUENCES
-from attsim.scenario.reading.containers import Nested
-from attsim.scenario.reading.faults import listed, refuse, shown, under
-from attsim.scenario.reading.quantities import PLAIN_MINUS, Axis, Quantity, unit_length
-from attsim.scenario.reading.section import Context, Reader, Schema, Section, optional, required
-from attsim.scenario.reading.values import INVERSE_HELP, Choice, Flag, Text
 
 # Values rounded to two decimals stay within these; a wrong or missing entry does not.
 _NORM_SLACK = 0.01
 _ORTHOGONALITY_SLACK = 0.03
+
+SEQUENCE_HELP = "The axes of the three turns, such as ZYX or 321."
+AXES_HELP = "Say intrinsic (turns about the moving axes) or extrinsic (about the fixed axes)."
 
 _SAY_THE_ORDER = (
     "the order of a quaternion's components is never guessed; "
@@ -45,7 +47,7 @@ class Turns(Quantity):
         return angles
 
 
-class SequenceReader(Reader):
+class EulerSequence(Kind):
     """An Euler sequence, as upper-case letters."""
 
     def read(self, value: Any, context: Context) -> str:
@@ -58,7 +60,7 @@ class SequenceReader(Reader):
             )
         return letters
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         spelt = {"type": ["string", "integer"], "pattern": "^([^xyzXYZ123]*[xyzXYZ123]){3}\\W*$"}
         return {"anyOf": [{"enum": list(EULER_SEQUENCES)}, spelt]}
 
@@ -68,9 +70,9 @@ class AxisAngle(Section):
 
     UNIT_APPLIES_TO = ("angle",)
 
-    axis: Axis = required("The axis of the turn, of any length.")
-    angle: Annotated[float, Turns("angle")] = required("The angle, in rad or such as `30 deg`.")
-    unit: Text | None = optional("The unit of the angle. Default rad.")
+    axis: np.ndarray = required(Direction(), "The axis of the turn, of any length.")
+    angle: float = required(Turns("angle"), "The angle, in rad or such as `30 deg`.")
+    unit: str | None = optional(Text(), "The unit of the angle. Default rad.")
 
     def build(self, context: Context) -> np.ndarray:
         return rotations.quaternion_from_axis_angle(self.axis, self.angle)
@@ -81,43 +83,50 @@ class Euler(Section):
 
     UNIT_APPLIES_TO = ("angles",)
 
-    sequence: Annotated[str, SequenceReader()] = required(SEQUENCE_HELP)
-    axes: Annotated[str, Choice("intrinsic", "extrinsic")] = required(AXES_HELP)
-    angles: Annotated[np.ndarray, Turns("angle", (3,))] = required(
-        "The three angles, in the order of the sequence, in rad or such as `30 deg`."
+    sequence: str = required(EulerSequence(), SEQUENCE_HELP)
+    axes: str = required(Choice("intrinsic", "extrinsic"), AXES_HELP)
+    angles: np.ndarray = required(
+        Turns("angle", (3,)),
+        "The three angles, in the order of the sequence, in rad or such as `30 deg`.",
     )
-    unit: Text | None = optional("The unit of the angles. Default rad.")
+    unit: str | None = optional(Text(), "The unit of the angles. Default rad.")
 
     def build(self, context: Context) -> np.ndarray:
         return rotations.quaternion_from_euler(self.angles, self.sequence, self.axes)
 
 
-Four = Annotated[np.ndarray, Quantity(None, (4,))]
-Three = Annotated[np.ndarray, Quantity(None, (3,))]
-
-
-class Attitude(Section):
+class AttitudeForms(Section):
     """An attitude from body to world, in exactly one of its forms."""
 
+    IS_ONE_VALUE = True
     HINTS: ClassVar[Mapping[str, str]] = (
         dict.fromkeys(("quaternion", "quat", "q"), _SAY_THE_ORDER)
         | dict.fromkeys(("dcm", "rotation_matrix", "rotator"), _SAY_THE_DIRECTION)
         | dict.fromkeys(("euler_angles", "rpy", "ypr", "yaw", "pitch", "roll"), _SAY_THE_SEQUENCE)
     )
 
-    quaternion_wxyz: Four | None = optional("A Hamilton quaternion, scalar first.")
-    quaternion_xyzw: Four | None = optional("A Hamilton quaternion, scalar last.")
-    matrix: Annotated[np.ndarray, Quantity(None, (3, 3))] | None = optional(
-        "A rotation matrix by rows. Its columns are the body axes in the world."
+    quaternion_wxyz: np.ndarray | None = optional(
+        Quantity(None, (4,)), "A Hamilton quaternion, scalar first."
     )
-    axis_angle: Annotated[np.ndarray, Nested(AxisAngle)] | None = optional("A turn about an axis.")
-    rotation_vector: Annotated[np.ndarray, Turns("angle", (3,))] | None = optional(
-        "The angle times the unit axis, in rad."
+    quaternion_xyzw: np.ndarray | None = optional(
+        Quantity(None, (4,)), "A Hamilton quaternion, scalar last."
     )
-    gibbs: Three | None = optional("The Gibbs vector: tan(angle/2) times the unit axis.")
-    mrp: Three | None = optional("Modified Rodrigues parameters: tan(angle/4) times the unit axis.")
-    euler: Annotated[np.ndarray, Nested(Euler)] | None = optional("Euler angles.")
-    inverse: Flag | None = optional(INVERSE_HELP)
+    matrix: np.ndarray | None = optional(
+        Quantity(None, (3, 3)),
+        "A rotation matrix by rows. Its columns are the body axes in the world.",
+    )
+    axis_angle: np.ndarray | None = optional(Nested(AxisAngle), "A turn about an axis.")
+    rotation_vector: np.ndarray | None = optional(
+        Turns("angle", (3,)), "The angle times the unit axis, in rad."
+    )
+    gibbs: np.ndarray | None = optional(
+        Quantity(None, (3,)), "The Gibbs vector: tan(angle/2) times the unit axis."
+    )
+    mrp: np.ndarray | None = optional(
+        Quantity(None, (3,)), "Modified Rodrigues parameters: tan(angle/4) times the unit axis."
+    )
+    euler: np.ndarray | None = optional(Nested(Euler), "Euler angles.")
+    inverse: bool | None = optional(Flag(), INVERSE_HELP)
 
     @classmethod
     def read(cls, value: Any, context: Context) -> np.ndarray:
@@ -162,4 +171,14 @@ _QUATERNION_FROM: dict[str, Any] = {
 }
 ATTITUDE_FORMS = tuple(_QUATERNION_FROM)
 
-Orientation = Annotated[np.ndarray, Nested(Attitude)]
+
+class Attitude(Kind):
+    """An attitude in any of its forms, held as a unit quaternion with the scalar first."""
+
+    rank = 1
+
+    def read(self, value: Any, context: Context) -> np.ndarray:
+        return AttitudeForms.read(value, context)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return definitions.reference(AttitudeForms)

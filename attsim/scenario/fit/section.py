@@ -5,25 +5,26 @@ from __future__ import annotations
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
 from attsim.errors import InputError
 from attsim.models import Problem
-from attsim.scenario.ensemble.free_keys import (
+from attsim.models.keys.containers import ListOf
+from attsim.models.keys.faults import Fault, Faults, faults_of, nearest, refuse, shown
+from attsim.models.keys.kind import Context
+from attsim.models.keys.section import Section, required
+from attsim.models.keys.values import Text
+from attsim.scenario.ensemble.keys import Key, Keys
+from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with_keys
+from attsim.scenario.fit.free_keys import (
     COMPONENTS,
     RATE_BIAS,
     TIME_OFFSET,
     FreeKey,
     reference_key,
 )
-from attsim.scenario.ensemble.keys import Key, Keys
-from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with_keys
-from attsim.scenario.reading.containers import ListOf
-from attsim.scenario.reading.faults import Fault, Faults, faults_of, nearest, refuse, shown
-from attsim.scenario.reading.section import Context, Section, required
-from attsim.scenario.reading.values import TextReader
 
 if TYPE_CHECKING:
     from attsim.scenario.scenario import Scenario
@@ -39,9 +40,10 @@ class FitSection(Section):
         ("vary", "keys", "parameters", "params"), "unknown key; list the paths under `free`"
     )
 
-    free: Annotated[tuple[str, ...], ListOf(TextReader())] = required(
+    free: tuple[str, ...] = required(
+        ListOf(Text()),
         "Dotted paths, such as [body.inertia, initial.rate]: any that an ensemble can vary, "
-        "reference.rate_bias and reference.time_offset."
+        "reference.rate_bias and reference.time_offset.",
     )
 
     def build(self, context: Context) -> tuple[FreeKey, ...]:

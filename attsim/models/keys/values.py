@@ -4,33 +4,32 @@ import math
 import os
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any
-
-from pydantic import GetJsonSchemaHandler
+from typing import Any
 
 from attsim import limits
 from attsim.errors import InputError
-from attsim.models.declarations import ANY_UNIT
 from attsim.models.formulas import syntax
-from attsim.scenario.reading.faults import each, refuse, shown, under
-from attsim.scenario.reading.quantities import PLAIN_MINUS, Quantity, with_unit
-from attsim.scenario.reading.section import Context, Reader, Schema, any_case, choose
+from attsim.models.keys.faults import each, refuse, shown, under
+from attsim.models.keys.kind import Context, Definitions, Kind, Schema, any_case, choose
+from attsim.models.keys.quantities import ANY_UNIT, PLAIN_MINUS, Quantity, with_unit
 
 _FLAGS = {"true": True, "yes": True, "on": True, "false": False, "no": False, "off": False}
 _LARGEST_COUNT = 10**18
 
 
-class TextReader(Reader):
+class Text(Kind):
+    """Any text."""
+
     def read(self, value: Any, context: Context) -> Any:
         if not isinstance(value, str | int | float):
             refuse(f"expected text, not {shown(value)}; put it in quotes")
         return str(value)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"type": ["string", "number", "boolean"]}
 
 
-class PathReader(TextReader):
+class File(Text):
     """A file, relative to the scenario's folder. Whether it exists is for its reader to say."""
 
     def read(self, value: Any, context: Context) -> Path:
@@ -44,29 +43,33 @@ class PathReader(TextReader):
         return path
 
 
-class Choice(Reader):
+class Choice(Kind):
+    """One of these lower-case names, written in any case."""
+
     def __init__(self, *names: str) -> None:
-        self.names = list(names)
+        self.names = names
 
     def read(self, value: Any, context: Context) -> str:
         return choose(value, self.names)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return any_case(self.names)
 
 
-class FlagReader(Reader):
+class Flag(Kind):
+    """True or false."""
+
     def read(self, value: Any, context: Context) -> bool:
         if not isinstance(value, str | bool) or str(value).lower() not in _FLAGS:
             refuse(f"must be true or false, not {shown(value)}")
         return _FLAGS[str(value).lower()]
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"anyOf": [{"type": "boolean"}, any_case(list(_FLAGS))["anyOf"][1]]}
 
 
-class CountReader(Reader):
-    """A whole number from `least`. `1e9` will do."""
+class Whole(Kind):
+    """A whole number: a count, or with `least=0` a seed. Ensembles sweep it, and never draw it."""
 
     def __init__(self, least: int = 1) -> None:
         self.least = least
@@ -79,7 +82,7 @@ class CountReader(Reader):
         # A float would round a long seed, and two neighbours would become one.
         return int(value) if str(value).strip().isdecimal() else int(number)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         return {"type": ["integer", "string"], "minimum": self.least, "pattern": "^\\s*\\+?[0-9.]"}
 
 
@@ -91,17 +94,20 @@ def _is_quantity(text: str, context: Context) -> bool:
     return True
 
 
-class Formula(Reader):
-    """An expression. A constant may carry a unit of `kind`, as may `{value, unit}`."""
+class Formula(Kind):
+    """An expression, held as text that gives SI. A constant may carry a unit, as for `Quantity`.
 
-    def __init__(self, kind: str | None = None) -> None:
-        self.kind = kind
+    Reading checks the syntax. The model's `formulas` has its names and shape checked.
+    """
+
+    def __init__(self, unit: str | None = None) -> None:
+        self.unit = unit
 
     def read(self, value: Any, context: Context) -> Any:
         return self.in_si(value, 1.0, context)
 
     def in_si(self, value: Any, factor: float, context: Context) -> str:
-        value, factor = Quantity(self.kind).unwrapped(value, factor)
+        value, factor = Quantity(self.unit).unwrapped(value, factor)
         if isinstance(value, bool) or not isinstance(value, str | int | float):
             refuse(f"expected an expression such as 0.1*sin(t), not {shown(value)}")
         if isinstance(value, float) and not math.isfinite(value):
@@ -113,25 +119,25 @@ class Formula(Reader):
             context.formula_steps += len(syntax.parse(text).steps)
         except InputError as error:
             try:
-                return repr(Quantity(self.kind).read(text, context))
+                return repr(Quantity(self.unit).read(text, context))
             except ValueError:
-                if self.kind is None and _is_quantity(text, context):
+                if self.unit is None and _is_quantity(text, context):
                     refuse(f"a formula has no units; name {shown(text)} in `parameters`")
                 raise error from None
         return text if factor == 1 else self.in_si(f"({text})*{factor!r}", 1.0, context)
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        return with_unit({"type": ["string", "number"]}, self.kind)
+    def schema(self, definitions: Definitions) -> Schema:
+        return with_unit({"type": ["string", "number"]}, self.unit)
 
 
 class Formulas(Formula):
-    """A list of expressions, or one that gives the whole vector."""
+    """A list of `length` expressions (None for any), held as a tuple; or a single one."""
 
-    def __init__(self, kind: str | None, length: int | None) -> None:
-        self.kind, self.length = kind, length
+    def __init__(self, unit: str | None = None, length: int | None = 3) -> None:
+        self.unit, self.length = unit, length
 
     def read(self, value: Any, context: Context) -> Any:
-        value, factor = Quantity(self.kind).unwrapped(value, 1.0)
+        value, factor = Quantity(self.unit).unwrapped(value, 1.0)
         if isinstance(value, str) or not (self.length or isinstance(value, list)):
             return self.in_si(value, factor, context)
         lengths = [self.length] if self.length else range(1, limits.VECTOR_LENGTH + 1)
@@ -142,13 +148,13 @@ class Formulas(Formula):
             refuse(f"expected a list of {count} expressions, not {shown(value)}{advice}")
         return tuple(each(value, lambda item: self.in_si(item, factor, context)))
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
+    def schema(self, definitions: Definitions) -> Schema:
         types = ["array", "string"] if self.length else ["array", "string", "number"]
         size = {"minItems": self.length or 1, "maxItems": self.length or limits.VECTOR_LENGTH}
-        return with_unit({"type": types, "items": super().schema(handler), **size}, self.kind)
+        return with_unit({"type": types, "items": super().schema(definitions), **size}, self.unit)
 
 
-class TableOptions(Reader):
+class TextByName(Kind):
     """The `columns` or `units` of a file. The reader of the file checks the names."""
 
     def __init__(self, example: str) -> None:
@@ -157,19 +163,15 @@ class TableOptions(Reader):
     def read(self, value: Any, context: Context) -> dict[str, str]:
         if not isinstance(value, dict):
             refuse(f"expected a mapping such as {self.example}, not {shown(value)}")
-        read = partial(TextReader().read, context=context)
+        read = partial(Text().read, context=context)
         return {name: under(name, partial(read, item)) for name, item in value.items()}
 
-    def schema(self, handler: GetJsonSchemaHandler) -> Schema:
-        return {"type": "object", "additionalProperties": TextReader().schema(handler)}
+    def entry_kind(self) -> Kind:
+        return Text()
 
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"type": "object", "additionalProperties": Text().schema(definitions)}
 
-Text = Annotated[str, TextReader()]
-File = Annotated[Path, PathReader()]
-Flag = Annotated[bool, FlagReader()]
-Count = Annotated[int, CountReader()]
-Columns = Annotated[dict[str, str], TableOptions("{t: time, wx: 2}")]
-Units = Annotated[dict[str, str], TableOptions("{t: ms, rate: deg/s}")]
 
 COLUMNS_HELP = "For a file that does not explain itself: each column's header, or number from 1."
 UNITS_HELP = "For a file that does not explain itself: its units, such as {t: ms, rate: deg/s}."

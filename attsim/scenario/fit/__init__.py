@@ -1,0 +1,1 @@
+"""The `fit` section: which numbers of a scenario are free."""
