@@ -103,9 +103,8 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             if not _follows_from(key, failed, rules)
         ]
         if not faults:
-            faults += [
-                Fault(document.key(key), why) for key, why in column_conflicts(problem, rules)
-            ]
+            conflicts = list(column_conflicts(problem, rules, context.formula_steps))
+            faults += [Fault(document.key(key), message) for key, message in conflicts]
         ensemble = None
         fit: tuple[FreeKey, ...] = ()
         if root.ensemble is not None and not faults:

@@ -2,12 +2,12 @@
 
 from collections.abc import Iterator
 
-from attsim.errors import InputError
 from attsim.models import Problem
-from attsim.models.craft import Craft, columns_named
+from attsim.models.craft import columns_named
 from attsim.models.formulas import checking, vocabulary
 from attsim.models.rules import Rules
 from attsim.models.torque_groups import axis_columns
+from attsim.scenario.size import TooLargeError, assembled, may_be_too_large
 
 # Those that no model logs.
 _FIXED = {
@@ -18,18 +18,21 @@ _FIXED = {
 }
 
 
-def column_conflicts(problem: Problem, rules: Rules) -> Iterator[tuple[str, str]]:
+def column_conflicts(
+    problem: Problem, rules: Rules, formula_steps: int
+) -> Iterator[tuple[str, str]]:
     """For a problem with no other fault. Only its equations tell which columns it has."""
     keys = {name: key for key, name, _ in checking.own_names(problem, rules.models)}
     for at, name in enumerate(problem.logged):
         if name not in checking.COLUMN_SETS and name not in vocabulary.ALWAYS:
             keys.setdefault(name, f"output.columns.{at}")
-    if not (keys or problem.define):
+    is_large = may_be_too_large(rules, formula_steps)
+    if not (keys or problem.define or is_large):
         return
     try:
-        craft = Craft(problem).assemble()
-    except InputError as error:
-        yield "states" if problem.states else "define", str(error)
+        craft = assembled(problem, with_equations=is_large)
+    except TooLargeError as error:
+        yield error.args
         return
     taken = _FIXED | craft.doubled_columns
     if "torques" in problem.logged:

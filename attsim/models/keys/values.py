@@ -113,8 +113,6 @@ class Formula(Kind):
         if isinstance(value, float) and not math.isfinite(value):
             refuse(f"must be a finite number, not {shown(value)}")
         text = str(value).translate(PLAIN_MINUS).strip()
-        if context.formula_steps > limits.FORMULA_OPERATIONS:
-            refuse(f"the formulas together have over {limits.FORMULA_OPERATIONS} operations")
         try:
             context.formula_steps += len(syntax.parse(text).steps)
         except InputError as error:
