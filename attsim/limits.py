@@ -14,12 +14,13 @@ POLYGON_CORNERS = 2000  # of one face of an OBJ
 EXPRESSION_CHARACTERS = 4000
 EXPRESSION_NODES = 1000  # counted after `define` is expanded
 VECTOR_LENGTH = 100
-FORMULA_OPERATIONS = 50_000  # of all formulas together, a vector's counted by its components
+FORMULA_OPERATIONS = 250_000  # of all formulas together, a vector's counted by its components
 
 SYSTEM_STATES = 200
-SYSTEM_OPERATIONS = 15_000  # a system of this size takes about a minute to compile
+SYSTEM_OPERATIONS = 100_000  # a system of this size takes many minutes to compile
 SLIDING_SWITCHES = 24  # jumps of one system on which the motion can stick or slide
 DELAY_TICKS = 1000
+TRACED_OPERATIONS = 15_000  # a Python function that adds more is called back, and not compiled
 TRACED_PATHS = 64  # through the `if`s of a Python function; one with more is called back
 
 OUTPUT_ROWS = 10**8

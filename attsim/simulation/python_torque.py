@@ -15,7 +15,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from attsim import rotations
+from attsim import limits, rotations
 from attsim.engine.runtime.evaluation import Evaluator
 from attsim.engine.symbolic.graph import array_of
 from attsim.engine.symbolic.traced import as_traced, settled
@@ -224,11 +224,15 @@ def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
     craft = Craft(problem).assemble()
     call, habit = _Call(function, craft), Habit.NOTHING
     arguments, traced = call.arguments(), array_of([])
+    before = len(craft.system.graph.nodes)
     with lock():
         examination = Examination(function)
         # Plain calls will show an exception again, if it is a real fault.
         with exceptions_in(set(examination.memory.codes)) as caught, contextlib.suppress(Exception):
             traced = call.traced(examination.afresh)
+    is_long = len(craft.system.graph.nodes) - before > limits.TRACED_OPERATIONS
+    if is_long and problem.integrator.method != "taylor":
+        traced = array_of([])
     values = Evaluator(craft.system, [*arguments, *traced])(*_probes(problem)).T
     calls, called = [], []
     with lock():

@@ -94,6 +94,7 @@ def test_a_system_beyond_the_limits_is_refused_before_any_code_is_made(monkeypat
     many = FLAT_SPIN["dampers"] * limits.SYSTEM_STATES
     with pytest.raises(attsim.InputError, match=f"over {limits.SYSTEM_STATES} states"):
         attsim.simulate({**FLAT_SPIN, "dampers": many, "time": {"duration": 1}})
+    monkeypatch.setattr(limits, "SYSTEM_OPERATIONS", 15_000)
     formulas = ["+".join(f"sin({i}.{j}*t)*wx" for j in range(1, 99)) for i in range(70)]
     torques = [{"type": "expression", "torque": [formula, 0, 0]} for formula in formulas]
     with pytest.raises(attsim.InputError, match=f"over {limits.SYSTEM_OPERATIONS} operations"):
