@@ -45,8 +45,12 @@ _MOST_ITERATIONS = 12
 _ITERATION_MARGIN = 1e-4  # what the iteration leaves is held this far below the tolerance
 _FINEST_CORRECTION = 1e-17  # a smaller one changes no state
 _HARMLESS_STALL = 1e-13  # corrections this small may stop shrinking, whatever the tolerance
-_SLOPE_ROUND_OFF = 1e-15  # of the sizes of the terms that a slope is the sum of
-_STAGE_ROUND_OFF = 10  # a correction sums three stages, and is the difference of two iterates
+
+_PROBES, _PROBE_DISTANCE = 3, 1e-13  # states at which round-off is measured, and their share off
+_TERM_ROUND_OFF = 2e-16
+# Round-off is this many times as large in a correction, and in the estimate of the error, since
+# both are weighted sums over the stages.
+_IN_A_CORRECTION, _IN_THE_ESTIMATE = 20, 5
 
 # The estimate of the error grows as the fourth power of the step, and the error itself as the
 # sixth. So the estimate is allowed `_ESTIMATE_MARGIN * tolerance ** _ESTIMATE_EXPONENT`.
@@ -104,27 +108,40 @@ def _solve_real(m: Machine, x: Floats) -> None:
     linear.solve(_matrix(m, _REAL_SYSTEM), m.state.size, scratch(m, _SWAPS), x)
 
 
-def _round_off(m: Machine, y: Floats) -> float:
+def _round_off(m: Machine, t: float, y: Floats) -> float:
     """How far the round-off of the slopes moves the step's result, against the states' scales.
 
-    A stiff slope is a small difference of large terms, as that of a damper which turns with the
-    body is. Its round-off dies away in the stiff states but stays in the slow ones, where neither
-    more iterations nor shorter steps remove it. The terms' sizes come from the Jacobian, and the
-    real system damps them as the step does. That is done with two patterns of signs, since either
-    alone could happen to cancel.
+    A stiff slope is often a small difference of large terms. Its round-off dies away in the stiff
+    states but stays in the slow ones, where neither more iterations nor shorter steps remove it.
+    It is what the Jacobian does not explain of the slopes at states a few roundings from `y`. The
+    real system then damps it as the step does.
     """
-    size, noise, total = m.state.size, scratch(m, _NOISE), 0.0
-    for pattern in range(2):
+    size, trial, noise, total = m.state.size, scratch(m, _TRIAL), scratch(m, _NOISE), 0.0
+    for probe in range(1, _PROBES + 1):
+        for index in range(size):
+            irregular = INSIDE * probe * (index + probe)
+            trial[index] = y[index] * (1 + _PROBE_DISTANCE * (irregular - math.floor(irregular)))
+        slope(m, t, trial, noise)
         for row in range(size):
-            terms = 0.0
+            noise[row] -= scratch(m, _START)[row]
             for column in range(size):
-                terms += abs(_matrix(m, _JACOBIAN)[row * size + column] * y[column])
-            is_negative = pattern * int(2 * INSIDE * row) & 1  # in no regular order
-            noise[row] = -terms if is_negative else terms
+                noise[row] -= _matrix(m, _JACOBIAN)[row * size + column] * (
+                    trial[column] - y[column]
+                )
         _solve_real(m, noise)
         for row in range(size):
             total += abs(noise[row]) * scratch(m, _WEIGHTS)[row]
-    return _SLOPE_ROUND_OFF * total if math.isfinite(total) else 0.0
+    return total if math.isfinite(total) else 0.0
+
+
+def _most_round_off(m: Machine, h: float) -> float:
+    """A bound on `_round_off` from the sizes of the slopes' terms, which needs no more slopes."""
+    size, total = m.state.size, 0.0
+    for row in range(size):
+        for column in range(size):
+            term = _matrix(m, _JACOBIAN)[row * size + column] * m.state.y[column]
+            total += abs(term) * scratch(m, _WEIGHTS)[row]
+    return _TERM_ROUND_OFF * h * total
 
 
 def _row_times(matrix: Floats, row: int, a: float, b: float, c: float) -> float:
@@ -163,7 +180,7 @@ def _iterate(m: Machine, t: float, y: Floats, h: float) -> float:
     return change
 
 
-def _has_converged(m: Machine, y: Floats, change: float, previous: float) -> bool:
+def _has_converged(m: Machine, t: float, y: Floats, change: float, previous: float) -> bool:
     """Whether the iteration has met the tolerance, or has stalled at what round-off allows."""
     # What is left is about this change times the factor by which it has just shrunk.
     left = change * change / previous if previous < math.inf else change
@@ -172,7 +189,7 @@ def _has_converged(m: Machine, y: Floats, change: float, previous: float) -> boo
     if not previous <= 2 * change:
         return False
     harmless = max(_HARMLESS_STALL, m.method.tolerance)
-    return 2 * change <= harmless or change <= _STAGE_ROUND_OFF * _round_off(m, y)
+    return 2 * change <= harmless or change <= _IN_A_CORRECTION * _round_off(m, t, y)
 
 
 def _advance(m: Machine, t: float, y: Floats, h: float, result: Floats) -> bool:
@@ -183,7 +200,7 @@ def _advance(m: Machine, t: float, y: Floats, h: float, result: Floats) -> bool:
     previous = math.inf
     for _ in range(_MOST_ITERATIONS):
         change = _iterate(m, t, y, h)
-        if _has_converged(m, y, change, previous):
+        if _has_converged(m, t, y, change, previous):
             for index in range(m.state.size):
                 result[index] = y[index] + scratch(m, _INCREMENTS + 2)[index]
             return True
@@ -204,7 +221,9 @@ def _error(m: Machine, h: float, start: Floats) -> float:
     for index in range(size):
         total += (error[index] * scratch(m, _WEIGHTS)[index]) ** 2
     allowed = _ESTIMATE_MARGIN * m.method.tolerance**_ESTIMATE_EXPONENT
-    return math.sqrt(total) / max(allowed, _round_off(m, m.state.y))
+    if _IN_THE_ESTIMATE * _most_round_off(m, h) > allowed:
+        allowed = max(allowed, _IN_THE_ESTIMATE * _round_off(m, m.clock.t, m.state.y))
+    return math.sqrt(total) / allowed
 
 
 def _refined_error(m: Machine, h: float) -> float:

@@ -21,7 +21,8 @@ class Damper(Model):
     def contribute(self, craft: Craft) -> None:
         name, inertia = f"damper{craft.number_of(self)}", scalar(self.inertia)
         rate = craft.system.states(vectors.vector(craft.problem.start[1]), 0.01 / craft.duration)
-        drag = (rate - craft.w) * scalar(self.coefficient)
+        # The slip is worked out once, so that the body and the sphere get the very same drag.
+        drag = vectors.computed(rate - craft.w) * scalar(self.coefficient)
         craft.system.drive(rate, vectors.cross(rate, craft.w) - drag / inertia)
         craft.add_torque(name, drag, keeps=MOMENTA)
         craft.further_momenta.append(rate * inertia)
