@@ -14,6 +14,9 @@ from attsim.engine.runtime.slides import is_sliding, note_switching, stuck_round
 # So many switchings, within this share of the time so far, are no ordinary slide's beginning.
 _SWINGS, _QUICKLY = 8, 1e-3
 _NOISES = 16  # swings within this many times a function's noise shrink no further
+# Euler's method gains as much in a swing within one step as the law takes away, so its swings never
+# shrink that far. This many, in as many fixed steps, count as rest whatever their size.
+_UNRESOLVED_SWINGS = 128
 _MARGIN = 4  # by which the function at rest keeps clear of where the rest would end
 
 
@@ -30,21 +33,24 @@ def has_come_to_rest(m: Machine, index: int, changed: int, values: Floats) -> bo
     switch = m.switches.items[index]
     if m.equations.numbers[switch.resting_at] or (changed != index and changed != switch.inner):
         return False
-    if count_switching(m, switch, _QUICKLY * m.clock.t) < _SWINGS:
+    steps = 0.0 if m.method.is_adaptive else _UNRESOLVED_SWINGS * m.method.step_size
+    swings = count_switching(m, switch, max(_QUICKLY * m.clock.t, steps))
+    if swings < _SWINGS:
         return False
     inner = m.switches.items[switch.inner]
     is_inner_zero = changed == switch.inner or abs(values[switch.inner]) <= inner.noise
     is_zero = is_sliding(m, switch) or abs(values[index]) <= _NOISES * switch.noise
-    return is_inner_zero and is_zero
+    is_unresolved = swings >= _UNRESOLVED_SWINGS and steps >= m.clock.t - switch.counted_from
+    return is_inner_zero and (is_zero or (is_unresolved and steps > 0))
 
 
-def begin_rest(m: Machine, index: int) -> None:
+def begin_rest(m: Machine, index: int, value: float) -> None:
     """For a switch on its lower side. Sets how far its function may stray, and makes it slide."""
     switch, numbers = m.switches.items[index], m.equations.numbers
     m.watch.knows_sensitivities = 0
     scale = sensitivity(m, index)
     numbers[switch.sliding_at] = 1.0
     note_switching(m, index)
-    noise = _NOISES * switch.noise + stuck_round_off(m, m.clock.end) * scale
+    noise = abs(value) + _NOISES * switch.noise + stuck_round_off(m, m.clock.end) * scale
     numbers[switch.reach_at] = switch.overshoot = _MARGIN * noise
     switch.counted = 0

@@ -10,15 +10,19 @@ import math
 
 from attsim.engine.integrators.polynomials import movement, terms_of
 from attsim.engine.kernel_language import call
-from attsim.engine.machine import CORNER, DIRECTION, JUMP, Machine, slack
+from attsim.engine.machine import CORNER, DIRECTION, JUMP, Machine, resolution, slack
 from attsim.engine.runtime import roots
 from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import TINY, sensitivity
 from attsim.engine.runtime.slides import ROUND_OFF, is_sliding, stuck_round_off
 from attsim.engine.runtime.switches import bounds
 
-_MOST_REBOUNDS = 2  # with more than one from each side, round-off is deciding, and any side will do
-_CRAWL = 1e-5  # of the run: steps this short, beside a switch, are being held back by it
+_MOST_REBOUNDS = 2  # with more than one from each side, trying them again would not decide
+
+_CRAWL = 1e-5  # of the run: a step this short, right beside a jump, is being held back by it
+_CRAWL_REVIEW_STEPS = 61  # a prime, so that no short cycle of steps escapes the review
+_BESIDE = 1e-13  # of the states' scales, beyond the tolerance
+_BRIEFEST = 100  # resolutions of the clock, below which steps cannot follow a function to zero
 
 
 def _set_due(m: Machine, index: int, side: float, is_rebound: bool) -> None:
@@ -42,18 +46,6 @@ def _leaving_range(m: Machine, index: int, noise: float, span: float) -> float:
     return span
 
 
-def _crawls_on(m: Machine, index: int, noise: float, span: float) -> bool:
-    """Whether short steps go to and fro across a jump, by less than round-off lets it be located.
-
-    They do so once `-sign(w)*sqrt(abs(w))` has brought a rate to zero, at a tight tolerance.
-    """
-    clock, polynomials = m.clock, m.watch.polynomials
-    if not (m.switches.items[index].sliding_at and m.method.is_adaptive):
-        return False
-    is_short = clock.t_next < clock.limit and clock.t_next - clock.t < _CRAWL * clock.end
-    return is_short and abs(m.watch.work[0]) + movement(polynomials, index, span) <= noise
-
-
 def _leaving_side(m: Machine, index: int, noise: float, span: float) -> float:
     """When the function passes zero, if it goes on to get clear of the noise on the other side."""
     switch = m.switches.items[index]
@@ -61,11 +53,13 @@ def _leaving_side(m: Machine, index: int, noise: float, span: float) -> float:
     # Just after a switching, the function may still be a rounding on the old side.
     zero = -min(max(-side * m.watch.work[0], 0.0), switch.overshoot) if switch.is_near else 0.0
     past = first_true_fall(m, index, side, zero - noise, 0.0, span)
-    if past > span and not m.switches.due and _crawls_on(m, index, noise, span):
-        _set_due(m, index, -side, True)
-        switch.is_near = switch.rebounds = 1
-    if past > span or (switch.kind == CORNER and switch.rebounds > _MOST_REBOUNDS):
+    if past > span:
         return span
+    if switch.rebounds > _MOST_REBOUNDS and (switch.kind == CORNER or switch.sliding_at):
+        # Neither side will do at this very instant, nor will a slide, as where a gain starts
+        # from zero. So the motion goes on until the function is clear of zero.
+        _set_due(m, index, -side, False)
+        return past
     at = roots.last_zero_before(m, side, 0.0, noise, 0.0, past)
     if at < span or not m.switches.due:
         _set_due(m, index, -side, at < 0 and switch.is_near != 0)
@@ -121,6 +115,32 @@ def _note_clearance(m: Machine, index: int, span: float) -> None:
     switch.rebounds = min(switch.rebounds, switch.is_near)
 
 
+def _crawls(m: Machine) -> bool:
+    clock = m.clock
+    is_free = m.method.is_adaptive != 0 and clock.t_next < min(clock.next_change, clock.end)
+    return is_free and clock.t_next - clock.t < _CRAWL * clock.end
+
+
+def _try_sliding(m: Machine, span: float) -> None:
+    """Lets the motion slide on a jump that it has reached to within the run's own error.
+
+    A push that fades at its switch, as `-sign(w)*sqrt(abs(w))` does, arrives there with no slope
+    and no series. Steps then edge up to it, or go to and fro, without ever showing a rebound. If
+    the switch does not in fact hold the motion, the slide ends at once.
+    """
+    for index in range(m.switches.count):
+        switch = m.switches.items[index]
+        side = m.equations.numbers[switch.side_at]
+        if switch.sliding_at and side != 0 and not is_sliding(m, switch):
+            roots.take(m, index)
+            value, slope = roots.value_and_slope(m, span)
+            error = (m.method.tolerance + _BESIDE) * sensitivity(m, index)
+            if abs(value) <= error + _BRIEFEST * resolution(m.clock.t) * abs(slope):
+                _set_due(m, index, -side, True)
+                switch.rebounds = 1
+                return
+
+
 def first_switch(m: Machine, span: float) -> float:
     """How far into the piece the first one is, which is then `due`. Else the whole span."""
     for index in range(m.switches.count):
@@ -128,6 +148,7 @@ def first_switch(m: Machine, span: float) -> float:
         if span == 0:
             return span
     for index in range(m.switches.count):
-        if not (index + 1 == m.switches.due and m.switches.due_is_rebound):
-            _note_clearance(m, index, span)
+        _note_clearance(m, index, span)
+    if not m.switches.due and m.progress.steps % _CRAWL_REVIEW_STEPS == 0 and _crawls(m):
+        _try_sliding(m, span)
     return span

@@ -14,6 +14,7 @@ from attsim.engine.machine import (
     CORNER,
     DIRECTION,
     MOST_TERMS,
+    OVER_BUDGET,
     RUNNING,
     STEP_TOO_LONG,
     WHOLE_NUMBER,
@@ -45,6 +46,8 @@ _MOST_IN_A_ROW, _IN_A_ROW_FOR_EACH = 200, 10
 # Switchings at one corner within this many fixed steps: the second number brings a warning, and at
 # the third the run, which would crawl, is stopped.
 _STEPS_AT_A_CORNER, _WORTH_A_WARNING, _MOST_AT_A_CORNER = 512, 256, 8192
+_REVIEW_SWITCHINGS = 2**16  # from one look at the pace of a fixed-step run to the next
+_FAR_EARLY = 0.1  # of the time that is left
 
 
 def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
@@ -115,16 +118,15 @@ def _follow_all(m: Machine) -> bool:
 def _follow_jumps(m: Machine, changed: int) -> None:
     """For the functions that have moved since `_values` were taken, and those that they move.
 
-    Each round settles the switches that lie one level further out. A function that lands exactly
-    on zero keeps its side, and the next step shows where it goes from there. The switch that has
-    just `changed` keeps its side too.
+    Each round settles the switches that lie one level further out. The switch that has just
+    `changed` keeps its side, on whichever side of zero round-off has left its function.
     """
     values, before = _values(m), _values_before(m)
     for _ in range(m.switches.count + 1):
         _evaluate(m)
         changes = 0
         for index in range(m.switches.count):
-            if index != changed and values[index] != before[index] and values[index] != 0:
+            if index != changed and values[index] != before[index]:
                 changes += _follow(m, m.switches.items[index], values[index])
         if not changes:
             return
@@ -142,8 +144,9 @@ def _release(m: Machine, index: int, side: float) -> None:
     """Ends a slide. From a side of zero, the next step shows which way the motion leaves."""
     switch = m.switches.items[index]
     _give_side(m, switch, side)
-    switch.rebounds, switch.overshoot = 0, 0.0
-    m.progress.switchings += 1
+    switch.overshoot = 0.0
+    if side != 0 or switch.rebounds < 2:  # else the slide is only just beginning, and has failed
+        switch.rebounds = 0
     _follow_jumps(m, index)
     _note_overshoot(m, index, _values(m)[index])
 
@@ -195,7 +198,7 @@ def _try_rest(m: Machine, index: int) -> None:
     switch, numbers = m.switches.items[index], m.equations.numbers
     _give_side(m, switch, -1.0)
     values_at(m, m.clock.t, m.state.y, _values(m))
-    begin_rest(m, index)
+    begin_rest(m, index, _values(m)[index])
     for sense in range(1, -2, -2):
         numbers[switch.resting_at] = sense
         _follow_jumps(m, index)
@@ -226,13 +229,25 @@ def _switch_over(m: Machine, index: int) -> None:
     _note_overshoot(m, index, _values(m)[index] if was_sliding else value)
 
 
+def _outruns_budget(m: Machine) -> bool:
+    """Switchings cut fixed steps short. At their recent pace, would the steps run out far early?"""
+    clock, progress = m.clock, m.progress
+    if progress.switchings % _REVIEW_SWITCHINGS:
+        return False
+    reach = (clock.t - progress.reviewed_t) * progress.max_steps / _REVIEW_SWITCHINGS
+    progress.reviewed_t = clock.t
+    return reach < _FAR_EARLY * (clock.end - clock.t)
+
+
 def _judge_fixed_step(m: Machine, index: int) -> int:
     """The equations are continuous at a corner, so a true motion passes it and goes on.
 
     One that keeps coming back within a step or two is on a branch too stiff for that step.
     """
     switch = m.switches.items[index]
-    if m.method.is_adaptive or switch.kind != CORNER:
+    if _outruns_budget(m):
+        return OVER_BUDGET
+    if switch.kind != CORNER:
         return RUNNING
     count = count_switching(m, switch, _STEPS_AT_A_CORNER * m.method.step_size)
     if count != _WORTH_A_WARNING and count != _MOST_AT_A_CORNER:
@@ -258,7 +273,7 @@ def _carry_out(m: Machine) -> int:
     m.progress.switchings += 1
     if switches.in_a_row > _MOST_IN_A_ROW + _IN_A_ROW_FOR_EACH * switches.count:
         return CHATTERING
-    return _judge_fixed_step(m, index)
+    return RUNNING if m.method.is_adaptive else _judge_fixed_step(m, index)
 
 
 def _any_slides(m: Machine) -> bool:

@@ -94,6 +94,8 @@ def _faults(
     jump = np.abs(np.subtract(*figures(alone)[1:]))
     doubt = np.max([np.abs(each - found) for each in nudged], axis=0)
     # A fixed step of low order drifts further, but by less than either side would move it.
-    has_left = np.abs(function) > doubt[0] + jump * step
+    reach = written.reach_of_rest(list(written.equations.sliding.flags)[index], sliding)
+    has_left = np.abs(function) > doubt[0] + jump * step + reach
     faint = _FAINT_PUSH * jump
-    return has_left, (above > doubt[1] + faint) | (below < -doubt[2] - faint)
+    is_repelled = (above > doubt[1] + faint) | (below < -doubt[2] - faint)
+    return has_left, is_repelled & (reach == 0)

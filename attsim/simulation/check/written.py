@@ -216,6 +216,16 @@ class AsWritten:
         flags = self.equations.sliding.flags.items()
         return [(places[side], places[node_of(flag)]) for side, flag in flags]
 
+    def reach_of_rest(self, switch: Node, instants: Instants) -> np.ndarray:
+        """Zero unless the motion is at the switch's `sliding.Rest`, where no side moves it."""
+        if not (rest := self.equations.sliding.rests.get(switch)):
+            return np.zeros(len(instants))
+        places, node_of = self._of_switches.program.places, self.equations.system.graph.node_of
+        sense, reach = (
+            instants.held[:, places[node_of(each)]] for each in (rest.sense, rest.reach)
+        )
+        return np.abs(sense) * reach
+
     def author_of(self, switch: Node) -> str:
         """What to call the formula, the function or the model that a switch is in."""
         for part in self.parts:
