@@ -17,6 +17,9 @@ _NOISES = 16  # swings within this many times a function's noise shrink no furth
 # Euler's method gains as much in a swing within one step as the law takes away, so its swings never
 # shrink that far. This many, in as many fixed steps, count as rest whatever their size.
 _UNRESOLVED_SWINGS = 128
+# The inner function is held at its round-off, not at zero, and so the switch's own function drifts.
+# Up to this much of that is allowed for. More ends the rest, and a few swings then restore it.
+_MOST_DRIFT = 1e-13
 _MARGIN = 4  # by which the function at rest keeps clear of where the rest would end
 
 
@@ -44,13 +47,14 @@ def has_come_to_rest(m: Machine, index: int, changed: int, values: Floats) -> bo
     return is_inner_zero and (is_zero or (is_unresolved and steps > 0))
 
 
-def begin_rest(m: Machine, index: int, value: float) -> None:
+def begin_rest(m: Machine, index: int, values: Floats) -> None:
     """For a switch on its lower side. Sets how far its function may stray, and makes it slide."""
     switch, numbers = m.switches.items[index], m.equations.numbers
-    m.watch.knows_sensitivities = 0
+    value, m.watch.knows_sensitivities = values[index], 0
+    drift = min(abs(values[switch.inner]) * m.clock.end, _MOST_DRIFT)
     scale = sensitivity(m, index)
     numbers[switch.sliding_at] = 1.0
     note_switching(m, index)
-    noise = abs(value) + _NOISES * switch.noise + stuck_round_off(m, m.clock.end) * scale
+    noise = abs(value) + drift + _NOISES * switch.noise + stuck_round_off(m, m.clock.end) * scale
     numbers[switch.reach_at] = switch.overshoot = _MARGIN * noise
-    switch.counted = 0
+    switch.counted = m.switches.items[switch.inner].counted = 0

@@ -198,7 +198,7 @@ def _try_rest(m: Machine, index: int) -> None:
     switch, numbers = m.switches.items[index], m.equations.numbers
     _give_side(m, switch, -1.0)
     values_at(m, m.clock.t, m.state.y, _values(m))
-    begin_rest(m, index, _values(m)[index])
+    begin_rest(m, index, _values(m))
     for sense in range(1, -2, -2):
         numbers[switch.resting_at] = sense
         _follow_jumps(m, index)
