@@ -2,7 +2,14 @@
 
 from attsim.engine.integrators.geometry import dot, vector_at
 from attsim.engine.integrators.polynomials import movement, sum_at_quarters
-from attsim.engine.integrators.slopes import body_rate, copy, evaluate, quaternion_of
+from attsim.engine.integrators.slopes import (
+    body_rate,
+    copy,
+    evaluate,
+    evaluate_unheld,
+    is_finite,
+    quaternion_of,
+)
 from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
 from attsim.engine.machine import Machine
 
@@ -16,6 +23,9 @@ def follow(m: Machine, t: float, y: Floats, q: Floats) -> int:
     measures = m.measures
     if m.equations.outputs:
         evaluate(m, m.equations.outputs, t, y, q, measures.outputs)
+        if m.switches.count and not is_finite(measures.outputs, m.rows.column_count):
+            # A row may lie a rounding past a switch, where the held branch has no value.
+            evaluate_unheld(m, m.equations.outputs, t, y, q, measures.outputs)
     for index in range(measures.followed_count):
         followed, change, size = measures.followed[index], 0.0, 0.0
         for part in range(followed.count):
