@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from attsim.findings import NOTE, stored_in
 from attsim.text import counted, html_table
 
 if TYPE_CHECKING:
@@ -156,25 +157,24 @@ class Trajectory:
 
 def _facts(trajectory: Trajectory) -> Iterator[tuple[str, str]]:
     """The rows of a trajectory's table in a notebook, with the bad news first."""
+    from attsim.findings.of_run import run_findings
+
     summary, t = trajectory.summary, trajectory.t
-    if summary.get("status", "ok") != "ok":
-        yield summary["status"].capitalize(), summary.get("message") or ""
+    findings = stored_in(summary) or run_findings(summary)
+    for level in "error", "warning":
+        yield from ((each.title, each.sentence) for each in findings if each.level == level)
     yield "Rows", f"{len(t):,}" + (f", from t = {t[0]:g} to {t[-1]:g} s" if len(t) else "")
     if summary.get("method"):
         steps = f", {counted(summary['steps'], 'step')}" if summary.get("steps") else ""
         yield "Method", summary["method"] + steps
-    if (estimate := summary.get("attitude_error_estimate")) is not None:
-        yield "Attitude error", f"about {estimate:.1e} rad"
     for label, values in (("Last q (w, x, y, z)", trajectory.q), ("Last w (rad/s)", trajectory.w)):
         if values is not None and len(t):
             yield label, ", ".join(f"{value:.6g}" for value in values[-1])
-    if events := summary.get("events"):
-        yield "Events", f"{len(events):,}, first {events[0]['name']} at {events[0]['time']:.6g} s"
     if trajectory.columns:
         yield "Columns", " ".join(trajectory.columns)
-    yield from (("Warning", text) for text in summary.get("warnings") or ())
-    notes = dict.fromkeys([*trajectory.notes, *(summary.get("notes") or ())])
-    yield from (("Note", text) for text in notes if text not in (summary.get("warnings") or ()))
+    yield from ((each.title, each.sentence) for each in findings if each.level in ("good", "info"))
+    said = {finding.sentence for finding in findings}
+    yield from ((NOTE, text) for text in trajectory.notes if text not in said)
 
 
 def join(blocks: Sequence[Trajectory]) -> Trajectory:

@@ -98,10 +98,12 @@ def _run_campaign(
 
 
 def _print(result: EnsembleResult, folder: Path, plots: bool) -> None:
+    from attsim.cli.run_summary import print_findings
+    from attsim.findings import WARNING, stored_in
     from attsim.views.data import ensemble_text
 
-    for line in ensemble_text.verdict(result):
-        say(line)
+    say(ensemble_text.headline(result.summary))
+    print_findings(each for each in stored_in(result.summary) if each.title != WARNING)
     for caption, header, rows in ensemble_text.leading_tables(result):
         say(f"\n{caption}")
         table(header, rows[:_ROWS_SHOWN])

@@ -9,7 +9,7 @@ from typer import Argument, Exit, Option
 
 from attsim.cli import status
 from attsim.cli.options import NoPlots, Overrides, folder_option
-from attsim.cli.run_summary import print_moved
+from attsim.cli.run_summary import print_findings, print_moved
 from attsim.cli.terminal import note, progress_bar, say, table
 
 
@@ -59,8 +59,8 @@ def fit_command(
         except KeyboardInterrupt as stop:
             interrupt = stop
         result = fitter.result()
-        for line in tables.verdict(result):
-            say(line)
+        say(tables.headline(result))
+        print_findings(tables.findings(result))
         say()
         table(*tables.values(result))
         written = write_fit(result, loaded, stage, folder, plots=not (no_plots or interrupt))

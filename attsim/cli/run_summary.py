@@ -2,30 +2,19 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Iterator, Mapping
-from typing import TYPE_CHECKING, Any
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING
 
-from attsim.analysis.compare.wording import failure_lines, largest_errors
 from attsim.cli.terminal import note, say, table
+from attsim.findings import NOTE, STATUS, WARNING, Finding, Summary
 from attsim.text import counted
 
 if TYPE_CHECKING:
     from attsim.results.run import Written
 
-Summary = Mapping[str, Any]
 Rows = Iterator[tuple[str, str]]
 
-_EVENTS_LISTED = 5
 _LABEL_LETTERS = 19  # so that the files, which are printed later, line up with the verdict
-_NOTABLE_DRIFT = 1e-4  # relative; from here on the values themselves say more
-_QUANTITIES = {
-    "energy": ("Kinetic energy", "J"),
-    "total_energy": ("Total energy", "J"),
-    "momentum": ("Momentum", "N m s"),
-    "momentum_size": ("Size of momentum", "N m s"),
-    "vertical_momentum": ("Vertical momentum", "N m s"),
-}
 
 
 class RunPrinter:
@@ -35,27 +24,20 @@ class RunPrinter:
         self._status_told: str | None = None
 
     def verdict(self, summary: Summary) -> None:
-        from attsim.views.data.control_text import further_control
+        from attsim.models.descriptions import findings_of
         from attsim.views.data.torque_budget import budget_table, budget_title
 
         say(_headline(summary))
-        control = summary.get("control") or {}
-        _print_rows(
-            *_accuracy(summary),
-            *_drift(summary.get("drift") or {}),
-            *_control(control),
-            *further_control(control),
-            *_events(summary.get("events") or []),
-            *_reference(summary["reference"]),
-        )
+        findings = findings_of(summary)
+        # The headline and the last line give the status. Warnings and notes go to stderr.
+        print_findings(each for each in findings if each.title not in (STATUS, WARNING, NOTE))
         header, rows = budget_table(summary)
         if rows:
             say(f"  {budget_title(summary)}:")
             table((), [(f"    {name}", *cells) for name, *cells in (header, *rows)])
-        for warning in (*summary["warnings"], *(summary["reference"] or {}).get("warnings", ())):
-            note(f"warning: {warning}")
-        for sentence in summary.get("notes") or ():
-            note(f"note: {sentence}")
+        for _, title, sentence in findings:
+            if title in (WARNING, NOTE):
+                note(f"{title.lower()}: {sentence}")
         self._status_told = summary["status"]
 
     def files(self, written: Written) -> None:
@@ -72,6 +54,10 @@ class RunPrinter:
 
 def print_run(written: Written) -> None:
     RunPrinter().files(written)
+
+
+def print_findings(findings: Iterable[Finding]) -> None:
+    _print_rows(*((title, sentence) for _, title, sentence in findings))
 
 
 def _print_rows(*rows: tuple[str, str]) -> None:
@@ -100,62 +86,6 @@ def _headline(summary: Summary) -> str:
     return f"{summary['name']}: {ending} ({', '.join(filter(None, parts))})"
 
 
-def _accuracy(summary: Summary) -> Rows:
-    estimate = summary["attitude_error_estimate"]
-    if estimate is not None:
-        yield "Attitude error", f"about {estimate:.1e} rad (estimated, the largest over the run)"
-
-
-def _drift(drifts: Summary) -> Rows:
-    for name, (label, unit) in _QUANTITIES.items():
-        drift = drifts.get(name)
-        if not drift or drift["max_change"] is None:
-            continue
-        relative = drift["max_relative_change"]
-        course = f"{drift['initial']:.6g} to {drift['final']:.6g} {unit}"
-        if not drift["conserved"]:
-            if name in ("energy", "momentum"):
-                yield label, course
-        elif name == "momentum_size" and drifts["momentum"]["conserved"]:
-            continue  # the vector says it all
-        elif relative is None:
-            yield label, f"conserved to {drift['max_change']:.1e} {unit}"
-        elif relative < _NOTABLE_DRIFT:
-            yield label, f"conserved to {relative:.1e} (relative)"
-        else:
-            yield label, f"{course}: should be constant, but drifted by {100 * relative:.3g}%"
-
-
-def _control(control: Summary) -> Rows:
-    if (final := control.get("final_pointing_error")) is not None:
-        within = f"within {_degrees(control['settle_angle'])}"
-        settled = control.get("settling_time")
-        text = (
-            f"never settled {within}" if settled is None else f"{within} from t = {settled:.6g} s"
-        )
-        yield "Pointing", f"{text}; final error {_degrees(final)}"
-    if control.get("overshoot"):
-        yield "Overshoot", _degrees(control["overshoot"])
-    if control.get("time_in_saturation"):
-        yield "Saturated for", f"{control['time_in_saturation']:.6g} s"
-
-
-def _events(events: list[Summary]) -> Rows:
-    shown = events if len(events) <= _EVENTS_LISTED else [*events[: _EVENTS_LISTED - 1], events[-1]]
-    for event in shown:
-        stop = ", which stopped the run" if event["stop"] else ""
-        yield "Event", f"{event['name']} at t = {event['time']:.9g} s{stop}"
-    if len(events) > len(shown):
-        yield "", f"and {len(events) - len(shown):,} more in summary.json"
-
-
-def _reference(check: Summary | None) -> Rows:
-    if check is None:
-        return
-    yield "Reference", f"{'passed' if check['passed'] else 'FAILED'}: {largest_errors(check)}"
-    yield from (("", line) for line in failure_lines(check))
-
-
 def _files(written: Written) -> Rows:
     names = written.summary["files"]
     plots = sum(name.endswith(".png") for name in names)
@@ -170,7 +100,3 @@ def _files(written: Written) -> Rows:
 
 def _counted(number: int | None, noun: str) -> str:
     return counted(number, noun) if number else ""
-
-
-def _degrees(angle: float) -> str:
-    return f"{math.degrees(angle):.3g} deg"

@@ -10,12 +10,14 @@ import numpy as np
 
 from attsim import rotations
 from attsim._version import __version__
-from attsim.ensemble import checked_members, drivers, envelopes, statistics
+from attsim.ensemble import checked_members, drivers, envelopes, outcomes, statistics
 from attsim.ensemble.campaign import Campaign, member_scenario
 from attsim.ensemble.envelopes import Envelopes
+from attsim.ensemble.findings import ensemble_findings
 from attsim.ensemble.member_values import Values
 from attsim.ensemble.tally import Tally
 from attsim.ensemble.tolerated import wrong_signs
+from attsim.findings import as_written, stored_in
 from attsim.lazy import cached_property
 from attsim.scenario import Scenario
 from attsim.simulation.setup import setup_of
@@ -25,12 +27,6 @@ FORMAT_VERSION = 1
 STATE = ("qw", "qx", "qy", "qz", "wx", "wy", "wz")
 MOST_GRID_POINTS = 500  # that the summary describes one by one
 
-# The metrics for which larger is worse, the most telling first.
-RANKED = (
-    "pointing_error", "settling_time", "overshoot", "time_in_saturation", "time_at_torque_limit",
-    "time_command_unmet", "total_impulse", "angle_from_nominal", "rate", "energy_drift",
-    "momentum_drift",
-)  # fmt: skip
 _BLOCK = 50_000  # members at a time, where a calculation has many temporaries
 
 
@@ -78,7 +74,8 @@ class EnsembleResult:
         ]
         counts = f"{counted(len(self), 'member')}, {len(self.failures):,} failed"
         header = ["outcome (SI)", *levels.values()]
-        return html_table(f"Ensemble {self.scenario.name}: {counts}", rows, header)
+        findings = html_table("", (finding[1:] for finding in stored_in(self.summary)))
+        return html_table(f"Ensemble {self.scenario.name}: {counts}", rows, header) + findings
 
     def member(self, number: int) -> Scenario:
         """One member as a scenario, for `attsim.simulate`. It includes any torque function."""
@@ -137,7 +134,7 @@ class EnsembleResult:
         """The contents of `summary.json`."""
         spec, failed = self._spec, len(self.failures)
         errors: list[Any] = [each.error for each in self._checked.values()]
-        return {
+        summary = {
             "format_version": FORMAT_VERSION,
             "attsim_version": __version__,
             "name": self.scenario.name,
@@ -166,6 +163,7 @@ class EnsembleResult:
             "attsim_versions": sorted({*self._tally.earlier_versions, __version__}),
             "warnings": list(self._warnings()),
         }
+        return summary | {"findings": as_written(ensemble_findings(self, summary))}
 
     @property
     def _numbers(self) -> dict[str, np.ndarray]:
@@ -218,10 +216,13 @@ class EnsembleResult:
     def _worst(self) -> dict[str, Any]:
         return {
             name: statistics.worst(
-                self.metrics[name], self.ok, missing_is_worst=name == "settling_time"
+                self.metrics[name],
+                self.ok,
+                missing_is_worst=bool(metric.reached),
+                larger_is_worse=metric.worse == "larger",
             )
-            for name in RANKED
-            if name in self.metrics
+            for name, metric in outcomes.described(self.metrics).items()
+            if metric.worse
         }
 
     def _grid(self) -> list[dict[str, Any]] | None:

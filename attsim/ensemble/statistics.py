@@ -31,12 +31,16 @@ def describe(values: np.ndarray) -> dict[str, Any]:
     }
 
 
-def worst(values: np.ndarray, ok: np.ndarray, *, missing_is_worst: bool) -> list[dict[str, Any]]:
-    """The successful members with the largest values. Of equals, the lowest numbers."""
+def worst(
+    values: np.ndarray, ok: np.ndarray, *, missing_is_worst: bool, larger_is_worse: bool = True
+) -> list[dict[str, Any]]:
+    """The successful members with the worst values. Of equals, the lowest numbers."""
     members = np.flatnonzero(ok if missing_is_worst else ok & ~np.isnan(values))
     if not len(members):
         return []
-    scores = np.where(np.isnan(values[members]), np.inf, values[members])
+    scores = np.where(
+        np.isnan(values[members]), np.inf, values[members] * (1 if larger_is_worse else -1)
+    )
     leading = np.flatnonzero(scores >= np.sort(scores)[-LISTED:][0])
     ranked = members[leading[np.argsort(-scores[leading], kind="stable")[:LISTED]]]
     return [

@@ -9,6 +9,8 @@ from typing import Any
 
 from attsim.errors import InputError
 from attsim.files import read_text
+from attsim.findings import as_written
+from attsim.findings.of_run import ending
 from attsim.formats.messages import about
 from attsim.formats.metadata import labelled
 from attsim.formats.registry import WRITABLE
@@ -51,6 +53,8 @@ def with_summary(trajectory: Trajectory, path: Path) -> Trajectory:
     if isinstance(rows, int) and len(trajectory) < rows and summary.get("status") == "ok":
         fault = f"the file has {counted(len(trajectory), 'row')} of the {rows:,} that the run wrote"
         incomplete = summary | {"status": "incomplete", "message": fault}
+        if isinstance(stored := summary.get("findings"), list):
+            incomplete["findings"] = [*as_written(ending(incomplete)), *stored]
         return noted(replace(trajectory, summary=incomplete), fault)
     return trajectory
 

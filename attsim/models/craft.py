@@ -14,9 +14,13 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
+from attsim.errors import InputError
 from attsim.lazy import cached_property
 from attsim.models.caution import Caution, Results
+from attsim.models.descriptions import Figure, Metric, Plot
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
+from attsim.models.mistakes import ModelError, blame_member_axis
+from attsim.models.model import Model, number_at
 from attsim.models.torque_groups import TorqueColumns, TorqueGroup, axis_columns
 
 Shared = TypeVar("Shared")
@@ -119,13 +123,15 @@ class Craft:
         models = [model for _, model in self.problem.models()]
         for model in (*self.problem.states.values(), self.problem.motion or self.problem.body):
             model.place(self)
-        nodes = self.system.graph.nodes
-        for path, model in self.problem.models():
-            model.declare(self)
-            self.authors.append((len(nodes), path))
-        for path, model in self.problem.models():
-            model.contribute(self)
-            self.authors.append((len(nodes), path))
+        users_names = set(self.names)
+        self._take_turns(lambda model: model.declare(self))
+        declared = self._declared_names()
+        self._take_turns(lambda model: model.contribute(self))
+        if undeclared := self.names.keys() - users_names - declared:
+            raise ModelError(
+                f"A model gives the name `{min(undeclared)}`, which formulas cannot use until it "
+                "is in that model's `NAMES`."
+            )
         for finish in self.finishers:
             finish()
         if "torques" in self.problem.logged:
@@ -144,6 +150,30 @@ class Craft:
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
         return self
 
+    def _take_turns(self, turn: Callable[[Model], None]) -> None:
+        nodes = self.system.graph.nodes
+        for path, model in self.problem.inner_models:
+            try:
+                turn(model)
+            except (TypeError, ValueError) as error:
+                if not isinstance(error, InputError):
+                    blame_member_axis(model, path, error)
+                raise
+            self.authors.append((len(nodes), path))
+
+    def _declared_names(self) -> set[str]:
+        """Those of all the models, each of which must have been given by now."""
+        declared: set[str] = set()
+        for path, model in self.problem.inner_models:
+            for name in (*model.names_at(path), *(own for _, own, _ in model.own_names())):
+                if name not in self.names:
+                    raise ModelError(
+                        f"{type(model).__name__} has the name `{name}` in its `NAMES`, but its "
+                        "`declare` does not put it in `craft.names`."
+                    )
+                declared.add(name)
+        return declared
+
     def dismantle(self) -> None:
         """Its parts hold each other. To collect such cycles costs a short run a quarter."""
         self.scope.offspring.clear()
@@ -154,10 +184,10 @@ class Craft:
     def _log_torques(self) -> None:
         if self.torque_groups:
             self.torque_columns = TorqueColumns(self.torque_names, self.torques, self.torque_groups)
-            self.log(self.torque_columns.hidden)
+            self._add_columns(self.torque_columns.hidden)
         else:
             for name, torque in self.torques:
-                self.log(dict(zip(axis_columns(name), torque, strict=True)))
+                self._add_columns(dict(zip(axis_columns(name), torque, strict=True)))
         self.column_groups += [
             {"title": f"Torque of {name}", "unit": "N m", "columns": axis_columns(name)}
             for name in self.torque_names
@@ -199,8 +229,7 @@ class Craft:
 
     def number_of(self, model: Any) -> int:
         """A model's place in its section's list, from 1 as in the names of columns."""
-        last = self._paths[id(model)].rpartition(".")[2]
-        return int(last) + 1 if last.isdecimal() else 1
+        return number_at(self._paths[id(model)])
 
     @cached_property
     def _paths(self) -> dict[int, str]:
@@ -241,25 +270,41 @@ class Craft:
     def energy(self) -> Scalar:
         return sum(self.further_energies, self.w @ (self.inertia @ self.w) / 2)
 
-    def log(self, columns: Mapping[str, Any], title: str = "", unit: str = "") -> None:
-        """Adds columns to the trajectory. Those of one `title` get a plot together."""
+    def log(self, columns: Mapping[str, Any], title: str | Plot = "", unit: str = "") -> None:
+        """Adds columns to the trajectory. Those of one `title` get a plot together.
+
+        A title in words goes in the summary. A `Plot` knows its columns without the summary.
+        """
+        if not title:
+            raise ModelError(f"The column `{next(iter(columns))}` needs a title, in `craft.log`.")
+        self._add_columns(columns)
+        if isinstance(title, Plot):
+            title.check_covers(columns)
+        elif group := next((one for one in self.column_groups if one["title"] == title), None):
+            group["columns"] += list(columns)
+        else:
+            self.column_groups.append({"title": title, "unit": unit, "columns": list(columns)})
+
+    def _add_columns(self, columns: Mapping[str, Any]) -> None:
         self.doubled_columns |= self.columns.keys() & columns.keys()
         self.columns.update({name: scalar(value) for name, value in columns.items()})
-        group = next((group for group in self.column_groups if group["title"] == title), None)
-        if title and group is None:
-            self.column_groups.append({"title": title, "unit": unit, "columns": list(columns)})
-        elif title and group:
-            group["columns"] += list(columns)
 
     def log_named(self, name: str, value: Scalar | Vector) -> None:
         """Logs a value of formulas, with a plot of its own."""
         self.log(columns_named(name, value), title=name)
 
-    def report(
-        self, name: str, value: Any, section: str = "control", is_metric: bool = False
-    ) -> None:
-        """Puts in the summary what `value` is at the end of the run."""
-        self.results[name] = Result(scalar(value), section, is_metric)
+    def report(self, figure: Figure | str, value: Any, section: str = "") -> None:
+        """Puts in the summary what `value` is at the end of the run.
+
+        A bare name and a `section` are for a value that only a caution or a review reads.
+        """
+        if isinstance(figure, Figure):
+            is_metric = isinstance(figure, Metric)
+            self.results[figure.name] = Result(scalar(value), figure.section, is_metric)
+        elif section:
+            self.results[figure] = Result(scalar(value), section, is_metric=False)
+        else:
+            raise ModelError(f"`{figure}` needs a title and a unit: report a `Figure` or `Metric`.")
 
     def concluded(self, finals: Sequence[float]) -> dict[str, Any]:
         """The final values of `results`, by section."""

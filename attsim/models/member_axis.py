@@ -7,7 +7,7 @@ from typing import Any, TypeVar
 import numpy as np
 
 from attsim.models.declarations import Kind, PerAxis, Several
-from attsim.models.model import Model, declarations, entries, held
+from attsim.models.model import Model, declarations, dotted, entries, held
 
 AnyModel = TypeVar("AnyModel", bound=Model)
 
@@ -42,6 +42,16 @@ def _selected(kind: Kind, value: Any, index: Any) -> Any:
 def member_values(model: Model) -> list[np.ndarray]:
     """Those of its own numbers that have a member axis."""
     return [value for _, kind, value in entries(model) if _has_members(held(kind), value)]
+
+
+def keys_with_members(model: Model) -> list[str]:
+    """Those of its own keys that have a member axis."""
+    return [
+        dotted("", *route)
+        for route, kind, value in entries(model)
+        if _has_members(held(kind), value)
+        or (isinstance(value, PerAxis) and np.ndim(value.values) > 1)
+    ]
 
 
 def _has_members(kind: Kind, value: Any) -> bool:

@@ -50,6 +50,11 @@ class Model:
     NEEDS: ClassVar[tuple[str, ...]] = ()
     # Whether it changes the body's motion, so that `motion` and `exact` must refuse its section.
     IS_DYNAMICS: ClassVar[bool] = True
+    # The names that it gives to formulas, each with the length of its vector, or None for a
+    # number. `{n}` is its number in its section's list. `declare` must put each in `craft.names`.
+    NAMES: ClassVar[Mapping[str, int | None]] = {}
+    # What a name needs besides the section, if `gives` can deny it. `{index}` is `{n}` less one.
+    NAMES_NEED: ClassVar[Mapping[str, str]] = {}
     # What to say about keys that users try and that it does not have.
     HINTS: ClassVar[Mapping[str, str]] = {}
     # Keys of which exactly one must be given. `--set` of one removes the others.
@@ -88,6 +93,17 @@ class Model:
     def formulas(self, problem: Any) -> Iterable[Use]:
         """Its formulas, to be checked at load. `craft.scope` evaluates them, in `contribute`."""
         return ()
+
+    def gives(self, name: str) -> bool:
+        """Whether this very model has one of its class's `NAMES`."""
+        return True
+
+    def names_at(self, path: str) -> dict[str, int | None]:
+        """Its `NAMES`, as formulas write them when it stands at this dotted key."""
+        if not self.NAMES:
+            return {}
+        declared, number = self.NAMES.items(), number_at(path)
+        return {name.format(n=number): length for name, length in declared if self.gives(name)}
 
     def own_names(self) -> Iterable[tuple[str, str, int | None]]:
         """(key, name, length) of what the user names in it, which it logs and lets formulas see."""
@@ -181,6 +197,12 @@ def models_in(model: Model, path: str = "", *, nested: bool = False) -> Iterator
         yield (here := f"{path}.{key}" if path else key), inner
         if nested:
             yield from models_in(inner, here, nested=True)
+
+
+def number_at(path: str) -> int:
+    """The place of the model with this dotted key in its list, from 1 as in names of columns."""
+    last = path.rpartition(".")[2]
+    return int(last) + 1 if last.isdecimal() else 1
 
 
 def spelt(name: str) -> str:

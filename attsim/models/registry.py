@@ -1,7 +1,7 @@
 """Every model that a scenario can name. A new one needs its own file, and one entry here.
 
-A torque, controller, field or motion joins its `OneOf`. A whole section is a field of
-`Sections`, after those that are there. Nothing else lists them.
+A torque, controller, field or motion joins its `OneOf`. A sensor is a field of `Sensors`, and
+a whole section one of `Sections`, after those that are there. Nothing else lists them.
 """
 
 from __future__ import annotations
@@ -17,7 +17,6 @@ from attsim.models.control.bdot import Bdot
 from attsim.models.control.controller import Controller
 from attsim.models.control.law import Law
 from attsim.models.control.pd import Pd
-from attsim.models.control.sensors import Sensors
 from attsim.models.declarations import (
     Custom,
     Formulas,
@@ -54,6 +53,10 @@ from attsim.models.motion.axis import AxisMotion
 from attsim.models.motion.keyframes import Bspline, Setpoint, Slerp, Squad
 from attsim.models.motion.measured_rates import MeasuredRates
 from attsim.models.motion.motion import Prescribed, Rates
+from attsim.models.sensors.attitude import AttitudeSensor
+from attsim.models.sensors.gyro import Gyro
+from attsim.models.sensors.magnetometer import Magnetometer
+from attsim.models.sensors.readings import SensorSet
 from attsim.models.timing import Time
 from attsim.models.torques.constant import Constant
 from attsim.models.torques.damping import Damping
@@ -94,6 +97,15 @@ MAGNETIC_FIELDS = OneOf(DipoleField, UniformField, Igrf)
 ATMOSPHERES = OneOf(ExponentialAtmosphere, ConstantAtmosphere, Msis)
 PRESCRIBED_MOTIONS = OneOf(AxisMotion, AnglesMotion, Slerp, Squad, Bspline, Setpoint)
 MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates)
+
+
+@frozen
+class Sensors(SensorSet):
+    """What controllers see in place of the true motion. They are read at each tick."""
+
+    gyro: Gyro | None = key(Nested(Gyro), "Default: perfect.", default=None)
+    attitude: AttitudeSensor | None = key(Nested(AttitudeSensor), "Default: perfect.", default=None)
+    magnetometer: Magnetometer | None = key(Nested(Magnetometer), "Default: perfect.", default=None)
 
 
 @frozen

@@ -19,6 +19,7 @@ from attsim.scenario import Scenario
 from attsim.signals import uninterrupted
 from attsim.simulation import Run
 from attsim.simulation.cautions import warnings_of
+from attsim.simulation.summary import with_findings
 
 if TYPE_CHECKING:
     from attsim.views.data.thinning import Thinner
@@ -151,7 +152,7 @@ def _publish(job: _Job, folder: Path, trajectory_file: str) -> Written:
     resolved = job.scenario.to_yaml()
     (job.stage / _scenario_name(target, resolved, inputs)).write_text(resolved, encoding="utf-8")
     names = sorted([SUMMARY, *(path.name for path in job.stage.iterdir())])
-    summary = {**job.summary, "trajectory_file": trajectory_file, "files": names}
+    summary = {**with_findings(job.summary), "trajectory_file": trajectory_file, "files": names}
     write_json(job.stage / SUMMARY, summary)
     moved_aside = contents.backup_names(target, names, contents.run_files(target))
     subfolders = UNFINISHED if status == "ok" else ()

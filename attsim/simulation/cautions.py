@@ -8,12 +8,12 @@ import numpy as np
 
 from attsim.engine import machine
 from attsim.engine.runtime.batch import Batch
+from attsim.findings import LARGE_DRIFT
 from attsim.models.caution import Caution, sentences
 from attsim.scenario import Scenario
 from attsim.simulation.drift import Drift
 from attsim.simulation.setup import Setup
 
-_DRIFT_WORTH_A_WARNING = 1e-6
 _WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of the step
 
 
@@ -68,7 +68,7 @@ def _drifting(drifts: Mapping[str, Drift]) -> Iterator[Caution]:
         drift = drifts.get(name)
         if drift is None or not drift.is_conserved:
             continue
-        is_large = drift.change > _DRIFT_WORTH_A_WARNING * drift.scale
+        is_large = drift.change > LARGE_DRIFT * drift.scale
         if np.count_nonzero(is_large):
             has_size = drift.scale > 0
             ends = "" if name == "momentum" else "; it went from {initial:.4g} to {final:.4g} J"

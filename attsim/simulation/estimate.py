@@ -13,6 +13,7 @@ import numpy as np
 from attsim import limits, rotations
 from attsim.engine.integrators.methods import TIGHTEST_TOLERANCE
 from attsim.engine.runtime.block import Block
+from attsim.findings import LARGE_ERROR
 from attsim.models import Integrator, Problem
 from attsim.scenario import Scenario
 from attsim.simulation.check.run import Check
@@ -22,7 +23,6 @@ from attsim.simulation.source import Source
 from attsim.simulation.trailing import Trailing
 from attsim.simulation.watched_function import has_memory
 
-ERROR_WORTH_A_WARNING = 1e-3
 _ROUND_OFF_WORTH_A_WARNING = 1e-7
 _KEPT_ROWS = 64  # of each block, for a third opinion
 
@@ -97,12 +97,12 @@ class ErrorEstimate:
             self.largest = None
             self.warnings += faults
         error, integrator = self.largest or 0.0, self._problem.integrator
-        is_large = error > ERROR_WORTH_A_WARNING
+        is_large = error > LARGE_ERROR
         is_surprising = integrator.step is None and error > 1e3 * (integrator.tolerance or 0.0)
         if not (is_large or (is_surprising and error > _ROUND_OFF_WORTH_A_WARNING)):
             return
         said, spread = f"The attitude is off by about {error:.2g} rad.", self._round_off()
-        if spread > min(error / 30, ERROR_WORTH_A_WARNING):
+        if spread > min(error / 30, LARGE_ERROR):
             self.warnings.append(
                 f"{said} The motion magnifies round-off, as one that is chaotic or unstable does: "
                 f"the last digit of its inputs moves it by {spread:.2g} rad, so no tolerance "

@@ -12,7 +12,8 @@ from attsim.engine.runtime.batch import Batch
 from attsim.engine.symbolic.exponents import MembersDifferError
 from attsim.models import Problem
 from attsim.models.caution import Caution
-from attsim.models.member_axis import select_members
+from attsim.models.craft import Craft
+from attsim.models.member_axis import keys_with_members, select_members
 from attsim.models.motion.traced_motion import motion_at
 from attsim.simulation.callback import callback_of
 from attsim.simulation.cautions import cautions_of
@@ -26,6 +27,10 @@ _DRIFT_METRICS = {
     "total_energy": "energy_drift",
     "momentum": "momentum_drift",
 }
+# With this many members, an array of their values that a model forgot to pass through `scalar`
+# would pass for a vector or a quaternion. With a count that no vector has, it fails and is named.
+_LIKE_A_VECTOR, _UNLIKE_A_VECTOR = (3, 4), 5
+_tried: set[tuple[type, str]] = set()
 
 
 @dataclass
@@ -111,6 +116,8 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     count, samples = t.shape
     with np.errstate(all="ignore"):
         setup = Setup(replace(problem, member_count=count))
+        if count in _LIKE_A_VECTOR:
+            _try_another_count(problem, count)
         batch = Batch(setup.bare_blueprint_of(count)) if states_only else _batch(setup, count)
     # A row more than the samples, for the state at a stopping event.
     times = np.column_stack([t, np.full(count, np.inf)])
@@ -149,6 +156,16 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     cautions = list(cautions_of(setup, batch, finals, drifted, watcher))
     members.cautions = [(np.arange(count), cautions)]
     return members
+
+
+def _try_another_count(problem: Problem, count: int) -> None:
+    """Once in a process for each key that varies."""
+    models = (model for _, model in problem.models(nested=True))
+    varied = {(type(model), key) for model in models for key in keys_with_members(model)}
+    if not varied <= _tried:
+        more = select_members(problem, np.arange(_UNLIKE_A_VECTOR) % count)
+        Craft(replace(more, member_count=_UNLIKE_A_VECTOR)).assemble()
+        _tried.update(varied)
 
 
 def _integrate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:

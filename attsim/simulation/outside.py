@@ -10,9 +10,9 @@ import numpy as np
 
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.actuators.commands import SECTIONS, Commands, act_directly
-from attsim.models.control.sensors import Readings
 from attsim.models.craft import ACTING, Craft
 from attsim.models.formulas.scope import COMPONENTS
+from attsim.models.sensors.readings import Readings, registered_sensors
 from attsim.models.torques.torque import Torque
 
 
@@ -30,7 +30,7 @@ class Port:
         self.commands = Commands(craft, names, problem.torques[-1].actuator, due, period)
         system.update([(due, math.inf)], due=due, stage=ACTING + 1)
         if problem.sensors and not problem.control:
-            craft.shared(Readings).take(reads_at)
+            craft.shared(Readings).due = reads_at
             system.update([(reads_at, math.inf)], due=reads_at, stage=ACTING + 1)
         self.places: dict[str, dict[str, int | slice]] = {"values": {}, "readings": {}}
         craft.finishers.append(self._report)
@@ -39,7 +39,8 @@ class Port:
         craft = self._craft
         names = {name: craft.scope[name] for name in (*craft.names, *COMPONENTS)}
         readings = craft.shared(Readings).held
-        sensed = {name: readings.get(name, names[name]) for name in names.keys() & _SENSED}
+        readable = (sensor.READS for sensor in registered_sensors())
+        sensed = {name: readings.get(name, names[name]) for name in readable if name in names}
         for section, values in ("values", craft.columns | names), ("readings", sensed):
             for name, value in values.items():
                 self._put(section, name, value)
@@ -50,9 +51,6 @@ class Port:
             self._craft.report(f"{section} {name} {index}", part, section)
         is_vector = isinstance(value, np.ndarray)
         self.places[section][name] = slice(first, first + len(value)) if is_vector else first
-
-
-_SENSED = {"q", "w", "b_body"}
 
 
 @dataclass(frozen=True, eq=False)

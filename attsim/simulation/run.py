@@ -23,7 +23,7 @@ from attsim.simulation.integration import Integration
 from attsim.simulation.python_torque import TorqueFunction, with_torque
 from attsim.simulation.setup import setup_of
 from attsim.simulation.source import Source
-from attsim.simulation.summary import summary_of
+from attsim.simulation.summary import summary_of, with_findings
 from attsim.trajectory import Trajectory, join
 
 if TYPE_CHECKING:
@@ -81,7 +81,7 @@ class Run:
         with self._deferring:
             if self._owes_budget:
                 self._take_budget(in_this_run=False)
-        return self._budget.add_to(summary) if self._budget else summary
+        return with_findings(self._budget.add_to(summary) if self._budget else summary)
 
     def _take_budget(self, *, in_this_run: bool) -> None:
         from attsim.simulation.budget import TorqueBudget

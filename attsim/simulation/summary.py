@@ -10,12 +10,13 @@ import numpy as np
 
 from attsim._version import __version__
 from attsim.engine import machine
+from attsim.findings import LARGE_ERROR, as_written
 from attsim.models import Body
 from attsim.models.caution import sentences
+from attsim.models.descriptions import findings_of
 from attsim.scenario import Scenario
 from attsim.simulation.cautions import cautions_of, warnings_of
 from attsim.simulation.drift import Drift, drifts
-from attsim.simulation.estimate import ERROR_WORTH_A_WARNING
 from attsim.simulation.source import Source
 
 FORMAT_VERSION = 1
@@ -69,6 +70,11 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
             estimate.warnings if estimate else (),
         ),
     }
+
+
+def with_findings(summary: dict[str, Any]) -> dict[str, Any]:
+    """The last step in making a summary, and in changing one."""
+    return summary | {"findings": as_written(findings_of(summary))}
 
 
 def _epoch(epoch_ns: int | None) -> str | None:
@@ -145,5 +151,5 @@ def _shallow_events(source: Source, error: float | None) -> list[str]:
         f"The event {name!r} crossed zero by less than the run's estimated error, so some of its "
         "crossings may not be real."
         for name, depth in source.event_depths.items()
-        if depth < (error or 0.0) < ERROR_WORTH_A_WARNING
+        if depth < (error or 0.0) < LARGE_ERROR
     ]

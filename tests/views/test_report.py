@@ -27,9 +27,9 @@ def test_the_page_opens_with_the_verdict(verdict):
         "40 s of free motion",
         "Principal moments 2, 3, 4",
         "About 3.2e-08 rad",
-        "Held. Largest change: kinetic energy",
-        "Passed. Largest error over 11 samples: attitude 2.0e-12 rad",
-        "flip at 11.5 s",
+        "Kinetic energy Conserved to",
+        "The check passed. Largest error over 11 samples: attitude 2.0e-12 rad",
+        "flip at t = 11.5 s",
     ):
         assert part in text
 
@@ -42,10 +42,10 @@ def test_bad_news_is_in_the_verdict(verdict):
         reference={"passed": False, "samples": 3, "first_failure_time": 2.5},
         control={"final_pointing_error": np.pi / 2, "settle_angle": np.pi / 180},
     )
-    assert "About 3.1 rad (180°)" in text
-    assert "Drifted by 63.1%" in text
-    assert "Failed, first at t = 2.5 s" in text
-    assert "Did not settle within 1°. Final pointing error 90°" in text
+    assert "About 3.1 rad (180 deg)" in text
+    assert "drifted by 63.1%" in text
+    assert "FAILED, first at t = 2.5 s" in text
+    assert "Never settled within 1 deg. Final error 90 deg" in text
 
 
 def test_a_run_that_failed_before_its_first_row_still_has_a_page(verdict):

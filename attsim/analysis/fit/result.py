@@ -11,6 +11,7 @@ from attsim._version import __version__
 from attsim.analysis.fit import tables
 from attsim.analysis.fit.fitted_scenario import Fitted
 from attsim.analysis.fit.residuals import Residuals
+from attsim.findings import as_written
 from attsim.lazy import cached_property
 from attsim.scenario import Scenario
 from attsim.text import html_table
@@ -79,6 +80,7 @@ class Fit:
             **{name: getattr(self, name) for name in names.split()},
             "rows": len(self.log),
             "residuals": {channel: part.figures() for channel, part in self.residuals.items()},
+            "findings": as_written(tables.findings(self)),
         }
 
     def __repr__(self) -> str:
@@ -86,5 +88,5 @@ class Fit:
 
     def _repr_html_(self) -> str:
         header, rows = tables.values(self)
-        remarks = [[line] for line in tables.verdict(self)[1:]]
-        return html_table(tables.verdict(self)[0], rows, header) + html_table("", remarks)
+        findings = (finding[1:] for finding in tables.findings(self))
+        return html_table(tables.headline(self), rows, header) + html_table("", findings)

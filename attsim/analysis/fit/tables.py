@@ -9,32 +9,37 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from attsim.analysis.fit.wording import UNITS
+from attsim.findings import STATUS, Finding, remarks
 from attsim.text import counted
 
 if TYPE_CHECKING:
     from attsim.analysis.fit.result import Fit
 
 Table = tuple[list[str], list[list[str]]]  # header, rows
-_OUTCOMES = {"ok": "converged", "failed": "FAILED", "interrupted": "INTERRUPTED"}
+_OUTCOMES = {"ok": "converged", "failed": "FAILED", "interrupted": "was INTERRUPTED"}
 
 
-def verdict(fit: Fit) -> list[str]:
+def headline(fit: Fit) -> str:
     errors = [f"{part.rms:.3g} {UNITS[name]} in {name}" for name, part in fit.residuals.items()]
     over = f" over {counted(len(fit.log), 'row')}, leaving an RMS error of {' and '.join(errors)}"
-    lines = [f"{fit.name}: the fit {_OUTCOMES[fit.status]}{over * bool(errors)}."]
-    if fit.status == "interrupted":
-        lines = [f"{fit.name}: the fit was INTERRUPTED{over * bool(errors)}."]
+    return f"{fit.name}: the fit {_OUTCOMES[fit.status]}{over * bool(errors)}."
+
+
+def findings(fit: Fit) -> Iterator[Finding]:
     if fit.message:
-        lines.append(f"{fit.message} The values below are its best attempt, and are not a result.")
+        sentence = f"{fit.message} The values are its best attempt, and are not a result."
+        yield Finding("error", STATUS, sentence)
     if fit.explains_log:
-        lines.append("The model explains the log: what is left looks like noise.")
+        sentence = "The model explains the log: what is left looks like noise."
+        yield Finding("good", "Residuals", sentence)
     if ratios := fit.inertia_ratios:
         both = " : ".join(
             " +/- ".join(_rounded(*pair))
             for pair in zip(ratios["value"], ratios["std"], strict=True)
         )
-        lines.append(f"The principal moments are in the ratio {both} : 1.")
-    return [*lines, *fit.unobservable, *fit.warnings, *fit.notes]
+        yield Finding("info", "Inertia", f"The principal moments are in the ratio {both} : 1.")
+    yield from (Finding("warning", "Not fixed", sentence) for sentence in fit.unobservable)
+    yield from remarks(fit.warnings, fit.notes)
 
 
 def values(fit: Fit) -> Table:

@@ -10,10 +10,12 @@ import numpy as np
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.findings import Finding
 from attsim.models.actuators.commands import commanded, sources, torque_for
 from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.craft import ACTING, ENERGIES, MOMENTA, Craft
 from attsim.models.declarations import ANGLE, Direction, Number, Quantity, Vector, key
+from attsim.models.descriptions import Metric, Plot
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Checks, Model
@@ -24,10 +26,27 @@ _MOST_SKEW = 0.05  # the cosine between the two axes: room for rounding and for 
 _NEAR_SINGULAR, _MOST_DAMPING = 0.2, 0.01
 _STEERING_ERROR = 0.01  # of the command; more than this counts as unmet
 
+_ANGLES = Plot(r"(cmg)(\d+)_angle", "Gimbal angles", "Angle", "rad", "control", rank=30)
+_RATES = Plot(r"(cmg)(\d+)_rate", "Gimbal rates", "Rate", "rad/s", "control", rank=31)
+_SINGULARITY = Plot(
+    "cmg_singularity", "CMGs' distance from singular", "Distance", "0 to 1", "control", rank=32
+)
+_LEAST_SINGULARITY = Metric(
+    "least_cmg_singularity",
+    "CMGs' least distance from singular",
+    "",
+    "control",
+    worse=None,
+    rank=31,
+    finding=lambda control: _nearest(control["least_cmg_singularity"]),
+)
+
 
 @frozen
 class Cmg(Model):
     """A control moment gyro, whose one gimbal follows its commanded rate."""
+
+    NAMES = {"h_wheels": 3, "cmg{n}_angle": None}
 
     gimbal_axis: Vector = key(Direction(), "In body axes.")
     spin_axis: Vector = key(Direction(), "At gimbal angle zero, across the gimbal axis.")
@@ -92,12 +111,13 @@ class _Cluster:
         reaction = -(self._jacobian @ self.rates)
         craft.add_torque("cmgs", reaction, keeps=MOMENTA + ENERGIES if is_idle else MOMENTA)
         for number, (angle, rate) in enumerate(zip(self.angles, self.rates, strict=True), 1):
-            craft.log({f"cmg{number}_angle": angle, f"cmg{number}_rate": rate})
-        craft.log({"cmg_singularity": self.singularity})
+            craft.log({f"cmg{number}_angle": angle}, _ANGLES)
+            craft.log({f"cmg{number}_rate": rate}, _RATES)
+        craft.log({"cmg_singularity": self.singularity}, _SINGULARITY)
         nearest = elementary.minimum(least, self.singularity)
         craft.system.update([(least, nearest)], stage=ACTING)
         nearest = elementary.where(nearest, nearest, 0)  # never minus zero
-        craft.report("least_cmg_singularity", nearest, is_metric=True)
+        craft.report(_LEAST_SINGULARITY, nearest)
 
     def _steer(self, direct: vectors.Vector | None, torque: vectors.Vector | None) -> None:
         craft, system, shortfalls = self.craft, self.craft.system, self.craft.shared(Shortfalls)
@@ -135,3 +155,11 @@ class _Cluster:
         adjugate = np.stack([vectors.cross(b, c), vectors.cross(c, a), vectors.cross(a, b)])
         solved = vectors.computed(adjugate @ torque / (a @ adjugate[0]))
         return vectors.computed(-(solved @ self._jacobian) * self._scale)
+
+
+def _nearest(distance: float | None) -> Finding | None:
+    if distance is None:
+        return None
+    return Finding(
+        "info", "Nearest to singular", f"{distance:.6g} (0 is singular, 1 is far from it)"
+    )

@@ -9,6 +9,7 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.craft import Craft, named
+from attsim.models.descriptions import Plot
 from attsim.models.environment.field import field_in_body
 
 ACTUATORS = ("wheels", "thrusters", "cmgs", "body")
@@ -19,6 +20,9 @@ SECTIONS = {
     "thrusters": "thrusters",
     "gimbals": "cmgs",
 }
+
+_TORQUE = Plot("command_[xyz]", "Commanded torque", "Torque", "N m", "control", rank=10)
+_DIPOLE = Plot("dipole_[xyz]", "Magnetic dipole", "Dipole", "A m²", "control", rank=12)
 
 
 def default_actuator(problem: Any) -> str:
@@ -76,7 +80,7 @@ def act_directly(craft: Craft) -> None:
     if (torque := torque_for(craft, "body")) is not None:
         craft.add_torque("control", torque)
     if (torque := commanded(craft, "torque")) is not None:
-        craft.log(named("command_", torque))
+        craft.log(named("command_", torque), _TORQUE)
     if (dipole := commanded(craft, "dipole")) is not None:
         craft.add_torque("coils", vectors.cross(dipole, craft.shared(field_in_body)))
-        craft.log(named("dipole_", dipole))
+        craft.log(named("dipole_", dipole), _DIPOLE)

@@ -10,14 +10,37 @@ import numpy as np
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import Vector
+from attsim.findings import Finding
 from attsim.lazy import cached_property
 from attsim.models.actuators.commands import default_actuator
 from attsim.models.actuators.stopwatch import Stopwatch
 from attsim.models.caution import Caution, Results
 from attsim.models.craft import ACTING, SENSING, Craft
+from attsim.models.descriptions import Metric
+from attsim.text import counted
 
 # Of the largest command so far. Once a body has settled, its commands are round-off.
 _NEGLIGIBLE = 1e-6
+
+
+def _unmet_in_members(metric: Metric, times: np.ndarray) -> Finding | None:
+    if not (count := int((times > 0).sum())):
+        return None
+    sentence = f"The actuators did not always meet the command in {counted(count, 'member')}."
+    return Finding("warning", "Actuators", sentence)
+
+
+_TIME_UNMET = Metric(
+    "time_command_unmet",
+    "Time with a command unmet",
+    "s",
+    "control",
+    worse="larger",
+    rank=22,
+    label="Command unmet for",
+    is_quiet_at_zero=True,
+    in_ensemble=_unmet_in_members,
+)
 
 
 class _Cause(NamedTuple):
@@ -71,7 +94,7 @@ class Shortfalls:
             return
         any_flag = flags[0] if len(flags) == 1 else elementary.truth(sum(flags))
         watch = craft.shared(Stopwatch)
-        craft.report("time_command_unmet", watch.time_while(any_flag), is_metric=True)
+        craft.report(_TIME_UNMET, watch.time_while(any_flag))
         for index, flag in enumerate(flags):
             craft.report(f"unmet_for_{index}", watch.time_while(flag), section="shortfalls")
             craft.report(f"unmet_now_{index}", flag, section="shortfalls")

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import reduce
 from typing import Any
 
@@ -20,11 +20,43 @@ from attsim.models.actuators.thrust_sharing import duties
 from attsim.models.caution import Caution, Results
 from attsim.models.craft import ACTING, Craft
 from attsim.models.declarations import POSITION, Direction, Number, Quantity, Vector, key
+from attsim.models.descriptions import Figure, Metric, Plot
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array, unit
 from attsim.models.model import Model
 
 _SHARING_ERROR = 1e-6  # of the largest duty; below it, a duty is round-off
+
+
+def _missed_pulses(name: str, columns: Mapping[str, np.ndarray]) -> str:
+    """A notice, if a thruster gave an impulse between two rows at which it was off."""
+    impulse, is_off = columns.get(name.removesuffix("force") + "impulse"), columns[name] == 0
+    if impulse is None or not (is_off[:-1] & is_off[1:] & (np.diff(impulse) > 0)).any():
+        return ""
+    return "Some pulses fall between rows; the impulses count them all."
+
+
+_FORCES = Plot(
+    r"(thruster)(\d+)_force",
+    "Thruster forces",
+    "Force",
+    "N",
+    "control",
+    rank=25,
+    notice=_missed_pulses,
+)
+_IMPULSES = Plot(
+    r"(thruster)(\d+)_impulse", "Thruster impulses so far", "Impulse", "N s", "control", rank=26
+)
+_TOTAL_IMPULSE = Metric("total_impulse", "Total impulse", "N s", "control", worse="larger", rank=30)
+_TOO_SHORT = Figure(
+    "pulses_too_short",
+    "Pulses not fired",
+    "(below min_on_time)",
+    "control",
+    rank=30,
+    is_quiet_at_zero=True,
+)
 
 
 @frozen
@@ -69,10 +101,10 @@ class _ThrusterSet:
             system.update([], due=self._off_at[number - 1])
             force = scalar(thruster.force)
             total += (impulse := craft.shared(Stopwatch).time_while(is_on) * force)
-            craft.log({f"thruster{number}_force": is_on * force})
-            craft.log({f"thruster{number}_impulse": impulse})
-        craft.report("total_impulse", total, is_metric=True)
-        craft.report("pulses_too_short", self._skipped)
+            craft.log({f"thruster{number}_force": is_on * force}, _FORCES)
+            craft.log({f"thruster{number}_impulse": impulse}, _IMPULSES)
+        craft.report(_TOTAL_IMPULSE, total)
+        craft.report(_TOO_SHORT, self._skipped)
         craft.reviews.append(_count_whole_pulses)
         craft.cautions.append(_never_fired)
 

@@ -18,6 +18,50 @@ from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.actuators.spans import span_of, stacked
 from attsim.models.actuators.stopwatch import Stopwatch
 from attsim.models.craft import ACTING, ENERGIES, MOMENTA, Craft
+from attsim.models.descriptions import Figure, Metric, Plot
+
+_MOMENTA = Plot(
+    r"(wheel)(\d+)_momentum",
+    "Wheel momenta",
+    "Momentum",
+    "N m s",
+    "control",
+    rank=20,
+    one_for_each="wheel",
+)
+_TORQUES = Plot(r"(wheel)(\d+)_torque", "Wheel torques", "Torque", "N m", "control", rank=21)
+# Nobody gives a wheel's speed in deg/s.
+_SPEEDS = Plot(
+    r"(wheel)(\d+)_speed", "Wheel speeds", "Speed", "rad/s", "control", rank=22, keeps_radians=True
+)
+
+_TIME_SATURATED = Metric(
+    "time_in_saturation",
+    "Time in saturation",
+    "s",
+    "control",
+    worse="larger",
+    rank=20,
+    label="Saturated for",
+    is_quiet_at_zero=True,
+)
+_TIME_LIMITED = Metric(
+    "time_at_torque_limit",
+    "Time at the torque limit",
+    "s",
+    "control",
+    worse="larger",
+    rank=21,
+    label="Torque limited for",
+    is_quiet_at_zero=True,
+)
+_FIRST_SATURATED = Figure("first_saturation_time", "First saturated at", "s", "control", rank=20)
+
+
+def report_no_wheels(craft: Craft) -> None:
+    """The summary of every controlled run has the wheels' figures, but ensembles need none."""
+    for figure, value in (_TIME_SATURATED, 0.0), (_TIME_LIMITED, 0.0), (_FIRST_SATURATED, math.inf):
+        craft.report(figure.name, value, figure.section)
 
 
 class WheelSet:
@@ -49,9 +93,10 @@ class WheelSet:
         reaction = -(self._in_body @ array_of([rotor.slope for rotor in self.rotors]))
         craft.add_torque("wheels", reaction, keeps=MOMENTA + ENERGIES if is_lossless else MOMENTA)
         for number, rotor in enumerate(self.rotors, 1):
-            columns = {"momentum": rotor.momentum, "torque": rotor.motor}
-            columns |= {} if rotor.wheel.inertia is None else {"speed": rotor.speed}
-            craft.log({f"wheel{number}_{name}": value for name, value in columns.items()})
+            craft.log({f"wheel{number}_momentum": rotor.momentum}, _MOMENTA)
+            craft.log({f"wheel{number}_torque": rotor.motor}, _TORQUES)
+            if rotor.wheel.inertia is not None:
+                craft.log({f"wheel{number}_speed": rotor.speed}, _SPEEDS)
 
     def _demands(self) -> Vector:
         """The motor torques that are asked of the wheels that work."""
@@ -115,9 +160,9 @@ class WheelSet:
     def _report(self, is_saturated: Scalar, is_limited: Scalar) -> None:
         """It waits for the controller, whose figures come first in stored files."""
         craft, watch = self.craft, self.craft.shared(Stopwatch)
-        craft.report("time_in_saturation", watch.time_while(is_saturated), is_metric=True)
-        craft.report("time_at_torque_limit", watch.time_while(is_limited), is_metric=True)
-        craft.report("first_saturation_time", watch.first_time(is_saturated))
+        craft.report(_TIME_SATURATED, watch.time_while(is_saturated))
+        craft.report(_TIME_LIMITED, watch.time_while(is_limited))
+        craft.report(_FIRST_SATURATED, watch.first_time(is_saturated))
 
     def _held_flag(self, value: Any) -> Scalar:
         if value.is_zero:

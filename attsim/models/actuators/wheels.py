@@ -49,6 +49,8 @@ class Friction(Model):
 class Wheel(Model):
     """A reaction wheel."""
 
+    NAMES = {"h_wheels": 3, "wheel{n}_momentum": None, "wheel{n}_speed": None}
+    NAMES_NEED = {"wheel{n}_speed": "that wheel's `inertia`, `wheels.{index}.inertia`"}
     HINTS = {"max_speed": "give its `max_momentum`: its inertia times that speed"}
 
     axis: Vector = key(Direction(), "The spin axis in body axes, of any length.")
@@ -103,6 +105,9 @@ class Wheel(Model):
             yield "momentum", self.momentum != 0, "give `speed` or `momentum`, not both"
             is_over = abs(self.first_momentum(problem)) > self.max_momentum
             yield "speed", is_over, "times `inertia`, it must be within `max_momentum`"
+
+    def gives(self, name: str) -> bool:
+        return self.inertia is not None or name not in self.NAMES_NEED
 
     def unused(self, problem: Any) -> Iterator[str]:
         if self.speed is not None:

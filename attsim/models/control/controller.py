@@ -39,6 +39,9 @@ class Controller(Model):
     it gets the errors from that target, and its pointing is logged and scored.
     """
 
+    NAMES = {"attitude_error": 3, "rate_error": 3}
+    NAMES_NEED = dict.fromkeys(NAMES, "a `control` with a `target`")
+
     if TYPE_CHECKING:  # no field here, so that each subclass orders its own keys
         period: Number
     target = None
@@ -64,6 +67,9 @@ class Controller(Model):
 
     def decide(self, tick: Tick) -> dict[str, Vector]:
         raise NotImplementedError
+
+    def gives(self, name: str) -> bool:
+        return self.target is not None or name not in Controller.NAMES
 
     def needs(self) -> Iterator[tuple[str, str]]:
         yield from super().needs()

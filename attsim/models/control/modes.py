@@ -13,15 +13,41 @@ import numpy as np
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.findings import Finding
 from attsim.lazy import cached_property
 from attsim.models.actuators.commands import Commands, act_directly
+from attsim.models.actuators.wheel_set import report_no_wheels
 from attsim.models.caution import Caution, Results
 from attsim.models.control.moving_target import common_grid
 from attsim.models.control.pointing import Pointing
-from attsim.models.control.scores import METRICS, scores_of
-from attsim.models.control.sensors import Readings
+from attsim.models.control.scores import scores_of
 from attsim.models.control.tick import Tick
 from attsim.models.craft import ACTING, DECIDING, Craft, named
+from attsim.models.descriptions import Figure, Metric, Plot
+from attsim.models.sensors.readings import Readings
+from attsim.text import counted
+
+
+def _not_reached(handover: Metric, times: np.ndarray) -> Finding | None:
+    if not (count := int(np.isnan(times).sum())):
+        return None
+    sentence = f"{counted(count, 'member')} had not reached handover {handover.number} by the end."
+    return Finding("info", "Handovers", sentence)
+
+
+_MODE = Plot.of_its_own("mode", "Mode")
+_POINTING_ERROR = Plot.of_its_own("pointing_error", "Pointing error")
+_TARGET = Plot("target_(q[wxyz])", "Target quaternion", "Component", "unitless", "control", rank=11)
+_HANDOVER = Metric(
+    "handover{n}_time",
+    "Time of handover {n}",
+    "s",
+    "control",
+    worse=None,
+    rank=40,
+    in_ensemble=_not_reached,
+)
+_HANDOVERS = Figure("handovers", "Handovers at", "s", "control", rank=40)
 
 
 def controllers_of(problem: Any) -> tuple[Any, ...]:
@@ -85,7 +111,7 @@ class Modes:
         self._aiming = [mode for mode in self.modes if mode.controller.target is not None]
         for name in ("attitude_error", "rate_error") if self._aiming else ():
             craft.names[name] = partial(self._of_present_target, attrgetter(name))
-        craft.shared(Readings).take(reduce(elementary.minimum, [m.due for m in self.modes]))
+        craft.shared(Readings).due = reduce(elementary.minimum, [m.due for m in self.modes])
 
     def _of_present_target(self, value_of: Callable[[Any], Any]) -> vectors.Vector:
         """A controller with no target is on its way to the next one's, or has left the last's."""
@@ -95,20 +121,18 @@ class Modes:
         return value
 
     def contribute(self) -> None:
-        craft, scores = self.craft, dict[str, Scalar]()
+        craft, scores = self.craft, dict[Figure, Scalar]()
         craft.shared(act_directly)
         for mode in self.modes:
             if mode.pointing:
                 own = scores_of(mode.pointing, mode.count, mode.due, mode.controller.settle_angle)
-                for name, value in own.items():
-                    scores[name] = where(mode.has_begun, value, scores.get(name, math.nan))
+                for figure, value in own.items():
+                    scores[figure] = where(mode.has_begun, value, scores.get(figure, math.nan))
             mode.run()
-        for name, value in scores.items():
-            craft.report(name, value, is_metric=name in METRICS)
+        for figure, value in scores.items():
+            craft.report(figure, value)
         if not craft.problem.wheels:
-            craft.report("time_in_saturation", 0.0)
-            craft.report("time_at_torque_limit", 0.0)
-            craft.report("first_saturation_time", math.inf)
+            report_no_wheels(craft)
         self._log_pointing()
         if isinstance(craft.problem.control, tuple) or self.modes[0].controller.until is not None:
             self._log_handovers()
@@ -119,20 +143,21 @@ class Modes:
             self.craft.row_columns.append(pointings[0].row_columns)
         elif pointings:
             angle, *attitude = self._of_present_target(lambda each: [each.angle, *each.attitude])
-            self.craft.log({"pointing_error": angle, **named("target_q", attitude, "wxyz")})
+            self.craft.log({"pointing_error": angle}, _POINTING_ERROR)
+            self.craft.log(named("target_q", attitude, "wxyz"), _TARGET)
 
     def _log_handovers(self) -> None:
-        self.craft.log({"mode": (number := sum(mode.has_left for mode in self.modes))})
-        self.craft.report("mode", number)
+        self.craft.log({"mode": (number := sum(mode.has_left for mode in self.modes))}, _MODE)
+        self.craft.report("mode", number, "control")
         leaving = [mode for mode in self.modes if mode.controller.until is not None]
-        names = [f"handover{place}_time" for place in range(1, len(leaving) + 1)]
-        for name, mode in zip(names, leaving, strict=True):
-            self.craft.report(name, where(mode.has_left, mode.left_at, math.nan), is_metric=True)
+        handovers = [_HANDOVER.numbered(place) for place in range(1, len(leaving) + 1)]
+        for handover, mode in zip(handovers, leaving, strict=True):
+            self.craft.report(handover, where(mode.has_left, mode.left_at, math.nan))
 
         def list_them(sections: dict[str, Any]) -> None:
             del sections["control"]["mode"]
-            times = [sections["control"].pop(name) for name in names]
-            sections["control"]["handovers"] = [time for time in times if time is not None]
+            times = [sections["control"].pop(handover.name) for handover in handovers]
+            sections["control"][_HANDOVERS.name] = [time for time in times if time is not None]
 
         self.craft.reviews.append(list_them)
         self.craft.cautions.append(_until_without_value)

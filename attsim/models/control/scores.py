@@ -3,21 +3,71 @@
 import math
 from typing import Any
 
+import numpy as np
+
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.findings import Finding, Summary
 from attsim.models.control.pointing import Pointing
 from attsim.models.craft import DECIDING
-
-METRICS = ("settling_time", "overshoot")
+from attsim.models.descriptions import Figure, Metric, no_finding
+from attsim.text import counted
 
 _SETTLE_FRACTION = 0.02
 _LEAST_SETTLE_ANGLE = 1e-6
 
 
+def _pointing(control: Summary) -> Finding | None:
+    if (error := control["final_pointing_error"]) is None:
+        return None
+    within = f"within {math.degrees(control['settle_angle']):.3g} deg"
+    final = f"Final error {math.degrees(error):.3g} deg."
+    if (time := control.get("settling_time")) is None:
+        return Finding("warning", "Pointing", f"Never settled {within}. {final}")
+    return Finding("good", "Pointing", f"Settled {within} from t = {time:.6g} s. {final}")
+
+
+def _settling_of_members(metric: Metric, times: np.ndarray) -> Finding:
+    late = int(np.isnan(times).sum())
+    if not late:
+        return Finding("good", "Pointing", "Every successful member settled.")
+    if late == len(times):
+        return Finding("warning", "Pointing", "No member had settled by the end.")
+    sentence = f"{counted(late, 'member')} had not settled by the end."
+    return Finding("warning", "Pointing", f"{sentence} The settling times are of the others.")
+
+
+# An ensemble takes this from the last row of the column of the same name.
+POINTING_ERROR = Metric(
+    "pointing_error", "Final pointing error", "rad", "control", worse="larger", rank=10
+)
+_FINAL_ERROR = Figure(
+    "final_pointing_error", "Final pointing error", "rad", "control", rank=10, finding=_pointing
+)
+_SETTLING_TIME = Metric(
+    "settling_time",
+    "Settling time",
+    "s",
+    "control",
+    worse="larger",
+    rank=11,
+    reached="settled",
+    finding=no_finding,
+    in_ensemble=_settling_of_members,
+)
+_SETTLE_ANGLE = Figure("settle_angle", "Settled within", "rad", "control", finding=no_finding)
+_OVERSHOOT = Metric(
+    "overshoot", "Overshoot", "rad", "control", worse="larger", rank=12, is_quiet_at_zero=True
+)
+_OVERSHOOT_FRACTION = Figure(
+    "overshoot_fraction", "Overshoot over the first error", "", "control", finding=no_finding
+)
+
+
 def scores_of(
     pointing: Pointing, count: Scalar, due: Scalar, settle_angle: Any
-) -> dict[str, Scalar]:
+) -> dict[Figure, Scalar]:
     """It follows sines of half the angle, to spare each tick an arc sine."""
     craft, system, sine, error = (
         pointing.craft,
@@ -49,9 +99,9 @@ def scores_of(
 
     overshoot = 2 * elementary.asin(elementary.minimum(overshoot_sine, 1))
     return {
-        "settling_time": where(is_settled, settled_at, math.nan),
-        "settle_angle": bound,
-        "overshoot": overshoot,
-        "overshoot_fraction": where(first_angle, overshoot / first_angle, math.nan),
-        "final_pointing_error": 2 * elementary.atan2(*last),
+        _SETTLING_TIME: where(is_settled, settled_at, math.nan),
+        _SETTLE_ANGLE: bound,
+        _OVERSHOOT: overshoot,
+        _OVERSHOOT_FRACTION: where(first_angle, overshoot / first_angle, math.nan),
+        _FINAL_ERROR: 2 * elementary.atan2(*last),
     }

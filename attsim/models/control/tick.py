@@ -7,8 +7,8 @@ from typing import Any
 from attsim.engine.symbolic.graph import Scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.control.pointing import Pointing
-from attsim.models.control.sensors import Readings
 from attsim.models.craft import Craft
+from attsim.models.sensors.readings import Readings
 
 
 class Tick:

@@ -17,6 +17,7 @@ class Atmosphere(Model):
     TAG = "model"
     NEEDS = ("orbit",)
     IS_DYNAMICS = False
+    NAMES = {"density": None, "wind_body": 3}
 
     rotating: bool
 

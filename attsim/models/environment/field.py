@@ -2,12 +2,16 @@
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft, named
+from attsim.models.descriptions import Plot
 from attsim.models.model import Model
+
+_FIELD = Plot("b[xyz]", "Magnetic field, body axes", "Field", "T", "environment", rank=47)
 
 
 class MagneticField(Model):
     TAG = "model"
     IS_DYNAMICS = False
+    NAMES = {"b_world": 3, "b_body": 3}
 
     def in_world(self, craft: Craft) -> vectors.Vector:
         raise NotImplementedError
@@ -16,7 +20,7 @@ class MagneticField(Model):
         craft.offer(b_world=field_in_world, b_body=field_in_body)
 
     def contribute(self, craft: Craft) -> None:
-        craft.log(named("b", craft.shared(field_in_body)))
+        craft.log(named("b", craft.shared(field_in_body)), _FIELD)
 
 
 def field_in_world(craft: Craft) -> vectors.Vector:

@@ -12,6 +12,7 @@ from attsim.engine.symbolic import vectors
 from attsim.models.caution import Caution
 from attsim.models.craft import Craft, named
 from attsim.models.declarations import Flag, Number, Quantity, key
+from attsim.models.descriptions import Plot
 from attsim.models.environment import earth
 from attsim.models.environment.flight import flight_of
 from attsim.models.environment.j2_path import J2Path, pull_across
@@ -20,6 +21,8 @@ from attsim.models.environment.kepler_path import KeplerPath
 from attsim.models.model import Checks, Model
 
 _POLAR_RADIUS = 6356752.0
+
+_PLACE = Plot.of_its_own("r[xyz]|lvlh_q[wxyz]", "Position, and attitude in the local frame")
 
 
 class Path(Protocol):
@@ -31,6 +34,7 @@ class Orbit(Model):
     """`ellipse` is the osculating one at t = 0, which is the whole orbit if it `is_two_body`."""
 
     IS_DYNAMICS = False
+    NAMES = {"r_world": 3, "v_world": 3, "nadir_body": 3}
 
     mu: Number
     j2: bool
@@ -91,7 +95,7 @@ class Orbit(Model):
     def contribute(self, craft: Craft) -> None:
         flight = craft.shared(flight_of)
         relative = vectors.multiply(vectors.conjugate(flight.lvlh[0]), craft.q)
-        craft.log(named("r", flight.position) | named("lvlh_q", relative, "wxyz"))
+        craft.log(named("r", flight.position) | named("lvlh_q", relative, "wxyz"), _PLACE)
 
     def checks(self, problem: Any) -> Checks:
         if self.j2:

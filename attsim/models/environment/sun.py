@@ -8,6 +8,7 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.models.craft import Craft, named
 from attsim.models.declarations import Direction, Number, Quantity, Vector, key
+from attsim.models.descriptions import Plot
 from attsim.models.environment import shadow
 from attsim.models.environment.earth import ASTRONOMICAL_UNIT
 from attsim.models.environment.schedules import Fit
@@ -19,12 +20,18 @@ from attsim.models.model import Model
 
 _LOOKS_PER_PIECE = 4  # for the shadow: one every ten degrees of orbit or less
 
+_SUNLIGHT = Plot("sunlight", "Sunlight", "Sunlight", "0 to 1", "environment", rank=45)
+_DIRECTION = Plot(
+    "sun_[xyz]", "Direction of the Sun, body axes", "Component", "unitless", "environment", rank=46
+)
+
 
 @frozen
 class Sun(Model):
     """The Sun. By default it is where the date puts it."""
 
     IS_DYNAMICS = False
+    NAMES = {"sun_world": 3, "sun_body": 3, "sunlight": None}
 
     direction: Vector | None = key(
         Direction(), "A fixed direction to the Sun, in world axes. Default: by date.", default=None
@@ -44,8 +51,8 @@ class Sun(Model):
 
     def contribute(self, craft: Craft) -> None:
         if craft.problem.orbit:
-            craft.log({"sunlight": craft.shared(sunlight)})
-        craft.log(named("sun_", craft.shared(sun_in_body)))
+            craft.log({"sunlight": craft.shared(sunlight)}, _SUNLIGHT)
+        craft.log(named("sun_", craft.shared(sun_in_body)), _DIRECTION)
 
 
 def sun_in_world(craft: Craft) -> vectors.Vector:

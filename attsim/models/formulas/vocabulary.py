@@ -1,57 +1,71 @@
-"""The names that attsim gives to formulas. Models put their values in `craft.names`."""
+"""The names that attsim gives to formulas. Each model declares its own, in `NAMES`."""
 
 import re
-from typing import Any
+from functools import cache
+from typing import get_args, get_type_hints
 
+from attsim.models.declarations import Custom, Kind, Several
 from attsim.models.formulas.functions import Length
 from attsim.models.formulas.scope import COMPONENTS
+from attsim.models.model import Model, declarations
+from attsim.models.registry import Sections
 
 ALWAYS: dict[str, Length] = {"t": None, "pi": None, "q": 4, "w": 3, **dict.fromkeys(COMPONENTS)}
-_OF_SECTIONS: dict[str, dict[str, Length]] = {
-    "wheels": {"h_wheels": 3},
-    "orbit": {"r_world": 3, "v_world": 3, "nadir_body": 3},
-    "magnetic_field": {"b_world": 3, "b_body": 3},
-    "sun": {"sun_world": 3, "sun_body": 3, "sunlight": None},
-    "atmosphere": {"density": None, "wind_body": 3},
-    "control": {"attitude_error": 3, "rate_error": 3},
-}
-NAMING_SECTIONS = (*_OF_SECTIONS, "cmgs")
-_SECTIONS = {name: section for section, names in _OF_SECTIONS.items() for name in names}
-_OF_A_WHEEL = re.compile("wheel([1-9][0-9]{0,5})_(momentum|speed)")
+
+_NUMBER = re.compile("(?<![0-9])[1-9][0-9]{0,5}(?![0-9])")
 
 
-def built_in_names(problem: Any) -> dict[str, Length]:
+def _classes_of(section: str, kind: Kind) -> tuple[type[Model], ...]:
+    if isinstance(kind, Several):
+        return _classes_of(section, kind.item)
+    if isinstance(kind, Custom):  # only its annotation says what its reader makes
+        options = get_args(get_type_hints(Sections)[section])
+        return tuple(each for each in options if isinstance(each, type) and issubclass(each, Model))
+    return getattr(kind, "models", ())
+
+
+@cache
+def _givers() -> dict[str, tuple[str, type[Model]]]:
+    """For each declared name, the first section and the model's class that can give it."""
+    found: dict[str, tuple[str, type[Model]]] = {}
+    for section, declaration in declarations(Sections).items():
+        for model in _classes_of(section, declaration.kind):
+            for name in model.NAMES:
+                found.setdefault(name, (section, model))
+    return found
+
+
+NAMING_SECTIONS = tuple(dict.fromkeys(section for section, _ in _givers().values()))
+
+
+def built_in_names(problem: Sections) -> dict[str, Length]:
     """Those that this problem has."""
-    has = {section: bool(getattr(problem, section, None)) for section in _OF_SECTIONS}
-    has["wheels"] |= bool(problem.cmgs)
-    controllers = problem.control if isinstance(problem.control, tuple) else [problem.control]
-    has["control"] = any(getattr(each, "target", None) is not None for each in controllers)
     names = dict(ALWAYS)
-    for section, own in _OF_SECTIONS.items():
-        if has[section]:
-            names |= own
-    for number, wheel in enumerate(problem.wheels, 1):
-        names[f"wheel{number}_momentum"] = None
-        if wheel.inertia is not None:
-            names[f"wheel{number}_speed"] = None
-    names |= {f"cmg{number}_angle": None for number in range(1, len(problem.cmgs) + 1)}
+    for path, model in problem.inner_models:
+        names |= model.names_at(path)
     return names
 
 
 def section_of(name: str) -> str | None:
     """The section that brings this name."""
-    return "wheels" if _OF_A_WHEEL.fullmatch(name) else _SECTIONS.get(name)
+    giver = _givers().get(_as_declared(name))
+    return giver[0] if giver else None
 
 
-def what_is_missing(name: str, problem: Any) -> str:
+def what_is_missing(name: str, problem: Sections) -> str:
     """For a name that has a section, and that this problem lacks."""
-    section = section_of(name) or ""
-    if (match := _OF_A_WHEEL.fullmatch(name)) and problem.wheels:
-        number, count = int(match[1]), len(problem.wheels)
-        if number > count:
-            return f"{number} `wheels`, but there {'is one' if count == 1 else f'are {count}'}"
-        return f"that wheel's `inertia`, `wheels.{number - 1}.inertia`"
-    if section == "control":
-        return "a `control` with a `target`"
-    article = "" if section == "wheels" else "an " if section[0] in "aeiou" else "a "
+    declared = _as_declared(name)
+    section, model = _givers()[declared]
+    present = getattr(problem, section)
+    is_list = isinstance(present, tuple) and not model.TYPE
+    number = int(digits[0]) if declared != name and (digits := _NUMBER.search(name)) else 1
+    if is_list and 0 < (count := len(present)) < number:
+        return f"{number} `{section}`, but there {'is one' if count == 1 else f'are {count}'}"
+    if declared in model.NAMES_NEED and (present or not is_list):
+        return model.NAMES_NEED[declared].format(index=number - 1)
+    article = "" if is_list else "an " if section[0] in "aeiou" else "a "
     return f"{article}`{section}`"
+
+
+def _as_declared(name: str) -> str:
+    return name if name in _givers() else _NUMBER.sub("{n}", name, count=1)

@@ -19,9 +19,12 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.descriptions import Plot
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.torques.repeatable import Repeatable
+
+_POTENTIAL = Plot.of_its_own("potential", "Potential energy")
 
 
 @frozen
@@ -63,7 +66,7 @@ class Gravity(Repeatable):
     def add_potential(self, craft: Craft, strength: Scalar) -> None:
         potential = -(vector(self.center_of_mass) @ self._weight(craft))
         craft.potentials.append(strength * potential)
-        craft.log({"potential": sum(craft.potentials)})
+        craft.log({"potential": sum(craft.potentials)}, _POTENTIAL)
 
     def amounts(self) -> np.ndarray:
         """The torque is linear in each product of the mass's moment and the acceleration."""

@@ -1,7 +1,8 @@
 """Panels of the columns that models and users add, whatever they are called.
 
-A column is drawn with its group in the summary's `column_groups`. Failing that it is drawn by a
-rule for its name, which serves files that have no summary, and failing that under its own name.
+A column is drawn with its group in the summary's `column_groups`. Failing that it is drawn in the
+`Plot` that a model declared for its name, which serves files that have no summary, and failing that
+under its own name.
 """
 
 from __future__ import annotations
@@ -13,6 +14,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from attsim.models.descriptions import Plot, plots
 from attsim.text import clipped, counted
 from attsim.trajectory import Trajectory
 from attsim.views.data.between_rows import TURNED
@@ -22,12 +24,10 @@ from attsim.views.data.thinning import COARSE_ROWS
 
 _MOST_PANELS = 24  # of one topic
 _TITLE_LETTERS, _LABEL_LETTERS, _UNIT_LETTERS = 48, 16, 12
-_MISSED = "Some pulses fall between rows; the impulses count them all."
 _COMPONENT = re.compile(r"(.+?)(?:_w?|(?<=^b))([xyz])|(.+)_(\d+)", re.DOTALL)
-_NUMBERED = re.compile(r"(wheel|thruster|cmg)(\d+)_[a-z]+")
-# These have panels of their own, are marked on every plot, or repeat the attitude.
-_SHOWN_ELSEWHERE = re.compile(
-    r"energy|potential|constraint_error|[htar][xyz]|lvlh_q[wxyz]"
+# No model logs these. They have panels of their own, or repeat the attitude.
+_SHOWN_ELSEWHERE = (
+    r"energy|constraint_error|[hta][xyz]"
     rf"|yaw|pitch|roll|r[123][123]|{TURNED}|{COARSE_ROWS}|(world|lvlh) .* angle [123]"
 )
 
@@ -39,28 +39,7 @@ class _Group:
     quantity: str = "Value"
     unit: str = ""
     columns: Sequence[str] = ()
-
-
-_RULES = {
-    r"command_[xyz]": _Group("control", "Commanded torque", "Torque", "N m"),
-    r"target_q[wxyz]": _Group("control", "Target quaternion", "Component", "unitless"),
-    r"dipole_[xyz]": _Group("control", "Magnetic dipole", "Dipole", "A m²"),
-    r"wheel\d+_momentum": _Group("control", "Wheel momenta", "Momentum", "N m s"),
-    r"wheel\d+_torque": _Group("control", "Wheel torques", "Torque", "N m"),
-    r"wheel\d+_speed": _Group("control", "Wheel speeds", "Speed", "rad/s"),
-    r"thruster\d+_force": _Group("control", "Thruster forces", "Force", "N"),
-    r"thruster\d+_impulse": _Group("control", "Thruster impulses so far", "Impulse", "N s"),
-    r"cmg\d+_angle": _Group("control", "Gimbal angles", "Angle", "rad"),
-    r"cmg\d+_rate": _Group("control", "Gimbal rates", "Rate", "rad/s"),
-    r"cmg_singularity": _Group("control", "CMGs' distance from singular", "Distance", "0 to 1"),
-    r"sensed_q[wxyz]": _Group("control", "Attitude as sensed", "Component", "unitless"),
-    r"sensed_w[xyz]": _Group("control", "Rate as sensed", "Rate", "rad/s"),
-    r"sensed_b[xyz]": _Group("control", "Magnetic field as sensed", "Field", "T"),
-    r"damper\d+_w[xyz]": _Group("rates", "Damper rates", "Rate", "rad/s"),
-    r"sunlight": _Group("environment", "Sunlight", "Sunlight", "0 to 1"),
-    r"sun_[xyz]": _Group("environment", "Direction of the Sun, body axes", "Component", "unitless"),
-    r"b[xyz]": _Group("environment", "Magnetic field, body axes", "Field", "T"),
-}
+    plot: Plot | None = None
 
 
 def column_panels(topic: str, trajectory: Trajectory, display: Display) -> list[Panel]:
@@ -77,7 +56,14 @@ def column_panels(topic: str, trajectory: Trajectory, display: Display) -> list[
 def _groups(trajectory: Trajectory) -> list[_Group]:
     """Each column in one group. Those that a rule knows come first, in the order of the rules."""
     summary = trajectory.summary
-    rules = _RULES | {
+    rules = {
+        plot.columns: _Group(plot.topic, plot.title, plot.quantity, plot.unit, plot=plot)
+        for plot in plots()
+        if plot.topic
+    }
+    apart = [plot.columns for plot in plots() if not plot.topic]
+    shown_elsewhere = re.compile("|".join([_SHOWN_ELSEWHERE, *apart]))
+    rules |= {
         f"{re.escape(source)}_[xyz]": _Group("torque", f"Torque of {source}", "Torque", "N m")
         for source in (summary.get("torque_budget") or {}).get("sources") or ()
     }
@@ -91,9 +77,7 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
         (_rank(name, list(rules)), n, name) for n, name in enumerate(trajectory.columns)
     )
     for rank, _, name in ranked:
-        if name in ("mode", "pointing_error") or (
-            name not in declared and _SHOWN_ELSEWHERE.fullmatch(name)
-        ):
+        if name not in declared and shown_elsewhere.fullmatch(name):
             continue
         group = [*rules.values(), _Group("states", _vector_name(name) or name)][rank]
         if name in declared:
@@ -124,28 +108,22 @@ def _parts(group: _Group) -> Iterator[_Group]:
 
 def _panel(group: _Group, trajectory: Trajectory, display: Display) -> Panel:
     factor, unit = 1.0, clipped(group.unit, _UNIT_LETTERS)
-    if unit in ("rad", "rad/s") and group.quantity != "Speed":  # Nobody gives a wheel's in deg/s.
+    plot = group.plot
+    if unit in ("rad", "rad/s") and not (plot and plot.keeps_radians):
         factor, unit = display.factor, unit.replace("rad", display.unit)
     colors = (INK, *COLORS) if group.columns[0].endswith("_qw") else COLORS
-    labels = list(map(_label, group.columns))
-    if len(labels) > 3 and all(map(_NUMBERED.fullmatch, group.columns)):  # or they hide the title
-        labels = [label.partition(" ")[2] for label in labels]
+    labels = [_label(name, plot) for name in group.columns]
+    if len(labels) > 3 and plot:  # "wheel 1" becomes "1", or the labels would hide the title
+        labels = [label.rpartition(" ")[2] for label in labels]
     series = [
         Series(label, trajectory.columns[name] * factor, color)
         for name, label, color in zip(group.columns, labels, colors, strict=False)
     ]
     includes = [0, 1] if unit == "0 to 1" else []
-    notice = _MISSED if any(_misses_pulses(name, trajectory) for name in group.columns) else ""
+    notice = ""
+    if plot and plot.notice:
+        notice = max(plot.notice(name, trajectory.columns) for name in group.columns)
     return Panel(group.title, group.quantity, unit, trajectory, series, notice, includes=includes)
-
-
-def _misses_pulses(name: str, trajectory: Trajectory) -> bool:
-    """Whether a thruster gave an impulse between two rows at which it was off."""
-    impulse = trajectory.columns.get(name.removesuffix("force") + "impulse")
-    if impulse is None or not re.fullmatch(r"thruster\d+_force", name):
-        return False
-    is_off = trajectory.columns[name] == 0
-    return bool((is_off[:-1] & is_off[1:] & (np.diff(impulse) > 0)).any())
 
 
 def _vector_name(name: str) -> str:
@@ -154,11 +132,9 @@ def _vector_name(name: str) -> str:
     return (match[1] or match[3]) if match else ""
 
 
-def _label(name: str) -> str:
+def _label(name: str, plot: Plot | None) -> str:
+    if plot and (match := re.fullmatch(plot.columns, name)) and match.groups():
+        return " ".join(filter(None, match.groups()))
     if match := _COMPONENT.fullmatch(name):
         return match[2] or match[4]
-    if match := _NUMBERED.fullmatch(name):
-        return f"{match[1]} {match[2]}"
-    return clipped(
-        re.sub(r"^(target|sensed)_(?=q[wxyz]$)|^sensed_b(?=[xyz]$)", "", name), _LABEL_LETTERS
-    )
+    return clipped(name, _LABEL_LETTERS)

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,10 +12,12 @@ from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
 from attsim import units
+from attsim.ensemble import outcomes
 from attsim.ensemble.statistics import describe
+from attsim.models.control.scores import POINTING_ERROR
 from attsim.views.data import ensemble_text, scales
 from attsim.views.data.colors import COLORS, INK
-from attsim.views.data.ensemble_text import METRICS, Quantity
+from attsim.views.data.ensemble_text import Quantity
 from attsim.views.figures.style import new_figure, save, styled
 from attsim.views.figures.ticks import TickFormatter, locator
 
@@ -31,12 +32,12 @@ _BANDS = (
     ("p25", "p75", "25 to 75 %", 0.35),
 )
 _RATES = {
-    **{f"w{axis}": replace(METRICS["rate"], title=f"$\\omega_{axis}$") for axis in "xyz"},
-    "rate": replace(METRICS["rate"], title="$|\\omega|$"),
+    **{f"w{axis}": Quantity.of(outcomes.RATE, f"$\\omega_{axis}$") for axis in "xyz"},
+    "rate": Quantity.of(outcomes.RATE, "$|\\omega|$"),
 }
 _ANGLES = {
-    "pointing_error": replace(METRICS["pointing_error"], title="Pointing error"),
-    "angle_from_nominal": replace(METRICS["angle_from_nominal"], title="Angle from nominal"),
+    "pointing_error": Quantity.of(POINTING_ERROR, "Pointing error"),
+    "angle_from_nominal": Quantity.of(outcomes.ANGLE_FROM_NOMINAL, "Angle from nominal"),
 }
 _MOST_PANELS = 3  # along each side of the sweep's figure
 _MOST_VALUES = 200  # of one sweep that are drawn
@@ -122,12 +123,15 @@ def _distributions(result: EnsembleResult, names: list[str]) -> Figure:
         _draw_histogram(panel, result, name)
     for panel in axes.flat[len(names) :]:
         panel.remove()
-    _legend(figure, axes[0, 0], _unsettled(result, names))
+    _legend(figure, axes[0, 0], _left_out(result, names))
     return figure
 
 
 def _draw_histogram(panel: Axes, result: EnsembleResult, name: str) -> None:
-    quantity, described = METRICS[name], result.summary["percentiles"][name]
+    quantity, described = (
+        ensemble_text.quantities(result)[name],
+        result.summary["percentiles"][name],
+    )
     values = result.metrics[name][result.ok] * quantity.scale
     values = values[np.isfinite(values)]
     count = int(np.clip(np.sqrt(len(values)), 10, 60))
@@ -159,17 +163,18 @@ def _sweeps(result: EnsembleResult, sweeps: tuple[Sweep, ...], names: list[str])
         for name, panel in zip(names, axes[:, column], strict=True):
             values = np.where(result.ok, result.metrics[name], np.nan).reshape(shape)
             band = _band_of([values.take(index, axis=column + 1) for index in indices])
-            _draw_band(panel, x, band, METRICS[name], _BLUE)
-            _use_log_if_wide(panel, band, METRICS[name])
-    _legend(figure, axes[0, 0], _unsettled(result, names))
+            _draw_band(panel, x, band, ensemble_text.quantities(result)[name], _BLUE)
+            _use_log_if_wide(panel, band, ensemble_text.quantities(result)[name])
+    _legend(figure, axes[0, 0], _left_out(result, names))
     return figure
 
 
-def _unsettled(result: EnsembleResult, names: list[str]) -> str:
-    if "settling_time" not in names:
-        return ""
-    count = np.isnan(result.metrics["settling_time"][result.ok]).sum()
-    return f"Settling times leave out the {count:,} that never settled" if count else ""
+def _left_out(result: EnsembleResult, names: list[str]) -> str:
+    return "; ".join(
+        f"{metric.title}s leave out the {count:,} that never {metric.reached}"
+        for name, metric in outcomes.described(names).items()
+        if metric.reached and (count := np.isnan(result.metrics[name][result.ok]).sum())
+    )
 
 
 def _band_of(groups: list[np.ndarray]) -> dict[str, np.ndarray]:

@@ -19,7 +19,8 @@ def write_fit_report(fit: Fit, path: Path) -> None:
         path,
         title=f"Fit: {fit.name}",
         description=fit.description,
-        verdict=tables.verdict(fit),
+        verdict=[tables.headline(fit)],
+        findings=list(tables.findings(fit)),
         tables=[table for table in shown if table[2]],
         figures=write_fit_figures(fit, path.parent),
     )

@@ -14,6 +14,7 @@ import numpy as np
 
 from attsim._version import __version__
 from attsim.files import atomic_write
+from attsim.findings import Finding
 from attsim.text import clipped
 from attsim.trajectory import Trajectory
 from attsim.views.data import torque_budget
@@ -57,10 +58,14 @@ def write_study_report(
     title: str,
     description: str,
     verdict: Sequence[str],
+    findings: Sequence[Finding] = (),
     tables: Sequence[Table],
     figures: Sequence[tuple[str, Path]],
 ) -> None:
-    """The page of a drift study or an ensemble. A figure is its description and a PNG file."""
+    """The page of a drift study, an ensemble or a fit. It opens with the lines of `verdict`.
+
+    A figure is its description and a PNG file.
+    """
     share = _PICTURE_BYTES // max(len(figures), 1)
     _write(
         path,
@@ -68,6 +73,7 @@ def write_study_report(
         title=title,
         description=description,
         verdict=verdict,
+        findings=findings,
         tables=tables,
         figures=[(text, _embedded(Path(file), share)) for text, file in figures],
     )

@@ -5,7 +5,6 @@ import pytest
 import yaml
 
 import attsim
-from attsim.views.data.ensemble_text import verdict
 from attsim.views.data.model_columns import column_panels
 from attsim.views.data.panel import Display
 
@@ -53,7 +52,8 @@ def test_a_member_in_a_pack_equals_its_own_run(path):
 
 def test_an_ensemble_says_who_fell_short(path):
     ensemble = {"sweep": {"time.duration": [1, 3, 6]}}
-    said = verdict(attsim.simulate_ensemble(attsim.load(path, {"ensemble": ensemble})))
+    result = attsim.simulate_ensemble(attsim.load(path, {"ensemble": ensemble}))
+    said = [finding["sentence"] for finding in result.summary["findings"]]
     assert "The actuators did not always meet the command in 2 members." in said
     assert "1 member had not reached handover 1 by the end." in said
     assert "2 members had not reached handover 2 by the end." in said

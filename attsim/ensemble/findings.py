@@ -1,0 +1,96 @@
+"""The findings of an ensemble."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
+from attsim.ensemble import outcomes
+from attsim.findings import LARGE_ERROR, Finding, Summary, remarks
+from attsim.models.descriptions import Metric
+from attsim.text import counted
+
+if TYPE_CHECKING:
+    from attsim.ensemble.result import EnsembleResult
+
+_CAUSES_NAMED = 3
+
+
+def ensemble_findings(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
+    """`summary` has every key but `findings`."""
+    yield from _failures(summary)
+    if summary["succeeded"]:
+        yield _accuracy(summary)
+        for name, metric in outcomes.described(result.metrics).items():
+            if metric.in_ensemble and (
+                finding := metric.in_ensemble(metric, result.metrics[name][result.ok])
+            ):
+                yield finding
+        yield from _events(result, summary)
+        yield from _undriven(result, summary)
+    if result.scenario.reference:
+        sentence = "The reference was not checked: it is for the nominal run (`attsim check`)."
+        yield Finding("info", "Reference", sentence)
+    yield from remarks(summary["warnings"])
+
+
+def telling_metrics(result: EnsembleResult, summary: Summary) -> list[Metric]:
+    """Those that differ between members; the integration's own only if it is what is varied."""
+    spec, left_out = result.scenario.ensemble, list[Metric]()
+    if not summary["ended_by_event"]:  # then the final time is only the given duration
+        left_out.append(outcomes.FINAL_TIME)
+    if not (spec and any(key.name.startswith("integrator.") for key in spec.keys)):
+        left_out += outcomes.NUMERICAL
+    spreads = summary["percentiles"]
+    return [
+        metric
+        for name, metric in outcomes.described(result.metrics).items()
+        if metric not in left_out and spreads[name]["min"] != spreads[name]["max"]
+    ]
+
+
+def _failures(summary: Summary) -> Iterator[Finding]:
+    for cause in summary["failures"][:_CAUSES_NAMED]:
+        first = cause["members"][0]
+        who = f"Member {first} failed"
+        if cause["count"] > 1:
+            who = f"{cause['count']:,} failed like member {first}"
+        yield Finding("error", "Failures", f"{who}: {cause['message']}")
+    if summary["failed"] and summary["succeeded"]:
+        sentence = f"The statistics describe only the {summary['succeeded']:,} that succeeded."
+        yield Finding("warning", "Statistics", sentence)
+
+
+def _accuracy(summary: Summary) -> Finding:
+    title, estimate = "Attitude error", summary["attitude_error_estimate"]
+    if summary["method"] == "exact":
+        sentence = "The motion is in closed form, so its only error is round-off."
+        return Finding("info", title, sentence)
+    if estimate is None:
+        sentence = "There is no estimate of the attitude error; --member K gives one for a member."
+        return Finding("info", title, sentence)
+    numbers = summary["checked_members"]
+    checked = f"member{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
+    sentence = f"The attitude error is about {estimate:.1e} rad, going by {checked}."
+    if estimate <= LARGE_ERROR:
+        return Finding("good", title, sentence)
+    return Finding("warning", title, f"{sentence} That is large: tighten the integrator.")
+
+
+def _events(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
+    if any(event.stop for event in result.scenario.problem.events):
+        ended, members = summary["ended_by_event"], counted(summary["succeeded"], "member")
+        yield Finding("info", "Events", f"A stopping event ended {ended:,} of {members} early.")
+
+
+def _undriven(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
+    telling = telling_metrics(result, summary)
+    titles = [metric.title for metric in telling if summary["drivers"].get(metric.name) == []]
+    if titles and result.values:
+        listed = ", ".join(title[0].lower() + title[1:] for title in titles)
+        yield Finding(
+            "info",
+            "Drivers",
+            f"No input stands out from chance as a driver of: {listed}. The spread may come from "
+            "noise or from inputs in combination, or the members may be too few to tell.",
+        )

@@ -1,0 +1,26 @@
+"""A magnetometer, with white noise and a constant bias."""
+
+from attsim.engine.symbolic import vectors
+from attsim.models.declarations import ZERO, Number, PerAxis, Quantity, Vector, key
+from attsim.models.descriptions import Plot
+from attsim.models.frozen import frozen
+from attsim.models.sensors.sensor import Sample, Sensor, deviation_key
+
+
+@frozen
+class Magnetometer(Sensor):
+    """Reads the magnetic field in body axes."""
+
+    READS = "b_body"
+    COLUMN = "sensed_b"
+    PLOT = Plot("sensed_b([xyz])", "Magnetic field as sensed", "Field", "T", "control", rank=42)
+    IS_PERFECT_IF_ABSENT = True
+
+    noise: Number | PerAxis = deviation_key(
+        "magnetic_field", "Each reading's standard deviation, in T"
+    )
+    bias: Vector = key(Quantity("magnetic_field", (3,)), "In T. Default 0.", default=ZERO)
+
+    def read(self, sample: Sample) -> vectors.Vector:
+        error = vectors.vector(self.bias) + sample.noise(self.noise)
+        return sample.true + error
