@@ -46,6 +46,7 @@ nav:
       - conventions.md
   - Describe a case:
       - scenarios.md
+      - extends.md
       - environment.md
       - spacecraft.md
       - control.md

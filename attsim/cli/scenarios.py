@@ -62,10 +62,14 @@ def validate_command(
       attsim validate scenarios/*.yaml
       attsim validate tumble.yaml --set integrator.method=exact
     """
-    from attsim.scenario import load
+    from attsim.scenario.loading import load, mere_parts
 
     valid = True
+    parts = mere_parts(files)
     for file in files:
+        if file in parts:
+            say(f"{file}: not a whole scenario; checked as a part of those that extend it")
+            continue
         try:
             scenario = load(file, overrides or ())
         except InputError as error:

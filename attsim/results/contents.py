@@ -80,7 +80,8 @@ def backup_names(folder: Path, names: Collection[str], ours: set[str]) -> dict[s
 
 def inputs_of(scenario: Scenario) -> list[Path]:
     reference = scenario.reference and scenario.reference.file
-    return [Path(path) for path in (scenario.path, reference, *scenario.files) if path]
+    paths = (scenario.path, *scenario.bases, reference, *scenario.files)
+    return [Path(path) for path in paths if path]
 
 
 def refuse_to_replace(outputs: Iterable[Path], scenario: Scenario) -> None:

@@ -3,6 +3,6 @@
 from attsim.scenario.loading import load
 from attsim.scenario.reference import Reference
 from attsim.scenario.scenario import Scenario
-from attsim.scenario.sections.root import json_schema
+from attsim.scenario.schema import json_schema
 
 __all__ = ["Reference", "Scenario", "json_schema", "load"]

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -19,6 +19,7 @@ from attsim.models.keys.kind import Context
 from attsim.models.model import declarations
 from attsim.models.rules import Rules
 from attsim.scenario.dating import dated
+from attsim.scenario.extends import bases_of, extended
 from attsim.scenario.overrides import Overrides, apply_overrides
 from attsim.scenario.own_columns import column_conflicts
 from attsim.scenario.reading.document import Document, mapping_document, read_document
@@ -41,7 +42,8 @@ def load(
     """Read and check a scenario: a YAML file, a mapping of the same shape, or one already loaded.
 
     `overrides` changes keys first: `{"time.duration": "2 h"}` or `["time.duration=2 h"]`.
-    Paths in a file are relative to it, and those in a mapping to the working folder.
+    Paths in a file are relative to it, and those in a mapping to the working folder. That goes
+    for `extends` too, which names the files that the scenario starts from.
     Raises `InputError` with a line for each thing that is wrong.
 
     >>> import attsim
@@ -59,6 +61,21 @@ def load(
     raise InputError(f"a scenario is a path or a mapping, not {shown(source)}")
 
 
+def mere_parts(files: Sequence[Path]) -> set[Path]:
+    """Those of these files that another of them extends, and that are no whole scenario."""
+    extended_by = {file: bases_of(file) for file in files} if len(files) > 1 else {}
+    parts = set()
+    for file in extended_by:
+        real = Path(os.path.realpath(file))
+        # Files in a loop extend themselves, and none of them would report it for the others.
+        if real not in extended_by[file] and any(real in bases for bases in extended_by.values()):
+            try:
+                load(file)
+            except InputError:
+                parts.add(file)
+    return parts
+
+
 def _changed(scenario: Scenario, overrides: Overrides) -> Scenario:
     from attsim.scenario.resolved import as_mapping
 
@@ -66,7 +83,8 @@ def _changed(scenario: Scenario, overrides: Overrides) -> Scenario:
     document = mapping_document(as_mapping(scenario, defaults=False))
     changed = _build(document, overrides, folder)
     written = _as_first_written(scenario.written, changed.written, list(document.overrides), 2)
-    return replace(changed, path=scenario.path, written=written)
+    bases = (*scenario.bases, *changed.bases)
+    return replace(changed, path=scenario.path, written=written, bases=bases)
 
 
 def _as_first_written(first: Any, now: Any, changed: list[Key], depth: int) -> Any:
@@ -85,7 +103,9 @@ def _as_first_written(first: Any, now: Any, changed: list[Key], depth: int) -> A
 
 
 def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
-    apply_overrides(document, overrides or ())
+    apply_overrides(document, overrides or (), of_extends=True)
+    document = extended(document, folder)
+    apply_overrides(document, overrides or (), of_extends=False)
     # Absurd values overflow on the way to being refused.
     with np.errstate(all="ignore"):
         root, context, faults = _sound_sections(document.values, folder)
@@ -119,12 +139,14 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             faults += [Fault(document.key(key), message) for key, message in conflicts]
     if document.faults or faults:
         raise document.error([*document.faults, *faults])
+    context.notes += document.notes
     context.notes += [note for _, model in rules.models for note in model.notes()]
     context.notes += [note for _, model in rules.models for note in model.notes_in(problem)]
     for _, model in rules.models:
         context.notes += sentences(model.cautions(problem, problem.time.duration))
     scenario = _scenario(root, problem, ensemble, context, document.path)
-    return replace(scenario, fit=fit, written=document.values)
+    bases = tuple(base.resolve() for base in document.bases)
+    return replace(scenario, fit=fit, written=document.values, bases=bases)
 
 
 def _sound_sections(values: dict[str, Any], folder: Path) -> tuple[Root, Context, list[Fault]]:
@@ -173,6 +195,8 @@ def _how_to_remove(key: str, message: str, document: Document) -> str:
     """An override can leave a key of the file unused, and the file is not the place to mend it."""
     is_left_over = document.overrides and document.key(key) not in document.overrides
     is_ignored = f"would ignore `{key.rpartition('.')[2]}`" in message
+    if is_ignored and not is_left_over and document.base_of(document.key(key)):
+        return " (null removes it, in the scenario that extends this file)"
     return f" (`--set {key}=null` removes it)" if is_left_over and is_ignored else ""
 
 

@@ -16,13 +16,19 @@ from attsim.scenario.reading.yaml_text import TEXT_KEYS, parse
 
 Overrides = Mapping[str, Any] | Sequence[str]
 
+_OF_EXTENDS = re.compile(r"\s*extends\s*($|[.\[=])")
 _DISPERSION_KEYS = ("normal", "uniform", "covariance", "relative", "any")
 
 
-def apply_overrides(document: Document, overrides: Overrides) -> None:
-    """Changes the document. An override that cannot be applied joins its faults."""
+def apply_overrides(document: Document, overrides: Overrides, *, of_extends: bool) -> None:
+    """Changes the document. An override that cannot be applied joins its faults.
+
+    Those of `extends` are applied before the bases are merged in, and all others afterwards.
+    """
     entries: Any = [overrides] if isinstance(overrides, str) else overrides
     for entry in entries:
+        if bool(_OF_EXTENDS.match(str(entry))) != of_extends:
+            continue
         from_python = isinstance(overrides, Mapping)
         label = f"override {entry}" if from_python else f"--set {shown(entry)[1:-1]}"
         try:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 def resolved_yaml(scenario: Scenario) -> str:
     header = f"# Resolved by attsim {__version__}: SI units and radians, with every default.\n"
     tree = _Representer(sort_keys=False).represent_data(as_mapping(scenario))
-    write = partial(yaml.serialize, tree, allow_unicode=True, width=100)
+    write: Callable[..., Any] = partial(yaml.serialize, tree, allow_unicode=True, width=100)
     try:  # the writer in C is much quicker, which counts where there are thousands of models
         text = write(Dumper=getattr(yaml, "CSafeDumper", yaml.SafeDumper))
     except UnicodeEncodeError:  # but it cannot escape a file's name that is not valid text

@@ -48,6 +48,7 @@ class Scenario:
     fit: tuple[FreeKey, ...] = ()
     # Its keys as they were given, which tells a fit their shapes and what was left out.
     written: Mapping[str, Any] = field(default_factory=dict)
+    bases: tuple[Path, ...] = ()  # the files that it extends
 
     def to_yaml(self) -> str:
         """The scenario in SI with every default filled in. From any folder it repeats the run."""

@@ -17,6 +17,7 @@ from attsim.errors import InputError, SimulationError
 from attsim.formats import open_writer
 from attsim.formats.messages import with_keys_for_flags
 from attsim.scenario import Scenario, load
+from attsim.scenario.loading import mere_parts
 from attsim.simulation import simulate
 from attsim.text import counted
 
@@ -36,12 +37,17 @@ class Outcome:
 
 
 def scenario_files(paths: Sequence[Path]) -> list[Path]:
-    """The files named, and the YAML files directly inside the folders named, each once."""
+    """The files named, and the YAML files directly inside the folders named, each once.
+
+    A file that is only a part of the others is left out, since it is checked through them.
+    """
     found: dict[Path, Path] = {}
     for path in paths:
         for file in _yaml_files(path) if path.is_dir() else [path]:
             found.setdefault(file.resolve(), file)
-    return list(found.values())
+    files = list(found.values())
+    parts = mere_parts(files)
+    return [file for file in files if file not in parts]
 
 
 def check_file(path: Path, update: bool = False, progress: Progress = None) -> Outcome:
@@ -87,7 +93,8 @@ def update_reference(scenario: Scenario, progress: Progress = None) -> int:
             f"{wanted.file} was not updated: it is another tool's file, read with "
             f"`{'`, `'.join(keys)}`. Give `reference` a new file and no such keys"
         )
-    read = [scenario.path, *(source.keys.get("file") for source in scenario.sources)]
+    samples = (source.keys.get("file") for source in scenario.sources)
+    read = [scenario.path, *scenario.bases, *samples]
     if wanted.file.resolve() in {Path(file).resolve() for file in read if file}:
         raise InputError(f"{wanted.file} was not updated: it is also an input of the scenario")
     result = simulate(scenario, progress=progress)

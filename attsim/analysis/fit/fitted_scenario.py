@@ -31,4 +31,4 @@ class Fitted:
             mapping["reference"]["time_offset"] = self.time_offset
         for key, values in self.numbers.items():
             key.write_into(mapping, values)
-        return load(mapping)
+        return replace(load(mapping), bases=self.guess.bases)

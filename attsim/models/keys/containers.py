@@ -45,8 +45,8 @@ class Nested(Kind):
 
     @property
     def section(self) -> type[Section]:
-        (model,) = self.models
-        return model if issubclass(model, Section) else section_of(model)
+        model: Any = self.models[0]
+        return model if Section in model.__mro__ else section_of(model)
 
     def read(self, value: Any, context: Context) -> Any:
         if not self.short or (isinstance(value, dict) and self.section_for(value)):
@@ -80,7 +80,7 @@ class OneOf(Kind):
         self.models, self.tag = models, models[0].TAG
         self.short_keys = (self.tag,)
         # Several models may share a type. Their `READER` then chooses among them.
-        self._by_type: dict[str, list[type[Any]]] = {}
+        self._by_type: dict[str, list[Any]] = {}
         for model in models:
             self._by_type.setdefault(model.TYPE, []).append(model)
 
@@ -121,6 +121,10 @@ class Several(Kind):
 
 class _Listed(Several):
     """A list, in which a single item needs no brackets."""
+
+    def __init__(self, item: Kind | type[Any]) -> None:
+        super().__init__(item)
+        self.short_keys = self.item.short_keys
 
     def read(self, value: Any, context: Context) -> Any:
         if not isinstance(value, list):

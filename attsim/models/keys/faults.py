@@ -4,6 +4,7 @@ import difflib
 import reprlib
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
+from pathlib import Path
 from typing import Any, NoReturn, TypeVar
 
 from attsim.errors import InputError
@@ -16,7 +17,8 @@ MOST_FAULTS = 50
 
 @dataclass(frozen=True)
 class Fault:
-    """`line` or `override` is set only where the key does not lead to it.
+    """`line` or `override` is set only where the key does not lead to it, and `file` with a
+    `line` that is in a base file.
 
     A stray key resembles no known one, so the rest of its section can be read without it.
     """
@@ -26,6 +28,7 @@ class Fault:
     line: int | None = None
     override: str | None = None
     is_stray: bool = False
+    file: Path | None = None
 
 
 class Faults(InputError):

@@ -92,15 +92,15 @@ class Definitions:
 
     def __init__(self) -> None:
         self.schemas: dict[str, Schema] = {}
-        self._names: dict[type[Section], str] = {}
+        self.names: dict[type[Section], str] = {}
 
     def reference(self, section: type[Section]) -> Schema:
-        if section not in self._names:
-            namesakes = sum(other.__name__ == section.__name__ for other in self._names)
+        if section not in self.names:
+            namesakes = sum(other.__name__ == section.__name__ for other in self.names)
             name = f"{section.__name__}{namesakes + 1}" if namesakes else section.__name__
-            self._names[section] = name
+            self.names[section] = name
             self.schemas[name] = section.schema(self)
-        return {"$ref": f"#/$defs/{self._names[section]}"}
+        return {"$ref": f"#/$defs/{self.names[section]}"}
 
 
 def any_case(names: Sequence[str]) -> Schema:

@@ -72,7 +72,7 @@ def base_section(model: type[Model]) -> type[ModelSection]:
 
 
 @cache
-def section_of(model: type[Any], *others: type[Any]) -> type[ModelSection]:
+def section_of(model: Any, *others: Any) -> type[ModelSection]:
     """A model's section. `others` share its `TYPE`, and its `READER` chooses among them."""
     base = base_section(model)
     keys: dict[str, Declaration] = {}

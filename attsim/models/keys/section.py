@@ -37,7 +37,8 @@ class Section:
     ONE_OF: keys of which the schema asks for one.
     ALIASES: other spellings of keys. HINTS: what to say about keys that are refused.
     UNIT_APPLIES_TO: the keys that a `unit` beside them belongs to.
-    FORMS: groups of keys that exclude each other, so that one replaces another under `extends`.
+    FORMS: groups of keys that exclude each other. Under `extends`, the first key of a group
+        removes the other groups from the base.
     IS_ONE_VALUE: `extends` replaces it as a whole.
     """
 

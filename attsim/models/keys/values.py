@@ -29,16 +29,34 @@ class Text(Kind):
         return {"type": ["string", "number", "boolean"]}
 
 
+class TextFromBase(str):
+    """Text from a file that the scenario extends. As a path, it counts from that file's folder."""
+
+    folder: Path
+
+    @classmethod
+    def of(cls, text: str, folder: Path) -> "TextFromBase":
+        marked = cls(text)
+        marked.folder = folder
+        return marked
+
+
+def written_path(value: Any, folder: Path) -> Path:
+    """The path that a user wrote, from `folder`. Links in it are not followed."""
+    folder = value.folder if isinstance(value, TextFromBase) else folder
+    text = Text().read(value, Context(folder))
+    if not text.strip() or not text.isprintable():
+        refuse(f"expected the path of a file, not {shown(value)}")
+    if "\\" in text and not os.path.lexists(folder / text):
+        text = text.replace("\\", "/")  # written on Windows
+    return folder / os.path.expanduser(text)  # noqa: PTH111
+
+
 class File(Text):
-    """A file, relative to the scenario's folder. Whether it exists is for its reader to say."""
+    """A file, relative to the one that names it. Whether it exists is for its reader to say."""
 
     def read(self, value: Any, context: Context) -> Path:
-        text = super().read(value, context)
-        if not text.strip() or not text.isprintable():
-            refuse(f"expected the path of a file, not {shown(value)}")
-        if "\\" in text and not os.path.lexists(context.folder / text):
-            text = text.replace("\\", "/")  # written on Windows
-        path = Path(os.path.realpath(context.folder / os.path.expanduser(text)))  # noqa: PTH111
+        path = Path(os.path.realpath(written_path(value, context.folder)))
         context.files.append(path)
         return path
 

@@ -22,17 +22,23 @@ _CHARACTERS_PER_VALUE = 50
 
 @dataclass
 class Document:
-    """`overrides` holds the text of each override by its key. `faults` have been found so far."""
+    """`overrides` holds the text of each override by its key. `faults` have been found so far.
+
+    `bases` are the files that it extends, and `origins` has the one that each key came from.
+    """
 
     path: Path | None = None
     values: dict[str, Any] = field(default_factory=dict)
     lines: dict[Key, int] = field(default_factory=dict)
     overrides: dict[Key, str] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
+    bases: list[Path] = field(default_factory=list)
+    origins: dict[Key, Path] = field(default_factory=dict)
+    notes: list[str] = field(default_factory=list)
 
     def error(self, faults: Iterable[Fault]) -> InputError:
-        """One error with a line for each fault, in the order of the file."""
-        ordered = sorted(dict.fromkeys(faults), key=lambda fault: self._line(fault) or 0)
+        """One error with a line for each fault, in the order of the files and their lines."""
+        ordered = sorted(dict.fromkeys(faults), key=self._position)
         lines = [self._describe(fault) for fault in ordered[:MOST_FAULTS]]
         if len(ordered) > MOST_FAULTS:
             lines.append(f"There are more errors than these {MOST_FAULTS}.")
@@ -47,12 +53,27 @@ class Document:
             value = child(value, name)
         return tuple(key)
 
+    def base_of(self, key: Key) -> Path | None:
+        """The base file that holds this key, or the section that lacks it."""
+        value, size = self.values, 0
+        while size < len(key) and _holds(value, key[size]):
+            value, size = child(value, key[size]), size + 1
+        return self.origins.get(key[:size])
+
+    def _base(self, fault: Fault) -> Path | None:
+        return fault.file if fault.line else self.base_of(fault.key)
+
+    def _position(self, fault: Fault) -> tuple[int, int]:
+        base = self._base(fault)
+        return self.bases.index(base) if base else len(self.bases), self._line(fault) or 0
+
     def _describe(self, fault: Fault) -> str:
-        place = [str(self.path)] if self.path else []
         if fault.line is None and (override := fault.override or self._override(fault.key)):
-            place.append(override)
-        elif line := self._line(fault):
-            place.append(f"line {line}")
+            path, within = self.path, override
+        else:
+            line = self._line(fault)
+            path, within = self._base(fault) or self.path, f"line {line}" if line else ""
+        place = [str(part) for part in (path, within) if part]
         name = ".".join(_printable(str(part)) for part in fault.key)
         return ": ".join(part for part in (", ".join(place), name, fault.message) if part)
 
@@ -94,9 +115,16 @@ def child(value: Any, name: str | int) -> Any:
     return None
 
 
+def _holds(value: Any, name: str | int) -> bool:
+    return name in value if isinstance(value, dict) else child(value, name) is not None
+
+
 def read_document(path: Path) -> Document:
+    return text_document(read_text(path, limits.SCENARIO_BYTES), path)
+
+
+def text_document(text: str, path: Path) -> Document:
     document = Document(path)
-    text = read_text(path, limits.SCENARIO_BYTES)
     try:
         parsed = parse(text)
         document.lines, document.faults = parsed.lines, parsed.faults

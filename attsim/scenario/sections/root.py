@@ -1,15 +1,15 @@
-"""The top level of a scenario, and the JSON Schema of the whole."""
+"""The top level of a scenario."""
 
 from collections.abc import Mapping
 from importlib import import_module
 from typing import TYPE_CHECKING, Any, ClassVar
 
-from attsim.models.keys.containers import Nested
+from attsim.models.keys.containers import ListOf, Nested
 from attsim.models.keys.faults import refuse, shown
 from attsim.models.keys.kind import Context, Definitions, Kind, Schema
 from attsim.models.keys.model_section import declared_keys
 from attsim.models.keys.section import Section, optional
-from attsim.models.keys.values import Text
+from attsim.models.keys.values import File, Text
 from attsim.models.registry import Sections
 from attsim.scenario.reference import ReferenceSection
 from attsim.scenario.sections import settings
@@ -57,6 +57,11 @@ def _belongs_under(section: str, *keys: str) -> dict[str, str]:
 
 class _Heading(Section):
     version: int | None = optional(VersionReader(), "The version of the format: 1.")
+    # It is gone by the time that the other keys are read: see `extends.py`.
+    extends: Any = optional(
+        ListOf(File()),
+        "A scenario file, or a list of them, to start from. Mappings merge, and null removes.",
+    )
     name: str | None = optional(
         Text(), "The name of the run and its folder. Default: the file's stem."
     )
@@ -97,12 +102,3 @@ class Root(_Models, _Heading):
 
     def build(self, context: Context) -> "Root":
         return self
-
-
-def json_schema() -> dict[str, Any]:
-    """The JSON Schema of a scenario, for completion and help in editors."""
-    dialect = "https://json-schema.org/draft/2020-12/schema"
-    definitions = Definitions()
-    schema = Root.schema(definitions)
-    sections = dict(sorted(definitions.schemas.items()))
-    return {"$schema": dialect, "title": "attsim scenario", **schema, "$defs": sections}

@@ -28,7 +28,7 @@ class ColumnReader(Kind):
         if not isinstance(value, str) or not is_name(value):
             choices = listed([*COLUMN_SETS, "a name that formulas have, such as one in `define`"])
             refuse(f"must be {choices}, not {shown(value)}")
-        return value.lower() if value.lower() in COLUMN_SETS else value
+        return value.lower() if value.lower() in COLUMN_SETS else str(value)
 
     def schema(self, definitions: Definitions) -> Schema:
         return {"anyOf": [{"enum": list(COLUMN_SETS)}, {"type": "string", "pattern": "^\\w+$"}]}

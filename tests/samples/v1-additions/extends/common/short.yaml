@@ -1,0 +1,1 @@
+time: {duration: 10 s, sample: 1}
