@@ -81,6 +81,10 @@ LAW = {"type": "law", "period": 1, "command": {"torque": [0, 0, "acos(t/3.5)"]}}
 MEMORY = {"type": "law", "period": 1, "command": {"torque": [0, 0, "m"]}}
 MEMORY["memory"] = {"m": {"initial": 0, "next": "log(2.5 - t)"}}
 INNOCENT = {"type": "expression", "torque": ["sqrt(t - 8)", 0, 0], "start": 8}
+IN_TURN = [  # which share their code
+    {"type": "expression", "torque": [0, 0, f"1e-3*sqrt({end} - t)"], "start": at, "stop": at + 1}
+    for at, end in enumerate([3, 5, 7, 9, 4.5, 11, 13])
+]
 GUILTY = {"type": "expression", "torque": [0, 0, "1e-3*sqrt(5 - t)"]}
 
 
@@ -96,6 +100,7 @@ GUILTY = {"type": "expression", "torque": [0, 0, "1e-3*sqrt(5 - t)"]}
             ["`torques.0.torque.2`", "shorten the step of rk4"],
         ),
         (SPHERE | {"torques": [INNOCENT, GUILTY]}, ["`torques.1.torque.2`"]),
+        (SPHERE | {"torques": IN_TURN}, ["`torques.4.torque.2` has no finite value"]),
         (SPHERE | {"control": LAW}, ["`control.command.torque.2`", "'acos(t / 3.5)'", "t = 4 s"]),
         (SPHERE | {"control": MEMORY}, ["`control.memory.m.next`", "'log(2.5 - t)'"]),
         (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import ast
+import re
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -53,6 +54,11 @@ def template_of(text: str) -> Template:
         end = node.end_col_offset or 0
         numbers.append(source[node.col_offset : end].decode())
     return Template((*fixed, source[end:].decode()), tuple(numbers))
+
+
+def shape_of(text: str) -> tuple[str, ...]:
+    """The same for a formula as for its template, with names in the place of some numbers."""
+    return template_of(re.sub(r"\b_[0-9]+\b", "0", text)).fixed
 
 
 def _is_number(node: ast.expr) -> bool:

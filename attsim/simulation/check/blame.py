@@ -14,7 +14,6 @@ from attsim.engine.runtime.instants import Instants, present
 from attsim.models.formulas import syntax
 from attsim.models.formulas.plain import Plain
 from attsim.models.member_axis import of_member
-from attsim.models.window import Windowed
 from attsim.simulation.check.written import AsWritten, Formulas, Part
 
 # A run stops just short of the point that it cannot pass. So the formulas are tried where it stands
@@ -73,23 +72,8 @@ def _suspects(
     """(output, instant, key) of the suspects that act on a member with no cause yet."""
     for instant, output in zip(*np.nonzero(is_suspect.T), strict=True):
         member, t = int(instants.member[instant]), instants.t[instant]
-        if member in found:
-            continue
-        if not (isinstance(part, Formulas) and part.texts[output] in written.keys):
-            yield output, instant, part.keys[output]
-            continue
-        acting = (key for key in written.keys[part.texts[output]] if _acts(written, key, t, member))
-        if key := next(acting, None):
-            yield output, instant, f"`{key}`"
-
-
-def _acts(written: AsWritten, key: str, t: float, member: int) -> bool:
-    """A definition or a column moves nothing by itself, nor does a torque outside its window."""
-    section, _, rest = key.partition(".")
-    if section != "torques":
-        return section not in ("define", "output")
-    torque: Windowed = written.craft.problem.torques[int(rest.partition(".")[0])]
-    return bool(of_member(torque.start, member) <= t < of_member(torque.stop, member))
+        if member not in found and written.acts(part, output, t, member):
+            yield output, instant, written.name_of(part, output, t, member)
 
 
 def _name_those_without_value(

@@ -60,10 +60,9 @@ def false_slide(
             (is_repelled, "although a side pushed the motion away from it"),
         ):
             if is_wrong.any():
-                return (
-                    f"At t = {sliding.t[is_wrong.argmax()]:.6g} s, the run stuck on a jump in "
-                    f"{written.author_of(switch)}, {why}."
-                )
+                t = sliding.t[is_wrong.argmax()]
+                author = written.author_of(switch, t)
+                return f"At t = {t:.6g} s, the run stuck on a jump in {author}, {why}."
     return None
 
 

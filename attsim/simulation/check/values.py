@@ -60,9 +60,9 @@ def first_mismatch(
         for instant in comparison.in_doubt():
             comparison.widen(np.array([instant]), _THOROUGH_DRAWS, nudge)
             if len(outputs := np.flatnonzero(comparison.is_off()[:, instant])):
-                place = outputs[0], instant
+                place, t = (outputs[0], instant), instants.t[instant]
                 return (
-                    f"At t = {instants.t[instant]:.6g} s, {part.keys[outputs[0]]} gives "
+                    f"At t = {t:.6g} s, {written.name_of(part, outputs[0], t)} gives "
                     f"{comparison.plain[place]:.12g} as it is written, but the run took "
                     f"{comparison.generated[place]:.12g}."
                 )

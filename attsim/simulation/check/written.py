@@ -15,10 +15,10 @@ from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following, 
 from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.formulas import syntax
-from attsim.models.formulas.checking import uses_of
 from attsim.models.formulas.plain import Jittered, Plain
 from attsim.models.formulas.scope import COMPONENTS, Scope
 from attsim.models.motion.formulas_of_time import FormulasOfTime
+from attsim.simulation.check.keys import Keys
 
 _JITTERED_DRAWS = 4
 _ROUND_OFF_OF_A_FUNCTION = 1e-12  # of its largest value, since its inner results cannot be seen
@@ -28,12 +28,10 @@ class Part(Protocol):
     """Something that the user wrote. Arrays have a row for each symbol and a column an instant.
 
     inputs, outputs: what it reads and what it gives, as symbols.
-    keys: for each output, what to call it.
     """
 
     inputs: list[Scalar]
     outputs: list[Scalar]
-    keys: list[str]
 
     def plain(self, inputs: np.ndarray) -> np.ndarray:
         """The outputs, worked out with no generated code. NaN where it cannot tell."""
@@ -70,7 +68,7 @@ class Formulas:
     texts: for each output, its formula.
     """
 
-    def __init__(self, scope: Scope, keys: Mapping[str, list[str]]) -> None:
+    def __init__(self, scope: Scope) -> None:
         self._define = scope.define
         self._values = {text: each for text, each in scope.evaluated.items() if _is_a_task(text)}
         used = ["t", *syntax.names_in(tuple(self._values))]
@@ -79,8 +77,6 @@ class Formulas:
         self._names = _Names({name: scope[name] for name in given})
         self.inputs, self.outputs = self._names.symbols, _Names(self._values).symbols
         self.texts = [text for text, value in self._values.items() for _ in _components(value)]
-        # A model may have made a formula up from the user's, and that one has no key.
-        self.keys = [f"`{keys[text][0]}`" if text in keys else repr(text) for text in self.texts]
 
     def scope_at(self, inputs: np.ndarray) -> Plain:
         return Plain(self._names.of(inputs), self._define)
@@ -112,7 +108,6 @@ class Function:
         result, read, self._call = craft.traced
         self._names = _Names({name: craft.names[name]() for name in read})
         self.inputs, self.outputs = self._names.symbols, list(result)
-        self.keys = ["the torque function"] * len(self.outputs)
 
     def plain(self, inputs: np.ndarray) -> np.ndarray:
         outputs = np.full((len(self.outputs), inputs.shape[1]), np.nan)
@@ -131,22 +126,15 @@ class Function:
 
 
 class AsWritten:
-    """The parts of one set of equations. Code for them is generated when it is first needed.
-
-    keys: for each formula's text, the keys that hold it.
-    """
+    """The parts of one set of equations. Code for them is generated when it is first needed."""
 
     def __init__(self, craft: Craft, equations: Equations) -> None:
         self.craft, self.equations, problem = craft, equations, craft.problem
-        models = list(problem.models(nested=True))
-        self.keys: dict[str, list[str]] = {}
-        for use in uses_of(problem, models):
-            if isinstance(use.written, str):
-                self.keys.setdefault(use.written, []).append(use.key)
-        for _, model in models:
+        self._keys = Keys(problem)
+        for _, model in problem.models(nested=True):
             if isinstance(model, FormulasOfTime):  # it works its own out, without the craft
                 craft.scope.value(getattr(model, model.FORMULAS[0]))
-        formulas = (Formulas(scope, self.keys) for scope in (craft.scope, *craft.scope.offspring))
+        formulas = map(Formulas, (craft.scope, *craft.scope.offspring))
         self.formulas = [each for each in formulas if each.outputs]
         self.parts: list[Part] = [*self.formulas, *([Function(craft)] if craft.traced else [])]
 
@@ -226,11 +214,22 @@ class AsWritten:
         )
         return np.abs(sense) * reach
 
-    def author_of(self, switch: Node) -> str:
+    def acts(self, part: Part, output: int, t: float, member: int) -> bool:
+        """Whether the motion depends directly on this output then."""
+        if isinstance(part, Formulas):
+            return self._keys.acting(part.texts[output], t, member) is not None
+        return True
+
+    def name_of(self, part: Part, output: int, t: float, member: int = 0) -> str:
+        if isinstance(part, Formulas):
+            return f"`{self._keys.likeliest(part.texts[output], t, member)}`"
+        return "the torque function"
+
+    def author_of(self, switch: Node, t: float) -> str:
         """What to call the formula, the function or the model that a switch is in."""
         for part in self.parts:
-            for key, output in zip(part.keys, part.outputs, strict=True):
+            for index, output in enumerate(part.outputs):
                 if switch in dependencies(output.terms):
-                    return key
+                    return self.name_of(part, index, t)
         paths = (path for made, path in self.craft.authors if switch.serial < made)
         return f"`{next(paths, 'body')}`"
