@@ -146,7 +146,8 @@ class Craft:
             system.acceleration -= vectors.cross(rate * moments, rate) / moments
         elif self.torque_names or self.stored_momenta:
             total = self.torque + vectors.cross(self.stored_momentum, self.w)
-            total = total if system.is_aligned else total @ vectors.matrix(system.axes)
+            if not system.is_aligned:  # summed first, or each axis would repeat every term
+                total = vectors.computed(total) @ vectors.matrix(system.axes)
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
         return self
 

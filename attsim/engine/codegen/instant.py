@@ -41,6 +41,7 @@ class Values:
         self.mask = mask or builder.spread(Value("true", ir.BOOL), lanes)
         self.known: dict[Node, Value] = {}
         self._loaded: dict[int, Value] = {}
+        self.place_of: dict[Value, int] = {}  # of each value that is one of the numbers
 
     def of(self, results: Iterable[Node]) -> list[Value]:
         """Depth first, so that few values are waiting to be used at any one time."""
@@ -69,6 +70,7 @@ class Values:
     def number(self, place: int) -> Value:
         if place not in self._loaded:
             self._loaded[place] = self.b.load(self.kind, self.b.at(self.numbers, place, self.kind))
+            self.place_of[self._loaded[place]] = place
         return self._loaded[place]
 
     def weights(self, node: Node) -> list[Factor]:

@@ -9,15 +9,20 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import cycle, islice
+from typing import Any
 
-from attsim.engine.codegen import ir
+from attsim.engine.codegen import ir, machine_code
 from attsim.engine.codegen.instant import Values
 from attsim.engine.codegen.ir import INT, POINTER, Builder, Module, Value
+from attsim.engine.codegen.masked_translator import inline_masked
 from attsim.engine.codegen.program import Program
 from attsim.engine.kernel_language import SLACK
-from attsim.engine.symbolic.graph import Node, dependencies
+from attsim.engine.symbolic.graph import Node, dependencies, following
 
 Changes = tuple[list[Node], list[Node]]  # the targets of an update, and their new values
+
+_FEWEST_IN_A_VECTOR = 2  # calls; a single one is quicker by itself
 
 
 class _Routine:
@@ -78,6 +83,8 @@ def updating(program: Program, lanes: int) -> Module:
             b.begin(run)
         values = routine.values("live", mask)
         for targets, results in updates:
+            if lanes == 1:
+                _call_side_by_side(values, results)
             for target, value in zip(targets, values.of(results), strict=True):
                 routine.store(value, routine.place(target), mask)
             values.forget(targets)
@@ -89,6 +96,27 @@ def updating(program: Program, lanes: int) -> Module:
         sooner = b.binary("and", b.compare("ogt", time, now), b.compare("olt", time, soonest))
         soonest = b.select(sooner, time, soonest)
     return routine.finish([soonest])
+
+
+def _call_side_by_side(values: Values, results: list[Node]) -> None:
+    """For one body: calls of one kernel, as for the draws of a tick's noise, share a vector."""
+    lanes, calls = machine_code.lanes(), dict[Any, list[Node]]()
+    nodes = [node for node in dependencies(results) if node not in values.known]
+    kernels = [node for node in nodes if node.op == "function" and callable(node.detail.source)]
+    waiting = following(kernels, nodes)
+    for node in kernels:
+        if waiting.isdisjoint(node.operands):
+            calls.setdefault(node.detail.source, []).append(node)
+    for kernel, alike in calls.items():
+        for first in range(0, len(alike) - _FEWEST_IN_A_VECTOR + 1, lanes):
+            together = alike[first : first + lanes]
+            operands = [values.of(node.operands) for node in islice(cycle(together), lanes)]
+            vectors = [values.b.vector(each) for each in zip(*operands, strict=True)]
+            every_lane = values.b.spread(Value("true", ir.BOOL), lanes)
+            found = inline_masked(values.b, kernel, vectors, every_lane)
+            values.known.update(
+                {node: values.b.lane(found, at) for at, node in enumerate(together)}
+            )
 
 
 def _due_together(program: Program) -> Iterator[tuple[Node | None, list[Changes]]]:

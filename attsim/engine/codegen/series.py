@@ -13,7 +13,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from itertools import pairwise
+from itertools import pairwise, zip_longest
 from typing import Any
 
 from attsim.engine.codegen import ir
@@ -23,7 +23,11 @@ from attsim.engine.codegen.instant import Values, weighted_sum
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
 from attsim.engine.codegen.lanes import ColumnLanes, MemberLanes
 from attsim.engine.codegen.program import Program
-from attsim.engine.symbolic.graph import Node
+from attsim.engine.symbolic.graph import Node, dependencies
+
+_ROW = "%row"  # the type of a row of the tables, whose length is known only at the end
+_MANY_COLUMNS = 48  # with more, the weights are too many to stay in registers
+_LOW_ORDERS = 5, 7  # ticks mostly keep a series this short
 
 
 @dataclass(eq=False)
@@ -65,8 +69,8 @@ class Series:
         self.b = b = Builder(Module())
         self.parameters = [b.fresh(kind) for kind in (POINTER, INT, *[POINTER] * 4)]
         self.t, self.order, self.x, numbers, self.tables, self.watched = self.parameters
-        self.lanes = (MemberLanes if packed else ColumnLanes)(b, lanes)
         self.values = Values(b, program, numbers, self._input, "held", lanes if packed else 1)
+        self.lanes = (MemberLanes if packed else ColumnLanes)(self.values, lanes)
         equations, system = program.equations, program.equations.system
         self.states = [*system.slopes, *map(system.graph.node_of, system.q)]
         self.row = 0
@@ -95,10 +99,18 @@ class Series:
 
     def _generate(self, slopes: list[Node], watched: list[Node]) -> None:
         b, lanes, full = self.b, self.lanes, self.lanes.lanes
+        polynomials = self._shift_polynomials([*slopes, *watched])
         self.columns = columns = Columns(self.values, [*slopes, *watched], self.states)
         forms = {node: columns.form(node) for node in (*slopes, *watched)}
         needed = columns.needed_for(list(forms.values()))
-        bundles = [self._prepare(each) for each in bundled(needed, lanes.bundle_size)]
+        if len(needed) > _MANY_COLUMNS:
+            lanes.keep_weights_at(lambda width: b.at(self.tables, self._slot(None, width).offset))
+        bundles = [
+            _Bundle([columns.term(node)[0][1] for node in nodes], slot.width, [], [], [slot])
+            for nodes, slot in polynomials
+        ]
+        others = [column for column in needed if column.kind != "polynomial"]
+        bundles += map(self._prepare, bundled(others, lanes.bundle_size))
         rates, watches = (
             [self._operand([forms[node] for node in chunk], full) for chunk in self._chunks(nodes)]
             for nodes in (slopes, watched)
@@ -109,10 +121,9 @@ class Series:
         )
         self._put_row(self.x, ir.whole(1), start)
         self._put_row(self.watched, ir.whole(0), first_watched)
+        lanes.fill_kept_weights()
         self.row += -self.row % full
-        for bundle in bundles:
-            if bundle.columns[0].kind == "polynomial":
-                self._shift_polynomial(bundle)
+        b.module.parts[_ROW] = f"{_ROW} = type [{self.row} x double]"
 
         entry, loop, done = b.block, b.label(), b.label()
         b.jump(loop)
@@ -206,24 +217,45 @@ class Series:
                 bundle.pace = bundle.inputs[0].layers[0][0]
             else:
                 bundle.pair.insert(0, self._slot(bundle.inputs[0], width, True))
-        elif kind == "polynomial":
-            bundle.pair = [self._slot(None, width)]
         return bundle
 
     def _row_at(self, k: Value) -> Value:
-        return self.b.at(self.tables, k, f"[{self.row} x double]")
+        return self.b.at(self.tables, k, _ROW)
 
     def _load(self, row: Value, slot: _Slot) -> Value:
         return self.b.load(ir.floats(slot.width), self.b.at(row, slot.offset))
 
-    def _shift_polynomial(self, bundle: _Bundle) -> None:
-        """Moving the origin to the present gives every term at once."""
-        elapsed, *terms = bundle.firsts
-        for done in range(len(terms) - 1):
-            for power in range(len(terms) - 2, done - 1, -1):
-                terms[power] = self.b.math("fmuladd", terms[power + 1], elapsed, terms[power])
-        for k, term in enumerate(terms[1:], 1):
-            self.b.store(term, self.b.at(self._row_at(ir.whole(k)), bundle.pair[0].offset))
+    def _shift_polynomials(self, results: list[Node]) -> list[tuple[list[Node], _Slot]]:
+        """Works out every term of the schedules' polynomials, and gives each bundle's slot."""
+        nodes = [node for node in dependencies(results) if node.op == "polynomial" and node.varies]
+        found = []
+        for chunk in self._chunks(nodes):
+            width, zero = self.lanes.width(len(chunk)), self.values.constant(0.0)
+            given = zip_longest(*(self.values.of(node.operands) for node in chunk), fillvalue=zero)
+            elapsed, *terms = (self.lanes.vector(each, width) for each in given)
+            slot = self._slot(None, width)
+            values = self.lanes.parts(self._shift(terms, elapsed, slot))
+            self.values.known.update(zip(chunk, values, strict=False))
+            found.append((chunk, slot))
+        return found
+
+    def _shift(self, terms: list[Value], elapsed: Value, slot: _Slot) -> Value:
+        """Moves a polynomial's origin to the present, and gives its value there.
+
+        Each pass of Horner's rule leaves one more term (Knuth, TAOCP volume 2, section 4.6.4).
+        """
+        b, done = self.b, self.b.label()
+        for k in range(len(terms)):
+            if k in _LOW_ORDERS:  # only the terms below the order are used
+                b.branch(b.compare("sgt", self.order, ir.whole(k)), more := b.label(), done)
+                b.begin(more)
+            for power in range(len(terms) - 2, k - 1, -1):
+                terms[power] = b.math("fmuladd", terms[power + 1], elapsed, terms[power])
+            if k:
+                b.store(terms[k], b.at(self._row_at(ir.whole(k)), slot.offset))
+        b.jump(done)
+        b.begin(done)
+        return terms[0]
 
     def _groups(self, bundles: list[_Bundle]) -> list[list[_Bundle]]:
         """As many to a group as have room for their sums in the registers."""
@@ -306,7 +338,9 @@ class Series:
         if bundle.pace:
             previous = self._row_at(self.b.binary("sub", self.k, ir.whole(1)))
             slope = self._load(previous, bundle.pair[0])
-            bundle.older = weighted_sum(self.b, [(bundle.pace, slope)], None)
+            bundle.older = weighted_sum(
+                self.b, [(self.lanes.factor(bundle.pace, bundle.width), slope)], None
+            )
         older = self.b.binary("fmul", bundle.older, self.b.spread(self.share, bundle.width))
         return self.b.math("fmuladd", argument, bundle.firsts[0], older)
 
