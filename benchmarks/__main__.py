@@ -26,6 +26,8 @@ PARTS = {
     "compile": ("waiting.first_run", "the same with an empty cache"),
     "rows": ("processes.many_rows", "memory from 1e6 to 1e7 rows, with 3 GB of temporary files"),
     "law": ("laws.against_basilisk_and_pd", "a law in formulas, against Basilisk and against pd"),
+    "ticks": ("ticks.against_plain_c", "a controlled CubeSat's tick, against hand-written C"),
+    "cubesat": ("ticks.against_basilisk", "that CubeSat and its campaign, against Basilisk"),
     "fit": ("fitting.against_scipy", "a fit, against SciPy's least_squares over solve_ivp"),
     "fits": ("fitting.over_many_logs", "convergence and deviations over 200 logs of each kind"),
     "conservation": ("conservation.long_runs", "energy and momentum over 1e7 steps"),
