@@ -23,10 +23,10 @@ lint: $(VENV)/installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python -m tools.manual
 
 manual: $(VENV)/installed-docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/python -m tools.manual
 
 benchmarks: $(VENV)/installed-benchmarks
 	$(BIN)/python -m benchmarks

@@ -1,20 +1,17 @@
+# Zensical reads this file. Build with `make manual`, which first gathers the pages in `docs_dir`.
 site_name: attsim
 site_description: A fast rigid-body attitude simulator that says how far to trust each answer
+docs_dir: build/pages
 site_dir: build/manual
 use_directory_urls: false  # so that the pages open from the disk
 strict: true
-validation: {omitted_files: warn, absolute_links: warn, unrecognized_links: warn, anchors: warn}
+validation: {invalid_links: true, invalid_link_anchors: true}
 
 theme:
-  name: material
+  variant: classic
   font: false  # The site loads nothing from the network.
   palette: {primary: blue grey, accent: deep orange}
   features: [content.code.copy, navigation.footer, navigation.sections]
-
-hooks:
-  - tools/manual/pages.py
-  - tools/manual/gallery.py
-  - tools/manual/reference.py
 
 plugins:
   - search

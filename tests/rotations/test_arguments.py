@@ -123,4 +123,4 @@ def test_import_needs_only_numpy():
     loaded = subprocess.run(
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
-    assert not {"numba", "scipy", "matplotlib", "pydantic"} & set(loaded.stdout.split())
+    assert not {"numba", "scipy", "matplotlib", "yaml"} & set(loaded.stdout.split())

@@ -1,4 +1,4 @@
-"""A MkDocs hook that runs every example, and makes a page of their plots and sources."""
+"""Runs every example, and makes a page of their plots and sources."""
 
 import ast
 import io
@@ -6,8 +6,6 @@ import textwrap
 from pathlib import Path
 
 from matplotlib.figure import Figure
-from mkdocs.config.defaults import MkDocsConfig
-from mkdocs.structure.files import File, Files
 
 import attsim
 from attsim.views.data.overlay import overlay
@@ -23,12 +21,14 @@ INTRODUCTION = """# Gallery
 that the run's report leads with."""
 
 
-def on_files(files: Files, config: MkDocsConfig) -> Files:
+def gallery() -> dict[str, str | bytes]:
+    """The page and its pictures, by their names in the site."""
+    files: dict[str, str | bytes] = {}
     parts = [INTRODUCTION]
     for path in sorted(SCENARIOS.glob("*.yaml")):
         name = path.stem
         scenario, picture = attsim.load(path), f"images/gallery/{name}.png"
-        files.append(File.generated(config, picture, content=first_plot(scenario)))
+        files[picture] = first_plot(scenario)
         image = f"![The first plot of {name}]({picture}){{loading=lazy}}"
         parts += [f"## {name}", scenario.description, image, listing(path)]
     parts.append("## Fits\n\nIn a clone, run these with `attsim fit FILE`.")
@@ -37,8 +37,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
     parts.append("## Python scripts\n\nIn a clone, run these with `python FILE`.")
     for path in sorted(SCENARIOS.glob("python/*.py")):
         parts += [ast.get_docstring(ast.parse(path.read_bytes())) or "", listing(path)]
-    files.append(File.generated(config, "gallery.md", content="\n\n".join(parts)))
-    return files
+    return files | {"gallery.md": "\n\n".join(parts)}
 
 
 def first_plot(scenario: attsim.Scenario) -> bytes:
