@@ -11,6 +11,7 @@ Summary = Mapping[str, Any]
 # Above these, a figure is a warning wherever it appears.
 LARGE_ERROR = 1e-3  # of the attitude, in rad
 LARGE_DRIFT = 1e-6  # of a quantity that physics conserves, relative to its size
+_LEAST_IN_PERCENT = 1e-4
 
 # The titles of the findings that are a run's `message`, `warnings` and `notes`.
 STATUS, WARNING, NOTE = "Status", "Warning", "Note"
@@ -45,4 +46,6 @@ def as_sentence(text: str | None) -> str:
 
 
 def drift_in_words(relative: float) -> str:
+    if relative < _LEAST_IN_PERCENT:
+        return f"{relative:.2g} of its size"
     return f"{100 * relative:.3g}%" if relative < 9 else f"{relative:.3g} times its size"

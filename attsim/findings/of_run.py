@@ -80,12 +80,12 @@ def _conservation(drifts: Summary) -> Iterator[Finding]:
         elif name == "momentum_size" and (drifts.get("momentum") or {}).get("conserved"):
             continue  # the vector says it all
         elif relative is None:  # it is zero, so there is nothing to measure its change against
-            yield Finding("info", title, f"Changed by {drift['max_change']:.1e} {unit}, from zero.")
+            yield Finding("info", title, f"Conserved to {drift['max_change']:.1e} {unit}.")
         elif relative <= LARGE_DRIFT:
             yield Finding("good", title, f"Conserved to {relative:.1e} (relative).")
         else:
-            sentence = f"Should be constant, but drifted by {drift_in_words(relative)}. {course}"
-            yield Finding("warning", title, sentence)
+            sentence = f"Should be constant, but drifted by {drift_in_words(relative)}."
+            yield Finding("warning", title, sentence if first == last else f"{sentence} {course}")
 
 
 def _strongest_torque(sources: Summary) -> Iterator[Finding]:

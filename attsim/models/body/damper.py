@@ -4,8 +4,11 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import scalar
 from attsim.models.craft import MOMENTA, Craft, named
 from attsim.models.declarations import Number, Quantity, key
+from attsim.models.descriptions import Plot
 from attsim.models.frozen import frozen
 from attsim.models.model import Model
+
+_RATES = Plot(r"damper\d+_w[xyz]", "Damper rates", "Rate", "rad/s", "rates")
 
 
 @frozen
@@ -27,4 +30,4 @@ class Damper(Model):
         craft.add_torque(name, drag, keeps=MOMENTA)
         craft.further_momenta.append(rate * inertia)
         craft.further_energies.append(rate @ rate * inertia / 2)
-        craft.log(named(f"{name}_w", rate), "Damper rates", "rad/s")
+        craft.log(named(f"{name}_w", rate), _RATES.title, _RATES.unit)
