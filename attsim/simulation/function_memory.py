@@ -209,6 +209,8 @@ class Memory:
 
     def _of_random_numbers(self, source: Any) -> None:
         """So that a seeded function starts the run at the start of its sequence."""
+        get: Callable[[], Any]
+        put: Callable[[Any], Any]
         if type(source) is random.Random:
             get, put = source.getstate, source.setstate
         elif not type(source).__module__.startswith("numpy.random"):

@@ -98,6 +98,9 @@ class _Call:
         return symbols
 
     def on_numbers(self, numbers: Sequence[float]) -> list[float]:
+        if not self._takes_state:  # the usual form needs no State, which is slow to make
+            t, q, w = numbers[0], np.array(numbers[1:5]), np.array(numbers[5:8])
+            return _three_numbers(self._function(t, q, w))
         return self.on_values({name: numbers[place] for name, place in self._places.items()})
 
     def on_values(self, values: Mapping[str, Any]) -> list[float]:
@@ -105,13 +108,16 @@ class _Call:
             value = values[name]
             return float(value) if isinstance(value, float) else np.array(value)
 
-        returned = self._on({name: partial(read, name) for name in values})
-        try:
-            return np.asarray(returned, dtype=float).reshape(3).tolist()
-        except (TypeError, ValueError):
-            raise InputError(
-                f"torque must return three numbers, in N m and body axes, not {returned!r}"
-            ) from None
+        return _three_numbers(self._on({name: partial(read, name) for name in values}))
+
+
+def _three_numbers(returned: Any) -> list[float]:
+    try:
+        return np.asarray(returned, dtype=float).reshape(3).tolist()
+    except (TypeError, ValueError):
+        raise InputError(
+            f"torque must return three numbers, in N m and body axes, not {returned!r}"
+        ) from None
 
 
 @dataclass(frozen=True, eq=False)

@@ -68,12 +68,15 @@ class Examination:
         followed: the share of the torque by which it may jitter, and the integrator still follow.
             It is infinite for a fixed step.
         """
+        if not (self._is_suspect or self.writes or differ(self.afresh(calls[0]), firsts[0], 0)):
+            return Habit.NOTHING
         size = np.abs(np.nan_to_num(firsts, posinf=0, neginf=0)).max()
-        repeats = _MOST_CALLS // len(calls) if self._is_suspect or self.writes else 1
+        repeats = _MOST_CALLS // len(calls)
         habit = Habit.NOTHING
         try:
             for call, first in zip(calls, firsts, strict=True):
-                values, deadline = [], time.perf_counter() + _MOST_SECONDS / len(calls)
+                values: list[list[float]] = []
+                deadline = time.perf_counter() + _MOST_SECONDS / len(calls)
                 while len(values) < repeats:
                     values.append(call())
                     if not habit and differ(values[-1], first, NEAR_ROUND_OFF * size):
