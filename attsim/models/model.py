@@ -59,6 +59,8 @@ class Model:
     HINTS: ClassVar[Mapping[str, str]] = {}
     # Keys of which exactly one must be given. `--set` of one removes the others.
     ONE_OF: ClassVar[tuple[str, ...]] = ()
+    # Keys of which at most one may be given. Under `extends`, one removes the others.
+    AT_MOST_ONE_OF: ClassVar[tuple[str, ...]] = ()
     # The key that a lone value stands for, as `integrator: rk4` does for `method`.
     SHORT: ClassVar[str] = ""
     # The keys that a `unit` written beside them belongs to.

@@ -62,7 +62,10 @@ def load(
 
 
 def mere_parts(files: Sequence[Path]) -> set[Path]:
-    """Those of these files that another of them extends, and that are no whole scenario."""
+    """Those of these files that another of them extends, and that are no whole scenario.
+
+    One that names a reference is meant to be run, so its faults must not be passed over.
+    """
     extended_by = {file: bases_of(file) for file in files} if len(files) > 1 else {}
     parts = set()
     for file in extended_by:
@@ -72,8 +75,17 @@ def mere_parts(files: Sequence[Path]) -> set[Path]:
             try:
                 load(file)
             except InputError:
-                parts.add(file)
+                if not _names_a_reference(file):
+                    parts.add(file)
     return parts
+
+
+def _names_a_reference(file: Path) -> bool:
+    try:
+        reference = read_document(file).values.get("reference")
+    except InputError:
+        return False  # The files that extend it will report that it cannot be read.
+    return bool(reference.get("file") if isinstance(reference, dict) else reference)
 
 
 def _changed(scenario: Scenario, overrides: Overrides) -> Scenario:

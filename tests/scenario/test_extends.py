@@ -112,6 +112,11 @@ MERGES = [
     ("orbit: {elements: {a: 7e6}}", "orbit: {e: 0.01}", "orbit: {a: 7e6, e: 0.01}"),
     # Keys of which only one may be given.
     (
+        "wheels: {axis: [0, 0, 1], inertia: 0.1, speed: 5}",
+        "wheels: {momentum: 1}",
+        "wheels: {axis: [0, 0, 1], inertia: 0.1, momentum: 1}",
+    ),
+    (
         "{}",
         "body: {parts: [{type: sphere, mass: 1, radius: 1}]}",
         "body: {parts: [{type: sphere, mass: 1, radius: 1}]}",
@@ -300,6 +305,14 @@ def test_ensembles_and_fits_see_the_forms_that_the_base_wrote():
     )
 
 
+def test_a_key_of_the_base_that_is_left_over_is_blamed_there_with_advice():
+    write("bus.yaml", BRICK + "torques: [{type: constant, torque: [0, 0, 1]}]")
+    own = {"extends": "bus.yaml", "motion": {"type": "axis", "axis": [0, 0, 1], "angle": "t"}}
+    (message,) = refusal(own)
+    assert message.startswith("bus.yaml, line 3: torques: ")
+    assert "null removes it" in message
+
+
 def test_a_run_never_replaces_a_base():
     assert main(["run", write("first.yaml", BRICK), "-o", "out", "--no-plots"]) == 0
     before = Path("out/scenario.yaml").read_bytes()
@@ -317,7 +330,11 @@ def test_a_part_is_checked_through_the_files_that_extend_it():
     assert main(["validate", "bus.yaml"]) == 2
     assert main(["validate", "bus.yaml", "case.yaml"]) == 0
     assert main(["check", ".", "--update"]) == 0
-    for broken in "body: {inertia: [2, 3]}", "extends: case.yaml":
+    for broken in (
+        "body: {inertia: [2, 3]}",
+        "extends: case.yaml",
+        "body: {inertia: [2, 3, 4]}\nreference: a.csv",
+    ):
         write("bus.yaml", broken)
         assert main(["validate", "bus.yaml", "case.yaml"]) == 2
 

@@ -89,7 +89,7 @@ def section_of(model: Any, *others: Any) -> type[ModelSection]:
         "TAG": model.TAG,
         "TYPE": model.TYPE,
         "ONE_OF": model.ONE_OF,
-        "FORMS": base.FORMS or tuple((name,) for name in model.ONE_OF),
+        "FORMS": base.FORMS or tuple((name,) for name in model.ONE_OF or model.AT_MOST_ONE_OF),
         "ALIASES": {**base.ALIASES, **aliases},
         "HINTS": {**model.HINTS, **base.HINTS},
         "UNIT_APPLIES_TO": model.UNIT_APPLIES_TO,
