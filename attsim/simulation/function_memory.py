@@ -222,7 +222,7 @@ class Memory:
             get, put = partial(source.get_state, legacy=False), source.set_state
         else:
             return
-        before = get()
+        before: Any = get()
         self._places.append(_Place(lambda: _is_equal(get(), before), lambda: put(before)))
 
     def _item(self, namespace: dict[str, Any], name: str) -> Any:
