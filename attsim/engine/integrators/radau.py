@@ -47,7 +47,6 @@ _FINEST_CORRECTION = 1e-17  # a smaller one changes no state
 _HARMLESS_STALL = 1e-13  # corrections this small may stop shrinking, whatever the tolerance
 
 _PROBES, _PROBE_DISTANCE = 3, 1e-13  # states at which round-off is measured, and their share off
-_TERM_ROUND_OFF = 2e-16
 # Round-off is this many times as large in a correction, and in the estimate of the error, since
 # both are weighted sums over the stages.
 _IN_A_CORRECTION, _IN_THE_ESTIMATE = 20, 5
@@ -134,16 +133,6 @@ def _round_off(m: Machine, t: float, y: Floats) -> float:
     return total if math.isfinite(total) else 0.0
 
 
-def _most_round_off(m: Machine, h: float) -> float:
-    """A bound on `_round_off` from the sizes of the slopes' terms, which needs no more slopes."""
-    size, total = m.state.size, 0.0
-    for row in range(size):
-        for column in range(size):
-            term = _matrix(m, _JACOBIAN)[row * size + column] * m.state.y[column]
-            total += abs(term) * scratch(m, _WEIGHTS)[row]
-    return _TERM_ROUND_OFF * h * total
-
-
 def _row_times(matrix: Floats, row: int, a: float, b: float, c: float) -> float:
     return matrix[3 * row] * a + matrix[3 * row + 1] * b + matrix[3 * row + 2] * c
 
@@ -221,7 +210,7 @@ def _error(m: Machine, h: float, start: Floats) -> float:
     for index in range(size):
         total += (error[index] * scratch(m, _WEIGHTS)[index]) ** 2
     allowed = _ESTIMATE_MARGIN * m.method.tolerance**_ESTIMATE_EXPONENT
-    if _IN_THE_ESTIMATE * _most_round_off(m, h) > allowed:
+    if total > allowed * allowed:  # the step would fail, unless that is round-off
         allowed = max(allowed, _IN_THE_ESTIMATE * _round_off(m, m.clock.t, m.state.y))
     return math.sqrt(total) / allowed
 
