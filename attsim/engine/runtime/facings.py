@@ -78,7 +78,7 @@ def _gather(m: Machine, faces: Faces, facing: Facing, u: Vector) -> None:
     A list of k faces serves for about k crossings, so the least work is at k near the root of
     their number. The radius is tuned toward that from one list to the next.
     """
-    wanted = min(3 * math.sqrt(faces.count), MOST_NEAR_FACES / 2)
+    wanted = min(1.5 * math.sqrt(faces.count), MOST_NEAR_FACES / 2)
     share = facing.radius_share if facing.radius_share else wanted / faces.count
     radius, count = share * norm(u), 0
     for face in range(faces.count):
@@ -129,10 +129,14 @@ def _first_crossing(m: Machine, faces: Faces, facing: Facing, span: float, past:
     for k in range(m.watch.polynomials.degree, 1, -1):
         x, y, z = _term(m, faces, k)
         bend = bend * span + abs(x) + abs(y) + abs(z)
+    reach = (norm(speed) + bend * span) * span
     for place in range(_candidate_count(faces, facing)):
         face = _candidate(facing, place)
         side, normal = _side(m, faces, face), _normal(faces, face)
-        margin, slope = side * dot(normal, u), side * dot(normal, speed)
+        margin = side * dot(normal, u)
+        if margin > reach:
+            continue
+        slope = side * dot(normal, speed)
         if min(margin, margin + (slope - bend * span) * span) > -past:
             continue
         level = -past
@@ -142,7 +146,7 @@ def _first_crossing(m: Machine, faces: Faces, facing: Facing, span: float, past:
         at = roots.first_fall(m, side, level, 0.0, span)
         if at <= span:
             first = span = at
-            facing.crossing = face
+            facing.crossing, reach = face, (norm(speed) + bend * span) * span
             if at == 0:
                 break
     return first
@@ -152,10 +156,12 @@ def _among_candidates(
     m: Machine, faces: Faces, facing: Facing, span: float, room: float, past: float
 ) -> float:
     """As `_first_crossing`. Where faces are many, a short span around the likeliest saves roots."""
-    soonest, least = _first_by_tangents(m, faces, facing)
-    if m.taylor.full_order and m.method.current == CHOSEN and not m.facings.is_pacing:
-        _set_box(m, faces, _term(m, faces, 0), min(least, room) / math.sqrt(3))
-    brief = 1.1 * soonest + 4 * past / norm(_term(m, faces, 1))
+    brief = math.inf  # a paced step is short already
+    if not m.facings.is_pacing:
+        soonest, least = _first_by_tangents(m, faces, facing)
+        brief = 1.1 * soonest + 4 * past / norm(_term(m, faces, 1))
+        if m.taylor.full_order and m.method.current == CHOSEN:
+            _set_box(m, faces, _term(m, faces, 0), min(least, room) / math.sqrt(3))
     first = _first_crossing(m, faces, facing, brief, past) if brief < span else math.inf
     return first if first < math.inf else _first_crossing(m, faces, facing, span, past)
 
@@ -243,8 +249,9 @@ def _add(m: Machine, faces: Faces, facing: Facing, face: int, side: float, sign:
     sums = shifted(m.equations.numbers, faces.sums_at)
     weights = shifted(faces.weights, (2 * face + (side < 0)) * faces.sum_count)
     for at in range(faces.sum_count):
-        total, lost = _two_sum(sums[at], sign * weights[at])
-        sums[at], facing.rests[at] = _two_sum(total, facing.rests[at] + lost)
+        if weights[at]:  # a plate has no back
+            total, lost = _two_sum(sums[at], sign * weights[at])
+            sums[at], facing.rests[at] = _two_sum(total, facing.rests[at] + lost)
 
 
 def _two_sum(a: float, b: float) -> tuple[float, float]:
