@@ -63,10 +63,11 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
     }
     apart = [plot.columns for plot in plots() if not plot.topic]
     shown_elsewhere = re.compile("|".join([_SHOWN_ELSEWHERE, *apart]))
-    rules |= {
-        f"{re.escape(source)}_[xyz]": _Group("torque", f"Torque of {source}", "Torque", "N m")
-        for source in (summary.get("torque_budget") or {}).get("sources") or ()
-    }
+    # The sources of torque may be thousands, so their columns are looked up and not matched.
+    known, patterns, source_ranks = list(rules.values()), list(rules), {}
+    for source in (summary.get("torque_budget") or {}).get("sources") or ():
+        source_ranks.update({f"{source}_{axis}": len(known) for axis in "xyz"})
+        known.append(_Group("torque", f"Torque of {source}", "Torque", "N m"))
     declared = {
         name: (group["title"], group.get("unit"))
         for group in summary.get("column_groups") or ()
@@ -74,12 +75,13 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
     }
     members: dict[_Group, list[str]] = {}
     ranked = sorted(
-        (_rank(name, list(rules)), n, name) for n, name in enumerate(trajectory.columns)
+        (_rank(name, patterns, source_ranks.get(name, len(known))), n, name)
+        for n, name in enumerate(trajectory.columns)
     )
     for rank, _, name in ranked:
         if name not in declared and shown_elsewhere.fullmatch(name):
             continue
-        group = [*rules.values(), _Group("states", _vector_name(name) or name)][rank]
+        group = known[rank] if rank < len(known) else _Group("states", _vector_name(name) or name)
         if name in declared:
             title, unit = declared[name]
             group = replace(group, title=title or group.title, unit=unit or group.unit)
@@ -87,9 +89,9 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
     return [replace(group, columns=names) for group, names in members.items()]
 
 
-def _rank(name: str, patterns: Sequence[str]) -> int:
+def _rank(name: str, patterns: Sequence[str], otherwise: int) -> int:
     matches = (rank for rank, pattern in enumerate(patterns) if re.fullmatch(pattern, name))
-    return next(matches, len(patterns))
+    return next(matches, otherwise)
 
 
 def _parts(group: _Group) -> Iterator[_Group]:
