@@ -12,12 +12,14 @@ MESH_ARRANGEMENTS = 64  # of several meshes against each other, in members that 
 POLYGON_CORNERS = 2000  # of one face of an OBJ
 
 EXPRESSION_CHARACTERS = 4000
-EXPRESSION_NODES = 1000  # counted after `define` is expanded
+EXPRESSION_NODES = 1000  # as written: a name from `define` is one
 VECTOR_LENGTH = 100
-FORMULA_OPERATIONS = 250_000  # of all formulas together, a vector's counted by its components
+VECTOR_OPERATIONS = 250_000  # of all formulas together, counted by the vectors' components
 
-SYSTEM_STATES = 200
-SYSTEM_OPERATIONS = 100_000  # a system of this size takes many minutes to compile
+SYSTEM_STATES = 2000
+# The first release had no limit on its equations but that on the scenario's size. This lies above
+# all that it could be given, which is a file full of formulas.
+SYSTEM_OPERATIONS = 10**7
 SLIDING_SWITCHES = 24  # jumps of one system on which the motion can stick or slide
 DELAY_TICKS = 1000
 TRACED_OPERATIONS = 15_000  # a Python function that adds more is called back, and not compiled

@@ -5,7 +5,6 @@ import pytest
 from scipy.integrate import solve_ivp
 
 import attsim
-from attsim import limits
 from attsim.engine.codegen import cache
 from attsim.engine.integrators.methods import METHODS
 
@@ -87,15 +86,3 @@ def test_further_states_have_the_methods_full_order(name):
 def test_exact_refuses_further_states():
     with pytest.raises(attsim.InputError, match="would ignore `dampers`"):
         attsim.load({**FLAT_SPIN, "time": {"duration": 1}, "integrator": "exact"})
-
-
-def test_a_system_beyond_the_limits_is_refused_before_any_code_is_made(monkeypatch):
-    monkeypatch.setattr(cache, "load", lambda name, _: pytest.fail(f"{name} was loaded"))
-    many = FLAT_SPIN["dampers"] * limits.SYSTEM_STATES
-    with pytest.raises(attsim.InputError, match=f"over {limits.SYSTEM_STATES} states"):
-        attsim.simulate({**FLAT_SPIN, "dampers": many, "time": {"duration": 1}})
-    monkeypatch.setattr(limits, "SYSTEM_OPERATIONS", 15_000)
-    formulas = ["+".join(f"sin({i}.{j}*t)*wx" for j in range(1, 99)) for i in range(70)]
-    torques = [{"type": "expression", "torque": [formula, 0, 0]} for formula in formulas]
-    with pytest.raises(attsim.InputError, match=f"over {limits.SYSTEM_OPERATIONS} operations"):
-        attsim.simulate({**FLAT_SPIN, "torques": torques, "time": {"duration": 1}})

@@ -75,7 +75,10 @@ class Graph:
 
     def _new(self, key: Any, op: str, operands: tuple[Node, ...], detail: Any) -> Node:
         if len(self.nodes) >= limits.SYSTEM_OPERATIONS:
-            raise InputError(f"the equations have over {limits.SYSTEM_OPERATIONS} operations")
+            raise InputError(
+                f"with this, the equations have over {limits.SYSTEM_OPERATIONS:,} operations; "
+                "shorten the formulas, or give a long function of time as a `table`"
+            )
         node = self.nodes[key] = Node(self, op, operands, detail)
         return node
 

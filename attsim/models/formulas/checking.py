@@ -30,6 +30,10 @@ Conflicts = Iterator[tuple[str, str]]
 # What `output.columns` takes besides names.
 COLUMN_SETS = ("euler", "matrix", "torques")
 _MOST_CONFLICTS = 60
+_TOO_MUCH = (
+    f"with this one, the formulas have over {limits.VECTOR_OPERATIONS:,} operations on the "
+    "components of vectors; name what repeats in `define`, which counts once, or shorten them"
+)
 _FEW = 10  # formulas, which together are within every limit
 
 
@@ -88,7 +92,7 @@ class FormulaCheck:
         self._problem, self._define = problem, problem.define
         self._models = models
         self._lengths: dict[str, Length] = {}
-        self._sizes: dict[str, int] = {}  # of each sound definition, expanded
+        self._sound: set[str] = set()  # the definitions that have been checked, and have no fault
         self._reads: dict[str, set[str]] = {}  # the names behind each definition
         self.unknown_at: set[str] = set()
 
@@ -112,8 +116,7 @@ class FormulaCheck:
             try:
                 found += self._check(use)
             except TooMuchError:
-                most = limits.FORMULA_OPERATIONS
-                return [*found, (use.key, f"the formulas together have over {most} operations")]
+                return [*found, (use.key, _TOO_MUCH)]
             if len(found) > _MOST_CONFLICTS:
                 break
         return found
@@ -150,16 +153,14 @@ class FormulaCheck:
     def _check(self, use: Use) -> Conflicts:
         key, written, length, *_ = use
         names = syntax.names_in(written)
-        size = sum(len(syntax.parse(text).steps) for text in syntax.texts_of(written))
-        size += sum(self._sizes.get(name, 0) for name in names)
-        is_sound = all(name in self._sizes for name in names if name in self._define)
+        is_sound = all(name in self._sound for name in names if name in self._define)
         if not isinstance(written, str):
             fault = None
             if length not in (len(written), ANY_LENGTH):
                 wanted = "one expression" if length is None else f"a list of {length} expressions"
                 fault = f"expected {wanted}, not a list of {len(written)}"
         elif is_sound:
-            fault = self._name_fault(use, names) or self._fault(use, names, size)
+            fault = self._name_fault(use, names) or self._fault(use)
         else:  # the definition's own fault is reported
             fault = None
         if use.mirror and is_sound and not fault:
@@ -168,10 +169,10 @@ class FormulaCheck:
             yield key, fault
         if defined := _defined_by(key):
             if key.count(".") == 1:
-                self._sizes[defined] = size
+                self._sound.add(defined)
                 self._reads[defined] = self._behind(names)
             if fault or not is_sound:
-                self._sizes.pop(defined, None)
+                self._sound.discard(defined)
 
     def _behind(self, names: Iterable[str]) -> set[str]:
         """What these names are worked out from, but for the time and constants."""
@@ -206,12 +207,7 @@ class FormulaCheck:
             return f"the tensor is symmetric, so write this as at `{other_key}`: {other!r:.60}"
         return None
 
-    def _fault(self, use: Use, names: Sequence[str], size: int) -> str | None:
-        if size > limits.EXPRESSION_NODES:
-            return (
-                f"with `define` expanded, the formula has over {limits.EXPRESSION_NODES} numbers "
-                "and operations"
-            )
+    def _fault(self, use: Use) -> str | None:
         if fault := shape_fault(self._trial, use.written, use.length):
             return fault
         if self._problem.parameters and not _defined_by(use.key):

@@ -29,8 +29,9 @@ class Trial(Scope):
     def step(self, node: Any, operands: list[Value]) -> Value:
         longest = max((length_of(each) or 1 for each in operands), default=1)
         is_of_pairs = isinstance(node, ast.Call) and syntax.function_name(node) == "angle"
-        self.work += longest**2 if is_of_pairs else longest
-        if self.work > limits.FORMULA_OPERATIONS:
+        if longest > 1:  # the work on plain numbers is bounded by the scenario's size
+            self.work += longest**2 if is_of_pairs else longest
+        if self.work > limits.VECTOR_OPERATIONS:
             raise TooMuchError
         if not is_finite(value := super().step(node, operands)):
             raise OverflowError

@@ -15,10 +15,6 @@ def torque(text):
     return f"torques: [{{type: expression, torque: {text}}}]"
 
 
-def doubling(count):
-    return "define: {d0: t, " + ", ".join(f"d{n + 1}: d{n}*d{n}" for n in range(count)) + "}"
-
-
 @pytest.mark.parametrize(
     ("line", "key", "said"),
     [
@@ -63,7 +59,6 @@ def doubling(count):
         ("events: [{when: wx and wy}]", "events.0.when", "a condition never does"),
         ("events: [{when: wx, stop: -1}]", "events.0.stop", "a count"),
         ("motion: {type: rates, rate: x}\ndefine: {x: 2*w}", "motion.rate", "only on t and"),
-        (doubling(300), "define.d8", "with `define` expanded"),
     ],
     ids=lambda value: value[:40],
 )
