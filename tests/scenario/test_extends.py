@@ -324,6 +324,15 @@ def test_a_run_never_replaces_a_base():
     assert Path("first.yaml").read_text() == BRICK
 
 
+def test_a_fit_never_replaces_a_base(root):
+    top = root / "tests/samples/v1-additions/fit/top.yaml"
+    before = attsim.load(top).to_yaml()
+    write("out/fitted.yaml", before)
+    again = write("again.yaml", "extends: out/fitted.yaml")
+    assert main(["fit", again, "-o", "out", "--no-plots"]) == 2
+    assert Path("out/fitted.yaml").read_text(encoding="utf-8") == before
+
+
 def test_a_part_is_checked_through_the_files_that_extend_it():
     write("bus.yaml", "body: {inertia: [2, 3, 4]}")
     write("case.yaml", "extends: bus.yaml\ntime: {duration: 1}\nreference: case.csv")
