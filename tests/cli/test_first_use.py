@@ -69,7 +69,7 @@ def test_python_dash_m():
 @pytest.mark.parametrize(
     ("words", "also_unwanted"),
     [
-        (["--help"], {"numpy", "yaml"}),
+        (["--help"], {"numpy", "pydantic", "yaml"}),
         (["validate", "spin.yaml"], set()),
         (["run", "spin.yaml", "--no-plots"], set()),
     ],
