@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -49,7 +49,8 @@ def sums_over_lit(craft: Craft, direction: Vector, law: Law, terms: int) -> list
 
 def _all_faces(craft: Craft) -> list[Faces]:
     """Those that differ between members are kept apart, so that the others are stored once."""
-    shared, varied = [], []
+    shared: list[tuple[Any, ...]] = []
+    varied: list[tuple[Any, ...]] = []
     for surface in unshaded(craft.problem.surfaces):
         finish = surface.specular, surface.diffuse, surface.drag_coefficient
         for normal, area, back_area in surface.faces():

@@ -181,6 +181,30 @@ def test_members_with_plates_of_their_own_move_as_they_do_alone(varied):
         assert final == pytest.approx(alone.w[-1], abs=1e-11)
 
 
+@pytest.mark.parametrize("count", [20, 300])
+def test_faces_are_followed_through_ticks_alone_and_in_a_pack(count):
+    control = {
+        "type": "pd",
+        "kp": 1,
+        "kd": 2,
+        "period": 0.05,
+        "target": {"rotation_vector": [1, 2, 0]},
+    }
+    scenario = in_sunlight(plates(count), 15, control=control, output={"columns": ["torques"]})
+    sweep = {"control.kp": np.linspace(0.5, 1.5, 11).tolist()}
+    members = attsim.simulate_ensemble({**scenario, "ensemble": {"sweep": sweep}})
+    alone, faces = attsim.simulate(members.member(9)), Plates(scenario["surfaces"])
+    wanted = np.array([faces.light(sun) for sun in sun_in_body(alone.q)])
+    assert vectors(alone, "solar_pressure_") == pytest.approx(wanted, abs=1e-11)
+    final = [members.members[f"w{axis}"][9] for axis in "xyz"]
+    assert final == pytest.approx(alone.w[-1], abs=1e-11)
+
+    by_itself = attsim.simulate_ensemble(
+        {**scenario, "ensemble": {"sweep": {"control.kp": sweep["control.kp"][9:10]}}}
+    )
+    assert [by_itself.members[f"w{axis}"][0] for axis in "xyz"] == final
+
+
 def test_a_saved_simulator_goes_on_with_its_lit_faces():
     simulator = attsim.Simulator(in_sunlight(plates(60)))
     simulator.step(3)
