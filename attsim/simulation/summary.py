@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from dataclasses import fields
 from typing import Any
 
 import numpy as np
@@ -11,12 +10,12 @@ import numpy as np
 from attsim._version import __version__
 from attsim.engine import machine
 from attsim.findings import LARGE_ERROR, as_written
-from attsim.models import Body
 from attsim.models.caution import sentences
 from attsim.models.descriptions import findings_of
 from attsim.scenario import Scenario
 from attsim.simulation.cautions import cautions_of, warnings_of
 from attsim.simulation.drift import Drift, drifts
+from attsim.simulation.shapes import shapes_of
 from attsim.simulation.source import Source
 
 FORMAT_VERSION = 1
@@ -55,7 +54,7 @@ def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any
         "control": None,
         "torque_budget": None,
         **craft.concluded(finals[0].tolist()),
-        "body": _body(problem.body) if problem.body else None,
+        **shapes_of(problem),
         "column_groups": craft.column_groups,
         "epoch": _epoch(scenario.epoch_ns),
         "time_system": scenario.time_system,
@@ -130,20 +129,6 @@ def _method(source: Source) -> str:
         return "prescribed"
     is_stiff = source.batch.table["method.current"] == machine.STIFF
     return "radau" if is_stiff else source.setup.settings.method.name
-
-
-def _body(body: Body) -> dict[str, Any]:
-    parts = [
-        {
-            "type": type(part).__name__.lower(),
-            **{
-                field.name: np.asarray(getattr(part, field.name)).tolist() for field in fields(part)
-            },
-            "position": (np.asarray(part.position) - body.center_of_mass).tolist(),
-        }
-        for part in body.parts
-    ]
-    return {"inertia": body.tensor.tolist(), "parts": parts}
 
 
 def _shallow_events(source: Source, error: float | None) -> list[str]:

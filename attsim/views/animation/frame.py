@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import textwrap
+from itertools import accumulate, compress, pairwise
 from pathlib import Path
 
 import matplotlib
@@ -18,6 +19,7 @@ _ZOOM = 2  # Pillow draws hard edges, so frames are drawn larger and then reduce
 _HALF_WIDTH = HALF_WIDTH + 0.15  # with room for the captions
 _LIGHT = np.array([-0.35, 0.6, 0.72])
 _FACE, _EDGE = np.array([160, 178, 200]), (52, 68, 88, 170)
+_OPACITY = 205  # of 255
 # Rows: the camera's right, up and toward the viewer, in world axes.
 _CAMERA = rotations.matrix_from_euler([AZIMUTH, -ELEVATION, 0], "ZYX", "intrinsic").T[[1, 2, 0]]
 
@@ -31,6 +33,7 @@ class FramePainter:
         normals = np.array([np.cross(face[1] - face[0], face[2] - face[1]) for face in faces])
         self._normals = normals / np.linalg.norm(normals, axis=1, keepdims=True)
         self._centres = np.array([face.mean(axis=0) for face in faces])
+        self._corners, self._starts = np.concatenate(faces), [0, *accumulate(map(len, faces))]
         self._palette = _palette()
         self._backdrop = self._draw_backdrop(caption)
 
@@ -42,7 +45,7 @@ class FramePainter:
         pen.line(_pixels(trace @ _CAMERA.T), COLORS[self._scene.traced_axis] + "88", _ZOOM)
         for label, color, tip in arrows:
             (_draw_arrow if label else _draw_target)(pen, tip, color)
-        self._draw_faces(pen, from_body)
+        self._draw_faces(image, from_body)
         for label, color, tip in arrows:
             if tip[2] > 0:
                 (_draw_arrow if label else _draw_target)(pen, tip, color)
@@ -78,14 +81,22 @@ class FramePainter:
                 arrows.append((arrow.label, arrow.color, tip))
         return [*arrows, *zip("xyz", COLORS, AXIS_LENGTH * from_body.T, strict=False)]
 
-    def _draw_faces(self, pen: ImageDraw.ImageDraw, from_body: np.ndarray) -> None:
-        normals = self._normals @ from_body.T
-        for index in np.argsort(self._centres @ from_body[2]):
-            if normals[index, 2] > 0:
-                corners = _pixels(self._scene.shape.faces[index] @ from_body.T)
-                shade = (_FACE + 52 * normals[index] @ _LIGHT).astype(int)
-                pen.polygon(corners, (*shade.tolist(), 205))
-                pen.line([*corners, corners[0]], _EDGE, _ZOOM)
+    def _draw_faces(self, image: Image.Image, from_body: np.ndarray) -> None:
+        """Translucent triangles would show their seams, so a mesh is drawn solid, then faded."""
+        lines = self._scene.shape.lines
+        layer = image.copy() if lines else image
+        pen, opacity = ImageDraw.Draw(layer, "RGBA"), 255 if lines else _OPACITY
+        normals, points = self._normals @ from_body.T, _pixels(self._corners @ from_body.T)
+        shades = (_FACE + 52 * (normals @ _LIGHT)[:, None]).astype(int).tolist()
+        order = np.argsort(self._centres @ from_body[2])
+        for index in order[normals[order, 2] > 0].tolist():
+            corners = points[self._starts[index] : self._starts[index + 1]]
+            pen.polygon(corners, (*shades[index], opacity))
+            rim = [*corners, corners[0]]
+            for part in compress(pairwise(rim), lines[index]) if lines else [rim]:
+                pen.line(part, _EDGE, _ZOOM)
+        if lines:
+            image.paste(Image.blend(image, layer, _OPACITY / 255))
 
 
 def _palette() -> Image.Image:

@@ -74,7 +74,7 @@ class Scene:
 
 def build_scene(trajectory: Trajectory) -> Scene:
     """From a thinned trajectory that has an attitude."""
-    shape = body_shape(trajectory.summary.get("body"))
+    shape = body_shape(trajectory.summary.get("body"), trajectory.summary.get("surfaces") or ())
     arrows = [arrow for arrow in _arrows(trajectory) if arrow is not None]
     axis = _spin_axis(trajectory)
     return Scene(trajectory, shape, arrows, axis, spins(trajectory), turns(trajectory))

@@ -30,7 +30,7 @@ def page_scene(trajectory: Trajectory) -> Scene:
 
 def page_data(scene: Scene) -> dict[str, Any]:
     """What `templates/motion.js` and `templates/view.js` read."""
-    trajectory = scene.trajectory
+    trajectory, lines = scene.trajectory, scene.shape.lines
     assert trajectory.q is not None
     return {
         "t": packed(trajectory.t, "<f8"),
@@ -49,7 +49,8 @@ def page_data(scene: Scene) -> dict[str, Any]:
             for arrow in scene.arrows
         ],
         "arrowStep": _ARROW_STEP,
-        "faces": [face.round(3).tolist() for face in scene.shape.faces],
+        "faces": [face.round(4 if lines else 3).tolist() for face in scene.shape.faces],
+        "lines": lines and [sum(1 << at for at, has in enumerate(own) if has) for own in lines],
         "axisColors": COLORS[:3],
         "axisLength": scenes.AXIS_LENGTH,
         "halfWidth": scenes.HALF_WIDTH,

@@ -8,6 +8,10 @@ function faceNormal(face) {
   return unit(cross(subtract(face[1], face[0]), subtract(face[2], face[1])));
 }
 
+function faceColor(normal, opacity) {
+  return `hsl(212 28% ${66 + 24 * dot(normal, LIGHT)}% / ${opacity}%)`;
+}
+
 class View {
   constructor(canvas, data) {
     this.canvas = canvas;
@@ -115,16 +119,47 @@ class View {
 
   drawFaces(faces) {
     const depth = (face) => face.reduce((sum, point) => sum + point[2], 0) / face.length;
-    const placed = faces.map((face) => ({ face, normal: faceNormal(face), depth: depth(face) }));
+    const placed = faces.map((face, index) => ({ face, index, normal: faceNormal(face), depth: depth(face) }));
     const front = placed.filter(({ normal }) => normal[2] > 0).sort((a, b) => a.depth - b.depth);
+    if (this.data.lines) return this.drawSkin(front);
     for (const { face, normal } of front) {
       this.outline(face);
       this.pen.closePath();
-      this.fill(`hsl(212 28% ${66 + 24 * dot(normal, LIGHT)}% / 80%)`);
+      this.fill(faceColor(normal, 80));
       // The outlines of a small sphere's many faces would blacken it.
       const width = this.pixels * Math.min(norm(subtract(face[1], face[0])), norm(subtract(face[2], face[1])));
       this.stroke("rgb(52 68 88 / 55%)", face.length > 4 ? 1 : clamp(width / 10, 0.2, 1));
     }
+  }
+
+  /** Translucent triangles would show their seams, so a mesh is drawn solid on a canvas of its own.
+   * `data.lines` has a bit for each side of a face that gets a line. */
+  drawSkin(front) {
+    const { canvas, pen } = this;
+    const layer = Object.assign((this.layer ??= document.createElement("canvas")), {
+      width: canvas.width,
+      height: canvas.height,
+    });
+    if (!layer.width || !layer.height) return;
+    this.pen = Object.assign(layer.getContext("2d"), { lineJoin: "round" });
+    this.pen.setTransform(pen.getTransform());
+    for (const { face, index, normal } of front) {
+      this.outline(face);
+      this.pen.closePath();
+      this.fill(faceColor(normal, 100));
+      this.stroke(faceColor(normal, 100), 0.6);
+      face.forEach((corner, side) => {
+        if (!((this.data.lines[index] >> side) & 1)) return;
+        this.outline([corner, face[(side + 1) % face.length]]);
+        this.stroke("rgb(84 102 124)", 1);
+      });
+    }
+    this.pen = pen;
+    pen.save();
+    pen.resetTransform();
+    pen.globalAlpha = 0.85;
+    pen.drawImage(layer, 0, 0);
+    pen.restore();
   }
 
   /** The near or the far half of the trace. It fades with age. */
