@@ -12,6 +12,7 @@ from attsim.models.actuators.wheels import Wheel
 from attsim.models.body.damper import Damper
 from attsim.models.body.inertia import Body
 from attsim.models.body.initial import Initial
+from attsim.models.body.mesh_surface import MeshSurface
 from attsim.models.body.surfaces import Box, Plate, Surface
 from attsim.models.control.bdot import Bdot
 from attsim.models.control.controller import Controller
@@ -165,7 +166,9 @@ class Sections(Model):
     )
     atmosphere: Atmosphere | None = key(ATMOSPHERES, "The air, for `drag`.", default=None)
     surfaces: tuple[Surface, ...] = key(
-        ListOf(OneOf(Box, Plate)), "What `drag` and `solar_pressure` act on.", default=()
+        ListOf(OneOf(Box, Plate, MeshSurface)),
+        "What `drag` and `solar_pressure` act on.",
+        default=(),
     )
     # Set by loading, if any model needs the date.
     earth: Earth | None = filled(Kind(), default=None)

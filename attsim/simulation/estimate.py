@@ -16,6 +16,7 @@ from attsim.engine.runtime.block import Block
 from attsim.findings import LARGE_ERROR
 from attsim.models import Integrator, Problem
 from attsim.scenario import Scenario
+from attsim.simulation import table_error
 from attsim.simulation.check.run import Check
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
@@ -98,7 +99,9 @@ class ErrorEstimate:
             self.warnings += faults
         error, integrator = self.largest or 0.0, self._problem.integrator
         is_large = error > LARGE_ERROR
-        is_surprising = integrator.step is None and error > 1e3 * (integrator.tolerance or 0.0)
+        has_table = table_error.has_table(self._problem)
+        is_held_to_tolerance = integrator.step is None and not has_table
+        is_surprising = is_held_to_tolerance and error > 1e3 * (integrator.tolerance or 0.0)
         if not (is_large or (is_surprising and error > _ROUND_OFF_WORTH_A_WARNING)):
             return
         said, spread = f"The attitude is off by about {error:.2g} rad.", self._round_off()
@@ -108,11 +111,17 @@ class ErrorEstimate:
                 f"the last digit of its inputs moves it by {spread:.2g} rad, so no tolerance "
                 "will help."
             )
+        elif has_table and self._gap(table_error.with_first_table(self._problem), 1) > error / 2:
+            self.warnings.append(f"{said} {table_error.REMEDY}")
         elif is_large:
             self.warnings.append(f"{said} Shorten the step or tighten the tolerance.")
 
     def _round_off(self) -> float:
         """How far two tight integrations part, whose inputs differ only in their rounding."""
+        return self._gap(self._problem, 2)
+
+    def _gap(self, problem: Problem, opinion: int) -> float:
+        """How far a further opinion is from the second."""
         t, q = (np.concatenate(parts) for parts in zip(*self._kept, strict=True))
-        third = _opinion(self._problem, 2).rows(t, last=False).q
+        third = _opinion(problem, opinion).rows(t, last=False).q
         return float(rotations.angle_between(third, q[: len(third)]).max(initial=0.0))

@@ -14,6 +14,7 @@ from attsim.engine.codegen.masked_translator import inline_masked
 from attsim.engine.codegen.operators import mathematics
 from attsim.engine.codegen.program import UNHELD, Program, fixed_weight
 from attsim.engine.codegen.translator import inline
+from attsim.engine.symbolic import cells
 from attsim.engine.symbolic.graph import Node, following
 
 Factor = Value | int  # a weight, which may be 1 or -1
@@ -121,7 +122,17 @@ class Values:
         sign = b.select(b.compare("olt", a, zero), self.constant(-1), b.math("fabs", a))
         return self._switch(node, a, b.select(b.compare("ogt", a, zero), self.constant(1), sign))
 
-    def _nearest(self, node: Node, a: Value) -> Value:
+    def _cell(self, node: Node, *operands: Value) -> Value:
+        """Never NaN, since tables are indexed with it. The search starts from the held cell."""
+        is_switch = node in self.program.places
+        held = self._held(node) if is_switch else self.constant(0)
+        if is_switch and self.sides == "held":
+            return held
+        return self._switch(node, held, self._invoke(cells.find_cell, [*operands, held]))
+
+    def _nearest(self, node: Node, a: Value, *others: Value) -> Value:
+        if cells.is_cell(node):
+            return self._cell(node, a, *others)
         live = self.b.math("floor", self.b.binary("fadd", a, self.constant(0.5)))
         return self._switch(node, a, live)
 

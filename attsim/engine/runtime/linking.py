@@ -10,6 +10,7 @@ from attsim.engine.codegen.cache import kernel_address
 from attsim.engine.integrators.methods import METHODS, REPRESENTATIONS, Method
 from attsim.engine.machine import Stepper
 from attsim.engine.runtime.memory import Table
+from attsim.engine.symbolic.cells import is_cell
 
 STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
 _PACKED_ROUTINES = "slopes", "rate", "update", "outputs"
@@ -31,7 +32,8 @@ def link(blueprint: Any) -> None:
         if settings.may_turn_stiff:
             kernels["stiffness.review"] = "integrators.stiffness.review"
         if equations.switches:
-            kernels["watch.settle"] = "runtime.switches.settle"
+            has_cells = any(map(is_cell, equations.switches))
+            kernels["watch.settle"] = f"runtime.{'cells' if has_cells else 'switches'}.settle"
         may_crawl = system.has_users_formula and any(not each.least for each in equations.guards)
         if equations.switches or system.events or (blueprint.has_series and may_crawl):
             routines.append("watched")

@@ -10,14 +10,16 @@ import numpy as np
 from attsim import rotations
 from attsim.lazy import cached_property
 from attsim.models.body.changing_inertia import ChangingInertia
+from attsim.models.body.mesh_part import MeshPart
 from attsim.models.body.moments import moment_checks, principal_axes
-from attsim.models.body.parts import PARTS, Part
+from attsim.models.body.parts import SHAPES, Part
 from attsim.models.declarations import (
     Flag,
     Inertia,
     ListOf,
     Matrix,
     Nested,
+    OneOf,
     key,
 )
 from attsim.models.frozen import frozen
@@ -42,7 +44,9 @@ class Body(Model):
         default=None,
     )
     parts: tuple[Part, ...] = key(
-        ListOf(PARTS), "Shapes, summed about their common centre of mass.", default=()
+        ListOf(OneOf(*SHAPES, MeshPart)),
+        "Shapes, summed about their common centre of mass.",
+        default=(),
     )
     allow_unphysical: bool = key(
         Flag(),

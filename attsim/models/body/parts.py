@@ -18,7 +18,6 @@ from attsim.models.declarations import (
     Inertia,
     Matrix,
     Number,
-    OneOf,
     Quantity,
     Vector,
     key,
@@ -124,4 +123,4 @@ class Rigid(Part):
         return array(self.inertia)
 
 
-PARTS = OneOf(Box, Cylinder, Sphere, Point, Rigid)
+SHAPES = Box, Cylinder, Sphere, Point, Rigid
