@@ -45,6 +45,7 @@ nav:
       - scenarios.md
       - extends.md
       - environment.md
+      - meshes.md
       - spacecraft.md
       - control.md
       - own-models.md
