@@ -42,12 +42,12 @@ def check(member: Scenario, samples: int, q: np.ndarray, w: np.ndarray) -> Check
         alone = simulate(member, times=times, estimate_error=True)
     except SimulationError as failure:
         return Checked(None, [f"Run alone, it fails. {failure}"])
-    summary, rates = alone.summary, alone.w
-    assert rates is not None
+    summary, attitudes, rates = alone.summary, alone.q, alone.w
+    assert attitudes is not None and rates is not None
     warnings = [each for each in summary["warnings"] if each not in member.notes]
     if (error := summary["attitude_error_estimate"]) is None:
         return Checked(None, warnings)
-    angle = float(rotations.angle_between(q, alone.q[-1]))
+    angle = float(rotations.angle_between(q, attitudes[-1]))
     rate = float(np.linalg.norm(w - rates[-1]))
     tolerance = setup_of(member.problem).settings.tolerance
     allowed = _ESTIMATES_APART * error + max(_TOLERANCES_APART * tolerance, _LEAST_APART)

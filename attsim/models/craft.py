@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import Any, NamedTuple, TypeVar
+from typing import TYPE_CHECKING, Any, NamedTuple, TypeVar
 
 import numpy as np
 
@@ -20,8 +20,11 @@ from attsim.models.caution import Caution, Results
 from attsim.models.descriptions import Figure, Metric, Plot
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
 from attsim.models.mistakes import ModelError, blame_member_axis
-from attsim.models.model import Model, number_at
+from attsim.models.model import Model, needed, number_at
 from attsim.models.torque_groups import TorqueColumns, TorqueGroup, axis_columns
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 Shared = TypeVar("Shared")
 RowColumns = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
@@ -74,7 +77,7 @@ class Craft:
     authors: how many operations there were after each model's turn, with that model's key.
     """
 
-    def __init__(self, problem: Any) -> None:
+    def __init__(self, problem: Problem) -> None:
         self.problem, self.duration = problem, problem.time.duration
         tensor, moments, axes = problem.inertia
         self.system = system = System(moments, axes, self.duration)
@@ -121,7 +124,10 @@ class Craft:
 
     def assemble(self) -> Craft:
         models = [model for _, model in self.problem.models()]
-        for model in (*self.problem.states.values(), self.problem.motion or self.problem.body):
+        for model in (
+            *self.problem.states.values(),
+            self.problem.motion or needed(self.problem.body),
+        ):
             model.place(self)
         users_names = set(self.names)
         self._take_turns(lambda model: model.declare(self))
@@ -228,7 +234,7 @@ class Craft:
         """Lets formulas see, under each name, what `shared` makes of its function."""
         self.names.update({name: partial(self.shared, make) for name, make in makers.items()})
 
-    def number_of(self, model: Any) -> int:
+    def number_of(self, model: Model) -> int:
         """A model's place in its section's list, from 1 as in the names of columns."""
         return number_at(self._paths[id(model)])
 

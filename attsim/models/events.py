@@ -4,13 +4,16 @@ from __future__ import annotations
 
 import ast
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.models.craft import Craft
 from attsim.models.declarations import Choice, Custom, Formula, Text, key
 from attsim.models.formulas import syntax
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model, Use
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _DIRECTIONS = {"any": 0, "rising": 1, "falling": -1}
 
@@ -41,10 +44,10 @@ class Event(Model):
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.when)
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         yield Use("when", self.when)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         """What is 0 or 1 would never cross zero."""
         whole, define = syntax.parse(self.when).steps[-1][0], dict(problem.define)
         while isinstance(whole, ast.Name) and isinstance(text := define.pop(whole.id, None), str):

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim import limits
 from attsim.engine.integrators.methods import (
@@ -27,6 +27,9 @@ from attsim.models.declarations import (
 )
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _FEEDBACK_DECAYS_PER_RUN = 100  # too few to shorten an adaptive method's steps by much
 _METHOD_HELP = " ".join(
@@ -58,7 +61,7 @@ class Renormalize(Model):
         default=None,
     )
 
-    def unused(self, problem: Any) -> list[str]:
+    def unused(self, problem: Problem) -> list[str]:
         return [name for name, value in vars(self).items() if value is None]
 
 
@@ -104,7 +107,7 @@ class Integrator(Model):
         aliases=("renormalise",),
     )
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         if self.tolerance is not None:
             yield (
                 "tolerance",
@@ -112,7 +115,7 @@ class Integrator(Model):
                 f"must be at least {TIGHTEST_TOLERANCE:g}, where round-off takes over, and below 1",
             )
 
-    def unused(self, problem: Any) -> list[str]:
+    def unused(self, problem: Problem) -> list[str]:
         usable = () if problem.is_prescribed else _USABLE[self._most_general.control]
         return [name for name in _SETTINGS if name not in usable]
 

@@ -6,13 +6,18 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import fields
 from functools import cache
 from keyword import iskeyword
-from typing import Any, ClassVar, NamedTuple, TypeVar, cast
+from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar, cast
 
 from attsim.lazy import cached_property
 from attsim.models.caution import Caution
 from attsim.models.declarations import Custom, Declaration, Kind, Several
 
+if TYPE_CHECKING:
+    from attsim.models.craft import Craft
+    from attsim.models.problem import Problem
+
 Function = TypeVar("Function", bound=Callable[..., Any])
+Section = TypeVar("Section")
 Route = tuple[str | int, ...]  # attributes, indices and users' names, from a model down
 # A key, whether its value is bad (for each member), and what to say: text, or a function that
 # takes the member. Use `of_member` there to quote a value.
@@ -84,7 +89,7 @@ class Model:
         """(key, message) for what is wrong as soon as it is read. No value has a member axis."""
         return ()
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         """What makes its values impossible, beyond their declared signs.
 
         It runs at load and for every member of an ensemble, so any number may have a member axis.
@@ -92,7 +97,7 @@ class Model:
         """
         return ()
 
-    def formulas(self, problem: Any) -> Iterable[Use]:
+    def formulas(self, problem: Problem) -> Iterable[Use]:
         """Its formulas, to be checked at load. `craft.scope` evaluates them, in `contribute`."""
         return ()
 
@@ -115,19 +120,19 @@ class Model:
         """What to tell the user about values that are allowed, but probably not meant."""
         return ()
 
-    def notes_in(self, problem: Any) -> Iterable[str]:
+    def notes_in(self, problem: Problem) -> Iterable[str]:
         """The same, where that depends on the rest of the problem, which is sound."""
         return ()
 
-    def cautions(self, problem: Any, duration: Any) -> Iterable[Caution]:
+    def cautions(self, problem: Problem, duration: Any) -> Iterable[Caution]:
         """Notes that depend on how long the run lasts, or on numbers that members may draw."""
         return ()
 
-    def unused(self, problem: Any) -> Iterable[str]:
+    def unused(self, problem: Problem) -> Iterable[str]:
         """Keys that have no effect on this problem, so that an ensemble must not vary them."""
         return ()
 
-    def only_swept(self, problem: Any) -> Iterable[tuple[str, str]]:
+    def only_swept(self, problem: Problem) -> Iterable[tuple[str, str]]:
         """(key, why) for keys that can take a few values, but cannot be drawn or fitted."""
         return ()
 
@@ -135,13 +140,13 @@ class Model:
         """(key, interval) for each interval that no step crosses, to check the budget of steps."""
         return ()
 
-    def place(self, craft: Any) -> None:
+    def place(self, craft: Craft) -> None:
         """For users' states, the body and a motion: runs before any other model reads the rate."""
 
-    def declare(self, craft: Any) -> None:
+    def declare(self, craft: Craft) -> None:
         """Gives the `Craft` what other models may read: states, held values and names."""
 
-    def contribute(self, craft: Any) -> None:
+    def contribute(self, craft: Craft) -> None:
         """Adds its torques, slopes, updates, columns and results to the `Craft`."""
 
     @cached_property
@@ -199,6 +204,12 @@ def models_in(model: Model, path: str = "", *, nested: bool = False) -> Iterator
         yield (here := f"{path}.{key}" if path else key), inner
         if nested:
             yield from models_in(inner, here, nested=True)
+
+
+def needed(section: Section | None) -> Section:
+    """A section that the scenario must have here: loading has refused it otherwise."""
+    assert section is not None, "list this section in the model's NEEDS"
+    return section
 
 
 def number_at(path: str) -> int:

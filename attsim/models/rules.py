@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Iterator
 from dataclasses import fields
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -16,13 +16,16 @@ from attsim.models.model import Checks, Model, declarations, dotted, entries, he
 from attsim.models.motion.motion import Prescribed
 from attsim.models.registry import Sections
 
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
+
 Conflicts = Iterator[tuple[str, str]]
 
 
 class Rules:
     """The rules, applied to one problem."""
 
-    def __init__(self, problem: Sections) -> None:
+    def __init__(self, problem: Problem) -> None:
         self._problem = problem
         self.models: list[tuple[str, Model]] = []  # all of them, however deep
         self._numbers: list[

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from attsim.models.declarations import (
 )
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 DEFAULT_INTERVALS = 1000
 _SHORTEST, _LONGEST = 1e-15, 1e15
@@ -53,7 +56,7 @@ class Time(Model):
     )
     times: np.ndarray | None = filled(Times(), default=None)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         is_outside = (self.duration < _SHORTEST) | (self.duration > _LONGEST)
         message = f"must be between {_SHORTEST:g} and {_LONGEST:g} s"
         yield "duration", (self.duration > 0) & is_outside, message

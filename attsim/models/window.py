@@ -1,9 +1,11 @@
 """The span of time in which a torque acts."""
 
+from __future__ import annotations
+
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -12,6 +14,9 @@ from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _ROUNDING_WORTH_A_WARNING = 1e-6
 
@@ -31,7 +36,7 @@ class Windowed(Model):
         if self.stop <= self.start:
             yield "stop", f"must be later than start ({self.start:g} s), but is {self.stop:g} s"
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "stop", ~np.greater(self.stop, self.start), "must be after `start`"
 
     def is_open(self, craft: Craft) -> Scalar:

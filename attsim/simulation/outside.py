@@ -27,7 +27,9 @@ class Port:
         self.torque = system.held_vector()
         self.times = due, period, reads_at = system.held_vector([math.inf, 0.0, 0.0])
         names = ["torque", *(name for name, needed in SECTIONS.items() if getattr(problem, needed))]
-        self.commands = Commands(craft, names, problem.torques[-1].actuator, due, period)
+        outside = problem.torques[-1]
+        assert isinstance(outside, Outside)
+        self.commands = Commands(craft, names, outside.actuator, due, period)
         system.update([(due, math.inf)], due=due, stage=ACTING + 1)
         if problem.sensors and not problem.control:
             craft.shared(Readings).due = reads_at

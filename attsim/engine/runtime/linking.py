@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from functools import cache
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.engine import machine
 from attsim.engine.codegen.cache import kernel_address
@@ -12,12 +12,15 @@ from attsim.engine.machine import Stepper
 from attsim.engine.runtime.memory import Table
 from attsim.engine.symbolic.cells import is_cell
 
+if TYPE_CHECKING:
+    from attsim.engine.runtime.blueprint import Blueprint
+
 STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
 _PACKED_ROUTINES = "slopes", "rate", "update", "outputs"
 _PARTS = {"taylor": 4, "dop853": 2}
 
 
-def link(blueprint: Any) -> None:
+def link(blueprint: Blueprint) -> None:
     settings, equations, table = blueprint.settings, blueprint.equations, blueprint.table
     method, system = settings.method, blueprint.system
     table.update(_kernels(method, settings.representation))
@@ -51,7 +54,7 @@ def link(blueprint: Any) -> None:
     table.update({f"equations.{name}": blueprint.generated.address(name) for name in routines})
 
 
-def _link_pack(blueprint: Any, routines: list[str]) -> None:
+def _link_pack(blueprint: Blueprint, routines: list[str]) -> None:
     fields = {"series": "taylor.series"} | {
         name: f"equations.{name}" for name in routines if name in _PACKED_ROUTINES
     }
@@ -83,7 +86,7 @@ def _kernels(method: Method, representation_name: str) -> dict[str, int]:
     return {field: kernel_address(name) for field, name in names.items()}
 
 
-def link_stepper(blueprint: Any, table: Table, position: int) -> None:
+def link_stepper(blueprint: Blueprint, table: Table, position: int) -> None:
     """A stand-in is linked only when a machine asks for it, as few runs do."""
     method = STAND_INS.get(position, blueprint.settings.method)
     module = f"integrators.{'fixed_step' if method.control == 'step' else method.module}"

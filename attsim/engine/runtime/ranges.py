@@ -22,7 +22,7 @@ def is_uneventful(m: Machine) -> bool:
 
     It has work at the end of the run too, and in a step that has shrunk to next to nothing.
     """
-    return m.watch.is_clear and m.clock.t_next < m.clock.end and not is_brief(m.clock)
+    return m.watch.is_clear != 0 and m.clock.t_next < m.clock.end and not is_brief(m.clock)
 
 
 def _range_of_event(m: Machine, event: Event) -> tuple[float, float]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import partial, reduce
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from attsim.models.descriptions import Metric, Plot
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _MOST_SKEW = 0.05  # the cosine between the two axes: room for rounding and for misalignment
 # Nakamura and Hanafusa's inverse: exact down to this distance from singular, and then damped by
@@ -58,7 +61,7 @@ class Cmg(Model):
     )
     angle: Number = key(ANGLE, "The gimbal's angle at t = 0, in rad. Default 0.", default=0.0)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         skew = abs((unit(self.gimbal_axis) * unit(self.spin_axis)).sum(axis=-1))
         yield "spin_axis", skew > _MOST_SKEW, "must be at right angles to `gimbal_axis`"
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar
@@ -11,6 +11,9 @@ from attsim.engine.symbolic.vectors import Vector
 from attsim.models.craft import Craft, named
 from attsim.models.descriptions import Plot
 from attsim.models.environment.field import field_in_body
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 ACTUATORS = ("wheels", "thrusters", "cmgs", "body")
 # Each command but `torque`, and the section that it needs.
@@ -25,11 +28,11 @@ _TORQUE = Plot("command_[xyz]", "Commanded torque", "Torque", "N m", "control", 
 _DIPOLE = Plot("dipole_[xyz]", "Magnetic dipole", "Dipole", "A m²", "control", rank=12)
 
 
-def default_actuator(problem: Any) -> str:
+def default_actuator(problem: Problem) -> str:
     return next((name for name in ACTUATORS[:-1] if getattr(problem, name)), "body")
 
 
-def command_length(problem: Any, name: str) -> int:
+def command_length(problem: Problem, name: str) -> int:
     return 3 if name in ("torque", "dipole") else len(getattr(problem, SECTIONS[name]))
 
 

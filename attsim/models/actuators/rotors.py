@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -12,6 +12,9 @@ from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.craft import Craft
+
+if TYPE_CHECKING:
+    from attsim.models.actuators.wheels import Wheel
 
 Changes = list[tuple[Any, Any]]
 
@@ -27,7 +30,7 @@ class Rotor:
     motor: Scalar
     slope: Scalar
 
-    def __init__(self, craft: Craft, wheel: Any) -> None:
+    def __init__(self, craft: Craft, wheel: Wheel) -> None:
         self.craft, self.wheel = craft, wheel
         self.has_capacity = bool(np.ndim(wheel.max_momentum) or wheel.max_momentum < math.inf)
 
@@ -47,7 +50,7 @@ class Rotor:
 class FreeRotor(Rotor):
     """Its momentum is linear in time between changes, so it needs no state, and fills exactly."""
 
-    def __init__(self, craft: Craft, wheel: Any, elapsed: Scalar) -> None:
+    def __init__(self, craft: Craft, wheel: Wheel, elapsed: Scalar) -> None:
         super().__init__(craft, wheel)
         self._start = craft.system.held(wheel.first_momentum(craft.problem))
         self.motor = self.slope = craft.system.held()
@@ -72,7 +75,7 @@ class FreeRotor(Rotor):
 class RubbingRotor(Rotor):
     """Its momentum is a state. It sticks, and stays at its limit, by sliding on a switch."""
 
-    def __init__(self, craft: Craft, wheel: Any) -> None:
+    def __init__(self, craft: Craft, wheel: Wheel) -> None:
         super().__init__(craft, wheel)
         # What would turn the body by a hundredth of a radian in the whole run, as for its rate.
         least = 0.01 / craft.duration * np.min(craft.system.moments, axis=-1)

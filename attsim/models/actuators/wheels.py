@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from attsim.models.member_axis import array, unit
 from attsim.models.model import Checks, Model
 from attsim.models.timetable import FEW, Booking, total_of
 from attsim.models.window import Windowed
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -92,7 +95,7 @@ class Wheel(Model):
         default=math.inf,
     )
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         for name in "speed", "friction":
             is_alone = self.inertia is None and getattr(self, name) is not None
             yield name, is_alone, "needs the wheel's `inertia`"
@@ -110,7 +113,7 @@ class Wheel(Model):
     def gives(self, name: str) -> bool:
         return self.inertia is not None or name not in self.NAMES_NEED
 
-    def unused(self, problem: Any) -> Iterator[str]:
+    def unused(self, problem: Problem) -> Iterator[str]:
         if self.speed is not None:
             yield "momentum"
 
@@ -118,7 +121,7 @@ class Wheel(Model):
     def unit_axis(self) -> np.ndarray:
         return unit(self.axis)
 
-    def first_momentum(self, problem: Any) -> Number:
+    def first_momentum(self, problem: Problem) -> Number:
         if self.speed is None:
             return self.momentum
         return self.inertia * (self.speed + (self.unit_axis * problem.start[1]).sum(axis=-1))

@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Mapping
 from itertools import combinations, combinations_with_replacement
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -19,7 +19,10 @@ from attsim.models.declarations import Choice, key
 from attsim.models.formulas.scope import constant
 from attsim.models.frozen import frozen
 from attsim.models.keys.inertia import AddedInertia
-from attsim.models.model import Checks, Model, Use
+from attsim.models.model import Checks, Model, Use, needed
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _ENTRIES = {
     f"i{'xyz'[row]}{'xyz'[column]}": (row, column)
@@ -47,7 +50,7 @@ class ChangingInertia(Model):
     def _is_matrix(self) -> bool:
         return not isinstance(self.add[0], str)
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         # With momentum kept, the rate follows from the inertia, and so cannot decide it.
         sees = ("q", *problem.states) if self.momentum == "kept" else None
         if not self._is_matrix:
@@ -57,7 +60,7 @@ class ChangingInertia(Model):
             mirror = (f"add.{column}.{row}", self.add[column][row]) if row > column else None
             yield Use(f"add.{row}.{column}", self.add[row][column], None, sees, mirror)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         method = problem.integrator.method
         yield "", bool(problem.motion), "`motion` takes the place of dynamics; remove this key"
         is_unable = method == "exact" or (self.momentum == "kept" and "splitting" in method)
@@ -142,7 +145,7 @@ def _end_when_unphysical(craft: Craft) -> None:
     system, inertia = craft.system, craft.inertia
     least, middle, most = np.sort(system.moments).T
     margins = _positive_if_definite(inertia, scalar(-_AS_GOOD_AS_ZERO * least))
-    if not craft.problem.body.allow_unphysical:
+    if not needed(craft.problem.body).allow_unphysical:
         slack = scalar(np.maximum(most - least - middle, 0)) + inertia.trace() * _ROUNDING
         margins += _positive_if_definite(-inertia, inertia.trace() / 2 + slack)
     sides = [1 + elementary.side(margin, "corner") for margin in margins]

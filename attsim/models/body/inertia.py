@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +25,10 @@ from attsim.models.declarations import (
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.craft import Craft
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -61,7 +65,7 @@ class Body(Model):
         if self.inertia is None and not self.parts:
             yield "parts", "needs at least one part"
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         given = "parts" if self.parts else "inertia"
         return moment_checks(given, self.principal[0], self.allow_unphysical, is_whole=True)
 
@@ -69,11 +73,11 @@ class Body(Model):
     def is_users_formula(self) -> bool:  # type: ignore[override]
         return self.changing_inertia is not None
 
-    def place(self, craft: Any) -> None:
+    def place(self, craft: Craft) -> None:
         if self.changing_inertia:
             self.changing_inertia.place(craft)
 
-    def contribute(self, craft: Any) -> None:
+    def contribute(self, craft: Craft) -> None:
         if self.changing_inertia:
             self.changing_inertia.contribute(craft)
 

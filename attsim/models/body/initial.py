@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from attsim.models.declarations import (
 )
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _LARGEST_RATE = 1e9
 
@@ -55,11 +58,11 @@ class Initial(Model):
         if self.frame == "lvlh":
             yield "frame", "orbit"
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         fastest = np.abs(self.rate).max(axis=-1)
         yield "rate", ~(fastest <= _LARGEST_RATE), f"must be within {_LARGEST_RATE:g} rad/s"
 
-    def unused(self, problem: Any) -> Iterator[str]:
+    def unused(self, problem: Problem) -> Iterator[str]:
         if problem.motion:
             yield "rate"
         if problem.is_prescribed:

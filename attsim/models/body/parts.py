@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import KW_ONLY
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,7 +24,10 @@ from attsim.models.declarations import (
 )
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
-from attsim.models.model import Checks, Model
+from attsim.models.model import Checks, Model, needed
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 def _diagonal(*moments: Number) -> np.ndarray:
@@ -115,9 +118,11 @@ class Rigid(Part):
 
     inertia: Matrix = key(Inertia(), "About its own centre of mass, in its own axes, in kg m^2.")
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         moments = principal_axes(self.own_inertia())[0]
-        return moment_checks("inertia", moments, problem.body.allow_unphysical, is_whole=False)
+        return moment_checks(
+            "inertia", moments, needed(problem.body).allow_unphysical, is_whole=False
+        )
 
     def own_inertia(self) -> np.ndarray:
         return array(self.inertia)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import TYPE_CHECKING, ClassVar, NamedTuple
 
 from attsim import rotations
 from attsim.engine.symbolic import vectors
@@ -23,6 +23,9 @@ from attsim.models.declarations import (
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _SHARE = Quantity(None, sign="not negative")
 
@@ -48,11 +51,11 @@ class Surface(Model):
     diffuse: Number = key(_SHARE, "The share of light that it scatters. Default 0.", default=0.0)
     drag_coefficient: Number = key(_SHARE, "Default 2.2.", default=2.2, aliases=("cd", "Cd"))
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         too_bright = self.specular + self.diffuse > 1 + 1e-12
         yield "specular", too_bright, "and `diffuse` are shares of the light, and add up to over 1"
 
-    def notes_in(self, problem: Any) -> Iterator[str]:
+    def notes_in(self, problem: Problem) -> Iterator[str]:
         if not any(each.IS_SHADED or array(each.position).any() for each in problem.surfaces):
             yield (
                 "every surface is centred on the centre of mass, so air and light exert no "

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from functools import reduce
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import scalar
@@ -13,6 +13,9 @@ from attsim.models.control.tick import Tick
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 def max_dipole_key() -> Number:
@@ -38,7 +41,7 @@ class Unload(Model):
     )
     max_dipole: Number = max_dipole_key()
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "", not (problem.wheels or problem.cmgs), "this needs `wheels` or `cmgs` to unload"
 
     def dipole(self, tick: Tick) -> Vector:

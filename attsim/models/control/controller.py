@@ -30,6 +30,9 @@ from attsim.models.declarations import (
 from attsim.models.model import Checks, Model, Use
 from attsim.models.motion.motion import Prescribed
 
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
+
 
 @dataclass(frozen=True, eq=False, kw_only=True)
 class Controller(Model):
@@ -78,11 +81,11 @@ class Controller(Model):
         if self.actuator and self.actuator != "body":
             yield "actuator", self.actuator
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         if self.until is not None:
             yield Use("until", self.until, None)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield (
             "delay",
             self.delay > limits.DELAY_TICKS,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,6 +18,9 @@ from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import of_member
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 # The section that each needs, and its vector in world axes, of any length.
 NAMED = {
@@ -52,7 +55,7 @@ class Place(Model):
         Quantity("length"), "Above the ellipsoid, in m. Default 0.", default=0.0, aliases=("alt",)
     )
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         advice = "a bare number is in rad, so write `deg` after it"
         yield "latitude", abs(self.latitude) > math.pi / 2 + 1e-12, f"is beyond a pole; {advice}"
         yield "longitude", abs(self.longitude) > math.tau + 1e-12, f"is over a turn; {advice}"

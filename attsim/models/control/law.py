@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use
 
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
+
 
 @frozen
 class Memory(Model):
@@ -29,7 +32,7 @@ class Memory(Model):
     initial: Number | PerAxis = key(NUMBER_OR_VECTOR, "What the first tick sees.")
     next: Written = key(Formulas(length=None), "What the next tick will see.")
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         yield Use("next", self.next, constant_length(self.initial))
 
 
@@ -57,7 +60,7 @@ class Command(Model):
     def needs(self) -> list[tuple[str, str]]:
         return [(name, SECTIONS[name]) for name in self.names() if name in SECTIONS]
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         for name in self.names():
             written, length = getattr(self, name), command_length(problem, name)
             # For a single wheel, say, a number will do.

@@ -6,7 +6,7 @@ import math
 from collections.abc import Callable, Iterable
 from functools import partial, reduce
 from operator import attrgetter
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -26,6 +26,10 @@ from attsim.models.craft import ACTING, DECIDING, Craft, named
 from attsim.models.descriptions import Figure, Metric, Plot
 from attsim.models.sensors.readings import Readings
 from attsim.text import counted
+
+if TYPE_CHECKING:
+    from attsim.models.control.controller import Controller
+    from attsim.models.problem import Problem
 
 
 def _not_reached(handover: Metric, times: np.ndarray) -> Finding | None:
@@ -50,7 +54,7 @@ _HANDOVER = Metric(
 _HANDOVERS = Figure("handovers", "Handovers at", "s", "control", rank=40)
 
 
-def controllers_of(problem: Any) -> tuple[Any, ...]:
+def controllers_of(problem: Problem) -> tuple[Controller, ...]:
     control = problem.control
     return control if isinstance(control, tuple) else (control,) if control else ()
 
@@ -61,7 +65,7 @@ class Mode:
     has_left: Scalar
     left_at: Scalar
 
-    def __init__(self, craft: Craft, controller: Any, before: list[Mode]) -> None:
+    def __init__(self, craft: Craft, controller: Controller, before: list[Mode]) -> None:
         self.craft, self.controller, system = craft, controller, craft.system
         self._periods = [mode.controller.period for mode in (*before, self)]
         self.has_begun = before[-1].has_left if before else scalar(1)

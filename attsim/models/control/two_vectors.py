@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -17,6 +17,9 @@ from attsim.models.declarations import Custom, Direction, Nested, Vector, key
 from attsim.models.environment.triad import Moving, triad_motion, unit
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 # The sine of the angle within which two directions count as one.
 _IN_LINE = 1e-7
@@ -56,7 +59,7 @@ class TwoVectors(Model):
         Nested(Aim), "The one that comes as near as it can. Default: roll is free.", default=None
     )
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         if not (second := self.constrain):
             return
         reason = "is in line with that of `align`, so it cannot settle the turn about it"

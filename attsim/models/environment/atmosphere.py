@@ -8,7 +8,7 @@ from attsim.models.craft import Craft
 from attsim.models.declarations import Flag, Quantity, key
 from attsim.models.environment.earth import ROTATION_RATE
 from attsim.models.environment.flight import flight_of
-from attsim.models.model import Model
+from attsim.models.model import Model, needed
 
 DENSITY = Quantity("density", sign="not negative")
 
@@ -32,14 +32,14 @@ class Atmosphere(Model):
 
 
 def density(craft: Craft) -> Scalar:
-    return craft.problem.atmosphere.density_in(craft)
+    return needed(craft.problem.atmosphere).density_in(craft)
 
 
 def wind_in_body(craft: Craft) -> vectors.Vector:
     """The air's velocity past the centre of mass."""
     flight, dated = craft.shared(flight_of), craft.problem.earth
     wind = -flight.velocity
-    if craft.problem.atmosphere.rotating:
+    if needed(craft.problem.atmosphere).rotating:
         pole = dated.pole(np.zeros(1))[0] if dated else np.array([0.0, 0.0, 1.0])
         wind += vectors.cross(vectors.vector(ROTATION_RATE * pole), flight.position)
     return vectors.computed(craft.to_body(vectors.computed(wind)))

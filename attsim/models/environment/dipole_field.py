@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.graph import scalar
@@ -19,6 +19,9 @@ from attsim.models.declarations import (
 from attsim.models.environment.field import MagneticField
 from attsim.models.environment.flight import flight_of
 from attsim.models.frozen import frozen
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 # The first-degree Gauss coefficients of IGRF-13 for 2020, in tesla.
 _G10, _G11, _H11 = -29404.8e-9, -1450.9e-9, 4652.5e-9
@@ -61,7 +64,7 @@ class DipoleField(MagneticField):
         default=7.292115e-5,
     )
 
-    def notes_in(self, problem: Any) -> Iterator[str]:
+    def notes_in(self, problem: Problem) -> Iterator[str]:
         if problem.earth and self.longitude == _LONGITUDE:
             yield "the dipole field ignores the date, and starts with Greenwich on x; use igrf"
 

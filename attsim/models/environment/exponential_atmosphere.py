@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar, scalar
@@ -14,6 +14,9 @@ from attsim.models.environment import earth
 from attsim.models.environment.atmosphere import DENSITY, Atmosphere, rotating_key
 from attsim.models.environment.flight import flight_of
 from attsim.models.frozen import frozen
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -27,7 +30,7 @@ class ExponentialAtmosphere(Atmosphere):
     scale_height: Number = key(LENGTH, "In m, or such as `60 km`.")
     rotating: bool = rotating_key()
 
-    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         yield Caution(
             self.scale_height < 1000,
             "atmosphere.scale_height is {height:g} m; lengths are in m unless "

@@ -3,7 +3,7 @@
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft, named
 from attsim.models.descriptions import Plot
-from attsim.models.model import Model
+from attsim.models.model import Model, needed
 
 _FIELD = Plot("b[xyz]", "Magnetic field, body axes", "Field", "T", "environment", rank=47)
 
@@ -24,7 +24,7 @@ class MagneticField(Model):
 
 
 def field_in_world(craft: Craft) -> vectors.Vector:
-    return craft.problem.magnetic_field.in_world(craft)
+    return needed(craft.problem.magnetic_field).in_world(craft)
 
 
 def field_in_body(craft: Craft) -> vectors.Vector:

@@ -12,7 +12,7 @@ import math
 from collections.abc import Iterator
 from functools import cache
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -28,7 +28,10 @@ from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
 from attsim.models.member_axis import of_member
-from attsim.models.model import Checks
+from attsim.models.model import Checks, needed
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 FIRST_YEAR, LAST_YEAR = 1900, 2030
 HIGHEST_DEGREE = 13
@@ -47,11 +50,11 @@ class Igrf(MagneticField):
 
     degree: int = key(Whole(), "The highest degree, from 1 to 13. Default 13.", default=13)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "degree", self.degree > HIGHEST_DEGREE, f"must be from 1 to {HIGHEST_DEGREE}"
 
-    def cautions(self, problem: Any, duration: Any) -> Iterator[Caution]:
-        years = problem.earth.decimal_year(np.append(0, np.minimum(duration, 1e11)))
+    def cautions(self, problem: Problem, duration: Any) -> Iterator[Caution]:
+        years = needed(problem.earth).decimal_year(np.append(0, np.minimum(duration, 1e11)))
         first, last = years[0], years[1:].reshape(np.shape(duration))
         yield Caution(
             (first < FIRST_YEAR) | (last > LAST_YEAR),

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
 from itertools import pairwise
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -22,6 +22,9 @@ from attsim.models.fitted_pieces import MemberPieces, Times, fit_members
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import of_member
 from attsim.models.model import Checks
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _SOLAR_FLUX = Quantity(None, sign="positive")
 _DAY_NS = 86400 * 10**9
@@ -45,7 +48,7 @@ class Msis(Atmosphere):
         if not find_spec("pymsis"):
             yield "model", "msis needs pymsis: pip install 'attsim[msis]'"
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "ap", self.ap > 400, "must be from 0 to 400"
         for name in "f107", "f107_mean":
             flux = getattr(self, name)

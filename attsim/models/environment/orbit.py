@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any, Protocol
+from typing import TYPE_CHECKING, Protocol
 
 import numpy as np
 
@@ -19,6 +19,9 @@ from attsim.models.environment.j2_path import J2Path, pull_across
 from attsim.models.environment.kepler import Ellipse
 from attsim.models.environment.kepler_path import KeplerPath
 from attsim.models.model import Checks, Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _POLAR_RADIUS = 6356752.0
 
@@ -97,12 +100,12 @@ class Orbit(Model):
         relative = vectors.multiply(vectors.conjugate(flight.lvlh[0]), craft.q)
         craft.log(named("r", flight.position) | named("lvlh_q", relative, "wxyz"), _PLACE)
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         if self.j2:
             is_deep = (self.shape[1] < 1) & (self.periapsis < 0.8 * earth.RADIUS)
             yield "j2", is_deep, "is the Earth's, and this orbit passes deep inside the Earth"
 
-    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         uses_radius = getattr(self, "j2", False) or getattr(self, "altitude", None) is not None
         if uses_radius or problem.sun or problem.atmosphere:
             yield Caution(

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from attsim.models.environment.kepler import Ellipse
 from attsim.models.environment.orbit import Orbit, j2_key, mu_key
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _LOWEST = 50e3
 
@@ -75,11 +78,11 @@ class OrbitElements(Orbit):
     )
     j2: bool = j2_key()
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
         yield from super().checks(problem)
 
-    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         yield Caution(
             abs(self.inclination) > math.pi,
             "orbit.inclination is {angle:g} rad, more than a half turn; "

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from attsim.models.environment.orbit import Orbit, j2_key, mu_key
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array, of_member, unit
 from attsim.models.model import Checks
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _ELEMENTS = "semi_major_axis", "altitude", "eccentricity", "inclination", "raan", "true_anomaly"
 
@@ -43,7 +46,7 @@ class OrbitState(Orbit):
         if not self.position.any():
             yield "position", "is measured from the centre of the central body, so is not zero"
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield from super().checks(problem)
         size, e, _ = self.shape
         yield (

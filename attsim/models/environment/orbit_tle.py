@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -15,7 +15,10 @@ from attsim.models.environment.orbit import Orbit, Path
 from attsim.models.environment.sgp4_path import ELEMENTS, Sgp4Path
 from attsim.models.environment.track import Tracks
 from attsim.models.frozen import frozen
-from attsim.models.model import Checks
+from attsim.models.model import Checks, needed
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _FRESH_DAYS = 14
 
@@ -51,15 +54,15 @@ class OrbitTle(Orbit):
     bstar: Number = _in_place(Quantity(None), "the drag term, per Earth radius")
     at_epoch: Earth = filled(Kind())
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
 
     def notes(self) -> Iterator[str]:
         return iter(())  # SGP4 itself says when a satellite is underground
 
-    def cautions(self, problem: Any, duration: Number) -> Iterator[Caution]:
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         yield from super().cautions(problem, duration)
-        age = self._age(problem.earth)
+        age = self._age(needed(problem.earth))
         days = np.maximum(abs(age), abs(age + duration)) / DAY
         yield Caution(
             days > _FRESH_DAYS,

@@ -16,7 +16,7 @@ from attsim.models.environment.track import Track, fitted
 from attsim.models.fitted_pieces import MemberPieces, Times
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
-from attsim.models.model import Model
+from attsim.models.model import Model, needed
 
 _LOOKS_PER_PIECE = 4  # for the shadow: one every ten degrees of orbit or less
 
@@ -65,19 +65,19 @@ def sun_in_body(craft: Craft) -> vectors.Vector:
 
 def flux(craft: Craft) -> Scalar:
     """At the body, outside the shadow."""
-    return craft.shared(_seen)[3].times(craft.problem.sun.flux)
+    return craft.shared(_seen)[3].times(needed(craft.problem.sun).flux)
 
 
 def sunlight(craft: Craft) -> Scalar:
     if not craft.problem.orbit:
         return scalar(1)
     # Members that differ only in the flux share a shadow.
-    return fitted(craft, _fit_sunlight, Sun(craft.problem.sun.direction), channels=1)[0]
+    return fitted(craft, _fit_sunlight, Sun(needed(craft.problem.sun).direction), channels=1)[0]
 
 
 def _seen(craft: Craft) -> vectors.Vector:
     """The unit vector to the Sun, and its flux over the one that was given."""
-    direction = craft.problem.sun.direction
+    direction = needed(craft.problem.sun).direction
     if direction is None:
         return fitted(craft, _fit_sun, channels=4)
     return array_of([*vectors.vector(unit(direction)), 1])

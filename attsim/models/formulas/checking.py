@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim import limits
 from attsim.engine.symbolic.literal import FOLDING
@@ -24,6 +24,9 @@ from attsim.models.formulas.trial import (
 )
 from attsim.models.model import Model, Use, dotted
 
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
+
 Models = Sequence[tuple[str, Model]]
 Conflicts = Iterator[tuple[str, str]]
 
@@ -37,7 +40,7 @@ _TOO_MUCH = (
 _FEW = 10  # formulas, which together are within every limit
 
 
-def _are_plain(problem: Any, models: Models) -> bool:
+def _are_plain(problem: Problem, models: Models) -> bool:
     """Whether there is nothing more to check. It is quick, since most scenarios come no further."""
     if problem.parameters or problem.define or problem.states:
         return False
@@ -50,7 +53,7 @@ def _are_plain(problem: Any, models: Models) -> bool:
     )
 
 
-def uses_of(problem: Any, models: Models) -> Iterator[Use]:
+def uses_of(problem: Problem, models: Models) -> Iterator[Use]:
     """Every formula with its whole key. A list of them is followed by each one alone."""
     uses = [Use(f"define.{name}", each, ANY_LENGTH) for name, each in problem.define.items()]
     for path, model in models:
@@ -65,7 +68,7 @@ def uses_of(problem: Any, models: Models) -> Iterator[Use]:
             yield Use(f"output.columns.{at}", name, ANY_LENGTH)
 
 
-def own_names(problem: Any, models: Models) -> list[tuple[str, str, Length]]:
+def own_names(problem: Problem, models: Models) -> list[tuple[str, str, Length]]:
     """(key, name, length) of the states, and of whatever else users name that has columns."""
     states = problem.states.items()
     found = [(f"states.{name}", name, constant_length(state.initial)) for name, state in states]
@@ -74,7 +77,7 @@ def own_names(problem: Any, models: Models) -> list[tuple[str, str, Length]]:
     return found
 
 
-def needs(problem: Any, models: Models) -> Iterator[tuple[str, str]]:
+def needs(problem: Problem, models: Models) -> Iterator[tuple[str, str]]:
     """(key, section) for the built-in names that formulas use."""
     if _are_plain(problem, models):
         return
@@ -88,7 +91,7 @@ def needs(problem: Any, models: Models) -> Iterator[tuple[str, str]]:
 class FormulaCheck:
     """unknown_at: the keys with a name that a section with faults of its own may have held."""
 
-    def __init__(self, problem: Any, models: Models) -> None:
+    def __init__(self, problem: Problem, models: Models) -> None:
         self._problem, self._define = problem, problem.define
         self._models = models
         self._lengths: dict[str, Length] = {}

@@ -1,7 +1,9 @@
 """States of the user's own."""
 
+from __future__ import annotations
+
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -11,6 +13,9 @@ from attsim.models.formulas.scope import constant, constant_length
 from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 NUMBER_OR_VECTOR = Quantity(ANY_UNIT, (), (None,))
 
@@ -34,7 +39,7 @@ class State(Model):
         default=None,
     )
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         yield Use("derivative", self.derivative, constant_length(self.initial))
 
     def _name(self, craft: Craft) -> str:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Mapping
 from dataclasses import field, replace
-from typing import Any, ClassVar
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 
@@ -15,6 +15,9 @@ from attsim.lazy import cached_property
 from attsim.models.formulas.scope import Scope, constant, constants
 from attsim.models.frozen import frozen
 from attsim.models.model import Model, Use, declarations
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -29,7 +32,7 @@ class FormulasOfTime(Model):
     parameters: Mapping[str, Any] | None = field(default=None, kw_only=True)
     define: Mapping[str, Any] | None = field(default=None, kw_only=True)
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         key, length = self.FORMULAS
         yield Use(key, getattr(self, key), length, sees=())
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -24,6 +24,9 @@ from attsim.models.member_axis import array
 from attsim.models.model import Checks
 from attsim.models.motion.motion import Rates, bias_key
 from attsim.text import counted
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _GAP = 3  # a span this many times the usual one is a gap in the log
 
@@ -49,7 +52,7 @@ class MeasuredRates(Rates):
         default="cubic",
     )
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         end = array(self.times)[..., -1]
         message = f"the gyro log ends at {np.max(end):.9g} s; shorten the run, or remove this key"
         yield "/time.duration", problem.time.duration > end * (1 + 1e-14), message

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from attsim.models.frozen import frozen
 from attsim.models.model import Model
 from attsim.models.motion.motion import Prescribed, Samples
 
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
+
 _DEGREE = 11
 _NODES = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 2
 _PIECES_PER_BLOCK = 2**13  # over all members
@@ -20,7 +23,7 @@ _TURN_PER_PIECE = 0.25  # rad
 _PIECES_PER_KEY = 8
 
 
-def motion_at(problem: Any, t: np.ndarray) -> Samples:
+def motion_at(problem: Problem, t: np.ndarray) -> Samples:
     """The problem's prescribed motion, or else its torque-free one."""
     with np.errstate(all="ignore"):
         if isinstance(problem.motion, Prescribed):
@@ -38,11 +41,11 @@ class TracedMotion(Model):
     IS_DYNAMICS = False
     is_users_formula = True
 
-    problem: Any
+    problem: Problem
 
     def place(self, craft: Craft) -> None:
         motion = self.problem.motion
-        if motion and (q := motion.symbolic(craft.t)) is not None:
+        if isinstance(motion, Prescribed) and (q := motion.symbolic(craft.t)) is not None:
             turning = vectors.multiply(vectors.conjugate(q), craft.system.time_derivative(q))
             craft.q, craft.w = q, turning[1:] * 2
         else:
@@ -79,6 +82,7 @@ class TracedMotion(Model):
     @cached_property
     def _grid(self) -> np.ndarray:
         """Even parts between the motion's breaks, from before the run until after it."""
+        assert isinstance(self.problem.motion, Prescribed)
         breaks = self.problem.motion.breaks()
         after = np.abs(breaks[..., -1:]) + 2 * np.max(self.problem.time.duration)
         breaks = np.concatenate([np.minimum(breaks[..., :1], 0), breaks, after], axis=-1)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -13,6 +13,9 @@ from attsim.models.environment.field import field_change, field_in_body
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 from attsim.models.torques.repeatable import Repeatable
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -28,7 +31,7 @@ class EddyCurrent(Repeatable):
         "The magnetic tensor in body axes, in S m^4: one number, a diagonal or 3x3.",
     )
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         values = np.linalg.eigvalsh(self.tensor)
         drives = values[..., 0] < -1e-12 * values[..., -1]
         yield "tensor", drives, "has a negative principal value, so it would drive the spin"

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Callable, Hashable, Iterator
 from functools import partial
-from typing import Any
+from typing import TYPE_CHECKING
 
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
@@ -18,6 +18,9 @@ from attsim.models.model import Use
 from attsim.models.torques.repeatable import Repeatable
 from attsim.models.torques.torque import frame_key
 
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
+
 
 @frozen
 class Expression(Repeatable):
@@ -29,7 +32,7 @@ class Expression(Repeatable):
     torque: Written = key(Formulas("torque"), "Three expressions, or one for the vector, in N m.")
     frame: str = frame_key()
 
-    def formulas(self, problem: Any) -> Iterator[Use]:
+    def formulas(self, problem: Problem) -> Iterator[Use]:
         yield Use("torque", self.torque, 3)
 
     @cached_property

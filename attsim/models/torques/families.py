@@ -7,7 +7,7 @@ import math
 from collections import defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, cast
 
 import numpy as np
 
@@ -40,7 +40,8 @@ class Families:
         families: dict[tuple[type, Hashable], list[Repeatable]] = defaultdict(list)
         for torque in craft.problem.torques:
             if hasattr(torque, "family"):
-                families[type(torque), torque.family()].append(torque)
+                repeatable = cast("Repeatable", torque)
+                families[type(torque), repeatable.family()].append(repeatable)
         self._bookings: dict[Repeatable, Booking] = {}
         self._rotas: dict[Repeatable, _Rota] = {}
         for torques in families.values():

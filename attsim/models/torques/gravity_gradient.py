@@ -8,6 +8,7 @@ from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
 from attsim.models.environment.flight import flight_of
 from attsim.models.frozen import frozen
+from attsim.models.model import needed
 from attsim.models.torques.repeatable import Repeatable
 
 
@@ -20,7 +21,7 @@ class GravityGradient(Repeatable):
 
     def in_body(self, craft: Craft) -> vectors.Vector:
         flight = craft.shared(flight_of)
-        strength = flight.inverse_cube.times(3 * craft.problem.orbit.mu)
+        strength = flight.inverse_cube.times(3 * needed(craft.problem.orbit).mu)
         outward = vectors.computed(craft.to_body(flight.outward))
         # Products of the components themselves, so that a diagonal inertia needs only three.
         table = np.outer(outward, outward) @ craft.inertia

@@ -11,7 +11,7 @@ the falling one. Unlike B, it is as well scaled in saturation as anywhere else.
 from __future__ import annotations
 
 import math
-from typing import Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -23,6 +23,9 @@ from attsim.models.environment.field import field_change, field_in_body
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks
 from attsim.models.torques.torque import Torque
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _PERMEABILITY = 4e-7 * math.pi
 _FLUX_DENSITY = Quantity("magnetic_field", sign="positive")
@@ -41,7 +44,7 @@ class Hysteresis(Torque):
     remanence: Number = key(_FLUX_DENSITY, "Br, in T.")
     saturation: Number = key(_FLUX_DENSITY, "Bs, in T.")
 
-    def checks(self, problem: Any) -> Checks:
+    def checks(self, problem: Problem) -> Checks:
         yield "remanence", self.remanence >= self.saturation, "must be below `saturation`"
 
     def in_body(self, craft: Craft) -> vectors.Vector:

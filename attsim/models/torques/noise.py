@@ -34,7 +34,7 @@ class Noise(Torque, Random):
     def in_body(self, craft: Craft) -> vectors.Vector:
         # Two that were given the same seed, or none, must not move as one.
         earlier = takewhile(lambda torque: torque is not self, craft.problem.torques)
-        twins = sum(torque.IS_RANDOM and torque.seed == self.seed for torque in earlier)
+        twins = sum(isinstance(torque, Random) and torque.seed == self.seed for torque in earlier)
         count, torque = craft.system.held(), craft.system.held_vector()
         drawn = self.normal(f"torque {twins}", count) * constant(self.deviation)
         due = count * scalar(self.period)

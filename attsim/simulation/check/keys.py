@@ -29,7 +29,7 @@ class Keys:
 
     @cached_property
     def _by_shape(self) -> dict[tuple[str, ...], list[str]]:
-        found = defaultdict(list)
+        found: dict[tuple[str, ...], list[str]] = defaultdict(list)
         for text, keys in self._by_text.items():
             found[shape_of(text)] += keys
         return dict(found)
