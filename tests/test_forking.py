@@ -70,10 +70,10 @@ def test_a_lock_of_ours(gate, lock):
 
 
 def test_a_summary_that_is_being_made(gate, monkeypatch):
-    from attsim.simulation.source import Source
+    from attsim.simulation.source import RowSource
 
-    run, measure = attsim.simulate(BRICK), Source.measure
-    monkeypatch.setattr(Source, "measure", lambda *given: gate.stay() or measure(*given))
+    run, measure = attsim.simulate(BRICK), RowSource.measure
+    monkeypatch.setattr(RowSource, "measure", lambda *given: gate.stay() or measure(*given))
     assert gate.child_ends(lambda: run.summary, lambda: run.summary)
 
 

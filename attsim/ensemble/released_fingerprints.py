@@ -113,6 +113,7 @@ _LEFT_OUT_IN_0_1 = {
     **dict.fromkeys(["body", "orbit", "magnetic_field", "control", "motion"]),
     **dict.fromkeys(["torques", "wheels", "events"], ()),
 }
+_NAMES_THEN = {"TorqueTable": "Table"}  # classes that have been renamed since
 _DEGREE_IN_0_1 = 3  # which all keyframes had, though only a B-spline used it
 
 
@@ -142,7 +143,7 @@ def _in_0_2(model: Any) -> tuple[str, list[Any]]:
 
 def _in_order(table: Mapping[str, str], model: Any) -> tuple[str, list[Any]]:
     """A key that the release lacked is added if it is in use, so that the digests differ."""
-    name = type(model).__name__
+    name = _NAMES_THEN.get(type(model).__name__, type(model).__name__)
     known = table.get("surfaces.Box" if isinstance(model, BoxSurface) else name, "").split()
     newer = [field for field in changed_fields(model) if field not in known]
     return name, [getattr(model, field) for field in (*known, *newer)]

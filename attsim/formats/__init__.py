@@ -16,7 +16,7 @@ from attsim.errors import InputError
 from attsim.files import atomic_write, open_bytes
 from attsim.formats import run_folder
 from attsim.formats.consistency import consistency_notes
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.logs import ros
 from attsim.formats.options import (
     COLUMN_NAMES,
@@ -157,7 +157,7 @@ def open_writer(path: PathLike, format: str | None = None) -> Iterator[Writer]:
         writer.close()
 
 
-def _read(source: Source, vector: str | None = None) -> tuple[Trajectory, float | None]:
+def _read(source: InputFile, vector: str | None = None) -> tuple[Trajectory, float | None]:
     """The rows, with any `vector` in the place of the rate, and the tick of a table's clock."""
     entry, tick = format_of(source), None
     if entry.open_table and vector:
@@ -172,13 +172,13 @@ def _read(source: Source, vector: str | None = None) -> tuple[Trajectory, float 
 
 
 @contextmanager
-def _opened(path: PathLike, options: ReadOptions) -> Iterator[Source]:
+def _opened(path: PathLike, options: ReadOptions) -> Iterator[InputFile]:
     file = Path(path)
     if os.path.isdir(path):  # noqa: PTH112
         file = ros.index_of(file) or run_folder.trajectory_file(file)
     try:
         # Overflow from a wild value is caught by the checks, with its line.
         with open_bytes(file) as stream, np.errstate(all="ignore"):
-            yield Source(file, stream, options)
+            yield InputFile(file, stream, options)
     except MemoryError:
         raise InputError(f"{file}: the file is too large for the memory that is free") from None

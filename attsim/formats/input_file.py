@@ -27,7 +27,7 @@ class BadRow(NamedTuple):
     latest: float
 
 
-class Source:
+class InputFile:
     """A file that is read once from start to end, so a pipe will do.
 
     It carries what the user said about it, and gathers what its reader has to say.

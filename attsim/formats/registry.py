@@ -8,7 +8,7 @@ from pathlib import Path
 
 from attsim.errors import InputError
 from attsim.formats.aem import kvn, xml
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.logs import ros, spice, ulog
 from attsim.formats.options import ReadOptions
 from attsim.formats.stk import reader as stk
@@ -28,9 +28,9 @@ class Format:
 
     extensions: tuple[str, ...] = ()
     writer: type[Writer] | None = None
-    recognizes: Callable[[Source], bool] | None = None
-    open_table: Callable[[Source], Table] | None = None
-    read: Callable[[Source], Trajectory] | None = None
+    recognizes: Callable[[InputFile], bool] | None = None
+    open_table: Callable[[InputFile], Table] | None = None
+    read: Callable[[InputFile], Trajectory] | None = None
     takes: tuple[str, ...] = ()
 
     def ignored(self, options: ReadOptions) -> list[str]:
@@ -78,7 +78,7 @@ _FOREIGN = {
 }
 
 
-def format_of(source: Source) -> Format:
+def format_of(source: InputFile) -> Format:
     """By content alone. Text that is no other format is a table."""
     for magic, advice in _FOREIGN.items():
         if source.magic.startswith(magic):

@@ -12,7 +12,7 @@ import numpy as np
 
 from attsim import rotations
 from attsim.errors import InputError
-from attsim.formats.input_file import DROP_ADVICE, BadRow, Source
+from attsim.formats.input_file import DROP_ADVICE, BadRow, InputFile
 from attsim.text import counted
 from attsim.trajectory import Trajectory, keep_rows, segment_numbers
 
@@ -33,7 +33,7 @@ class Places:
     A fault is raised at once, unless the options put it off. Then `sound_rows` leaves the row out.
     """
 
-    def __init__(self, source: Source, word: str = "line") -> None:
+    def __init__(self, source: InputFile, word: str = "line") -> None:
         self.source, self.word = source, word
         self.numbers = array("q")
         self.faults: dict[int, tuple[str, str]] = {}  # by row: the cause and the message

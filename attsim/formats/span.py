@@ -7,7 +7,7 @@ from collections import Counter
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import DROP_ADVICE, BadRow, Source
+from attsim.formats.input_file import DROP_ADVICE, BadRow, InputFile
 from attsim.formats.messages import about
 from attsim.formats.row_checks import noted
 from attsim.formats.time import dates
@@ -15,7 +15,7 @@ from attsim.text import counted
 from attsim.trajectory import Trajectory, keep_rows
 
 
-def within_span(trajectory: Trajectory, source: Source) -> Trajectory:
+def within_span(trajectory: Trajectory, source: InputFile) -> Trajectory:
     """The times keep their values, so the first of them need not be zero."""
     options = source.options
     if not options.puts_off_faults:

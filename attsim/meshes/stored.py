@@ -15,18 +15,18 @@ from attsim.engine.codegen import cache
 from attsim.forking import fork_safe_lock
 from attsim.meshes.compiled import sources_digest
 from attsim.meshes.mesh import Mesh
-from attsim.meshes.table import Demand, Table, tabulated
+from attsim.meshes.table import Demand, PressureTable, tabulated
 
 Placed = tuple[Mesh, np.ndarray, np.ndarray]  # with the matrix that turns it, and its origin
 
 _MOST_BYTES_IN_MEMORY = 256 * 2**20
 _SILENT_SECONDS = 2.0
 
-_tables: OrderedDict[str, Table] = OrderedDict()
+_tables: OrderedDict[str, PressureTable] = OrderedDict()
 _lock = fork_safe_lock()  # so that an ensemble's threads do not each make the same table
 
 
-def table_of(placed: Sequence[Placed], demand: Demand) -> Table:
+def table_of(placed: Sequence[Placed], demand: Demand) -> PressureTable:
     hashed = hashlib.sha256(repr((sources_digest(), demand)).encode())
     for mesh, turn, origin in placed:
         hashed.update(mesh.digest.encode() + turn.tobytes() + origin.tobytes())
@@ -35,7 +35,7 @@ def table_of(placed: Sequence[Placed], demand: Demand) -> Table:
         if name not in _tables:
             content = cache.stored(name, lambda: _made(placed, demand))
             with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
-                _tables[name] = Table(**arrays)
+                _tables[name] = PressureTable(**arrays)
         _tables.move_to_end(name)
         table = _tables[name]
         while (

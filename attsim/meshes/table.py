@@ -50,7 +50,7 @@ class Demand(NamedTuple):
     variant: int = 0
 
 
-class Table(NamedTuple):
+class PressureTable(NamedTuple):
     """atlas: for the engine, to find a direction's cell.
     values: (points, meshes, way, force or torque, 3), with torques about the meshes' origin.
     points: (cells, 6), those of each cell, in the order of `PAIRS`.
@@ -86,7 +86,7 @@ def _stretches(corners: np.ndarray) -> np.ndarray:
     return lengths(corners[:, _FIRST] + corners[:, _SECOND]) ** 2
 
 
-def tabulated(meshes: Sequence[Mesh], demand: Demand) -> Table:
+def tabulated(meshes: Sequence[Mesh], demand: Demand) -> PressureTable:
     # Far from the origin, rounding would drown the tests of what touches what.
     bounds = np.concatenate([mesh.bounds for mesh in meshes])
     centre = (bounds.min(axis=0) + bounds.max(axis=0)) / 2
@@ -154,7 +154,7 @@ class _Refinement:
         affordable = (self._most_work - self._pressure.work_done) / self._pressure.work_of_each
         return min(self._most_directions - len(self._values), affordable)
 
-    def finished(self) -> Table:
+    def finished(self) -> PressureTable:
         sphere = self._sphere
         while True:
             self._sample_new_cells()
@@ -172,7 +172,7 @@ class _Refinement:
                     sphere.halve(cell)
         used, points = np.unique([self._points[cell] for cell in sphere.cells], return_inverse=True)
         corners = self._directions[np.array(list(sphere.cells.values()))]
-        return Table(
+        return PressureTable(
             atlas_of(corners, sphere.forks()),
             self._values[used],
             points.reshape(-1, len(PAIRS)),

@@ -30,7 +30,7 @@ from attsim.models.torques.gravity import Gravity
 from attsim.models.torques.gravity_gradient import GravityGradient
 from attsim.models.torques.magnetic import Magnetic
 from attsim.models.torques.sine import Sine
-from attsim.models.torques.table import Table
+from attsim.models.torques.table import TorqueTable
 
 __all__ = [
     "AnalyticRates",
@@ -62,8 +62,8 @@ __all__ = [
     "Rigid",
     "Sine",
     "Sphere",
-    "Table",
     "Time",
+    "TorqueTable",
     "UniformField",
     "Wheel",
     "WheelTorque",

@@ -71,13 +71,13 @@ from attsim.models.torques.magnetic import Magnetic
 from attsim.models.torques.noise import Noise
 from attsim.models.torques.sine import Sine
 from attsim.models.torques.solar_pressure import SolarPressure
-from attsim.models.torques.table import Table
+from attsim.models.torques.table import TorqueTable
 from attsim.models.torques.torque import Torque
 
 TORQUES = OneOf(
     Constant,
     Sine,
-    Table,
+    TorqueTable,
     Damping,
     Gravity,
     Expression,

@@ -16,12 +16,12 @@ from attsim.models.motion.traced_motion import TracedMotion, motion_at
 from attsim.simulation.failures import failure_of
 from attsim.simulation.integration import Integration
 from attsim.simulation.setup import Setup
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 
 NO_VALUE = "The motion, its rate or its acceleration has no finite value at t = {:.9g} s."
 
 
-class ClosedForm(Source):
+class ClosedForm(RowSource):
     def rows(self, times: np.ndarray, *, last: bool) -> Block:
         self.over = last
         if self._stop_at is not None and (last or times[-1] >= self._stop_at):

@@ -20,7 +20,7 @@ from attsim.simulation import table_error
 from attsim.simulation.check.run import Check
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.integration import Integration
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 from attsim.simulation.trailing import Trailing
 from attsim.simulation.watched_function import has_memory
 
@@ -46,7 +46,7 @@ def _tightened(problem: Problem) -> Problem:
     return replace(problem, integrator=integrator)
 
 
-def _opinion(problem: Problem, number: int) -> Source:
+def _opinion(problem: Problem, number: int) -> RowSource:
     problem = replace(problem, events=(), opinion=number)
     if problem.integrator.method == "exact":
         return ClosedForm(problem)
@@ -60,7 +60,7 @@ class ErrorEstimate:
     the user wrote.
     """
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: RowSource) -> None:
         problem, self._check = source.problem, Check(source)
         self.largest: float | None = 0.0
         self.warnings: list[str] = []

@@ -12,14 +12,14 @@ from attsim.errors import SimulationError
 from attsim.models import Problem
 from attsim.simulation.callback import callback_of
 from attsim.simulation.failures import failure_of
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 
 # Work between returns to Python, for progress and Ctrl-C: a few tenths of a second at most.
 _NUMBERS_PER_SLICE = 2**20
 _CALLBACK_STEPS_PER_SLICE = 2**8
 
 
-class Integration(Source):
+class Integration(RowSource):
     """on_pause: called each time the engine returns to Python with more of the run to do."""
 
     on_pause: Callable[[], None] | None = None

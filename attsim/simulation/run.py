@@ -22,7 +22,7 @@ from attsim.simulation.estimate import ErrorEstimate
 from attsim.simulation.integration import Integration
 from attsim.simulation.python_torque import TorqueFunction, with_torque
 from attsim.simulation.setup import setup_of
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 from attsim.simulation.summary import summary_of, with_findings
 from attsim.trajectory import Trajectory, join
 
@@ -55,7 +55,7 @@ class Run:
         self.rows = problem.time.rows if self._times is None else len(self._times)
         self._progress = progress
         setup = setup_of(problem)
-        self._source: Source
+        self._source: RowSource
         if setup.settings.method.module:
             waits = _whole and self.rows <= BLOCK_ROWS and setup.columns_can_wait
             self._source = Integration(problem, progress, states_only=waits)

@@ -15,7 +15,7 @@ from attsim.simulation.missing_values import MissingValues
 from attsim.simulation.setup import setup_of
 
 
-class Source:
+class RowSource:
     """Gives rows at rising times, until it is `over`: finished, stopped by an event, or failed.
 
     states_only: an integration then leaves `Block.logged` empty, and follows nothing.

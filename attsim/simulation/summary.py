@@ -16,12 +16,14 @@ from attsim.scenario import Scenario
 from attsim.simulation.cautions import cautions_of, warnings_of
 from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.shapes import shapes_of
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 
 FORMAT_VERSION = 1
 
 
-def summary_of(scenario: Scenario, source: Source, seconds: float, estimate: Any) -> dict[str, Any]:
+def summary_of(
+    scenario: Scenario, source: RowSource, seconds: float, estimate: Any
+) -> dict[str, Any]:
     problem, table, settings = source.problem, source.batch.table, source.setup.settings
     control, craft = settings.method.control, source.setup.craft
     finals, drifted = source.measured.finals(), drifts(source.setup, source.measured)
@@ -84,7 +86,7 @@ def _epoch(epoch_ns: int | None) -> str | None:
     return format_epoch(epoch_ns)
 
 
-def _drift(source: Source, drifted: dict[str, Drift]) -> dict[str, dict[str, Any]]:
+def _drift(source: RowSource, drifted: dict[str, Drift]) -> dict[str, dict[str, Any]]:
     found = {
         name: {
             "initial": drift.initial.item(),
@@ -102,7 +104,7 @@ def _drift(source: Source, drifted: dict[str, Drift]) -> dict[str, dict[str, Any
     return found
 
 
-def _notes(source: Source) -> list[str]:
+def _notes(source: RowSource) -> list[str]:
     table, settings, notes = source.batch.table, source.setup.settings, []
     if stiff_steps := _steps_by(source)[machine.STIFF]:
         since = table["progress.stiff_from"]
@@ -119,11 +121,11 @@ def _notes(source: Source) -> list[str]:
     return notes
 
 
-def _steps_by(source: Source) -> np.ndarray:
+def _steps_by(source: RowSource) -> np.ndarray:
     return source.batch.table.each("progress.steps_by", 3)[0]
 
 
-def _method(source: Source) -> str:
+def _method(source: RowSource) -> str:
     """The one that finished the run, leaving aside single steps where a series failed."""
     if source.problem.is_prescribed:
         return "prescribed"
@@ -131,7 +133,7 @@ def _method(source: Source) -> str:
     return "radau" if is_stiff else source.setup.settings.method.name
 
 
-def _shallow_events(source: Source, error: float | None) -> list[str]:
+def _shallow_events(source: RowSource, error: float | None) -> list[str]:
     return [
         f"The event {name!r} crossed zero by less than the run's estimated error, so some of its "
         "crossings may not be real."

@@ -15,7 +15,7 @@ import numpy as np
 
 from attsim.engine.interrupts import Worker
 from attsim.simulation.integration import Integration
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 
 _SHORT_OF_THE_FIRST = 1 - 1e-9  # so that no row which is still to come lies behind the second
 _SECONDS_BETWEEN_LOOKS = 0.05  # on Windows, Ctrl-C cannot end an unlimited wait
@@ -35,7 +35,7 @@ class Trailing:
     A thread is started only when the first run pauses, so a short run has none.
     """
 
-    def __init__(self, first: Source, second: Source) -> None:
+    def __init__(self, first: RowSource, second: RowSource) -> None:
         self._first, self.second = first, second
         self._worker: Worker | None = None
         self._forget_block()

@@ -12,7 +12,7 @@ from attsim.analysis.drift.runs import QUANTITIES, DriftRun
 if TYPE_CHECKING:
     from attsim.analysis.drift.study import DriftStudy
 
-Table = tuple[list[str], list[list[str]]]
+HeaderAndRows = tuple[list[str], list[list[str]]]
 
 _SETUP = ["method", "step (s)", "representation", "renormalize"]
 _ERRORS = {
@@ -23,7 +23,7 @@ _ERRORS = {
 }
 
 
-def run_table(study: DriftStudy) -> Table:
+def run_table(study: DriftStudy) -> HeaderAndRows:
     errors = {
         title: key
         for title, key in _ERRORS.items()
@@ -41,7 +41,7 @@ def run_table(study: DriftStudy) -> Table:
     return [*_SETUP, *errors, "time (ms)", "status"], rows
 
 
-def order_table(study: DriftStudy) -> Table:
+def order_table(study: DriftStudy) -> HeaderAndRows:
     rows = [
         [
             *(fit.method, fit.representation, fit.renormalize),
@@ -52,7 +52,7 @@ def order_table(study: DriftStudy) -> Table:
     return ["method", "representation", "renormalize", "order", "expected", "steps fitted"], rows
 
 
-def stop_table(study: DriftStudy) -> Table:
+def stop_table(study: DriftStudy) -> HeaderAndRows:
     return [*_SETUP, "reason"], [[*_setup(run), run.message] for run in study.runs if run.message]
 
 

@@ -15,7 +15,7 @@ from attsim.text import counted
 if TYPE_CHECKING:
     from attsim.analysis.fit.result import Fit
 
-Table = tuple[list[str], list[list[str]]]  # header, rows
+HeaderAndRows = tuple[list[str], list[list[str]]]  # header, rows
 _OUTCOMES = {"ok": "converged", "failed": "FAILED", "interrupted": "was INTERRUPTED"}
 
 
@@ -42,7 +42,7 @@ def findings(fit: Fit) -> Iterator[Finding]:
     yield from remarks(fit.warnings, fit.notes)
 
 
-def values(fit: Fit) -> Table:
+def values(fit: Fit) -> HeaderAndRows:
     rows = []
     for path, entry in fit.parameters.items():
         name = f"{path}.{entry['form']}" if "form" in entry else path
@@ -53,7 +53,7 @@ def values(fit: Fit) -> Table:
     return ["key", "value", "deviation", "unit"], rows
 
 
-def correlations(fit: Fit) -> Table:
+def correlations(fit: Fit) -> HeaderAndRows:
     numbers = [str(number) for number in range(1, len(fit.correlation_names) + 1)]
     rows = [
         [f"{number}. {name}", *(f"{entry:+.2f}" for entry in row)]
@@ -62,7 +62,7 @@ def correlations(fit: Fit) -> Table:
     return ["", *numbers], rows
 
 
-def residuals(fit: Fit) -> Table:
+def residuals(fit: Fit) -> HeaderAndRows:
     rows = [
         [
             f"{name} ({UNITS[name]})",

@@ -17,7 +17,7 @@ from attsim.engine.kernel_language import SLACK, Code, address, words_of
 from attsim.engine.machine import Crossing, Machine, Schedule
 from attsim.engine.runtime import linking
 from attsim.engine.runtime.blueprint import Blueprint, principal_rates
-from attsim.engine.runtime.memory import Table
+from attsim.engine.runtime.memory import MachineTable
 from attsim.lazy import cached_property
 
 if TYPE_CHECKING:
@@ -34,7 +34,7 @@ class Batch:
     def __init__(self, blueprint: Blueprint) -> None:
         self.blueprint, self.count, layout = blueprint, blueprint.count, blueprint.layout
         self._scratch, rows, self._start = layout.place(blueprint.table.rows)
-        self.table = Table(layout, rows)
+        self.table = MachineTable(layout, rows)
         first = self._start + 8 * layout.scratch_words
         addresses = range(first, first + rows.nbytes, 8 * layout.row_words)
         self._addresses = array("q", addresses)

@@ -18,7 +18,7 @@ from attsim.engine.integrators.methods import POLICIES, REPRESENTATIONS, Setting
 from attsim.engine.kernel_language import address
 from attsim.engine.machine import MOST_TERMS, Crossing, Stepper
 from attsim.engine.runtime import face_tables, linking
-from attsim.engine.runtime.memory import Layout, Table, words_in
+from attsim.engine.runtime.memory import Layout, MachineTable, words_in
 from attsim.engine.symbolic import guards
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Scalar, dependencies
@@ -74,7 +74,7 @@ class Blueprint:
         attitude = REPRESENTATIONS[settings.representation].from_quaternion(start[0])
         self.size = len(self.system.slopes) + attitude.shape[-1]
         self.layout = self._layout()
-        self.table = Table(self.layout, np.zeros((count, self.layout.row_words), np.int64))
+        self.table = MachineTable(self.layout, np.zeros((count, self.layout.row_words), np.int64))
         self._set_state(attitude, *start)
         if settings.method.module:
             self._set_method()

@@ -11,7 +11,7 @@ from attsim.engine.codegen.cache import kernel_address
 from attsim.engine.codegen.program import Program
 from attsim.engine.kernel_language import address
 from attsim.engine.machine import FACES_PER_WORD
-from attsim.engine.runtime.memory import Table, words_in
+from attsim.engine.runtime.memory import MachineTable, words_in
 from attsim.engine.symbolic.system import Facing
 
 
@@ -27,7 +27,7 @@ def room_for(facings: Sequence[Facing]) -> dict[str, int]:
     }
 
 
-def point_at_faces(table: Table, program: Program) -> np.ndarray:
+def point_at_faces(table: MachineTable, program: Program) -> np.ndarray:
     """Returns what the machines now point to, which must be kept for as long as they are."""
     facings, members = program.equations.system.facings, np.arange(len(table.rows))
     described = np.zeros((len(members), len(facings)), machine.Faces.dtype)

@@ -9,7 +9,7 @@ from attsim.engine import machine
 from attsim.engine.codegen.cache import kernel_address
 from attsim.engine.integrators.methods import METHODS, REPRESENTATIONS, Method
 from attsim.engine.machine import Stepper
-from attsim.engine.runtime.memory import Table
+from attsim.engine.runtime.memory import MachineTable
 from attsim.engine.symbolic.cells import is_cell
 
 if TYPE_CHECKING:
@@ -86,7 +86,7 @@ def _kernels(method: Method, representation_name: str) -> dict[str, int]:
     return {field: kernel_address(name) for field, name in names.items()}
 
 
-def link_stepper(blueprint: Blueprint, table: Table, position: int) -> None:
+def link_stepper(blueprint: Blueprint, table: MachineTable, position: int) -> None:
     """A stand-in is linked only when a machine asks for it, as few runs do."""
     method = STAND_INS.get(position, blueprint.settings.method)
     module = f"integrators.{'fixed_step' if method.control == 'step' else method.module}"

@@ -75,7 +75,7 @@ class Layout:
         return room[skipped // 8 :], copy, start
 
 
-class Table:
+class MachineTable:
     """The members' rows, read and written by name. With one member, a field is one number."""
 
     def __init__(self, layout: Layout, rows: np.ndarray) -> None:

@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from attsim.formats.aem.joining import trajectory_of
 from attsim.formats.aem.segment import Message, Segment, other_message
 from attsim.formats.aem.writer import AemWriter
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import shown
 from attsim.trajectory import Trajectory
 
@@ -16,12 +16,12 @@ Lines = Iterator[tuple[int, str]]
 _CUT_SHORT = "this segment has no {}: the file was cut short"
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     start = r"(?im)^[ \t]*((CCSDS|CIC)_[A-Z]{3}_VERS[ \t]*=|META_START[ \t]*$)"
     return re.search(start, source.opening[:10_000]) is not None
 
 
-def read(source: Source) -> Trajectory:
+def read(source: InputFile) -> Trajectory:
     message = Message(source)
     lines = _statements(source, message)
     for number, line in lines:
@@ -50,7 +50,7 @@ def read(source: Source) -> Trajectory:
     return trajectory_of(message)
 
 
-def _statements(source: Source, message: Message) -> Lines:
+def _statements(source: InputFile, message: Message) -> Lines:
     for number, line in source.lines():
         if line[:7].upper() == "COMMENT":
             message.add_comment(line[7:].strip())
@@ -58,7 +58,7 @@ def _statements(source: Source, message: Message) -> Lines:
             yield number, line
 
 
-def _read_metadata(source: Source, lines: Lines, segment: Segment) -> None:
+def _read_metadata(source: InputFile, lines: Lines, segment: Segment) -> None:
     for number, line in lines:
         if line.upper() == "META_STOP":
             segment.end_metadata(number)
@@ -81,7 +81,7 @@ def _read_metadata(source: Source, lines: Lines, segment: Segment) -> None:
         segment.scalar_first = place == "FIRST"
 
 
-def _read_data(source: Source, lines: Lines, segment: Segment) -> None:
+def _read_data(source: InputFile, lines: Lines, segment: Segment) -> None:
     number, line = next(lines, (segment.line, "the end of the file"))
     if line.upper() != "DATA_START":
         raise source.error(number, f"expected DATA_START, not {shown(line)!r}")

@@ -12,7 +12,7 @@ import numpy as np
 from attsim.errors import InputError
 from attsim.formats.aem.clock import MessageClock, date_of_mjd
 from attsim.formats.frames import spelling
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import nearest, shown
 from attsim.formats.numbers import numbers
 from attsim.formats.row_checks import Places, WrongWidth
@@ -52,7 +52,7 @@ FRAME_EPOCH_COMMENT = "The epoch of REF_FRAME_A:"  # for which an AEM has no key
 class Message:
     """The segments so far, on one clock."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: InputFile) -> None:
         self.source = source
         self.version = ""
         self.segments: list[Segment] = []

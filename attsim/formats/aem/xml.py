@@ -10,7 +10,7 @@ from attsim.errors import InputError
 from attsim.formats.aem.joining import trajectory_of
 from attsim.formats.aem.segment import FIELDS, Message, Segment, other_message
 from attsim.formats.aem.writer import AemWriter
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import shown
 from attsim.formats.numbers import numbers
 from attsim.formats.row_checks import euler_sequence
@@ -21,16 +21,16 @@ from attsim.units import factor
 _AXIS_FIELD = re.compile("([XYZ])_(ANGLE|RATE)")
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     return re.match(r"\s*<(\?xml|!|(\w+:)?([ao][pec]m|ndm)\b)", source.opening) is not None
 
 
-def read(source: Source) -> Trajectory:
+def read(source: InputFile) -> Trajectory:
     return trajectory_of(_Reader(source).message())
 
 
 class _Reader:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: InputFile) -> None:
         self._source, self._message = source, Message(source)
         self._parser = expat.ParserCreate()
         self._parser.StartElementHandler = self._start

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import choices, damaged, extra_module, shown
 from attsim.formats.table.arrays import ArrayTable
 from attsim.formats.table.column_names import holds_motion
@@ -26,7 +26,7 @@ _STAMP = "stamp [ns]"
 _LONGEST_ARRAY = 9
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     return source.magic.startswith(tuple(_KINDS))
 
 
@@ -36,7 +36,7 @@ def index_of(folder: Path) -> Path | None:
     return folder / _INDEX if is_bag else None
 
 
-def open_table(source: Source) -> ArrayTable:
+def open_table(source: InputFile) -> ArrayTable:
     name, suffix = next(kind for magic, kind in _KINDS.items() if source.magic.startswith(magic))
     bags = extra_module("rosbags.highlevel", "ros", f"{source.path}: this {name} file")
     from rosbags.typesys import Stores, get_typestore
@@ -57,7 +57,7 @@ def open_table(source: Source) -> ArrayTable:
     return table
 
 
-def _topic(source: Source, bag: Any) -> str:
+def _topic(source: InputFile, bag: Any) -> str:
     wanted = source.options.topic
     for topic in bag.topics if wanted else ():
         if topic.lstrip("/") == str(wanted).lstrip("/"):
@@ -88,7 +88,7 @@ def _messages(bag: Any, topic: str) -> Iterator[tuple[int, Any]]:
             yield recorded, each
 
 
-def _columns(source: Source, bag: Any, topic: str) -> dict[str, np.ndarray]:
+def _columns(source: InputFile, bag: Any, topic: str) -> dict[str, np.ndarray]:
     wanted = source.options.object
     children: dict[str, None] = {}
     values: dict[str, list] = {}
@@ -127,7 +127,9 @@ def _numbers(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
         yield name, value
 
 
-def _without_unknown_parts(source: Source, columns: dict[str, np.ndarray]) -> dict[str, np.ndarray]:
+def _without_unknown_parts(
+    source: InputFile, columns: dict[str, np.ndarray]
+) -> dict[str, np.ndarray]:
     """An IMU marks what it does not measure by a covariance of -1, or by a zero quaternion."""
     for part in ("orientation", "angular_velocity"):
         names = [name for name in columns if name.startswith(f"{part}.")]

@@ -9,7 +9,7 @@ import numpy as np
 
 from attsim import rotations
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import choices, extra_module, shown
 from attsim.formats.time import dates
 from attsim.limits import OUTPUT_ROWS
@@ -31,11 +31,11 @@ class _Segment(NamedTuple):
     last_word: int
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     return source.magic.startswith((b"DAF/CK", b"NAIF/DAF"))
 
 
-def read(source: Source) -> Trajectory:
+def read(source: InputFile) -> Trajectory:
     spice = extra_module("spiceypy", "spice", f"{source.path}: a SPICE CK")
     try:
         with ExitStack() as loaded:  # SPICE's pool is global, and may hold a user's own kernels
@@ -54,7 +54,7 @@ def read(source: Source) -> Trajectory:
         raise InputError(f"{source.path}: {fault}. SPICE says: {reason!r}") from None
 
 
-def _trajectory(spice: Any, source: Source) -> Trajectory:
+def _trajectory(spice: Any, source: InputFile) -> Trajectory:
     handle = spice.kinfo(str(source.path))[2]
     segments = _of_one_instrument(spice, source, _segments(spice, handle))
     instrument, frame = segments[0].instrument, spice.frmnam(segments[-1].frame)
@@ -104,7 +104,7 @@ def _segments(spice: Any, handle: int) -> list[_Segment]:
     return segments
 
 
-def _of_one_instrument(spice: Any, source: Source, segments: list[_Segment]) -> list[_Segment]:
+def _of_one_instrument(spice: Any, source: InputFile, segments: list[_Segment]) -> list[_Segment]:
     wanted = source.options.object
     chosen = [
         segment
@@ -120,7 +120,7 @@ def _of_one_instrument(spice: Any, source: Source, segments: list[_Segment]) -> 
     raise InputError(f"{source.path}: the CK has {fault}{advice}")
 
 
-def _own_ticks(spice: Any, source: Source, handle: int, segment: _Segment) -> np.ndarray:
+def _own_ticks(spice: Any, source: InputFile, handle: int, segment: _Segment) -> np.ndarray:
     """The times of a segment's records. They follow the records themselves."""
     first, last = segment.first_word, segment.last_word
     if segment.type == 2:  # ten words a record, its start and stop among them, and a directory
@@ -141,7 +141,7 @@ def _own_ticks(spice: Any, source: Source, handle: int, segment: _Segment) -> np
     return ticks[(ticks >= segment.start) & (ticks <= segment.stop)]
 
 
-def _sampled_ticks(spice: Any, source: Source, clock: int, covered: np.ndarray) -> np.ndarray:
+def _sampled_ticks(spice: Any, source: InputFile, clock: int, covered: np.ndarray) -> np.ndarray:
     interval = float(source.options.interval or 1)
     ticks: list[float] = []
     for start, stop in covered:

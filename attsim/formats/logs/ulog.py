@@ -6,7 +6,7 @@ import io
 from contextlib import redirect_stdout
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import choices, damaged, extra_module, shown
 from attsim.formats.table.arrays import ArrayTable
 from attsim.formats.table.column_names import holds_motion
@@ -15,11 +15,11 @@ from attsim.formats.table.producers import px4_columns
 _RATE_TOPICS = ("vehicle_angular_velocity", "sensor_combined", "sensor_gyro")
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     return source.magic.startswith(b"ULog\x01\x12\x35")
 
 
-def open_table(source: Source) -> ArrayTable:
+def open_table(source: InputFile) -> ArrayTable:
     topics = _topics(source)
     attitude = ("vehicle_attitude",)
     usual = _RATE_TOPICS + attitude if source.options.rates_only else attitude + _RATE_TOPICS
@@ -44,7 +44,7 @@ def _columns(topic: str, fields: dict) -> dict[str, str]:
     return px4_columns(list(fields), is_rate_topic)
 
 
-def _topics(source: Source) -> dict[str, dict]:
+def _topics(source: InputFile) -> dict[str, dict]:
     """A second instance of a topic is `name_1`, as in the files of ulog2csv."""
     pyulog = extra_module("pyulog", "ulog", f"{source.path}: a PX4 ULog")
     try:

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import about, nearest, shown
 from attsim.formats.time import dates
 
@@ -45,7 +45,7 @@ InitialEulerAngle InitialYPRAngle TimeFormat RepeatPattern TrendingControlStep""
 class Keywords:
     """Reads up to the line that names the kind of rows. Letter case does not count."""
 
-    def __init__(self, source: Source, lines: Iterator[tuple[int, str]]) -> None:
+    def __init__(self, source: InputFile, lines: Iterator[tuple[int, str]]) -> None:
         self._source = source
         self._found: dict[str, tuple[int, str]] = {}
         offered = ", ".join(f"AttitudeTime{kind.name}" for kind in _KINDS.values())

@@ -12,7 +12,7 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.formats import row_checks
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import about, shown
 from attsim.formats.metadata import find_tag, labelled
 from attsim.formats.numbers import numbers
@@ -43,12 +43,12 @@ _TIME_FORMATS: dict[str, tuple[str | int, str]] = {
 }
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     start = r"(?im)^[ \t]*(stk\.v\.|BEGIN[ \t]+Attitude)"
     return re.search(start, source.opening[:10_000]) is not None
 
 
-def read(source: Source) -> Trajectory:
+def read(source: InputFile) -> Trajectory:
     lines = ((n, line) for n, line in source.lines() if not line.startswith(("#", "```")))
     keywords = Keywords(source, lines)
     rows = _Rows(source, keywords)
@@ -76,7 +76,7 @@ def read(source: Source) -> Trajectory:
 
 
 class _Rows:
-    def __init__(self, source: Source, keywords: Keywords) -> None:
+    def __init__(self, source: InputFile, keywords: Keywords) -> None:
         self._source, self._keywords, self._kind = source, keywords, keywords.kind
         name = keywords.get("TimeFormat", "EpSec").lower()
         formats = {own.lower(): entry for own, entry in _TIME_FORMATS.items()}
@@ -130,7 +130,7 @@ class _Rows:
         return elapsed_clock(self._stamp, self._epoch_ns)
 
 
-def _with_own_labels(source: Source, trajectory: Trajectory) -> Trajectory:
+def _with_own_labels(source: InputFile, trajectory: Trajectory) -> Trajectory:
     """Restore what `StkWriter` had to translate, unless its keywords were edited since."""
     labels = find_tag(source.opening[:100_000])
     if not labels:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.metadata import labels_of
 from attsim.formats.row_checks import NOT_A_NUMBER, Places
 from attsim.formats.table.base import OPENING_ROWS, Rows, Seconds, column_name, converted
@@ -42,7 +42,7 @@ class ArrayTable:
     preamble = ""
 
     def __init__(
-        self, source: Source, columns: Mapping[str, np.ndarray], metadata: str | None = None
+        self, source: InputFile, columns: Mapping[str, np.ndarray], metadata: str | None = None
     ) -> None:
         self.source, self.options = source, source.options
         self.headers, self._arrays = list(columns), list(columns.values())

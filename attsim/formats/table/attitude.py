@@ -21,7 +21,7 @@ FORMS = ("quaternion", "matrix", "ypr", "euler", "rotation vector")
 
 
 @dataclass(frozen=True)
-class Attitude:
+class AttitudeColumns:
     """The columns that hold the attitude, and what is needed to read them."""
 
     form: str
@@ -65,7 +65,7 @@ class Attitude:
             raise InputError(f"{places.source.path}, {places.of(int(faulty.argmax()))}: {fault}")
 
 
-def find_attitude(columns: Columns, rate: Sequence[int]) -> Attitude | None:
+def find_attitude(columns: Columns, rate: Sequence[int]) -> AttitudeColumns | None:
     options = columns.options
     for form in [form for form in FORMS if options.maps(form)] or FORMS:
         if form == "rotation vector":
@@ -83,11 +83,11 @@ def find_attitude(columns: Columns, rate: Sequence[int]) -> Attitude | None:
             elif form == "matrix":
                 columns.notes.append("read the matrix as body to world; --inverse reverses that")
         factor = options.units.get(form)
-        return Attitude(form, found, [unit_factor(factor, form)] * 4 if factor else None)
+        return AttitudeColumns(form, found, [unit_factor(factor, form)] * 4 if factor else None)
     return None
 
 
-def _rotation_vector(columns: Columns, rate: Sequence[int]) -> Attitude | None:
+def _rotation_vector(columns: Columns, rate: Sequence[int]) -> AttitudeColumns | None:
     """`RX RY RZ` are as often a position or Euler angles, so they need an angle's unit."""
     form, options = "rotation vector", columns.options
     found = columns.group(form)
@@ -102,10 +102,12 @@ def _rotation_vector(columns: Columns, rate: Sequence[int]) -> Attitude | None:
                 f"read {columns.listed(found)} as a rotation vector; if they are Euler angles, "
                 f"pass {columns.flags(GROUPS['euler'], found)} --unit euler=XYZ-intrinsic"
             )
-    return Attitude(form, found, columns.scale(found, "angle", "angle")) if found else None
+    return AttitudeColumns(form, found, columns.scale(found, "angle", "angle")) if found else None
 
 
-def _angles(columns: Columns, form: str, found: list[int], rate: Sequence[int]) -> Attitude | None:
+def _angles(
+    columns: Columns, form: str, found: list[int], rate: Sequence[int]
+) -> AttitudeColumns | None:
     options, listed = columns.options, columns.listed(found)
     if not options.maps(form) and "euler" not in options.units:
         if any("wrt" in column_names.bare(columns.names[column]).split("_") for column in rate):
@@ -120,7 +122,7 @@ def _angles(columns: Columns, form: str, found: list[int], rate: Sequence[int]) 
                 f"ignored {listed}: they state no sequence, such as --unit euler=ZXZ-intrinsic"
             )
             return None
-    attitude = Attitude(form, found, columns.scale(found, "angle", "angle"))
+    attitude = AttitudeColumns(form, found, columns.scale(found, "angle", "angle"))
     if "euler" in options.units or form == "euler":
         sequence, axes = _convention(options.units.get("euler", ""), listed)
         if form == "ypr":
@@ -144,7 +146,7 @@ def _convention(text: str, listed: str) -> tuple[str, str]:
     return sequence, words[1]
 
 
-def _in_sequence(attitude: Attitude, sequence: str) -> Attitude:
+def _in_sequence(attitude: AttitudeColumns, sequence: str) -> AttitudeColumns:
     """Yaw, pitch and roll turn about Z, Y and X, whatever their order."""
     if len(set(sequence)) < 3:
         raise InputError(f"yaw, pitch and roll cannot be {sequence} angles; use angle1 to angle3")

@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import DROP_ADVICE, Source
+from attsim.formats.input_file import DROP_ADVICE, InputFile
 from attsim.formats.messages import shown
 from attsim.formats.numbers import number, number_or_nan
 from attsim.formats.options import ReadOptions
@@ -27,7 +27,7 @@ class Rows:
 
 
 class Table(Protocol):
-    source: Source
+    source: InputFile
     options: ReadOptions  # the user's, over whatever the kind of file implies
     headers: list[str]
     labels: Mapping[str, str]

@@ -7,7 +7,7 @@ import io
 
 import numpy as np
 
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.metadata import labels_of, tag
 from attsim.formats.numbers import format_rows
 from attsim.formats.table.text import TextTable
@@ -15,7 +15,7 @@ from attsim.formats.writing import Writer, named_columns
 from attsim.trajectory import Trajectory
 
 
-def open_table(source: Source) -> TextTable:
+def open_table(source: InputFile) -> TextTable:
     return TextTable(source)
 
 

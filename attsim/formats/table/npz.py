@@ -13,7 +13,7 @@ from numpy.lib import format as npy
 
 from attsim.errors import InputError
 from attsim.formats.column_groups import GROUPS
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import damaged, shown
 from attsim.formats.table.arrays import (
     METADATA,
@@ -27,11 +27,11 @@ from attsim.trajectory import Trajectory
 _OWN_ARRAYS = {("q", 4): GROUPS["quaternion"], ("w", 3): GROUPS["rate"]}
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     return source.magic.startswith((b"PK\x03\x04", b"PK\x05\x06"))
 
 
-def open_table(source: Source) -> ArrayTable:
+def open_table(source: InputFile) -> ArrayTable:
     try:
         arrays = _read_arrays(source)
     except (InputError, MemoryError):
@@ -51,7 +51,7 @@ def open_table(source: Source) -> ArrayTable:
     return table
 
 
-def _read_arrays(source: Source) -> dict[str, np.ndarray]:
+def _read_arrays(source: InputFile) -> dict[str, np.ndarray]:
     with zipfile.ZipFile(source.stream) as archive:
         if "[Content_Types].xml" in archive.namelist() or "mimetype" in archive.namelist():
             raise InputError(f"{source.path}: this is a workbook or a document; save it as CSV")
@@ -65,7 +65,7 @@ def _read_arrays(source: Source) -> dict[str, np.ndarray]:
         }
 
 
-def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: Source) -> np.ndarray:
+def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: InputFile) -> np.ndarray:
     with archive.open(member) as stream:
         is_first_version = npy.read_magic(stream) == (1, 0)
         read_header = npy.read_array_header_1_0 if is_first_version else npy.read_array_header_2_0
@@ -81,7 +81,7 @@ def _read_array(archive: zipfile.ZipFile, member: zipfile.ZipInfo, source: Sourc
         return npy.read_array(stream, allow_pickle=False)
 
 
-def _columns(arrays: dict[str, np.ndarray], source: Source) -> dict[str, np.ndarray]:
+def _columns(arrays: dict[str, np.ndarray], source: InputFile) -> dict[str, np.ndarray]:
     """Each array that has an entry for every time, taken apart into columns."""
     arrays = {name: array for name, array in arrays.items() if array.ndim}
     lengths = [len(array) for array in arrays.values()]

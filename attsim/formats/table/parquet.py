@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import Source
+from attsim.formats.input_file import InputFile
 from attsim.formats.messages import damaged, extra_module
 from attsim.formats.table.arrays import (
     METADATA,
@@ -24,7 +24,7 @@ from attsim.trajectory import Trajectory
 _GROUP_ROWS = 2**17
 
 
-def recognizes(source: Source) -> bool:
+def recognizes(source: InputFile) -> bool:
     return source.magic.startswith(b"PAR1")
 
 
@@ -33,7 +33,7 @@ def _pyarrow() -> ModuleType:
     return extra_module("pyarrow", "parquet", "Parquet")
 
 
-def open_table(source: Source) -> ArrayTable:
+def open_table(source: InputFile) -> ArrayTable:
     arrow = _pyarrow()
     try:
         file = arrow.parquet.ParquetFile(

@@ -9,7 +9,7 @@ from itertools import islice
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.input_file import DROP_ADVICE, Source
+from attsim.formats.input_file import DROP_ADVICE, InputFile
 from attsim.formats.messages import about, shown
 from attsim.formats.metadata import find_tag
 from attsim.formats.numbers import number_or_nan, parse_plain_rows
@@ -28,7 +28,7 @@ Sets = Sequence[Sequence[int]]
 
 
 class TextTable:
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: InputFile) -> None:
         self.source, self.options = source, source.options
         self._blocks = source.blocks()
         opening = next(self._blocks, (1, ""))[1]

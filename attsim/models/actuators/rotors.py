@@ -12,6 +12,7 @@ from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.craft import Craft
+from attsim.models.model import needed
 
 if TYPE_CHECKING:
     from attsim.models.actuators.wheels import Wheel
@@ -87,7 +88,7 @@ class RubbingRotor(Rotor):
             outward = self._asked * elementary.side(self.momentum, "corner") > 0
             self.motor = self._asked * (1 - outward * (size >= capacity))
             self._is_full = outward * (size >= capacity * _BRIM)
-        speed, friction = self.speed, wheel.friction
+        speed, friction = self.speed, needed(wheel.friction)
         drag = elementary.sign(speed) * scalar(friction.coulomb) + speed * scalar(friction.viscous)
         self.slope = self.motor - drag
         craft.system.drive(self._state, [self.slope])

@@ -19,7 +19,7 @@ from attsim.errors import InputError
 from attsim.meshes.mesh import lengths
 from attsim.meshes.pressure import ABSORBED, FORCE, MIRRORED, SCATTERED, TORQUE
 from attsim.meshes.stored import Placed, table_of
-from attsim.meshes.table import UNSEEN_ERROR, Demand, Table
+from attsim.meshes.table import UNSEEN_ERROR, Demand, PressureTable
 from attsim.models.body.mesh_surface import MeshSurface
 from attsim.models.caution import Caution
 from attsim.models.craft import Craft
@@ -97,7 +97,7 @@ class MeshTorques:
         forms = np.sum([self._forms(cell, tables, own) * weight for weight, own in groups], axis=0)
         return turn @ vectors.computed(cell.value(forms))
 
-    def _forms(self, cell: Cell, tables: list[Table], terms: list[_Term]) -> np.ndarray:
+    def _forms(self, cell: Cell, tables: list[PressureTable], terms: list[_Term]) -> np.ndarray:
         """(3, 6): the torque about the centre of mass, of terms that are the same for all."""
         moves = self._origin.ndim > 1
         own = []
@@ -113,7 +113,7 @@ class MeshTorques:
         origin = vectors.vector(self._origin)
         return torque + np.stack([vectors.cross(origin, each) for each in force.T], axis=-1)
 
-    def _tables_for(self, terms: list[_Term]) -> tuple[list[Table], np.ndarray]:
+    def _tables_for(self, terms: list[_Term]) -> tuple[list[PressureTable], np.ndarray]:
         """The distinct tables, and the index of the one for all members or for each."""
         rough = [table_of(placed, _ROUGH) for placed in self._arrangements]
         peaks = _of_choice(self._arrangement_of, [self._peaks(terms, t.values) for t in rough])
@@ -144,7 +144,7 @@ class MeshTorques:
         return np.concatenate(peaks).reshape(shape)
 
     def _warn_of_misses(
-        self, terms: list[_Term], tables: list[Table], choice: np.ndarray, law: str
+        self, terms: list[_Term], tables: list[PressureTable], choice: np.ndarray, law: str
     ) -> None:
         error = UNSEEN_ERROR * _of_choice(choice, [self._peaks(terms, t.misses) for t in tables])
         peak = _of_choice(choice, [self._peaks(terms, _some(t.values)) for t in tables])
@@ -169,7 +169,7 @@ def _of_choice(choice: np.ndarray, options: list[np.ndarray]) -> np.ndarray:
     return np.select([choice == at for at in range(len(options))], options)
 
 
-def _scales(terms: list[_Term], table: Table) -> np.ndarray:
+def _scales(terms: list[_Term], table: PressureTable) -> np.ndarray:
     """The peak force times the radius."""
     forces = lengths(table.values[..., FORCE, :]).max(axis=0)
     return sum(term.weight * forces[term.mesh, term.way] for term in terms) * table.radius

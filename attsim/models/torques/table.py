@@ -24,7 +24,7 @@ from attsim.models.torques.torque import frame_key
 
 
 @frozen
-class Table(Repeatable):
+class TorqueTable(Repeatable):
     """Torques at given times, and zero outside them."""
 
     TYPE = "table"

@@ -10,7 +10,7 @@ from attsim.engine.runtime.block import Block
 from attsim.engine.runtime.instants import Instants, Recorder, given
 from attsim.simulation.check.slides import false_slide, off_the_slides
 from attsim.simulation.check.values import first_mismatch
-from attsim.simulation.source import Source
+from attsim.simulation.source import RowSource
 
 _EVEN_INSTANTS = 200
 # An event may stop a run long before its end, so further instants crowd toward the start.
@@ -28,7 +28,7 @@ _VERDICT = "So there is no error estimate: do not trust this result."
 class Check:
     """Make it before the run's first step, give it each block, and then ask for its `warnings`."""
 
-    def __init__(self, source: Source) -> None:
+    def __init__(self, source: RowSource) -> None:
         self._source, setup = source, source.setup
         self._is_needed = bool(setup.as_written.parts or setup.equations.sliding.flags)
         self._recorder, self._of_rows = None, list[Instants]()
