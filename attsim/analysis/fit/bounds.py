@@ -1,4 +1,9 @@
-"""The optimizer's variables, in which whatever lies between simple bounds is physical."""
+"""The variables that the optimizer works in.
+
+The optimizer can keep a variable above a fixed bound, but knows no other constraint. The triangle
+inequality of an inertia is not of that form. So the unknowns are mapped to variables in which
+everything above simple lower bounds is physical.
+"""
 
 from __future__ import annotations
 
@@ -6,12 +11,18 @@ import numpy as np
 
 from attsim.analysis.fit.unknowns import Unknown, Unknowns
 
-_THINNEST = 1e-9  # the least second moment, against the largest moment of inertia
+# The least second moment of mass, as a share of the largest moment of inertia. It is our own
+# choice: thin enough to pass for a flat plate, and far enough from zero to survive round-off.
+_THINNEST = 1e-9
 _LOWER = np.tril_indices(3, -1)
 
 
 class Variables:
-    """They are zero at `point`, and a change of one is about as large as the key itself."""
+    """Variables around `point`: they are zero there, and a change of 1 is about a key's size.
+
+    lower: the bound of each, or minus infinity.
+    has_other_limits: whether a point within those bounds may still be unphysical.
+    """
 
     def __init__(self, unknowns: Unknowns, point: np.ndarray, keep_triangle: bool) -> None:
         self._point, self._sizes = point, unknowns.sizes(point)
@@ -49,16 +60,21 @@ class Variables:
 
 
 def _least(unknown: Unknown) -> np.ndarray | float | None:
+    """The lower bound on a key's own numbers, if it has one."""
     if unknown.key.is_whole_inertia and len(unknown.start) == 3:
         return _THINNEST * unknown.start.max()
     return 0.0 if unknown.key.cannot_be_negative else None
 
 
 class _SecondMoments:
-    """An inertia J by the second moments of its mass, S = trace(J) / 2 - J.
+    """Describes an inertia J by the second moments of its mass, S = trace(J) / 2 - J.
 
-    J belongs to a real body exactly when S has no negative eigenvalue. So S = L D L' is physical
-    for any unit triangle L and any diagonal D from zero up, and a flat plate is simply on a bound.
+    J belongs to a real body exactly when S has no negative eigenvalue (Wensing, Kim and Slotine,
+    "Linear matrix inequalities for physically consistent inertial parameter identification", IEEE
+    Robotics and Automation Letters 3, 2018). So S = L D L' is physical for any lower triangle L
+    with ones on its diagonal, and any diagonal D from zero up. A flat plate is simply on a bound.
+
+    The first three variables change D. A full tensor has three more, the entries of L.
     """
 
     def __init__(self, unknown: Unknown, changes: np.ndarray) -> None:

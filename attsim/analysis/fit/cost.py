@@ -1,4 +1,9 @@
-"""What a fit makes small."""
+"""The cost that a fit minimizes: chi-square, made robust against outliers.
+
+A *loss* takes the place of the square in least squares, and grows more slowly far out. Its
+derivative is the weight that a row has in the next step. The two losses here are those that
+`scipy.optimize.least_squares` calls `cauchy` and `arctan`.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +22,7 @@ def forgiving(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
 
 def rejecting(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Nearly plain least squares within its width, and deaf to what lies far outside."""
+    """The arctangent loss. It is nearly least squares within its width, and ignores far rows."""
     return np.arctan(squares), 1 / (1 + squares**2)
 
 
@@ -25,7 +30,11 @@ def rejecting(squares: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 class Cost:
     """Chi-square under a robust loss, and a pull of the unknowns toward their starting values.
 
-    noise: the deviation of each column. width: where the loss bends, in deviations.
+    The pull acts as a weak prior. It keeps an unknown near its guess while the rows in hand say
+    little about it. `descent` adds its cost.
+
+    noise: the standard deviation of each column.
+    width: where the loss departs from a square, in standard deviations.
     pull: for each unknown, one over the change that costs 1.
     """
 
@@ -35,7 +44,11 @@ class Cost:
     pull: np.ndarray
 
     def of(self, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The log's share of the cost, and each residual's weight from 0 to 1."""
+        """The cost of the residuals, without the pull, and each one's weight from 0 to 1.
+
+        The three components of a rate or an attitude share one weight, so that a row is an outlier
+        as a whole or not at all.
+        """
         scaled = (residuals / (self.noise * self.width)).reshape(*residuals.shape[:-1], -1, 3)
         costs, weights = self.loss(np.einsum("...i,...i", scaled, scaled))
         return self.width**2 * costs.sum(axis=(-2, -1)), np.repeat(weights, 3, axis=-1)

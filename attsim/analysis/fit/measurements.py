@@ -9,8 +9,10 @@ import numpy as np
 from attsim import rotations
 from attsim.lazy import cached_property
 
-_MEDIAN_TO_DEVIATION = 1.4826
-_FIRST_ROWS = 6
+_MEDIAN_TO_DEVIATION = 1.4826  # for normal noise, its standard deviation over its median size
+_FIRST_ROWS = 6  # among which a starting value is looked for
+_WILD_CHANGE = 10  # a change of this many times the median one leads to or from an outlier
+_ROWS_PER_OUTLIER = 12  # the swing leaves out one in this many rows, at either extreme
 
 
 def robust_deviation(values: np.ndarray) -> np.ndarray:
@@ -20,7 +22,11 @@ def robust_deviation(values: np.ndarray) -> np.ndarray:
 
 
 def white_noise(values: np.ndarray) -> np.ndarray:
-    """The deviation of the part of each column that is new in every row."""
+    """The standard deviation of the part of each column that is new in every row.
+
+    A third difference removes nearly all of a smooth motion. Its weights are 1, -3, 3 and -1, so it
+    multiplies the variance of white noise by 20.
+    """
     if len(values) < 4:
         return robust_deviation(values)
     return robust_deviation(np.diff(values, 3, axis=0)) / np.sqrt(20)
@@ -69,20 +75,20 @@ class Measurements:
 
     @cached_property
     def size(self) -> np.ndarray:
-        """Of each column: the usual rate, or a radian."""
+        """The scale of each column: the log's typical rate, or one radian for an attitude."""
         rate = 0.0 if self.w is None else float(robust_deviation(self.w).max())
         return np.repeat([rate or 1.0 if name == "rate" else 1.0 for name in self.channels], 3)
 
     @cached_property
     def noise(self) -> np.ndarray:
-        """Of each column. It is too large where the rows are too few to show the motion."""
+        """Each column's white noise. It comes out too large if the rows are too far apart."""
         return white_noise(self._signals)
 
     @cached_property
     def swing(self) -> np.ndarray:
         """How far each column moves about. A run that is off by as much has lost the log."""
         ordered = np.sort(self._signals, axis=0)
-        wild = len(ordered) // 12  # rows at either end that may be outliers
+        wild = len(ordered) // _ROWS_PER_OUTLIER
         swing = (ordered[-1 - wild] - ordered[wild]) / 2
         if self.q is not None:
             swing[-3:] = min(swing[-3:].max(), 1.0)
@@ -102,4 +108,8 @@ class Measurements:
 def _first_sound(changes: np.ndarray) -> int:
     """The first row that is no outlier, going by the changes from each row to the next."""
     sizes = np.linalg.norm(changes, axis=1)
-    return int(np.argmax(sizes <= 10 * np.sort(sizes)[(len(sizes) - 1) // 2])) if len(sizes) else 0
+    return (
+        int(np.argmax(sizes <= _WILD_CHANGE * np.sort(sizes)[(len(sizes) - 1) // 2]))
+        if len(sizes)
+        else 0
+    )

@@ -1,4 +1,17 @@
-"""Finding what a log does not fix."""
+"""Finds the *blind* directions: changes of the unknowns that the log cannot tell from none.
+
+There are three kinds, and each has its own test.
+
+- The linear kind. The Jacobian is scaled so that a residual of 1 is the noise, and a change of 1 is
+  as far as a rough guess may be off (`Unknowns.reaches`). A singular value below 1 is then a
+  direction that the log fixes less well than the guess did.
+- The scale of a free body's inertia, which is tested directly (`blind_scale`).
+- An unknown that has a steep slope only because the fit has tuned it to the noise
+  (`_fitted_to_noise`).
+
+The thresholds are our own choices. Stricter ones would hold numbers that the log does fix, and
+laxer ones would report a small deviation for a number that is only noise.
+"""
 
 from __future__ import annotations
 
@@ -10,18 +23,31 @@ from attsim.analysis.fit.cost import Cost
 from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.mismatch import Mismatch
 
-_FAINTEST = 1e-6  # of the log's size: an effect below this is lost in the differences' own error
-_WOBBLE = 0.1  # of the spin
-_FAR = 0.3  # of a key's size
-NOISE_PEAK = 80.0  # the most chi-square that a fit can gain, or lose, by tuning itself to noise
-_SHARE = 0.05  # of a blind direction, below which an unknown is not counted as a part of it
+# An effect below this share of the log's size is lost in the error of the finite differences.
+_FAINTEST = 1e-6
+# The most chi-square that a fit is taken to gain by tuning itself to noise.
+NOISE_PEAK = 80.0
+_WOBBLE = 0.1  # a rate across the spin may be false if it is below this share of the spin
+_SHARE = 0.05  # an unknown that moves less than this along a blind direction is no part of it
+_START_PREFERENCE = 0.2  # for holding a key of `initial`, where any other key has 1
+_SCALE_ROWS = 20  # at about this many rows, runs with an inertia and with its double are compared
+
+# `_fitted_to_noise` moves each unknown by this share of its key's size.
+_FAR = 0.3
+# It first runs only the start of the log: one of this many parts, but at least this many rows.
+_EARLY_PARTS, _FEWEST_EARLY_ROWS = 16, 16
+_CLEAR_RISE = 4 * NOISE_PEAK  # a rise in cost over those rows that leaves no doubt
+# The slopes are not to be trusted if the cost rises by less than this share of what they predict.
+_OF_PREDICTED_RISE = 0.5
 
 
 @dataclass(frozen=True, eq=False)
 class Blind:
-    """A direction in which the unknowns can move unseen, scaled to move the `held` one by 1.
+    """A direction in which the unknowns can move without changing the fit.
 
-    `along` lists the others that move with it. They are known only while it is held.
+    held: the unknown that is kept at its starting value, to pin the direction down.
+    direction: scaled so that it moves the held unknown by 1.
+    along: the other unknowns that move with it. Their fitted values depend on the held one's.
     """
 
     held: int
@@ -32,9 +58,10 @@ class Blind:
 def blind_directions(
     mismatch: Mismatch, estimate: Estimate, cost: Cost, scale: list[Blind]
 ) -> list[Blind]:
-    """`estimate` has central differences, since forward ones give every direction some slope.
+    """All the blind directions at an estimate. `scale` is what `blind_scale` found.
 
-    `scale` is what `blind_scale` found.
+    The estimate's slopes must be central differences. The error of forward ones gives every
+    direction some slope, which would hide a blind one.
     """
     reaches = mismatch.unknowns.reaches(estimate.point)
     jacobian = estimate.slopes.jacobian
@@ -58,9 +85,10 @@ def blind_directions(
 
 
 def blind_scale(mismatch: Mismatch, estimate: Estimate) -> list[Blind]:
-    """The scale of a free body's inertia is found by doubling it, which changes not one bit.
+    """The scale of the inertia, if doubling the inertia leaves the run as it was.
 
-    The slopes show it too, except after so many flips that their errors outweigh it.
+    That is so for a body without torques. The Jacobian shows it too, except after so many flips
+    that the errors of the differences outweigh it.
     """
     for unknown, place in mismatch.unknowns:
         if unknown.key.is_whole_inertia:
@@ -68,7 +96,7 @@ def blind_scale(mismatch: Mismatch, estimate: Estimate) -> list[Blind]:
             numbers[place] = unknown.numbers(estimate.point[place])
             points = estimate.point + np.outer([0, 1], numbers)
             same, doubled = mismatch.residuals(
-                points, estimate.rows[:: len(estimate.rows) // 20 + 1]
+                points, estimate.rows[:: len(estimate.rows) // _SCALE_ROWS + 1]
             )
             if (np.abs(doubled - same) < _FAINTEST * mismatch.log.size).all():
                 largest = int(numbers.argmax())
@@ -108,30 +136,42 @@ def _fitted_to_noise(
     moved = estimate.point + np.vstack([np.diag(steps), -np.diag(steps)])
     here = cost.of(estimate.residuals)[0]
     rises = np.full(len(moved), np.inf)
-    # A sixteenth of the rows is enough to clear nearly every unknown.
-    few = slice(None, max(len(estimate.rows) // 16, 16))
+    # A short run is enough to clear nearly every unknown. Only the rest get a whole one.
+    few = slice(None, max(len(estimate.rows) // _EARLY_PARTS, _FEWEST_EARLY_ROWS))
     early = cost.of(mismatch.residuals(moved, estimate.rows[few]))[0]
-    doubtful = ~(early - cost.of(estimate.residuals[few])[0] > 4 * NOISE_PEAK)
+    doubtful = ~(early - cost.of(estimate.residuals[few])[0] > _CLEAR_RISE)
     if doubtful.any():
         rises[doubtful] = cost.of(mismatch.residuals(moved[doubtful], estimate.rows))[0] - here
     rise = np.fmin(*rises.reshape(2, -1))
-    found = rise < 0.5 * (slopes * steps) ** 2 - 1
+    found = rise < _OF_PREDICTED_RISE * (slopes * steps) ** 2 - 1
     for unknown, place in mismatch.unknowns:
-        # A wobble that is slow against the log gives honest slopes, but is no more real.
+        # An inertia is judged more strictly. If one of its numbers is tuned to noise, all are
+        # suspect. And a false wobble that is slow beside the log's length has slopes that predict
+        # the rise correctly, so a small rise is enough by itself.
         found[place] |= unknown.key.is_inertia and found[place].any()
         found[place] |= unknown.key.is_inertia & (rise[place] < NOISE_PEAK / 2)
     return found & (rise < NOISE_PEAK)
 
 
 def _preference(mismatch: Mismatch) -> np.ndarray:
-    """Given the choice, the start stays free: its guess is the least deliberate."""
+    """How gladly each unknown is held, where a blind direction leaves a choice.
+
+    The initial state is held last, since its guess is often just the log's first row.
+    """
     return np.array(
-        [0.2 if name.startswith("initial.") else 1.0 for name in mismatch.unknowns.names]
+        [
+            _START_PREFERENCE if name.startswith("initial.") else 1.0
+            for name in mismatch.unknowns.names
+        ]
     )
 
 
 def _by_held_unknown(unseen: np.ndarray, preference: np.ndarray) -> list[tuple[int, np.ndarray]]:
-    """The same directions, mixed so that each moves one chosen unknown and no other chosen one."""
+    """Chooses an unknown to hold for each of the directions in the rows of `unseen`.
+
+    The directions are recombined so that each moves its own held unknown by 1, and no other held
+    one. This is Gauss-Jordan elimination with full pivoting, weighted by `preference`.
+    """
     unseen, held = unseen.copy(), []
     for done in range(len(unseen)):
         scores = np.abs(unseen[done:]) * preference

@@ -12,12 +12,18 @@ from attsim.analysis.fit.deviations import chance_if_white
 from attsim.analysis.fit.measurements import Measurements
 from attsim.analysis.fit.observability import NOISE_PEAK
 
-_OUTLIER_WEIGHT = 0.25
-_NEGLIGIBLE = 1e-6  # of the log's size: the rounding of a computed log, not a fault of the model
+# These thresholds are our own choices. They trade false alarms against faults that are missed.
+_OUTLIER_WEIGHT = 0.25  # a row to which the loss gives less weight is an outlier
+# Residuals below this share of the log's size are the rounding of a computed log.
+_NEGLIGIBLE = 1e-6
+# Residuals are surely, or perhaps, correlated if white noise looks like them this seldom.
 _SURELY, _PERHAPS = 1e-4, 1e-2
-_ABOVE_NOISE = 2.0
-_ANY_ANGLE = 2.3  # rad: the RMS angle between attitudes that have nothing in common
-_LONG_RUN = 6  # outliers in a row
+_ABOVE_NOISE = 2.0  # residuals of this many times their white part are more than noise
+_OF_SIGNAL = 0.5  # and those above this share of the signal are about as large as the motion
+# A stretch of outliers is reported if it has this many rows, and is this unlikely by chance.
+_LONG_RUN, _UNLIKELY_RUN = 6, 1e-2
+
+_ANY_ANGLE = 2.3  # rad: the RMS angle between two random attitudes, sqrt(pi^2 / 3 + 2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,7 +63,7 @@ class Residuals:
 
     @property
     def is_as_large_as_signal(self) -> bool:
-        return not self.is_negligible and self.typical > 0.5 * self.signal
+        return not self.is_negligible and self.typical > _OF_SIGNAL * self.signal
 
     @property
     def is_all_of_signal(self) -> bool:
@@ -115,6 +121,7 @@ def _rms(vectors: np.ndarray) -> float:
 
 
 def _noise(values: np.ndarray) -> float:
+    """The white part. A second difference removes a slow trend, and has 1 + 4 + 1 variances."""
     return _rms(np.diff(values, 2, axis=0)) / np.sqrt(6)
 
 
@@ -125,4 +132,6 @@ def _longest_run(outliers: np.ndarray) -> tuple[int, int] | None:
         return None
     first, end = edges.reshape(-1, 2)[np.argmax(edges[1::2] - edges[::2])]
     chance = len(outliers) * outliers.mean() ** (end - first)
-    return (int(first), int(end) - 1) if end - first >= _LONG_RUN and chance < 1e-2 else None
+    return (
+        (int(first), int(end) - 1) if end - first >= _LONG_RUN and chance < _UNLIKELY_RUN else None
+    )

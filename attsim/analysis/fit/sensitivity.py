@@ -19,12 +19,24 @@ from attsim.scenario.fit.section import free_keys
 from attsim.simulation import simulate
 
 _TOLERANCE = 1e-15
-# A step's effect, in radians or against the rate: the best, enough, and the least that is seen.
-_EFFECT, _FAINT_EFFECT, _SEEN = 3e-3, 1e-5, 1e-11
-_USUAL_STEP = 0.01  # the longest, against the key's size
-_STRIDE, _MOST_TRIES = 1e3, 3
-_PROMISED = 1e-6
-_ROUND_OFF = 1e-13  # of a run, likewise
+_PROMISED = 1e-6  # a relative error above this brings a warning
+
+# A step's *effect* is how far it moves the run: in radians, or as a share of the largest rate.
+_EFFECT = 3e-3  # the aim. Its sixth power, the order of the difference's error, is near round-off.
+_FAINT_EFFECT = 1e-5  # a step may be longer than usual, to have this much effect
+_SEEN = 1e-11  # the least effect that is clear of round-off
+_ROUND_OFF = 1e-13  # the effect that round-off alone can have
+
+# The search for a step. Lengths are shares of the key's size.
+_FIRST_STEP = 1e-9
+_FIRST_STEP_FROM_ZERO = 1e-18  # in SI units, for a key that has no size
+_STRIDE = 1e3  # the factor from one trial to the next
+_USUAL_STEP = 0.01  # the longest, for a key that has any marked effect
+_LONGEST_STEP = 1e6
+# A step whose error is too large is tried again, this many times shorter.
+_SHRINKAGE, _MOST_TRIES = 16, 3
+
+# Where a difference takes its runs, in steps. The first four give a rougher one, for the error.
 _CENTRAL, _AHEAD = np.array([-1, 1, -2, 2, -3, 3]), np.arange(1, 7)
 # Half the jump in slope at the middle, which central differences would average away unseen.
 _CORNER = np.repeat(np.linalg.inv(np.arange(1.0, 4)[:, None] ** [1, 2, 4])[0], 2) / 2
@@ -108,7 +120,7 @@ class _Differences:
         step = 2.0 ** np.floor(np.log2(self._step(index)))
         tried = [self._by_step(index, step)]
         while tried[-1][1] > _PROMISED / 10 and len(tried) < _MOST_TRIES:  # a corner may be near
-            tried.append(self._by_step(index, step := step / 16))
+            tried.append(self._by_step(index, step := step / _SHRINKAGE))
         return min(tried, key=lambda found: found[1])
 
     def _by_step(self, index: int, step: float) -> tuple[np.ndarray, float]:
@@ -128,18 +140,20 @@ class _Differences:
         return best / step, 0.0 if is_zero else float(error / max(largest, error))
 
     def _step(self, index: int) -> float:
-        """One with about the wanted effect. It is found from below, where all is linear."""
+        """A step with about the wanted effect, sought from below, where effects are linear."""
         key = self._unknown.key
         size = key.size_of_field if key.is_inertia else np.abs(self._unknown.start).max()
         usual = _USUAL_STEP * size or np.inf
         # A plain number may be far smaller than what would matter, as a faint damping is.
-        longest = usual if key.is_inertia or key.is_attitude else 1e6 * max(size, 1.0)
-        step, before = 1e-9 * size or 1e-18, np.inf
+        longest = usual if key.is_inertia or key.is_attitude else _LONGEST_STEP * max(size, 1.0)
+        step, before = _FIRST_STEP * size or _FIRST_STEP_FROM_ZERO, np.inf
         while (effect := self._effect(index, step)) < _SEEN:
             if step >= longest:
                 return min(usual, longest)
             step, before = min(step * _STRIDE, longest), effect
-        if effect > 10 * _STRIDE * max(before, _TOLERANCE):  # flat here, it matters further off
+        if effect > 10 * _STRIDE * max(before, _TOLERANCE):
+            # The effect grew far faster than the step. So the run is flat near the key's value, as
+            # inside a dead band, and the step must stay in that flat part.
             return min(step / _STRIDE, usual)
         return min(step * _EFFECT / effect, max(usual, step * _FAINT_EFFECT / effect), longest)
 

@@ -14,7 +14,8 @@ from attsim.simulation import simulate_members
 from attsim.simulation.members import Members
 
 Numbers = Mapping[FreeKey, np.ndarray]  # for each key, (copies, its numbers)
-_LEAST_BUDGET, _MOST_EFFORT = 200_000, 300  # steps; and against the first run's
+# A trial may take this many steps, plus this many times what the first run would have needed.
+_LEAST_BUDGET, _MOST_EFFORT = 200_000, 300
 
 
 def with_numbers(problem: Problem, numbers: Numbers) -> Problem:

@@ -1,7 +1,13 @@
-"""From a rough guess to the whole log, a span at a time.
+"""From a rough guess to a fit of the whole log, by fitting longer and longer spans of it.
 
-Once a run is a flip ahead of the log, no small change brings it nearer. So each fit takes only
-the rows that the last one still follows, and makes the run follow further.
+A run from a rough guess soon gets out of phase with the log. Once it is a whole flip ahead, no
+small change of the unknowns brings it nearer, and a descent over all the rows would end in a false
+minimum. So each fit takes only the rows that the last fit's run still follows. That improves the
+unknowns, so that the next run follows the log further.
+
+The log's `size`, `swing` and `noise`, by which residuals are judged here, are defined in
+`measurements`. The constants are our own choices. Bolder ones need fewer runs, and lose the log
+more often.
 """
 
 from __future__ import annotations
@@ -17,18 +23,50 @@ from attsim.analysis.fit.descent import Estimate, descend
 from attsim.analysis.fit.measurements import Measurements, robust_deviation, white_noise
 from attsim.analysis.fit.mismatch import Mismatch, Slopes
 
-_FEWEST_ROWS, _MOST_ROWS = 5, 700  # a longer span is thinned
-_LOST = 0.5  # of the log's swing
-_MOSTLY_LOST = 0.3  # of the rows
-_WILD_ANGLE = 0.7  # rad
-FINEST_NOISE = 1e-9  # against the log's size; the integration is no better
-_REJECTED_BEYOND = 5.0  # deviations
-_MOST_ROUNDS = 12
+# The rows in a span. A longer span is thinned evenly, since it only has to lead to the next.
+_FEWEST_ROWS, _MOST_ROWS = 5, 700
+
+# A run has lost the log at a row where it is off by more than the sum of these.
+_LOST = 0.5  # times the log's swing
+_LOST_NOISES = 4  # times the noise
+_LOST_FLOOR = 1e-6  # times the log's size, for a column that has neither swing nor noise
+_MEDIAN_ROWS = 3  # a median over this many rows keeps one outlier from counting as lost
+# A run does not follow the log at all if either of these is exceeded.
+_MOSTLY_LOST = 0.3  # the share of the rows at which it is lost
+_WILD_ANGLE = 0.7  # rad: its typical error in attitude, about any axis
+# Short spans are not judged so. An attempt is given up only once its span has this many rows, and
+# is more than one of this many parts of the log.
+_ROWS_TO_JUDGE, _PARTS_TO_JUDGE = 6 * _FEWEST_ROWS, 4
+
+# The noise that is assumed. A column's weight is one over it, so it must not be too small.
+_FIRST_NOISE = 1e-2  # the least for the first span, as a share of the log's swing
+_SPAN_NOISE = 1e-4  # the least for any span, as a share of the log's size
+FINEST_NOISE = 1e-9  # the least in the end, likewise. The integration is no more accurate.
+# A fit to a few rows absorbs part of their noise. So the log's own noise is believed over the
+# residuals, up to this many times their size.
+_MOST_ABSORBED = 3
+_MOST_AXIS_RATIO = 3  # between the noises of the three axes of a rate or an attitude
+
+# The fit to a span is rough: it ends when a step would gain less than 1 in chi-square.
+_SPAN_GAIN, _SPAN_STEPS = 1.0, 30
+_SPAN_WIDTH = 3  # of its loss, in standard deviations of the noise or of larger residuals
+
+# The polish ends within about a tenth of a standard deviation of the minimum.
+_POLISH_GAIN = 1e-2
+_POLISH_STEPS, _STEPS_IF_LOST = 100, 10
+_REJECTED_BEYOND = 5.0  # the width of its loss, in standard deviations of the noise
+_MOST_ROUNDS = 12  # of fitting, and then estimating the noise anew
+_NOISE_SETTLED = 0.25  # the rounds end when no column's noise changes its logarithm by this much
 
 
 @dataclass(frozen=True)
 class Pace:
-    """first: the first span's rows for each unknown. growth: the least and most of each next."""
+    """How quickly the span grows.
+
+    first: the rows in the first span, for each unknown.
+    growth: the least and the greatest factor from one span's length to the next. Between them, a
+        span ends where the run loses the log.
+    """
 
     first: float
     growth: tuple[float, float]
@@ -40,9 +78,9 @@ BOLD, CAUTIOUS = Pace(2.0, (1.5, 50)), Pace(0.6, (1.15, 1.7))
 def widen(
     mismatch: Mismatch, point: np.ndarray, pace: Pace, pull: np.ndarray
 ) -> Iterator[Estimate]:
-    """Each span's fit. It ends early if a run fails or loses the log."""
+    """Yields the fit to each span in turn. It ends early if a run fails or loses the log."""
     log, count = mismatch.log, 0
-    noise = np.maximum(log.noise, 1e-2 * log.swing)
+    noise = np.maximum(log.noise, _FIRST_NOISE * log.swing)
     while max(count, 1) < len(within := mismatch.rows_within(point)):
         least = max(
             int(count * pace.growth[0]), _FEWEST_ROWS, int(pace.first * len(point)), count + 1
@@ -50,15 +88,18 @@ def widen(
         most = max(int((count or least) * pace.growth[1]), least)
         if not (span := _followed(mismatch, point, within[:most], least, noise)):
             return
-        noise = _levelled(np.maximum(noise, 1e-4 * log.size), log)
+        noise = _levelled(np.maximum(noise, _SPAN_NOISE * log.size), log)
         # The loss starts wide enough for the rows that are new, and far from the run.
-        width = 3 * max(1.0, (robust_deviation(span.residuals) / noise).max())
-        fitted = descend(mismatch, span, Cost(noise, forgiving, width, pull), 1.0, most_steps=30)
+        width = _SPAN_WIDTH * max(1.0, (robust_deviation(span.residuals) / noise).max())
+        fitted = descend(
+            mismatch, span, Cost(noise, forgiving, width, pull), _SPAN_GAIN, _SPAN_STEPS
+        )
         point, noise = fitted.point, robust_deviation(fitted.residuals)
-        noise = np.maximum(noise, np.minimum(log.noise, 3 * noise))
+        noise = np.maximum(noise, np.minimum(log.noise, _MOST_ABSORBED * noise))
         count = max(int(span.rows[-1] - within[0]) + 1, least)
         yield fitted
-        if count > max(len(within) // 4, 6 * _FEWEST_ROWS) and not follows(log, fitted.residuals):
+        is_long = count > max(len(within) // _PARTS_TO_JUDGE, _ROWS_TO_JUDGE)
+        if is_long and not follows(log, fitted.residuals):
             return
 
 
@@ -69,7 +110,7 @@ def _followed(
     least: int,
     noise: np.ndarray,
 ) -> Estimate | None:
-    """The rows up to where the run loses the log, but `least` of them in any case."""
+    """The next span: the rows up to where the run loses the log, but `least` in any case."""
     tried, count = _thinned(rows), least
     if slopes := mismatch.slopes(point, tried):
         lost = _is_lost(slopes.residuals, mismatch.log, noise) & (tried >= rows[0] + least)
@@ -77,6 +118,7 @@ def _followed(
         if len(tried) == len(rows) or 2 * kept > len(tried):
             part = Slopes(slopes.residuals[:kept], slopes.jacobian[:, :kept])
             return Estimate(point, tried[:kept], part)
+        # Too few of the thinned rows are left. Thin the shorter span anew, and run it again.
         count = max(tried[kept - 1] - rows[0] + 1, least)
     tried = _thinned(rows[:count])
     slopes = mismatch.slopes(point, tried)
@@ -84,7 +126,11 @@ def _followed(
 
 
 def polish(mismatch: Mismatch, start: Estimate, pull: np.ndarray) -> tuple[Estimate, Cost]:
-    """The best fit to all the rows, with each column weighted by its own residuals."""
+    """The best fit to all the rows, and the cost that it is judged by.
+
+    Each column is weighted by the size of its own residuals. Those depend on the fit, so fitting
+    and weighting take turns until the weights settle.
+    """
     estimate = start
     cost = cost_of(start.residuals, mismatch.log, pull)
     for _ in range(_MOST_ROUNDS):
@@ -93,10 +139,13 @@ def polish(mismatch: Mismatch, start: Estimate, pull: np.ndarray) -> tuple[Estim
             if not (slopes := mismatch.slopes(estimate.point, rows)):
                 return Estimate(estimate.point, estimate.rows, estimate.slopes), cost
             estimate = Estimate(estimate.point, rows, slopes)
-        steps = 100 if follows(mismatch.log, estimate.residuals) else 10
-        estimate = descend(mismatch, estimate, cost, gain=1e-2, most_steps=steps)
+        steps = _POLISH_STEPS if follows(mismatch.log, estimate.residuals) else _STEPS_IF_LOST
+        estimate = descend(mismatch, estimate, cost, gain=_POLISH_GAIN, most_steps=steps)
         before, cost = cost, cost_of(estimate.residuals, mismatch.log, pull)
-        if not estimate.converged or np.abs(np.log(before.noise / cost.noise)).max() < 0.25:
+        if (
+            not estimate.converged
+            or np.abs(np.log(before.noise / cost.noise)).max() < _NOISE_SETTLED
+        ):
             break
     return estimate, cost
 
@@ -110,8 +159,8 @@ def follows(log: Measurements, residuals: np.ndarray) -> bool:
 
 def _is_lost(residuals: np.ndarray, log: Measurements, noise: np.ndarray) -> np.ndarray:
     """For each row, whether the run is far from the log there and in the rows around it."""
-    allowed = _LOST * log.swing + 4 * noise + 1e-6 * log.size
-    return median_filter((np.abs(residuals) / allowed).max(axis=1), 3, mode="mirror") > 1
+    allowed = _LOST * log.swing + _LOST_NOISES * noise + _LOST_FLOOR * log.size
+    return median_filter((np.abs(residuals) / allowed).max(axis=1), _MEDIAN_ROWS, mode="mirror") > 1
 
 
 def cost_of(residuals: np.ndarray, log: Measurements, pull: np.ndarray) -> Cost:
@@ -120,9 +169,13 @@ def cost_of(residuals: np.ndarray, log: Measurements, pull: np.ndarray) -> Cost:
 
 
 def _levelled(noise: np.ndarray, log: Measurements) -> np.ndarray:
-    """No axis counts far more than the others, or a fit could buy one at their expense."""
+    """Raises each column's noise toward that of its channel's noisiest axis.
+
+    If one axis weighed far more than the others, a fit could match it at their expense, and so make
+    its weight greater still.
+    """
     channel = np.repeat(noise.reshape(-1, 3).max(axis=1), 3)
-    return np.maximum(np.maximum(noise, channel / 3), FINEST_NOISE * log.size)
+    return np.maximum(np.maximum(noise, channel / _MOST_AXIS_RATIO), FINEST_NOISE * log.size)
 
 
 def _thinned(rows: np.ndarray) -> np.ndarray:
