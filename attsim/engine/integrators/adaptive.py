@@ -6,19 +6,27 @@ from attsim.engine.integrators.slopes import attitude_in, largest_of
 from attsim.engine.kernel_language import Floats
 from attsim.engine.machine import RUNNING, STALLED, Machine, slack
 
-# The usual limits on the factor from one step to the next (Hairer, Norsett and Wanner, Solving
-# ODEs I, section II.4). The step aims a little short of what the error allows.
+# The usual control of the step (Hairer, Norsett and Wanner, Solving Ordinary Differential Equations
+# I, 2nd edition, 1993, section II.4). The factor from one step to the next is limited both ways,
+# and aims a little short of what the error allows, so that few steps are rejected.
 MOST_GROWTH = 6.0
 LEAST_FACTOR = 0.2
 _SAFETY = 0.9
+
+# The rest are our own choices.
 # A step that fails shrinks by `_SAFETY` at least, so this many tries reach the shortest step.
 MOST_TRIES = 600
 
-_FIRST_TURN = 0.025  # rad, in the first step
-_FIRST_SHARE = 0.01  # of the run, which the first step takes at most
-_SHORTEST_SHARE = 1e-25  # of the run, for the times near zero that the clock resolves more finely
-_BRIEF = 100  # a step of no more than this many shortest ones is as good as forced
-_MOST_FORCED_STEPS = 100  # in a row
+# The first step changes the attitude by about the first number, and takes at most the second share
+# of the run. A poor guess costs only a few steps.
+_FIRST_TURN, _FIRST_SHARE = 0.025, 0.01
+
+# The shortest step is this many roundings of the time. Near t = 0, where those vanish, it is this
+# share of the run.
+_SHORTEST_ROUNDINGS, _SHORTEST_SHARE = 4, 1e-25
+# A step is *forced* if it is taken despite its error. One that is *brief* counts as forced too.
+_BRIEF = 100  # the longest brief step, in shortest steps
+_MOST_FORCED_STEPS = 100  # in a row, before the run is given up
 _POLE = 1e-4  # no finite torque changes the state by this share of its scale in a brief step
 
 
@@ -33,11 +41,14 @@ def wanted_step(m: Machine, slopes: Floats) -> float:
 
 def shortest_step(m: Machine) -> float:
     """A few roundings of the time. Such a step is taken whatever its error."""
-    return max(4 * slack(m.clock.t), _SHORTEST_SHARE * m.clock.end)
+    return max(_SHORTEST_ROUNDINGS * slack(m.clock.t), _SHORTEST_SHARE * m.clock.end)
 
 
 def step_factor(error: float, power: float, most: float) -> float:
-    """For an error, as a multiple of what is allowed, that grows as this power of the step."""
+    """The factor from this step's length to the next, which is no more than `most`.
+
+    `error` is a multiple of what is allowed, and grows as this `power` of the step.
+    """
     if math.isnan(error):
         return LEAST_FACTOR
     return min(most, max(LEAST_FACTOR, _SAFETY * error ** (-1 / power)))
@@ -53,8 +64,9 @@ def _change(m: Machine) -> float:
 def conclude(m: Machine, wanted: float, factor: float, is_within_tolerance: bool) -> int:
     """Sets the length of the next step, and says whether the run can go on.
 
-    A jump in a torque that is called back cannot be located, so a few of the shortest steps are
-    forced across it. Many such steps in a row, or one that moves the state far, are a singularity.
+    If a Python callback's torque jumps, there is no switch to locate. So a few of the shortest
+    steps are forced across the jump. Many such steps in a row, or one that moves the state far,
+    mean that the equations are singular there.
     """
     method, h = m.method, m.clock.t_next - m.clock.t
     was_cut = m.clock.t_next == m.clock.limit
@@ -63,5 +75,6 @@ def conclude(m: Machine, wanted: float, factor: float, is_within_tolerance: bool
         return STALLED
     is_sound = is_within_tolerance and not is_brief
     method.forced_steps = 0 if is_sound else method.forced_steps + 1
+    # A step that a tick or a knot has cut short is no reason to shorten the next.
     method.step_size = max(h * factor, wanted) if was_cut else h * factor
     return STALLED if method.forced_steps > _MOST_FORCED_STEPS else RUNNING

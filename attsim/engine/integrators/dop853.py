@@ -1,6 +1,8 @@
-"""Dormand and Prince's eighth-order pair with its dense output. SciPy supplies the tableau.
+"""Dormand and Prince's explicit Runge-Kutta method of order 8, with its dense output.
 
-The method is DOP853 of Hairer, Norsett and Wanner, Solving ODEs I, section II.10.
+The method is DOP853 of Hairer, Norsett and Wanner, Solving Ordinary Differential Equations I, 2nd
+edition (1993), section II.10. SciPy supplies the coefficients. Besides being a method of its own,
+it takes the steps for which the Taylor method has no series.
 """
 
 import math
@@ -32,12 +34,15 @@ _A[:_RESULT, :_RESULT], _A[_RESULT, :_RESULT], _A[_RESULT + 1 :] = (
 _C = np.concatenate([DOP853.C, [1.0], DOP853.C_EXTRA])
 _E3, _E5, _DENSE = np.array(DOP853.E3), np.array(DOP853.E5), np.array(DOP853.D)
 
-_ESTIMATE_POWER = 8  # of the step, as which the estimate of the error grows
-_THIRD_ORDER_WEIGHT = 0.01  # of the third-order estimate beside the fifth-order one
-_TOLERANCE_MARGIN = 0.05  # errors add up over the steps, so each is held this far below it
-_FINEST_ERROR = 1e-17  # a smaller one is lost in the rounding of the state
+# From the book: the estimate blends one of fifth order with one of third order, which has this
+# weight. The blend grows as the eighth power of the step.
+_THIRD_ORDER_WEIGHT = 0.01
+_ESTIMATE_POWER = 8
+# Our own: errors add up over the steps, so each step is allowed only this share of the tolerance.
+_TOLERANCE_MARGIN = 0.05
+_FINEST_ERROR = 1e-17  # but no less than this, which is lost in the rounding of the state
 
-# In the scratch, behind the stages. The noise is how much of each slope is round-off in t.
+# Places in the scratch, behind the stages' slopes. `_measure_noise` fills in `_NOISE`.
 _STAGE_STATE, _WEIGHTS, _NOISE, _OTHER = range(_STAGES, _STAGES + 4)
 
 
@@ -53,7 +58,10 @@ def _take_stages(m: Machine, first: int, end: int, h: float) -> None:
 
 
 def _error(m: Machine, h: float, noisy: bool) -> float:
-    """Hairer's blend of the two embedded estimates, as a multiple of what is allowed."""
+    """The estimated error of the step, as a multiple of what is allowed.
+
+    If `noisy`, each state is also allowed the error that its slope's noise makes over the step.
+    """
     weights = scratch(m, _WEIGHTS)
     allowed = max(m.method.tolerance * _TOLERANCE_MARGIN, _FINEST_ERROR)
     weigh(m, m.state.y_next, weights)
@@ -74,7 +82,11 @@ def _error(m: Machine, h: float, noisy: bool) -> float:
 
 
 def _measure_noise(m: Machine, h: float) -> None:
-    """Stage times are rounded, so no step resolves a steep torque better than this."""
+    """Measures how much each slope changes when the time is off by a rounding.
+
+    The stages' times are rounded. So late in a run, a steep function of time has an error that no
+    shorter step removes, and the step must not be rejected for it.
+    """
     t, noise, other = m.clock.t + INSIDE * h, scratch(m, _NOISE), scratch(m, _OTHER)
     slope(m, t, m.state.y, noise)
     slope(m, t + slack(t), m.state.y, other)
@@ -99,7 +111,7 @@ def step(m: Machine) -> int:
             error = _error(m, h, True)
         factor = step_factor(error, _ESTIMATE_POWER, 1.0 if tries else MOST_GROWTH)
         if error <= 1 or wanted <= shortest:
-            m.method.dense_step = -h
+            m.method.dense_step = -h  # negative: the dense output's stages are yet to be taken
             return conclude(m, wanted, factor, error <= 1)
         wanted = h * factor
     return STALLED

@@ -1,8 +1,16 @@
-"""Radau IIA of order 5, for stiff equations (Hairer and Wanner, Solving ODEs II, section IV.8).
+"""Radau IIA of order 5, an implicit Runge-Kutta method for stiff equations.
+
+The method, its transformed linear systems and its estimate of the error are those of Hairer and
+Wanner, Solving Ordinary Differential Equations II, 2nd edition (1996), section IV.8.
 
 The unknowns are the increments of the state at the three stages, of which the last is the step.
-Newton's iteration for them splits, in the eigenvectors of the tableau, into one real system and
-one complex, which is solved as a real one of twice the size.
+They are found by Newton's iteration, with one Jacobian for the whole step. In the eigenvectors of
+the tableau, its linear system splits into a real one and a complex one. Kernels have no complex
+numbers, so the second is solved as a real one of twice the size.
+
+Unlike the book's code, this takes a new Jacobian at every step and starts each iteration from zero.
+The limits on the iteration and the allowance for round-off (`_round_off`) are our own. They are
+there because attsim's tolerances come close to the precision of a float.
 """
 
 import math
@@ -40,15 +48,21 @@ def _split() -> tuple[float, float, float, np.ndarray]:
 _REAL, _ALPHA, _BETA, _FROM_BASIS = _split()
 _INTO_BASIS = np.linalg.inv(_A @ _FROM_BASIS)
 
-_NUDGE = 1e-8  # of a state's scale, for a difference: the root of the machine's precision
-_MOST_ITERATIONS = 12
-_ITERATION_MARGIN = 1e-4  # what the iteration leaves is held this far below the tolerance
+# The step of a finite difference, as a share of a state's scale. The square root of a float's
+# precision balances round-off against curvature.
+_NUDGE = 1e-8
+
+# Newton's iteration. Corrections are measured as shares of the states' scales.
+_MOST_ITERATIONS = 12  # after these, the step is tried again with a shorter length
+_ITERATION_MARGIN = 1e-4  # the error that it leaves must be below this share of the tolerance
 _FINEST_CORRECTION = 1e-17  # a smaller one changes no state
 _HARMLESS_STALL = 1e-13  # corrections this small may stop shrinking, whatever the tolerance
 
-_PROBES, _PROBE_DISTANCE = 3, 1e-13  # states at which round-off is measured, and their share off
-# Round-off is this many times as large in a correction, and in the estimate of the error, since
-# both are weighted sums over the stages.
+# Round-off is measured at this many states, which differ from the present one by up to this share.
+# That is enough to round differently, and too little for curvature to show.
+_PROBES, _PROBE_DISTANCE = 3, 1e-13
+# A correction, and the estimate of the error, are allowed this many times the measured round-off,
+# since both are weighted sums over the stages.
 _IN_A_CORRECTION, _IN_THE_ESTIMATE = 20, 5
 
 # The estimate of the error grows as the fourth power of the step, and the error itself as the
@@ -57,10 +71,11 @@ _ESTIMATE_POWER = 4
 _ESTIMATE_MARGIN = 0.05
 _ESTIMATE_EXPONENT = 0.75
 
-_MOST_SIDE_HALVINGS = 6
+_MOST_SIDE_HALVINGS = 6  # `interpolate` cuts its step into at most 2 to this power parts
 
-# In the scratch. The swaps of the two systems, the increments, their slopes and their corrections
-# take three states each. `_START` is the slope where the Jacobian was taken.
+# Places in the scratch, counted in state vectors. `_START` is the slope where the Jacobian was
+# taken. The row swaps of the two factorizations take three places together, and so do the
+# increments, their slopes and their corrections. The three matrices come last.
 _START, _TRIAL, _WEIGHTS, _SWAPS, _INCREMENTS, _SLOPES, _CORRECTIONS = 0, 1, 2, 3, 6, 9, 12
 _NOISE, _MATRICES = 15, 16
 _JACOBIAN, _REAL_SYSTEM, _COMPLEX_SYSTEM = range(3)
@@ -87,7 +102,10 @@ def _differentiate(m: Machine, t: float, y: Floats) -> None:
 
 
 def _factor(m: Machine, h: float) -> None:
-    """Both systems are an eigenvalue of the inverse tableau over h, less the Jacobian."""
+    """Sets up and factors both systems: an eigenvalue over h, less the Jacobian.
+
+    The eigenvalues are those of the inverse of the tableau.
+    """
     size, real, pair = m.state.size, _matrix(m, _REAL_SYSTEM), _matrix(m, _COMPLEX_SYSTEM)
     for row in range(size):
         upper, lower = shifted(pair, 2 * size * row), shifted(pair, 2 * size * (size + row))
@@ -112,8 +130,9 @@ def _round_off(m: Machine, t: float, y: Floats) -> float:
 
     A stiff slope is often a small difference of large terms. Its round-off dies away in the stiff
     states but stays in the slow ones, where neither more iterations nor shorter steps remove it.
-    It is what the Jacobian does not explain of the slopes at states a few roundings from `y`. The
-    real system then damps it as the step does.
+
+    To measure it, the slopes are taken at states very near `y`. Whatever part of their change the
+    Jacobian does not predict is round-off. Solving the real system then damps it as a step does.
     """
     size, trial, noise, total = m.state.size, scratch(m, _TRIAL), scratch(m, _NOISE), 0.0
     for probe in range(1, _PROBES + 1):
@@ -175,7 +194,7 @@ def _has_converged(m: Machine, t: float, y: Floats, change: float, previous: flo
     left = change * change / previous if previous < math.inf else change
     if left <= max(_ITERATION_MARGIN * m.method.tolerance, _FINEST_CORRECTION):
         return True
-    if not previous <= 2 * change:
+    if not previous <= 2 * change:  # it has more than halved, so the iteration has not stalled
         return False
     harmless = max(_HARMLESS_STALL, m.method.tolerance)
     return 2 * change <= harmless or change <= _IN_A_CORRECTION * _round_off(m, t, y)
@@ -200,7 +219,11 @@ def _advance(m: Machine, t: float, y: Floats, h: float, result: Floats) -> bool:
 
 
 def _error(m: Machine, h: float, start: Floats) -> float:
-    """As a multiple of what is allowed. The real system keeps it sound for stiff states."""
+    """The estimated error of the step, as a multiple of what is allowed.
+
+    `start` is the slope at its start. The plain difference from the embedded formula grows without
+    bound for a stiff state. Solving the real system with it removes that growth.
+    """
     size, error, total = m.state.size, scratch(m, _CORRECTIONS), 0.0
     for index in range(size):
         error[index] = start[index]
@@ -216,7 +239,11 @@ def _error(m: Machine, h: float, start: Floats) -> float:
 
 
 def _refined_error(m: Machine, h: float) -> float:
-    """For a start that is off the slow motion, as after a jump in the torque."""
+    """A second estimate, for a step that has been rejected and fails again.
+
+    The first can be far too large when a stiff state starts away from its equilibrium, as after a
+    jump in the torque. This one takes the slope at the start plus the first estimate.
+    """
     for index in range(m.state.size):
         scratch(m, _TRIAL)[index] = m.state.y[index] + scratch(m, _CORRECTIONS)[index]
     slope(m, m.clock.t, scratch(m, _TRIAL), scratch(m, _SLOPES))
@@ -257,9 +284,10 @@ def _advance_in_parts(m: Machine, t: float, parts: int, y: Floats) -> bool:
 
 
 def interpolate(m: Machine, t: float, y: Floats) -> int:
-    """A side step, since the collocation polynomial is two orders less accurate.
+    """The state at `t`, by a separate step from the start of the present one.
 
-    Its iteration may fail where that of the whole step converged. It is then taken in parts.
+    The collocation polynomial would be cheaper, but is two orders less accurate. The iteration may
+    fail although that of the whole step converged. The way is then taken in parts.
     """
     if t <= m.clock.t:
         copy(m.state.y, m.state.size, y)

@@ -1,8 +1,12 @@
 """Moves `auto` to `radau` where stability and not accuracy limits the step, and back.
 
 An explicit method is stable only while its step, times the Jacobian's largest eigenvalue, stays
-below a small number. Steps that keep near that bound while the state hardly changes are the mark
-of stiffness (Hairer and Wanner, Solving ODEs II, section IV.2).
+below a small number. Steps that keep near that bound while the state hardly changes are the mark of
+stiffness (Hairer and Wanner, Solving Ordinary Differential Equations II, 2nd edition, 1996, section
+IV.2).
+
+The thresholds are our own. A step of `radau` costs far more than an explicit one, so they lean
+toward staying with the explicit method.
 """
 
 import math
@@ -11,16 +15,19 @@ from attsim.engine.integrators.slopes import scratch, slope
 from attsim.engine.machine import CHOSEN, FIRST_INTERVAL, INSIDE, STIFF, Machine
 
 _STIFF_INTERVAL = 256  # steps from one review to the next, while radau runs
-_CALM = 1e-3  # with less change in a step than this, radau's dearer steps would pay
-_FEW_STEPS = 2000  # a run with no more than these to go is not worth the move
+# If a step changes the states by less than this share of their scales, radau's could be far longer.
+_CALM = 1e-3
+_FEW_STEPS = 2000  # a run with no more steps than this to go is not worth the move
 _FIRST_GROWTH = 10  # radau's first step, over the explicit method's last
 
-# In steps times the largest eigenvalue. The gap between the two keeps the method from flapping.
+# The step times the largest eigenvalue. Above the first value, an explicit step is taken to be
+# limited by stability. Below the second, radau's steps are not long enough to pay. Radau starts
+# with a step above both, so that the run does not go to and fro.
 _HELD_BY_STABILITY = 1.5
 _WITHIN_EXPLICIT_REACH = 10
 
 _ROUNDS = 12  # of the power iteration. The later half are averaged, as a complex pair oscillates.
-_NUDGE = 1e-8  # of a state's scale, for a difference
+_NUDGE = 1e-8  # the step of a finite difference, as a share of a state's scale
 _TINY = 1e-300  # keeps a Jacobian of zero from dividing by zero
 
 
@@ -67,7 +74,7 @@ def review(m: Machine) -> int:
     if is_stiff:
         if h * _fastest_rate(m) < _WITHIN_EXPLICIT_REACH:
             m.method.current, m.clock.is_fresh = CHOSEN, 1
-            stiffness.interval *= 2
+            stiffness.interval *= 2  # wait longer before the next try
         else:  # the move paid, so make it promptly after the next transient too
             stiffness.interval = FIRST_INTERVAL
     elif _would_radau_pay(m, h):

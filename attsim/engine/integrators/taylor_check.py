@@ -1,4 +1,13 @@
-"""Shortens a Taylor step whose series cannot be trusted on its last terms alone."""
+"""Checks a Taylor step against the equations, and shortens it until it passes.
+
+The step is chosen from the last two terms of the series. That fails if they happen to vanish while
+later ones do not, as when a motion starts from rest under a torque like t**30. So here the
+polynomial is put back into the equations. Its *defect* is how far its own slope is from the one
+that the equations give for its state.
+
+A polynomial of degree n whose error is e after a step h has a defect of about (n + 1) e / h. That
+turns the allowed error into an allowed defect. The constants are our own choices.
+"""
 
 from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.integrators.slopes import scratch, slope, weigh
@@ -6,7 +15,12 @@ from attsim.engine.integrators.taylor import TOLERANCE_MARGIN
 from attsim.engine.kernel_language import Floats, highest
 from attsim.engine.machine import INSIDE, Machine, slack
 
-_MAX_CUTS = 400
+# The check allows this many times the error at which the step aimed, so that a sound step passes.
+_LENIENCE = 10
+_ROUND_OFF = 2e-15  # and never less than this, which the sum of the series loses to rounding
+# A step that fails is multiplied by `_CUT`. After `_MAX_CUTS` it gets no length at all, and the
+# driver turns to the fallback method.
+_CUT, _MAX_CUTS = 0.7, 400
 
 
 def _defect(m: Machine, t: float, y: Floats, own: Floats, weights: Floats) -> float:
@@ -27,7 +41,8 @@ def _solves_equations(m: Machine, t: float) -> bool:
             value, change = value * h + terms[k * series.row], change * h + value
         y[index], own[index] = value, change
     weigh(m, y, weights)
-    allowed = max(10 * TOLERANCE_MARGIN * m.method.tolerance, 2e-15) * (series.degree + 1) / h
+    error = max(_LENIENCE * TOLERANCE_MARGIN * m.method.tolerance, _ROUND_OFF)
+    allowed = error * (series.degree + 1) / h
     defect = _defect(m, t, y, own, weights)
     if defect <= allowed:
         return True
@@ -37,7 +52,11 @@ def _solves_equations(m: Machine, t: float) -> bool:
 
 
 def verify(m: Machine) -> int:
-    """A user's periodic formula may vanish at both ends of a step, so it is tried inside too."""
+    """Shortens the step in hand until the polynomial solves the equations at its end.
+
+    A user's periodic formula may vanish at both ends of a step. So where `taylor.verifies` asks for
+    it, a point inside the step is tried too.
+    """
     clock = m.clock
     for _ in range(_MAX_CUTS):
         h = clock.t_next - clock.t
@@ -46,7 +65,7 @@ def verify(m: Machine) -> int:
             and (not m.taylor.verifies or _solves_equations(m, clock.t + INSIDE * h))
         ):
             return 0
-        clock.t_next = clock.t + 0.7 * h
+        clock.t_next = clock.t + _CUT * h
         m.taylor.order = m.taylor.full_order
     clock.t_next = clock.t
     return 0

@@ -36,6 +36,10 @@ def _follow_schedules(m: Machine) -> int:
 
 
 def change(m: Machine) -> int:
+    """Makes the changes that are due now, and sets `clock.next_change`.
+
+    The generated `update` routine runs the ticks. It returns the time of the next in `between[0]`.
+    """
     clock, t = m.clock, m.clock.t
     if clock.next_knot <= t + slack(t) and _follow_schedules(m) == NEEDS_PIECES:
         return NEEDS_PIECES

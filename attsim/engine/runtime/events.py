@@ -13,16 +13,19 @@ from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import TINY, sensitivity
 from attsim.engine.runtime.slides import ROUND_OFF, stuck_round_off
 
-_MOST_UNCERTAINTY = 1e-3  # of the piece, for the time of a crossing that has no slope
-_CLOCK_ROUNDINGS = 4  # by which any time is uncertain
-_DOUBTFUL_DIP = 0.01  # of the band: a dip this deep that does not clear it is worth a warning
-# At the end of a run, a function arrives at speed if its slope is the first share of its mean
-# slope, and it has come from the second number of bands away.
+# A crossing's time is uncertain by the band over the slope. Where there is next to no slope, that
+# is limited to this share of the piece.
+_MOST_UNCERTAINTY = 1e-3
+_CLOCK_ROUNDINGS = 4  # any time is uncertain by this many roundings as well
+# A function that passes zero by this share of the band, and then turns back, brings a warning.
+_DOUBTFUL_DIP = 0.01
+# For `note_arrivals`: the function's slope must be at least the first share of its mean slope, and
+# it must have moved by the second number of bands within the piece.
 _AT_SPEED, _FROM_AFAR = 1e-3, 100
 
 
 def _band(m: Machine, index: int, span: float) -> float:
-    """Within this of zero, the function's sign is in doubt."""
+    """The half-width of the *band* around zero, within which the function's sign is in doubt."""
     at = m.switches.count + index
     slope = terms_of(m.watch.polynomials, at)[m.watch.polynomials.row]
     own = ROUND_OFF * movement(m.watch.polynomials, at, span) + slack(m.watch.reached) * abs(slope)
@@ -108,7 +111,11 @@ def first_stop(m: Machine, span: float) -> float:
 
 
 def note_arrivals(m: Machine, span: float, uncertainty: float) -> float:
-    """Nothing follows the end of a run, so there it is enough to arrive at zero at speed."""
+    """Counts the functions that reach zero just as the run ends.
+
+    They have no time left to get clear of the band. So it is enough that they are heading through
+    zero with a marked slope. Returns the time if one of them stops the run.
+    """
     stop = math.inf
     for index in range(m.events.count):
         event, at = m.events.items[index], m.switches.count + index

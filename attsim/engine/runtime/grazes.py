@@ -1,7 +1,8 @@
 """Tells a watched function that only touches zero, as 1 - cos(t) does, from one that crosses.
 
-Its polynomial may dip through by its own small error, and for as long as the root of that error.
-So a shallow dip is checked against the function itself.
+The polynomial that stands for such a function may dip through zero by its own small error. Near a
+touch the function is a parabola, so an error of 1e-12 makes a dip that lasts about 1e-6 of its time
+scale, and two false crossings. So a shallow dip is checked against the function itself.
 """
 
 import math
@@ -12,10 +13,13 @@ from attsim.engine.machine import MOST_TERMS, Machine
 from attsim.engine.runtime import roots
 from attsim.engine.runtime.sensitivity import values_at
 
-_SHALLOW = 1e-3  # a fall at less than this share of the piece's mean slope may be only a dip
+# A fall is checked if its slope is below this share of the mean slope over the piece. The value is
+# our own choice. A larger one would only cost more evaluations of the function.
+_SHALLOW = 1e-3
 
 
 def _true_value(m: Machine, index: int, at: float) -> float:
+    """The function itself, on the interpolated state. NaN if the interpolation fails."""
     y, values = shifted(m.between, 4 * m.state.stride), shifted(m.watch.work, 2 * MOST_TERMS)
     if call(m.method.steppers[m.method.current].interpolate, m, m.watch.reached + at, y):
         return math.nan
@@ -26,9 +30,10 @@ def _true_value(m: Machine, index: int, at: float) -> float:
 def first_true_fall(
     m: Machine, index: int, sign: float, level: float, start: float, end: float
 ) -> float:
-    """As `roots.first_fall`, for the function in hand and a level below zero.
+    """Like `roots.first_fall`, for a level below zero, but it passes over false dips.
 
-    A shallow dip counts only if the function itself is half as deep in the middle of it.
+    A shallow dip counts only if, in the middle of it, the function itself is down to half the
+    level. `index` is that of the function whose polynomial has been taken.
     """
     for _ in range(MOST_TERMS):
         at = roots.first_fall(m, sign, level, start, end)

@@ -2,8 +2,12 @@
 
 The time-optimal law `-sign(x + v*abs(v)/2)` brings x and v to zero together. Neither side of the
 switch moves its function there, so the motion cannot slide in the usual way. It circles the point
-instead, ever faster, until the swings are no larger than round-off. From then on it is held as
-`symbolic.sliding.Rest` describes.
+instead, ever faster, and would need endless switchings. Once these *swings* are no larger than
+round-off, the motion is held as `symbolic.sliding.Rest` describes. The *inner* switch is the one
+inside the function, here the sign of v in `abs(v)`.
+
+The test and its constants are our own. They trade the switchings that are spent before a rest is
+recognized against the risk of holding a motion that is only passing by.
 """
 
 from attsim.engine.kernel_language import Floats
@@ -11,7 +15,8 @@ from attsim.engine.machine import Machine, Switch
 from attsim.engine.runtime.sensitivity import sensitivity
 from attsim.engine.runtime.slides import is_sliding, note_switching, stuck_round_off
 
-# So many switchings, within this share of the time so far, are no ordinary slide's beginning.
+# A rest is considered after this many switchings within this share of the time so far. An ordinary
+# slide begins with fewer.
 _SWINGS, _QUICKLY = 8, 1e-3
 _NOISES = 16  # swings within this many times a function's noise shrink no further
 # Euler's method gains as much in a swing within one step as the law takes away, so its swings never
@@ -20,11 +25,14 @@ _UNRESOLVED_SWINGS = 128
 # The inner function is held at its round-off, not at zero, and so the switch's own function drifts.
 # Up to this much of that is allowed for. More ends the rest, and a few swings then restore it.
 _MOST_DRIFT = 1e-13
-_MARGIN = 4  # by which the function at rest keeps clear of where the rest would end
+_MARGIN = 4  # a rest ends when the function strays this many times as far as its errors explain
 
 
 def count_switching(m: Machine, switch: Switch, window: float) -> int:
-    """Gives the switch's count so far in a window of time. A new window begins when one is over."""
+    """Counts a switching, and returns the count in the present window of time.
+
+    A new window begins when the last one is longer ago than `window`.
+    """
     if m.clock.t - switch.counted_from > window:
         switch.counted_from, switch.counted = m.clock.t, 0
     switch.counted += 1
@@ -32,7 +40,10 @@ def count_switching(m: Machine, switch: Switch, window: float) -> int:
 
 
 def has_come_to_rest(m: Machine, index: int, changed: int, values: Floats) -> bool:
-    """For a switch that can rest, just after another or itself has `changed`."""
+    """Whether the motion now rests on switch `index`, just after switch `changed` has switched.
+
+    It does if the two have switched often in a short time, and both functions are at zero.
+    """
     switch = m.switches.items[index]
     if m.equations.numbers[switch.resting_at] or (changed != index and changed != switch.inner):
         return False
@@ -48,7 +59,7 @@ def has_come_to_rest(m: Machine, index: int, changed: int, values: Floats) -> bo
 
 
 def begin_rest(m: Machine, index: int, values: Floats) -> None:
-    """For a switch on its lower side. Sets how far its function may stray, and makes it slide."""
+    """Makes a switch slide, and sets how far its function may stray. It is on its lower side."""
     switch, numbers = m.switches.items[index], m.equations.numbers
     value, m.watch.knows_sensitivities = values[index], 0
     drift = min(abs(values[switch.inner]) * m.clock.end, _MOST_DRIFT)

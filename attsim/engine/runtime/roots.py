@@ -1,7 +1,17 @@
-"""Finds where a polynomial first falls to a level, however briefly. Nothing is sampled.
+"""Finds where a polynomial first falls to a level, however briefly.
 
-From any point, the polynomial stays above its tangent less the terms that bend it down. That
-bound is concave, so the span on which it clears the level is easily found, and safe to skip.
+A search that compares signs at sample points misses a dip between two of them. This one advances
+only over spans on which the polynomial provably stays above the level:
+
+1. Move the polynomial's origin to the present point.
+2. Drop its positive terms of degree two and up. What is left is a lower bound from there on.
+3. The bound is concave, so it has at most one root ahead. Skip to just short of that, and repeat.
+
+Near a simple root the bound is nearly the tangent, so the last skips converge quickly. The origin
+is moved by repeated passes of Horner's rule (Knuth, The Art of Computer Programming, volume 2,
+section 4.6.4). The bound and the constants are our own.
+
+All the functions here work on the polynomial that `take` has last copied.
 """
 
 import math
@@ -10,15 +20,19 @@ from attsim.engine.integrators.polynomials import terms_of
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import MOST_TERMS, Machine
 
-_MOST_SKIPS = 400
-_CLOSE_ENOUGH = 0.02  # a bound that ends this share of its first value below zero is near its root
-_SHRINKAGE = 16  # of a span on which Newton's method is of no use, as where the bound overflows
-# A skip this short beside the way so far, and this nearly straight, has arrived at the level.
+_MOST_SKIPS = 400  # only a limit, so that no loop here can last for ever
+# The bound's root need not be exact, since a skip may fall short of it. It is near enough where the
+# bound is below zero by no more than this share of its first value.
+_CLOSE_ENOUGH = 0.02
+# Where Newton's method is of no use, as when the bound overflows, the span is divided by this.
+_SHRINKAGE = 16
+# The search has arrived when a skip is below the first share of the way so far, and the tangent
+# alone reaches the level in it, to within the second share of the height that was left.
 _LAST_SKIP, _STRAIGHT = 1e-9, 1e-6
 
 
 def take(m: Machine, index: int) -> None:
-    """Makes this watched function the one that the others here work on."""
+    """Copies a watched function's polynomial to the scratch that the rest of this file reads."""
     polynomials = m.watch.polynomials
     for k in range(polynomials.degree + 1):
         m.watch.work[k] = terms_of(polynomials, index)[k * polynomials.row]
@@ -32,7 +46,7 @@ def value_and_slope(m: Machine, at: float) -> tuple[float, float]:
 
 
 def _bound(terms: Floats, degree: int, span: float) -> tuple[float, float]:
-    """The value and slope of the polynomial without the terms that bend it up."""
+    """The value and slope of the lower bound, `span` after its origin."""
     value = slope = 0.0
     for k in range(degree, -1, -1):
         term = min(terms[k], 0.0) if k > 1 else terms[k]
@@ -41,17 +55,18 @@ def _bound(terms: Floats, degree: int, span: float) -> tuple[float, float]:
 
 
 def _safe_span(terms: Floats, degree: int, span: float) -> float:
-    """For a polynomial that starts above zero. Infinite if it stays so for all of `span`."""
+    """How far a polynomial that starts above zero is sure to stay so. Infinite for all `span`."""
     value, slope = _bound(terms, degree, span)
     if value > 0:
         return math.inf
     for _ in range(_MOST_SKIPS):
-        # Newton's method comes down on the bound's root, and the chord stays short of it.
+        # On a concave function, Newton's method approaches the root from beyond it.
         if not value < -_CLOSE_ENOUGH * terms[0]:
             break
         shorter = span - value / slope
         span = shorter if 0 < shorter < span else span / _SHRINKAGE
         value, slope = _bound(terms, degree, span)
+    # The chord from the start lies below a concave function, so the chord's root is a safe one.
     return span * terms[0] / (terms[0] - min(value, 0.0))
 
 
@@ -84,7 +99,10 @@ def first_fall(m: Machine, sign: float, level: float, start: float, end: float) 
 def last_zero_before(
     m: Machine, sign: float, zero: float, clear: float, start: float, end: float
 ) -> float:
-    """Where sign * polynomial falls to `zero`, after it was last above `clear`. Else -1."""
+    """Where sign * polynomial falls to `zero`, after the last time that it was above `clear`.
+
+    Returns -1 if it is never above `clear` from `start` to `end`.
+    """
     found = -1.0
     for _ in range(MOST_TERMS):  # it has no more zeros than terms
         risen = first_fall(m, -sign, -clear, start, end)

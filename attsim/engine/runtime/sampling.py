@@ -34,9 +34,9 @@ _MOST_PIECES = 2**17
 _SHORTEST_PIECE = 16  # in resolutions of the clock
 _LEAST_FOR_A_CURVE = 1000  # roundings of the time. A shorter piece is fitted by a straight line.
 
-# The next adaptive step aims at this share of what the guards allow. It may shrink to the second
-# number of this step, and grow by the third.
-_SAFETY, _LEAST_FACTOR, _MOST_GROWTH = 0.9, 0.1, 4
+_SAFETY = 0.9  # the next adaptive step aims at this share of what the guards allow
+_LEAST_FACTOR, _MOST_GROWTH = 0.1, 4  # limits on how that changes from one step to the next
+_LAST_PARTS = 100  # a piece takes in the rest of the step, if that is this many times shorter
 
 
 def _row(m: Machine, index: int) -> Floats:
@@ -101,7 +101,10 @@ def _fit(m: Machine, index: int, degree: int) -> None:
 
 
 def _hold_first_value(m: Machine, index: int, degree: int) -> None:
-    """A fit through a pole has false zeros. The next piece will show if the sign has changed."""
+    """Makes a fit constant, for a function that even the shortest piece cannot fit.
+
+    That happens at a pole, where a fit has false zeros. The next piece shows any change of sign.
+    """
     for k in range(1, degree + 1):
         _row(m, k)[index] = 0.0
 
@@ -137,10 +140,10 @@ def _fits_well(m: Machine, index: int, degree: int) -> bool:
 
 
 def _lay_piece(m: Machine, length: float) -> int:
-    """Sets its end and the place of its polynomials, and gives their degree."""
+    """Sets where the piece ends and where its polynomials are stored. Returns their degree."""
     watch, fits = m.watch, m.watch.polynomials
     watch.piece_end = watch.reached + length
-    if watch.piece_end + length / 100 >= m.clock.t_next:  # it would leave next to nothing
+    if watch.piece_end + length / _LAST_PARTS >= m.clock.t_next:
         watch.piece_end = m.clock.t_next
     watch.piece_length = watch.piece_end - watch.reached
     fits.terms, fits.row = watch.samples, watch.count

@@ -11,8 +11,8 @@ from attsim.engine.machine import MOST_TERMS, Machine
 from attsim.engine.runtime.slides import stuck_round_off
 
 TINY = 1e-300  # keeps a function that is exactly zero inside a band about zero
-_NUDGE = 1e-8  # of a state's scale, for a difference
-_LOST = 1e-14  # of the states' scales: a step must change them by more for it to count
+_NUDGE = 1e-8  # the step of a finite difference, as a share of a state's scale
+_LOST = 1e-14  # a change of the states by less than this share of their scales is round-off
 
 
 def values_at(m: Machine, t: float, y: Floats, values: Floats) -> None:
@@ -33,7 +33,11 @@ def _add_nudged(m: Machine, number: Floats, nudge: float, y: Floats, q: Floats) 
 
 
 def sensitivity(m: Machine, index: int) -> float:
-    """At the start of the step. It is worked out only if a function comes near its zero."""
+    """That of one watched function, at the start of the step.
+
+    It takes an evaluation for each state, so it is worked out only when it is asked for, and then
+    for all the functions at once. Clear `watch.knows_sensitivities` to have it done again.
+    """
     watch = m.watch
     if not watch.knows_sensitivities:
         y = shifted(m.between, 4 * m.state.stride)

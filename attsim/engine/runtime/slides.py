@@ -1,4 +1,10 @@
-"""Whether the motion slides on a switch, and what is noted when it begins to."""
+"""The bookkeeping of slides: which switches slide, and what is noted when one begins to.
+
+`symbolic.sliding` has the equations of a slide and their source, and `switches` begins and ends it.
+Two things are noted here. A body that sticks needs a new scale for the errors of its rate. And two
+slides at once may leave the motion undecided, which the run must warn of. The constants are our own
+choices.
+"""
 
 import math
 
@@ -6,10 +12,11 @@ from attsim.engine.integrators.slopes import evaluate, largest_of, quaternion_of
 from attsim.engine.kernel_language import shifted
 from attsim.engine.machine import Machine, Switch
 
-ROUND_OFF = 2e-15  # of a number that has been through a few sums
+ROUND_OFF = 2e-15  # the relative error of a number after a few sums: nine times a float's epsilon
 _ALIKE = 1e-9  # jumps that differ by less than this share differ only by round-off
-# The root of an acceleration is the rate that it gives in half a radian. This share of that is
-# the least scale of the rate's errors, once the motion has stuck on a jump of that size.
+# Once the motion has stuck on a jump of size a in the acceleration, errors of the rate are measured
+# against no less than this times sqrt(a). That root is the rate which a gives to a body at rest
+# within half a radian.
 _LEAST_SCALE = 0.01
 
 
@@ -38,9 +45,9 @@ def resume_sliding(m: Machine) -> None:
 
 
 def stuck_round_off(m: Machine, t: float) -> float:
-    """How far a stuck rate may be off by this time, against its scale.
+    """How far the rate of a stuck body may be off by the time `t`, as a share of its scale.
 
-    The torques on a stuck body cancel only to round-off, and what is left of them adds up.
+    The torques on it cancel only to round-off, and what is left of them adds up over time.
     """
     return ROUND_OFF * m.switches.push * t * m.state.weights[0] if m.switches.push else 0.0
 
@@ -51,9 +58,10 @@ def _take_slopes(m: Machine, place: int) -> None:
 
 
 def _note_push(m: Machine, switch: Switch) -> None:
-    """A body that is stuck has a rate of mere round-off, which is no scale for errors.
+    """Measures the jump in the acceleration at a sliding switch, as a scale for errors.
 
-    The size of the jump in its acceleration gives one. It is what all of the share adds.
+    Errors are relative to the size of a state. But the rate of a stuck body is mere round-off, and
+    no step could meet a tolerance relative to that. The jump gives a scale that stays.
     """
     numbers, rates = m.equations.numbers, m.state.groups[0]
     numbers[switch.sliding_at] = 0.0
@@ -79,11 +87,12 @@ def _interact(m: Machine, a: Switch, b: Switch) -> bool:
     numbers, stride = m.equations.numbers, m.state.stride
     sides = numbers[a.side_at], numbers[b.side_at]
     suspend_sliding(m)  # or a third switch's share would bend the jumps
-    for corner in range(4):
+    for corner in range(4):  # the slopes for each of the four combinations of sides
         numbers[a.side_at], numbers[b.side_at] = 2.0 * (corner & 1) - 1, (corner & 2) - 1.0
         _take_slopes(m, corner)
     numbers[a.side_at], numbers[b.side_at] = sides
     resume_sliding(m)
+    # `mixed` is what the two jumps together add beyond their sum. The rest are their dot products.
     mixed = size = aa = ab = bb = 0.0
     for index in range(m.state.attitude_at):
         f = shifted(m.between, index)
@@ -102,7 +111,7 @@ def _stays_at_zero(m: Machine, switch: Switch) -> bool:
 
 
 def note_switching(m: Machine, changed: int) -> None:
-    """Counts the slidings that the equations do not decide, for a warning."""
+    """After a switching: notes a slide's jump, and counts any ambiguity, for a warning."""
     switches, own = m.switches, m.switches.items[changed]
     if is_sliding(m, own):
         _note_push(m, own)

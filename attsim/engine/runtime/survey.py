@@ -24,10 +24,11 @@ from attsim.engine.runtime.events import first_stop, note_arrivals
 from attsim.engine.runtime.sensitivity import is_lost_in_round_off
 from attsim.engine.runtime.switch_search import first_switch
 
-_BRIEF = 1e-7  # of the run: a step this short is next to nothing
+_BRIEF = 1e-7  # a step below this share of the run is next to nothing
 
 
 def _next_piece(m: Machine) -> int:
+    """Sets `watch.polynomials` and `watch.piece_end`, for the piece from `watch.reached`."""
     watch, own = m.watch, m.taylor.watched
     if not m.taylor.full_order or m.method.current != CHOSEN:
         return call(watch.sample, m)
@@ -51,8 +52,11 @@ def is_brief(clock: Clock) -> bool:
     return clock.t_next != clock.limit and clock.t_next - clock.t <= _BRIEF * clock.end
 
 
-def _crawls(m: Machine) -> bool:
-    """Whether a Taylor step was cut to next to nothing by round-off, and so would the next be."""
+def _is_stuck_on_round_off(m: Machine) -> bool:
+    """Whether a guard on a value that is mere round-off has cut a Taylor step to almost nothing.
+
+    It would cut the next one too, so the fallback method takes this step.
+    """
     clock = m.clock
     if not m.taylor.full_order or m.method.current != CHOSEN or m.watch.reached > clock.t:
         return False
@@ -65,9 +69,10 @@ def _crawls(m: Machine) -> bool:
 
 
 def survey(m: Machine) -> int:
+    """Searches the step in hand. A switch, or an event that stops the run, moves its end."""
     watch, events = m.watch, m.events
     watch.knows_sensitivities = 0
-    if _crawls(m):
+    if _is_stuck_on_round_off(m):
         m.method.current, m.taylor.order = FALLBACK, m.taylor.full_order
         return RETAKE
     while watch.reached < m.clock.t_next:

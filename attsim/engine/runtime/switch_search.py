@@ -1,9 +1,17 @@
 """Finds the first switch in a step. `switches.settle` then carries the switching out.
 
-Which side the motion takes at a switch is decided without derivatives. The other side is simply
-tried. If the next step shows that it pushes the motion straight back, that is a *rebound*, and
-after a rebound from each side the motion slides. A side of zero is for a function that stays at
-zero by itself.
+Each switch's function is a polynomial over the *piece*: the whole of a Taylor step, or a part of
+another method's step. Times here count from the start of the piece, and `span` is how much of it is
+still in question. Each switch that is found shortens the span for the rest.
+
+Which side the motion takes at a switch is decided without derivatives, which may all be zero there.
+The other side is simply tried. If the next step shows that it pushes the motion straight back, that
+is a *rebound*, and the step is cut to no length. Once both sides have pushed the motion onto the
+switch, it slides. A side of zero is for a function that stays at zero by itself.
+
+A function's *noise* is how far round-off may have moved it. A crossing counts only if the function
+goes on beyond its noise, but its time is that of the zero itself. These rules and the constants are
+our own.
 """
 
 import math
@@ -17,21 +25,30 @@ from attsim.engine.runtime.sensitivity import TINY, sensitivity
 from attsim.engine.runtime.slides import ROUND_OFF, is_sliding, stuck_round_off
 from attsim.engine.runtime.switches import bounds
 
-_MOST_REBOUNDS = 2  # with more than one from each side, trying them again would not decide
+_MOST_REBOUNDS = 2  # one from each side. After more, trying the sides again would decide nothing.
 
-_CRAWL = 1e-5  # of the run: a step this short, right beside a jump, is being held back by it
-_CRAWL_REVIEW_STEPS = 61  # a prime, so that no short cycle of steps escapes the review
-_BESIDE = 1e-13  # of the states' scales, beyond the tolerance
-_BRIEFEST = 100  # resolutions of the clock, below which steps cannot follow a function to zero
+# For `_try_sliding`. Every so many steps, a step shorter than this share of the run is looked into.
+# The interval is a prime, so that no short cycle of steps escapes every look.
+_SHORT_STEP = 1e-5
+_REVIEW_STEPS = 61
+# A function has as good as reached zero if it is within the sum of two distances. One is what an
+# error in the states does to it, of the tolerance plus this share of their scales.
+_BESIDE = 1e-13
+# The other is how far it moves in this many resolutions of the clock, which no step could follow.
+_BRIEFEST = 100
 
 
 def _set_due(m: Machine, index: int, side: float, is_rebound: bool) -> None:
+    """Notes which switch ends the step, and the side that it is to take."""
     switches = m.switches
     switches.due, switches.due_side, switches.due_is_rebound = index + 1, side, is_rebound
 
 
 def _leaving_range(m: Machine, index: int, noise: float, span: float) -> float:
-    """For a share, a whole number or a side of zero: when it passes either bound."""
+    """When a function with two bounds passes either of them, or else the span.
+
+    That is a slide's share, the function of a whole number, or a function on the side zero.
+    """
     low, high = bounds(m, m.switches.items[index])
     if low == high:
         noise += m.switches.items[index].overshoot
@@ -47,7 +64,11 @@ def _leaving_range(m: Machine, index: int, noise: float, span: float) -> float:
 
 
 def _leaving_side(m: Machine, index: int, noise: float, span: float) -> float:
-    """When the function passes zero, if it goes on to get clear of the noise on the other side."""
+    """When a function leaves its side through zero, or else the span.
+
+    It must go on beyond the noise on the other side. If it has never been beyond the noise on its
+    own side since it switched, this is a rebound, and it is due at once.
+    """
     switch = m.switches.items[index]
     side = m.equations.numbers[switch.side_at]
     # Just after a switching, the function may still be a rounding on the old side.
@@ -80,7 +101,7 @@ def _first_of(m: Machine, index: int, span: float) -> float:
     value, moved = terms_of(polynomials, index)[0], movement(polynomials, index, span)
     low, high = bounds(m, switch)
     if low < value - moved and value + moved < high:
-        return span
+        return span  # the usual case: it cannot reach either bound
     if is_sliding(m, switch) and not math.isfinite(value):  # neither side pushes any more
         _set_due(m, index, 0.0, False)
         return 0.0
@@ -88,6 +109,7 @@ def _first_of(m: Machine, index: int, span: float) -> float:
         return span
     has_range = math.isfinite(low - high)
     if value == 0 and moved == 0 and not has_range:
+        # The function stays at exactly zero. A jump then takes the side zero, as sign(0) is 0.
         if switch.kind != JUMP or switch.rebounds > _MOST_REBOUNDS:
             return span
         _set_due(m, index, 0.0, True)
@@ -104,7 +126,7 @@ def _first_of(m: Machine, index: int, span: float) -> float:
 
 
 def _note_clearance(m: Machine, index: int, span: float) -> None:
-    """A switch that the motion has got clear of forgets its rebounds."""
+    """Clears a switch's `is_near` and rebounds, once its function is well inside its bounds."""
     switch = m.switches.items[index]
     if switch.is_near:
         roots.take(m, index)
@@ -115,10 +137,11 @@ def _note_clearance(m: Machine, index: int, span: float) -> None:
     switch.rebounds = min(switch.rebounds, switch.is_near)
 
 
-def _crawls(m: Machine) -> bool:
+def _is_held_back(m: Machine) -> bool:
+    """Whether an adaptive step is very short, although no tick, knot or end has cut it."""
     clock = m.clock
     is_free = m.method.is_adaptive != 0 and clock.t_next < min(clock.next_change, clock.end)
-    return is_free and clock.t_next - clock.t < _CRAWL * clock.end
+    return is_free and clock.t_next - clock.t < _SHORT_STEP * clock.end
 
 
 def _try_sliding(m: Machine, span: float) -> None:
@@ -142,13 +165,13 @@ def _try_sliding(m: Machine, span: float) -> None:
 
 
 def first_switch(m: Machine, span: float) -> float:
-    """How far into the piece the first one is, which is then `due`. Else the whole span."""
+    """The time of the first switching in the piece, which is marked as due. Else the span."""
     for index in range(m.switches.count):
         span = _first_of(m, index, span)
         if span == 0:
             return span
     for index in range(m.switches.count):
         _note_clearance(m, index, span)
-    if not m.switches.due and m.progress.steps % _CRAWL_REVIEW_STEPS == 0 and _crawls(m):
+    if not m.switches.due and m.progress.steps % _REVIEW_STEPS == 0 and _is_held_back(m):
         _try_sliding(m, span)
     return span

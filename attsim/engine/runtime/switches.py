@@ -1,8 +1,21 @@
 """Gives the switches their sides, after a switching or any other change of the equations.
 
-One jump can make others: the function of a switch may hold another switch, a tick's command or a
-window. So whenever anything has jumped, each switch whose function it moved takes the side that
-the function is now on, and each slide is ended unless it is still on its switch and held there.
+A switch is the sign of a function, such as the `sign(w)` of a dry friction. Its *side* is a number
+that is held during a step, so that the integrator sees smooth equations. `switch_search` ends a
+step where the function leaves its side, and `settle` here then changes the side, or begins or ends
+a slide (see `symbolic.sliding`). docs/engine.md follows an example through.
+
+One jump can cause others, since the function of a switch may contain another switch, a tick's
+command or a window of time. So whenever anything has jumped, each switch whose function it moved
+takes the side that the function is now on. And each slide is ended, unless the motion is still on
+its switch and still held there.
+
+A function that has just been found at zero is really a rounding error to one side or the other. A
+switch's `overshoot` records how large that error may be, so that it is not taken for a new
+crossing.
+
+The rules and the constants here are our own. The limits on counts trade how soon a hopeless run is
+stopped against the risk of stopping a sound one.
 """
 
 import math
@@ -33,25 +46,36 @@ from attsim.engine.runtime.slides import (
     suspend_sliding,
 )
 
-# A share may pass its bounds by this much, so that the motion then leaves for certain. The error
-# that this makes is its square.
+# A slide ends only when its share is this far outside the range from 0 to 1, so that the motion
+# then leaves for certain. The error that the delay makes is of the order of its square.
 _LATE_RELEASE = 1e-10
-# A held whole number lasts until its function is this far from it. That is over a half, so that
-# the function is well inside the next one's range.
+# A held whole number lasts until its function is this far from it. That is more than a half, so
+# that the function is then well inside the next number's range, and cannot switch straight back.
 _WHOLE_NUMBER_REACH = 0.75
 _NONE = -1  # in the place of a switch's index
-_WILD_SHARE = 1e6  # a larger one means that the jump is mere round-off, or holds the motion no more
-# Switchings that the clock can hardly tell apart pile up, beyond this many and so many a switch.
+# A share beyond this means that the jump is mere round-off, or that it no longer holds the motion.
+_WILD_SHARE = 1e6
+_OVERSHOOT_MARGIN = 2  # a switch's `overshoot` is this many times the error that was seen
+
+# A run fails as chattering if too many switchings follow each other with next to no time between
+# them. It is allowed the first number, plus the second for each switch that it has.
 _MOST_IN_A_ROW, _IN_A_ROW_FOR_EACH = 200, 10
-# Switchings at one corner within this many fixed steps: the second number brings a warning, and at
-# the third the run, which would crawl, is stopped.
-_STEPS_AT_A_CORNER, _WORTH_A_WARNING, _MOST_AT_A_CORNER = 512, 256, 8192
-_REVIEW_SWITCHINGS = 2**16  # from one look at the pace of a fixed-step run to the next
-_FAR_EARLY = 0.1  # of the time that is left
+
+# With a fixed step, a corner's switchings are counted over the time of this many steps.
+_STEPS_AT_A_CORNER = 512
+_WORTH_A_WARNING = 256  # this many bring a warning that the step is too long
+_MOST_AT_A_CORNER = 8192  # and this many stop the run, which would hardly advance
+# After every so many switchings, a fixed-step run is stopped if, at its recent pace, its whole
+# budget of steps would cover less than this share of the time that is left.
+_REVIEW_SWITCHINGS = 2**16
+_FAR_EARLY = 0.1
 
 
 def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
-    """Between which its watched function must stay."""
+    """The range of a switch's watched function, outside which the switch must act.
+
+    While the motion slides on it, what is watched is the share and not the function.
+    """
     side = m.equations.numbers[switch.side_at]
     if switch.kind == WHOLE_NUMBER:
         return side - _WHOLE_NUMBER_REACH, side + _WHOLE_NUMBER_REACH
@@ -63,12 +87,12 @@ def bounds(m: Machine, switch: Switch) -> tuple[float, float]:
 
 
 def _values(m: Machine) -> Floats:
-    """Room for the watched functions now. `sensitivity` leaves the same numbers in it."""
+    """Scratch for the watched functions' present values. `sensitivity` puts the same there."""
     return shifted(m.watch.work, 2 * MOST_TERMS)
 
 
 def _values_before(m: Machine) -> Floats:
-    """Room for them as they were before the last jump. `sensitivity` overwrites it."""
+    """Scratch for their values before the last jump. `sensitivity` overwrites it."""
     return shifted(_values(m), m.watch.count)
 
 
@@ -78,7 +102,7 @@ def _evaluate(m: Machine) -> None:
 
 
 def _give_side(m: Machine, switch: Switch, side: float) -> None:
-    """Ends any slide on it too."""
+    """Holds the switch on this side, and ends any slide or rest on it."""
     numbers = m.equations.numbers
     numbers[switch.side_at], switch.is_near = side, 1
     if switch.sliding_at:
@@ -89,7 +113,10 @@ def _give_side(m: Machine, switch: Switch, side: float) -> None:
 
 
 def _follow(m: Machine, switch: Switch, value: float) -> bool:
-    """Gives it the side that its function is on, unless it has only just switched there."""
+    """Gives a switch the side that its function is on, and says whether that is a change.
+
+    A switch that has only just switched keeps its side while the function is within its overshoot.
+    """
     if switch.kind == DIRECTION:  # the next step's search finds any face on the wrong side
         return False
     low, high = bounds(m, switch)
@@ -116,10 +143,11 @@ def _follow_all(m: Machine) -> bool:
 
 
 def _follow_jumps(m: Machine, changed: int) -> None:
-    """For the functions that have moved since `_values` were taken, and those that they move.
+    """Updates the side of each switch whose function has moved since `_values` were taken.
 
-    Each round settles the switches that lie one level further out. The switch that has just
-    `changed` keeps its side, on whichever side of zero round-off has left its function.
+    A new side may move further functions, so this goes round until nothing changes. Each round
+    settles one more level of nesting. The switch that has just `changed` keeps its side, on
+    whichever side of zero round-off has left its function.
     """
     values, before = _values(m), _values_before(m)
     for _ in range(m.switches.count + 1):
@@ -133,28 +161,32 @@ def _follow_jumps(m: Machine, changed: int) -> None:
 
 
 def _note_overshoot(m: Machine, index: int, value: float) -> None:
-    """The function of a switch that has just been found at zero is this far from it."""
+    """Records how far on the wrong side a function is, when it has just been found at zero."""
     switch = m.switches.items[index]
     side = m.equations.numbers[switch.side_at]
     wrong_by = abs(value) if side == 0 or is_sliding(m, switch) else -side * value
-    switch.overshoot = max(switch.overshoot, 2 * wrong_by)
+    switch.overshoot = max(switch.overshoot, _OVERSHOOT_MARGIN * wrong_by)
 
 
 def _release(m: Machine, index: int, side: float) -> None:
-    """Ends a slide. From a side of zero, the next step shows which way the motion leaves."""
+    """Ends a slide. If the side is zero, the next step shows which way the motion leaves."""
     switch = m.switches.items[index]
     _give_side(m, switch, side)
     switch.overshoot = 0.0
-    if side != 0 or switch.rebounds < 2:  # else the slide is only just beginning, and has failed
+    # A slide that fails as it begins keeps its count of rebounds, so that the search can tell that
+    # both sides and a slide have been tried.
+    if side != 0 or switch.rebounds < 2:
         switch.rebounds = 0
     _follow_jumps(m, index)
     _note_overshoot(m, index, _values(m)[index])
 
 
 def _first_off_its_switch(m: Machine) -> tuple[int, float]:
-    """A slide whose function is further from zero than errors explain, and the side it is on.
+    """The first sliding switch whose function is further from zero than errors explain.
 
-    To end a slide that has only drifted off does no harm: the motion is pushed back onto it.
+    Returns its index, or `_NONE`, and the side that the function is on. A jump in the function,
+    such as a new setpoint, causes this. Ending a slide that has only drifted off does no harm,
+    since the motion is pushed back onto the switch.
     """
     found, side = _NONE, 0.0
     if not suspend_sliding(m):
@@ -166,7 +198,8 @@ def _first_off_its_switch(m: Machine) -> tuple[int, float]:
         switch = m.switches.items[index]
         if switch.is_suspended and abs(values[index]) > switch.overshoot:
             error = max(m.method.tolerance, ROUND_OFF) + stuck_round_off(m, m.clock.t)
-            switch.overshoot = error * sensitivity(m, index)  # so that it is seldom worked out
+            # The sensitivity is costly. Keeping the result spares it until this is exceeded too.
+            switch.overshoot = error * sensitivity(m, index)
             if abs(values[index]) > switch.overshoot:
                 found, side = index, math.copysign(1.0, values[index])
                 break
@@ -175,7 +208,7 @@ def _first_off_its_switch(m: Machine) -> tuple[int, float]:
 
 
 def _first_without_hold(m: Machine) -> int:
-    """A slide whose share is so wild that no step could bear it."""
+    """The first sliding switch whose share is far too large to integrate with, or `_NONE`."""
     for index in range(m.switches.count):
         if is_sliding(m, m.switches.items[index]) and not abs(_values(m)[index]) < _WILD_SHARE:
             return index
@@ -183,7 +216,7 @@ def _first_without_hold(m: Machine) -> int:
 
 
 def _review_slides(m: Machine) -> None:
-    """Ends one slide at a time, since each end changes the shares of the others."""
+    """Ends the slides that no longer hold, one at a time, as each changes the others' shares."""
     for _ in range(m.switches.count):
         loose = _first_without_hold(m)
         index, side = _first_off_its_switch(m)
@@ -194,7 +227,10 @@ def _review_slides(m: Machine) -> None:
 
 
 def _try_rest(m: Machine, index: int) -> None:
-    """Starts a slide that keeps the inner switch at zero, in the sense in which it attracts."""
+    """Starts a rest: a slide whose share keeps the inner switch's function at zero.
+
+    Both signs of that function are tried, and the one for which the switch attracts is kept.
+    """
     switch, numbers = m.switches.items[index], m.equations.numbers
     _give_side(m, switch, -1.0)
     values_at(m, m.clock.t, m.state.y, _values(m))
@@ -207,6 +243,11 @@ def _try_rest(m: Machine, index: int) -> None:
 
 
 def _switch_over(m: Machine, index: int) -> None:
+    """Gives the switch the side that the search has asked for, or begins a slide on it.
+
+    It slides if the new side has pushed the motion straight back, after the old one did so too. A
+    sliding switch is held on its lower side, and its flag turns the share on.
+    """
     switches, numbers = m.switches, m.equations.numbers
     switch, side, is_rebound = switches.items[index], switches.due_side, switches.due_is_rebound
     was_sliding, was_zero = is_sliding(m, switch), numbers[switch.side_at] == 0
@@ -219,7 +260,8 @@ def _switch_over(m: Machine, index: int) -> None:
             side = math.floor(value + 0.5)
     if is_rebound:
         switch.rebounds += 1
-    elif not was_zero:  # the old side has brought the motion here, as a rebound from it would
+    elif not was_zero:
+        # The old side has pushed the motion onto the switch, which counts as its rebound.
         switch.rebounds = max(switch.rebounds, 1) if was_sliding else 1
     switch.overshoot = switch.overshoot if is_rebound else 0.0
     _give_side(m, switch, -1.0 if slides else side)
@@ -230,7 +272,7 @@ def _switch_over(m: Machine, index: int) -> None:
 
 
 def _outruns_budget(m: Machine) -> bool:
-    """Switchings cut fixed steps short. At their recent pace, would the steps run out far early?"""
+    """Whether switchings cut the fixed steps so short that the budget would run out far early."""
     clock, progress = m.clock, m.progress
     if progress.switchings % _REVIEW_SWITCHINGS:
         return False
@@ -240,9 +282,10 @@ def _outruns_budget(m: Machine) -> bool:
 
 
 def _judge_fixed_step(m: Machine, index: int) -> int:
-    """The equations are continuous at a corner, so a true motion passes it and goes on.
+    """The status of a fixed-step run after a switching. It detects a step that is too long.
 
-    One that keeps coming back within a step or two is on a branch too stiff for that step.
+    The equations are continuous at a corner, so a true motion passes it and goes on. One that keeps
+    coming back within a step or two is on a branch that is too stiff for that step.
     """
     switch = m.switches.items[index]
     if _outruns_budget(m):
@@ -260,6 +303,7 @@ def _judge_fixed_step(m: Machine, index: int) -> int:
 
 
 def _carry_out(m: Machine) -> int:
+    """Makes the switching that is due, with all that follows from it, and gives the status."""
     switches, index = m.switches, m.switches.due - 1
     _switch_over(m, index)
     for each in range(switches.count):
@@ -288,11 +332,14 @@ def settle(m: Machine, after_change: int) -> int:
     if not after_change:
         is_face = m.switches.items[m.switches.due - 1].kind == DIRECTION
         return call(m.facings.cross, m) if is_face else _carry_out(m)
+    # Work each sign out afresh, ignoring the held sides, so that nested switches are all right
+    # after one evaluation.
     y = m.state.y
     evaluate_unheld(m, m.equations.watched, m.clock.t, y, quaternion_of(m, y), _values(m))
     _follow_all(m)
     if _any_slides(m):
-        # Unheld, a sliding switch took the side of its round-off, and misled those around it.
+        # That evaluation gave a sliding switch the sign of its round-off, which may have put the
+        # switches that depend on it on wrong sides. So look again, with the sides held.
         _follow_jumps(m, _NONE)
         _review_slides(m)
     return RUNNING

@@ -1,12 +1,20 @@
-"""Motion along a switch that both of its sides push toward.
+"""The equations of a *slide*: motion along a switch that both of its sides push toward.
 
-This is the motion of Filippov, Differential Equations with Discontinuous Righthand Sides, section
-4. A sliding switch is held on its lower side, and a share of the jump to the upper side is added:
-the share that keeps its function at zero. Which switches slide is held too, so one set of
-equations serves every combination.
+Dry friction is an example. At zero rate, either sign of the friction would drive the rate back
+through zero, so the body sticks. The motion is then the mixture of the two sides that stays on the
+switch (Filippov, Differential Equations with Discontinuous Righthand Sides, 1988, section 4).
 
-A switch's *gain* is how much its jump changes the rate of its own function. Both sides push
-toward the switch while the share is between 0 and 1 and the gain is below zero.
+Let g be the switch's function, f the slopes on its lower side, and f + j those on its upper side.
+The slopes of the slide are f + share * j, with the *share* that keeps g constant:
+
+    drift + share * gain = 0
+
+The *drift* is the rate of g under f, and the *gain* is what j adds to that rate. Both sides push
+toward the switch while the share is between 0 and 1 and the gain is below zero. For several
+switches at once, this is a linear system for their shares.
+
+All of that is symbolic, and becomes part of the generated equations. A held flag says whether each
+switch slides, so one set of equations serves every combination. `runtime.switches` sets the flags.
 """
 
 from collections.abc import Mapping, Sequence
@@ -20,10 +28,13 @@ from attsim.engine.symbolic.system import System
 
 Slopes = Mapping[Node, Scalar]
 
-NO_SHARE = 1e100  # is watched in the place of a share once its switch no longer holds the motion
+# This takes the place of a share when its switch no longer holds the motion. It is far outside the
+# range from 0 to 1, and so ends the slide.
+NO_SHARE = 1e100
 _TINY = 1e-100  # keeps a gain of zero from dividing by zero
-# Elimination that leaves less than the first number of a gain has left only round-off. The second
-# number of the gain then takes its place.
+# Two switches may hold the same thing, as two brakes on one axis do. The linear system is then
+# singular. A pivot that elimination has cut to less than the first share of its own gain is taken
+# for round-off, and the second share of that gain is put in its place. Both are our own choices.
 _REDUNDANT, _STAND_IN = 1e-11, 1e-5
 
 
@@ -44,9 +55,9 @@ class Rest(NamedTuple):
 
 
 class Sliding:
-    """For each switch that can slide:
+    """The shares of a system's switches. Each mapping has the switches that can slide as keys.
 
-    flags: the held value that is not zero while it does.
+    flags: the held value that is not zero while the switch slides.
     shares: its share, or `NO_SHARE` if it repels, has no gain, or its rest is over.
     rests: where it can come to rest, if anywhere.
     """
@@ -67,6 +78,7 @@ class Sliding:
         flags = list(self.flags.values())
         drifts = self._rates({**slopes, system.graph.node("time"): scalar(1)})
         columns = [self._rates(push) for push in pushes.values()]
+        # A switch that does not slide gets a row and a column of the identity, and a share of zero.
         rows = [
             [where(flag * flags[j], column[i], int(i == j)) for j, column in enumerate(columns)]
             + [where(flag, -drifts[i], 0)]
@@ -77,7 +89,7 @@ class Sliding:
             self.shares[side] = where(self._holds(side, columns[index][index]), share, NO_SHARE)
 
     def _rates(self, slopes: Slopes) -> list[Scalar]:
-        """Of the function that each switch keeps at zero, if the states have these slopes."""
+        """The rate of the function that each switch keeps at zero, under these slopes."""
         rates = calculus.derivatives([_function(side) for side in self.flags], slopes)
         for index, side in enumerate(self.flags):
             if rest := self.rests.get(side):
@@ -86,7 +98,11 @@ class Sliding:
         return rates
 
     def _holds(self, side: Node, gain: Scalar) -> Scalar:
-        """A gain that is a plain number needs no watching: no slide begins unless it attracts."""
+        """Zero if the switch repels the motion, or if its rest is over.
+
+        A constant gain needs no such test: it keeps its sign, and no slide begins unless it
+        attracts.
+        """
         holds = _is_negative(gain, self.flags[side]) if gain.terms else scalar(1)
         if rest := self.rests.get(side):
             for function in _function(side), -_function(side):
@@ -94,6 +110,7 @@ class Sliding:
         return holds
 
     def applied_to(self, values: Sequence[Scalar]) -> list[Scalar]:
+        """The values with each sliding switch's share of their jumps added."""
         totals = list(values)
         for side, share in self._solved.items():
             for index, jump in enumerate(calculus.jumps(values, side)):
@@ -112,13 +129,19 @@ def _function(side: Node) -> Scalar:
 
 
 def _is_negative(value: Scalar, matters: Scalar) -> Scalar:
-    """Zero if it is not. If the value varies this is a switch, which is idle unless it matters."""
+    """Not zero if the value is negative, or if `matters` is zero.
+
+    If the value varies, this adds a switch. That switch stays on one side while `matters` is zero.
+    """
     sign = operation("side", [where(matters, value, -1)], "jump")
     return where(sign, 1 - sign, 0)
 
 
 def _pushes(slopes: Slopes, nodes: list[Node]) -> dict[Node, Slopes]:
-    """The jump in the slopes at each switch whose own side changes its function's rate."""
+    """The switches that can slide, each with the jump that it makes in the slopes.
+
+    A switch can slide only if its own side changes the rate of its function.
+    """
     sides = [node for node in nodes if node.op == "side" and node.detail == "jump"]
     of_state = following(slopes, nodes) if sides else ()
     found: dict[Node, Slopes] = {}
@@ -146,7 +169,10 @@ def _inner_switch(side: Node, push: Slopes) -> Node | None:
 
 
 def _if_redundant(left: Scalar, own: Scalar) -> Scalar:
-    """A little of a gain if elimination has left only round-off of it, and otherwise nothing."""
+    """`_STAND_IN` times a gain if only round-off is `left` of it, and otherwise next to nothing.
+
+    It is a smooth function and not a choice, so that it adds no switch.
+    """
     round_off = own * own * _REDUNDANT**2
     return own * _STAND_IN * round_off / (left * left + round_off + _TINY)
 
@@ -158,7 +184,8 @@ def _solve(rows: list[list[Scalar]]) -> list[Scalar]:
     the sliding, but must be finite.
     """
     for index, own in enumerate([row[index] for index, row in enumerate(rows)]):
-        if rows[index][index] is not own:  # where others hold this switch already, it gets half
+        if rows[index][index] is not own:
+            # If other switches already keep this one's function at zero, its share becomes 1/2.
             added = _if_redundant(rows[index][index], own)
             rows[index][index] += added
             rows[index][-1] += added / 2
