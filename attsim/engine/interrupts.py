@@ -101,7 +101,10 @@ class Listener:
         self._attention["is_stopped"] = 1
 
     def raise_cause(self) -> NoReturn:
-        """Of `is_stopped`: a cancellation, which lasts, or what a signal's handler has raised."""
+        """Raises what has set `is_stopped`: a signal handler's exception, or `Cancelled`.
+
+        The first is raised once. A cancellation lasts.
+        """
         if not self.is_cancelled:
             parts = [self._attention[name] for name in ("error_type", "error", "traceback")]
             self._attention["is_stopped"] = 0

@@ -169,7 +169,7 @@ class Craft:
             self.authors.append((len(nodes), path))
 
     def _declared_names(self) -> set[str]:
-        """Those of all the models, each of which must have been given by now."""
+        """The names that the models list in `NAMES`. It checks that `declare` has given each."""
         declared: set[str] = set()
         for path, model in self.problem.inner_models:
             for name in (*model.names_at(path), *(own for _, own, _ in model.own_names())):
@@ -182,7 +182,12 @@ class Craft:
         return declared
 
     def dismantle(self) -> None:
-        """Its parts hold each other. To collect such cycles costs a short run a quarter."""
+        """Breaks the reference cycles among the craft's parts, so that they are freed at once.
+
+        The craft's names and shared parts refer back to the craft. Leaving such cycles to Python's
+        garbage collector would add about a quarter to the time of a short run. The craft cannot be
+        used afterward.
+        """
         self.scope.offspring.clear()
         parts = (getattr(each, "__dict__", {}) for each in self._shared.values())
         for held in (*(part for part in parts if "craft" in part), self.names, vars(self)):
@@ -201,7 +206,7 @@ class Craft:
         ]
 
     def _log_requested(self) -> None:
-        """The names in `output.columns` that are no columns yet."""
+        """Logs the names in `output.columns` that no model has made a column of."""
         for name in self.problem.logged:
             if name in self.names and name != "t" and name not in COMPONENTS:
                 value = self.scope[name]

@@ -40,7 +40,11 @@ class Callback:
         return 0
 
     def during(self, advance: Callable[[], None]) -> None:
-        """Runs the engine. ctypes would swallow a Ctrl-C that came just as `_call` began."""
+        """Calls `advance`, which runs the engine, and then raises what the function has raised.
+
+        The signal handlers are wrapped meanwhile. A Ctrl-C that arrived just as `_call` began,
+        before its `try`, would otherwise be swallowed by ctypes.
+        """
         is_main = threading.current_thread() is threading.main_thread()
         numbers = (signal.SIGINT, signal.SIGTERM) if is_main else ()
         handlers = {n: handler for n in numbers if callable(handler := signal.getsignal(n))}

@@ -18,12 +18,12 @@ _WIDEST_GAP_OF_DOP853 = 0.27  # between the times of its stages, as a share of t
 
 
 def warnings_of(*parts: Iterable[str]) -> list[str]:
-    """In order, and none twice."""
+    """Joins lists of warnings, keeping their order and dropping repeats."""
     return list(dict.fromkeys(warning for part in parts for warning in part))
 
 
 def notes_besides(scenario: Scenario, cautions: Iterable[Caution]) -> list[str]:
-    """What loading said, less these cautions of its problem, which the caller works out anew."""
+    """The scenario's notes from loading, without these cautions, which the caller renews."""
     outdated = sentences(cautions)
     return [note for note in scenario.notes if note not in outdated]
 

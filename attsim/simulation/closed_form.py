@@ -20,12 +20,15 @@ from attsim.simulation.source import RowSource
 
 NO_VALUE = "The motion, its rate or its acceleration has no finite value at t = {:.9g} s."
 
+_SAME_TIME = 1e-14  # a row that is within this share of a stopping event's time gives way to it
+_EVENT_TOLERANCE = 1e-14  # of the integration that looks for the events
+
 
 class ClosedForm(RowSource):
     def rows(self, times: np.ndarray, *, last: bool) -> Block:
         self.over = last
         if self._stop_at is not None and (last or times[-1] >= self._stop_at):
-            before = times[times < self._stop_at * (1 - 1e-14)]
+            before = times[times < self._stop_at * (1 - _SAME_TIME)]
             times, self.over = np.append(before, self._stop_at), True
         q, w, acceleration = samples = motion_at(self.problem, times)
         count = int(first_without_value(*samples))
@@ -63,7 +66,7 @@ def first_without_value(*samples: np.ndarray) -> np.ndarray:
 def watching(problem: Problem) -> Problem:
     """A problem in which the motion is a function of time, so that the engine finds its events."""
     motion: Any = TracedMotion(problem)
-    return replace(problem, motion=motion, integrator=Integrator(tolerance=1e-14))
+    return replace(problem, motion=motion, integrator=Integrator(tolerance=_EVENT_TOLERANCE))
 
 
 def stop_watcher(problem: Problem) -> Batch | None:

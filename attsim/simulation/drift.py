@@ -30,8 +30,10 @@ def drifts(setup: Setup, batch: Batch) -> dict[str, Drift]:
     first: Any = {name: each["first"][:, 0] for name, each in found.items()}
     peak = {name: np.sqrt(each["peak"]) for name, each in found.items()}
     momentum, craft = first["momentum_size"], setup.craft
-    # The total may be zero while the wheels and the body trade much.
-    if found.pop("stored_momentum", None) is not None:  # the energy is then not the body's alone
+    # The total momentum may be zero while the wheels and the body exchange a lot of it. So its
+    # drift is measured against the most that either has had. The body's follows from its energy,
+    # unless other parts add to that energy, and then the wheels' own is followed.
+    if found.pop("stored_momentum", None) is not None:
         momentum = np.maximum(momentum, peak["stored_momentum"])
     elif craft.stored_momenta:
         momentum = np.maximum(momentum, np.sqrt(2 * peak["energy"] * craft.system.moments.max(-1)))

@@ -1,6 +1,8 @@
-"""The error of a run, from a second and much tighter integration of the same problem.
+"""Estimates the error of a run, from a second and much tighter integration of the same problem.
 
-The second takes other steps, at another order, from inputs that are rounded another way.
+This *second opinion* takes other steps, at another order, from inputs that are rounded another way,
+so that the two runs do not share their errors. If they differ much, a third shows whether round-off
+alone is the cause.
 """
 
 from __future__ import annotations
@@ -24,8 +26,12 @@ from attsim.simulation.source import RowSource
 from attsim.simulation.trailing import Trailing
 from attsim.simulation.watched_function import has_memory
 
-_ROUND_OFF_WORTH_A_WARNING = 1e-7
-_KEPT_ROWS = 64  # of each block, for a third opinion
+# An error that is not large is still looked into if it is above the first number of radians, and
+# the second number of times the tolerance.
+_ROUND_OFF_WORTH_A_WARNING, _SURPRISING = 1e-7, 1e3
+# Round-off is blamed if the error is less than this many times what it does to a tight run.
+_WITHIN_ROUND_OFF = 30
+_KEPT_ROWS = 64  # so many rows of each block are kept, for comparing with a third opinion
 
 
 def converged(scenario: Scenario) -> Scenario:
@@ -69,7 +75,7 @@ class ErrorEstimate:
         self._kept: list[tuple[np.ndarray, np.ndarray]] = []
 
     def beside(self) -> AbstractContextManager[None]:
-        """In which to make a block and `add` it, so that the second integration runs meanwhile."""
+        """A context for making a block and calling `add`. The second run goes on during it."""
         if self._twin is None or self.largest is None:
             return nullcontext()
         return self._twin.during_a_block()
@@ -101,11 +107,11 @@ class ErrorEstimate:
         is_large = error > LARGE_ERROR
         has_table = table_error.has_table(self._problem)
         is_held_to_tolerance = integrator.step is None and not has_table
-        is_surprising = is_held_to_tolerance and error > 1e3 * (integrator.tolerance or 0.0)
+        is_surprising = is_held_to_tolerance and error > _SURPRISING * (integrator.tolerance or 0.0)
         if not (is_large or (is_surprising and error > _ROUND_OFF_WORTH_A_WARNING)):
             return
         said, spread = f"The attitude is off by about {error:.2g} rad.", self._round_off()
-        if spread > min(error / 30, LARGE_ERROR):
+        if spread > min(error / _WITHIN_ROUND_OFF, LARGE_ERROR):
             self.warnings.append(
                 f"{said} The motion magnifies round-off, as one that is chaotic or unstable does: "
                 f"the last digit of its inputs moves it by {spread:.2g} rad, so no tolerance "
@@ -117,7 +123,7 @@ class ErrorEstimate:
             self.warnings.append(f"{said} Shorten the step or tighten the tolerance.")
 
     def _round_off(self) -> float:
-        """How far two tight integrations part, whose inputs differ only in their rounding."""
+        """How far apart two tight integrations get, whose inputs differ only in their rounding."""
         return self._gap(self._problem, 2)
 
     def _gap(self, problem: Problem, opinion: int) -> float:

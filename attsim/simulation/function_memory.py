@@ -39,9 +39,9 @@ from attsim.engine.symbolic.graph import Scalar
 _LIBRARIES = {*sys.stdlib_module_names, "attsim", "numpy", "scipy", "matplotlib", "pandas"}
 _IMMUTABLE = (int, float, complex, str, bytes, type(None), np.generic, np.ufunc)
 _MOST_OBJECTS = 5000
-_MOST_ITEMS = 200  # of one container that are looked into; a longer one is a table or a log
+_MOST_ITEMS = 200  # only so many items of a container are looked into: more are a table or a log
 _LARGEST_ARRAY = 10**6  # a larger one is taken to be a table
-_ITEMS_IN_A_PLACE = 50  # so many take about as long to copy as one place takes to visit
+_ITEMS_IN_A_PLACE = 50  # for `Memory.size`: copying this many items costs as much as one place
 _ABSENT = object()
 
 _lock = threading.RLock()
@@ -82,7 +82,7 @@ class Memory:
         self._places: list[_Place] = []
         self._names: set[str] = set()  # that the code mentions
         self._modules: list[ModuleType] = []
-        seen: dict[int, Any] = {}  # it holds them, so that no identity is used twice
+        seen: dict[int, Any] = {}  # it keeps the objects alive, so that no id is used again
         waiting = deque([function])
         while waiting and len(seen) < _MOST_OBJECTS:
             if not isinstance(value := waiting.popleft(), _IMMUTABLE) and id(value) not in seen:

@@ -14,8 +14,11 @@ from attsim.simulation.callback import callback_of
 from attsim.simulation.failures import failure_of
 from attsim.simulation.source import RowSource
 
-# Work between returns to Python, for progress and Ctrl-C: a few tenths of a second at most.
+# The engine returns to Python after each *slice* of steps, so that progress can be reported. A
+# slice has about this many operations, which takes a few tenths of a second at most.
 _NUMBERS_PER_SLICE = 2**20
+_STEP_OVERHEAD = 8  # operations that a step is charged besides those of the equations
+_FEWEST_STEPS_PER_SLICE = 64
 _CALLBACK_STEPS_PER_SLICE = 2**8
 
 
@@ -33,7 +36,8 @@ class Integration(RowSource):
     ) -> None:
         super().__init__(problem, states_only=states_only)
         self._progress, table = progress, self.batch.table
-        self._slice = max(_NUMBERS_PER_SLICE // (self.batch.blueprint.program.size + 8), 64)
+        step_cost = self.batch.blueprint.program.size + _STEP_OVERHEAD
+        self._slice = max(_NUMBERS_PER_SLICE // step_cost, _FEWEST_STEPS_PER_SLICE)
         self._callback = callback_of(self.setup.craft)
         if self._callback:
             self._slice = _CALLBACK_STEPS_PER_SLICE

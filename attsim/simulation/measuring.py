@@ -26,7 +26,7 @@ Wanted = Callable[[Craft], Sequence[Measure]]
 
 
 def measure(problem: Problem, wanted: Wanted) -> Readings:
-    """Up to the run's end, its stopping event or its failure."""
+    """The measures of one run, up to its end, its stopping event or its failure."""
     is_integrated = setup_of(problem).settings.method.module
     run = Integration(problem if is_integrated else watching(problem), states_only=True)
     with machine_code.lock:  # threads may share a problem, whose graph grows here
@@ -36,7 +36,7 @@ def measure(problem: Problem, wanted: Wanted) -> Readings:
 
 
 def measure_members(problem: Problem, count: int, wanted: Wanted) -> Readings:
-    """In packs. `problem` carries the member axis."""
+    """The measures of `count` members, run in packs. `problem` carries the member axis."""
     problem = replace(problem, member_count=count)
     with np.errstate(all="ignore"):
         setup = Setup(problem)

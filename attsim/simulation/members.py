@@ -27,8 +27,9 @@ _DRIFT_METRICS = {
     "total_energy": "energy_drift",
     "momentum": "momentum_drift",
 }
-# With this many members, an array of their values that a model forgot to pass through `scalar`
-# would pass for a vector or a quaternion. With a count that no vector has, it fails and is named.
+# A model may forget to pass an array of the members' values through `scalar`. With 3 or 4 members,
+# that array would be taken for a vector or a quaternion, and give wrong results in silence. So such
+# a problem is also set up with 5 members, where the mistake raises an error that names it.
 _LIKE_A_VECTOR, _UNLIKE_A_VECTOR = (3, 4), 5
 _tried: set[tuple[type, str]] = set()
 
@@ -159,7 +160,7 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
 
 
 def _try_another_count(problem: Problem, count: int) -> None:
-    """Once in a process for each key that varies."""
+    """Sets the problem up with `_UNLIKE_A_VECTOR` members, once in a process for each key."""
     models = (model for _, model in problem.models(nested=True))
     varied = {(type(model), key) for model in models for key in keys_with_members(model)}
     if not varied <= _tried:

@@ -31,8 +31,12 @@ from attsim.simulation.watched_function import HAS_A_MEMORY, WatchedFunction
 
 TorqueFunction = Callable[..., Any]
 
-_PROBES = 4
-_JITTER_IN_TOLERANCES = 100  # that an adaptive method can still follow, with shorter steps
+# Before the run, the function is tried at this many states near the initial one. They are scattered
+# by this share of its size, and their times go up to this share of the run.
+_PROBES, _PROBE_SCATTER, _LAST_PROBE = 4, 0.1, 0.9
+_SAME_TORQUE = 1e-13  # a trace must match the plain calls to this share of the largest torque
+# An adaptive method can still follow a torque that jitters by this many times the tolerance.
+_JITTER_IN_TOLERANCES = 100
 _UNREPEATABLE = (
     "torque keeps giving different values for the same arguments. Randomness, or a count of its "
     "calls, cannot be integrated to a tolerance: use the `noise` torque, step a Simulator, or "
@@ -178,7 +182,8 @@ def with_torque(problem: Problem, function: TorqueFunction | None) -> Problem:
     is_traced = found.trace_agrees and found.habit is Habit.NOTHING
     doubts = [HAS_A_MEMORY] if found.habit >= Habit.A_MEMORY else []
     if doubts and problem.integrator.method == "auto":
-        # A memory passes for stiffness, and would spoil the Jacobian that radau then works with.
+        # `auto` would mistake the effects of a memory for stiffness and move to radau, whose
+        # Jacobian the memory would spoil.
         problem = _by_dop853(problem)
     if problem.integrator.method == "taylor" and not is_traced:
         if not found.has_trace:
@@ -197,7 +202,10 @@ def _by_dop853(problem: Problem) -> Problem:
 
 
 def portable(problem: Problem) -> Problem:
-    """If its function cannot be pickled, the problem with one that asks to be given it again."""
+    """A problem that can be pickled.
+
+    If its torque function cannot be, a stand-in takes its place, which asks to be given it again.
+    """
     if not (problem.torques and isinstance(last := problem.torques[-1], PythonTorque)):
         return problem
     with contextlib.suppress(pickle.PicklingError, AttributeError, TypeError):
@@ -226,7 +234,10 @@ class _Findings(NamedTuple):
 
 
 def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
-    """The trace must match plain calls at a few states, and both must match themselves."""
+    """Finds out whether the function can be traced, and whether it has a memory.
+
+    At a few states, the trace must match plain calls, and repeating either must change nothing.
+    """
     craft = Craft(problem).assemble()
     call, habit = _Call(function, craft), Habit.NOTHING
     arguments, traced = call.arguments(), array_of([])
@@ -255,14 +266,16 @@ def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
     agrees = is_whole and len(called) == len(values)
     if agrees:
         size = np.abs(np.nan_to_num(called)).max()
-        agrees = np.allclose(values[:, -3:], called, rtol=0, atol=1e-13 * size, equal_nan=True)
+        agrees = np.allclose(
+            values[:, -3:], called, rtol=0, atol=_SAME_TORQUE * size, equal_nan=True
+        )
     return _Findings(len(traced) > 0, agrees, habit, examination.writes)
 
 
 def _probes(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     random, (q, w) = np.random.default_rng(0), problem.start
     return (
-        problem.time.duration * np.linspace(0, 0.9, _PROBES),
-        rotations.normalize(q + 0.1 * random.normal(size=(_PROBES, 4))),
-        w + 0.1 * (np.abs(w).max() or 1) * random.normal(size=(_PROBES, 3)),
+        problem.time.duration * np.linspace(0, _LAST_PROBE, _PROBES),
+        rotations.normalize(q + _PROBE_SCATTER * random.normal(size=(_PROBES, 4))),
+        w + _PROBE_SCATTER * (np.abs(w).max() or 1) * random.normal(size=(_PROBES, 3)),
     )

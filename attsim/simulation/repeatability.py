@@ -20,12 +20,13 @@ from attsim.errors import InputError
 from attsim.simulation.function_memory import Memory, codes_in
 from attsim.simulation.tracing import trace
 
-# A difference of this share of the torque is no memory. An iteration that starts from its last
-# result, for one, ends a little elsewhere each time.
+# Values that differ by less than this share of the torque count as the same. A solver inside the
+# function that starts from its last result, for example, ends slightly elsewhere each time.
 NEAR_ROUND_OFF = 1e-8
 
+# Limits on the examination's work.
 _MOST_CALLS, _MOST_TRACES, _MOST_MEMORIES, _MOST_SECONDS = 5000, 300, 16, 1.0
-_TRACES_TO_SETTLE = 8  # in which a memory may still be taking up a new state
+_TRACES_TO_SETTLE = 8  # a function that still changes after this many traces counts as random
 _SIGNS_OF_STATE = re.compile(r"rand|rng|rvs|secrets|uuid|time|clock|now|^(next|pop|len|read\w*)$")
 _STORES = {"STORE_DEREF", "STORE_GLOBAL", "STORE_ATTR", "STORE_SUBSCR"}
 _PLAIN = (int, float, str, np.ndarray, np.generic, np.ufunc, type(None))
@@ -63,10 +64,12 @@ class Examination:
     def of_calls(
         self, calls: Sequence[Callable[[], list[float]]], firsts: list[list[float]], followed: float
     ) -> Habit:
-        """Each call should give its first value again. A rare event needs thousands to show.
+        """The habit that repeated plain calls show. Each should give its first value again.
 
-        followed: the share of the torque by which it may jitter, and the integrator still follow.
-            It is infinite for a fixed step.
+        They are repeated up to thousands of times, since a random event may be rare.
+
+        followed: the share of the torque by which it may jitter while the integrator can still
+            follow it. It is infinite for a fixed step.
         """
         if not (self._is_suspect or self.writes or differ(self.afresh(calls[0]), firsts[0], 0)):
             return Habit.NOTHING
@@ -81,11 +84,13 @@ class Examination:
                     values.append(call())
                     if not habit and differ(values[-1], first, NEAR_ROUND_OFF * size):
                         habit = Habit.A_MEMORY
-                        if followed == math.inf:  # spare an iterator, which cannot be put back
+                        # A fixed step needs to know no more. Further calls could use up an
+                        # iterator, which cannot be put back.
+                        if followed == math.inf:
                             return habit
                     if time.perf_counter() > deadline:
                         break
-                # A filter comes to rest in the first half of these calls, and chance never does.
+                # A filter settles within the first half of these calls. Random values never do.
                 allowed = max(followed, NEAR_ROUND_OFF) * size
                 later = values[len(values) // 2 :]
                 if habit and any(differ(value, later[0], allowed) for value in later):
@@ -97,7 +102,7 @@ class Examination:
         return habit
 
     def of_traces(self, graph: Graph, path: Callable[[], Vector], first: Vector) -> Habit:
-        """A trace takes every branch, and so shows what no plain call came upon."""
+        """The habit that traces show. They take every branch, even those that no call reached."""
         if not (self._is_suspect or self.writes):
             return Habit.NOTHING
         try:
@@ -112,7 +117,7 @@ class Examination:
             self._put_back()
 
     def _from_each_memory(self, graph: Graph, path: Callable[[], Vector], expected: Any) -> Habit:
-        """Traces it from whatever any path leaves behind, then from what those leave, and so on."""
+        """Traces the function from each memory that any of its paths can leave behind."""
         memories, deadline = [self.memory], time.process_time() + _MOST_SECONDS
 
         def from_memory() -> Vector:
@@ -155,7 +160,10 @@ def _contents(vector: Sequence[Scalar] | Vector) -> list[Any]:
 
 
 def _may_keep_state(value: Any, seen: set[int]) -> bool:
-    """False only for plain data, and plain functions of it, which are spared those calls."""
+    """Whether a value could hold a memory, and so needs the repeated calls of an examination.
+
+    It is false only for plain data, and for functions that store nothing and reach only such data.
+    """
     if id(value) in seen or isinstance(value, _PLAIN):
         return False
     seen.add(id(value))

@@ -34,6 +34,7 @@ ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any]
 BLOCK_ROWS = 2**15
 
 _ALONE = nullcontext()
+_END_ROUNDING = 1e-12  # a requested time may be past the end by this share of the run
 
 
 class Run:
@@ -133,7 +134,10 @@ class Run:
             self._seconds += time.perf_counter() - started
 
     def whole(self) -> Trajectory:
-        """The columns and the summary can cost more than the states, so they wait to be read."""
+        """The run as one trajectory.
+
+        Its columns and summary can cost more than its states, so they are made when first read.
+        """
         blocks = list(self._blocks())
         if len(blocks) > 1:
             joined = join([self._trajectory(block) for block in blocks])
@@ -179,7 +183,7 @@ def _checked_times(times: ArrayLike, duration: float) -> np.ndarray:
         t = np.atleast_1d(np.asarray(times, dtype=float))
     except (TypeError, ValueError):
         t = np.empty(0)
-    in_range = t.ndim == 1 and len(t) and t[0] >= 0 and t[-1] <= duration * (1 + 1e-12)
+    in_range = t.ndim == 1 and len(t) and t[0] >= 0 and t[-1] <= duration * (1 + _END_ROUNDING)
     if not (in_range and (np.diff(t) >= 0).all()):
         raise InputError(f"times must be a rising list within the run, 0 to {duration:g} s")
     return np.minimum(t, duration)

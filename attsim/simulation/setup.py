@@ -25,7 +25,7 @@ if TYPE_CHECKING:
 
 # A called-back function can only be sampled, so its steps are kept to this share of the run.
 _STEPS_OVER_A_CALLBACK = 1000
-# A series of more would take over a minute to compile, so `auto` takes `dop853` in its place.
+# A larger series would take over a minute to compile, so `auto` takes `dop853` in its place.
 _MOST_OPERATIONS_IN_A_SERIES = 15_000
 
 
@@ -36,7 +36,8 @@ class Setup:
         weakref.finalize(self.equations, self.craft.dismantle).atexit = False
         self.settings = self._settings()
         system = self.craft.system
-        # With nothing else to go on, a row's columns follow from its time, attitude and rate.
+        # Without further states or held values, a row's columns follow from its time, attitude and
+        # rate. They can then be worked out after the run, if they are read at all.
         self.columns_can_wait = self.settings.representation == "quaternion" and not (
             system.held_values
             or self.equations.switches
@@ -131,9 +132,9 @@ class Setup:
 
 
 def setup_of(problem: Problem) -> Setup:
-    """It is kept on the problem for the next run, but is no part of a copy or a pickle."""
+    """The problem's setup. It is cached on the problem, but left out of copies and pickles."""
     if "_setup" not in vars(problem):
-        twin = object.__new__(Problem)  # or the two would hold each other
+        twin = object.__new__(Problem)  # a copy, so that problem and setup form no cycle
         vars(twin).update(vars(problem))
         with np.errstate(all="ignore"):
             vars(problem)["_setup"] = Setup(twin)

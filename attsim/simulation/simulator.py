@@ -149,7 +149,7 @@ class Simulator:
         )
 
     def _drifts(self) -> dict[str, Drift]:
-        """What the scenario conserves, it does here until a torque or a command is given."""
+        """The drifts of what the scenario conserves. None once a torque or command was given."""
         if self._was_driven:
             return {}
         unconserved = setup_of(self._scenario.problem).craft.unconserved
@@ -235,7 +235,8 @@ class Simulator:
     def _catch_up(self) -> None:
         """After an interruption, `t`, `q` and `w` are those that the engine had got to."""
         table = self._integration.batch.table
-        if not self._integration.setup.craft.called_back:  # a call that was cut off spoils its step
+        # If a callback was interrupted, the step in hand lacks its value and cannot be finished.
+        if not self._integration.setup.craft.called_back:
             self._run_to(table["clock.t_next" if table["phase"] > machine.READY else "clock.t"])
 
     def __repr__(self) -> str:

@@ -22,7 +22,7 @@ class NoSuchNameError(AttributeError):
     """A function of the state asked it for what the scenario does not have."""
 
 
-# Symbols are not to blame for these, so a function that catches one is still traced rightly.
+# These arise with numbers just as with symbols, so a function that catches one can still be traced.
 _AS_ON_NUMBERS = LookupError, StopIteration, GeneratorExit, ImportError, NoSuchNameError
 
 
@@ -68,7 +68,11 @@ def _sources(node: Node) -> set[Node]:
 
 
 def _possible(condition: Node, path: dict[Node, bool]) -> set[bool]:
-    """What neither x < 0 nor x > 0 leaves of x == 0, say. NumPy's sign raises on any other path."""
+    """The truths that a condition can still have, given the decisions on this path so far.
+
+    If x < 0 and x > 0 are both false, for example, x == 0 must be true. Impossible paths have to be
+    left out, because code such as NumPy's sign raises on them.
+    """
     sources = _sources(condition)
     if [node.op for node in sources] != ["side"]:
         return {False, True}

@@ -17,7 +17,8 @@ from attsim.engine.interrupts import Worker
 from attsim.simulation.integration import Integration
 from attsim.simulation.source import RowSource
 
-_SHORT_OF_THE_FIRST = 1 - 1e-9  # so that no row which is still to come lies behind the second
+# The second run stays this far behind the first, so that it passes no row that is still to come.
+_SHORT_OF_THE_FIRST = 1 - 1e-9
 _SECONDS_BETWEEN_LOOKS = 0.05  # on Windows, Ctrl-C cannot end an unlimited wait
 
 
@@ -47,7 +48,7 @@ class Trailing:
 
     @contextmanager
     def during_a_block(self) -> Iterator[None]:
-        """However this ends, it leaves no thread."""
+        """A context in which the second run follows the first. No thread outlives it."""
         # A function that is called back may not be safe in two threads, and would hold the GIL.
         may_overlap = not self.second.setup.craft.called_back
         first = self._first if may_overlap and isinstance(self._first, Integration) else None

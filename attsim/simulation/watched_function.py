@@ -17,7 +17,9 @@ HAS_A_MEMORY = (
     "the result depends on the integrator's steps, and has no error estimate. Step a Simulator "
     "for a controller with a memory, or use the `noise` torque."
 )
-_CALLS_BETWEEN_LOOKS = 17  # at the least; a prime, so that it falls on each stage of a step in turn
+# The fewest calls from one comparison to the next. It is a prime, so that the comparisons fall on
+# each stage of a step in turn. It is added once more for each so many places in the memory.
+_CALLS_BETWEEN_LOOKS, _PLACES_PER_INTERVAL = 17, 20
 
 
 class WatchedFunction:
@@ -53,7 +55,7 @@ class WatchedFunction:
     def _watched(self, numbers: Sequence[float]) -> list[float]:
         afresh = None if self._at_start.is_unchanged() else self._afresh(numbers)
         # A look takes time in proportion to the memory, so a large one is looked at less often.
-        self._calls_to_go = _CALLS_BETWEEN_LOOKS * (1 + self._size // 20)
+        self._calls_to_go = _CALLS_BETWEEN_LOOKS * (1 + self._size // _PLACES_PER_INTERVAL)
         value = self._call(numbers)
         if afresh is not None:
             self._peak = max(self._peak, np.abs(np.nan_to_num(value, posinf=0, neginf=0)).max())
@@ -75,5 +77,5 @@ class WatchedFunction:
 
 
 def has_memory(craft: Craft) -> bool:
-    """Then no second integration may call the function, since it would disturb the first."""
+    """Whether the torque function has shown a memory, which a second run would disturb."""
     return HAS_A_MEMORY in craft.warnings

@@ -5,7 +5,7 @@ import math
 from attsim.engine.kernel_language import Floats, call
 from attsim.engine.machine import Machine, slack
 
-_SLIVER = 1e-9  # of a step: so little is joined to its neighbour, and not taken by itself
+_SLIVER = 1e-9  # a remainder below this share of a step is joined to the neighbouring step
 
 
 def step(m: Machine) -> int:

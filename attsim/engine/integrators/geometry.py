@@ -7,6 +7,9 @@ from attsim.engine.kernel_language import Floats
 Vector = tuple[float, float, float]
 Quaternion = tuple[float, float, float, float]
 
+_NEARLY_UNIT = 1e-9  # this near to 1, the tangent of 1 / sqrt(x) is off by under 1e-18
+_SMALL_SQUARE = 1e-8  # rad^2: below it, the inverse Jacobian takes its limit at zero
+
 
 def vector_at(values: Floats, at: int) -> Vector:
     return values[at], values[at + 1], values[at + 2]
@@ -54,8 +57,8 @@ def quaternion_scaled(factor: float, q: Quaternion) -> Quaternion:
 
 
 def inverse_length(square: float) -> float:
-    """Near one, a line is right to round-off and spares a root and a division."""
-    return 1.5 - square / 2 if abs(square - 1) < 1e-9 else 1 / math.sqrt(square)
+    """1 / sqrt(square). Near 1 its tangent is used, which spares a root and a division."""
+    return 1.5 - square / 2 if abs(square - 1) < _NEARLY_UNIT else 1 / math.sqrt(square)
 
 
 def normalized(q: Quaternion) -> Quaternion:
@@ -93,6 +96,6 @@ def rotation_vector_rate(r: Vector, w: Vector) -> Vector:
     square = dot(r, r)
     half = math.sqrt(square) / 2
     # The closed form loses digits at small angles, but what it multiplies shrinks as fast.
-    eta = (1 - half / math.tan(half)) / square if square > 1e-8 else 1 / 12
+    eta = (1 - half / math.tan(half)) / square if square > _SMALL_SQUARE else 1 / 12
     across = cross(r, w)
     return plus(plus(w, 0.5, across), eta, cross(r, across))

@@ -24,10 +24,14 @@ from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Scalar, dependencies
 from attsim.lazy import cached_property
 
-_ORDERS_PER_DECADE = 1.65  # the fewest operations per second of motion, as measured
-_ORDERS = 10, 28
-_SMALL_TABLE_ROW = 32
-_SCRATCH_STATES = 20
+# The order of the Taylor series grows by this much for each decade of accuracy. The value was
+# measured to take the fewest operations for a second of motion.
+_ORDERS_PER_DECADE = 1.65
+_MARGIN_DECADES = 2  # the steps aim this far below the tolerance: `taylor.TOLERANCE_MARGIN`
+_ORDERS = 10, 28  # the least and the greatest full order
+_SMALL_TABLE_ROW = 32  # a series whose tables have no more floats in a row than this is cheap
+_SCRATCH_STATES = 20  # the state vectors that an integrator's scratch has room for
+_RADAU_MATRICES = 6  # its Jacobian, its real system, and its complex one, which counts as four
 # A switch of a built-in model that stays far from zero needs only a rough series. A user's formula
 # could hide a high power behind small last terms.
 _SHARE_OF_ROOM = 1e-3
@@ -112,7 +116,7 @@ class Blueprint:
         system, stride, watched = self.system, self.stride, len(self.equations.watched)
         work = _SCRATCH_STATES * stride
         if self.settings.may_turn_stiff or self.settings.method.name == "radau":
-            work += 6 * self.size**2
+            work += _RADAU_MATRICES * self.size**2
         scratch = {
             "method.work": work,
             "between": 5 * stride,
@@ -223,7 +227,7 @@ class Blueprint:
 
     def _set_series(self) -> None:
         settings, system = self.settings, self.system
-        wanted = _ORDERS_PER_DECADE * (2 - np.log10(settings.tolerance)) + 0.5
+        wanted = _ORDERS_PER_DECADE * (_MARGIN_DECADES - np.log10(settings.tolerance)) + 0.5
         if not self.packed and self.generated.table_row("series") <= _SMALL_TABLE_ROW:
             wanted = wanted + 1  # the series is so cheap that a step's other work counts for more
         fewest, most = _ORDERS[0], _ORDERS[1] - settings.is_second_opinion
@@ -246,10 +250,12 @@ class Blueprint:
         )
 
     def _least_order(self) -> int:
-        """A series must be long enough for its last terms to show what has only just begun.
+        """The lowest order to which ticks and knots may bring the series down.
 
-        A torque shows in the attitude two orders later. A user's formula of the motion can begin
-        later still, and nothing checks the watched functions' series against the equations.
+        The step is judged by the last terms, so those must show an effect that has only just begun.
+        A torque of degree n shows in the attitude at order n + 2. A user's formula of the motion
+        can begin later still. And watched functions need more, since nothing checks their series
+        against the equations.
         """
         degree = max([1, *(schedule.degree for schedule in self.system.schedules)])
         is_watched = bool(self.equations.watched)

@@ -30,14 +30,18 @@ from attsim.engine.runtime import roots
 _PAST = 1e-14
 # The face that was switched last may still be this far short of edge-on, by a polynomial's error.
 _MOST_EARLY = 1e-6
-_NEGLIGIBLE = 1e-18  # a term's share of the direction's length
+_NEGLIGIBLE = 1e-18  # a term below this share of the direction's length is dropped
 _TINY = 1e-300
-# A paced step may be this many mean gaps between crossings long, so that few end without one. If
-# the direction would turn by more than this angle in it, pacing saves nothing.
+# Where crossings are frequent, steps are *paced*: see `_set_pace`. A paced step may be as long as
+# this many mean gaps between crossings, so that few end without one. If the direction would turn by
+# more than this angle in it, pacing saves nothing.
 _GAPS_IN_A_STEP, _MOST_PACED_ANGLE = 6.0, 0.2
-_GAPS_REMEMBERED = 64
-_SHORTEST_PACE = 1e-9  # of the run
-_FEW_TO_SCAN = 48
+_GAPS_REMEMBERED = 64  # the mean gap is a moving average over about this many
+_SHORTEST_PACE = 1e-9  # the least gap that is assumed, as a share of the run
+_FEW_TO_SCAN = 48  # with no more faces than this, all are looked at and no list is kept
+_LIST_LENGTH = 1.5  # the list of nearly edge-on faces aims at this times the root of their number
+_MOST_RADIUS_GROWTH, _MOST_RADIUS = 2.0, 0.5  # the second is a share of the direction's length
+_BEYOND_TANGENT = 1.1  # the first search goes this many times as far as the tangents foretell
 
 
 def _side(m: Machine, faces: Faces, face: int) -> float:
@@ -78,7 +82,7 @@ def _gather(m: Machine, faces: Faces, facing: Facing, u: Vector) -> None:
     A list of k faces serves for about k crossings, so the least work is at k near the root of
     their number. The radius is tuned toward that from one list to the next.
     """
-    wanted = min(1.5 * math.sqrt(faces.count), MOST_NEAR_FACES / 2)
+    wanted = min(_LIST_LENGTH * math.sqrt(faces.count), MOST_NEAR_FACES / 2)
     share = facing.radius_share if facing.radius_share else wanted / faces.count
     radius, count = share * norm(u), 0
     for face in range(faces.count):
@@ -88,7 +92,8 @@ def _gather(m: Machine, faces: Faces, facing: Facing, u: Vector) -> None:
     put_vector(facing.centre, 0, u)
     facing.radius = radius if count <= MOST_NEAR_FACES else 0.0
     facing.near_count = min(count, MOST_NEAR_FACES)
-    facing.radius_share = min(max(share * min(wanted / (count + 1), 2.0), _PAST), 0.5)
+    growth = min(wanted / (count + 1), _MOST_RADIUS_GROWTH)
+    facing.radius_share = min(max(share * growth, _PAST), _MOST_RADIUS)
 
 
 def _near_room(m: Machine, faces: Faces, facing: Facing, u: Vector) -> float:
@@ -155,11 +160,14 @@ def _first_crossing(m: Machine, faces: Faces, facing: Facing, span: float, past:
 def _among_candidates(
     m: Machine, faces: Faces, facing: Facing, span: float, room: float, past: float
 ) -> float:
-    """As `_first_crossing`. Where faces are many, a short span around the likeliest saves roots."""
+    """Like `_first_crossing`, but it first tries a short span, to just past the likeliest one.
+
+    Few faces can cross within that, so few have to have their roots found.
+    """
     brief = math.inf  # a paced step is short already
     if not m.facings.is_pacing:
         soonest, least = _first_by_tangents(m, faces, facing)
-        brief = 1.1 * soonest + 4 * past / norm(_term(m, faces, 1))
+        brief = _BEYOND_TANGENT * soonest + 4 * past / norm(_term(m, faces, 1))
         if m.taylor.full_order and m.method.current == CHOSEN:
             _set_box(m, faces, _term(m, faces, 0), min(least, room) / math.sqrt(3))
     first = _first_crossing(m, faces, facing, brief, past) if brief < span else math.inf
@@ -182,8 +190,9 @@ def _set_box(m: Machine, faces: Faces, centre: Vector, reach: float) -> None:
 
 
 def _set_pace(m: Machine, turning: float) -> None:
-    """Limits the steps to come. A method would else work hard for a long step, and lose most of it.
+    """Limits the coming steps to a few times the usual gap between crossings.
 
+    A method would otherwise work hard for a long step, and lose most of it to the first crossing.
     The limit grows with the time since the last crossing, so it soon lifts if no more come.
     """
     facings, clock = m.facings, m.clock

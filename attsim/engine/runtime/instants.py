@@ -23,7 +23,7 @@ from attsim.engine.symbolic.graph import Scalar
 
 _ROUTINE = ctypes.CFUNCTYPE(ctypes.c_int64, ctypes.c_double, *[ctypes.c_void_p] * 5)
 _TO_QUATERNION = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_void_p] * 3)
-# The clock is far more exact than the states, so a nudge moves it by this share of theirs.
+# The clock is far more exact than the states, so `nudged` moves it only this share as far.
 _TIME_SHARE = 1e-3
 
 
@@ -80,7 +80,7 @@ class Instants:
 
 
 def _scales(y: np.ndarray, weights: np.ndarray) -> np.ndarray:
-    """A state without a weight has no say in the steps, and is its own scale."""
+    """One over each weight. A state whose weight is zero is measured against its own size."""
     return np.divide(1, weights, out=np.abs(y), where=weights > 0)
 
 
@@ -97,7 +97,7 @@ def present(batch: Batch, members: np.ndarray) -> Instants:
 
 
 def given(blueprint: Blueprint, t: np.ndarray, q: np.ndarray, w: np.ndarray) -> Instants:
-    """Of a motion that is known at these rising times, with its schedules followed to each."""
+    """The instants of a motion that is known at these rising times, with its schedules' values."""
     batch, held = Batch(blueprint), []
     for row in range(len(t)):
         _room = Rows(batch, t[row : row + 1], spare=False, columns=False)
@@ -110,7 +110,7 @@ def given(blueprint: Blueprint, t: np.ndarray, q: np.ndarray, w: np.ndarray) -> 
 
 
 class Recorder:
-    """Has one machine keep its state at these rising times, and soon after its equations change."""
+    """Makes a machine record its state at these rising times, and after changes of equations."""
 
     def __init__(self, batch: Batch, times: np.ndarray) -> None:
         self._batch, blueprint = batch, batch.blueprint
@@ -122,7 +122,7 @@ class Recorder:
         batch.table.update({"snapshots.take": take, "snapshots.record_size": size})
 
     def so_far(self, shortest_step: float = 0.0) -> Instants:
-        """Less those in a step that is shorter than this."""
+        """The instants recorded so far, without those in steps shorter than `shortest_step`."""
         blueprint = self._batch.blueprint
         records = self._records[: self._batch.table["snapshots.count"]]
         records = records[records[:, STEP_AT] >= shortest_step]

@@ -1,4 +1,8 @@
-"""Points machines at the code that they need. No other gets compiled."""
+"""Writes into the machines the address of each kernel and routine that they need.
+
+Asking for an address compiles the code or loads it from the cache. So a run pays only for the parts
+of the engine that it uses.
+"""
 
 from __future__ import annotations
 
@@ -17,7 +21,7 @@ if TYPE_CHECKING:
 
 STAND_INS = {machine.FALLBACK: METHODS["dop853"], machine.STIFF: METHODS["radau"]}
 _PACKED_ROUTINES = "slopes", "rate", "update", "outputs"
-_PARTS = {"taylor": 4, "dop853": 2}
+_PARTS = {"taylor": 4, "dop853": 2}  # into which these methods' long steps are cut, for peak rates
 
 
 def link(blueprint: Blueprint) -> None:
@@ -37,8 +41,10 @@ def link(blueprint: Blueprint) -> None:
         if equations.switches:
             has_cells = any(map(is_cell, equations.switches))
             kernels["watch.settle"] = f"runtime.{'cells' if has_cells else 'switches'}.settle"
-        may_crawl = system.has_users_formula and any(not each.least for each in equations.guards)
-        if equations.switches or system.events or (blueprint.has_series and may_crawl):
+        may_stall_on_guard = system.has_users_formula and any(
+            not each.least for each in equations.guards
+        )
+        if equations.switches or system.events or (blueprint.has_series and may_stall_on_guard):
             routines.append("watched")
             kernels["watch.survey"] = "runtime.survey.survey"
             kernels["watch.attend"] = "runtime.ranges.attend"

@@ -13,9 +13,13 @@ from attsim.engine.integrators.slopes import (
 from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
 from attsim.engine.machine import Machine
 
-_REFINEMENTS = 4
-_SHORT_SERIES = 8
-_NEGLIGIBLE = 1e-6
+_SHORT_SERIES = 8  # the highest order for which `_stays_below_peak` is tried
+
+# For `_refine`. The *bend* of three samples is minus their second difference.
+_REFINEMENTS = 4  # the most parabolas for one peak
+_PARABOLA_ERROR = 0.2  # a peak may be higher than its parabola's by this share of the bend
+_SETTLED = 1e-5  # a peak whose time moves by less than this share of the spacing has been found
+_NEGLIGIBLE = 1e-6  # a peak that can beat the record by no more than this share is not pursued
 
 
 def follow(m: Machine, t: float, y: Floats, q: Floats) -> int:
@@ -63,21 +67,22 @@ def _note_inside(m: Machine, t: float) -> float:
 def _refine(m: Machine, middle: float, spacing: float, a: float, b: float, c: float) -> None:
     """Closes in on a peak near three even samples, by parabolas through the best so far."""
     bend = 2 * b - a - c
+    # The parabola's top is (c - a) / (2 bend) spacings from the middle, and must be within 1.5.
     if not (bend > 0 and abs(c - a) < 3 * bend):
         return
-    if b + (c - a) ** 2 / (8 * bend) + 0.2 * bend <= m.measures.max_rate:
+    if b + (c - a) ** 2 / (8 * bend) + _PARABOLA_ERROR * bend <= m.measures.max_rate:
         return
     ta, tb, tc = middle - spacing, middle, middle + spacing
     record = m.measures.max_rate
     for turn in range(_REFINEMENTS):
         left, right = (tb - ta) * (b - c), (tb - tc) * (b - a)
         t = tb - ((tb - ta) * left - (tb - tc) * right) / (2 * (left - right))
-        if not (m.clock.t < t < m.clock.t_next and abs(t - tb) > 1e-5 * spacing):
+        if not (m.clock.t < t < m.clock.t_next and abs(t - tb) > _SETTLED * spacing):
             return
         # A periodic motion keeps coming back to its record, and need not be followed there.
         if turn and b + 2 * bend * ((t - tb) / spacing) ** 2 < record * (1 + _NEGLIGIBLE):
             return
-        if a < c:  # so that c is the lowest, and goes
+        if a < c:  # the lower of the two is dropped next
             ta, a, tc, c = tc, c, ta, a
         tc, c, tb, b = tb, b, t, _note_inside(m, t)
 

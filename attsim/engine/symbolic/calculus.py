@@ -28,7 +28,11 @@ def value_of(node: Node) -> Scalar:
 
 
 def partials(node: Node) -> list[Scalar]:
-    """A function's derivative by each operand, in terms that lead back to a finite set of nodes."""
+    """A function's derivative by each operand.
+
+    It is written with the function's own value where it can be, as 1 + tan^2 is. Taking derivatives
+    again and again therefore reaches only a finite set of nodes.
+    """
     return list(map(scalar, node.detail.partials(node.value, *map(value_of, node.operands))))
 
 
@@ -64,7 +68,7 @@ def _derivative(node: Node, known: Mapping[Node, Scalar]) -> Scalar:
 
 
 def polynomial(elapsed: Scalar, coefficients: Sequence[Scalar]) -> Scalar:
-    """In rising powers of `elapsed`, which is the time less a held value. The rest is held."""
+    """A polynomial with held coefficients, in rising powers of the time since a held knot."""
     if len(coefficients) <= 2:
         return coefficients[0] + elapsed * sum(coefficients[1:])
     graph = next(iter(elapsed.terms)).graph

@@ -26,11 +26,10 @@ CELL, BORDER = "cell", "border"  # the details of these switches' nodes
 # The pairs of weights whose products make a quadratic form, in the order of its coefficients.
 PAIRS = list(combinations_with_replacement(range(3), 2))
 
-# A border lies this share of its cell further out, and a vector this short has no direction to
-# speak of. So a motion that runs along an edge stays in one cell, and one that has reached a
-# border is inside the next for certain.
+# The borders lie outside their cell by this share of its size. So a motion that runs along an edge
+# stays in one cell, and one that has reached a border is inside the next for certain.
 _OVERLAP = 1e-6
-_NO_LENGTH = 1e-12
+_NO_LENGTH = 1e-12  # a vector this short has no direction to speak of, and crosses no border
 
 _WORD = 8  # bytes
 _CELL_WORDS, _FORK_WORDS = 9, 5

@@ -23,8 +23,8 @@ from attsim.engine.symbolic.graph import (
     scalar,
 )
 
-MAX_MULTIPLIED_POWER = 1024
-_DEEPEST_PARTS = 6
+MAX_MULTIPLIED_POWER = 1024  # whole powers up to this are multiplied out, by repeated squaring
+_DEEPEST_PARTS = 6  # how many levels of a formula `_side_by_parts` looks into
 
 
 @dataclass(frozen=True)
@@ -98,7 +98,8 @@ def side(a: Scalar, kind: str, depth: int = _DEEPEST_PARTS) -> Scalar:
     if not a.terms:
         sign = np.sign(a.offset)
         return scalar(int(sign) if type(a.offset) is int else sign)
-    # One switch serves every multiple of a function.
+    # All multiples of a function should share one switch. So the function is divided by the weight
+    # of its first term, and the sign of that weight is put back outside.
     while kind == "corner" and len(a.terms) == 1 and is_zero(a.offset) and _is_multiple(a):
         weight, node = a.factored()
         a = expanded(node).times(weight)
@@ -119,7 +120,11 @@ def _is_multiple(a: Scalar) -> bool:
 
 
 def _side_by_parts(node: Node, depth: int) -> Scalar:
-    """x**3 and max(x, 0) are flat at zero, so their switch is put on x, which crosses it."""
+    """The sign of a product, quotient or choice, made from the signs of its parts.
+
+    x**3 and max(x, 0) are flat at zero, so their own zeros are hard to locate. This puts the switch
+    on x, which crosses zero with a slope.
+    """
     if depth and node.op in ("product", "quotient"):
         parts = {each: _side_by_parts(each, depth - 1) for each in dict.fromkeys(node.operands)}
         return parts[node.operands[0]] * parts[node.operands[1]]
@@ -135,13 +140,17 @@ def _side_by_parts(node: Node, depth: int) -> Scalar:
 
 
 def _with_jumps(node: Node) -> Scalar:
-    """What a corner selects is no longer continuous once its sign is taken."""
+    """The same value, with each corner in it made a jump.
+
+    abs(x) is continuous, but its sign is not. So under a sign, a corner's switch makes a jump.
+    """
     if node.op == "side":
         return node.graph.node("side", node.operands, "jump").value
     return expanded(node, _with_jumps) if node.op == "sum" else node.value
 
 
 def _not_below(sign: Scalar) -> Scalar:
+    """One for a sign of 0 or 1, and zero for a sign of -1."""
     return 1 + (sign - sign * sign) * 0.5
 
 
@@ -207,7 +216,10 @@ def clip(a: Any, low: Any, high: Any) -> Scalar:
 
 @_on_scalars
 def floor(a: Scalar) -> Scalar:
-    """By way of a held whole number near `a`, so that its jumps are switches like any other."""
+    """The floor, as a whole number near `a` that is held during a step, less 1 if `a` is below it.
+
+    Each jump is then the sign of a function, and so a switch like any other.
+    """
     if not a.varies:
         return _steady_floor(a)
     nearest = operation("nearest", [a])
@@ -232,7 +244,10 @@ def mod(a: Scalar, b: Scalar) -> Scalar:
 
 
 def divide(a: Scalar, b: Scalar) -> Scalar:
-    """A parameter may be zero where nothing comes of it, as in where(c > 0, 1/c, 0)."""
+    """`a / b`, but a constant zero below gives infinity or NaN, and raises nothing.
+
+    A parameter may be zero in a branch that is not taken, as in where(c > 0, 1/c, 0).
+    """
     if b.is_zero:
         return scalar(math.nan) if a.is_zero else a * math.inf
     return a / b
@@ -298,7 +313,7 @@ _METHODS_OF_TWO: dict[str, Callable[[Scalar, Any], Scalar]] = {
 
 
 def as_method(function: Callable[..., Any]) -> Callable[..., Any]:
-    """An operator leaves a vector to NumPy, which then calls it for each component."""
+    """The function as an operator's method. Given a vector, it lets NumPy call it for each part."""
 
     def method(a: Scalar, *others: Any) -> Any:
         is_vector = others and isinstance(others[0], np.ndarray) and others[0].ndim

@@ -1,4 +1,7 @@
-"""A system, finished: the nodes of everything that code is generated for."""
+"""Completes a `System`: adds Euler's equations, the kinematics, slides, switches and guards.
+
+The result lists the nodes of everything that code is generated for.
+"""
 
 from __future__ import annotations
 
@@ -57,7 +60,7 @@ class Equations:
         self.is_always_verified = system.has_users_formula and guards.has_high_degree(moving)
 
     def _watched(self, switch: Node) -> Scalar:
-        """A cell stands for itself: while it is held, only its borders can end a step."""
+        """The function to watch. For a cell it is a constant, as only its borders end a step."""
         return switch.value if cells.is_cell(switch) else self.sliding.watched(switch)
 
     def _nodes(self, values: Iterable[Any]) -> list[Node]:

@@ -1,6 +1,7 @@
-"""An exponent decides which code a power gets, so members of an ensemble may not all share it.
+"""Sorts the members of an ensemble by the code that their exponents need.
 
-A whole exponent is multiplied out, a half is a root, and any other has a guard that suits its size.
+A whole exponent is multiplied out, a half becomes a root, and any other gets a guard that suits its
+size. So members whose exponents differ cannot always run the same code.
 """
 
 from typing import Any

@@ -33,10 +33,11 @@ _by_serial, _likeness, _varies = map(attrgetter, ("serial", "likeness", "varies"
 class Node:
     """One operation. Its operands were made before it, so `serial` orders a graph.
 
-    detail: for a sum, its weights and then its constant; for a function, its name.
+    detail: for a sum, its weights and then its constant. For a function, its `elementary.Function`.
     varies: whether it can change inside a step.
-    may_level: whether a switch or a saturating function is behind it. See `literal`.
-    likeness: equal for nodes that can stand for each other as operands.
+    may_level: whether it depends on a switch or a saturating function, and so may stay at exactly
+        one value for a while. `literal` says why that matters.
+    likeness: equal for nodes that can stand for each other as operands, as equal constants can.
     """
 
     likeness: Any
@@ -88,17 +89,25 @@ class Graph:
         return self.nodes.get(key := (a, b)) or self._new(key, "product", key, None)
 
     def rounded(self, node: Node) -> Node:
-        """A sum of one plain term, which no other sum is. Generated code never fuses across it."""
+        """The same value, as a node that is rounded to a float before anything uses it.
+
+        It is a sum of one term with the weight 1, which `node_of` never makes. Generated code
+        recognizes that, and does not fuse a multiplication before it with an addition after it.
+        """
         return self.node("sum", (node,), ROUNDED)
 
     def node_of(self, value: Any, *, is_result: bool = False) -> Node:
-        """Results that happen to be equal stay apart, or the numbers would decide the code."""
+        """The node that stands for a value. Equal sums share one node.
+
+        Results and constants each get a node of their own instead. If they were shared whenever
+        their numbers happened to be equal, a change of numbers would change the graph's structure,
+        and need new code.
+        """
         value = value if type(value) is Scalar else scalar(value)
         if value.node:
             return value.node
         terms, offset = value.terms, value.offset
         if not terms:
-            # So do constants.
             constant = self._new(len(self.nodes), "sum", (), (offset,))
             constant.likeness = _comparable((offset,))
             return constant
@@ -122,7 +131,11 @@ def _comparable(weights: tuple[Weight, ...]) -> tuple[Any, ...]:
 
 
 def is_zero(weight: Weight) -> bool:
-    """An array never is, so that no member's equations depend on the other members."""
+    """Whether a weight is exactly zero, so that its term can be dropped.
+
+    An array of members' weights never counts as zero. Otherwise a member's equations would depend
+    on which other members run with it.
+    """
     return type(weight) is not np.ndarray and weight == 0
 
 
@@ -287,7 +300,7 @@ def operation(op: str, arguments: Sequence[Scalar], detail: Any = None) -> Scala
 
 
 def expanded(node: Node, value_of: Callable[[Node], Scalar] = attrgetter("value")) -> Scalar:
-    """A sum, by its terms again."""
+    """A sum's node, opened up again into its weighted terms."""
     terms = zip(node.operands, node.detail, strict=False)
     return sum((value_of(each).times(weight) for each, weight in terms), scalar(node.detail[-1]))
 

@@ -1,11 +1,14 @@
-"""How far the argument of an operation may move in one step.
+"""Guards: limits on how far the argument of an operation may move in one step.
 
-Far from a pulse, exp or tanh or a high power of it is flat to round-off, so no estimate of error
-can see it coming: only the argument shows it. And the series of a root would go straight on where
-the root itself turns back.
+An integrator's estimate of its error sees only what happens within the step. Far from a narrow
+pulse such as exp(-(t - 50)**2), the function is flat to round-off, so steps would grow until they
+jump over it. Only the argument shows that the pulse is coming. Roots need a guard for another
+reason: the series of sqrt(x**2) goes straight on through zero, where the root itself turns back.
 
 A user's formula may hide a pulse anywhere. The built-in models have them only in the environment,
 such as the air or the gravity gradient at the perigee of an eccentric orbit.
+
+The limits are our own choices. Tighter ones would cost steps.
 """
 
 from collections.abc import Iterator
@@ -15,10 +18,13 @@ from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.exponents import size_class
 from attsim.engine.symbolic.graph import Node, dependencies, following
 
-HIGH_POWER = 8  # up to this, even the shortest full series shows a power's first term
+# The series of x**n from x = 0 has no terms below order n. Up to this power, even the shortest
+# series of full order still has one.
+HIGH_POWER = 8
 _FOLDS = 5.0  # a step may change a function by this many factors of e
 _NEGLIGIBLE = 1e-20  # a high power that is smaller than this hides nothing that matters yet
-_SHORT_OF_ZERO = 0.9  # of its distance from zero, which a divisor or a root's argument may move
+_SHORT_OF_ZERO = 0.9  # a divisor or a root's argument may move this share of the way to zero
+_MOST_FACTORS = 2**20  # the count of a power's factors stops here
 _UNDER_HALF_A_TURN = 2.5  # rad. With more between them, samples of a wave could all meet one phase.
 
 
@@ -36,7 +42,8 @@ class Guard(NamedTuple):
     binds_samples: bool = True
 
 
-# Beyond the third number, these are constant to round-off or too small to matter.
+# The `least`, `ratio` and `flat` of each function's guard. Where the argument is further from zero
+# than `flat`, the function can be constant to round-off, and a step may bring it back that far.
 _LEVELLING = {
     elementary.exp: (_FOLDS, 1.0, 100.0),
     elementary.sinh: (_FOLDS, 1.0, 100.0),
@@ -67,7 +74,7 @@ def for_fixed_steps(found: list[Guard], functions: list[Node]) -> list[Guard]:
 
 
 def sample_the_state(found: list[Guard]) -> bool:
-    """Whether any of those that bind samples is more than a function of time."""
+    """Whether any guard that binds samples has an argument that depends on the state."""
     arguments = [guard.argument for guard in found if guard.binds_samples]
     return not _of_time_alone(dependencies(arguments)).issuperset(arguments)
 
@@ -79,9 +86,11 @@ def _of_time_alone(nodes: list[Node]) -> set[Node]:
 
 
 def _for_built_in_models(found: list[Guard], nodes: list[Node]) -> Iterator[Guard]:
-    """Samples cost time, so they are bound only where the environment could bring a pulse.
+    """The guards that are needed when the equations have no formula of a user's.
 
-    That is by a function of time alone, unless it moves at a steady pace as a sine's phase does.
+    Sampling a guard costs time, so one binds samples only if the environment could bring a pulse
+    through it. Its argument is then a function of time alone, and not a linear one such as the
+    phase of a sine.
     """
     environment = _of_time_alone(nodes) if found else set()
     for guard in found:
@@ -113,7 +122,7 @@ def _of_operation(node: Node) -> Iterator[Guard]:
 
 
 def _size(exponent: Node) -> float:
-    """Of a constant. Members that run together have exponents of one class of size."""
+    """The size class of a constant exponent, which all members share. Zero for any other."""
     is_constant = exponent.op == "sum" and not exponent.operands
     return float(size_class(exponent.detail[0]).max()) if is_constant else 0.0
 
@@ -127,7 +136,7 @@ def _high_powers(nodes: list[Node]) -> dict[Node, int]:
             counts = factors[node] = {}
             for operand in node.operands:
                 for base, count in factors.get(operand, {operand: 1}).items():
-                    counts[base] = min(counts.get(base, 0) + count, 2**20)
+                    counts[base] = min(counts.get(base, 0) + count, _MOST_FACTORS)
                     if counts[base] > max(highest.get(base, 0), HIGH_POWER):
                         highest[base] = counts[base]
     return highest

@@ -92,7 +92,10 @@ class Folding:
 
 
 class Literal(Folding):
-    """is_sampled: the result is worked out only at ticks, and has no series."""
+    """Arithmetic that does each operation on level values just as it is written.
+
+    is_sampled: the result is worked out only at ticks, so every value is level and has no series.
+    """
 
     def __init__(self, *, is_sampled: bool) -> None:
         self._is_sampled = is_sampled
@@ -125,7 +128,10 @@ class Literal(Folding):
         return product
 
     def _as_factor(self, a: Scalar) -> Scalar:
-        """A weight must not be spread over `1 - qw`, say, which is exactly zero at the start."""
+        """`a`, ready to be multiplied without the other factor being spread over its terms.
+
+        `1 - qw` is exactly zero at the start, say. `1e9 - 1e9*qw` would lose its digits soon after.
+        """
         return _closed(a) if len(a.terms) == 1 and not is_zero(a.offset) else self.settled(a)
 
     def divide(self, a: Scalar, b: Scalar) -> Scalar:
@@ -186,7 +192,7 @@ def _closed(a: Scalar) -> Scalar:
 
 
 def _rounded(a: Scalar) -> Scalar:
-    """Closed, and with each term of its series rounded too before anything is added to it."""
+    """Like `_closed`, but each term of its series is rounded too before it is added to."""
     graph = graph_of(a)
     return graph.rounded(graph.node_of(a)).value
 
@@ -219,7 +225,7 @@ def _can_turn_off(a: Scalar) -> bool:
 
 
 def _may_lack_value(a: Scalar) -> bool:
-    """Zero times NaN is NaN, so such a term must be left out while it is off."""
+    """Whether it can be NaN or infinite. Multiplying by zero would not turn such a term off."""
     if any(type(each) is np.ndarray and not np.isfinite(each).all() for each in a.terms.values()):
         return True
     return any(

@@ -21,6 +21,10 @@ from attsim.errors import InputError
 # Given a time, the knots and pieces from then on, and the time until which they hold.
 Blocks = Callable[[float], tuple[np.ndarray, np.ndarray, Any]]
 
+# A body that turns by this many radians in the whole run is as good as at rest. Errors of the rate
+# are measured against no less than that mean rate.
+_NEGLIGIBLE_TURN = 0.01
+
 
 @dataclass(frozen=True)
 class StateGroup:
@@ -103,8 +107,7 @@ class System:
 
         self.t = self.graph.node("time").value
         self.q = array_of([self.graph.node("attitude", (), index).value for index in range(4)])
-        # A body that turns by a hundredth of a radian in the whole run is as good as at rest.
-        self.principal_rate = self.states([0.0] * 3, least_scale=0.01 / duration)
+        self.principal_rate = self.states([0.0] * 3, least_scale=_NEGLIGIBLE_TURN / duration)
         self.rate = self.principal_rate
         if not self.is_aligned:
             self.rate = vectors.computed(vectors.matrix(axes) @ self.principal_rate)
@@ -112,7 +115,10 @@ class System:
         self.acceleration = vectors.zeros()
 
     def __del__(self) -> None:
-        """The graph and its nodes hold each other. Parted, they are freed at once."""
+        """Breaks the reference cycle between the graph and its nodes.
+
+        Both are then freed at once, without waiting for Python's garbage collector.
+        """
         vars(self.graph).clear()
 
     def states(self, initial: Sequence[Any] | Vector, least_scale: Weight = 1e-9) -> Vector:

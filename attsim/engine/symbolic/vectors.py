@@ -11,7 +11,7 @@ from attsim.engine.symbolic.graph import Scalar, array_of
 
 Vector = np.ndarray  # of Scalars
 
-_TINY = 1e-300  # gives zero a meaning without a switch
+_TINY = 1e-300  # added so that a vector of zeros gives no 0 / 0. A test for it would be a switch.
 
 
 def vector(values: Any) -> Vector:
@@ -83,7 +83,7 @@ def about_axis(axis: Vector, angle: Scalar) -> Vector:
 
 def exponential(turn: Vector) -> Vector:
     """The quaternion of a rotation vector."""
-    angle = elementary.sqrt(turn @ turn + 1e-300)  # so that no turn at all is no 0 / 0
+    angle = elementary.sqrt(turn @ turn + _TINY)
     return about_axis(turn / angle, angle)
 
 

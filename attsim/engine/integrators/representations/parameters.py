@@ -35,7 +35,9 @@ from attsim.engine.machine import (
     Machine,
 )
 
-_AT_SINGULARITY = 1e-6
+_AT_SINGULARITY = 1e-6  # the length of `_clearance` at which a run is stopped
+# A motion heads into the singularity if it would miss it by less than this share of the way there.
+_NEAR_MISS = 0.25
 
 
 def _quaternion(representation: int, y: Floats) -> Quaternion:
@@ -138,7 +140,7 @@ def check_singularity(m: Machine) -> int:
         if m.method.is_adaptive
         else min(closest_after, m.method.step_size, m.clock.limit - m.clock.t)
     )
-    if norm(plus(clearance, ahead, velocity)) > 0.25 * ahead * norm(velocity):
+    if norm(plus(clearance, ahead, velocity)) > _NEAR_MISS * ahead * norm(velocity):
         return RUNNING
     if m.method.is_adaptive:
         m.clock.limit = min(m.clock.limit, m.clock.t + closest_after / 2)

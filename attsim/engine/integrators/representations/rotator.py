@@ -24,6 +24,10 @@ from attsim.engine.machine import FIRST_ORDER, GRAM_SCHMIDT, MATRIX, PROJECT, Ma
 
 Columns = tuple[Vector, Vector, Vector]
 
+# Newton's iteration squares its error, so after a change this small only round-off is left.
+_LAST_CHANGE, _MOST_ITERATIONS = 1e-8, 40
+_COLLAPSED = 1e-100  # a matrix whose determinant is no greater than this stands for no rotation
+
 
 def _columns(m: Machine, y: Floats) -> Columns:
     a, b = vector_at(y, 0), vector_at(y, 3)
@@ -63,14 +67,14 @@ def _excess(r: Columns) -> Columns:
 
 def _nearest_rotation(r: Columns) -> Columns:
     """Newton's iteration for the polar factor, scaled so that it is quick from far away too."""
-    for _ in range(40):
+    for _ in range(_MOST_ITERATIONS):
         cofactors = cross(r[1], r[2]), cross(r[2], r[0]), cross(r[0], r[1])
         determinant = dot(r[0], cofactors[0])
         balance = math.sqrt(_size(cofactors) / (abs(determinant) * _size(r)))
         nearer = _blend(balance / 2, r, 1 / (2 * balance * determinant), cofactors)
         change = _size(_blend(1.0, nearer, -1.0, r))
         r = nearer
-        if change < 1e-8:
+        if change < _LAST_CHANGE:
             break
     return r
 
@@ -113,7 +117,7 @@ def kinematics(m: Machine, y: Floats, wx: float, wy: float, wz: float, slope: Fl
 def renormalize(m: Machine, y: Floats, policy: int) -> int:
     r = _columns(m, y)
     excess = _excess(r)
-    m.attitude.departure = _size(excess) if dot(r[0], cross(r[1], r[2])) > 1e-100 else math.nan
+    m.attitude.departure = _size(excess) if dot(r[0], cross(r[1], r[2])) > _COLLAPSED else math.nan
     if m.attitude.departure > m.attitude.threshold:
         if policy == PROJECT:
             _put(m, y, _nearest_rotation(r))

@@ -5,10 +5,12 @@ import math
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import FIRST_ORDER, PROJECT, Machine
 
+_COLLAPSED = 1e-60  # a length no greater than this has lost its direction
+
 
 def correction(m: Machine, length: float, inverse: float, policy: int) -> float:
     """The factor that the policy applies. Notes the departure, which is NaN once it collapses."""
-    m.attitude.departure = abs(length - 1) if length > 1e-60 else math.nan
+    m.attitude.departure = abs(length - 1) if length > _COLLAPSED else math.nan
     if m.attitude.departure > m.attitude.threshold:
         if policy == PROJECT:
             return inverse
