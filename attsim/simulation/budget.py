@@ -95,7 +95,7 @@ class TorqueBudget:
 
     def _totals(self) -> tuple[float, dict[str, _Totals]]:
         """The time up to which they were taken, and each source's."""
-        totals = {}
+        totals: dict[str, _Totals] = {}
         for names, meter in self._meters:
             readings = meter.read()
             values, doubts = (each.reshape(-1, VECTOR_GAUGES) for each in readings[:2])

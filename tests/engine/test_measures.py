@@ -46,6 +46,13 @@ def measured(scenario, *wanted):
         (("integral", "abs(sin(pi * t))"), 20 / math.pi),
         (("integral", "floor(7.3 * t)"), 72 * 73 / 2 / 7.3),
         (("max", "t % 3"), 3),
+        (
+            ("integral", "floor(3 * sin(t / 4))"),
+            20
+            - 4 * math.asin(1 / 3)
+            - 4 * math.asin(2 / 3)
+            - (10 - 4 * (math.pi - math.asin(2 / 3))),
+        ),
         (("integral", "sqrt(abs(t - 1))"), 2 / 3 * 28),
         (("integral", "sqrt(abs(sin(20 * pi * t)))"), 10 * ROOT_OF_SINE),
         (("max", "1 - sqrt((t - pi)**2)"), 1),

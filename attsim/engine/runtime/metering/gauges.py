@@ -8,6 +8,7 @@ from attsim.engine.runtime.metering.interpolant import highest
 from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Gauge, Meter, Rule
 
 _NO_GAIN = 1e-12  # a periodic motion keeps coming back to its record, to about this share of it
+_AN_INSTANT = 1e-8  # of the time so far
 
 # Its start on the run's clock, its length, and whether it is a sliver: one that lies on a jump, so
 # that its samples may be from either side.
@@ -49,7 +50,10 @@ def add_piece(meter: Meter, rule: Rule, gauges: list[Gauge], count: int, piece: 
             continue
         elif gauge.kind == LARGEST:
             if gauge.condition < 0 or _always(rule, meter.samples, gauge.condition):
+                doubt = gauge.doubt
                 _raise_record(meter, rule, gauge, values, error)
+                if length < _AN_INSTANT * start:  # its error is then just the height of a jump
+                    gauge.doubt = doubt
         elif gauge.value == math.inf:
             gauge.doubt += length if error else 0.0
             if values[middle]:

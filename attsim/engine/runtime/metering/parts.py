@@ -92,6 +92,7 @@ class Meter(Struct):
     piece_length: float
     short_step: float  # the longest on which few nodes are worth a try
     shortest: float  # the share of a step below which no piece is halved
+    least_cut: float  # how near to its start a piece may be cut at a corner
     time_given_up: float
     # Scratch.
     states: Polynomials

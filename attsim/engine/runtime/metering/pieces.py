@@ -100,7 +100,7 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
     """Measures from `start` to as near `stop` as one piece will reach, and gives that time."""
     h = m.clock.t_next - m.clock.t
     inset = max(_INSET * (stop - start), 4 * slack(m.clock.t_next))
-    sliver = _SLIVER * inset
+    sliver, meter.least_cut = max(_SLIVER * inset, meter.least_cut), 0.0
     while not must_stop(m.attention[0]):
         rule, length = meter.rules[0 if has_few_nodes else 1], stop - start
         middle, reach = start + length / 2, max(length / 2 - inset, length / 4)
@@ -110,7 +110,8 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
         if found == _RESOLVED or is_last_try:
             if found != _RESOLVED:
                 # Something that is rough everywhere would otherwise be halved without end.
-                meter.shortest = min(meter.shortest * _COARSENING, 1.0)
+                coarser = min(meter.shortest * _COARSENING, 4 * length / h)
+                meter.shortest = max(meter.shortest, coarser)
                 meter.time_given_up += length
             elif length > _CLEAR_STRETCH * h:
                 meter.shortest = max(meter.shortest / 2, meter.finest)
@@ -120,7 +121,11 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
             add_to_accounts(meter, rule, piece)
             return stop
         if found > _UNRESOLVED:
-            stop = min(max(middle + reach * found, start + sliver), stop - inset / 2)
+            corner = middle + reach * found
+            if corner < start + sliver:
+                # Where a function grazes zero, rounding can put a corner at every instant.
+                corner, meter.least_cut = start + sliver, 2 * sliver
+            stop = min(corner, stop - inset / 2)
         elif has_few_nodes:
             has_few_nodes, meter.short_step = False, h / 2
         else:

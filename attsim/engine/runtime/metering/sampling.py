@@ -119,6 +119,9 @@ def sample_shaken(m: Machine, meter: Meter, rule: Rule) -> None:
             weight = m.state.weights[row - 1]
             scale = 1 / weight if weight > 0 else abs(m.state.y[row - 1])
         for first in range(0, rule.count, lanes()):
-            place, shake = row * MOST_NODES + first, load_pack(_PATTERN, row % MOST_NODES + first)
+            place, shake = (
+                row * MOST_NODES + first,
+                load_pack(shifted(_PATTERN, row % MOST_NODES), first),
+            )
             store_pack(meter.inputs, place, load_pack(meter.inputs, place) + _SHAKE * scale * shake)
     _evaluate(m, meter, rule, meter.shaken)
