@@ -35,6 +35,8 @@ PARTS = {
     "disturbances": ("environment.agreement", "agreement with Basilisk on a tumbling box in orbit"),
     "environment": ("environment.against_basilisk", "a day of that box, beside Basilisk"),
     "days": ("environment.long_runs", "its time and memory from 30 to 300 days"),
+    "command": ("whole_jobs.command", "attsim run on a day of the CubeSat, against version 0.2"),
+    "orbits": ("whole_jobs.own_orbits", "members with orbits of their own, against version 0.2"),
     "plates": ("many.first_run_with_plates", "a first run with 300 and 5000 plates, against 6"),
     "pulses": ("many.pulses_against_release", "2000 timed pulses in orbit, against version 0.1.0"),
 }

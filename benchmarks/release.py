@@ -1,4 +1,4 @@
-"""The first release, from the repository's history. It needs numba."""
+"""Earlier releases, from the repository's history. The first needs numba."""
 
 import subprocess
 import sys
@@ -12,6 +12,7 @@ from zipfile import ZipFile
 ROOT = Path(__file__).resolve().parents[1]
 RELEASE = "7d0aea4"
 NAME = "0.1.0"
+SECOND, SECOND_NAME = "390e26b", "0.2"
 
 
 @cache
@@ -20,12 +21,13 @@ def _folder() -> TemporaryDirectory[str]:
 
 
 @cache
-def tree() -> Path:
-    folder = Path(_folder().name)
-    subprocess.run(["git", "archive", "-o", folder / "release.zip", RELEASE], cwd=ROOT, check=True)
-    with ZipFile(folder / "release.zip") as files:
-        files.extractall(folder / "release")
-    return folder / "release"
+def tree(commit: str = RELEASE) -> Path:
+    folder = Path(_folder().name, commit)
+    archive = folder.with_suffix(".zip")
+    subprocess.run(["git", "archive", "-o", archive, commit], cwd=ROOT, check=True)
+    with ZipFile(archive) as files:
+        files.extractall(folder)
+    return folder
 
 
 @cache
