@@ -33,7 +33,8 @@ DISPERSED: dict[str, tuple[dict[str, Any], dict[str, Any]]] = {
 _CAMPAIGN = """
 import json, sys, time, attsim
 path, changes = sys.argv[1], json.loads(sys.argv[2])
-attsim.simulate_ensemble(attsim.load(path, changes | {"ensemble": changes["ensemble"] | {"runs": 2}}))
+small = changes | {"ensemble": changes["ensemble"] | {"runs": 2}}
+attsim.simulate_ensemble(attsim.load(path, small))
 scenario, started = attsim.load(path, changes), time.perf_counter()
 q = attsim.simulate_ensemble(scenario).q
 print(json.dumps([time.perf_counter() - started, q.tolist()]))

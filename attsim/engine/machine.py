@@ -391,6 +391,7 @@ class Measures(Struct):
 
     follow: Code
     follow_step: Code
+    follow_pack: Code  # if not null, it takes the place of `follow_step` for most steps of a pack
     are_taken: int  # if not, the outputs are left for later
     outputs: Floats  # scratch
     followed: list[Followed]

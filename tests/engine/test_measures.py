@@ -46,6 +46,7 @@ def measured(scenario, *wanted):
         (("integral", "abs(sin(pi * t))"), 20 / math.pi),
         (("integral", "floor(7.3 * t)"), 72 * 73 / 2 / 7.3),
         (("max", "t % 3"), 3),
+        (("integral", "max(tanh(40 * sin(pi * t)), -1) + 1"), 10),
         (
             ("integral", "floor(3 * sin(t / 4))"),
             20
@@ -170,17 +171,30 @@ def test_measuring_changes_neither_steps_nor_rows(integrator):
     assert meter.read().values[0, 0] == pytest.approx(expected, rel=1e-5)
 
 
-def test_members_of_packs_are_measured_each_by_itself():
+@pytest.mark.parametrize("integrator", [{}, {"max_step": 0.01}], ids=["long", "short"])
+def test_members_of_packs_are_measured_each_by_itself(integrator):
     rates = np.linspace(0.4, 2.4, 11)
-    wanted = asking(("first_time", "qw < 0"), ("integral", "qw"), ("max", "qz * wz"))
+    wanted = asking(
+        ("first_time", "qw < 0"),
+        ("integral", "qw"),
+        ("max", "qz * wz"),
+        ("min", "t * wz", "t > 2"),
+        ("time_true", "qz * wz > 0.2", "t * wz < 2 * pi"),
+    )
 
     def of(values):
-        swept = attsim.load(SPIN | {"ensemble": {"sweep": {"initial.rate.2": values.tolist()}}})
+        swept = attsim.load(
+            SPIN
+            | {"integrator": integrator, "ensemble": {"sweep": {"initial.rate.2": values.tolist()}}}
+        )
         problem = Values(swept.ensemble, range(len(values))).problem(
             swept.problem, np.arange(len(values))
         )
         return measure_members(problem, len(values), wanted).values
 
     found = of(rates)
-    assert_allclose(found.T, [np.pi / rates, 2 * np.sin(5 * rates) / rates, rates], rtol=1e-9)
+    rise = 2 * np.arcsin(0.2 / rates) / rates
+    above = np.minimum(math.tau / rates - rise, 10) - rise
+    expected = np.pi / rates, 2 * np.sin(5 * rates) / rates, rates, 2 * rates, above
+    assert_allclose(found.T, expected, rtol=1e-9)
     assert_array_equal(of(rates[:5:-1]), found[:5:-1])

@@ -6,6 +6,9 @@ function. A row is `MOST_NODES` floats, and one call does `width_of(program)` of
 
 Held values come from the machine's own numbers, where every program of the same equations puts
 them. So the routine can join a run whose code was generated without it.
+
+The packed form takes one node of every member of a pack. Each number is then a vector, and a row
+is `FEW_NODES` vectors.
 """
 
 from __future__ import annotations
@@ -16,8 +19,9 @@ from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Valu
 from attsim.engine.codegen.program import Program
 from attsim.engine.symbolic.graph import Node, dependencies
 
-NAME = "at_nodes"
+NAME, PACKED_NAME = "at_nodes", "packed_at_nodes"
 MOST_NODES = 16
+FEW_NODES = 8  # they fill the widest vector, and do for a step that ticks keep short
 
 
 def width_of(program: Program, lanes: int) -> int:
@@ -27,7 +31,8 @@ def width_of(program: Program, lanes: int) -> int:
 
 
 class _AtNodes(Values):
-    def __init__(self, program: Program, width: int) -> None:
+    def __init__(self, program: Program, width: int, packed: bool) -> None:
+        self._is_packed, self.row = packed, FEW_NODES * width if packed else MOST_NODES
         builder = Builder(Module())
         self.parameters = [builder.fresh(kind) for kind in (*[POINTER] * 4, INT)]
         self._rows, self._held_values, weights, self.results, self._python = self.parameters
@@ -35,6 +40,8 @@ class _AtNodes(Values):
 
     def number(self, place: int) -> Value:
         source = self._held_values if place < self.program.held_count else self.numbers
+        if self._is_packed:
+            return self.b.load(self.kind, self.b.at(source, place, self.kind))
         return self.b.spread(self.b.load(DOUBLE, self.b.at(source, place)), self.lanes)
 
     def _input(self, node: Node) -> Value:
@@ -43,13 +50,13 @@ class _AtNodes(Values):
         row = 0 if node.op == "time" else 1 + node.detail
         if node.op == "attitude":
             row += len(self.program.equations.system.slopes)
-        return self.b.load(self.kind, self.b.at(self._rows, row * MOST_NODES))
+        return self.b.load(self.kind, self.b.at(self._rows, row * self.row))
 
 
-def evaluating(program: Program, lanes: int) -> Module:
-    values = _AtNodes(program, width_of(program, lanes))
+def evaluating(program: Program, lanes: int, packed: bool) -> Module:
+    values = _AtNodes(program, width_of(program, lanes), packed)
     for row, node in enumerate(program.routines[NAME]):
-        values.b.store(values.of([node])[0], values.b.at(values.results, row * MOST_NODES))
+        values.b.store(values.of([node])[0], values.b.at(values.results, row * values.row))
     values.b.lines.append("ret i64 0")
     values.b.define(ir.ENTRY, INT, values.parameters)
     return values.b.module

@@ -46,8 +46,8 @@ def module_of(program: Program, name: str, lanes: int) -> ir.Module:
         generated = series.Series(program, lanes, packed=name == "packed_series")
         generated.b.module.state_size(generated.row)
         return generated.b.module
-    if name == at_nodes.NAME:
-        return at_nodes.evaluating(program, lanes)
+    if name in (at_nodes.NAME, at_nodes.PACKED_NAME):
+        return at_nodes.evaluating(program, lanes, packed=name == at_nodes.PACKED_NAME)
     own_name = name.removeprefix("packed_")
     width = 1 if own_name == name else lanes
     if own_name == "update":

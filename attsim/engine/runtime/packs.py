@@ -79,6 +79,19 @@ def _call_alone(m: Machine, code: Code, argument: int) -> int:
     return m.reply
 
 
+def _follow_lanes(pack: Pack, together: Code, alone: Code, chosen: int) -> None:
+    if together:
+        chosen = call(together, pack.machine, pack.machine, pack.states, pack.members, chosen)
+    _call_each(pack, alone, 0, chosen)
+
+
+def _follow_step(m: Machine) -> int:
+    """Only the lanes that cannot be measured together are handed back."""
+    together, alone = m.measures.follow_pack, m.measures.follow_step
+    _follow_lanes(pointer_to(Pack, m.pack), together, alone, lanes_where(True))
+    return RUNNING
+
+
 FORM = PackForm(
     shared={
         *("Machine.pack", "Machine.attention", "Machine.schedule_count"),
@@ -109,6 +122,7 @@ FORM = PackForm(
         "Taylor.log_rows": rows.log_series,
         "Rows.log": rows.log,
         "Measures.follow": measures.follow,
+        "Measures.follow_step": _follow_step,
     },
     alone=_call_alone,
 )

@@ -22,8 +22,12 @@ def weighted(rule: Rule, weights: Floats, values: Floats) -> float:
     return sum_of(total)
 
 
+def level_to_beat(gauge: Gauge) -> float:
+    return gauge.value + _NO_GAIN * abs(gauge.value) if gauge.value > -math.inf else -math.inf
+
+
 def _raise_record(meter: Meter, rule: Rule, gauge: Gauge, values: Floats, error: float) -> None:
-    level = gauge.value + _NO_GAIN * abs(gauge.value) if gauge.value > -math.inf else -math.inf
+    level = level_to_beat(gauge)
     if error:  # the polynomial then says nothing of what lies between the nodes
         for node in range(rule.count):
             gauge.doubt = max(gauge.doubt, min(error, values[node] + error - level))

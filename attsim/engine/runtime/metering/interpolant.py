@@ -112,9 +112,11 @@ def first_zero(meter: Meter, rule: Rule, values: Floats) -> float:
     if _stays_below(rule, values, sign, 0.0):
         return math.inf
     _expand(meter, rule, values)
+    # Beside a function that lies along zero, the polynomial's own error crosses it.
+    error = abs(meter.series[rule.count - 1]) + abs(meter.series[rule.count - 2])
     for node in range(rule.count - 1):
-        x, height = _peak_after(meter, rule, values, node, sign, 0.0)
-        if not height > 0:
+        x, height = _peak_after(meter, rule, values, node, sign, error)
+        if not height > error:
             x, height = rule.nodes[node + 1], sign * values[node + 1]
         if height > 0:
             start = rule.nodes[node]

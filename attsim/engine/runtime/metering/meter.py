@@ -10,12 +10,13 @@ import numpy as np
 
 from attsim.engine import machine
 from attsim.engine.codegen import at_nodes, machine_code
-from attsim.engine.codegen.at_nodes import MOST_NODES
+from attsim.engine.codegen.at_nodes import FEW_NODES, MOST_NODES
 from attsim.engine.codegen.cache import kernel_address
 from attsim.engine.codegen.generated import Generated
 from attsim.engine.codegen.program import Program
 from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.memory import aligned_zeros
 from attsim.engine.runtime.metering import parts
 from attsim.engine.symbolic.graph import dependencies
 from attsim.engine.symbolic.measures import Measure, Sampled, Take
@@ -79,6 +80,10 @@ class Meter:
         meters["follow_before"] = np.where(meters["next"], 0, table.each("measures.follow_step"))
         table["measures.meter"] = self._each_row(meters)
         table["measures.follow_step"] = kernel_address("runtime.metering.pieces.follow_step")
+        table["measures.follow_pack"] = 0
+        is_alone = not (meters["next"].any() or meters["follow_before"].any())
+        if batch.blueprint.packed and is_alone and meters["width"][0] > 1:
+            self._set_pack(program.number_count, len(sampled.nodes))
 
     def _shared(self, array: np.ndarray) -> int:
         self._kept.append(array)
@@ -114,9 +119,25 @@ class Meter:
             "errors": functions,
         }
         for name, size in sizes.items():
-            # Vectors are quickest at the start of a cache line.
-            start = self._shared(np.zeros(size + MOST_NODES))
-            self._meters[name] = start + -start % 64
+            self._meters[name] = self._shared(aligned_zeros(size))
+
+    def _set_pack(self, weights: int, functions: int) -> None:
+        together = np.zeros(1, parts.Together.dtype)
+        together["routine"] = self._generated.address(at_nodes.PACKED_NAME)
+        together["weight_count"] = weights
+        sizes = {
+            **dict.fromkeys(("seated", "degrees"), 1),
+            **dict.fromkeys(("peaks", "means", "ceilings", "maxima"), functions),
+            "weights": weights,
+            "terms": machine.MOST_TERMS,
+            "inputs": (len(self._batch.blueprint.system.slopes) + 5) * FEW_NODES,
+            "samples": functions * FEW_NODES,
+        }
+        for name, size in sizes.items():
+            together[name] = self._shared(aligned_zeros(size * machine_code.lanes()))
+        self._meters["together"] = self._shared(together)
+        follow_pack = kernel_address("runtime.metering.together.follow_pack")
+        self._batch.table["measures.follow_pack"] = follow_pack
 
     def read(self) -> Readings:
         gauges, meters = self._gauges, self._meters

@@ -5,11 +5,10 @@ from typing import Annotated
 
 import numpy as np
 
-from attsim.engine.codegen.at_nodes import MOST_NODES
+from attsim.engine.codegen.at_nodes import FEW_NODES, MOST_NODES
 from attsim.engine.kernel_language import Code, Floats, Ints, Struct
 from attsim.engine.machine import Guard, Polynomials
 
-FEW_NODES = 8  # they fill the widest vector, and do for a step that ticks keep short
 # Kinds of gauge.
 INTEGRAL, LARGEST, FIRST_TIME = range(3)
 # A vector is measured by five gauges. They read four rows: its square, and it in world axes.
@@ -66,6 +65,23 @@ class Ledger(Struct):
     shape_count: int
 
 
+class Together(Struct):
+    """What the lanes of a pack share. Each number of its arrays is a vector of lanes."""
+
+    routine: Code
+    weight_count: int
+    seated: Ints  # the address of the meter whose weights and peaks each lane holds
+    weights: Floats
+    peaks: Floats
+    degrees: Floats
+    terms: Floats
+    inputs: Floats
+    samples: Floats
+    means: Floats
+    ceilings: Floats  # no function gets above its own
+    maxima: Floats  # of the functions that only rise or fall; NaN for the others
+
+
 class Meter(Struct):
     """The measures of one machine. The members of a batch share the scratch at the end."""
 
@@ -95,6 +111,7 @@ class Meter(Struct):
     least_cut: float  # how near to its start a piece may be cut at a corner
     time_given_up: float
     # Scratch.
+    together: list[Together]  # one, in a pack
     states: Polynomials
     time_scale: float  # from the time since the step began to the variable of `states`
     fitted: Floats

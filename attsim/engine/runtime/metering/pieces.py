@@ -9,7 +9,15 @@ import math
 from attsim.engine.codegen.at_nodes import MOST_NODES
 from attsim.engine.integrators.taylor import allowed_movement
 from attsim.engine.interrupts import must_stop
-from attsim.engine.kernel_language import call, lanes, lanes_where, load_pack, pointer_to, shifted
+from attsim.engine.kernel_language import (
+    FloatOrVector,
+    call,
+    lanes,
+    lanes_where,
+    load_pack,
+    pointer_to,
+    shifted,
+)
 from attsim.engine.machine import Machine, slack
 from attsim.engine.runtime.metering.accounts import add_to_accounts, find_open
 from attsim.engine.runtime.metering.gauges import add_piece, weighted
@@ -31,13 +39,21 @@ _COARSENING, _CLEAR_STRETCH = 1.25, 1e-4
 _RESOLVED, _UNRESOLVED = math.inf, -math.inf
 
 
+def inset_of(length: FloatOrVector, t: FloatOrVector) -> FloatOrVector:
+    return max(_INSET * length, 4 * slack(t))
+
+
+def allowed_tail(meter: Meter, size: FloatOrVector, peak: FloatOrVector) -> FloatOrVector:
+    return meter.tolerance * max(size, _LEAST_SCALE * peak)
+
+
 def _tail(meter: Meter, rule: Rule, index: int) -> float:
     """The size of a function's last terms, or zero if they are within the tolerance."""
     values = shifted(meter.samples, index * MOST_NODES)
     tail = abs(weighted(rule, rule.last, values)) + abs(weighted(rule, rule.before_last, values))
-    size = abs(values[0]) + abs(values[rule.count - 1])
-    if tail <= meter.tolerance * max(size / 2, _LEAST_SCALE * meter.peaks[index]) < math.inf:
-        meter.peaks[index] = max(meter.peaks[index], size / 2)
+    size = (abs(values[0]) + abs(values[rule.count - 1])) / 2
+    if tail <= allowed_tail(meter, size, meter.peaks[index]) < math.inf:
+        meter.peaks[index] = max(meter.peaks[index], size)
         return 0.0
     has_values = 0
     for first in range(0, rule.count, lanes()):
@@ -69,7 +85,7 @@ def _is_all_noise(meter: Meter, rule: Rule, index: int, noise: float) -> bool:
     return True
 
 
-def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool) -> float:
+def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool, may_cut: bool) -> float:
     """Whether the samples will do, or else the first corner among them.
 
     On the last try they must do, and each function's error is noted.
@@ -87,9 +103,7 @@ def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool) -> float:
                 verdict = _UNRESOLVED
                 if not is_last_try:
                     break
-        if index < meter.guards_at and not (
-            is_last_try or _is_all_noise(meter, rule, index, noise)
-        ):
+        if index < meter.guards_at and may_cut and not _is_all_noise(meter, rule, index, noise):
             corner = first_zero(meter, rule, shifted(meter.samples, index * MOST_NODES))
             if corner < math.inf:
                 return corner
@@ -99,14 +113,15 @@ def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool) -> float:
 def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nodes: bool) -> float:
     """Measures from `start` to as near `stop` as one piece will reach, and gives that time."""
     h = m.clock.t_next - m.clock.t
-    inset = max(_INSET * (stop - start), 4 * slack(m.clock.t_next))
-    sliver, meter.least_cut = max(_SLIVER * inset, meter.least_cut), 0.0
+    inset = inset_of(stop - start, m.clock.t_next)
+    sliver = _SLIVER * inset
+    least_cut, meter.least_cut = max(sliver, meter.least_cut), 0.0
     while not must_stop(m.attention[0]):
         rule, length = meter.rules[0 if has_few_nodes else 1], stop - start
         middle, reach = start + length / 2, max(length / 2 - inset, length / 4)
         is_last_try = length <= max(meter.shortest * h, 1.5 * sliver)
         sample(m, meter, rule, middle, reach)
-        found = _examine(m, meter, rule, is_last_try)
+        found = _examine(m, meter, rule, is_last_try, length > 1.5 * least_cut and not is_last_try)
         if found == _RESOLVED or is_last_try:
             if found != _RESOLVED:
                 # Something that is rough everywhere would otherwise be halved without end.
@@ -122,9 +137,9 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
             return stop
         if found > _UNRESOLVED:
             corner = middle + reach * found
-            if corner < start + sliver:
+            if corner < start + least_cut:
                 # Where a function grazes zero, rounding can put a corner at every instant.
-                corner, meter.least_cut = start + sliver, 2 * sliver
+                corner, meter.least_cut = start + least_cut, 2 * least_cut
             stop = min(corner, stop - inset / 2)
         elif has_few_nodes:
             has_few_nodes, meter.short_step = False, h / 2
