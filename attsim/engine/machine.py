@@ -383,7 +383,7 @@ class Rows(Struct):
     last_q: Annotated[Floats, 4]  # before it was multiplied by `sign`
     sign: float
     logged: int
-    none_before: float  # a time before which no row is left. It holds only within one block.
+    next_time: float  # kept only in a pack, for which reading `times` is a gather
 
 
 class Measures(Struct):

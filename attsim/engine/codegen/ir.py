@@ -70,6 +70,7 @@ class Module:
     def __init__(self) -> None:
         self.parts: dict[str, str] = {}  # definitions and declarations, by name
         self.translated: dict[Any, Any] = {}
+        self._tables: dict[str, str] = {}  # the names, by the entries
 
     def __str__(self) -> str:
         return "\n".join([*self.parts.values(), _ALIASING])
@@ -80,10 +81,9 @@ class Module:
 
     def table(self, numbers: Sequence[float]) -> Value:
         entries = ", ".join(str(constant(number)) for number in numbers)
-        if entries not in self.translated:
-            name = self.translated[entries] = f"@table{len(self.translated)}"
-            self.parts[name] = f"{name} = private constant [{len(numbers)} x double] [{entries}]"
-        return Value(self.translated[entries], POINTER, float)
+        name = self._tables.setdefault(entries, f"@table{len(self._tables)}")
+        self.parts[name] = f"{name} = private constant [{len(numbers)} x double] [{entries}]"
+        return Value(name, POINTER, float)
 
 
 class Builder:
@@ -93,6 +93,7 @@ class Builder:
         self.module = module
         self.block = "entry"
         self.lines: list[str] = []
+        self.is_always_inlined = False
         self._stack: list[str] = []
         self._count = 0
 
@@ -114,7 +115,10 @@ class Builder:
             for each in parameters
         )
         linkage = "" if name == ENTRY else "internal "
-        head = f"define {linkage}{result} @{name}({listed}) #0 {{"
+        # LLVM does not align the stack for the sake of spilt vectors, which then straddle lines.
+        aligned = "alignstack(64) " if any("<8 x" in line for line in self.lines) else ""
+        inlined = "alwaysinline " if self.is_always_inlined else ""
+        head = f"define {linkage}{result} @{name}({listed}) {aligned}{inlined}#0 {{"
         self.module.parts[name] = "\n".join([head, "entry:", *self._stack, *self.lines, "}"])
 
     def label(self) -> str:

@@ -54,9 +54,10 @@ class MemberLanes:
         """A pack's are among its numbers already."""
 
     def weights(self, weights: Sequence[Factor], width: int) -> Factor | Kept:
-        place = self.values.place_of.get(weights[0]) if self._room_for else None
-        if place is None:
-            return weights[0]
+        (weight,) = weights
+        if isinstance(weight, int) or not self._room_for or weight not in self.values.place_of:
+            return weight
+        place = self.values.place_of[weight]
         return Kept(self.b.at(self.values.numbers, place, self.values.kind))
 
     def factor(self, weight: Factor | Kept, width: int) -> Factor:

@@ -182,16 +182,16 @@ class MaskedOperators(Operators):
 
     # What is a vector of consecutive floats for one body is a tuple of as many vectors in a pack.
 
-    def _do_load_pack(self, values: Value, at: Any) -> tuple[Value, ...]:
+    def _do_load_pack(self, values: Value, at: Any) -> Any:
         first = self._do_shifted(values, at)
         return tuple(self.load(first, index) for index in range(self.lanes))
 
-    def _do_store_pack(self, values: Value, at: Any, pack: tuple[Value, ...]) -> None:
+    def _do_store_pack(self, values: Value, at: Any, pack: Any) -> None:
         first = self._do_shifted(values, at)
         for index, vector in enumerate(pack):
             self.write(first, index, vector)
 
-    def _do_sum_of(self, pack: tuple[Value, ...]) -> Value:
+    def _do_sum_of(self, pack: Any) -> Value:
         while (half := len(pack) // 2) > 0:
             pack = self.binary(ast.Add(), pack[:half], pack[half:])
         return pack[0]

@@ -33,6 +33,7 @@ from attsim.engine.codegen.translator import (
 _RESULT = "the result"
 _COSTLY = ast.Call, ast.Subscript, ast.FloorDiv, ast.Mod
 _EXITS = ast.Return, ast.Break, ast.Continue
+_SHORT = 400  # lines of LLVM's representation, before it is optimized
 _NO_STRUCTURES = PackForm()
 
 
@@ -105,6 +106,8 @@ class _MaskedTranslation(Translation):
         self.set_mask(parameters[-1])
         super().body(parameters[:-1])
         self.give_back(self.visit(ast.Name(_RESULT)) if _RESULT in self.variables else None)
+        # A call spills every vector, and hides from LLVM what two functions both work out.
+        self.b.is_always_inlined = len(self.b.lines) < _SHORT
 
     def invoke(self, function: Any, arguments: Sequence[Any]) -> Any:
         return inline_masked(self.b, function, arguments, self.mask(), self.form)

@@ -26,6 +26,7 @@ from attsim.engine.codegen.program import Program
 from attsim.engine.symbolic.graph import Node, dependencies
 
 _ROW = "%row"  # the type of a row of the tables, whose length is known only at the end
+_RECIPROCALS = [0.0, *(1 / k for k in range(1, 64))]  # far beyond the highest order
 _MANY_COLUMNS = 48  # with more, the weights are too many to stay in registers
 _LOW_ORDERS = 5, 7  # ticks mostly keep a series this short
 
@@ -128,8 +129,8 @@ class Series:
         entry, loop, done = b.block, b.label(), b.label()
         b.jump(loop)
         b.begin(loop)
-        merged, line = b.open_merges([INT, DOUBLE, DOUBLE, *(vector.type for vector in start)])
-        self.k, self.share, is_first, *state = merged
+        merged, line = b.open_merges([INT, DOUBLE, *(vector.type for vector in start)])
+        self.k, is_first, *state = merged
         self.count = b.emit(DOUBLE, f"sitofp {self.k} to double")
         groups = self._groups([bundle for bundle in bundles if len(bundle.pair) == 2])
         for chunk, vector in zip(self._chunks([*columns.states.values()]), state, strict=True):
@@ -144,10 +145,7 @@ class Series:
             )
 
         next_k = b.binary("add", self.k, ir.whole(1))
-        next_share = b.binary(
-            "fdiv", ir.constant(1.0), b.binary("fadd", self.count, ir.constant(1.0))
-        )
-        spread = b.spread(next_share, full)
+        spread = b.spread(self._reciprocal(next_k), full)
         following = [b.binary("fmul", self._latest(rate), spread) for rate in rates]
         self._put_row(self.x, next_k, following)
         self._put_row(self.watched, self.k, [self._latest(watch) for watch in watches])
@@ -158,13 +156,17 @@ class Series:
         b.close_merges(
             merged,
             line,
-            ([ir.whole(1), one, one, *start], entry),
-            ([next_k, next_share, zero, *following], b.block),
+            ([ir.whole(1), one, *start], entry),
+            ([next_k, zero, *following], b.block),
         )
         b.branch(b.compare("slt", next_k, self.order), loop, done)
         b.begin(done)
         b.lines.append("ret i64 0")
         b.define(ir.ENTRY, INT, self.parameters, distinct=True)
+
+    def _reciprocal(self, k: Value) -> Value:
+        """From a table, as the next order would wait for a division."""
+        return self.b.load(DOUBLE, self.b.at(self.b.module.table(_RECIPROCALS), k))
 
     def _operand(self, forms: Sequence[Form], width: int) -> _Operand:
         key = tuple(map(tuple, forms)), width
@@ -341,7 +343,9 @@ class Series:
             bundle.older = weighted_sum(
                 self.b, [(self.lanes.factor(bundle.pace, bundle.width), slope)], None
             )
-        older = self.b.binary("fmul", bundle.older, self.b.spread(self.share, bundle.width))
+        older = self.b.binary(
+            "fmul", bundle.older, self.b.spread(self._reciprocal(self.k), bundle.width)
+        )
         return self.b.math("fmuladd", argument, bundle.firsts[0], older)
 
     def _choice(self, bundle: _Bundle, a: Value, b: Value) -> Value:

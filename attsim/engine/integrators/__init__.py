@@ -8,4 +8,5 @@ The contract, for any state vector:
 - A fixed-step method needs only `advance(m, h, result)`; `fixed_step` makes both from it.
 
 The equations are smooth during a step. `slope` gives them, and `m.method.work` is scratch.
+Only the Taylor method runs in packs, so its kernels are compiled under a mask too.
 """

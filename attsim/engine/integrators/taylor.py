@@ -73,20 +73,26 @@ def _power(x: float, n: int) -> float:
     return result
 
 
-def _rough_root(x: float, n: int) -> float:
-    """The nth root within 1%, and far quicker than pow."""
-    logarithm = (bits_of(x) * (1 / _MANTISSA) - (_BIAS - _MEAN_SHORTFALL)) * (1.0 / n)
-    whole = math.floor(logarithm)
-    rest = logarithm - whole
-    two_to_the_rest = 1 + rest * (0.66 + 0.34 * rest)  # a parabola that is right at 0 and 1
-    return float_with((whole + _BIAS) * _MANTISSA) * two_to_the_rest
+def _rough_logarithm(x: float) -> float:
+    """To base two, within 0.05."""
+    return bits_of(x) * (1 / _MANTISSA) - (_BIAS - _MEAN_SHORTFALL)
+
+
+def _rough_power_of_two(exponent: float) -> float:
+    whole = math.floor(exponent)
+    rest = exponent - whole
+    parabola = 1 + rest * (0.66 + 0.34 * rest)  # it is right at 0 and 1, and within 0.3% between
+    return float_with((whole + _BIAS) * _MANTISSA) * parabola
 
 
 def _reach(last: float, before_last: float, order: int, allowed: float) -> float:
-    """The longest step. Two terms decide, since a series may have only even or only odd ones."""
-    by_last = _rough_root(allowed / last, order)
-    by_before_last = _rough_root(_BEFORE_LAST * allowed / before_last, order - 1)
-    h = min(by_last, by_before_last)
+    """The longest step. Two terms decide, since a series may have only even or only odd ones.
+
+    The roots that this takes are right to 1%, and far quicker than pow.
+    """
+    by_last = _rough_logarithm(allowed / last) * (1.0 / order)
+    by_before_last = _rough_logarithm(_BEFORE_LAST * allowed / before_last) * (1.0 / (order - 1))
+    h = _rough_power_of_two(min(by_last, by_before_last))
     return h if last + before_last < math.inf else math.nan
 
 

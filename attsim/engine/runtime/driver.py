@@ -23,6 +23,7 @@ from attsim.engine.machine import (
     slack,
 )
 from attsim.engine.runtime.ranges import AFTER_CHANGE, SURVEY, SWITCH_OVER, is_uneventful
+from attsim.engine.runtime.rows import next_time
 
 _HUGE = 1e60  # beyond any physical state, yet its fourth power is finite
 _SHARE_OF_PEAK = 1e-3  # errors are measured against no less than this of a state's largest value
@@ -69,12 +70,9 @@ def _log_inside_step(m: Machine) -> int:
     """A row at the start of a step has waited until now, when the switches there are settled."""
     clock, rows = m.clock, m.rows
     until = clock.t_next - slack(clock.t_next)
-    if is_pack(m) and until <= rows.none_before:  # this spares a gather
-        return RUNNING
     while rows.next < rows.count:
-        t = rows.times[rows.next]
+        t = next_time(rows)
         if t >= until:
-            rows.none_before = t
             return RUNNING
         if must_stop(m.attention[0]):
             return machine.PAUSED
@@ -174,8 +172,8 @@ def _log_now(m: Machine) -> int:
     rows, t = m.rows, m.clock.t
     while rows.next < rows.count:
         if m.events.stopped:
-            rows.times[rows.next] = t
-        elif rows.times[rows.next] > t + slack(t):
+            rows.times[rows.next] = rows.next_time = t
+        elif next_time(rows) > t + slack(t):
             return RUNNING
         call(rows.log, m, m.state.y, m.attitude.step_departure)
         if m.events.stopped:

@@ -98,6 +98,7 @@ FORM = PackForm(
         *("State.size", "State.stride", "State.attitude_at", "State.group_count"),
         *("StateGroup.first", "StateGroup.count", "Schedule.held", "Schedule.numbers_per_piece"),
         *("Attitude.representation", "Attitude.policy", "Method.is_adaptive", "Polynomials.row"),
+        *("Attitude.every", "Taylor.verifies", "Taylor.least_order"),
         *("Watch.series_count", "Watch.guards", "Switches.count", "Events.count"),
         *("Rows.count", "Rows.column_count", "Rows.is_aligned", "Measures.are_taken"),
         *("Measures.followed_count", "Followed.at", "Followed.count"),
@@ -147,6 +148,7 @@ def _wants_series(m: Machine) -> bool:
         if m.status == RUNNING:
             is_alone = m.method.current != CHOSEN
             m.outcome = call(m.method.steppers[m.method.current].step, m) if is_alone else RETAKE
+    m.rows.next_time = rows.look_up_time(m.rows)
     return m.status == RUNNING
 
 

@@ -15,8 +15,17 @@ from attsim.engine.integrators.geometry import (
 from attsim.engine.integrators.polynomials import sum_at
 from attsim.engine.integrators.slopes import body_rate, quaternion_of
 from attsim.engine.interrupts import must_stop
-from attsim.engine.kernel_language import Floats, Ints, call, pointer_to, shifted
-from attsim.engine.machine import RUNNING, Machine, slack
+from attsim.engine.kernel_language import Floats, Ints, call, is_pack, pointer_to, shifted
+from attsim.engine.machine import RUNNING, Machine, Rows, slack
+
+
+def look_up_time(rows: Rows) -> float:
+    """Of the next row. Infinite once there is no room for one."""
+    return rows.times[rows.next] if rows.next < rows.count else math.inf
+
+
+def next_time(rows: Rows) -> float:
+    return rows.next_time if is_pack(rows) else look_up_time(rows)
 
 
 def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
@@ -28,7 +37,7 @@ def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
         put_quaternion(rows.last_q, 0, q)
         q = quaternion_scaled(rows.sign, q)
     put_quaternion(rows.q, 4 * row, q)
-    t, rate = rows.times[row], m.measures.outputs
+    t, rate = next_time(rows), m.measures.outputs
     body_rate(m, t, y, unit, rate)
     put_vector(rows.w, 3 * row, vector_at(rate, 0))
     if rows.departures:
@@ -40,6 +49,8 @@ def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
             rows.columns[column * rows.count + row] = m.measures.outputs[column]
         rows.logged += 1
     rows.next = row + 1
+    if is_pack(m):
+        rows.next_time = look_up_time(rows)
 
 
 def log(m: Machine, y: Floats, departure: float) -> int:
@@ -50,8 +61,8 @@ def log(m: Machine, y: Floats, departure: float) -> int:
 def log_series(m: Machine, until: float) -> int:
     """The rows inside a Taylor step."""
     rows, y = m.rows, m.between
-    while rows.next < rows.count and rows.times[rows.next] < until:
-        sum_at(m.taylor.states, m.state.size, rows.times[rows.next] - m.clock.t, y)
+    while next_time(rows) < until:
+        sum_at(m.taylor.states, m.state.size, next_time(rows) - m.clock.t, y)
         q = quaternion_at(y, m.state.attitude_at)
         square = quaternion_dot(q, q)
         inverse = inverse_length(square)

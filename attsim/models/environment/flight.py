@@ -49,7 +49,7 @@ class FittedFlight:
 
     @cached_property
     def inverse_cube(self) -> Scalar:
-        return (self.position @ self.position) ** -1.5
+        return (1 / self.distance) ** 3
 
     @cached_property
     def normal(self) -> vectors.Vector:
