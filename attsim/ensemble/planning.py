@@ -26,6 +26,7 @@ class Planner:
         self._gaps = deque(map(range, edges[::2], edges[1::2]))
         self._largest = largest
         self._allowed, self._growth = LANES, _GROWTH_IF_RANDOM if is_random else _GROWTH
+        self._is_random, self._share, self._turns_left = is_random, 0, 0
         self._worthwhile = 1
         self._began = time.perf_counter()
         self._lock = threading.Lock()
@@ -56,7 +57,11 @@ class Planner:
             self._worthwhile = int(_SHORTEST_SECONDS * per_second)
 
     def _size(self, workers: int) -> int:
-        # Chunks shrink toward the end, so that the workers finish together.
-        share = max(math.ceil(self.remaining / workers), self._worthwhile)
+        # Chunks shrink toward the end, so that the workers finish together. Random members cost
+        # alike, so an even share of them is worked out only once for each worker's turn.
+        if not self._turns_left or not self._is_random:
+            self._share, self._turns_left = math.ceil(self.remaining / workers), workers
+        self._turns_left -= 1
+        share = max(self._share, self._worthwhile)
         size = math.ceil(min(share, self._allowed) / LANES) * LANES
         return min(size, self._largest, math.ceil(self._total / workers))
