@@ -40,7 +40,8 @@ def test_it_compiles_for_a_baseline_processor(triple):
         llvm.Target.from_triple(triple)
     except RuntimeError:
         pytest.skip(f"this llvmlite cannot compile for {triple}")
-    modules = [module_of(program, name, 2) for name in ("series", "packed_series", "slopes")]
+    names = "series", "packed_series", "slopes", "packed_slopes"
+    modules = [module_of(program, name, 2) for name in names]
     for module in [*modules, kernel_module(packs.run, 2)]:
         code = machine_code.object_code(module, optimize=False, target=(triple, "generic", ""))
         assert code.startswith(OBJECTS[triple]) and b"attsim_entry" in code
