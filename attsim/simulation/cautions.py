@@ -56,8 +56,9 @@ def cautions_of(
     )
     yield Caution(
         batch.table.each("switches.stiff_corners"),
-        "The motion crossed one corner, as of max or clip, at nearly every step, so a branch of "
-        "it is too stiff for this step and the result may be far off. Use `method: auto`.",
+        "A formula is too stiff for this step, so the result may be far off: the motion crossed "
+        "one corner, as of max or clip, at nearly every step, or was thrown off a jump that it "
+        "slid on. Use `method: auto`.",
     )
     if not setup.equations.has_series:
         yield _only_sampled(setup, batch)

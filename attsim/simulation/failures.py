@@ -21,6 +21,10 @@ _UNSEEN_JUMP = (
     " Nor can the motion stick on a jump in a function that is called back: write it with "
     "`attsim.ops`, so that it is traced."
 )
+_FADING_JUMP = (
+    " Or a jump in a formula may lose its hold on the motion there, as a time-optimal law's does "
+    "when two axes come to rest at once: smooth it with tanh."
+)
 _ENDLESS = (
     "A jump in a formula is switching back and forth without end, as a relay on the angle does "
     "when the body comes to rest on it. Give it a deadband, or smooth it with tanh."
@@ -46,6 +50,8 @@ def failures_of(setup: Setup, batch: Batch, members: np.ndarray) -> Iterator[Sim
         what, cause = _explain(batch, field, formulas.get(member))
         if craft.called_back and field("status") in (machine.STALLED, machine.OVER_BUDGET):
             cause += _UNSEEN_JUMP
+        if field("status") in (machine.STALLED, machine.NOT_CONVERGED) and member not in formulas:
+            cause += _FADING_JUMP if setup.equations.sliding.rests else ""
         if field("status") != machine.SINGULAR:
             rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
             cause += f" The rate had reached {rate:.3g} rad/s."

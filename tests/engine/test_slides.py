@@ -212,3 +212,22 @@ def test_a_push_that_fades_at_its_switch_arrives_and_gets_an_estimate(torque, se
     expected = np.maximum(1 - (1 - power) * run.t, 0) ** (1 / (1 - power))
     assert run.w[:, 2] == pytest.approx(setpoint + expected, abs=1e-11)
     assert run.summary["attitude_error_estimate"] < 1e-10
+
+
+def test_a_fixed_step_that_is_thrown_off_a_slide_says_so():
+    """The gain of a time-optimal law passes through zero while the other axes still move."""
+    law = "-sign(2*q{0} + {1}*w{0}*abs(w{0}))"
+    scenario = {
+        "body": {"inertia": [[2, 0.25, -0.1], [0.25, 2.4, 0], [-0.1, 0, 1.6]]},
+        "initial": {"rate": [-0.9, 0.5, 0.1]},
+        "torques": [{"type": "expression", "torque": list(map(law.format, "xyz", [1, 1.1, 0.9]))}],
+        "time": {"duration": 8, "sample": 0.01},
+    }
+    thrown = 0
+    for step in np.linspace(0.01, 0.05, 20):
+        run = attsim.simulate({**scenario, "integrator": {"method": "rk4", "step": float(step)}})
+        # No torque of this law changes the rate by more than 1.3 rad/s^2.
+        if np.linalg.norm(np.diff(run.w, axis=0), axis=1).max() > 0.2:
+            thrown += 1
+            assert any("thrown off a jump" in each for each in run.summary["warnings"])
+    assert thrown

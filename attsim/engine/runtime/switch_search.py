@@ -23,6 +23,7 @@ from attsim.engine.runtime import roots
 from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import TINY, sensitivity
 from attsim.engine.runtime.slides import ROUND_OFF, is_sliding, stuck_round_off
+from attsim.engine.runtime.strays import first_stray
 from attsim.engine.runtime.switches import bounds
 
 _MOST_REBOUNDS = 2  # one from each side. After more, trying the sides again would decide nothing.
@@ -36,6 +37,8 @@ _REVIEW_STEPS = 61
 _BESIDE = 1e-13
 # The other is how far it moves in this many resolutions of the clock, which no step could follow.
 _BRIEFEST = 100
+
+_STRAY_REVIEW_STEPS = 61  # fixed steps from one look at the slides to the next, which costs a few
 
 
 def _set_due(m: Machine, index: int, side: float, is_rebound: bool) -> None:
@@ -166,6 +169,11 @@ def _try_sliding(m: Machine, span: float) -> None:
 
 def first_switch(m: Machine, span: float) -> float:
     """The time of the first switching in the piece, which is marked as due. Else the span."""
+    if not m.method.is_adaptive and m.progress.steps % _STRAY_REVIEW_STEPS == 0:
+        stray, side = first_stray(m)
+        if side != 0 and m.watch.reached == m.clock.t:
+            _set_due(m, stray, side, False)  # the side that it is really on then pushes it back
+            return 0.0
     for index in range(m.switches.count):
         span = _first_of(m, index, span)
         if span == 0:

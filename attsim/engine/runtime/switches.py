@@ -45,6 +45,7 @@ from attsim.engine.runtime.slides import (
     stuck_round_off,
     suspend_sliding,
 )
+from attsim.engine.runtime.strays import first_stray
 
 # A slide ends only when its share is this far outside the range from 0 to 1, so that the motion
 # then leaves for certain. The error that the delay makes is of the order of its square.
@@ -305,6 +306,8 @@ def _judge_fixed_step(m: Machine, index: int) -> int:
 def _carry_out(m: Machine) -> int:
     """Makes the switching that is due, with all that follows from it, and gives the status."""
     switches, index = m.switches, m.switches.due - 1
+    if not m.method.is_adaptive:
+        first_stray(m)  # for its warning: once the functions have jumped, a stray cannot be told
     _switch_over(m, index)
     for each in range(switches.count):
         if switches.items[each].resting_at and has_come_to_rest(m, each, index, _values(m)):
