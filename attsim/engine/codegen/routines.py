@@ -12,7 +12,7 @@ from collections.abc import Iterator, Sequence
 from itertools import cycle, islice
 from typing import Any
 
-from attsim.engine.codegen import ir, machine_code
+from attsim.engine.codegen import in_parts, ir, machine_code
 from attsim.engine.codegen.instant import Values
 from attsim.engine.codegen.ir import INT, POINTER, Builder, Module, Value
 from attsim.engine.codegen.masked_translator import inline_masked
@@ -25,7 +25,7 @@ Changes = tuple[list[Node], list[Node]]  # the targets of an update, and their n
 _FEWEST_IN_A_VECTOR = 2  # calls; a single one is quicker by itself
 
 
-class _Routine:
+class Routine:
     def __init__(self, program: Program, lanes: int) -> None:
         self.program, self.b = program, Builder(Module())
         self.lanes, self.kind = lanes, ir.floats(lanes)
@@ -65,13 +65,15 @@ class _Routine:
 
 
 def evaluating(program: Program, name: str, lanes: int) -> Module:
-    routine = _Routine(program, lanes)
+    if program.size > in_parts.MOST_IN_ONE_FUNCTION:
+        return in_parts.in_parts(lambda: Routine(program, lanes), program.routines[name])
+    routine = Routine(program, lanes)
     return routine.finish(routine.values("either").of(program.routines[name]))
 
 
 def updating(program: Program, lanes: int) -> Module:
     """Runs the updates that are due. Its one result is the time when the next will be."""
-    routine = _Routine(program, lanes)
+    routine = Routine(program, lanes)
     b = routine.b
     now = b.binary("fmul", routine.t, ir.constant(1 + SLACK, lanes))
     for due, updates in _due_together(program):

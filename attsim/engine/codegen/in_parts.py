@@ -1,0 +1,115 @@
+"""Generates a very long routine as many short functions, which pass their results through memory.
+
+LLVM's time grows with the square of a function's length: 9,000 operations with 2,000 sines take it
+fifteen times as long as 3,000 with 700. In parts, the time grows in step with the length.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Iterator, Sequence
+from itertools import count
+from typing import TYPE_CHECKING, NamedTuple
+
+from attsim.engine.codegen.instant import Values, weighted_sum
+from attsim.engine.codegen.ir import INT, POINTER, Module, Value
+from attsim.engine.codegen.program import Program, fixed_weight
+from attsim.engine.symbolic.graph import Node, dependencies
+
+if TYPE_CHECKING:
+    from attsim.engine.codegen.routines import Routine
+
+# A program of up to this many operations has one function for each routine, which runs faster.
+MOST_IN_ONE_FUNCTION = 6000
+_OPERANDS_IN_A_PART = 400
+
+
+class _Term(NamedTuple):
+    """Of a sum. Its weight is `fixed`, or else the number at `place`. The constant has no node."""
+
+    node: Node | None
+    fixed: int | None
+    place: int
+
+
+class _Part(NamedTuple):
+    """Some nodes; or one long sum, with those of its terms that this part adds to it."""
+
+    nodes: list[Node]
+    terms: Sequence[_Term] = ()
+
+    @property
+    def given(self) -> list[Node]:
+        """What it takes from earlier parts."""
+        if self.terms:
+            so_far = self.nodes if self.terms[0].node else []
+            return [*so_far, *(term.node for term in self.terms if term.node)]
+        inside = set(self.nodes)
+        operands = (each for node in self.nodes for each in node.operands)
+        return list(dict.fromkeys(each for each in operands if each not in inside))
+
+    def worked_out(self, values: Values) -> list[Value]:
+        if not self.terms:
+            return values.of(self.nodes)
+        total, weighted = values.known.get(self.nodes[0]), []
+        for node, fixed, place in self.terms:
+            weight = values.number(place) if fixed is None else fixed
+            if node:
+                weighted.append((weight, values.known[node]))
+            else:
+                total = weight if isinstance(weight, Value) else values.constant(weight)
+        return [weighted_sum(values.b, weighted, total)]
+
+
+def _terms_of(program: Program, node: Node) -> list[_Term]:
+    """The constant comes first, as it does when a sum is worked out whole."""
+    places, terms = count(program.places[node]), []
+    for operand, fixed in zip([*node.operands, None], map(fixed_weight, node.detail), strict=True):
+        terms.append(_Term(operand, fixed, next(places) if fixed is None else 0))
+    return [terms[-1], *terms[:-1]]
+
+
+def _parts_of(program: Program, results: Sequence[Node]) -> Iterator[_Part]:
+    nodes: list[Node] = []
+    operands = 0
+    for node in dependencies(results):
+        is_long_sum = node.op == "sum" and len(node.operands) > _OPERANDS_IN_A_PART
+        # A call's results follow it, and stay with it since they are read from its own memory.
+        if is_long_sum or (operands > _OPERANDS_IN_A_PART and node.op != "result"):
+            yield _Part(nodes)
+            nodes, operands = [], 0
+        if is_long_sum:
+            terms = _terms_of(program, node)
+            for first in range(0, len(terms), _OPERANDS_IN_A_PART):
+                yield _Part([node], terms[first : first + _OPERANDS_IN_A_PART])
+        else:
+            nodes.append(node)
+            operands += len(node.operands) or 1
+    yield _Part(nodes)
+
+
+def in_parts(new_routine: Callable[[], Routine], results: Sequence[Node]) -> Module:
+    whole = new_routine()
+    module, kind, parts = whole.b.module, whole.kind, list(_parts_of(whole.program, results))
+    passed_on = dict.fromkeys(node for part in parts for node in part.given)
+    slots = {node: slot for slot, node in enumerate(passed_on)}
+    places: dict[Node, list[int]] = {}
+    for place, node in enumerate(results):
+        places.setdefault(node, []).append(place)
+
+    memory = whole.b.local(kind, len(slots))
+    for index, part in enumerate(parts):
+        routine = new_routine()
+        b, values = routine.b, routine.values("either")
+        b.module, own_memory = module, b.fresh(POINTER)
+        for node in part.given:
+            values.known[node] = b.load(kind, b.at(own_memory, slots[node], kind))
+        for node, value in zip(part.nodes, part.worked_out(values), strict=True):
+            if node in slots:
+                b.store(value, b.at(own_memory, slots[node], kind))
+            for place in places.get(node, ()):
+                routine.store(value, b.at(routine.results, place, kind), routine.mask)
+        b.lines.append("ret i64 0")
+        b.define(name := f"part.{index}", INT, [*routine.parameters, own_memory])
+        module.parts[name] = module.parts[name].replace(" #0 {", " noinline #0 {", 1)
+        whole.b.call(INT, f"@{name}", [*whole.parameters, memory])
+    return whole.finish([])
