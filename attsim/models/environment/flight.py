@@ -22,6 +22,7 @@ from attsim.models.member_axis import unit
 
 def flight_of(craft: Craft) -> KeplerFlight | FittedFlight:
     orbit = craft.problem.orbit
+    assert orbit, "only models that need an orbit ask for the flight"
     return KeplerFlight(orbit.ellipse, craft.t) if orbit.is_two_body else FittedFlight(craft)
 
 
