@@ -231,9 +231,7 @@ def test_a_sample_and_hold_runs_at_a_fixed_step_with_a_warning():
     assert run.w[-1, 2] == pytest.approx(0.95**40, rel=0.005) and warns_of_a_memory(run)
 
 
-@pytest.mark.parametrize(
-    "seeded", [np.random.default_rng, np.random.RandomState, random.Random], ids=str
-)
+@pytest.mark.parametrize("seeded", [np.random.default_rng, np.random.RandomState, random.Random])
 def test_a_random_torque_runs_at_a_fixed_step_from_the_start_of_its_sequence(seeded):
     source, drawn = seeded(1), []
 
