@@ -76,5 +76,6 @@ nav:
       - upgrading.md
       - contributing.md
       - architecture.md
+      - engine.md
       - extending.md
       - Licence: licence.md
