@@ -40,16 +40,20 @@ CORNER, JUMP, WHOLE_NUMBER, DIRECTION, BORDER = range(5)
 FIRST_INTERVAL = 64  # steps from one look for stiffness to the next, at first
 MOST_TERMS = 32  # of any series
 MOST_NEAR_FACES, MOST_FACE_SUMS, FACES_PER_WORD = 512, 36, 64
-INSIDE = 0.618034  # a fraction of a step on which no round number or period falls
+# The golden section. It is far from every simple fraction, so a point this far into a step is
+# unlikely to fall on a round time, or on a zero of a periodic function.
+INSIDE = 0.618034
+_RESOLUTION = 1e-12  # as a share of the time so far
 
 
 def slack(t: float) -> float:
+    """A few roundings of the time `t`. Times that differ by less are one instant."""
     return SLACK * t
 
 
 def resolution(t: float) -> float:
     """The shortest span that steps may shrink to, on their way to a point that has no series."""
-    return 1e-12 * t
+    return _RESOLUTION * t
 
 
 class Clock(Struct):

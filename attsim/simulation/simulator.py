@@ -149,7 +149,7 @@ class Simulator:
         )
 
     def _drifts(self) -> dict[str, Drift]:
-        """The drifts of what the scenario conserves. None once a torque or command was given."""
+        """The drifts of what the scenario conserves. Empty once a torque or command was given."""
         if self._was_driven:
             return {}
         unconserved = setup_of(self._scenario.problem).craft.unconserved

@@ -4,9 +4,23 @@ Row 0 of `x` holds the state, and the routine fills in rows 1 to `order`. `watch
 of the watched functions. For one body, rows are padded to whole vectors; for a pack, every number,
 `t` too, is a vector with a member in each lane.
 
-Term k of a product is a0 bk + ak b0 + the sum of aj b(k-j) for 0 < j < k. That sum uses only older
-terms, and quotients, roots and functions have one of the same shape. So one tight loop over a table
-of older terms does all the sums, and what is left is a short line of code, the same for every k.
+Once the states' terms are known up to order k, term k of each operation follows from its operands'
+terms. Term k of a state's slope, over k + 1, is then the state's next term. These are the usual
+rules of automatic differentiation, as in Jorba and Zou, "A software package for the numerical
+integration of ODEs by means of high-order Taylor methods", Experimental Mathematics 14 (2005). With
+S(a, b) for the sum of a[j] b[k-j] over 0 < j < k:
+
+    product   p = a b      p[k] = a[0] b[k] + a[k] b[0] + S(a, b)
+    quotient  q = a / b    q[k] = (a[k] - q[0] b[k] - S(q, b)) / b[0]
+    root      r = sqrt(a)  r[k] = (a[k] - S(r, r)) / (2 r[0])
+    chain     f = g(a)     f[k] = a[k] d[0] + S(c, d) / k, where d = g'(a) and c[j] = j a[j]
+
+S uses only older terms, and has the same shape in every rule. So one tight loop over a table of
+older terms does all the sums, and what is left is a short line of code, the same for every k. The
+size of the code therefore does not depend on the order.
+
+A *column* is one operation (`columns`). A *bundle* is columns of one kind that share a vector
+(`bundling`). A *slot* is a place in each row of the tables, where row k keeps the terms of order k.
 """
 
 from __future__ import annotations
@@ -27,8 +41,15 @@ from attsim.engine.symbolic.graph import Node, dependencies
 
 _ROW = "%row"  # the type of a row of the tables, whose length is known only at the end
 _RECIPROCALS = [0.0, *(1 / k for k in range(1, 64))]  # far beyond the highest order
+
+# These are our own choices, which trade only speed.
 _MANY_COLUMNS = 48  # with more, the weights are too many to stay in registers
-_LOW_ORDERS = 5, 7  # ticks mostly keep a series this short
+# Ticks mostly keep a series this short, so `_shift` tests at these orders whether it can stop.
+_LOW_ORDERS = 5, 7
+# The sums that one loop keeps in registers. Processors with 8 lanes have 32 vector registers, and
+# others may have only 16.
+_SUMS_WITH_8_LANES, _SUMS_OTHERWISE = 20, 10
+_FEW_SUMS = 6  # a loop with fewer sums than this splits each in two
 
 
 @dataclass(eq=False)
@@ -60,7 +81,7 @@ class _Bundle:
     firsts: list[Value]
     pair: list[_Slot] = field(default_factory=list)
     older: Any = None
-    pace: Any = None  # of an argument that is linear in time, and so has one older term
+    pace: Any = None  # the rate of an argument that is linear in time, for which S is one product
 
 
 class Series:
@@ -137,7 +158,8 @@ class Series:
             lanes.keep(chunk, vector)
         lanes.keep([columns.time], b.spread(is_first, lanes.width(1)))
         for bundle in bundles:
-            if groups and groups[0][0] is bundle:  # no sooner, or the sums wait on the stack
+            # A group's sums are made just before their first use, so that they stay in registers.
+            if groups and groups[0][0] is bundle:
                 self._sum_group(groups.pop(0))
             kind = bundle.columns[0].kind
             lanes.keep(
@@ -165,7 +187,7 @@ class Series:
         b.define(ir.ENTRY, INT, self.parameters, distinct=True)
 
     def _reciprocal(self, k: Value) -> Value:
-        """From a table, as the next order would wait for a division."""
+        """1 / k, from a table. A division would hold up all the work on the next order."""
         return self.b.load(DOUBLE, self.b.at(self.b.module.table(_RECIPROCALS), k))
 
     def _operand(self, forms: Sequence[Form], width: int) -> _Operand:
@@ -175,7 +197,7 @@ class Series:
         return self._operands[key]
 
     def _latest(self, operand: _Operand) -> Value:
-        """Its slots get it at once, which frees a register sooner."""
+        """An operand's term of the present order. It is stored in its slots at once."""
         if operand.latest is None:
             term = operand.latest = self.lanes.combine(operand.layers, operand.width)
             for counted in False, True:
@@ -260,13 +282,14 @@ class Series:
         return terms[0]
 
     def _groups(self, bundles: list[_Bundle]) -> list[list[_Bundle]]:
-        """As many to a group as have room for their sums in the registers."""
-        count = -(-len(bundles) // (20 if self.lanes.lanes == 8 else 10))
+        """Splits the bundles into even groups, whose sums fit in the registers together."""
+        most = _SUMS_WITH_8_LANES if self.lanes.lanes == 8 else _SUMS_OTHERWISE
+        count = -(-len(bundles) // most)
         edges = [index * len(bundles) // count for index in range(1, count + 1)]
         return [bundles[start:stop] for start, stop in pairwise([0, *edges])]
 
     def _middle_products(self, bundles: list[_Bundle]) -> list[Value]:
-        """Only an even order has a middle term."""
+        """Each sum's product a[k/2] b[k/2], which only an even order has. Zero for an odd one."""
         b, odd, even, after = self.b, self.b.block, self.b.label(), self.b.label()
         b.branch(b.emit(ir.BOOL, f"trunc {self.k} to i1"), after, even)
         b.begin(even)
@@ -280,14 +303,19 @@ class Series:
         ]
 
     def _sum_group(self, bundles: list[_Bundle]) -> None:
-        """From the middle outward, so that the newest terms are needed last."""
+        """Generates one loop that gives each of these bundles its sum S, in `older`.
+
+        It goes from the middle terms outward, so that the newest terms are needed last.
+        """
         b, one = self.b, ir.whole(1)
         starts = self._middle_products(bundles)
-        # A square needs half its products, doubled. A few sums would each wait on themselves.
+        # Some sums get a second accumulator. A square has each product twice, so it sums half of
+        # them there and doubles that. And in a loop with few sums, each addition would wait for the
+        # one before it, so two halves side by side are quicker.
         split = [
             at
             for at, each in enumerate(bundles)
-            if len(bundles) < 6 or each.pair[0] is each.pair[1]
+            if len(bundles) < _FEW_SUMS or each.pair[0] is each.pair[1]
         ]
         starts += [ir.constant(0.0, bundles[at].width) for at in split]
         second = {at: len(bundles) + index for index, at in enumerate(split)}

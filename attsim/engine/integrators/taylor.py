@@ -1,11 +1,21 @@
 """The Taylor method: a generated series, and the longest step for which it holds.
 
-The step is as long as the last two terms of the series allow, after Jorba and Zou, "A software
-package for the numerical integration of ODEs by means of high-order Taylor methods", Experimental
-Mathematics 14 (2005). Where ticks or knots keep steps much shorter than that, the order is lowered
-until the series is only just good enough for them.
+`codegen.series` works out the terms x[k] of the solution's series at the start of a step. The state
+after a time h is the sum of x[k] h^k, and the last term that is kept stands for the error. So the
+step can be chosen after the series is known, and needs no trial.
 
-One body and a pack both run this text.
+The step is as long as the last two terms allow, after Jorba and Zou, "A software package for the
+numerical integration of ODEs by means of high-order Taylor methods", Experimental Mathematics 14
+(2005). The rest is our own, as are the constants:
+
+- Where ticks or knots keep steps much shorter than that, the order is lowered, one at a time, until
+  the series is only just good enough. A step for which it proves too low is taken again.
+- The watched functions have series too, which must be good enough to locate their zeros.
+- Guards limit how far an argument moves (`symbolic.guards`).
+- Where the last terms may mislead, `taylor_check` tests the step against the equations.
+
+One body and a pack both run this text. In a pack the lanes may differ in their order, and `lowest`
+and `highest` give its range over them.
 """
 
 import math
@@ -37,14 +47,35 @@ TOLERANCE_MARGIN = 0.01
 # The term before the last may be this many times what the last is allowed. Terms fall off faster in
 # a step that is cut short than in one that is as long as it can be.
 _BEFORE_LAST, _BEFORE_LAST_IF_SHORT = 8, 100
-_ROUND_OFF = 1e-17  # of a watched function's size; a term below this changes nothing
-_MAX_CUTS = 200
+_MAX_CUTS = (
+    200  # of one step, for a guard or a watched function. The fallback method then takes it.
+)
+
+# A watched function's error is measured against its size, plus one of this many parts of how far it
+# moves in the step. The size alone would vanish at the very zero that is sought.
+_PARTS_OF_MOVEMENT = 8
+_LEAST_SCALE, _MOST_SCALE = 1e-30, 1e300  # keep that scale above zero, and finite
+_ROUND_OFF = 1e-17  # a term below this share of the scale changes nothing
+_NEARLY_AS_LONG = 0.9  # a step stands if a watched function's series allows this share of it
+
+# A step that breaks a guard is cut a little more than seems needed, but to no less than a tenth.
+_GUARD_SAFETY, _LEAST_GUARD_FACTOR = 0.95, 0.1
+
+# A step that must be taken again costs more than a lower order saves, so the order falls warily.
 _PATIENCE = 8  # steps to wait after a lower order proved too low
+_RAISE = 2  # orders that are added then. If that fails too, the full order is used.
 _SUSPECT_GROWTH = 4  # a step this many times the one before is checked against the equations
 
-# The bits of a float, over 2**52, are its exponent's bias plus nearly its logarithm to base two.
+# Near t = 0 the clock resolves any step. The shortest is then taken as at this share of the run.
+_EARLIEST_SHARE = 1e-12
+
+# A float 2^e (1 + f) has the bits (e + 1023 + f) 2^52. Its logarithm to base two is e + log2(1 +
+# f), which exceeds e + f by 0 to 0.086. So the bits give the logarithm, if about half of that is
+# added.
 _MANTISSA, _BIAS = 2.0**52, 1023
-_MEAN_SHORTFALL = 0.05  # of that logarithm
+_MEAN_SHORTFALL = 0.05
+# 1 + f (a + b f) equals 2^f at f = 0 and at f = 1, and is within about 0.3% of it between.
+_PARABOLA_SLOPE, _PARABOLA_BEND = 0.66, 0.34
 
 
 def _weighted_size(m: Machine, k: int) -> float:
@@ -56,7 +87,7 @@ def _weighted_size(m: Machine, k: int) -> float:
 
 
 def _size(m: Machine, k: int) -> float:
-    """Of the states' terms of order k, against what their errors are measured by."""
+    """The size of the states' terms of order k, each as a share of its state's scale."""
     size = _weighted_size(m, lowest(k))
     if is_pack(m):
         for other in range(lowest(k) + 1, highest(k) + 1):
@@ -81,14 +112,15 @@ def _rough_logarithm(x: float) -> float:
 def _rough_power_of_two(exponent: float) -> float:
     whole = math.floor(exponent)
     rest = exponent - whole
-    parabola = 1 + rest * (0.66 + 0.34 * rest)  # it is right at 0 and 1, and within 0.3% between
+    parabola = 1 + rest * (_PARABOLA_SLOPE + _PARABOLA_BEND * rest)
     return float_with((whole + _BIAS) * _MANTISSA) * parabola
 
 
 def _reach(last: float, before_last: float, order: int, allowed: float) -> float:
-    """The longest step. Two terms decide, since a series may have only even or only odd ones.
+    """The longest step for which the last term, times h^order, is no more than `allowed`.
 
-    The roots that this takes are right to 1%, and far quicker than pow.
+    The term before it is tested too, since a series may have only even or only odd terms. The roots
+    that this takes are right to 1%, and far quicker than pow. NaN if a term is not finite.
     """
     by_last = _rough_logarithm(allowed / last) * (1.0 / order)
     by_before_last = _rough_logarithm(_BEFORE_LAST * allowed / before_last) * (1.0 / (order - 1))
@@ -108,18 +140,19 @@ def allowed_movement(guard: Guard, value: float) -> float:
 
 
 def _within_guard(m: Machine, index: int, guard: Guard, h: float) -> float:
+    """A step, no longer than `h`, in which a guard's argument moves no further than it may."""
     allowed = allowed_movement(guard, terms_of(m.taylor.watched, index)[0])
     for _ in range(_MAX_CUTS):
         moved = movement(m.taylor.watched, index, h)
         if not moved > allowed:
             return h
-        h *= max(0.95 * math.sqrt(allowed / moved), 0.1)
+        h *= max(_GUARD_SAFETY * math.sqrt(allowed / moved), _LEAST_GUARD_FACTOR)
     return 0.0
 
 
 def _allowed_error(m: Machine, value: float, moved: float) -> float:
-    """Of a watched function's series, for it to be as good as the states'."""
-    scale = min(abs(value) + moved / 8 + 1e-30, 1e300)
+    """The error that a watched function's series may have, to be as good as the states'."""
+    scale = min(abs(value) + moved / _PARTS_OF_MOVEMENT + _LEAST_SCALE, _MOST_SCALE)
     return max(m.method.tolerance * TOLERANCE_MARGIN, _ROUND_OFF) * scale
 
 
@@ -134,7 +167,7 @@ def _converging(m: Machine, index: int, h: float) -> float:
     for _ in range(_MAX_CUTS):
         allowed = _allowed_error(m, value, movement(watched, index, h))
         longest = _reach(last, before_last, degree, allowed)
-        if not longest < 0.9 * h:
+        if not longest < _NEARLY_AS_LONG * h:
             return h if longest >= 0 and allowed >= 0 else math.nan
         h = longest
     return 0.0
@@ -190,17 +223,22 @@ def _covers(m: Machine, span: float) -> bool:
         taylor.was_too_low = 0
         return True
     if order < taylor.full_order:
-        raised = min(order + 2, taylor.full_order)
+        raised = min(order + _RAISE, taylor.full_order)
         taylor.order = taylor.full_order if taylor.was_too_low else raised
         taylor.was_too_low, taylor.patience = 1, _PATIENCE
     return False
 
 
 def _choose_step(m: Machine) -> int:
-    """Sets `t_next` for the series that has just been worked out."""
+    """Sets `t_next` for the series that has just been worked out.
+
+    Returns RETAKE if a lowered order is too low, and NO_SERIES if the step is too short to be of
+    use, as at a point where the solution has no series.
+    """
     clock, taylor, order = m.clock, m.taylor, m.taylor.order
     h = span = clock.limit - clock.t
     is_low = order < taylor.full_order
+    # If a tick or a knot is likely to end the step, only ask whether the series reaches that far.
     if not ((is_low or span < taylor.longest) and _covers(m, span)):
         if is_low:
             return RETAKE
@@ -210,13 +248,14 @@ def _choose_step(m: Machine) -> int:
         if m.watch.series_count:
             h = _for_watched(m, h)
     clock.t_next = clock.limit if h == span else clock.t + h
-    # Where a motion starts, most of its terms can vanish and hide the rest.
+    # Just after the equations have changed, as when a motion starts from rest, the last terms can
+    # vanish while later ones do not. A step that is suddenly much longer is a sign of that too.
     is_in_doubt = clock.is_fresh or h > _SUSPECT_GROWTH * clock.last_step
     if h > 0 and (is_in_doubt or taylor.verifies + is_low > 1):
         call(taylor.verify, m)
     if clock.t_next == clock.limit:
         return RUNNING
-    is_long_enough = clock.t_next - clock.t > resolution(max(clock.t, 1e-12 * clock.end))
+    is_long_enough = clock.t_next - clock.t > resolution(max(clock.t, _EARLIEST_SHARE * clock.end))
     return RUNNING if is_long_enough else NO_SERIES
 
 

@@ -1,4 +1,18 @@
-"""The time loop, which is the same for every integrator, and for one body as for a pack."""
+"""The time loop, which is the same for every integrator, and for one body as for a pack.
+
+`run` calls `between_steps` and a method's `step` in turn. A step goes through these values of
+`m.phase`, which docs/engine.md draws and follows through an example:
+
+- READY: `_prepare_step` makes the changes that are due, and sets the step's limit. Before the first
+  step, the phase is STARTING.
+- STEPPED: the method has set `t_next` and `y_next`, and its outcome is checked.
+- SURVEYING: the step is searched for switches and events, and cut short at the first that ends it.
+- LOGGING: its rows are written, and it is accepted. A switching that is due is then made.
+
+Each function returns a status. RUNNING is zero and means "go on", and RETAKE throws the step away.
+Any other goes back to Python. The phase is kept in the machine, so the loop can carry on from
+there. The constants are our own choices.
+"""
 
 import math
 
@@ -25,9 +39,14 @@ from attsim.engine.machine import (
 from attsim.engine.runtime.ranges import AFTER_CHANGE, SURVEY, SWITCH_OVER, is_uneventful
 from attsim.engine.runtime.rows import next_time
 
-_HUGE = 1e60  # beyond any physical state, yet its fourth power is finite
+# A run has diverged if its states reach this. No physical state does, and its fourth power is
+# finite.
+_HUGE = 1e60
 _SHARE_OF_PEAK = 1e-3  # errors are measured against no less than this of a state's largest value
-_REVIEW_STEPS = 2**18  # from one look at the budget of steps to the next
+# After every so many adaptive steps, a run is stopped if, at their pace, it would need more than
+# this many times the steps that are left in its budget.
+_REVIEW_STEPS, _HOPELESS = 2**18, 4
+_SHORTEST_GUARDED = 16  # resolutions of the clock, below which no guard shortens a sampled step
 _MOST_ATTEMPTS = 100_000  # at one step, switchings included; nothing may loop for ever
 
 
@@ -39,7 +58,11 @@ def _is_sound(m: Machine) -> bool:
 
 
 def reweigh(m: Machine) -> None:
-    """Passing through zero must not ask for an accuracy that the earlier values never had."""
+    """Sets each state's weight: one over the size that its errors are measured against.
+
+    That is the largest state of its group, but no less than a share of the group's peak so far. A
+    state that passes through zero would otherwise ask for an accuracy that it never had before.
+    """
     for index in range(m.state.group_count):
         group = m.state.groups[index]
         largest = largest_of(m.state.y, group.first, group.count)
@@ -67,7 +90,10 @@ def _log_between(m: Machine, t: float) -> int:
 
 
 def _log_inside_step(m: Machine) -> int:
-    """A row at the start of a step has waited until now, when the switches there are settled."""
+    """Writes the rows from the start of the step to just before its end.
+
+    A row at the very end waits for the next step, so that it shows the ticks and switchings there.
+    """
     clock, rows = m.clock, m.rows
     until = clock.t_next - slack(clock.t_next)
     while rows.next < rows.count:
@@ -119,16 +145,17 @@ def _accept_step(m: Machine) -> int:
     if progress.steps == m.stiffness.next_review:
         _review_stiffness(m)
     if m.method.is_adaptive and progress.steps % _REVIEW_STEPS == 0:
-        # At the pace of these steps the budget would not do, so do not wait for it to run out.
         left = progress.max_steps - progress.steps
-        if (clock.t - progress.reviewed_t) * left < (clock.end - clock.t) * _REVIEW_STEPS / 4:
+        if (clock.t - progress.reviewed_t) * left < (
+            clock.end - clock.t
+        ) * _REVIEW_STEPS / _HOPELESS:
             return machine.OVER_BUDGET
         progress.reviewed_t = clock.t
     return RUNNING
 
 
 def _is_on_right_sides(m: Machine) -> bool:
-    """Catches up on the look at the switches that was put off. False if one has changed sides."""
+    """Makes the look at the switches that was put off at a tick. False if a side has changed."""
     m.watch.is_unsettled = 0
     if not m.watch.is_clear:
         call(m.watch.attend, m, AFTER_CHANGE)
@@ -136,7 +163,7 @@ def _is_on_right_sides(m: Machine) -> bool:
 
 
 def _finish_step(m: Machine) -> int:
-    """Each phase can stop for Python, and is then entered again."""
+    """Takes the step in hand through its phases. Each can stop for Python, and be resumed."""
     if m.phase == STEPPED:
         if m.watch.is_unsettled and not _is_on_right_sides(m):
             return RETAKE
@@ -169,6 +196,7 @@ def _finish_step(m: Machine) -> int:
 
 
 def _log_now(m: Machine) -> int:
+    """Writes the rows that fall on the present time, when no further step will follow."""
     rows, t = m.rows, m.clock.t
     while rows.next < rows.count:
         if m.events.stopped:
@@ -182,6 +210,7 @@ def _log_now(m: Machine) -> int:
 
 
 def _prepare_step(m: Machine) -> int:
+    """Makes the changes that are due, checks whether the run is over, and sets `clock.limit`."""
     clock, progress = m.clock, m.progress
     is_changing = clock.t + slack(clock.t) >= clock.next_change
     if is_changing:
@@ -189,10 +218,12 @@ def _prepare_step(m: Machine) -> int:
         if status:
             return status
     is_over = clock.t >= clock.end or m.events.stopped
+    # An update may have given new values to the states that follow the three of the rate.
     if m.phase == STARTING or (is_changing and m.state.attitude_at > 3):
         reweigh(m)
     if m.switches.count and (is_changing or is_over or m.phase == STARTING):
-        # A tick seldom moves a switch. If the last step was clear of all, the next series tells.
+        # A tick seldom moves a switch to another side. So if the last step stayed clear of all of
+        # them, the look is put off until the next series shows whether any is near.
         if m.watch.is_clear and _is_taylor(m) and not (clock.is_fresh or is_over):
             m.watch.is_unsettled = 1
         else:
@@ -212,7 +243,8 @@ def _prepare_step(m: Machine) -> int:
         return machine.NEEDS_CODE
     clock.limit = min(clock.next_change, clock.end, clock.t + m.method.max_step)
     if m.watch.survey and not _is_taylor(m):
-        clock.limit = min(clock.limit, clock.t + max(m.watch.longest, 16 * resolution(clock.t)))
+        longest = max(m.watch.longest, _SHORTEST_GUARDED * resolution(clock.t))
+        clock.limit = min(clock.limit, clock.t + longest)
     if clock.limit + slack(clock.limit) >= clock.end and clock.limit != clock.next_change:
         clock.limit = clock.end
     return call(m.attitude.check_singularity, m) if m.attitude.check_singularity else RUNNING

@@ -30,7 +30,11 @@ from attsim.engine.runtime import changes, driver, measures, rows
 
 
 class Pack(Struct):
-    """`words` lists the words of a member's row that the pack keeps, those that change first."""
+    """Where a pack's data is, and what is copied between a lane and its member's own machine.
+
+    `words` lists the places in a member's row that are copied to its lane. The first
+    `changing_count` of them can change during a run, and so are copied back as well.
+    """
 
     machine: Ints  # the rows of the members, side by side
     states: Floats  # the terms of their series, likewise
@@ -42,6 +46,7 @@ class Pack(Struct):
 
 
 def _take_over(pack: Pack, lane: int, count: int) -> None:
+    """Copies the first `count` of the listed words from a member's own machine to its lane."""
     own, side_by_side = pointer_to(int, pack.members[lane]), shifted(pack.machine, lane)
     words = pack.words
     for index in range(count):
@@ -63,6 +68,7 @@ def _hand_back_terms(terms: Floats, lane: int, own: Polynomials) -> None:
 
 
 def _call_each(pack: Pack, code: Code, argument: int, chosen: int) -> None:
+    """Calls a kernel of one body for each lane that has a bit in `chosen`, on its own machine."""
     for lane in range(lanes()):
         if chosen >> lane & 1:
             m = _hand_back(pack, lane)
@@ -130,7 +136,7 @@ FORM = PackForm(
 
 
 def _advance(m: Machine) -> int:
-    """Takes steps until some lanes need anything but a series. Gives a bit for each of those."""
+    """Steps the pack until some lanes stop, or need another method. Returns a bit for each."""
     while True:
         m.status = driver.between_steps(m)
         goes_on = m.status == RUNNING and m.method.current == CHOSEN
@@ -142,7 +148,10 @@ def _advance(m: Machine) -> int:
 
 
 def _wants_series(m: Machine) -> bool:
-    """Takes a machine alone through the steps of other methods. False once it has stopped."""
+    """Steps a machine by itself for as long as it needs another method than Taylor's.
+
+    Returns true if it can then join the pack, and false if it has stopped.
+    """
     while m.status == RUNNING and m.method.current != CHOSEN:
         m.status = call(m.between_steps, m)
         if m.status == RUNNING:
@@ -153,7 +162,7 @@ def _wants_series(m: Machine) -> bool:
 
 
 def _stays(pack: Pack, lane: int) -> bool:
-    """Attends to a lane that has left. True if its member has come back."""
+    """Carries on alone with the member of a lane that has left. True if it has rejoined."""
     m = _hand_back(pack, lane)
     if m.status == RUNNING:
         m.outcome = RETAKE  # the step that the pack prepared is for another method
