@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from numpy.testing import assert_array_equal
 
-from attsim.models.fitted_pieces import fit_pieces
+from attsim.models.polynomials.fitted_pieces import fit_pieces
 
 T = np.linspace(0, 100, 20001)
 EDGES = np.array([0.0, 30, 100])

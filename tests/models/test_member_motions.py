@@ -6,8 +6,8 @@ from numpy.testing import assert_allclose
 from scipy.interpolate import CubicSpline
 from scipy.spatial.transform import Rotation
 
-from attsim.models.member_splines import cubic_splines
 from attsim.models.motion.axis import AxisMotion
+from attsim.models.polynomials.member_splines import cubic_splines
 
 
 @pytest.mark.parametrize("count", [2, 3, 4, 9])

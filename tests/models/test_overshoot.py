@@ -5,7 +5,7 @@ import pytest
 from scipy.interpolate import CubicSpline, PchipInterpolator
 
 import attsim
-from attsim.models import overshoot, piecewise
+from attsim.models.polynomials import piecewise, spline_overshoot
 
 
 def along_z(values):
@@ -14,7 +14,7 @@ def along_z(values):
 
 def curve(times, values, t):
     spline = piecewise.interpolate(times, values, "cubic")
-    return piecewise.evaluate(times, overshoot.restrained(times, values, spline), t)
+    return piecewise.evaluate(times, spline_overshoot.restrained(times, values, spline), t)
 
 
 @pytest.mark.parametrize("seed", range(5))

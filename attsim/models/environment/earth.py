@@ -12,7 +12,7 @@ from functools import lru_cache
 import numpy as np
 
 from attsim.models.declarations import Number
-from attsim.models.fitted_pieces import Pieces, fit_pieces
+from attsim.models.polynomials.fitted_pieces import Pieces, fit_pieces
 
 MU = 3.986004415e14
 RADIUS = 6378136.3

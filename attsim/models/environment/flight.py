@@ -16,8 +16,8 @@ from attsim.models.environment.kepler import KeplerFlight
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.environment.triad import Moving, triad_motion
-from attsim.models.fitted_pieces import OfTime
 from attsim.models.member_axis import unit
+from attsim.models.polynomials.fitted_pieces import OfTime
 
 
 def flight_of(craft: Craft) -> KeplerFlight | FittedFlight:

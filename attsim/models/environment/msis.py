@@ -18,10 +18,10 @@ from attsim.models.environment.atmosphere import Atmosphere, rotating_key
 from attsim.models.environment.earth import DAY
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
-from attsim.models.fitted_pieces import MemberPieces, Times, fit_members
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import of_member
 from attsim.models.model import Checks
+from attsim.models.polynomials.fitted_pieces import MemberPieces, Times, fit_members
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem

@@ -15,8 +15,8 @@ import numpy as np
 
 from attsim.errors import SimulationError
 from attsim.models.declarations import Number
-from attsim.models.fitted_pieces import DEGREE, MemberPieces, OfTime, Times, fit_members
 from attsim.models.member_axis import of_member
+from attsim.models.polynomials.fitted_pieces import DEGREE, MemberPieces, OfTime, Times, fit_members
 
 # Seconds in a block. Members with fits of their own get shorter ones, to bound the memory.
 _SHARED_BLOCK, _OWN_BLOCK = 2.0**17, 2.0**14

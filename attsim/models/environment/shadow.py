@@ -10,7 +10,7 @@ from collections.abc import Callable
 import numpy as np
 
 from attsim.models.environment import earth
-from attsim.models.fitted_pieces import MemberPieces, OfTime, Times, fit_members
+from attsim.models.polynomials.fitted_pieces import MemberPieces, OfTime, Times, fit_members
 
 SUN_RADIUS = 695_000e3
 

@@ -13,10 +13,10 @@ from attsim.models.environment import shadow
 from attsim.models.environment.earth import ASTRONOMICAL_UNIT
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
-from attsim.models.fitted_pieces import MemberPieces, Times
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Model, needed
+from attsim.models.polynomials.fitted_pieces import MemberPieces, Times
 
 _LOOKS_PER_PIECE = 4  # for the shadow: one every ten degrees of orbit or less
 

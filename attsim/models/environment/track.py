@@ -13,9 +13,9 @@ from attsim.models.craft import Craft
 from attsim.models.declarations import Number
 from attsim.models.environment.earth import Earth
 from attsim.models.environment.schedules import Blocks, Fit
-from attsim.models.fitted_pieces import DEGREE
 from attsim.models.member_axis import member_values, of_member, select_members
 from attsim.models.model import Model
+from attsim.models.polynomials.fitted_pieces import DEGREE
 
 if TYPE_CHECKING:
     from attsim.models.environment.orbit import Orbit, Path

@@ -9,7 +9,6 @@ import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.lazy import cached_property
-from attsim.models import overshoot, piecewise
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
@@ -23,6 +22,7 @@ from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.model import Checks
 from attsim.models.motion.motion import Rates, bias_key
+from attsim.models.polynomials import piecewise, spline_overshoot
 from attsim.text import counted
 
 if TYPE_CHECKING:
@@ -59,7 +59,7 @@ class MeasuredRates(Rates):
 
     def notes(self) -> Iterator[str]:
         times, (values, curve) = array(self.times), self._samples
-        if curve != "cubic" or not overshoot.has_uneven_times(times):
+        if curve != "cubic" or not spline_overshoot.has_uneven_times(times):
             return
         if (gaps := _gaps(times)).any():
             yield (
@@ -67,7 +67,7 @@ class MeasuredRates(Rates):
                 f"{times[gaps.argmax()]:.9g} s, each bridged by a straight line"
             )
         spline = piecewise.interpolate(times, values, curve)
-        yield from overshoot.overshoot_notes("the gyro log", times, values, spline, gaps)
+        yield from spline_overshoot.overshoot_notes("the gyro log", times, values, spline, gaps)
 
     @property
     def _samples(self) -> tuple[np.ndarray, str]:
@@ -102,7 +102,7 @@ def _near_samples(times: np.ndarray, values: np.ndarray, interpolation: str) -> 
     if interpolation != "cubic":
         return pieces
     gaps = _gaps(times)
-    pieces = overshoot.restrained(times, values, pieces, gaps)
+    pieces = spline_overshoot.restrained(times, values, pieces, gaps)
     straight = np.zeros_like(pieces)
     straight[..., :2, :] = piecewise.interpolate(times, values, "linear")
     return np.where(gaps[..., None, None], straight, pieces)

@@ -5,7 +5,6 @@ from __future__ import annotations
 import numpy as np
 
 from attsim.engine.symbolic import vectors
-from attsim.models import overshoot, piecewise
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
@@ -18,6 +17,7 @@ from attsim.models.declarations import (
 )
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
+from attsim.models.polynomials import piecewise, spline_overshoot
 from attsim.models.timetable import Booking
 from attsim.models.torques.repeatable import Repeatable
 from attsim.models.torques.torque import frame_key
@@ -41,15 +41,15 @@ class TorqueTable(Repeatable):
 
     def notes(self) -> list[str]:
         times, values = array(self.times), array(self.values)
-        if self.interpolation != "cubic" or not overshoot.has_uneven_times(times):
+        if self.interpolation != "cubic" or not spline_overshoot.has_uneven_times(times):
             return []
         spline = piecewise.interpolate(times, values, "cubic")
-        return overshoot.overshoot_notes("the torque table", times, values, spline)
+        return spline_overshoot.overshoot_notes("the torque table", times, values, spline)
 
     def _pieces(self) -> np.ndarray:
         pieces = piecewise.interpolate(self.times, self.values, self.interpolation)
         if self.interpolation == "cubic":
-            return overshoot.restrained(array(self.times), array(self.values), pieces)
+            return spline_overshoot.restrained(array(self.times), array(self.values), pieces)
         return pieces
 
     def in_body(self, craft: Craft) -> vectors.Vector:

@@ -12,7 +12,7 @@ from attsim.errors import SimulationError
 from attsim.models.environment import earth, igrf, shadow, tle_text
 from attsim.models.environment.j2_path import J2Path
 from attsim.models.environment.sgp4_path import Sgp4Path
-from attsim.models.fitted_pieces import Pieces, Times
+from attsim.models.polynomials.fitted_pieces import Pieces, Times
 
 SUN = np.array([[earth.ASTRONOMICAL_UNIT, 0, 0]])
 

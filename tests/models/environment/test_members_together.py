@@ -7,7 +7,7 @@ from numpy.testing import assert_allclose, assert_array_equal
 import attsim
 from attsim.models.environment import earth, schedules
 from attsim.models.environment.j2_path import J2Path
-from attsim.models.fitted_pieces import Pieces, Times, fit_members
+from attsim.models.polynomials.fitted_pieces import Pieces, Times, fit_members
 
 SATELLITE = {
     "body": {"inertia": [0.02, 0.03, 0.04]},

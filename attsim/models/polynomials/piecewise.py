@@ -6,7 +6,7 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.system import System
 from attsim.models.declarations import Number
 from attsim.models.member_axis import array
-from attsim.models.member_splines import cubic_splines
+from attsim.models.polynomials.member_splines import cubic_splines
 
 
 def interpolate(times: np.ndarray, values: np.ndarray, interpolation: str) -> np.ndarray:
