@@ -66,7 +66,7 @@ class Scene(Struct):
     views: Floats  # (view_count, 3, 3): the axes x, y and z of each, as rows
     view_count: int
     sums: Floats  # (view_count, mesh_count, SUMS), of what is shaded
-    work: int  # counts the faces, spans and pieces of spans that are handled
+    work: int  # counts the faces and spans that are handled
     # Room to work in.
     projected: Floats
     seen: list[Seen]
@@ -173,53 +173,70 @@ def _depth(seen: Seen, x: float) -> float:
     return seen.depth + seen.depth_by_x * x
 
 
-def _shade_piece(s: Scene, y: float, start: float, end: float, covering: int) -> float:
-    """Shades all but the nearest of the spans that cover a piece of a line.
+def _add_hidden(seen: Seen, y: float, start: float, end: float) -> None:
+    """With the ends exchanged, it takes that piece away."""
+    seen.hidden += end - start
+    seen.hidden_x += (end - start) * (start + end) / 2
+    seen.hidden_y += (end - start) * y
 
-    Where bodies cut through each other another span may become the nearest. The piece then ends
-    there, so this gives its end.
-    """
-    just_inside, touching = min(start + _LEAST_PIECE * s.size, end), _TOUCHING * s.size
-    nearest, highest = 0, -math.inf
+
+def _overtakes_at(s: Scene, seen: Seen, front: Seen, start: float, end: float) -> float:
+    """Where a span first lies before the front one, as where bodies cut each other. Else `end`."""
+    stop, touching = min(seen.right, end), _TOUCHING * s.size
+    just_inside = min(start + _LEAST_PIECE * s.size, stop)
+    first_lead = _depth(seen, just_inside) - _depth(front, just_inside)
+    last_lead = _depth(seen, stop) - _depth(front, stop)
+    if first_lead > touching:
+        return start
+    if last_lead <= touching:
+        return end
+    return max(stop - (stop - just_inside) * last_lead / (last_lead - first_lead), just_inside)
+
+
+def _find_front(s: Scene, x: float, covering: int) -> tuple[int, int]:
+    """Drops the spans that have ended. Gives the nearest just after x, and how many are left."""
+    front, highest, kept, touching = _NONE, -math.inf, 0, _TOUCHING * s.size
     for place in range(covering):
-        depth = _depth(s.seen[s.covering[place]], just_inside)
-        if depth > highest + touching:
-            nearest, highest = place, depth
-    front = s.seen[s.covering[nearest]]
-    for place in range(covering):
-        seen = s.seen[s.covering[place]]
-        lead = _depth(seen, end) - _depth(front, end)
-        if lead > touching and seen.depth_by_x > front.depth_by_x:
-            end = max(end - lead / (seen.depth_by_x - front.depth_by_x), just_inside)
-    length, middle = end - start, (start + end) / 2
-    for place in range(covering):
-        seen, hidden = s.seen[s.covering[place]], 0.0 if place == nearest else length
-        seen.hidden += hidden
-        seen.hidden_x += hidden * middle
-        seen.hidden_y += hidden * y
-    return end
+        span = s.covering[place]
+        if s.seen[span].right > x + touching:
+            s.covering[kept], kept = span, kept + 1
+            depth = _depth(s.seen[span], x + _LEAST_PIECE * s.size)
+            if kept == 1 or depth > highest + touching:
+                front, highest = span, depth
+    return front, kept
 
 
 def _shade_line(s: Scene, y: float, count: int) -> None:
-    """Sweeps from left to right, keeping a list of the spans that cover the place."""
+    """Counts each span as hidden, and then sweeps from left to right, taking away what is lit.
+
+    The spans that have begun are searched only when the one in front ends or is overtaken.
+    """
+    for place in range(count):
+        seen = s.seen[s.on_line[place]]
+        _add_hidden(seen, y, seen.left, seen.right)
     touching, x = _TOUCHING * s.size, -math.inf
     waiting = covering = 0
-    while waiting < count or covering > 1:
-        if covering <= 1:  # nothing is hidden until the next span begins
-            x = max(x, s.lefts[waiting])
+    while waiting < count or covering:
+        x = x if covering else max(x, s.lefts[waiting])
         while waiting < count and s.lefts[waiting] <= x + touching:
             s.covering[covering] = s.on_line[waiting]
             covering, waiting = covering + 1, waiting + 1
-        end, kept = s.lefts[waiting] if waiting < count else math.inf, 0
+        nearest, covering = _find_front(s, x, covering)
+        if not covering:
+            continue
+        front = s.seen[nearest]
+        end = front.right
         for place in range(covering):
-            right = s.seen[s.covering[place]].right
-            s.covering[kept] = s.covering[place]
-            if right > x + touching:
-                end, kept = min(end, right), kept + 1
-        covering = kept
-        if covering > 1:
-            x = _shade_piece(s, y, x, end, covering)
-            s.work += covering
+            if s.covering[place] != nearest:
+                end = _overtakes_at(s, s.seen[s.covering[place]], front, x, end)
+        end = max(end, min(x + _LEAST_PIECE * s.size, front.right))
+        s.work += covering
+        while waiting < count and s.lefts[waiting] < end - touching:
+            end = _overtakes_at(s, s.seen[s.on_line[waiting]], front, s.lefts[waiting], end)
+            s.covering[covering] = s.on_line[waiting]
+            covering, waiting = covering + 1, waiting + 1
+        _add_hidden(front, y, end, x)
+        x = end
 
 
 def _add_shaded(
@@ -255,7 +272,7 @@ def scan_views(s: Scene) -> int:
         s.work += s.face_count
         for index in range(seen_count):
             seen = s.seen[index]
-            if seen.hidden > 0:
+            if seen.hidden > _TOUCHING * s.size:
                 sums = shifted(s.sums, SUMS * (view * s.mesh_count + s.owners[seen.face]))
                 _add_shaded(s, seen, axes, bottom, spacing, sums)
     return 0

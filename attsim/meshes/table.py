@@ -36,6 +36,7 @@ _MOST_FINENESS_FOR_BALANCE = 4.0
 # than this share of what is allowed, in so many trial directions.
 _QUIET, _TRIALS = 0.4, 48
 _MORE_LINES, _MOST_RAISES = 1.5, 5
+_LEAST_DIRECTIONS = 4000  # lines are not added at the cost of these
 _DIRECTIONS_FOR_A_HALVING = 25  # about, with its neighbours'
 _SHORTEST_EDGE = 2e-4
 _KEPT_MISSES = 500
@@ -123,16 +124,18 @@ class _Refinement:
         self._pressure = pressure = Pressure(meshes, fineness * for_balance)
         self._most_directions, self._most_work = _MOST_DIRECTIONS * fineness, _MOST_WORK * fineness
         self._sphere = sphere = _first_sphere(pressure.creases(), demand.variant)
-        even = _even_directions(round(_EVEN_CHECKS * fineness))
-        sighted = pressure.lines_of_sight(round(_SIGHTED_CHECKS * fineness))
-        for direction in np.vstack([even, sighted]).tolist():
-            sphere.add_direction(*direction)
         trials = _even_directions(_TRIALS)
         values = pressure(trials)
         self._centres = _centres_of_pressure(values.sum(axis=1))
         self._peaks = self._sizes(values).max(axis=0)
-        self._quieten(np.vstack([trials, sighted[:_TRIALS]]))
         self._directions, self._values = np.empty((0, 3)), values[:0]
+        self._quieten(np.vstack([trials, pressure.lines_of_sight(_TRIALS)]))
+        # Where directions are costly, most of them are kept for the cells.
+        share = min(fineness, max(self._directions_left() / _LEAST_DIRECTIONS, 0.1))
+        even = _even_directions(round(_EVEN_CHECKS * share))
+        sighted = pressure.lines_of_sight(round(_SIGHTED_CHECKS * share))
+        for direction in np.vstack([even, sighted]).tolist():
+            sphere.add_direction(*direction)
         self._points: dict[int, list[int]] = {}  # of each cell that has been looked at
         # Every direction is a check of the cell that it lies in, for as long as that stays whole.
         self._homes = np.full(len(self._values), -1)
@@ -143,6 +146,8 @@ class _Refinement:
         pressure = self._pressure
         coarse = pressure(trials)
         for _ in range(_MOST_RAISES):
+            if self._directions_left() < _MORE_LINES * _LEAST_DIRECTIONS:
+                return
             pressure.lines *= _MORE_LINES
             fine = pressure(trials)
             if (self._sizes(fine - coarse) < _QUIET * self._scales()).all():

@@ -151,9 +151,9 @@ class MeshTorques:
         scale = _of_choice(choice, [_scales(terms, table) for table in tables])
         caution = Caution(
             (error > _MARGIN * self._tolerance * peak) & (error > _ROUND_OFF * scale),
-            "The meshes' torque from {law} may be off by {share:.1%} of its peak, since its table "
-            "reached the limit of its size. That happens where the shade is intricate or the "
-            "torques nearly cancel. A smaller `tolerance` on a mesh allows a larger table.",
+            "The meshes' torque from {law} may be off by {share:.1%} of its peak. Their shade is "
+            "too intricate for its table, or their torques nearly cancel. A smaller `tolerance` on "
+            "a mesh gives a finer table.",
             law=law,
             share=error / np.maximum(peak, 1e-300),
         )
