@@ -39,6 +39,9 @@ PARTS = {
     "orbits": ("whole_jobs.own_orbits", "members with orbits of their own, against version 0.2"),
     "plates": ("many.first_run_with_plates", "a first run with 300 and 5000 plates, against 6"),
     "pulses": ("many.pulses_against_release", "2000 timed pulses in orbit, against version 0.1.0"),
+    "mesh": ("meshes.first_use", "the table of 50,000 triangles, against a run of version 0.2"),
+    "meshed": ("meshes.against_a_box", "the CubeSat as a mesh, against the same as a box"),
+    "million": ("meshes.million", "time and memory for a million triangles"),
 }
 
 
