@@ -19,6 +19,9 @@ _LARGEST_MISS = 0.1  # Radians, and as a share of the turn.
 _SUBSTEPS = 4
 _GAUSS = 0.5 + np.array([-1, 1]) * np.sqrt(3) / 6
 _CHUNK_ROWS = 50_000
+# Each pair is a time in seconds and a share of the usual interval. The smaller of the two counts.
+_END_SECONDS, _END_SHARE = 1e-6, 1e-4
+_INSTANT_SECONDS, _INSTANT_SHARE = 1e-9, 1e-6
 
 
 @dataclass(frozen=True)
@@ -63,7 +66,7 @@ def sample(trajectory: Trajectory, times: np.ndarray) -> Samples:
 
 def end_slack(t: np.ndarray) -> float:
     """How far beyond its ends a trajectory still reaches, since printed times are rounded."""
-    return max(_same_instant(t), min(1e-6, 1e-4 * usual_interval(t)))
+    return max(_same_instant(t), min(_END_SECONDS, _END_SHARE * usual_interval(t)))
 
 
 def usual_interval(t: np.ndarray) -> float:
@@ -72,7 +75,10 @@ def usual_interval(t: np.ndarray) -> float:
 
 def _same_instant(t: np.ndarray) -> float:
     """Times this close are one time, rounded in binary or to the nanosecond."""
-    return max(4 * float(np.spacing(np.abs(t).max())), min(1e-9, 1e-6 * usual_interval(t)))
+    return max(
+        4 * float(np.spacing(np.abs(t).max())),
+        min(_INSTANT_SECONDS, _INSTANT_SHARE * usual_interval(t)),
+    )
 
 
 def _segments(trajectory: Trajectory) -> list[_Segment]:

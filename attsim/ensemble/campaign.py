@@ -26,6 +26,7 @@ from attsim.simulation.cautions import notes_besides
 from attsim.simulation.python_torque import TorqueFunction, portable
 
 _CHUNK_NUMBERS = 2**21  # in a chunk's rows and values; this bounds a worker's memory
+_LARGE_BLOCK = 31 * 2**20  # bytes: just under the 32 MB to which glibc will raise its threshold
 
 
 @dataclass(frozen=True, eq=False)
@@ -143,11 +144,12 @@ class Campaign:
 
 @cache
 def _keep_freed_memory() -> None:
-    """glibc returns each chunk's memory to the system, until a block this large has been freed.
+    """Allocates and frees one large block, so that glibc keeps freed memory from then on.
 
-    Faulting the pages in again is a large part of a short member's time.
+    It would otherwise return each chunk's arrays to the system, and faulting the pages in again is
+    a large part of a short member's time. Freeing a large block raises its threshold for doing so.
     """
-    np.empty(31 * 2**20, dtype=np.uint8)
+    np.empty(_LARGE_BLOCK, dtype=np.uint8)
 
 
 def _alike(counts: list[np.ndarray], size: int) -> list[np.ndarray]:

@@ -27,4 +27,5 @@ def _open_unit_interval(seed: int, stream: str, runs: range, width: int) -> np.n
     counts = -(-width // _WORDS_PER_COUNT)
     source = np.random.Philox(key=int.from_bytes(digest, "little"), counter=runs.start * counts)
     words = source.random_raw((len(runs), counts * _WORDS_PER_COUNT))[:, :width]
+    # The top 52 bits choose one of 2^52 equal intervals. Its middle is never 0 or 1.
     return ((words >> np.uint64(12)) + 0.5) * 2.0**-52

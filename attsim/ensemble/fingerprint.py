@@ -49,7 +49,7 @@ def sections_of(problem: Problem, spec: EnsembleSpec) -> dict[str, Any]:
 
 
 def differences(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
-    """The sections that differ. The version of attsim is none."""
+    """The names of the sections that differ. Another version of attsim is no difference."""
     names = [name for name in {**one, **other} if name != VERSION]
     return [name for name in names if one.get(name) != other.get(name)]
 

@@ -16,6 +16,7 @@ _GROWTH, _GROWTH_IF_RANDOM = 8, 128
 _SHORTEST_SECONDS = 0.015  # below this, setting a chunk up costs more than an even finish gains
 _USUAL_SECONDS = 0.4
 _LONGEST_SECONDS = 10.0
+_CHUNKS_SO_FAR = 200  # a chunk may take as long as the time so far, divided by this
 
 
 class Planner:
@@ -50,7 +51,7 @@ class Planner:
         per_second = members / max(seconds, 1e-9)
         # A campaign of hours gets longer chunks, or it would save a hundred thousand files.
         elapsed = time.perf_counter() - self._began
-        aim = min(max(_USUAL_SECONDS, elapsed / 200), _LONGEST_SECONDS)
+        aim = min(max(_USUAL_SECONDS, elapsed / _CHUNKS_SO_FAR), _LONGEST_SECONDS)
         with self._lock:
             self._allowed = max(LANES, int(min(aim * per_second, self._growth * self._allowed)))
             self._allowed = min(self._allowed, self._largest)

@@ -28,6 +28,7 @@ _SCALES = {  # the turn of the attitudes over that of the rates
     _DEGREES / 1000: "the rates are in mdeg/s: pass --unit rate=mdeg/s",
 }
 _TIME_UNITS = {1e-3: "ms", 1e-6: "us", 1e-9: "ns", 60.0: "min", 3600.0: "h", 86400.0: "day"}
+_AS_GOOD_AS_EXACT = 0.02  # a reading that leaves no more than this share is as good as any other
 
 
 class _Fit(NamedTuple):
@@ -62,7 +63,7 @@ def consistency_notes(trajectory: Trajectory, tick: float | None) -> list[str]:
     is_coarse |= np.median(_size(np.diff(w, axis=0)) - _size(w[:-1] + w[1:]) / 2) > 0
     fits = [_fit(cure, found, by_rates) for cure, found in _readings(start, end)]
     least = min(fit.miss for fit in fits)
-    best = next(fit for fit in fits if fit.miss <= max(2 * least, 0.02))
+    best = next(fit for fit in fits if fit.miss <= max(2 * least, _AS_GOOD_AS_EXACT))
     cures = [cure for cure in (_scale_cure(best.scale, tick, is_coarse), best.cure) if cure]
     if best.miss < _GOOD_FIT and cures and (not is_coarse or cures[0] != best.cure):
         return [

@@ -35,6 +35,9 @@ _TILTS = (np.arange(7) + 0.37) * math.pi / 7  # from which the lines' direction 
 _MAIN_EDGES = 12
 _LARGE_FACET = 0.015  # of the whole area
 _MOST_CREASES = 10
+# Directions of edges, and normals of faces, count as the same if they agree to one part in these.
+_EDGE_STEPS, _NORMAL_STEPS = 50, 500
+_AHEAD = 1e-3  # a face must be this share of the radius in front of another, to shade it
 
 
 class Pressure:
@@ -83,7 +86,7 @@ class Pressure:
         }
         edges = Edges(faces)
         along = vertices[edges.ends] - vertices[edges.starts]
-        self._main_edges = _commonest(_units(along), lengths(along) ** 2, 50)[:_MAIN_EDGES]
+        self._main_edges = _commonest(_units(along), lengths(along) ** 2, _EDGE_STEPS)[:_MAIN_EDGES]
 
     def __call__(self, directions: np.ndarray) -> np.ndarray:
         """(directions, meshes, way, force or torque, 3), for a pressure of one from each direction.
@@ -153,7 +156,7 @@ class Pressure:
         """
         normals = np.concatenate([facets.normals for facets in self._exact])
         areas = np.concatenate([facets.areas for facets in self._exact])
-        found = _commonest(normals, areas / areas.sum(), 500)[:_MOST_CREASES]
+        found = _commonest(normals, areas / areas.sum(), _NORMAL_STEPS)[:_MOST_CREASES]
         return _units(found[lengths(found) > _LARGE_FACET])
 
     def lines_of_sight(self, count: int) -> np.ndarray:
@@ -164,12 +167,13 @@ class Pressure:
         """
         areas, centres = lengths(self._pushes), centroids(self._vertices, self._faces)
         shares = np.cumsum(areas) / areas.sum()
-        # Multiples of two irrational numbers fill the square of pairs evenly.
+        # Multiples of two irrational numbers fill the square of pairs evenly. These are 1 / p and 1
+        # / p^2, for the root p of p^3 = p + 1.
         draws = np.arange(1, 4 * count + 1) * np.array([[0.7548776662], [0.5698402910]]) % 1
         shaded, shading = np.searchsorted(shares, draws * shares[-1])
         sights = centres[shading] - centres[shaded]
         ahead = np.einsum("ij,ij->i", sights, _units(self._pushes[shaded]))
-        return _units(sights[ahead > 1e-3 * self.radius][:count])
+        return _units(sights[ahead > _AHEAD * self.radius][:count])
 
 
 def _units(vectors: np.ndarray) -> np.ndarray:

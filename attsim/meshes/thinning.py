@@ -26,6 +26,9 @@ _GONE = -1
 # Rounds allow these shares of the tolerance, so that the least harmful collapses come first.
 _SHARES = (1 / 64, 1 / 8, 1 / 4, 1 / 2, 1.0)
 _WORTH_ANOTHER_ROUND = 0.03
+# While there are too many faces, the tolerance grows by this factor, until it is one of this many
+# parts of the mesh's size.
+_LOOSENING, _PARTS_OF_SIZE = 1.5, 20
 
 
 class Thinning(Struct):
@@ -64,8 +67,8 @@ def thinned(mesh: Mesh, tolerance: float, most_faces: int) -> Mesh:
         faces, two_sided = faces[is_kept], two_sided[is_kept]
         if count - len(faces) <= _WORTH_ANOTHER_ROUND * count:
             del shares[0]
-        if not shares and len(faces) > most_faces and share * tolerance < size / 20:
-            shares = [1.5 * share]
+        if not shares and len(faces) > most_faces and share * tolerance < size / _PARTS_OF_SIZE:
+            shares = [_LOOSENING * share]
     return without_loose_vertices(vertices + centre, faces, two_sided)
 
 

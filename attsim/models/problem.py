@@ -20,6 +20,8 @@ from attsim.models.motion.motion import Prescribed
 from attsim.models.registry import Sections
 from attsim.models.rules import Rules
 
+_GOLDEN_RATIO = 0x9E3779B97F4A7C15  # its fraction in 64 bits, which mixes the bits of a number
+
 
 @frozen
 class Problem(Sections):
@@ -98,9 +100,13 @@ class Problem(Sections):
         return tensor, *principal_axes(tensor)
 
     def _rounded_again(self, values: np.ndarray) -> np.ndarray:
-        """Moved by a unit or two in the last place. Zeros stay so, and equal values equal."""
+        """For a second or third opinion, the values moved by a unit or two in the last place.
+
+        The move is chosen by a hash of each value's size and of the opinion. So equal values stay
+        equal, and a symmetric body stays symmetric. Zeros stay zero.
+        """
         if not self.opinion:
             return values
-        bits = np.abs(values).view(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        bits = np.abs(values).view(np.uint64) * np.uint64(_GOLDEN_RATIO)
         choice = (bits >> np.uint64(40 + 8 * self.opinion)) % np.uint64(3) + np.uint64(self.opinion)
         return values + np.spacing(values) * (values != 0) * np.array([1, -2, 2, -1, 1])[choice]

@@ -25,6 +25,8 @@ if TYPE_CHECKING:
 
 DEFAULT_INTERVALS = 1000
 _SHORTEST, _LONGEST = 1e-15, 1e15
+# A row within the first share of the run, or the second of an interval, from the end is the last.
+_SLIVER_OF_RUN, _SLIVER_OF_INTERVAL = 1e-14, 1e-9
 
 
 @frozen
@@ -72,10 +74,10 @@ class Time(Model):
 
     @cached_property
     def rows(self) -> int:
-        # A row within a sliver of the end is the last row itself.
         if self.times is not None:
-            return int(np.searchsorted(self.times, self.duration * (1 - 1e-14))) + 1
-        return max(math.ceil(self.duration / self.interval * (1 - 1e-14) - 1e-9), 1) + 1
+            return int(np.searchsorted(self.times, self.duration * (1 - _SLIVER_OF_RUN))) + 1
+        intervals = self.duration / self.interval * (1 - _SLIVER_OF_RUN) - _SLIVER_OF_INTERVAL
+        return max(math.ceil(intervals), 1) + 1
 
     def row_times(self, first: int, count: int) -> np.ndarray:
         """Do not change the result: a short run's is kept for its next run."""

@@ -122,7 +122,7 @@ class _Merger:
         return entries
 
     def _note_foreign_unit(self, entries: _Entries, section: type[Section]) -> None:
-        """A bare number is SI everywhere else, so a unit that reaches it from afar is told."""
+        """Tells the user when a `unit` from one file applies to bare numbers from another."""
         unit = entries.get("unit")
         for key, placed in entries.items():
             takes_unit = _name(key, section) in section.UNIT_APPLIES_TO

@@ -19,7 +19,8 @@ from attsim.engine.symbolic.measures import of_vector
 from attsim.models import Problem
 from attsim.simulation.integration import Integration
 
-_DOUBT_WORTH_A_WARNING = 1e-3
+_DOUBT_WORTH_A_WARNING = 1e-3  # as a share of the integral of a torque's square
+_NEARLY_AN_ORBIT = 0.99  # a shorter run gets a note that its momentum per orbit is scaled up
 
 
 class _Totals(NamedTuple):
@@ -56,7 +57,10 @@ class TorqueBudget:
 
     @classmethod
     def by_running_again(cls, problem: Problem) -> TorqueBudget:
-        """For a run that went unmeasured, in case nobody would ask. It takes the same steps."""
+        """The budget of a run that was made without one, from a repeat that takes the same steps.
+
+        `simulate` leaves the budget out until its summary is read, which may be never.
+        """
         run = Integration(problem, states_only=True)
         budget = cls(run)
         run.rows(np.zeros(0), last=True)
@@ -80,7 +84,7 @@ class TorqueBudget:
             }
             for name in self._names
         }
-        if orbits < 0.99:
+        if orbits < _NEARLY_AN_ORBIT:
             summary["notes"].append(
                 f"The torque budget covers only {orbits:.2g} orbits, and its momentum per orbit "
                 "is scaled up from that."
@@ -101,7 +105,8 @@ class TorqueBudget:
             values, doubts = (each.reshape(-1, VECTOR_GAUGES) for each in readings[:2])
             peaks, squares = np.sqrt(values[:, 0]), values[:, 1]
             impulses = np.linalg.norm(values[:, 2:], axis=1)
-            # A torque that is all round-off has doubts too, but is not given up on.
+            # A torque that is mere round-off has a large doubt too. It needs no warning, and is
+            # told apart because the meter never gives up on it.
             rough = (doubts[:, 1] > _DOUBT_WORTH_A_WARNING * squares) & (readings.time_given_up > 0)
             columns = (each.tolist() for each in (peaks, squares, impulses, rough))
             totals.update(zip(names, map(_Totals, *columns), strict=True))

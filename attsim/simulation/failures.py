@@ -29,6 +29,7 @@ _ENDLESS = (
     "A jump in a formula is switching back and forth without end, as a relay on the angle does "
     "when the body comes to rest on it. Give it a deadband, or smooth it with tanh."
 )
+_FEW_STEPS_PER_SWITCHING = 4  # with fewer than this, the switches have used up the budget
 _AT_A_POINT = machine.DIVERGED, machine.STALLED, machine.NOT_CONVERGED
 _OUTCOMES = {machine.DIVERGED: "diverged", machine.STALLED: "stalled"}
 
@@ -69,7 +70,11 @@ def _field(batch: Batch, member: int, name: str) -> Any:
 
 
 def _formulas_at_fault(setup: Setup, batch: Batch, members: np.ndarray) -> dict[int, str]:
-    """A fixed step that has come to turn the body by a radian has gone wrong by itself."""
+    """For each failed member, a sentence on the formula that caused the failure, if one did.
+
+    No formula is blamed if a fixed step had come to turn the body by a radian. That step was too
+    long, whatever the formulas do.
+    """
     table = batch.table
     has_met_something = np.isin(table.each("status")[members], _AT_A_POINT)
     if setup.settings.method.control == "step":
@@ -114,7 +119,7 @@ def _explain(batch: Batch, field: Callable[[str], Any], formula: str | None) -> 
     if status == machine.OVER_BUDGET:
         steps, stiff = field("progress.steps"), " If it is stiff, use `method: auto` or `radau`."
         cause = _HARD_TORQUE + ("" if settings.may_turn_stiff or method == "radau" else stiff)
-        if 4 * field("progress.switchings") > steps:
+        if _FEW_STEPS_PER_SWITCHING * field("progress.switchings") > steps:
             cause = f"Its switches pile up. {_ENDLESS}"
         return (
             "was stopped",

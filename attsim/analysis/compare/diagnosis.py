@@ -110,7 +110,11 @@ def _attitude_conventions(result: Trajectory, reference: Trajectory) -> Iterator
 
 
 def _angle_units(result: Trajectory, reference: Trajectory) -> Iterator[Guess]:
-    """Misread angles have wrapped beyond mending, so the mistake is made on the result too."""
+    """Guesses that the reference's Euler angles were read in the wrong unit.
+
+    Such angles have wrapped, so the mistake cannot be undone. It is made on the result instead, and
+    what then still differs is taken for the reference's error.
+    """
     found = sample(result, reference.t)
     if found.q is None or reference.q is None:
         return
@@ -204,7 +208,7 @@ def _best_turn(vectors: np.ndarray, targets: np.ndarray) -> np.ndarray:
 
 
 def _holes(trial: _Trial) -> list[str]:
-    """Blame rows that the result lacks, if all is well away from them."""
+    """Blames a gap in the result's rows, if the comparison passes everywhere outside the gaps."""
     t, times = trial.result.t, trial.reference.t
     if len(t) < _FEWEST_ROWS or not trial.failing.any():
         return []

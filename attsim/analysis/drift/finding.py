@@ -20,6 +20,10 @@ Family = tuple[str, str, str]
 _SATURATED = 0.5
 _SAME = 1.25  # Times or errors within this ratio count as equal.
 _FITTED_STEPS = 3  # the shortest usable ones, where the leading term of the error rules
+_MANY_MORE_STEPS = 1.5  # times those of its grid, in a run whose steps were cut short
+_UNCHANGED = 0.05  # renormalizing has not changed an error that moves by less than this share
+_AS_GOOD = 1.01  # an error within this ratio of the least is among the best
+_STEP_MARGIN = 0.9  # the step that is advised is this share of the one that would just do
 
 
 @dataclass(frozen=True)
@@ -58,7 +62,10 @@ def fitted_orders(runs: Sequence[DriftRun], floor: float) -> list[Order]:
 
 
 def cheapest_run(runs: Sequence[DriftRun], tolerance: float) -> DriftRun | None:
-    """The quickest that meets the tolerance. The noisy clock decides only between methods."""
+    """The quickest run that meets the tolerance.
+
+    Times are noisy, so they are compared only between methods. Within one, the work is counted.
+    """
     passing = [run for run in runs if run.status == "ok" and _error(run) <= tolerance]
     best = [
         min((run for run in passing if run.method == method), key=_counted_work)
@@ -84,7 +91,9 @@ def _unusualness(run: DriftRun) -> tuple[bool, bool]:
 
 def was_cut_short(run: DriftRun) -> bool:
     """Whether knots or control ticks, more than the step, decided where steps ended."""
-    return run.step is not None and run.steps > 1.5 * math.ceil(run.final_time / run.step)
+    return run.step is not None and run.steps > _MANY_MORE_STEPS * math.ceil(
+        run.final_time / run.step
+    )
 
 
 def finding(runs: Sequence[DriftRun], tolerance: float, floor: float) -> str:
@@ -133,7 +142,7 @@ def _on_renormalizing(runs: Sequence[DriftRun], floor: float) -> Iterator[str]:
             continue
         before, after = pairs[0]
         a, b = _error(before), _error(after)
-        unchanged = abs(a - b) <= 0.05 * a or _is_round_off(before, floor)
+        unchanged = abs(a - b) <= _UNCHANGED * a or _is_round_off(before, floor)
         effect = f"stays at {b:.2g}" if unchanged else f"goes from {a:.2g} to {b:.2g}"
         yield (
             f"Renormalizing the {name} ({after.renormalize}, with {_pace(after)}) takes its "
@@ -179,13 +188,13 @@ def _on_what_to_use(finished: Sequence[DriftRun], tolerance: float, floor: float
             f"{_error(run):.2g} rad in {run.steps} steps."
         )
     least = min(map(_error, finished))
-    run = min((run for run in finished if _error(run) <= 1.01 * least), key=_unusualness)
+    run = min((run for run in finished if _error(run) <= _AS_GOOD * least), key=_unusualness)
     line = f"No set-up meets {tolerance:.3g} rad. The best, {_setup(run)}, reaches "
     line += f"{_error(run):.2g} rad"
     fit = fitted_orders(families(finished)[run.family], floor)
     order = round(fit[0].order) if fit and fit[0].order else METHODS[run.method].order
     if run.step and order and order > 0 and _is_truncation(run, floor):
-        step = 0.9 * run.step * (tolerance / _error(run)) ** (1 / order)
+        step = _STEP_MARGIN * run.step * (tolerance / _error(run)) ** (1 / order)
         line += f"; at order {order} it would need a step of about {step:.2g} s"
     return line + "."
 

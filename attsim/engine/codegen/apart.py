@@ -73,7 +73,7 @@ def serve() -> None:
 
 
 def _end_with(parent: int) -> None:
-    """A signal may have ended the caller before it could end this process."""
+    """Ends this process when its parent has gone, as after a signal that left it no time to."""
     while os.getppid() == parent:
         time.sleep(_POLL_SECONDS)
     os._exit(1)

@@ -20,7 +20,7 @@ _DEEPEST_TERMS = 4  # how far an argument is opened, which bounds the code for i
 
 
 def within_domain(values: Values, node: Node, argument: Value) -> Value:
-    """The first argument of a function's node."""
+    """The first argument of a function, moved to the domain's edge if round-off took it past."""
     b, source = values.b, node.detail.source
     if source in ("asin", "acos"):
         excess = b.binary("fsub", b.math("fabs", argument), values.constant(1))
@@ -45,14 +45,18 @@ def _is_square(node: Node) -> bool:
 
 
 def _parts(node: Node) -> tuple[Node, ...]:
-    """Those whose round-off can give it the wrong sign. That of a square's base cannot."""
+    """The operands whose round-off can give a node the wrong sign. A square has none."""
     if node.op == "quotient":
         return node.operands[:1]
     return node.operands if node.op in ("sum", "product") and not _is_square(node) else ()
 
 
 def _has_difference(node: Node, depth: int) -> bool:
-    """Only the structure may be asked, since other numbers will share this code."""
+    """Whether terms can cancel in a node, so that it could come out just below zero.
+
+    This looks only at the structure and not at the weights' values, since systems with other
+    numbers will share the code.
+    """
     if node.op == "sum":
         weights = [each for each in map(fixed_weight, node.detail) if each != 0]
         is_plain_total = all(each == 1 for each in weights)

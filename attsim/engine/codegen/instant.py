@@ -101,7 +101,7 @@ class Values:
         return self.b.binary("fdiv", a, b)
 
     def _unless_nan(self, cause: Value, value: Value) -> Value:
-        """A comparison would hide a NaN."""
+        """`value`, or NaN if `cause` is NaN. A result made by comparing would otherwise hide it."""
         return self.b.select(self.b.compare("uno", cause, cause), cause, value)
 
     def _choice(self, _: Node, condition: Value, a: Value, b: Value) -> Value:

@@ -53,7 +53,7 @@ def width_of(kind: str) -> int:
 
 
 def math_symbol(name: str, width: int = 1) -> str:
-    """Under their own names, LLVM would swap some functions for others, such as sincos."""
+    """Our own name for a C function. Under its real one, LLVM could swap it, as for sincos."""
     return f"attsim_{name}_{width}"
 
 

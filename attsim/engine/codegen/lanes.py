@@ -153,7 +153,8 @@ class ColumnLanes(MemberLanes):
     def gather(self, columns: Sequence[Column | None], width: int) -> Value:
         wide = max(width, *(ir.width_of(self.homes[c][0].type) for c in columns if c))
         homes = [self.homes[c] if c else (ir.constant(0.0, wide), 0) for c in columns]
-        homes += [homes[0]] * (wide - len(homes))  # spare lanes repeat a real one, to stay tame
+        # Spare lanes repeat a real one, so that they hold ordinary numbers.
+        homes += [homes[0]] * (wide - len(homes))
         sources = dict.fromkeys(vector for vector, _ in homes)
         first, *others = sorted(sources, key=lambda vector: self.arrivals.get(vector, -1))
         result = self._resized(first, wide)

@@ -1,7 +1,11 @@
 """Notes the range of each switch's and event's function, within which nothing can happen to it.
 
-Most steps stay far inside all of them. The Taylor method sees that from its series, and the driver
-then spares the survey, and the look at the switches after a tick. Only those two move a range.
+Most steps stay far inside all the ranges. The Taylor method can see that from its series, and sets
+`watch.is_clear`. The driver then skips the survey of that step, and puts off the look at the
+switches after a tick. Only a survey or a settling of the switches can move a range, so both go
+through `attend`.
+
+A function that needs a close look in every step, such as a slide's share, gets an empty range.
 """
 
 import math

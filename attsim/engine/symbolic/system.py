@@ -23,7 +23,7 @@ Blocks = Callable[[float], tuple[np.ndarray, np.ndarray, Any]]
 
 # A body that turns by this many radians in the whole run is as good as at rest. Errors of the rate
 # are measured against no less than that mean rate.
-_NEGLIGIBLE_TURN = 0.01
+NEGLIGIBLE_TURN = 0.01
 
 
 @dataclass(frozen=True)
@@ -107,7 +107,7 @@ class System:
 
         self.t = self.graph.node("time").value
         self.q = array_of([self.graph.node("attitude", (), index).value for index in range(4)])
-        self.principal_rate = self.states([0.0] * 3, least_scale=_NEGLIGIBLE_TURN / duration)
+        self.principal_rate = self.states([0.0] * 3, least_scale=NEGLIGIBLE_TURN / duration)
         self.rate = self.principal_rate
         if not self.is_aligned:
             self.rate = vectors.computed(vectors.matrix(axes) @ self.principal_rate)

@@ -29,6 +29,8 @@ _DAY_COUNTS = {  # for the years 2000 to 2049; a spreadsheet's and MJD overlap
     "matlab": ("MATLAB's date numbers", 730486, 748749),
     "jd": ("Julian dates", 2451544, 2469807),
 }
+_NEAR_STATED = 0.2  # a unit is evident if it gives the stated interval to within this share
+_MICROSECONDS_AT_120_HZ = 8333
 
 
 @dataclass(frozen=True)
@@ -100,7 +102,7 @@ def _evident_unit(
     """The unit that gives the stated rate; or that of Xsens, whose products have two."""
     read = f"read {columns.listed([column])} in ticks of"
     for unit, tick in _TICKS.items():
-        if stated and abs(step * tick / stated - 1) < 0.2:
+        if stated and abs(step * tick / stated - 1) < _NEAR_STATED:
             if unit != "s":
                 rate = f"{float(1 / stated):g} Hz"
                 columns.notes.append(
@@ -110,7 +112,11 @@ def _evident_unit(
     if column_names.bare(columns.names[column]) != "sample_time_fine":
         return None
     # The MT series counts at 10 kHz and logs at 1 Hz or more. A DOT counts microseconds.
-    unit, other = ("us", "0.1 ms") if step > 10**4 or abs(step - 8333) < 2 else ("0.1 ms", "us")
+    unit, other = (
+        ("us", "0.1 ms")
+        if step > 10**4 or abs(step - _MICROSECONDS_AT_120_HZ) < 2
+        else ("0.1 ms", "us")
+    )
     columns.notes.append(
         f"{read} {_TICKS[unit]:g} s, with rows {step * _TICKS[unit]:g} s apart; "
         f'for the other kind of Xsens clock, pass --unit "t={other}"'

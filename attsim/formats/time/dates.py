@@ -44,6 +44,8 @@ _OTHER_FORMS = [
         (r"([ T]\d\d?:\d\d?:\d\d?):(\d)$", r"\1:00\2"),
     )
 ]
+_YEAR_0, _YEAR_10000 = -719_528, 2_932_897  # their first days, counted from 1970-01-01
+_MINUTES_IN_A_DAY = 1440
 
 
 def parse_epoch(text: str) -> int:
@@ -140,7 +142,7 @@ def format_date(date: Decimal, *, leaps: bool = False) -> str:
 
 @lru_cache(maxsize=16)
 def _minute_text(minute: int) -> str:
-    if not -719_528 * 1440 <= minute < 2_932_897 * 1440:
+    if not _YEAR_0 * _MINUTES_IN_A_DAY <= minute < _YEAR_10000 * _MINUTES_IN_A_DAY:
         raise InputError("a date must lie in the years 0 to 9999")
     return str(np.datetime64(minute, "m"))
 

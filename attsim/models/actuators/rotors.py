@@ -11,6 +11,7 @@ from attsim.engine.kernel_language import SLACK
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.engine.symbolic.system import NEGLIGIBLE_TURN
 from attsim.models.craft import Craft
 from attsim.models.model import needed
 
@@ -41,15 +42,20 @@ class Rotor:
         return self.momentum / scalar(self.wheel.inertia) - carried
 
     def drive(self, torque: Scalar, changes: Changes) -> tuple[Scalar, Scalar]:
-        """Adds to the changes of every instant. Returns whether `max_momentum` holds it back.
+        """Asks the motor for a torque, by adding to the `changes` that are made at each instant.
 
-        The first flag is for those changes, and the second for the time that follows them.
+        Returns two flags for whether `max_momentum` holds the wheel back. The first is to be read
+        within those changes, and the second during the time that follows them.
         """
         raise NotImplementedError
 
 
 class FreeRotor(Rotor):
-    """Its momentum is linear in time between changes, so it needs no state, and fills exactly."""
+    """A wheel without friction.
+
+    Its momentum is linear in time between changes, so it needs no state, and the time at which it
+    fills is known exactly.
+    """
 
     def __init__(self, craft: Craft, wheel: Wheel, elapsed: Scalar) -> None:
         super().__init__(craft, wheel)
@@ -74,12 +80,12 @@ class FreeRotor(Rotor):
 
 
 class RubbingRotor(Rotor):
-    """Its momentum is a state. It sticks, and stays at its limit, by sliding on a switch."""
+    """A wheel with friction, whose momentum is a state. Sticking and saturation are slides."""
 
     def __init__(self, craft: Craft, wheel: Wheel) -> None:
         super().__init__(craft, wheel)
-        # What would turn the body by a hundredth of a radian in the whole run, as for its rate.
-        least = 0.01 / craft.duration * np.min(craft.system.moments, axis=-1)
+        # Errors are measured against no less than the body's momentum at a negligible rate.
+        least = NEGLIGIBLE_TURN / craft.duration * np.min(craft.system.moments, axis=-1)
         self._state = craft.system.states([wheel.first_momentum(craft.problem)], least)
         self.momentum, self._asked = self._state[0], craft.system.held()
         self.motor, self._is_full = self._asked, scalar(0)

@@ -7,11 +7,15 @@ from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
 from attsim.models.craft import ACTING, DECIDING, SENSING, Craft
 
-_A_MOMENT = 1e-9  # s
+_A_MOMENT = 1e-9  # s: a flag that follows the motion has come true once it has held this long
 
 
 class Stopwatch:
-    """A flag made of held values costs a sum at each change. Any other costs a state."""
+    """Adds up the time for which flags hold.
+
+    A flag that is made of held values is constant between changes, so its time is summed at each
+    change. One that follows the motion needs a state, which integrates it.
+    """
 
     def __init__(self, craft: Craft) -> None:
         self._craft, since = craft, craft.system.held()

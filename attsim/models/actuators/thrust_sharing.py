@@ -12,12 +12,19 @@ import math
 from attsim.engine.integrators.geometry import Vector, dot, plus, vector_at
 from attsim.engine.kernel_language import Floats
 
-_SPRING = 1e-9
+_SPRING = 1e-9  # its stiffness, as a share of the sum of the squared torques
 _MOST_STEPS = 40
+# After this many steps in which no thruster has started or stopped, the spring is tied to x. After
+# the second number, the duties are final.
+_STEPS_TO_TIE, _STEPS_TO_END = 2, 5
+_ROUND_OFF = 1e-15  # a duty below this share of the largest possible does not count as firing
 
 
 def _solved(a: Vector, b: Vector, c: Vector, right: Vector) -> Vector:
-    """For a positive definite matrix with these rows. Cramer's rule would lose the spring."""
+    """Solves a positive definite system with these rows, by elimination.
+
+    Cramer's rule would lose the spring's small terms to round-off.
+    """
     in_b, in_c = b[0] / a[0], c[0] / a[0]
     b, c = plus(b, -in_b, a), plus(c, -in_c, a)
     second, third = right[1] - in_b * right[0], right[2] - in_c * right[0]
@@ -39,7 +46,11 @@ def _newton_step(given: Floats, count: int, x: Vector, missing: Vector, spring: 
 def _best_length(
     given: Floats, count: int, x: Vector, step: Vector, wanted: Vector, spring: float
 ) -> float:
-    """Goes along the step from each thruster's start or stop to the next, until past the least."""
+    """The multiple of `step` at which the convex function is least: an exact line search.
+
+    The function is a parabola between the points where a thruster starts or stops. This goes from
+    one such point to the next, until it reaches the parabola that holds the minimum.
+    """
     passed = 0.0
     while passed < math.inf:
         fall, bend = dot(wanted, step), spring * dot(step, step)
@@ -66,18 +77,18 @@ def duties(given: Floats, results: Floats, count: int) -> int:
         spring, results[index] = spring + _SPRING * dot(arm, arm), 0.0
     anchor, calm = x, 0  # the second counts the steps since a thruster started or stopped
     for _ in range(_MOST_STEPS if spring > 0 else 0):
-        if calm >= 2:
+        if calm >= _STEPS_TO_TIE:
             anchor = x
         wanted = plus(vector_at(given, 3 * count), spring, plus(anchor, -1.0, x))
         step = _newton_step(given, count, x, wanted, spring)
-        if math.isnan(dot(step, step)):  # a command with no value must not pass for none
+        if math.isnan(dot(step, step)):  # a NaN in the command must not come out as zero duties
             results[0] = math.nan
-        if calm == 5 or math.isnan(results[0]):
+        if calm == _STEPS_TO_END or math.isnan(results[0]):
             return 0
         if dot(step, step) > 0:
             x = plus(x, _best_length(given, count, x, step, wanted, spring), step)
         calm += 1
-        round_off = 1e-15 * math.sqrt(dot(x, x) * spring / _SPRING)
+        round_off = _ROUND_OFF * math.sqrt(dot(x, x) * spring / _SPRING)
         for index in range(count):
             duty, before = max(dot(vector_at(given, 3 * index), x), 0.0), results[index]
             if min(duty, before) == 0 and max(duty, before) > round_off:

@@ -26,6 +26,8 @@ from attsim.models.member_axis import array, unit
 from attsim.models.model import Model
 
 _SHARING_ERROR = 1e-6  # of the largest duty; below it, a duty is round-off
+_NO_ARM = 1e-12  # a torque below this share of the largest is that of a thruster through the centre
+_ASTRAY = 1e-3  # a command counts as unmet if the thrusters miss it by this share
 
 
 def _missed_pulses(name: str, columns: Mapping[str, np.ndarray]) -> str:
@@ -109,7 +111,7 @@ class _ThrusterSet:
         craft.cautions.append(_never_fired)
 
     def _fire_at_ticks(self, source: Commands) -> None:
-        """A pulse that is under way runs its course, or longer."""
+        """Starts the pulses of each tick. A command can extend a pulse, but not cut it short."""
         craft, changes = self.craft, list[tuple[Any, Any]]()
         on_times = source.held.get("thrusters", vectors.zeros(len(self.thrusters)))
         if "thrusters" in source.held:
@@ -126,12 +128,11 @@ class _ThrusterSet:
         craft.system.update([*changes, (self._skipped, skipped)], due=source.due, stage=ACTING)
 
     def _duties(self, torque: vectors.Vector, changes: list[tuple[Any, Any]]) -> vectors.Vector:
-        """The share of the period for which each fires. All shrink alike to fit into it."""
+        """The share of the period for which each fires. If any is over 1, all are scaled down."""
         craft, shortfalls = self.craft, self.craft.shared(Shortfalls)
         sizes = np.linalg.norm(self._torques, axis=-2, keepdims=True)
-        # An arm of round-off's length, as of a thruster through the centre, is none.
         directions = self._torques / np.where(
-            sizes > 1e-12 * sizes.max(-1)[..., None], sizes, np.inf
+            sizes > _NO_ARM * sizes.max(-1)[..., None], sizes, np.inf
         )
         lost = span_of(craft, directions, "torques of the thrusters").lost
         usable = vectors.matrix(self._torques - lost @ self._torques)
@@ -145,7 +146,7 @@ class _ThrusterSet:
         is_astray, is_weak = craft.system.held_vector([0.0, 0.0])
         changes += [
             (missing, torque - whole @ limited),
-            (is_astray, shortfalls.is_missed(torque - whole @ shares, torque, 1e-3)),
+            (is_astray, shortfalls.is_missed(torque - whole @ shares, torque, _ASTRAY)),
             (is_weak, largest > 1 + _SHARING_ERROR),
         ]
         shortfalls.add(is_astray, "no mix of the thrusters gives a torque that way", missing)

@@ -59,7 +59,7 @@ _FIRST_SATURATED = Figure("first_saturation_time", "First saturated at", "s", "c
 
 
 def report_no_wheels(craft: Craft) -> None:
-    """The summary of every controlled run has the wheels' figures, but ensembles need none."""
+    """Gives a controlled run without wheels the wheels' figures, for its summary alone."""
     for figure, value in (_TIME_SATURATED, 0.0), (_TIME_LIMITED, 0.0), (_FIRST_SATURATED, math.inf):
         craft.report(figure.name, value, figure.section)
 
@@ -158,7 +158,7 @@ class WheelSet:
             craft.shared(Shortfalls).add(flag, reason, missing, is_routine=True)
 
     def _report(self, is_saturated: Scalar, is_limited: Scalar) -> None:
-        """It waits for the controller, whose figures come first in stored files."""
+        """Reports the wheels' figures. In stored files they must follow the controller's."""
         craft, watch = self.craft, self.craft.shared(Stopwatch)
         craft.report(_TIME_SATURATED, watch.time_while(is_saturated))
         craft.report(_TIME_LIMITED, watch.time_while(is_limited))

@@ -132,7 +132,10 @@ def _solved(tensor: np.ndarray, v: Vector) -> Vector:
 
 
 def _positive_if_definite(tensor: np.ndarray, shift: Scalar) -> list[Scalar]:
-    """Of tensor + shift. One of them crosses zero even if two eigenvalues do so together."""
+    """Three numbers that are all positive just if `tensor + shift * I` is positive definite.
+
+    The determinant alone would not change its sign if two eigenvalues passed zero together.
+    """
     tensor = tensor + np.eye(3) * array_of([shift] * 3)
     if _is_diagonal(tensor):
         return list(tensor.diagonal())
@@ -141,7 +144,10 @@ def _positive_if_definite(tensor: np.ndarray, shift: Scalar) -> list[Scalar]:
 
 
 def _end_when_unphysical(craft: Craft) -> None:
-    """The equations have no value beyond a switch, so the run ends exactly there."""
+    """Ends the run when the inertia becomes unphysical, by making the equations NaN from then.
+
+    The NaN lies behind a switch, so that the engine locates that time exactly.
+    """
     system, inertia = craft.system, craft.inertia
     least, middle, most = np.sort(system.moments).T
     margins = _positive_if_definite(inertia, scalar(-_AS_GOOD_AS_ZERO * least))

@@ -2,6 +2,7 @@
 
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import scalar
+from attsim.engine.symbolic.system import NEGLIGIBLE_TURN
 from attsim.models.craft import MOMENTA, Craft, named
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.descriptions import Plot
@@ -23,7 +24,8 @@ class Damper(Model):
 
     def contribute(self, craft: Craft) -> None:
         name, inertia = f"damper{craft.number_of(self)}", scalar(self.inertia)
-        rate = craft.system.states(vectors.vector(craft.problem.start[1]), 0.01 / craft.duration)
+        least_scale = NEGLIGIBLE_TURN / craft.duration
+        rate = craft.system.states(vectors.vector(craft.problem.start[1]), least_scale)
         # The slip is worked out once, so that the body and the sphere get the very same drag.
         drag = vectors.computed(rate - craft.w) * scalar(self.coefficient)
         craft.system.drive(rate, vectors.cross(rate, craft.w) - drag / inertia)

@@ -6,7 +6,8 @@ against overflow or underflow, so scale the operands to about 1 first.
 
 import numpy as np
 
-_SPLITTER = 2.0**27 + 1
+_SPLITTER = 2.0**27 + 1  # parts a float into two halves of 26 bits, whose products are exact
+_HEADROOM = 64.0  # twice the most parts in a sum, so that their leading bits add up exactly
 
 
 def difference(a: np.ndarray, b: np.ndarray) -> np.ndarray:
@@ -31,7 +32,7 @@ def total(parts: np.ndarray) -> np.ndarray:
     """
     result = np.zeros(parts.shape[:-1])
     while (largest := np.abs(parts).max(axis=-1, keepdims=True)).any():
-        cut = np.ldexp(64.0, np.frexp(largest)[1])
+        cut = np.ldexp(_HEADROOM, np.frexp(largest)[1])
         leading = (cut + parts) - cut
         result, parts = result + leading.sum(axis=-1), np.nan_to_num(parts - leading)
     return result

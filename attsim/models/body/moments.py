@@ -15,6 +15,7 @@ NO_TRIANGLE = (
     "break the triangle inequality: no real body has one above the sum of the others. "
     "Set `body.allow_unphysical: true` to use them anyway"
 )
+_AS_GOOD_AS_ZERO = 1e-15  # a moment below this share of the largest is mere round-off
 
 
 def principal_axes(tensor: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
@@ -42,7 +43,7 @@ def moment_checks(key: str, moments: np.ndarray, any_shape: bool, *, is_whole: b
         return message
 
     least, middle, most = np.sort(moments).T
-    is_positive = least > 1e-15 * most if is_whole else least >= -_ROUNDING * most
+    is_positive = least > _AS_GOOD_AS_ZERO * most if is_whole else least >= -_ROUNDING * most
     yield key, ~is_positive, quoting("must all be above zero")
     if is_whole:
         yield key, is_positive & ((least < _SMALLEST) | (most > _LARGEST)), quoting(_OUT_OF_RANGE)

@@ -30,6 +30,7 @@ NAMED = {
     "orbit_normal": ("orbit", lambda craft: craft.shared(flight_of).normal),
     "field": ("magnetic_field", lambda craft: craft.shared(field_in_world)),
 }
+_PIECE_SECONDS, _FIT_TOLERANCE = 2.0**13, 1e-10  # of the fit to a place as the Earth turns
 
 
 @frozen
@@ -69,4 +70,4 @@ def _fit(track: Track, place: Place) -> Fit:
         where = place.longitude, place.latitude, place.altitude
         return track.earth.place(t, *(of_member(number, member) for number in where))
 
-    return Fit.of(position, 2.0**13, 1e-10)
+    return Fit.of(position, _PIECE_SECONDS, _FIT_TOLERANCE)

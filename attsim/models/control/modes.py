@@ -118,7 +118,11 @@ class Modes:
         craft.shared(Readings).due = reduce(elementary.minimum, [m.due for m in self.modes])
 
     def _of_present_target(self, value_of: Callable[[Any], Any]) -> vectors.Vector:
-        """A controller with no target is on its way to the next one's, or has left the last's."""
+        """A value of the target that counts now.
+
+        While a controller has no target, that is the next controller's that has one, or else the
+        last.
+        """
         value = value_of(self._aiming[-1].pointing)
         for mode in self._aiming[-2::-1]:
             value = vectors.where(mode.has_left, value, value_of(mode.pointing))

@@ -14,15 +14,20 @@ from attsim.models.motion.motion import Prescribed
 
 MOST_DIVISIONS = 100
 _TICKS_PER_BLOCK = 2**16  # over all members
+_FEWEST_TICKS = 256  # in a block, however many members there are
+_ROUNDING = 4e-16  # by this share, a ratio of two periods may miss a whole number
 
 
 def common_grid(periods: list[Any]) -> Any:
-    """The longest whole part of the last period of which all are multiples, or else NaN."""
+    """The longest interval of which all the periods are whole multiples.
+
+    Only the last period, its half, its third and so on are tried. NaN if none of those will do.
+    """
     *earlier, own = periods
     grid = np.nan if earlier else own
     for parts in range(MOST_DIVISIONS if earlier else 0, 0, -1):
         ratios = np.array(np.broadcast_arrays(*(period * parts / own for period in earlier)))
-        fits = (abs(ratios - np.rint(ratios)) <= 4e-16 * ratios).all(axis=0)
+        fits = (abs(ratios - np.rint(ratios)) <= _ROUNDING * ratios).all(axis=0)
         grid = np.where(fits, own / parts, grid)[()]
     return grid
 
@@ -33,7 +38,7 @@ def on_grid(craft: Craft, motion: Prescribed, spacing: Any) -> tuple[Vector, Vec
 
     def block(t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         left = int(np.max((craft.duration - t) / spacing)) + 3
-        count = max(min(left, _TICKS_PER_BLOCK // craft.problem.member_count), 256)
+        count = max(min(left, _TICKS_PER_BLOCK // craft.problem.member_count), _FEWEST_TICKS)
         times = (np.floor(t / spacings) + np.arange(count + 1)) * spacings
         q, w = motion.as_target(times[..., :-1])
         knots = np.broadcast_to(times[..., :-1, None], (*q.shape[:-1], 1))

@@ -15,6 +15,8 @@ from attsim.models.declarations import Nested, Number, PerAxis, Quantity, key
 from attsim.models.formulas.scope import constant
 from attsim.models.frozen import frozen
 
+_NOTABLE = 1e-3  # an axis lacks torque only if it has over this share of all that is withheld
+
 
 @frozen
 class Pd(Controller):
@@ -53,9 +55,13 @@ class Pd(Controller):
         return {"torque": torque} | ({"dipole": self.unload.dipole(tick)} if self.unload else {})
 
     def _integral(self, tick: Tick, error: Vector) -> Vector:
-        """So as not to wind up, an axis waits while it would ask for more of what is withheld."""
+        """The sum of the errors so far, with anti-windup.
+
+        If the actuators fell short about an axis, an error that would ask for still more torque
+        that way is not added.
+        """
         integral, withheld = tick.craft.system.held_vector(), tick.craft.shared(Shortfalls).withheld
-        is_notable = array_of([abs(part) > 1e-3 * vectors.norm(withheld) for part in withheld])
+        is_notable = array_of([abs(part) > _NOTABLE * vectors.norm(withheld) for part in withheld])
         steps = [
             elementary.where(lack * own < 0, 0, own * scalar(self.period))
             for own, lack in zip(error, withheld * is_notable, strict=True)

@@ -68,7 +68,10 @@ _OVERSHOOT_FRACTION = Figure(
 def scores_of(
     pointing: Pointing, count: Scalar, due: Scalar, settle_angle: Any
 ) -> dict[Figure, Scalar]:
-    """It follows sines of half the angle, to spare each tick an arc sine."""
+    """The pointing's settling time, overshoot and final error, taken at the ticks.
+
+    Angles are followed as the sines of their halves, which spares each tick an arc sine.
+    """
     craft, system, sine, error = (
         pointing.craft,
         pointing.craft.system,

@@ -22,12 +22,13 @@ ASTRONOMICAL_UNIT = 149_597_870_700.0
 SPEED_OF_LIGHT = 299_792_458.0
 DAY = 86400.0
 
-_JULIAN_DATE_OF_1970 = 2440587.5
+JULIAN_DATE_OF_1970 = 2440587.5
 _TT_LESS_TAI = 32.184
 _WGS84 = 1
 _SLOW_SPAN = 2.0**18  # three days, which one polynomial of the pole and the Sun covers
 # Among the channels of `slow_pieces`.
 _PRECESSION, _POLE, _SUN, _EQUINOX = slice(0, 9), slice(6, 9), slice(9, 12), slice(12, 13)
+_SLOW_TOLERANCE = 1e-11  # of the fit in `slow_pieces`
 
 
 @dataclass(frozen=True)
@@ -131,9 +132,9 @@ def slow_pieces(earth: Earth, span: int) -> Pieces:
         return np.column_stack([erfa.c2i06a(*terrestrial).reshape(-1, 9), sun, equinox])
 
     edges = _SLOW_SPAN * np.array([span, span + 1])
-    return fit_pieces(sample, edges, 1e-11, degree=earth.degree)
+    return fit_pieces(sample, edges, _SLOW_TOLERANCE, degree=earth.degree)
 
 
 def _julian_date(nanoseconds: int, t: np.ndarray) -> tuple[float, np.ndarray]:
     days, rest = divmod(nanoseconds, 86400 * 10**9)
-    return _JULIAN_DATE_OF_1970 + days, (rest / 1e9 + t) / DAY
+    return JULIAN_DATE_OF_1970 + days, (rest / 1e9 + t) / DAY

@@ -19,6 +19,8 @@ from attsim.models.environment.triad import Moving, triad_motion
 from attsim.models.member_axis import unit
 from attsim.models.polynomials.fitted_pieces import OfTime
 
+_FIT_TOLERANCE = 1e-10  # relative, for the position and the velocity
+
 
 def flight_of(craft: Craft) -> KeplerFlight | FittedFlight:
     orbit = craft.problem.orbit
@@ -82,4 +84,4 @@ def lvlh_at_start(track: Track) -> tuple[np.ndarray, np.ndarray]:
 
 
 def _fit(track: Track, function: OfTime) -> Fit:
-    return Fit.of(function, 2 * track.spacing, 1e-10)
+    return Fit.of(function, 2 * track.spacing, _FIT_TOLERANCE)

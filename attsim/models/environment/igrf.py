@@ -38,6 +38,8 @@ HIGHEST_DEGREE = 13
 
 _YEARS_APART = 5
 _REFERENCE_RADIUS = 6371.2e3
+# The field is fitted to the tight tolerance, unless the integrator's is no tighter than the loose.
+_LOOSE, _TIGHT = 1e-9, 1e-11
 
 
 @frozen
@@ -77,8 +79,8 @@ def _fit(track: Track, model: Igrf, asked: Integrator) -> Fit:
         degree = of_member(model.degree, member)
         return turned_back(to_fixed, fixed_field(position, track.earth.decimal_year(t), degree))
 
-    is_loose = asked.tolerance is not None and asked.tolerance >= 1e-9
-    share, tolerance = np.where(is_loose, 1, 0.5)[()], np.where(is_loose, 1e-9, 1e-11)[()]
+    is_loose = asked.tolerance is not None and asked.tolerance >= _LOOSE
+    share, tolerance = np.where(is_loose, 1, 0.5)[()], np.where(is_loose, _LOOSE, _TIGHT)[()]
     return Fit.of(field, share * track.spacing, tolerance)
 
 

@@ -17,6 +17,9 @@ from attsim.models.member_axis import array
 # LVLH in the frame of (outward, along-track, orbit normal): x along-track, z to nadir.
 LVLH_FROM_RADIAL = rotations.quaternion_from_matrix([[0, 0, -1], [1, 0, 0], [0, -1, 0]])
 Z_AXIS = np.array([0.0, 0.0, 1.0])
+DANBY = 0.85  # his first guess at the eccentric anomaly is the mean one plus this times e
+_MOST_ITERATIONS = 60
+_ROUND_OFF = 1e-17  # rad: the iteration ends when the error that it leaves is below this
 
 
 @frozen
@@ -70,12 +73,12 @@ def _true_anomaly(mean_anomaly: float, e: float) -> float:
     turns = math.tau * math.floor(mean_anomaly / math.tau + 0.5)
     mean = mean_anomaly - turns
     # Newton's method converges from Danby's starting value for every ellipse.
-    anomaly = mean + math.copysign(0.85 * e, mean)
-    for _ in range(60):
+    anomaly = mean + math.copysign(DANBY * e, mean)
+    for _ in range(_MOST_ITERATIONS):
         slope = 1 - e * math.cos(anomaly)
         change = (anomaly - e * math.sin(anomaly) - mean) / slope
         anomaly -= change
-        if e * change * change <= 1e-17 * slope:
+        if e * change * change <= _ROUND_OFF * slope:
             break
     y = math.sqrt((1 - e) * (1 + e)) * math.sin(anomaly)
     return turns + math.atan2(y, math.cos(anomaly) - e)

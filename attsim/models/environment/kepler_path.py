@@ -3,7 +3,7 @@
 import numpy as np
 
 from attsim import rotations
-from attsim.models.environment.kepler import Ellipse
+from attsim.models.environment.kepler import DANBY, Ellipse
 from attsim.models.member_axis import of_member
 
 _MOST_ITERATIONS = 100
@@ -31,7 +31,7 @@ class KeplerPath:
         """Positions and velocities (n, 3)."""
         e, rate, start = (of_member(each, member) for each in (self._e, self._rate, self._start))
         mean = (start + rate * t + np.pi) % (2 * np.pi) - np.pi
-        anomaly = mean + 0.85 * e * np.sign(mean)  # Danby's start, from which Newton converges
+        anomaly = mean + DANBY * e * np.sign(mean)
         for _ in range(_MOST_ITERATIONS):
             sine, cosine = np.sin(anomaly), np.cos(anomaly)
             miss = anomaly - e * sine - mean

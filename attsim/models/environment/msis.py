@@ -30,6 +30,8 @@ _SOLAR_FLUX = Quantity(None, sign="positive")
 _DAY_NS = 86400 * 10**9
 # In s, degrees of longitude and latitude, km, and the units of the three indices.
 _LATTICE = np.array([1, 1 / 8, 1 / 8, 1 / 8, 1 / 4, 1 / 4, 1 / 8])
+# Of the fit to the logarithm. The library works in single precision, with a noise of some 5e-6.
+_FIT_TOLERANCE = 5e-5
 
 
 @frozen
@@ -74,8 +76,7 @@ def _fit(track: Track, air: Msis) -> Fit:
                 parts.append(fit_members(logarithm, within, tolerance, relative=False))
         return MemberPieces.joined(parts)
 
-    # The library works in single precision, with a noise of some 5e-6.
-    return Fit(between, 2 * track.spacing, 5e-5)
+    return Fit(between, 2 * track.spacing, _FIT_TOLERANCE)
 
 
 def _log_density(

@@ -26,6 +26,8 @@ if TYPE_CHECKING:
 _POLAR_RADIUS = 6356752.0
 
 _PLACE = Plot.of_its_own("r[xyz]|lvlh_q[wxyz]", "Position, and attitude in the local frame")
+_SAME_MU = 0.01  # a central body whose mu is within this share of the Earth's is the Earth
+_DEEP_INSIDE = 0.8  # Earth radii: J2 is refused for an orbit that comes nearer the centre
 
 
 class Path(Protocol):
@@ -70,7 +72,7 @@ class Orbit(Model):
 
     @property
     def is_about_the_earth(self) -> np.ndarray:
-        return np.abs(self.mu - earth.MU) <= 0.01 * np.maximum(self.mu, earth.MU)
+        return np.abs(self.mu - earth.MU) <= _SAME_MU * np.maximum(self.mu, earth.MU)
 
     def path(self, dated: earth.Earth | None) -> Path:
         """Of every member at once."""
@@ -102,7 +104,7 @@ class Orbit(Model):
 
     def checks(self, problem: Problem) -> Checks:
         if self.j2:
-            is_deep = (self.shape[1] < 1) & (self.periapsis < 0.8 * earth.RADIUS)
+            is_deep = (self.shape[1] < 1) & (self.periapsis < _DEEP_INSIDE * earth.RADIUS)
             yield "j2", is_deep, "is the Earth's, and this orbit passes deep inside the Earth"
 
     def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:

@@ -25,6 +25,8 @@ _PAST_THE_END = 1.0
 _PIECES_AT_ONCE = 1024
 
 Failures = dict[int, SimulationError]  # by member
+# A second opinion's pieces are this share as long, and its tolerance is this many times tighter.
+_REFINED_SPACING, _TIGHTER = 0.75, 10
 
 
 @dataclass(frozen=True)
@@ -46,7 +48,7 @@ class Fit:
 
     def refined(self) -> Fit:
         """Closer and on other knots, so that the two fits share none of their errors."""
-        return Fit(self.between, self.spacing * 0.75, self.tolerance / 10)
+        return Fit(self.between, self.spacing * _REFINED_SPACING, self.tolerance / _TIGHTER)
 
     def covering(
         self, start: float, stop: float, members: np.ndarray
@@ -119,7 +121,7 @@ class Blocks:
         return str(failure) if failure and time >= failure.time * (1 - 1e-12) else None
 
     def _side_by_side(self, start: float, stop: float) -> tuple[np.ndarray, np.ndarray]:
-        """The knots that a member does not need never come."""
+        """Knots and pieces with a row for each member. Short rows are padded by infinite knots."""
         lost = [row for row, failure in self._failures.items() if failure.time <= start]
         found, failures = self._fit.covering(start, stop, np.delete(np.arange(self._count), lost))
         self._failures = self._failures | failures

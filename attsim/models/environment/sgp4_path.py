@@ -25,6 +25,8 @@ _CAUSES = {
     6: "it is below the Earth's surface",
 }
 _DAYS_FROM_SGP4_ZERO_TO_1970 = 7306
+# The time of a decay is narrowed down to this many seconds, by trying so many times at once.
+_DECAY_SECONDS, _TIMES_AT_ONCE = 1e-3, 65
 
 
 class Sgp4Path:
@@ -75,8 +77,8 @@ class _Satellite:
 
     def _decay(self, lost: float, tried: np.ndarray) -> SimulationError:
         sound = tried.max(where=tried < lost, initial=0.0)
-        while lost - sound > 1e-3:
-            t = np.linspace(sound, lost, 65)
+        while lost - sound > _DECAY_SECONDS:
+            t = np.linspace(sound, lost, _TIMES_AT_ONCE)
             first = 1 + int(np.argmax(self._in_teme(t[1:])[0] != 0))
             sound, lost = t[first - 1], t[first]
         cause = _CAUSES[self._in_teme(np.array([lost]))[0][0]]

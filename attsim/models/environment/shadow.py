@@ -19,6 +19,9 @@ Discs = tuple[np.ndarray, np.ndarray, np.ndarray]
 
 _ROUNDING = 1e-10  # of the fraction, at the time found for an edge
 _MOST_ITERATIONS = 60
+# A clearance counts as zero below the first number, plus what the second, a fast rate of change in
+# 1/s, makes of a rounding of the time.
+_NO_CLEARANCE, _FAST = 1e-13, 1e-2
 
 
 def discs(position: np.ndarray, sun: np.ndarray, radius: float = earth.RADIUS) -> Discs:
@@ -59,7 +62,9 @@ def fit_sunlight(
     starts, stops, member = edges.spans()
     spans = stops - starts
     partial = abs(sunlight(starts + spans / 2, member)[:, 0] - 0.5) < 0.5
-    # A piece of length h at an edge errs by about 1e-4 h^1.5 of the whole penumbra's change.
+    # At the penumbra's edges the light changes as time to the power 1.5, which no polynomial
+    # follows. A piece there that is a share h of the penumbra errs by about 1e-4 h^1.5. So the
+    # pieces shrink toward each edge by factors of 3, until that is within the tolerance.
     count = max(math.ceil(math.log(1e4 * tolerance) / (1.5 * math.log(1 / 3))), 1)
     toward_edge = 0.5 / 3.0 ** np.arange(1, count + 1)
     fractions = np.concatenate([toward_edge, [0.5], 1 - toward_edge])
@@ -76,8 +81,9 @@ def _roots(function: OfTime, grid: Times) -> Times:
     old, new, at_old, at_new = t[row], t[row + 1], values[row, channel], values[row + 1, channel]
     roots, member, sought = new.copy(), members[row], np.arange(len(row))
     for _ in range(_MOST_ITERATIONS):
-        # A root that has been found is left alone, so it owes nothing to the slower ones.
-        is_off = abs(at_new) > 1e-13 + np.spacing(new) * 1e-2
+        # A root that has been found is refined no further, so that its last digits do not depend on
+        # how long the others take.
+        is_off = abs(at_new) > _NO_CLEARANCE + np.spacing(new) * _FAST
         if not is_off.any():
             break
         sought, old, new, at_old, at_new = (x[is_off] for x in (sought, old, new, at_old, at_new))
@@ -94,6 +100,7 @@ def _with_turning_points(function: OfTime, grid: Times) -> tuple[Times, np.ndarr
     (t, member), values = grid, function(*grid)
     slope, bend = (values[2:] - values[:-2]) / 2, np.diff(values, 2, axis=0)
     is_one_member = (member[2:] == member[:-2])[:, None]
+    # The parabola through three samples turns within 1.5 spacings of the middle one.
     row, channel = np.nonzero((abs(slope) < 1.5 * abs(bend)) & is_one_member)
     turns = t[row + 1] - (t[row + 1] - t[row]) * slope[row, channel] / bend[row, channel]
     first, after = (np.searchsorted(member, member[row], side) for side in ("left", "right"))

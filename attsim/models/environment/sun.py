@@ -24,6 +24,7 @@ _SUNLIGHT = Plot("sunlight", "Sunlight", "Sunlight", "0 to 1", "environment", ra
 _DIRECTION = Plot(
     "sun_[xyz]", "Direction of the Sun, body axes", "Component", "unitless", "environment", rank=46
 )
+_SUN_TOLERANCE, _SHADOW_TOLERANCE = 1e-10, 1e-7  # of the fits to its direction, and to the light
 
 
 @frozen
@@ -89,7 +90,7 @@ def _fit_sun(track: Track) -> Fit:
         distance = shadow.length(to_sun)[:, None]
         return np.hstack([to_sun / distance, (ASTRONOMICAL_UNIT / distance) ** 2])
 
-    return Fit.of(seen, 4 * track.spacing, 1e-10)
+    return Fit.of(seen, 4 * track.spacing, _SUN_TOLERANCE)
 
 
 def _fit_sunlight(track: Track, sun: Sun) -> Fit:
@@ -108,4 +109,4 @@ def _fit_sunlight(track: Track, sun: Sun) -> Fit:
         t = np.where(place < looks[which], start + place * ((stop - start) / looks[which]), stop)
         return shadow.fit_sunlight(discs, Times(t, edges.member[first][which]), float(tolerance))
 
-    return Fit(between, track.spacing, 1e-7)
+    return Fit(between, track.spacing, _SHADOW_TOLERANCE)

@@ -3,9 +3,11 @@
 from typing import Any
 
 from attsim.errors import InputError
+from attsim.models.environment.earth import JULIAN_DATE_OF_1970
 
 _WIDTH = 69
 _MINUTE = 60
+_LAST_DIGIT_NS = 864_000  # a TLE gives its day to eight decimals, and this is 1e-8 days
 
 
 def checked_lines(text: str) -> tuple[str, str]:
@@ -36,8 +38,8 @@ def checked_lines(text: str) -> tuple[str, str]:
 def epoch_of(lines: tuple[str, ...]) -> int:
     """In nanoseconds from 1970-01-01, UTC."""
     satellite = _read(lines)
-    days = round(satellite.jdsatepoch - 2440587.5)
-    return days * 86400 * 10**9 + round(satellite.jdsatepochF * 1e8) * 864_000
+    days = round(satellite.jdsatepoch - JULIAN_DATE_OF_1970)
+    return days * 86400 * 10**9 + round(satellite.jdsatepochF * 1e8) * _LAST_DIGIT_NS
 
 
 def mean_elements(lines: tuple[str, ...]) -> dict[str, float]:

@@ -8,6 +8,8 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector, cross
 
+_LARGE_ENOUGH = 0.8  # below 1, so that some row of 4 q q' always has a larger diagonal entry
+
 
 class Moving(NamedTuple):
     """An attitude, and its rate in world axes."""
@@ -39,12 +41,15 @@ def _triad(first: Vector, second: Vector) -> np.ndarray:
 
 
 def _quaternion(r: np.ndarray) -> Vector:
-    """Each row of 4 q q' is linear in the matrix, and one has a diagonal entry of 1 or more."""
+    """The quaternion of a rotation matrix, from a row of 4 q q' that is not near zero.
+
+    Each row is a multiple of q and is linear in the matrix. The diagonal entries add up to 4.
+    """
     trace, skew = r[0, 0] + r[1, 1] + r[2, 2], r - r.T
     rows = np.empty((4, 4), object)
     rows[0, 0], rows[1:, 1:] = 1 + trace, r + r.T + np.eye(3) * (1 - trace)
     rows[0, 1:] = rows[1:, 0] = skew[2, 1], skew[0, 2], skew[1, 0]
     chosen = rows[3]
     for index in 2, 1, 0:
-        chosen = vectors.where(rows[index, index] > 0.8, rows[index], chosen)
+        chosen = vectors.where(rows[index, index] > _LARGE_ENOUGH, rows[index], chosen)
     return unit(chosen)

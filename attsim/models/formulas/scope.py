@@ -121,7 +121,7 @@ class Scope:
         return on_components(function, *map(self.settled, operands))
 
     def _expanded(self, name: str) -> Value:
-        """Without recursion, since a chain of definitions may be long."""
+        """The value of a definition. It uses no recursion, as a chain of them may be long."""
         waiting = [name]
         while waiting:
             if (last := waiting[-1]) in self._defined:

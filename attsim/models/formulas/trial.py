@@ -43,7 +43,7 @@ class TooMuchError(Exception):
 
 
 def is_finite(value: Value) -> bool:
-    """Members' own values are left for their runs to judge."""
+    """Whether its constants are finite. Members' own values pass, and are left to their runs."""
     totals = (sum(each.terms.values(), each.offset) for each in _components(value))
     return all(isinstance(total, np.ndarray) or math.isfinite(total) for total in totals)
 

@@ -62,7 +62,10 @@ def _steps(key: str) -> Route:
 
 
 def named_in_scenario_layer(name: str) -> Any:
-    """Readers that open files lie above the models, which can therefore only name them."""
+    """Imports a reader from `attsim.scenario.sections`, given as "module.Class".
+
+    Readers that open files are in a layer above the models, so a model names its reader in text.
+    """
     module, _, member = name.rpartition(".")
     return getattr(import_module(f"attsim.scenario.sections.{module}"), member)
 

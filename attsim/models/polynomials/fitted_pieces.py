@@ -151,7 +151,8 @@ def fit_members(
         too_short = stops - starts < _SHORTEST_PIECE * np.spacing(stops)
         done = ~(errors > allowed) | too_short | (halvings == _MOST_HALVINGS)
         if before is not None:
-            # Halving cures a smooth function and corners a kink. Only noise stays in both halves.
+            # Halving cuts a smooth function's error sharply, and leaves a kink in only one half. An
+            # error that stays in both halves is noise, which no further halving would remove.
             stays = (errors.reshape(2, -1) > before / 4).all(axis=0)
             done |= np.tile(stays & (before < _MOST_NOISE), 2)
         # In two steps: one matrix for both would round away half of the digits.

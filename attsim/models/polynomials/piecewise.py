@@ -8,6 +8,9 @@ from attsim.models.declarations import Number
 from attsim.models.member_axis import array
 from attsim.models.polynomials.member_splines import cubic_splines
 
+_SAME_TIME = 1e-14  # a table ends with the run if their ends are within this share
+_JUST_AFTER = 1 + 1e-13
+
 
 def interpolate(times: np.ndarray, values: np.ndarray, interpolation: str) -> np.ndarray:
     times, values = array(times), array(values)
@@ -48,11 +51,11 @@ def from_time(knots: np.ndarray, pieces: np.ndarray, t: float) -> tuple[np.ndarr
 
 
 def knots_of(times: np.ndarray, duration: Number) -> np.ndarray:
-    """A table that ends with the run still counts in the run's last row."""
+    """A table's times. If it ends with the run, its end is put just after the run's last row."""
     times = array(times)
     is_last = np.arange(times.shape[-1]) == times.shape[-1] - 1
-    ends_with_run = (abs(times[..., -1] - duration) <= 1e-14 * duration)[..., None]
-    return times * np.where(is_last & ends_with_run, 1 + 1e-13, 1.0)
+    ends_with_run = (abs(times[..., -1] - duration) <= _SAME_TIME * duration)[..., None]
+    return times * np.where(is_last & ends_with_run, _JUST_AFTER, 1.0)
 
 
 def scheduled(system: System, times: np.ndarray, pieces: np.ndarray) -> vectors.Vector:

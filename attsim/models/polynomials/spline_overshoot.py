@@ -16,6 +16,8 @@ _SHORT, _UNEVEN_IF_SHORT = 20, 8.0  # A table of fewer rows is usually spaced un
 _ALLOWED = 0.25  # of the range of the four nearest samples. A smooth peak takes an eighth.
 _RINGING_SPANS = 12  # A spline's ringing falls by 3.7 a span, so by 1e7 over these.
 _CALMED_SPANS = 3  # on each side of one that overshoots
+_TRIED_AT = (0.2, 0.35, 0.5, 0.65, 0.8)  # the shares of a span at which its spline is looked at
+_ROUND_OFF = 1e-9  # an overshoot below this share of the largest sample does not count
 
 
 def restrained(
@@ -75,15 +77,17 @@ def _is_uneven(times: np.ndarray) -> np.ndarray:
 def _overshoots(
     times: np.ndarray, values: np.ndarray, pieces: np.ndarray, exempt: np.ndarray | bool
 ) -> np.ndarray:
-    """(..., spans, 3). Evenly spaced samples keep their spline, whatever it does."""
+    """(..., spans, 3): whether the spline overshoots there. Only uneven spacing is suspect."""
     suspect = _near(_is_uneven(times), _RINGING_SPANS) & ~np.asarray(exempt)[..., None]
     if not suspect.any():
         return suspect
     nearest = sliding_window_view(_padded(values, 1, 1, "edge"), 4, axis=-2)
-    slack = _ALLOWED * np.ptp(nearest, axis=-1) + 1e-9 * np.abs(values).max(axis=-2, keepdims=True)
+    slack = _ALLOWED * np.ptp(nearest, axis=-1) + _ROUND_OFF * np.abs(values).max(
+        axis=-2, keepdims=True
+    )
     low, high = nearest[..., 1:3].min(axis=-1) - slack, nearest[..., 1:3].max(axis=-1) + slack
     outside = np.zeros(low.shape, bool)
-    for share in (0.2, 0.35, 0.5, 0.65, 0.8):
+    for share in _TRIED_AT:
         powers = (share * np.diff(times))[..., None, None] ** np.arange(4)[:, None]
         curve = (pieces * powers).sum(axis=-2)
         outside = outside | (curve < low) | (curve > high)

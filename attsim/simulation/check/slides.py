@@ -15,7 +15,7 @@ from attsim.engine.runtime.instants import Instants
 from attsim.simulation.check.written import AsWritten
 
 # Nothing pulls a sliding motion back to its switch, so it drifts off by the errors of all its
-# steps together. It may be this many nudges away, but no more than the last figure of its scale.
+# steps together. It may be this many nudges away, but at most this share of its scale.
 _NUDGES_OF_DRIFT, _MOST_DRIFT = 1000, 0.03
 _DRAWS = 3
 _FAINT_PUSH = 1e-6  # of the jump; the motion lets go only once a side has stopped pushing

@@ -70,7 +70,9 @@ class Formulas:
 
     def __init__(self, scope: Scope) -> None:
         self._define = scope.define
-        self._values = {text: each for text, each in scope.evaluated.items() if _is_a_task(text)}
+        self._values = {
+            text: each for text, each in scope.evaluated.items() if _needs_checking(text)
+        }
         used = ["t", *syntax.names_in(tuple(self._values))]
         wholes = (COMPONENTS[name][0] if name in COMPONENTS else name for name in used)
         given = [name for name in dict.fromkeys(wholes) if name not in (*scope.define, "pi")]
@@ -95,7 +97,7 @@ class Formulas:
         return np.abs(draws - outputs).max(axis=0)
 
 
-def _is_a_task(text: str) -> bool:
+def _needs_checking(text: str) -> bool:
     """A bare number leaves nothing to check."""
     return not isinstance(syntax.parse(text).steps[-1][0], ast.Constant)
 

@@ -65,7 +65,10 @@ def add_piece(meter: Meter, rule: Rule, gauges: list[Gauge], count: int, piece: 
 
 
 def _always(rule: Rule, samples: Floats, condition: int) -> bool:
-    """A condition changes inside a piece only if round-off decides it."""
+    """Whether a condition is true at every node of a piece.
+
+    Pieces end at the condition's jumps, so the nodes disagree only where round-off decides it.
+    """
     false_at = 0
     for first in range(0, rule.count, lanes()):
         false_at |= lanes_where(load_pack(samples, condition * MOST_NODES + first) == 0)

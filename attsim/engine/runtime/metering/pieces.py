@@ -27,16 +27,18 @@ from attsim.engine.runtime.metering.sampling import sample, sample_shaken, take_
 
 # The outer nodes lie this share of a piece inside it, and so on its own side of any jump.
 _INSET = 1e-11
-_SLIVER = 4  # insets
+_SLIVER = 4  # a piece of about this many insets lies on a jump, and is cut no further
 # As for the states, passing through zero must not ask for an accuracy that a function never had.
 _LEAST_SCALE = 1e-3
-_GROWTH, _MOST_GROWTH = 1.1, 2.0
+_GROWTH, _MOST_GROWTH = 1.1, 2.0  # the least and most factor from a piece's length to the next
 # `Meter.shortest` grows by this factor at each piece that is given up on. It falls again at each
 # step, and at each piece that shows the rough places to be some share of the step apart.
 _COARSENING, _CLEAR_STRETCH = 1.25, 1e-4
 
 # What `_examine` finds, other than a corner's place on [-1, 1].
 _RESOLVED, _UNRESOLVED = math.inf, -math.inf
+# While steps are too long for few nodes, the limit rises by this factor, so they are tried again.
+_SHORT_STEP_GROWTH = 1.02
 
 
 def inset_of(length: FloatOrVector, t: FloatOrVector) -> FloatOrVector:
@@ -71,7 +73,10 @@ def _excess_movement(meter: Meter, rule: Rule, index: int) -> float:
 
 
 def _round_off(meter: Meter, rule: Rule, index: int) -> float:
-    """The outer nodes are left out, since a shake can take them across a jump."""
+    """A function's round-off: the most that its samples change when the inputs are shaken.
+
+    The outer nodes are left out, since a shake can take them across a jump.
+    """
     largest = 0.0
     for place in range(index * MOST_NODES + 1, index * MOST_NODES + rule.count - 1):
         largest = max(largest, abs(meter.shaken[place] - meter.samples[place]))
@@ -164,7 +169,7 @@ def _measure_step(m: Machine, meter: Meter) -> None:
             # Pieces grow slowly just after a halving, and quickly once that is some way behind.
             meter.piece_length, growth = wanted * growth, min(growth * _GROWTH, _MOST_GROWTH)
     if h > meter.short_step:
-        meter.short_step *= 1.02  # so few nodes are tried again now and then
+        meter.short_step *= _SHORT_STEP_GROWTH
 
 
 def follow_step(m: Machine) -> int:
