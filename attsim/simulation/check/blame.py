@@ -24,6 +24,7 @@ _SHARES_OF_A_STEP = (0.5, 1.0)
 _ABRUPT = 0.5
 _NOTABLE = 1e-6  # of the largest formula; less may be mere round-off, which is always abrupt
 _AT_A_TIME = 1024  # members, which bounds the memory
+_EARLIEST = 1e-6  # near the start, the time reached counts as this share of the run
 
 
 def formulas_at_fault(written: AsWritten, batch: Batch, members: np.ndarray) -> dict[int, str]:
@@ -43,7 +44,7 @@ def formulas_at_fault(written: AsWritten, batch: Batch, members: np.ndarray) -> 
 
 def _ahead(written: AsWritten, here: Instants, steps: np.ndarray) -> list[Instants]:
     spans = [
-        share * np.maximum(here.t, 1e-6 * _durations(written, here)) for share in _SHARES_AHEAD
+        share * np.maximum(here.t, _EARLIEST * _durations(written, here)) for share in _SHARES_AHEAD
     ]
     if written.craft.problem.integrator.step is not None:
         spans += [share * steps[here.member] for share in _SHARES_OF_A_STEP]

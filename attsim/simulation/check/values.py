@@ -7,9 +7,10 @@ import numpy as np
 from attsim.engine.runtime.instants import Instants
 from attsim.simulation.check.written import AsWritten, Part
 
-_NEGLIGIBLE = 1e-9  # of a value
-# Nudges for all the instants that are still in doubt, round by round. Then each that is left gets
-# enough to meet every side of several jumps at once.
+_NEGLIGIBLE = 1e-9  # a difference below this share of a value is no mismatch
+# How many nudged states are tried at an instant whose values disagree. A few, in three rounds,
+# clear most. Each instant that is left then gets enough to meet every side of several jumps at
+# once.
 _QUICK_DRAWS, _THOROUGH_DRAWS = (2, 4, 16), 1024
 
 

@@ -22,7 +22,7 @@ def find_open(ledger: Ledger, t: float) -> int:
 
 
 def _component(meter: Meter, account: Account, part: int, first: int) -> Vector:
-    """One of an account's six, at a vector of nodes."""
+    """A component of an account's vector, at several nodes. Parts 3 to 5 are in world axes."""
     total = 0.0 * load_pack(meter.inputs, 0)
     for shape in range(meter.ledger.shape_count):
         row = meter.ledger.places[6 * shape + part]
@@ -31,7 +31,7 @@ def _component(meter: Meter, account: Account, part: int, first: int) -> Vector:
 
 
 def add_to_accounts(meter: Meter, rule: Rule, piece: Piece) -> None:
-    """Each account in turn has its samples in the rows that follow the functions'."""
+    """Adds a piece to each open account, whose samples go in spare rows after the functions'."""
     ledger, rows = meter.ledger, shifted(meter.samples, meter.function_count * MOST_NODES)
     for place in range(ledger.open_count):
         account = ledger.accounts[ledger.open[place]]

@@ -7,8 +7,10 @@ from attsim.engine.kernel_language import Floats, lanes, lanes_where, load_pack,
 from attsim.engine.runtime.metering.interpolant import highest
 from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Gauge, Meter, Rule
 
-_NO_GAIN = 1e-12  # a periodic motion keeps coming back to its record, to about this share of it
-_AN_INSTANT = 1e-8  # of the time so far
+# A periodic motion keeps coming back to its highest value so far, its *record*. A peak is looked
+# for only if it could beat that by more than this share.
+_NO_GAIN = 1e-12
+_AN_INSTANT = 1e-8  # a piece below this share of the time so far adds no doubt to a maximum
 
 # Its start on the run's clock, its length, and whether it is a sliver: one that lies on a jump, so
 # that its samples may be from either side.

@@ -112,7 +112,8 @@ def first_zero(meter: Meter, rule: Rule, values: Floats) -> float:
     if _stays_below(rule, values, sign, 0.0):
         return math.inf
     _expand(meter, rule, values)
-    # Beside a function that lies along zero, the polynomial's own error crosses it.
+    # If a function stays at zero, its polynomial wiggles through zero by its own error. So a peak
+    # between two nodes counts only if it is higher than that error.
     error = abs(meter.series[rule.count - 1]) + abs(meter.series[rule.count - 2])
     for node in range(rule.count - 1):
         x, height = _peak_after(meter, rule, values, node, sign, error)

@@ -1,6 +1,8 @@
-"""Measures any number of vectors that are each a weighted sum of a few shapes, for a span of time.
+"""Measures many vectors that are each a weighted sum of a few *shapes*, for a span of time.
 
-Only the shapes are sampled, so the code is the same for any number of such accounts.
+Thousands of timed pulses are an example: each is an amount of torque along the three axes. Such a
+vector is an *account*. Only the shapes are sampled, so the code is the same for any number of
+accounts.
 """
 
 from __future__ import annotations

@@ -92,7 +92,7 @@ def _sample(meter: Meter, floats: Floats, words: Ints, terms: Floats, degree: in
 
 
 def _blend(values: Floats, shares: Floats, apart: int) -> Vector:
-    """Of the changes from the first node, so that a constant has no other terms."""
+    """A weighted sum of the changes from the first node, which is exactly zero for a constant."""
     total = 0.0 * _at(values, 0)
     for node in range(1, FEW_NODES):
         total += shares[node * apart] * (_at(values, node) - _at(values, 0))
