@@ -44,6 +44,7 @@ _RECIPROCALS = [0.0, *(1 / k for k in range(1, 64))]  # far beyond the highest o
 
 # These are our own choices, which trade only speed.
 _MANY_COLUMNS = 48  # with more, the weights are too many to stay in registers
+_MANY_BUNDLES = 16  # with more, so are the patterns of the shuffles
 # Ticks mostly keep a series this short, so `_shift` tests at these orders whether it can stop.
 _LOW_ORDERS = 5, 7
 # The sums that one loop keeps in registers. Processors with 8 lanes have 32 vector registers, and
@@ -147,11 +148,49 @@ class Series:
         self.row += -self.row % full
         b.module.parts[_ROW] = f"{_ROW} = type [{self.row} x double]"
 
-        entry, loop, done = b.block, b.label(), b.label()
-        b.jump(loop)
-        b.begin(loop)
-        merged, line = b.open_merges([INT, DOUBLE, *(vector.type for vector in start)])
-        self.k, is_first, *state = merged
+        self._loop(bundles, rates, watches, start)
+        b.lines.append("ret i64 0")
+        b.define(ir.ENTRY, INT, self.parameters, distinct=True)
+
+    def _loop(
+        self,
+        bundles: list[_Bundle],
+        rates: list[_Operand],
+        watches: list[_Operand],
+        start: list[Value],
+    ) -> None:
+        """Over k, from the states' terms of order one. It carries the latest terms in registers."""
+        b, entry, first = self.b, self.b.block, [ir.whole(1), ir.constant(1.0), *start]
+        head, foot, done = b.label(), b.label(), b.label()
+        # LLVM hoists every shuffle's pattern out of a loop, and a large system's then go to the
+        # stack at each call. It leaves a loop with two ways in alone. The second is never taken.
+        has_second_way = self.lanes.bundle_size > 1 and len(bundles) > _MANY_BUNDLES
+        if has_second_way:
+            b.branch(b.compare("sgt", self.order, ir.whole(0)), head, foot)
+        else:
+            b.jump(head)
+        b.begin(head)
+        carried, line = b.open_merges([value.type for value in first])
+        following, last = self._turn(bundles, rates, watches, carried), b.block
+        if has_second_way:
+            b.jump(foot)
+            b.begin(foot)
+            pairs = zip(first, following, strict=True)
+            following = [b.merge(late.type, (early, entry), (late, last)) for early, late in pairs]
+        b.close_merges(carried, line, (first, entry), (following, b.block))
+        b.branch(b.compare("slt", following[0], self.order), head, done)
+        b.begin(done)
+
+    def _turn(
+        self,
+        bundles: list[_Bundle],
+        rates: list[_Operand],
+        watches: list[_Operand],
+        carried: list[Value],
+    ) -> list[Value]:
+        """From k, the time's term k and the states' terms k, to the same for the next order."""
+        b, lanes, columns = self.b, self.lanes, self.columns
+        self.k, is_first, *state = carried
         self.count = b.emit(DOUBLE, f"sitofp {self.k} to double")
         groups = self._groups([bundle for bundle in bundles if len(bundle.pair) == 2])
         for chunk, vector in zip(self._chunks([*columns.states.values()]), state, strict=True):
@@ -167,24 +206,14 @@ class Series:
             )
 
         next_k = b.binary("add", self.k, ir.whole(1))
-        spread = b.spread(self._reciprocal(next_k), full)
+        spread = b.spread(self._reciprocal(next_k), lanes.lanes)
         following = [b.binary("fmul", self._latest(rate), spread) for rate in rates]
         self._put_row(self.x, next_k, following)
         self._put_row(self.watched, self.k, [self._latest(watch) for watch in watches])
         for slot in self._slots.values():
             if slot.operand:
                 self._latest(slot.operand)
-        one, zero = ir.constant(1.0), ir.constant(0.0)
-        b.close_merges(
-            merged,
-            line,
-            ([ir.whole(1), one, *start], entry),
-            ([next_k, zero, *following], b.block),
-        )
-        b.branch(b.compare("slt", next_k, self.order), loop, done)
-        b.begin(done)
-        b.lines.append("ret i64 0")
-        b.define(ir.ENTRY, INT, self.parameters, distinct=True)
+        return [next_k, ir.constant(0.0), *following]
 
     def _reciprocal(self, k: Value) -> Value:
         """1 / k, from a table. A division would hold up all the work on the next order."""
