@@ -184,7 +184,7 @@ class Taylor(Struct):
     order: int
     full_order: int
     least_order: int
-    was_too_low: int
+    was_too_low: int  # how many times in a row
     patience: int  # steps to go before a lower order is tried again
     longest: float  # the step that the full order last allowed
     share_of_room: float  # the error allowed a watched function, against how far it is from acting

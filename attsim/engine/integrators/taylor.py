@@ -63,7 +63,10 @@ _GUARD_SAFETY, _LEAST_GUARD_FACTOR = 0.95, 0.1
 
 # A step that must be taken again costs more than a lower order saves, so the order falls warily.
 _PATIENCE = 8  # steps to wait after a lower order proved too low
-_RAISE = 2  # orders that are added then. If that fails too, the full order is used.
+_RAISE = 2  # orders that are added then, and twice as many if that fails too
+_MOST_RAISES = 2  # in a row; after that the full order is used
+_LEAST_DROP = 3  # orders; a smaller drop is made one order at a time
+_USUAL_SPAN = 0.99  # a step that is this share of the one before was not cut short by chance
 _SUSPECT_GROWTH = 4  # a step this many times the one before is checked against the equations
 
 # Near t = 0 the clock resolves any step. The shortest is then taken as at this share of the run.
@@ -203,14 +206,27 @@ def _for_watched(m: Machine, h: float) -> float:
     return h
 
 
+def _would_do(m: Machine, order: int, span: float) -> bool:
+    """Whether the series in hand would have covered the span with only this order."""
+    return _is_enough(m, order, span) and _look_ahead(m, order - 1, span)[0]
+
+
 def _try_lower_order(m: Machine, span: float) -> None:
-    """Gives the next step one order less, if that would have done for this one."""
-    taylor, lower = m.taylor, m.taylor.states.degree - 1
-    if taylor.patience:
+    """Gives the next step a lower order, if that would have done for this one.
+
+    A switch needs a high order only while it is crossed, and a pack pays for its highest lane. So
+    an order that is far too high drops half way to the least, unless this step was a short one.
+    """
+    taylor, order = m.taylor, m.taylor.states.degree
+    half_way = (order + taylor.least_order + 1) // 2
+    is_far = order - half_way >= _LEAST_DROP and span > _USUAL_SPAN * m.clock.last_step
+    if is_far and _would_do(m, half_way - 1, span):
+        taylor.order, taylor.patience = half_way, 0
+    elif taylor.patience:
         taylor.patience -= 1
-    elif lower >= taylor.least_order:
-        if _is_enough(m, lower, span) and _look_ahead(m, lower - 1, span)[0]:
-            taylor.order = lower
+    elif order > taylor.least_order:
+        if _would_do(m, order - 1, span):
+            taylor.order = order - 1
         else:
             taylor.patience = _PATIENCE
 
@@ -223,9 +239,10 @@ def _covers(m: Machine, span: float) -> bool:
         taylor.was_too_low = 0
         return True
     if order < taylor.full_order:
-        raised = min(order + _RAISE, taylor.full_order)
-        taylor.order = taylor.full_order if taylor.was_too_low else raised
-        taylor.was_too_low, taylor.patience = 1, _PATIENCE
+        taylor.was_too_low += 1
+        raised = min(order + _RAISE * taylor.was_too_low, taylor.full_order)
+        taylor.order = taylor.full_order if taylor.was_too_low > _MOST_RAISES else raised
+        taylor.patience = _PATIENCE
     return False
 
 
