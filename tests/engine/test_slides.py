@@ -214,7 +214,7 @@ def test_a_push_that_fades_at_its_switch_arrives_and_gets_an_estimate(torque, se
     assert run.summary["attitude_error_estimate"] < 1e-10
 
 
-def test_a_fixed_step_that_is_thrown_off_a_slide_says_so():
+def test_a_fixed_step_is_not_thrown_far_by_a_gain_that_vanishes():
     """The gain of a time-optimal law passes through zero while the other axes still move."""
     law = "-sign(2*q{0} + {1}*w{0}*abs(w{0}))"
     scenario = {
@@ -223,11 +223,23 @@ def test_a_fixed_step_that_is_thrown_off_a_slide_says_so():
         "torques": [{"type": "expression", "torque": list(map(law.format, "xyz", [1, 1.1, 0.9]))}],
         "time": {"duration": 8, "sample": 0.01},
     }
-    thrown = 0
     for step in np.linspace(0.01, 0.05, 20):
         run = attsim.simulate({**scenario, "integrator": {"method": "rk4", "step": float(step)}})
-        # No torque of this law changes the rate by more than 1.3 rad/s^2.
-        if np.linalg.norm(np.diff(run.w, axis=0), axis=1).max() > 0.2:
-            thrown += 1
-            assert any("thrown off a jump" in each for each in run.summary["warnings"])
-    assert thrown
+        # The law cannot change the rate by more than 1.3 rad/s^2, and a slide applies twice that.
+        assert np.linalg.norm(np.diff(run.w, axis=0), axis=1).max() < 2 * 1.3 * step
+
+
+RAMP = "-sign(x - 0.001*t + wz*abs(wz)/2)"  # its slide has a time constant of 1 ms
+
+
+def test_a_slide_that_is_too_stiff_for_the_step_stays_near_its_switch():
+    run = attsim.simulate(
+        about_z(RAMP, 1, states=ANGLE, integrator={"method": "rk4", "step": 0.01})
+    )
+    assert run.columns["x"][-1] == pytest.approx(0.01, abs=0.01**2)
+
+
+def test_a_fixed_step_that_strays_far_from_a_slide_says_so():
+    euler = {"method": "euler", "step": 0.1}
+    run = attsim.simulate(about_z("-sign(x + wz*abs(wz))", 1, states=ANGLE, integrator=euler))
+    assert any("thrown off a jump" in each for each in run.summary["warnings"])

@@ -1,8 +1,8 @@
 """Notices fixed steps that have strayed from a switch that they slide on.
 
 A slide only keeps the rate of its function at zero, so nothing undoes the error of a step. That
-error can be large. Where a switch's gain nearly vanishes the slide is stiff, and its share has a
-pole close by. An adaptive method shortens its steps there, but a fixed step can be thrown far off.
+error can be large, since a slide is stiff where its switch's gain nearly vanishes. An adaptive
+method shortens its steps there, but a fixed step cannot.
 
 Distances are shares of the states' scales, and the two limits are our own choice.
 """

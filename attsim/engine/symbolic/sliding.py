@@ -22,7 +22,7 @@ from typing import NamedTuple
 
 from attsim import limits
 from attsim.engine.symbolic import calculus
-from attsim.engine.symbolic.elementary import computed, where
+from attsim.engine.symbolic.elementary import Function, computed, where
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following, operation, scalar
 from attsim.engine.symbolic.system import System
 
@@ -36,6 +36,20 @@ _TINY = 1e-100  # keeps a gain of zero from dividing by zero
 # singular. A pivot that elimination has cut to less than the first share of its own gain is taken
 # for round-off, and the second share of that gain is put in its place. Both are our own choices.
 _REDUNDANT, _STAND_IN = 1e-11, 1e-5
+# No more than this is applied of a share beyond the range from 0 to 1. A slide ends at that range,
+# so this changes only the trial stages of a step that is about to be cut short.
+_MOST_EXCESS = 0.5
+
+
+def _within_reach(share: float) -> float:
+    if share < -_MOST_EXCESS:
+        return -_MOST_EXCESS
+    return 1 + _MOST_EXCESS if share > 1 + _MOST_EXCESS else share
+
+
+# A share has a pole where its gain passes through zero. A stage of a fixed step that fell near it
+# would change the rate by any amount. The limit is no switch, and a series does not see it.
+_limited = Function(_within_reach, None, lambda *_: (1,))
 
 
 class Rest(NamedTuple):
@@ -86,7 +100,9 @@ class Sliding:
         ]
         self._solved = dict(zip(pushes, _solve(rows), strict=True))
         for index, (side, share) in enumerate(self._solved.items()):
-            self.shares[side] = where(self._holds(side, columns[index][index]), share, NO_SHARE)
+            gain = columns[index][index]
+            self.shares[side] = where(self._holds(side, gain), share, NO_SHARE)
+            self._solved[side] = _limited(share) if gain.varies else share
 
     def _rates(self, slopes: Slopes) -> list[Scalar]:
         """The rate of the function that each switch keeps at zero, under these slopes."""
