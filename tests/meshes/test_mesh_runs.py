@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import shutil
 from itertools import pairwise
 
 import jsonschema
@@ -177,8 +178,17 @@ def test_the_views_draw_meshes_boxes_and_plates(box, saved):
     assert lines * radius == pytest.approx(2 * 12)  # the cube's edges, from both their faces
 
 
-def test_the_stored_sample_repeats_its_run_and_is_drawn(root, tmp_path, angle):
+def test_the_stored_sample_repeats_its_run_and_is_drawn(root, angle):
     folder = root / "tests/samples/v1-additions/meshes"
     before, now = attsim.read_trajectory(folder / "run"), attsim.simulate(folder / "winged.yaml")
     assert angle(now.q, before.q).max() < 1e-4  # a later table may differ within its tolerance
     assert body_shape(before.summary["body"], before.summary["surfaces"]).lines
+
+
+def test_a_damaged_sketch_is_bad_input(root, tmp_path, capsys):
+    folder = shutil.copytree(root / "tests/samples/v1-additions/meshes/run", tmp_path / "run")
+    summary = json.loads((folder / "summary.json").read_bytes())
+    summary["surfaces"][0]["sketch"]["faces"] = "AAA"
+    (folder / "summary.json").write_text(json.dumps(summary))
+    assert main(["plot", str(folder), "--animate", str(tmp_path / "a.gif")]) == 2
+    assert "is damaged" in capsys.readouterr().err

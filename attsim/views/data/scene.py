@@ -7,6 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from attsim import rotations
+from attsim.errors import InputError
 from attsim.resampling import missed_rate
 from attsim.trajectory import Trajectory
 from attsim.views.data.between_rows import COARSE_TURN, gaps, spins, turns
@@ -74,7 +75,13 @@ class Scene:
 
 def build_scene(trajectory: Trajectory) -> Scene:
     """From a thinned trajectory that has an attitude."""
-    shape = body_shape(trajectory.summary.get("body"), trajectory.summary.get("surfaces") or ())
+    summary = trajectory.summary
+    try:
+        shape = body_shape(summary.get("body"), summary.get("surfaces") or ())
+    except (LookupError, TypeError, ValueError) as error:  # it may have come from a file
+        raise InputError(
+            f"the summary's `body` or `surfaces` is damaged, and cannot be drawn: {error!r:.100}"
+        ) from error
     arrows = [arrow for arrow in _arrows(trajectory) if arrow is not None]
     axis = _spin_axis(trajectory)
     return Scene(trajectory, shape, arrows, axis, spins(trajectory), turns(trajectory))
