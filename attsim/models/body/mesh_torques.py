@@ -29,7 +29,7 @@ from attsim.models.member_axis import array
 # A rough table shows how well a body is balanced. Its arm is then rounded down to one of a few, so
 # that members share their tables, and yet each gets the one that it would get alone.
 _ROUGH = Demand(tolerance=0.1, arm=1 / 4)
-_ARMS = 2.0 ** np.arange(-7, -1)
+_ARMS = 2.0 ** np.arange(-7, -1.9, 0.5)
 _SECOND_OPINION = 2.5  # times finer
 _PLACES = 12  # decimals to which two placings of a mesh are the same
 _ROUND_OFF = 1e-9  # of the force times the radius
@@ -47,6 +47,22 @@ class _Term(NamedTuple):
     weight: Number
 
 
+def _drag_terms(surfaces: Sequence[MeshSurface]) -> list[_Term]:
+    return [_Term(at, ABSORBED, each.drag_coefficient / 2) for at, each in enumerate(surfaces)]
+
+
+def _light_terms(surfaces: Sequence[MeshSurface]) -> list[_Term]:
+    return [
+        term
+        for at, surface in enumerate(surfaces)
+        for term in (
+            _Term(at, ABSORBED, 1 - surface.specular),
+            _Term(at, SCATTERED, 2 * surface.diffuse / 3),
+            _Term(at, MIRRORED, 2 * surface.specular),
+        )
+    ]
+
+
 class MeshTorques:
     def __init__(self, craft: Craft, surfaces: Sequence[MeshSurface]) -> None:
         self._surfaces, self._cautions, first = surfaces, craft.cautions, surfaces[0]
@@ -57,27 +73,19 @@ class MeshTorques:
         self._tolerance = min(surface.tolerance for surface in surfaces)
         self._variant = int(is_finer)
         self._kept = craft.system.tables
+        self._laws = {"drag": _drag_terms(surfaces), "solar_pressure": _light_terms(surfaces)}
+        in_use = {torque.TYPE for torque in craft.problem.torques} & self._laws.keys()
+        self._tables, self._choice = self._tables_for([self._laws[law] for law in in_use])
 
     def drag(self, through_air: vectors.Vector) -> vectors.Vector:
         """A table's quadratic form brings the square of the speed."""
-        terms = [
-            _Term(at, ABSORBED, surface.drag_coefficient / 2)
-            for at, surface in enumerate(self._surfaces)
-        ]
-        return self._torque(terms, through_air, "drag")
+        return self._torque(self._laws["drag"], through_air, "drag")
 
     def light(self, sun: vectors.Vector) -> vectors.Vector:
-        terms = []
-        for at, surface in enumerate(self._surfaces):
-            terms += [
-                _Term(at, ABSORBED, 1 - surface.specular),
-                _Term(at, SCATTERED, 2 * surface.diffuse / 3),
-                _Term(at, MIRRORED, 2 * surface.specular),
-            ]
-        return self._torque(terms, sun, "light")
+        return self._torque(self._laws["solar_pressure"], sun, "light")
 
     def _torque(self, terms: list[_Term], toward: vectors.Vector, law: str) -> vectors.Vector:
-        tables, choice = self._tables_for(terms)
+        tables, choice = self._tables, self._choice
         self._warn_of_misses(terms, tables, choice, law)
         turn = vectors.matrix(self._turn)
         atlases = [table.atlas for table in tables]
@@ -113,12 +121,19 @@ class MeshTorques:
         origin = vectors.vector(self._origin)
         return torque + np.stack([vectors.cross(origin, each) for each in force.T], axis=-1)
 
-    def _tables_for(self, terms: list[_Term]) -> tuple[list[PressureTable], np.ndarray]:
-        """The distinct tables, and the index of the one for all members or for each."""
+    def _tables_for(self, laws: list[list[_Term]]) -> tuple[list[PressureTable], np.ndarray]:
+        """The distinct tables, and the index of the one for all members or for each.
+
+        One table serves both laws, and is as fine as the better balanced of them needs.
+        """
         rough = [table_of(placed, _ROUGH) for placed in self._arrangements]
-        peaks = _of_choice(self._arrangement_of, [self._peaks(terms, t.values) for t in rough])
-        scales = _of_choice(self._arrangement_of, [_scales(terms, table) for table in rough])
-        arms = np.searchsorted(_ARMS[1:], np.nan_to_num(peaks / scales, nan=1.0), side="right")
+        least_arm = np.array(1.0)
+        for terms in laws:
+            peaks = _of_choice(self._arrangement_of, [self._peaks(terms, t.values) for t in rough])
+            scales = _of_choice(self._arrangement_of, [_scales(terms, table) for table in rough])
+            with np.errstate(invalid="ignore"):  # a law with no force at all needs nothing
+                least_arm = np.fmin(least_arm, peaks / scales)
+        arms = np.searchsorted(_ARMS[1:], least_arm, side="right")
         kinds = self._arrangement_of * len(_ARMS) + arms
         distinct, choice = np.unique(kinds, return_inverse=True)
         tolerance = self._tolerance / _SECOND_OPINION**self._variant
