@@ -5,12 +5,12 @@ same method as one body does, compiled under a mask: see `codegen.masked_transla
 stay in vector form through steps, ticks and rows. Each lane has its own time, order and step, and
 no member's result depends on its neighbours.
 
-What is rare is left to the kernels of one body: finding and crossing a switch, a review of
-stiffness, the steps of another method. For those a lane is copied to its member's own machine.
+What is rare is left to the kernels of one body: finding and crossing a switch, and the steps of
+another method. For those a lane is copied to its member's own machine.
 """
 
 from attsim.engine.codegen.masked_operators import PackForm
-from attsim.engine.integrators import slopes, taylor, taylor_check
+from attsim.engine.integrators import slopes, stiffness, taylor, taylor_check
 from attsim.engine.integrators.representations import quaternion
 from attsim.engine.kernel_language import (
     Code,
@@ -127,6 +127,7 @@ FORM = PackForm(
         "Attitude.renormalize": quaternion.renormalize,
         "Taylor.verify": taylor_check.verify,
         "Taylor.log_rows": rows.log_series,
+        "Stiffness.review": stiffness.review,
         "Rows.log": rows.log,
         "Measures.follow": measures.follow,
         "Measures.follow_step": _follow_step,

@@ -31,13 +31,16 @@ def next_time(rows: Rows) -> float:
 def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
     rows = m.rows
     row, q = rows.next, quaternion_at(unit, 0)
+    t, rows.next = next_time(rows), row + 1
+    if is_pack(m):  # now, or the gather would wait for the scatters below
+        rows.next_time = look_up_time(rows)
     if rows.is_aligned:
         # By way of the sign alone, so that a row need not wait for the one before it.
         rows.sign *= math.copysign(1.0, quaternion_dot(q, quaternion_at(rows.last_q, 0)))
         put_quaternion(rows.last_q, 0, q)
         q = quaternion_scaled(rows.sign, q)
     put_quaternion(rows.q, 4 * row, q)
-    t, rate = next_time(rows), m.measures.outputs
+    rate = m.measures.outputs
     body_rate(m, t, y, unit, rate)
     put_vector(rows.w, 3 * row, vector_at(rate, 0))
     if rows.departures:
@@ -48,9 +51,6 @@ def _write(m: Machine, y: Floats, unit: Floats, departure: float) -> None:
         for column in range(rows.column_count):
             rows.columns[column * rows.count + row] = m.measures.outputs[column]
         rows.logged += 1
-    rows.next = row + 1
-    if is_pack(m):
-        rows.next_time = look_up_time(rows)
 
 
 def log(m: Machine, y: Floats, departure: float) -> int:
