@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 import queue
+import threading
 import time
 from collections.abc import Callable, Generator
 
@@ -11,6 +12,9 @@ from attsim.engine.interrupts import Worker, raise_if_cancelled
 from attsim.ensemble.chunk import Chunk
 from attsim.ensemble.planning import Planner
 
+# The first chunk is a small one that finds the pace. If it is quick, it is nearly all Python, and
+# other threads would only hold it up with small chunks of their own.
+_HEAD_START_SECONDS = 0.005
 _SECONDS_TO_END = 0.25  # for cancelled threads; one that is in a slow call is left to end later
 
 
@@ -27,6 +31,8 @@ def run_on_threads(
     workers = min(workers, planner.remaining)
     finished: queue.SimpleQueue[Chunk | BaseException | None] = queue.SimpleQueue()
 
+    knows_pace = threading.Event()
+
     def serve() -> None:
         try:
             while members := planner.take(workers):
@@ -34,6 +40,7 @@ def run_on_threads(
                 chunk = work(members)
                 planner.record(len(members), chunk.seconds)
                 finished.put(chunk)
+                knows_pace.set()
         except BaseException as error:
             finished.put(error)
         finished.put(None)
@@ -42,6 +49,8 @@ def run_on_threads(
     try:
         for thread in threads:
             thread.start()
+            if thread is threads[0] and workers > 1:
+                knows_pace.wait(_HEAD_START_SECONDS)
         for _ in range(workers):
             while (item := _next(finished)) is not None:
                 if isinstance(item, BaseException):
