@@ -124,3 +124,43 @@ def test_a_sign_that_is_written_as_a_quotient_sticks(friction):
     """Stuck at 0.2 until 5 s, and then 0.1 t - 0.5 adds 1.25."""
     scenario = about_z(f"0.1*t - {friction}", 10, initial={"rate": [0, 0, 0.5]})
     assert final_rate(scenario) == pytest.approx(1.45, rel=1e-10)
+
+
+@pytest.mark.parametrize(
+    ("formula", "expected"),
+    [
+        ("(t > 5)/t", math.log(2)),
+        ("(t > 5)*2/t", math.log(4)),
+        ("(t > 5)*log(t)/t", math.log(2) * math.log(50) / 2),
+    ],
+)
+def test_a_term_that_is_off_may_be_divided_by_zero(formula, expected):
+    assert final_rate(about_z(formula, 10)) == pytest.approx(expected, rel=1e-9)
+
+
+@pytest.mark.parametrize(
+    ("formula", "when_on"),
+    [
+        ("(a > 0)*sin(t/a)", 2 * (1 - math.cos(5))),
+        ("(a > 0)*(t % a < 0.3)", 1.5),
+        ("(a > 1)*sqrt(a - 1)", 10),
+    ],
+)
+def test_a_term_is_off_for_just_the_members_that_turn_it_off(formula, when_on):
+    sweep = {"sweep": {"parameters.a": [0, 2]}}
+    result = attsim.simulate_ensemble(about_z(formula, 10, parameters={"a": 2}, ensemble=sweep))
+    assert result.w[:, 2] == pytest.approx([0, when_on], rel=1e-10)
+
+
+def test_an_event_with_no_value_is_warned_of():
+    run = attsim.simulate(about_z("0.1", 10, events=[{"name": "late", "when": "sqrt(5 - t) - 9"}]))
+    assert any("'late' had no value" in each for each in run.summary["warnings"])
+
+
+def test_a_simulator_warns_of_a_column_with_no_value():
+    logged = {"define": {"c": "sqrt(5 - t)"}, "output": {"columns": ["c"]}}
+    simulator = attsim.Simulator(about_z("0.1", 10, **logged))
+    simulator.step(4)
+    assert simulator.warnings == []
+    simulator.step(4)
+    assert "`c` has no finite value" in simulator.warnings[0]

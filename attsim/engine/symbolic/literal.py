@@ -23,7 +23,15 @@ from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.calculus import value_of
 from attsim.engine.symbolic.elementary import Function, computed
 from attsim.engine.symbolic.exponents import shared_exponent
-from attsim.engine.symbolic.graph import Node, Scalar, dependencies, graph_of, is_zero, scalar
+from attsim.engine.symbolic.graph import (
+    Node,
+    Scalar,
+    Weight,
+    dependencies,
+    graph_of,
+    is_zero,
+    scalar,
+)
 from attsim.engine.symbolic.signs import sign_in_quotient
 
 # The functions that have a finite value for every argument of a sane size.
@@ -139,6 +147,11 @@ class Literal(Folding):
             return elementary.divide(a, b)
         if (with_sign := sign_in_quotient(a, b)) is not None:
             return with_sign
+        quotient = self._quotient(a, b)
+        gate = _gate_in(a) if _may_be_zero(b) else None
+        return quotient if gate is None else elementary.where(gate, quotient, 0)
+
+    def _quotient(self, a: Scalar, b: Scalar) -> Scalar:
         # Rows fall on round times, and floor(t/49) must be 1 in the row at 49 s.
         is_of_time = not b.terms and [node.op for node in a.terms] == ["time"]
         if is_of_time or self._are_level(a, b):
@@ -224,12 +237,32 @@ def _can_turn_off(a: Scalar) -> bool:
     return not a.varies and any(node.may_level for node in a.terms)
 
 
+def _gate_in(a: Scalar) -> Scalar | None:
+    """The factor that can turn `a` off, as in `(t > 5)*x`. Then `a/b` is off too, where b is 0."""
+    if a.terms and _can_turn_off(a):
+        return a
+    if len(a.terms) != 1 or not is_zero(a.offset):
+        return None
+    (node,) = a.terms
+    if node.op == "choice" and value_of(node.operands[2]).is_zero:
+        return node.operands[0].value
+    factors = (each.value for each in node.operands) if node.op == "product" else ()
+    return next(filter(_can_turn_off, factors), None)
+
+
+def _may_be_zero(a: Scalar) -> bool:
+    return bool(a.terms) or not np.all(a.offset)
+
+
 def _may_lack_value(a: Scalar) -> bool:
     """Whether it can be NaN or infinite. Multiplying by zero would not turn such a term off."""
-    if any(type(each) is np.ndarray and not np.isfinite(each).all() for each in a.terms.values()):
-        return True
-    return any(
+    return _lacks_for_a_member((*a.terms.values(), a.offset)) or any(
         (node.op == "function" and node.detail.source not in _TOTAL)
-        or (node.op == "quotient" and bool(value_of(node.operands[1]).terms))
+        or (node.op == "quotient" and _may_be_zero(value_of(node.operands[1])))
+        or (node.op == "sum" and _lacks_for_a_member(node.detail))
         for node in dependencies(a.terms)
     )
+
+
+def _lacks_for_a_member(weights: Iterable[Weight]) -> bool:
+    return any(type(each) is np.ndarray and not np.isfinite(each).all() for each in weights)
