@@ -4,7 +4,7 @@ attsim calls a torque function many times before the run, on symbols and at made
 or a latch in it must not start the run in the position that those calls left it in. A copy of the
 function would not do, since its globals and closures stay shared, and its owner may read them.
 
-What cannot be seen is not put back: the place of an iterator, or the inside of a compiled object.
+What cannot be seen is not put back: the place of an iterator, or the inside of a library's object.
 """
 
 from __future__ import annotations
@@ -124,8 +124,11 @@ class Memory:
             yield self._attribute(value, "cell_contents")
         elif isinstance(value, type):
             yield from self._of_class(value)
+        elif isinstance(value, threading.Event):
+            self._of_flag(value)
         else:
             self._of_random_numbers(value)
+            self._of_buffer(value)
             yield from self._of_container(value)
             yield from self._of_instance(value)
 
@@ -206,6 +209,29 @@ class Memory:
             )
             self.size += array.size // _ITEMS_IN_A_PLACE
         return islice(array.flat, _MOST_ITEMS) if array.dtype == object else ()
+
+    def _of_buffer(self, value: Any) -> None:
+        """Such as an `array.array` or a number of `ctypes`. No view is kept, so it can grow."""
+        if isinstance(value, np.ndarray):
+            return
+        try:
+            with memoryview(value) as view:
+                if view.readonly or view.nbytes > _LARGEST_ARRAY:
+                    return
+                before = view.tobytes()
+        except (TypeError, ValueError):
+            return
+
+        def put_back() -> None:
+            with contextlib.suppress(TypeError, ValueError):  # one that has grown is a log
+                memoryview(value).cast("B")[:] = before
+
+        self._places.append(_Place(lambda: memoryview(value).tobytes() == before, put_back))
+
+    def _of_flag(self, flag: threading.Event) -> None:
+        before = flag.is_set()
+        put_back = flag.set if before else flag.clear
+        self._places.append(_Place(lambda: flag.is_set() == before, put_back))
 
     def _of_random_numbers(self, source: Any) -> None:
         """So that a seeded function starts the run at the start of its sequence."""

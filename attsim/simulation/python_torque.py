@@ -241,9 +241,12 @@ def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
     craft = Craft(problem).assemble()
     call, habit = _Call(function, craft), Habit.NOTHING
     arguments, traced = call.arguments(), array_of([])
-    before = len(craft.system.graph.nodes)
     with lock():
         examination = Examination(function)
+        if examination.is_suspect:
+            start = Evaluator(craft.system, arguments)(*_probes(problem))[:, 0].tolist()
+            examination.note_first_call(partial(call.on_numbers, start))
+        before = len(craft.system.graph.nodes)
         # Plain calls will show an exception again, if it is a real fault.
         with exceptions_in(set(examination.memory.codes)) as caught, contextlib.suppress(Exception):
             traced = call.traced(examination.afresh)
@@ -263,6 +266,8 @@ def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
         is_whole = len(traced) > 0 and not caught
         if is_whole and habit is Habit.NOTHING:
             habit = examination.of_traces(craft.system.graph, call.on_symbols, traced)
+        was_altered = examination.was_altered()
+    habit = max(habit, Habit.A_MEMORY) if was_altered else habit
     agrees = is_whole and len(called) == len(values)
     if agrees:
         size = np.abs(np.nan_to_num(called)).max()

@@ -49,17 +49,34 @@ class Examination:
     """Calls a function in ways that show its habit. Each leaves the function's memory as it was.
 
     writes: whether any call so far has changed the memory, if only to keep a log or a cache.
+    is_suspect: whether it reaches anything that could be a memory.
     """
 
     def __init__(self, function: Any) -> None:
         self._function, self.memory, self.writes = function, Memory(function), False
-        self._is_suspect = _may_keep_state(function, set())
+        self.is_suspect = _may_keep_state(function, set())
+        self._first: tuple[Callable[[], list[float]], list[float]] | None = None
 
     def afresh(self, call: Callable[[], Any]) -> Any:
         try:
             return call()
         finally:
             self._put_back()
+
+    def note_first_call(self, call: Callable[[], list[float]]) -> None:
+        """Made before any other, since those may trip a latch that cannot be put back."""
+        with contextlib.suppress(Exception):  # the motion may never come to this state
+            self._first = call, self.afresh(call)
+
+    def was_altered(self) -> bool:
+        """Whether the examination itself has changed what the function gives."""
+        if self._first is None:
+            return False
+        call, value = self._first
+        try:
+            return differ(self.afresh(call), value, NEAR_ROUND_OFF * max(map(abs, value)))
+        except Exception:
+            return True
 
     def of_calls(
         self, calls: Sequence[Callable[[], list[float]]], firsts: list[list[float]], followed: float
@@ -71,7 +88,7 @@ class Examination:
         followed: the share of the torque by which it may jitter while the integrator can still
             follow it. It is infinite for a fixed step.
         """
-        if not (self._is_suspect or self.writes or differ(self.afresh(calls[0]), firsts[0], 0)):
+        if not (self.is_suspect or self.writes or differ(self.afresh(calls[0]), firsts[0], 0)):
             return Habit.NOTHING
         size = np.abs(np.nan_to_num(firsts, posinf=0, neginf=0)).max()
         repeats = _MOST_CALLS // len(calls)
@@ -103,7 +120,7 @@ class Examination:
 
     def of_traces(self, graph: Graph, path: Callable[[], Vector], first: Vector) -> Habit:
         """The habit that traces show. They take every branch, even those that no call reached."""
-        if not (self._is_suspect or self.writes):
+        if not (self.is_suspect or self.writes):
             return Habit.NOTHING
         try:
             habit = self._from_each_memory(graph, path, _contents(first))

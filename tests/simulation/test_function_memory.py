@@ -1,11 +1,14 @@
 """Torque functions that remember, and those that catch the exceptions which symbols raise."""
 
+import array
 import collections
 import contextlib
 import functools
 import math
+import queue
 import random
 import sys
+import threading
 import types
 
 import numpy as np
@@ -326,3 +329,28 @@ def test_exceptions_that_numbers_raise_too_leave_it_traced():
 
     run = attsim.simulate(SPHERE, torque=torque)
     assert run.w[-1, 2] == pytest.approx(8) and run.summary["method"] == "taylor"
+
+
+def latched_by(trip, is_tripped):
+    """Drives the rate up from 0.3 to 5, and then down for good: it is -0.3 at 10 s."""
+
+    def torque(t, q, w):
+        if w[2] > 5:
+            trip()
+        return [0, 0, -1.0 if is_tripped() else 1.0]
+
+    start = {"body": {"inertia": [1, 1, 1]}, "initial": {"rate": [0, 0, 0.3]}}
+    return attsim.simulate(start | {"time": {"duration": 10}}, torque=torque)
+
+
+def test_a_latch_in_an_event_or_a_buffer_starts_the_run_untripped():
+    flag, numbers = threading.Event(), array.array("d", [0])
+    in_numbers = latched_by(lambda: numbers.__setitem__(0, 1), lambda: numbers[0])
+    for run in latched_by(flag.set, flag.is_set), in_numbers:
+        assert run.w[-1, 2] == pytest.approx(-0.3, abs=0.02)
+
+
+def test_a_latch_that_cannot_be_put_back_is_warned_of():
+    trips = queue.SimpleQueue()
+    run = latched_by(lambda: trips.put(1), trips.qsize)
+    assert any("has a memory" in each for each in run.summary["warnings"])
