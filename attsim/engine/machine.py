@@ -246,6 +246,7 @@ class Event(Struct):
     side: float  # where the function was when it was last clear of zero
     crossed_at: float  # when it passed zero, if it has not yet got clear
     doubtful: int  # crossings that stayed within the run's error
+    valueless: int  # pieces of steps in which the function was NaN
     swing: float  # how far the function has been from zero since it last crossed
     depth: float  # the least error in the state that could undo a crossing
 

@@ -85,10 +85,16 @@ def _drifting(drifts: Mapping[str, Drift]) -> Iterator[Caution]:
 
 def _doubtful_events(setup: Setup, watcher: Batch) -> Iterator[Caution]:
     if setup.problem.events and watcher.table.each("events.count")[0]:
-        counts = watcher.table.part("events.items", machine.Event)["doubtful"]
-        for event, count in zip(setup.problem.events, counts.T, strict=False):
+        items = watcher.table.part("events.items", machine.Event)
+        for event, item in zip(setup.problem.events, items.T, strict=False):
             yield Caution(
-                count,
+                item["valueless"],
+                "The formula of the event {name!r} had no value for a while, so nothing was found "
+                "there. Look for a root, logarithm or inverse sine outside its domain.",
+                name=event.name,
+            )
+            yield Caution(
+                item["doubtful"],
                 "The event {name!r} crossed zero by less than the run's own error, which does not "
                 "count.",
                 name=event.name,

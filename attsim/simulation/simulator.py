@@ -21,6 +21,7 @@ from attsim.scenario import load
 from attsim.simulation.cautions import cautions_of, notes_besides, warnings_of
 from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.integration import Integration
+from attsim.simulation.missing_values import MissingValues
 from attsim.simulation.outside import Outside, Port
 from attsim.simulation.python_torque import checked
 from attsim.simulation.run import ScenarioLike
@@ -146,7 +147,15 @@ class Simulator:
             notes_besides(self._scenario, problem.cautions_until(problem.time.duration)),
             sentences(problem.cautions_until(self.t)),
             sentences(cautions_of(setup, batch, batch.finals(), self._drifts())),
+            self._missing_values().warnings(),
         )
+
+    def _missing_values(self) -> MissingValues:
+        """Among the columns that a run would log, as they are now."""
+        missing, values = MissingValues(), self.values
+        columns = {name: values[name] for name in self._integration.setup.craft.columns}
+        missing.note(columns, np.array([self.t]), np.reshape(list(columns.values()), (-1, 1)))
+        return missing
 
     def _drifts(self) -> dict[str, Drift]:
         """The drifts of what the scenario conserves. Empty once a torque or command was given."""

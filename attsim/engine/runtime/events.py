@@ -72,6 +72,7 @@ def _scan(m: Machine, index: int, span: float) -> float:
     event, start = m.events.items[index], 0.0
     value = terms_of(m.watch.polynomials, m.switches.count + index)[0]
     moved = movement(m.watch.polynomials, m.switches.count + index, span)
+    event.valueless += math.isnan(value)
     event.swing = max(event.swing, abs(value) + moved)
     is_clear = event.side * value > moved and math.isnan(event.crossed_at)
     if is_clear or not 0 < abs(value) + moved < math.inf:
