@@ -66,7 +66,7 @@ def million(quick: bool) -> Iterator[Figure]:
     """The whole command, so with the second opinion's finer table and the report's sketch."""
     instrument = _cut(_at(creation.box([0.05] * 3), 0, -0.07, 0), 3 if quick else 7)
     lens = _at(creation.icosphere(2 if quick else 5, 0.02), 0, -0.1, 0)
-    mesh = trimesh.util.concatenate([_spacecraft(-1 if quick else 2), instrument, lens])
+    mesh = trimesh.util.concatenate([*([] if quick else [_spacecraft(2)]), instrument, lens])
     with TemporaryDirectory() as folder:
         scenario = _with_new_mesh(mesh, folder, 60)
         first, later = cost_of("run", scenario), cost_of("run", scenario)
