@@ -4,7 +4,7 @@ VENV ?= .venv
 SCENARIO ?= scenarios/tumble.yaml
 BIN := $(VENV)/bin
 
-.PHONY: run test quick releases lint manual benchmarks
+.PHONY: run test quick debug releases lint manual benchmarks
 
 run: $(VENV)/installed
 	$(BIN)/attsim run $(SCENARIO)
@@ -14,6 +14,9 @@ test: $(VENV)/installed-test
 
 quick: $(VENV)/installed-test
 	$(BIN)/pytest -n auto --dist worksteal @tests/quick.txt
+
+debug: $(VENV)/installed-test
+	ATTSIM_DEBUG=1 $(BIN)/pytest -n auto --dist worksteal @tests/debug.txt
 
 releases: $(VENV)/installed-test
 	$(BIN)/pytest -n 2 --dist worksteal tests/releases/examples.py

@@ -1,10 +1,28 @@
 """What kernels are written in: a small part of Python, which `codegen.translator` compiles.
 
 A kernel is a function whose annotations give its C signature, and that returns a whole number.
-It may call other such functions, `math`, `abs`, `min`, `max`, `int`, `float` and those below. It
-has floats, 64-bit whole numbers, fixed tuples, pointers, `if`, `while` and `for` over a `range`.
-A variable keeps the type of its first value. Names from outside are constants, NumPy arrays too.
-`//`, `%` and `>>` take whole numbers as not negative. Nothing allocates, raises or checks bounds.
+It may call other such functions, `abs`, `min`, `max`, `int`, `float`, `bool`, those below, and the
+functions of `math` that `codegen.operators` lists. It has floats, whole numbers, bools, fixed
+tuples, pointers, `if`, `while` and `for` over a `range`. Names from outside are constants, NumPy
+arrays too.
+
+What would not run as in Python is refused, with its file and line. Notably:
+
+- A variable keeps the type of its first value, and must have a value on every path to its use.
+- A `for` alone sets its variable, which has no value after the loop. Loops have no `else`.
+- Where the value of `and` or `or` is used, and not only its truth, the operands must be bools.
+- There are no keyword or default arguments, no recursion, and no `//` or `%` of floats.
+
+These differences are deliberate:
+
+- Whole numbers have 64 bits and wrap around. Beside a float, or stored in one, they become floats.
+  `math.floor` and a power other than `** 2` give floats, as does every constant array.
+- A product and a sum may be rounded once instead of twice. `math` may differ in the last digits.
+- Nothing raises. Floats follow IEEE 754, so 1 / 0 is infinite and `math.sqrt(-1)` is NaN. `int` of
+  a float out of range, and a negative shift, give any number. A range with a step of zero is empty.
+  `//` or `%` by zero may end the process.
+- An index is a distance from a pointer. A negative one does not count from the end.
+- Only debug mode checks indices, divisors and `assert`, and allows `print`. See CONTRIBUTING.md.
 
 A kernel is written for one body. `codegen.masked_translator` compiles the same text for a pack,
 where each number has a lane for each member.
@@ -14,6 +32,8 @@ import ctypes
 from typing import Annotated, Any, ClassVar, NewType, get_args, get_origin
 
 import numpy as np
+
+from attsim.engine import debugging
 
 SLACK = 9e-16  # times that differ by this fraction are one instant, as 3 * 0.1 and 0.3 are
 
@@ -63,6 +83,10 @@ def words_of(struct: type[Struct], prefix: str = "", first: int = 0) -> dict[str
 
 
 def address(array: np.ndarray) -> int:
+    if debugging.IS_ON:
+        from attsim.engine.bounds import colour_array
+
+        colour_array(array)
     try:
         return ctypes.addressof(ctypes.c_char.from_buffer(array.data))  # several times quicker
     except (TypeError, ValueError):  # it is empty or read-only
@@ -97,7 +121,10 @@ def float_with(bits: float) -> float:
 
 
 def copy_word(source: Any, target: Any) -> None:
-    """From one pointer to another, whether it is a float, a whole number or an address."""
+    """From one pointer to another, whether it is a float, a whole number or an address.
+
+    It serves to copy whole machines, so a `shifted` in its arguments may leave its array.
+    """
     raise NotImplementedError
 
 

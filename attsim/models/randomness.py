@@ -20,11 +20,16 @@ from attsim.models.model import Model
 _GOLDEN = 0x9E3779B97F4A7C15
 
 
+def _without_low(bits: int, count: int) -> int:
+    """The 64 bits moved down by `count`, with zeros above them, where `>>` repeats the sign."""
+    return (bits >> count) & ((1 << (64 - count)) - 1)
+
+
 def _mixed(bits: int) -> int:
     """The finalizer of Steele, Lea and Flood's SplitMix64, with Stafford's constants."""
-    bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9
-    bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB
-    return bits ^ (bits >> 31)
+    bits = (bits ^ _without_low(bits, 30)) * 0xBF58476D1CE4E5B9
+    bits = (bits ^ _without_low(bits, 27)) * 0x94D049BB133111EB
+    return bits ^ _without_low(bits, 31)
 
 
 def _normal(stream: float, member: float, tick: float) -> float:
@@ -32,8 +37,8 @@ def _normal(stream: float, member: float, tick: float) -> float:
     start = _mixed(_mixed(int(stream)) + int(member) * _GOLDEN)
     first = _mixed(start + int(tick) * _GOLDEN)
     second = _mixed(first ^ start)
-    radius = math.sqrt(-2 * math.log(((first >> 11) + 1) / 2.0**53))
-    return radius * math.cos((second >> 11) * (math.tau / 2.0**53))
+    radius = math.sqrt(-2 * math.log((_without_low(first, 11) + 1) / 2.0**53))
+    return radius * math.cos(_without_low(second, 11) * (math.tau / 2.0**53))
 
 
 _NORMAL = elementary.Function(_normal)

@@ -1,8 +1,17 @@
+import ctypes
+import importlib.util
+import sys
 from types import SimpleNamespace
 
 import numpy as np
 import pytest
 from scipy.spatial.transform import Rotation
+
+from attsim.engine.codegen import ir, machine_code
+from attsim.engine.codegen.masked_operators import SideBySide
+from attsim.engine.codegen.masked_translator import inline_masked
+from attsim.engine.codegen.translator import kernel_module
+from attsim.engine.kernel_language import address
 
 
 @pytest.fixture(scope="session")
@@ -36,3 +45,46 @@ def tumbler(by_scipy):
     }
     q, w = by_scipy(inertia, q, w, torque, np.linspace(0, 2, 5))
     return SimpleNamespace(sections=sections, q=q, w=w)
+
+
+def _callable(module):
+    code = machine_code.link(machine_code.object_code(module, optimize=True))
+
+    def run(*arguments):
+        given = [address(each) if isinstance(each, np.ndarray) else each for each in arguments]
+        signature = ctypes.CFUNCTYPE(ctypes.c_int64, *[ctypes.c_int64] * len(given))
+        return signature(code.address)(*given)
+
+    return run
+
+
+def _for_pack(kernel):
+    b, lanes = ir.Builder(ir.Module()), machine_code.lanes()
+    x, n = b.fresh(ir.POINTER, SideBySide(float)), b.fresh(ir.POINTER, SideBySide(int))
+    u, results, bits = b.fresh(ir.INT), b.fresh(ir.POINTER), b.fresh(ir.INT)
+    b.store(b.spread(inline_masked(b, kernel, [x, n, u], b.mask(bits, lanes)), lanes), results)
+    b.lines.append("ret i64 0")
+    b.define(ir.ENTRY, ir.INT, [x, n, u, results, bits])
+    return _callable(b.module)
+
+
+@pytest.fixture
+def kernels(tmp_path, monkeypatch):
+    """Makes a module of a text, and compiles a `kernel(x: Floats, n: Ints, u: int) -> int`.
+
+    For a pack, two more arguments are an array for the results, and a bit for each lane to run.
+    """
+
+    def imported(text):
+        path = tmp_path / "written_kernels.py"
+        path.write_text(text)
+        spec = importlib.util.spec_from_file_location(path.stem, path)
+        module = importlib.util.module_from_spec(spec)
+        monkeypatch.setitem(sys.modules, path.stem, module)
+        spec.loader.exec_module(module)
+        return module
+
+    def for_one(kernel):
+        return _callable(kernel_module(kernel, machine_code.lanes()))
+
+    return SimpleNamespace(imported=imported, for_one=for_one, for_pack=_for_pack)

@@ -39,17 +39,18 @@ def early_returns(x: Floats) -> None:
 
 
 def breaks_and_continues(x: Floats) -> None:
-    total, last = 0, -1
+    total, last, reached = 0, -1, 0
     for outer in range(6):
         if (int(x[0]) + outer) % 3 == 0:
             continue
         for inner in range(10):
+            reached = 10 * outer + inner
             if inner * outer > x[0] / 4:
                 break
             total, last = total + inner, outer
         if total > 60:
             break
-    x[1], x[2] = total + inner, last + 10 * outer
+    x[1], x[2] = total, last + 10 * reached
 
 
 def _halves(value: float) -> tuple[float, float]:

@@ -17,6 +17,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
+from attsim.engine import debugging
 from attsim.engine.codegen import machine_code
 from attsim.engine.codegen.machine_code import Loaded
 from attsim.files import atomic_write
@@ -70,6 +71,9 @@ def routines_of(structure: Hashable) -> dict[str, Loaded]:
 
 def load(name: str, compile_code: Callable[[], bytes]) -> Loaded:
     with machine_code.lock:
+        if debugging.IR_FOLDER:  # what came from the disk would have none to show
+            with machine_code.dumping(Path(debugging.IR_FOLDER), name):
+                return machine_code.link(compile_code())
         return machine_code.link(stored(name, compile_code))
 
 
@@ -131,6 +135,7 @@ def fingerprint() -> str:
         machine_code.compiler_version(),
         machine_code.processor(),
         [*machine_code.vector_mathematics()],
+        debugging.IS_ON,
     )
     digest = hashlib.sha256(repr(setting).encode())
     for path in sorted(_SOURCES.rglob("*.py")):

@@ -10,8 +10,10 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache
+from pathlib import Path
 from typing import Any
 
+from attsim.engine import debugging
 from attsim.engine.codegen import ir
 from attsim.engine.interrupts import raise_if_cancelled
 from attsim.forking import fork_safe_lock
@@ -31,6 +33,7 @@ Target = tuple[str, str, str]  # the system's triple, and the processor's name a
 lock = fork_safe_lock()  # held around every use of LLVM
 _busy = threading.Lock()  # held within that, while LLVM compiles or links
 _unused: list[Any] = []  # owners of code, to be closed by whoever next has the lock
+_dumps: list[Path] = []  # the last, less its suffix, is where the code being compiled is written
 
 
 @atexit.register
@@ -65,6 +68,11 @@ def _llvm() -> Any:
         names = {ir.math_symbol(name): name for name in f"{_MATHEMATICS} {_NEVER_OF_PACKS}".split()}
         for symbol, name in (names | {name: name for name in _FROM_LLVM.split()}).items():
             llvm.add_symbol(symbol, ctypes.cast(library[name], ctypes.c_void_p).value)
+        if debugging.IS_ON:
+            from attsim.engine.codegen.checks import symbols
+
+            for symbol, address in symbols().items():
+                llvm.add_symbol(symbol, address)
         if windows:  # it touches each page of a large stack frame
             probe = ctypes.CDLL("ntdll")["__chkstk"]
             llvm.add_symbol("__chkstk", ctypes.cast(probe, ctypes.c_void_p).value)
@@ -137,14 +145,28 @@ def _target_machine(target: Target) -> Any:
     triple, name, features = target
     found = _llvm().Target.from_triple(triple)
     relocation = "static" if found.name.startswith("x86") else "default"
+    level = 0 if debugging.IS_ON else 2
     return found.create_target_machine(
-        name, features, opt=2, reloc=relocation, codemodel="jitdefault", jit=True
+        name, features, opt=level, reloc=relocation, codemodel="jitdefault", jit=True
     )
+
+
+@contextmanager
+def dumping(folder: Path, name: str) -> Iterator[None]:
+    """What is compiled meanwhile is written out as text. The caller holds the lock."""
+    folder.mkdir(parents=True, exist_ok=True)
+    _dumps.append(folder / name)
+    try:
+        yield
+    finally:
+        _dumps.pop()
 
 
 def object_code(module: ir.Module, *, optimize: bool, target: Target | None = None) -> bytes:
     text = str(module)
-    if target is None and len(text) * (2 if optimize else 1) > MOST_CHARACTERS_HERE:
+    if _dumps:
+        Path(f"{_dumps[-1]}.ll").write_text(text)
+    elif target is None and len(text) * (2 if optimize else 1) > MOST_CHARACTERS_HERE:
         from attsim.engine.codegen.apart import call_apart
 
         done = call_apart(_compiled, text, optimize, processor())
@@ -156,7 +178,9 @@ def object_code(module: ir.Module, *, optimize: bool, target: Target | None = No
 def _compiled(text: str, optimize: bool, target: Target) -> bytes:
     with _in_llvm() as llvm, _parsed(llvm, text, target) as (parsed, machine):
         if optimize:
-            _optimize(llvm, parsed, machine)
+            (_put_in_registers if debugging.IS_ON else _optimize)(llvm, parsed, machine)
+        if optimize and _dumps:
+            Path(f"{_dumps[-1]}.optimized.ll").write_text(str(parsed))
         return machine.emit_object(parsed)
 
 
@@ -187,6 +211,16 @@ def _optimize(llvm: Any, parsed: Any, machine: Any) -> None:
     options.loop_interleaving = options.slp_vectorization = False
     builder = llvm.create_pass_builder(machine, options)
     builder.getModulePassManager().run(parsed, builder)
+
+
+def _put_in_registers(llvm: Any, parsed: Any, machine: Any) -> None:
+    """All the optimizing that debug mode does.
+
+    It cannot do less: LLVM misreads a mask that arrives on the stack and is stored in a variable.
+    """
+    passes = llvm.create_new_module_pass_manager()
+    passes.add_sroa_pass()
+    passes.run(parsed, llvm.create_pass_builder(machine, llvm.create_pipeline_tuning_options()))
 
 
 def features_among(doubtful: list[str], target: Target) -> list[str]:

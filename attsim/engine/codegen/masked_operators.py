@@ -56,6 +56,8 @@ def is_varying(value: Value) -> bool:
 class MaskedOperators(Operators):
     """`mask` gives the present mask. `invoke` calls a Python function under it."""
 
+    mask: Callable[[], Value]
+
     def __init__(
         self,
         builder: Builder,
@@ -83,7 +85,7 @@ class MaskedOperators(Operators):
         return self.b.emit(kind, f"getelementptr i8, {pointer}, {offset}", pointer.item)
 
     def arithmetic(self, instruction: str, a: Value, b: Value) -> Value:
-        if instruction in ("udiv", "urem") and is_varying(b) and b.name.startswith("%"):
+        if instruction == "udiv" and is_varying(b) and b.name.startswith("%"):
             b = self.b.select(self.mask(), b, self.spread(1))  # a zero elsewhere would trap
         return self.b.binary(instruction.removesuffix(" contract"), a, b)
 

@@ -153,7 +153,7 @@ class _MaskedTranslation(Translation):
             old = next(before)
             if not (others_matter and is_varying(old)):
                 return value
-            return self.b.select(self.mask(), self.operators.converted(value, old.type), old)
+            return self.b.select(self.mask(), self.operators.widened(value, old.type), old)
 
         super().set_variable(name, mapped(result, merged))
 
@@ -168,7 +168,10 @@ class _MaskedTranslation(Translation):
         """Fuses a product with the sum or difference that it is in."""
         for product, other in (node.right, node.left), (node.left, node.right):
             if isinstance(node.op, ast.Add | ast.Sub) and _is_product(product):
-                a, b, c = map(self.visit, (product.left, product.right, other))
+                if product is node.right:  # a call may have effects, so the order counts
+                    c, a, b = map(self.visit, (other, product.left, product.right))
+                else:
+                    a, b, c = map(self.visit, (product.left, product.right, other))
                 if isinstance(node.op, ast.Sub) and product is node.right:
                     a = self.operators.binary(ast.Mult(), -1, a)
                 elif isinstance(node.op, ast.Sub):

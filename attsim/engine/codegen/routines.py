@@ -13,6 +13,7 @@ from itertools import cycle, islice
 from typing import Any
 
 from attsim.engine.codegen import in_parts, ir, machine_code
+from attsim.engine.codegen.checks import check_store
 from attsim.engine.codegen.instant import Values
 from attsim.engine.codegen.ir import INT, POINTER, Builder, Module, Value
 from attsim.engine.codegen.masked_translator import inline_masked
@@ -58,7 +59,9 @@ class Routine:
 
     def finish(self, results: Sequence[Value]) -> Module:
         for index, value in enumerate(results):
-            self.store(value, self.b.at(self.results, index, self.kind), self.mask)
+            place = self.b.at(self.results, index, self.kind)
+            check_store(self.b, self.results, place, value)
+            self.store(value, place, self.mask)
         self.b.lines.append("ret i64 0")
         self.b.define(ir.ENTRY, INT, self.parameters)
         return self.b.module

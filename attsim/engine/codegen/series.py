@@ -32,6 +32,7 @@ from typing import Any
 
 from attsim.engine.codegen import ir
 from attsim.engine.codegen.bundling import bundled
+from attsim.engine.codegen.checks import check_store
 from attsim.engine.codegen.columns import Column, Columns, Form
 from attsim.engine.codegen.instant import Values, weighted_sum
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
@@ -116,9 +117,14 @@ class Series:
         padding = -len(vectors) % self.lanes.lanes if self.lanes.bundle_size == 1 else 0
         first = self.b.binary("mul", k, ir.whole(len(vectors) + padding))
         for index, vector in enumerate(vectors):
-            self.b.store(
-                vector, self.b.at(self.b.at(table, first, vector.type), index, vector.type)
-            )
+            place = self.b.at(self.b.at(table, first, vector.type), index, vector.type)
+            check_store(self.b, table, place, vector)
+            self.b.store(vector, place)
+
+    def _put_term(self, slot: _Slot, k: Value, term: Value) -> None:
+        place = self.b.at(self._row_at(k), slot.offset)
+        check_store(self.b, self.tables, place, term)
+        self.b.store(term, place)
 
     def _generate(self, slopes: list[Node], watched: list[Node]) -> None:
         b, lanes, full = self.b, self.lanes, self.lanes.lanes
@@ -233,7 +239,7 @@ class Series:
                 if slot := self._slots.get((operand, counted)):
                     if counted:
                         term = self.b.binary("fmul", term, self.b.spread(self.count, slot.width))
-                    self.b.store(term, self.b.at(self._row_at(self.k), slot.offset))
+                    self._put_term(slot, self.k, term)
         return operand.latest
 
     def _slot(self, operand: _Operand | None, width: int, counted: bool = False) -> _Slot:
@@ -305,7 +311,7 @@ class Series:
             for power in range(len(terms) - 2, k - 1, -1):
                 terms[power] = b.math("fmuladd", terms[power + 1], elapsed, terms[power])
             if k:
-                b.store(terms[k], b.at(self._row_at(ir.whole(k)), slot.offset))
+                self._put_term(slot, ir.whole(k), terms[k])
         b.jump(done)
         b.begin(done)
         return terms[0]

@@ -28,7 +28,8 @@ def _spin(m: Machine, axis: int, h: float, w: Floats) -> Quaternion:
     moments = m.tableau.moments
     sine, cosine = math.sin(w[axis] * h / 2), math.cos(w[axis] * h / 2)
     full_sine, versine = 2 * sine * cosine, 2 * sine * sine
-    second, third = (axis + 1) % 3, (axis + 2) % 3
+    second = axis + 1 if axis < 2 else 0
+    third = 3 - axis - second
     a, b = moments[second] * w[second], moments[third] * w[third]
     w[second] += (full_sine * b - versine * a) / moments[second]
     w[third] -= (full_sine * a + versine * b) / moments[third]

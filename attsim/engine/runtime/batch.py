@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any, get_origin
 
 import numpy as np
 
-from attsim.engine import machine
+from attsim.engine import debugging, machine
 from attsim.engine.codegen.cache import kernel_address, kernel_function
 from attsim.engine.interrupts import this_thread
 from attsim.engine.kernel_language import SLACK, Code, address, words_of
@@ -46,6 +46,11 @@ class Batch:
         self._kept.update(arrays)
         for name, rows in arrays.items():
             self.table[name] = address(rows) + rows.strides[0] * np.arange(self.count)
+            if debugging.IS_ON and rows.flags.c_contiguous and rows.size:
+                from attsim.engine.bounds import colour_parts
+
+                words = rows[0].size
+                colour_parts(address(rows), words, {0: (words, float)}, repeats=len(rows))
 
     def held(self, values: Any) -> np.ndarray:
         """The first member's numbers for held values that were made together, to read or set."""

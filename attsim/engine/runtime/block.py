@@ -8,6 +8,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from attsim.engine import debugging
 from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.memory import WORD_OF
@@ -40,6 +41,12 @@ class Rows:
         machines: Any = batch.table.rows  # NumPy's types call an array a buffer only from 3.12 on
         _FIELDS.pack_into(machines, _FIRST_FIELD, start, 0, size, *arrays, self._width)
         batch.table["measures.are_taken"] = int(columns)
+        if debugging.IS_ON:
+            from attsim.engine.bounds import colour_parts
+
+            widths = {0: 1, 1: 1, 2: 4, 6: 3, 9: self._width}  # by where each array begins
+            parts = {at * size: (width * size, float) for at, width in widths.items()}
+            colour_parts(start, len(buffer), parts)
 
     def first(self, count: int) -> Block:
         """Views, not copies."""

@@ -6,10 +6,12 @@ from typing import Any, get_origin
 
 import numpy as np
 
+from attsim.engine import debugging
 from attsim.engine.kernel_language import Code, Struct, address, words_of
 from attsim.engine.machine import Machine
 
 _LINE = 8  # words in a cache line, and in the widest vector
+_GAP = int(debugging.IS_ON)  # words behind each part, so that even an empty one has its own address
 
 _FIELDS = words_of(Machine)
 WORD_OF = {name: word for name, (word, _) in _FIELDS.items()}
@@ -45,14 +47,14 @@ class Layout:
 
     def __init__(self, scratch: dict[str, int], own: dict[str, int]) -> None:
         self.scratch, self.own = {}, {}
-        self.sizes = own
+        self.sizes, self._scratch_sizes = own, scratch
         self.scratch_words, self.row_words = 0, padded(MACHINE_WORDS)
         for name, size in scratch.items():
             self.scratch[name] = self.scratch_words
-            self.scratch_words += padded(size)
+            self.scratch_words += padded(size + _GAP)
         for name, size in own.items():
             self.own[name] = self.row_words
-            self.row_words += size
+            self.row_words += size + _GAP
         self.row_words = padded(self.row_words)
         shared = [name for name in scratch if name in WORD_OF]
         self._pointers = np.array([WORD_OF[name] for name in (*shared, *own)])
@@ -72,7 +74,21 @@ class Layout:
         else:
             further = 8 * self.row_words * np.arange(len(rows))[:, None] * self._is_own
             copy[:, self._pointers] = self._first_targets + start + further
+        if debugging.IS_ON:
+            self.mark_bounds(start, len(rows))
         return room[skipped // 8 :], copy, start
+
+    def mark_bounds(self, start: int, members: int, lanes: int = 1) -> None:
+        """For debug mode: each part of the memory at this address is an array of its own."""
+        from attsim.engine.bounds import colour_parts
+
+        scratch, own = (
+            {at: (sizes[name], _FIELDS[name][1]) for name, at in starts.items()}
+            for starts, sizes in ((self.scratch, self._scratch_sizes), (self.own, self.sizes))
+        )
+        colour_parts(start, self.scratch_words, scratch, lanes=lanes)
+        own[0], first_row = (MACHINE_WORDS, Machine), start + 8 * self.scratch_words * lanes
+        colour_parts(first_row, self.row_words, own, repeats=members, lanes=lanes)
 
 
 class MachineTable:

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from attsim.engine import debugging
 from attsim.engine.codegen import machine_code
 from attsim.engine.codegen.cache import kernel_function
 from attsim.engine.kernel_language import Code, address, fields, is_struct, words_of
@@ -52,6 +53,8 @@ class PackMemory:
         self._blueprint, layout, lanes = blueprint, blueprint.layout, machine_code.lanes()
         memory = aligned_zeros((layout.scratch_words + layout.row_words) * lanes)
         self._row = memory.reshape(-1, lanes)[layout.scratch_words :]
+        if debugging.IS_ON:
+            layout.mark_bounds(address(memory), 1, lanes)
         self._tables = aligned_zeros(MOST_TERMS * blueprint.generated.table_row("packed_series"))
         self._members = np.zeros(lanes, np.int64)
         self._words, changing_count = _copied_words(layout, blueprint.program.held_count)
