@@ -38,7 +38,7 @@ _dumps: list[Path] = []  # the last, less its suffix, is where the code being co
 
 @atexit.register
 def _wait_for_llvm() -> None:
-    """A cancelled thread may still be in it, and would crash if the process were taken apart."""
+    """At exit, waits for a cancelled thread that is still in LLVM, and would crash otherwise."""
     with _busy:
         pass
 
@@ -186,7 +186,10 @@ def _compiled(text: str, optimize: bool, target: Target) -> bytes:
 
 @contextmanager
 def _in_llvm() -> Iterator[Any]:
-    """An exception between two of llvmlite's calls could leave an object to be freed twice."""
+    """Gives LLVM, under its lock and with Ctrl-C held back.
+
+    An exception between two of llvmlite's calls could leave an object to be freed twice.
+    """
     with lock, uninterrupted(), _busy:
         raise_if_cancelled()
         yield _llvm()

@@ -61,7 +61,10 @@ class Batch:
         self.table["measures.follow_step"] = kernel_address("runtime.measures.follow_step")
 
     def follow_peak_of(self, other: Batch) -> None:
-        """Counts the state at another's peak rate toward the largest values of what is followed."""
+        """Works out the followed quantities at another batch's peak rate too, if that is higher.
+
+        This can raise their largest values. Their last values are left as they were.
+        """
         followed, y = (
             self.table.part("measures.followed", machine.Followed),
             other.table.part("measures.peak_y"),
@@ -78,7 +81,10 @@ class Batch:
             followed["last"] = last
 
     def advance(self) -> None:
-        """Takes every running machine to a status that needs more than code or pieces."""
+        """Runs every machine until it needs the caller, as when its rows are full or it has ended.
+
+        Requests for more code, or for the next pieces of a schedule, are served here.
+        """
         self._keep_running(self._run_packs if self.blueprint.packed else self._run)
 
     def _run(self) -> None:
@@ -116,9 +122,10 @@ class Batch:
         return PackMemory(self.blueprint)
 
     def _supply_pieces(self, waiting: np.ndarray) -> np.ndarray:
-        """The members that are furthest behind go first. The others will ask again.
+        """Gives waiting members the next block of each schedule that has run out for them.
 
-        Gives those for which a schedule has come to an end.
+        The block is the one for the member that is furthest behind. Members that are beyond it will
+        ask again. Returns a mask of those for which a schedule has no more pieces.
         """
         times, ended = self.table.each("clock.t"), np.zeros(self.count, bool)
         for index, schedule in enumerate(self.blueprint.system.schedules):

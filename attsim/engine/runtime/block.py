@@ -13,7 +13,8 @@ from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.memory import WORD_OF
 
-# Those of `machine.Rows` from `times` to `column_count`. One write is quicker than eight.
+# The eight fields of `machine.Rows` from `times` to `column_count`, which are set in one write
+# because that is quicker.
 _FIELDS, _FIRST_FIELD = struct.Struct("8q"), 8 * WORD_OF["rows.times"]
 
 
@@ -34,6 +35,8 @@ class Rows:
     def __init__(self, batch: Batch, times: np.ndarray, *, spare: bool, columns: bool) -> None:
         self._size = size = len(times) + spare
         self._width = len(batch.blueprint.outputs.columns) if columns else 0
+        # One buffer holds the times, the departures, q, w and the columns, in that order. They take
+        # 1, 1, 4, 3 and `_width` floats for each row.
         self._buffer = buffer = np.empty((9 + self._width) * size)
         buffer[size - 1], buffer[: len(times)] = math.inf, times
         start, stride = address(buffer), 8 * size

@@ -80,7 +80,7 @@ class PackMemory:
         self._own_fields.update(blueprint.packed_routines)
 
     def run(self, first_row: np.ndarray, machines: int) -> None:
-        """Every lane starts as the first member, so that an idle one has tame numbers."""
+        """Each lane starts as a copy of the first member, so that idle ones hold sane numbers."""
         self._row[:] = first_row[:, None]
         for name, value in self._own_fields.items():
             self._row[WORD_OF[name]] = value
