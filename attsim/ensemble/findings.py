@@ -74,7 +74,7 @@ def _accuracy(summary: Summary) -> Finding:
     sentence = f"The attitude error is about {estimate:.1e} rad, going by {checked}."
     if estimate <= LARGE_ERROR:
         return Finding("good", title, sentence)
-    return Finding("warning", title, f"{sentence} That is large: tighten the integrator.")
+    return Finding("warning", title, f"{sentence} That is large; its warning says what would help.")
 
 
 def _events(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:

@@ -6,11 +6,14 @@ import numpy as np
 from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
+from attsim.errors import InputError
 from attsim.meshes.mesh import Edges, centroids, lengths, numbered, vector_areas
 
 _NO_VOLUME = 1e-9  # of the area to the power 1.5
 # Only the largest bodies are searched for cavities, and by so many solid angles at most.
 _MOST_CONTAINERS, _MOST_SOLID_ANGLES = 256, 2 * 10**7
+_BESIDE = 1e-5  # of the mesh's size: how far from a face its two sides are sampled
+_NEARLY_WHOLE = 0.25  # a winding number further than this from a whole one is of an open body
 
 
 def components(count: int, these: np.ndarray, those: np.ndarray) -> np.ndarray:
@@ -44,6 +47,43 @@ def bodies_of(edges: Edges, patches: np.ndarray) -> np.ndarray:
     is_open = edges.unmatched(patches)
     joined = components(count + len(owners), owners[is_open], count + edges.numbers[is_open])
     return numbered(joined[patches])
+
+
+def opposed_patches(
+    vertices: np.ndarray, faces: np.ndarray, patches: np.ndarray, bodies: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """The faces to turn, and those to leave out, where solids that share edges face opposite ways.
+
+    Such solids are one closed body, whose volume would be the difference of theirs. The winding
+    number tells them apart: it is above zero in a solid that faces out, and below in one that faces
+    in. A wall with one of each on its two sides lies inside the whole, and is left out.
+    """
+    is_opposed, is_between = np.zeros((2, int(patches.max()) + 1), bool)
+    pushes = vector_areas(vertices, faces)
+    by_area = np.argsort(-lengths(pushes), kind="stable")
+    largest = by_area[np.unique(patches[by_area], return_index=True)[1]]  # of each patch
+    step = _BESIDE * np.ptp(vertices, axis=0).max()
+    order = np.argsort(bodies, kind="stable")
+    starts = np.searchsorted(bodies[order], np.arange(bodies.max() + 2))
+    most_patches = max(_MOST_SOLID_ANGLES // (2 * len(faces)), 2)  # of each body
+    for body in np.flatnonzero(np.bincount(bodies[largest]) > 1):
+        shell = vertices[faces[order[starts[body] : starts[body + 1]]]]
+        every = largest[bodies[largest] == body]
+        own = every[:: math.ceil(len(every) / most_patches)]
+        centres = centroids(vertices, faces[own])
+        ahead = pushes[own] * (step / lengths(pushes[own]))[:, None]
+        windings = [[_winding(shell, at) for at in centres + side] for side in (ahead, -ahead)]
+        front, back = whole = np.rint(windings)
+        is_closed = np.abs(windings - whole).max() < _NEARLY_WHOLE
+        if is_closed and front.min() < 0 < back.max():
+            if len(own) < len(every):
+                raise InputError(
+                    "some of its solids face inward, and share edges with too many others to be "
+                    "turned; export it with all normals outward"
+                )
+            is_opposed[patches[own]] = (front < 0) & (back <= 0)
+            is_between[patches[own]] = front * back < 0
+    return is_opposed[patches], is_between[patches]
 
 
 def inside_out(vertices: np.ndarray, faces: np.ndarray, bodies: np.ndarray) -> np.ndarray:
@@ -84,9 +124,13 @@ def _cavities(
 
 
 def _encloses(triangles: np.ndarray, point: np.ndarray) -> bool:
-    """From inside, their solid angles add up to a whole sphere (Van Oosterom and Strackee)."""
+    return abs(_winding(triangles, point)) > 0.5
+
+
+def _winding(triangles: np.ndarray, point: np.ndarray) -> float:
+    """Their solid angles (Van Oosterom and Strackee, 1983), as a share of the whole sphere."""
     arms = triangles - point
     a, b, c = np.moveaxis(arms / np.maximum(lengths(arms), 1e-300)[..., None], 1, 0)
     cosines = 1 + (a * b + b * c + c * a).sum(axis=1)
     solid_angle = 2 * np.arctan2((a * np.cross(b, c)).sum(axis=1), cosines).sum()
-    return bool(abs(solid_angle) > 2 * math.pi)
+    return float(solid_angle / (4 * math.pi))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import hashlib
+from dataclasses import replace
 from functools import lru_cache
 from pathlib import Path
 from typing import NamedTuple
@@ -51,7 +52,7 @@ def _loaded(path: Path, sha256: str, metres: float) -> Loaded:
         sound = mended(vertices, faces)
     except InputError as error:
         raise InputError(f"{path}: {error}") from None
-    mesh = Mesh(sound.mesh.vertices * metres, sound.mesh.faces, sound.mesh.two_sided)
+    mesh = replace(sound.mesh, vertices=sound.mesh.vertices * metres)
     if not _SIZES[0] <= (size := np.ptp(mesh.bounds, axis=0).max()) <= _SIZES[1]:
         raise InputError(f"{path}: it is {size:.3g} m across, which cannot be; see its `unit`")
     if sound.notes:

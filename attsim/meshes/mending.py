@@ -6,12 +6,13 @@ In a sound mesh each triangle has an area, and either faces out of a closed body
 from __future__ import annotations
 
 import math
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.meshes.bodies import bodies_of, consistent_patches, inside_out
+from attsim.meshes.bodies import bodies_of, consistent_patches, inside_out, opposed_patches
 from attsim.meshes.holes import Holes
 from attsim.meshes.mesh import (
     Edges,
@@ -53,6 +54,12 @@ def mended(vertices: np.ndarray, faces: np.ndarray) -> Mended:
         faces = _turned(faces, is_turned)
         edges = Edges(faces)
     bodies = bodies_of(edges, patches)
+    is_opposed, is_between = opposed_patches(vertices, faces, patches, bodies)
+    if is_opposed.any():
+        faces = _turned(faces, is_opposed)[~is_between]
+        is_turned = (is_turned ^ is_opposed)[~is_between]
+        edges = Edges(faces)
+        bodies = bodies_of(edges, numbered(patches[~is_between]))
     holes = Holes(vertices, faces, edges, bodies)
     vertices, faces, bodies = holes.filled()
     is_sheet = holes.stays_open[bodies]
@@ -70,9 +77,11 @@ def mended(vertices: np.ndarray, faces: np.ndarray) -> Mended:
     notes = [text.format(_triangles(count)) for text, count in counts.items() if count]
     if holes.filled_count:
         notes.append(f"filled {holes.filled_count:,} hole{'s' * (holes.filled_count > 1)}")
-    faces, two_sided = _with_backs_merged(faces[has_area], is_sheet[has_area])
+    is_filling = (np.arange(len(faces)) >= len(is_turned))[has_area]
+    faces, two_sided, is_kept = _with_backs_merged(faces[has_area], is_sheet[has_area])
     opening = holes.described() if holes.filled_count or is_sheet.any() else ""
     mesh = without_loose_vertices(vertices, faces, two_sided)
+    mesh = replace(mesh, filling_count=int(is_filling[is_kept].sum()))
     return Mended(mesh, notes, int(bodies.max()) + 1, opening)
 
 
@@ -127,8 +136,8 @@ def _without_doubles(faces: np.ndarray) -> tuple[np.ndarray, int]:
     return kept, len(faces) - len(kept)
 
 
-def _with_backs_merged(faces: np.ndarray, is_sheet: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """Two triangles that lie back to back become one with two sides."""
+def _with_backs_merged(faces: np.ndarray, is_sheet: np.ndarray) -> tuple[np.ndarray, ...]:
+    """Two triangles that lie back to back become one with two sides. Also gives which are kept."""
     twins = _twin_numbers(faces)
     is_first = _firsts(twins)
-    return faces[is_first], (is_sheet | (np.bincount(twins)[twins] > 1))[is_first]
+    return faces[is_first], (is_sheet | (np.bincount(twins)[twins] > 1))[is_first], is_first

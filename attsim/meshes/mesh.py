@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -15,15 +15,17 @@ class Mesh:
     """vertices: (n, 3).
     faces: (m, 3), the indices of each triangle's corners, anticlockwise as seen from outside.
     two_sided: (m,), true for a triangle of a sheet, whose back is outside too.
+    filling_count: how many of the last faces are not the file's, but fill its holes.
     """
 
     vertices: np.ndarray
     faces: np.ndarray
     two_sided: np.ndarray
+    filling_count: int = 0
 
     @cached_property
     def digest(self) -> str:
-        hashed = hashlib.sha256()
+        hashed = hashlib.sha256(str(self.filling_count).encode())
         for part in self.vertices, self.faces, self.two_sided:
             hashed.update(np.ascontiguousarray(part).data)
         return hashed.hexdigest()
@@ -38,7 +40,7 @@ class Mesh:
         return np.concatenate([self.faces, self.faces[self.two_sided, ::-1]])
 
     def placed(self, turn: np.ndarray, origin: np.ndarray) -> Mesh:
-        return Mesh(self.vertices @ turn.T + origin, self.faces, self.two_sided)
+        return replace(self, vertices=self.vertices @ turn.T + origin)
 
 
 def without_loose_vertices(vertices: np.ndarray, faces: np.ndarray, two_sided: np.ndarray) -> Mesh:

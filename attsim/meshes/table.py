@@ -19,6 +19,7 @@ import numpy as np
 
 from attsim import rotations
 from attsim.engine.symbolic.cells import PAIRS, atlas_of
+from attsim.meshes.covered_holes import without_covered_fillings
 from attsim.meshes.mesh import Mesh, lengths
 from attsim.meshes.pressure import FORCE, TORQUE, Pressure
 from attsim.meshes.sphere import Sphere
@@ -91,7 +92,7 @@ def tabulated(meshes: Sequence[Mesh], demand: Demand) -> PressureTable:
     # Far from the origin, rounding would drown the tests of what touches what.
     bounds = np.concatenate([mesh.bounds for mesh in meshes])
     centre = (bounds.min(axis=0) + bounds.max(axis=0)) / 2
-    centred = [mesh.placed(np.eye(3), -centre) for mesh in meshes]
+    centred = [mesh.placed(np.eye(3), -centre) for mesh in without_covered_fillings(meshes)]
     table = _Refinement(centred, demand).finished()
     for part in table.values, table.misses:
         part[..., TORQUE, :] += np.cross(centre, part[..., FORCE, :])

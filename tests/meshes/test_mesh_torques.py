@@ -153,3 +153,22 @@ def test_a_table_that_falls_short_says_so(box, saved, monkeypatch):
     pair = saved(box(SIZE), box(SIZE, (0.777, 0, 0)), position=[0, 0.1, 0])
     (warning,) = attsim.simulate(LIGHT | {"surfaces": [pair]}).summary["warnings"]
     assert "torque from light may be off by" in warning
+
+
+def test_a_solid_that_faces_inward_is_turned_though_it_shares_a_face(box, saved):
+    cube, slab = box((1, 1, 1)), box((0.125, 1, 1), (0.5625, 0, 0))[:, ::-1]
+    part = saved(cube, slab, mass=12)
+    run = attsim.simulate({"body": {"parts": [part]}, "time": {"duration": 1}})
+    assert np.diag(run.summary["body"]["inertia"]) == pytest.approx([2, *[1 + 1.125**2] * 2])
+    assert "faced inward" in run.summary["warnings"][0]
+
+
+def test_a_hole_that_another_mesh_covers_is_not_filled(box, saved):
+    """A black box has one face, a mirror, in a file of its own."""
+    whole = box((1, 0.8, 0.6), (0.1, 0.5, 0))
+    is_lid = (whole[..., 0] > 0.5).all(axis=1)
+    rest = saved(whole[~is_lid], name="rest.obj", specular=0, diffuse=0)
+    lid = saved(whole[is_lid], name="lid.obj", specular=1, diffuse=0)
+    for surfaces in [rest, lid], [lid, rest]:
+        found = torques(surfaces, [[1, 0, 0]])[0] / PRESSURE
+        assert found == pytest.approx([0, 0, 2 * 0.48 * 0.5], abs=2e-3)
