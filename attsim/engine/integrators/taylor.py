@@ -8,8 +8,8 @@ The step is as long as the last two terms allow, after Jorba and Zou, "A softwar
 numerical integration of ODEs by means of high-order Taylor methods", Experimental Mathematics 14
 (2005). The rest is our own, as are the constants:
 
-- Where ticks or knots keep steps much shorter than that, the order is lowered, one at a time, until
-  the series is only just good enough. A step for which it proves too low is taken again.
+- Where ticks or knots keep steps much shorter than that, the order is lowered until the series
+  is only just good enough. A step for which it proves too low is taken again.
 - The watched functions have series too, which must be good enough to locate their zeros.
 - Guards limit how far an argument moves (`symbolic.guards`).
 - Where the last terms may mislead, `taylor_check` tests the step against the equations.
