@@ -113,7 +113,9 @@ def test_a_slide_must_be_on_its_switch_and_be_attracted(change, expected):
 )
 @pytest.mark.parametrize("integrator", [{}, {"tolerance": 1e-5}, {"method": "euler", "step": 0.01}])
 def test_round_off_and_slides_raise_no_alarm(formula, integrator):
-    summary = checked(about_z(formula, integrator=integrator))
+    # The second opinion takes very short steps through a formula with a round-off of 1e-10.
+    brief = {"time": {"duration": 0.5}} if "1e6" in formula else {}
+    summary = checked(about_z(formula, integrator=integrator, **brief))
     assert summary["attitude_error_estimate"] is not None, summary["warnings"]
 
 

@@ -148,4 +148,6 @@ def test_a_formula_with_no_value_is_never_passed_over(simulate):
     with pytest.raises(attsim.SimulationError, match="t = 2 s"):
         simulate(**sections, thrusters=thruster, control=law(command={"torque": "w*sqrt(1 - t)"}))
     run = simulate(**sections, control=law(memory={"m": {"initial": 0, "next": "sqrt(1 - t)"}}))
-    assert run.summary["warnings"] == ["The memory `m` ended with no finite value."]
+    of_memory, of_column = run.summary["warnings"]
+    assert of_memory == "The memory `m` ended with no finite value."
+    assert "`m` has no finite value in 601 rows, first at t = 2 s" in of_column
