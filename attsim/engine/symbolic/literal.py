@@ -251,7 +251,8 @@ def _gate_in(a: Scalar) -> Scalar | None:
 
 
 def _may_be_zero(a: Scalar) -> bool:
-    return bool(a.terms) or not np.all(a.offset)
+    """Members' values always may, so that no member's code depends on its neighbours."""
+    return bool(a.terms) or type(a.offset) is np.ndarray or a.offset == 0
 
 
 def _may_lack_value(a: Scalar) -> bool:
