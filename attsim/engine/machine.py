@@ -92,8 +92,8 @@ class State(Struct):
     group_count: int
 
 
-class Attitude(Struct):
-    """How it is represented, and brought back to a rotation."""
+class Parameterization(Struct):
+    """How the attitude is represented, and brought back to a rotation."""
 
     representation: int
     policy: int
@@ -432,7 +432,7 @@ class Machine(Struct):
     state: State
     between: Floats  # scratch, for five states
     method: Method
-    attitude: Attitude
+    attitude: Parameterization
     equations: Equations
     taylor: Taylor
     tableau: Tableau

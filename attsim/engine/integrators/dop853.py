@@ -18,8 +18,7 @@ from attsim.engine.integrators.adaptive import (
     step_factor,
     wanted_step,
 )
-from attsim.engine.integrators.slopes import is_finite, scratch, slope, weigh
-from attsim.engine.integrators.stages import combine
+from attsim.engine.integrators.slopes import combine, is_finite, scratch, slope, weigh
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import DIVERGED, INSIDE, RUNNING, STALLED, Machine, slack
 

@@ -1,7 +1,6 @@
 """Explicit Runge-Kutta methods with a fixed step."""
 
-from attsim.engine.integrators.slopes import scratch, slope
-from attsim.engine.integrators.stages import combine
+from attsim.engine.integrators.slopes import combine, scratch, slope
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import RUNNING, Machine
 

@@ -6,9 +6,8 @@ Integration, sections II.1.3 and VIII.6).
 
 import math
 
-from attsim.engine.integrators.iteration import MAX_ITERATIONS, has_converged
-from attsim.engine.integrators.slopes import is_finite, scratch, slope, weigh
-from attsim.engine.integrators.stages import combine
+from attsim.engine.integrators.fixed_step import MAX_ITERATIONS, has_converged
+from attsim.engine.integrators.slopes import combine, is_finite, scratch, slope, weigh
 from attsim.engine.kernel_language import Floats, shifted
 from attsim.engine.machine import DIVERGED, NOT_CONVERGED, RUNNING, Machine
 

@@ -11,12 +11,12 @@ from attsim.engine.integrators.geometry import (
 )
 from attsim.engine.integrators.slopes import (
     attitude_in,
+    combine,
     copy,
     evaluate_slopes,
     quaternion_of,
     scratch,
 )
-from attsim.engine.integrators.stages import combine
 from attsim.engine.kernel_language import Floats, call, shifted
 from attsim.engine.machine import RUNNING, Machine
 

@@ -92,3 +92,15 @@ def weigh(m: Machine, y: Floats, weights: Floats) -> None:
             weights[at] = weight
     for index in range(m.state.attitude_at, m.state.size):
         weights[index] = 1 / max(1.0, abs(m.state.y[index]))
+
+
+def combine(
+    m: Machine, y: Floats, h: float, weights: Floats, slopes: Floats, count: int, result: Floats
+) -> None:
+    """result = y + h sum(weights[j] slopes[j]), over `count` slopes: a Runge-Kutta stage."""
+    stride = m.state.stride
+    for index in range(m.state.size):
+        total = 0.0
+        for stage in range(count):
+            total += weights[stage] * slopes[stage * stride + index]
+        result[index] = y[index] + h * total

@@ -2,6 +2,7 @@
 
 import math
 
+from attsim.engine.integrators.fixed_step import MAX_ITERATIONS, has_converged
 from attsim.engine.integrators.geometry import (
     Quaternion,
     multiply,
@@ -10,7 +11,6 @@ from attsim.engine.integrators.geometry import (
     scaled,
     vector_at,
 )
-from attsim.engine.integrators.iteration import MAX_ITERATIONS, has_converged
 from attsim.engine.integrators.slopes import (
     attitude_in,
     copy,

@@ -47,9 +47,8 @@ TOLERANCE_MARGIN = 0.01
 # The term before the last may be this many times what the last is allowed. Terms fall off faster in
 # a step that is cut short than in one that is as long as it can be.
 _BEFORE_LAST, _BEFORE_LAST_IF_SHORT = 8, 100
-_MAX_CUTS = (
-    200  # of one step, for a guard or a watched function. The fallback method then takes it.
-)
+# The cuts of one step, for a guard or a watched function. The fallback method then takes it.
+_MAX_CUTS = 200
 
 # A watched function's error is measured against its size, plus one of this many parts of how far it
 # moves in the step. The size alone would vanish at the very zero that is sought.

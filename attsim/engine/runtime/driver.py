@@ -146,9 +146,8 @@ def _accept_step(m: Machine) -> int:
         _review_stiffness(m)
     if m.method.is_adaptive and progress.steps % _REVIEW_STEPS == 0:
         left = progress.max_steps - progress.steps
-        if (clock.t - progress.reviewed_t) * left < (
-            clock.end - clock.t
-        ) * _REVIEW_STEPS / _HOPELESS:
+        pace = (clock.t - progress.reviewed_t) / _REVIEW_STEPS
+        if _HOPELESS * left * pace < clock.end - clock.t:
             return machine.OVER_BUDGET
         progress.reviewed_t = clock.t
     return RUNNING
