@@ -12,6 +12,7 @@ from attsim.meshes.mesh import Edges, centroids, lengths, numbered, vector_areas
 _NO_VOLUME = 1e-9  # of the area to the power 1.5
 # Only the largest bodies are searched for cavities, and by so many solid angles at most.
 _MOST_CONTAINERS, _MOST_SOLID_ANGLES = 256, 2 * 10**7
+_POINTS_OF_A_CAVITY = 12  # on its faces, which must all lie in the body around it
 _BESIDE = 1e-5  # of the mesh's size: how far from a face its two sides are sampled
 _NEARLY_WHOLE = 0.25  # a winding number further than this from a whole one is of an open body
 
@@ -117,8 +118,11 @@ def _cavities(
         is_within = (low > low[outer]).all(axis=1) & (high < high[outer]).all(axis=1)
         is_opposed = volumes * volumes[outer] < 0
         for inner in np.flatnonzero(is_within & is_opposed & ~is_placed & ~is_cavity[outer]):
-            solid_angles_left -= len(shell)
-            if solid_angles_left < 0 or _encloses(shell, corners[starts[inner], 0]):
+            # One point would not do: a strut across a gap has only its ends buried.
+            own = corners[starts[inner] : starts[inner + 1]]
+            points = own[:: math.ceil(len(own) / _POINTS_OF_A_CAVITY)].mean(axis=1)
+            solid_angles_left -= len(shell) * len(points)
+            if solid_angles_left < 0 or all(_encloses(shell, point) for point in points):
                 is_cavity[inner] = is_placed[inner] = True
     return is_cavity
 

@@ -172,3 +172,13 @@ def test_a_hole_that_another_mesh_covers_is_not_filled(box, saved):
     for surfaces in [rest, lid], [lid, rest]:
         found = torques(surfaces, [[1, 0, 0]])[0] / PRESSURE
         assert found == pytest.approx([0, 0, 2 * 0.48 * 0.5], abs=2e-3)
+
+
+def test_an_inward_strut_with_buried_ends_is_no_cavity(box, saved):
+    ring = np.array(trimesh.creation.annulus(0.7, 1.2, 0.5, sections=12).triangles)
+    strut = box((1.9, 0.3, 0.2))
+    outward, inward = (
+        attsim.load({"body": {"parts": [saved(ring, each, mass=7)]}, "time": {"duration": 1}})
+        for each in (strut, strut[:, ::-1])
+    )
+    assert inward.problem.body.tensor == pytest.approx(outward.problem.body.tensor, abs=1e-12)

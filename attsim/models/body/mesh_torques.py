@@ -11,11 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from attsim import limits, rotations
+from attsim import rotations
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.cells import Cell
 from attsim.engine.symbolic.graph import scalar
-from attsim.errors import InputError
 from attsim.meshes.mesh import lengths
 from attsim.meshes.pressure import ABSORBED, FORCE, MIRRORED, SCATTERED, TORQUE
 from attsim.meshes.stored import Placed, table_of
@@ -168,7 +167,7 @@ class MeshTorques:
             (error > _MARGIN * self._tolerance * peak) & (error > _ROUND_OFF * scale),
             "The meshes' torque from {law} may be off by {share:.1%} of its peak. Their shade is "
             "too intricate for its table, or their torques nearly cancel. A smaller `tolerance` on "
-            "a mesh gives a finer table.",
+            "a mesh gives a finer table, unless faces of two meshes lie on each other.",
             law=law,
             share=error / np.maximum(peak, 1e-300),
         )
@@ -212,11 +211,6 @@ def _arranged(surfaces: Sequence[MeshSurface]) -> tuple[list[list[Placed]], np.n
         numbers += [*np.moveaxis(turn.reshape(*turn.shape[:-2], 9), -1, 0), *origin.T]
     rows = np.stack(np.broadcast_arrays(*numbers), axis=-1).round(_PLACES) + 0.0  # no minus zero
     distinct, which = np.unique(rows.reshape(-1, len(numbers)), axis=0, return_inverse=True)
-    if len(distinct) > limits.MESH_ARRANGEMENTS:
-        raise InputError(
-            f"the meshes may lie against each other in {limits.MESH_ARRANGEMENTS} ways at most, "
-            "since each casts another shade; sweep fewer positions and attitudes"
-        )
     arrangements = [
         [at_origin]
         + [
