@@ -8,7 +8,6 @@ TLE_BYTES = 16 * 2**20
 
 MESH_BYTES = 2**30
 MESH_TRIANGLES = 2_000_000  # in one file
-MESH_ARRANGEMENTS = 64  # of several meshes against each other, in members that run together
 POLYGON_CORNERS = 2000  # of one face of an OBJ
 
 EXPRESSION_CHARACTERS = 4000
@@ -31,7 +30,7 @@ ENSEMBLE_MEMBERS = 10**8
 
 LINE_CHARACTERS = 2**20
 HEADER_LINES = 10_000  # titles, comments and keywords ahead of the data
-TABLE_COLUMNS = 10_000
+TABLE_COLUMNS = 40_000  # so many numbers in full still fit in a line
 XML_DEPTH = 40
 SUMMARY_BYTES = 64 * 2**20
 

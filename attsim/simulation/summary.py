@@ -3,14 +3,17 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
+from attsim import limits
 from attsim._version import __version__
 from attsim.engine import machine
 from attsim.findings import LARGE_ERROR, as_written
 from attsim.models.caution import sentences
+from attsim.models.craft import Craft
 from attsim.models.descriptions import findings_of
 from attsim.scenario import Scenario
 from attsim.simulation.cautions import cautions_of, warnings_of
@@ -67,6 +70,7 @@ def summary_of(
             scenario.notes,
             sentences(cautions),
             source.missing_values.warnings(),
+            _too_many_columns(craft),
             _shallow_events(source, estimate and estimate.largest),
             estimate.warnings if estimate else (),
         ),
@@ -76,6 +80,15 @@ def summary_of(
 def with_findings(summary: dict[str, Any]) -> dict[str, Any]:
     """The last step in making a summary, and in changing one."""
     return summary | {"findings": as_written(findings_of(summary))}
+
+
+def _too_many_columns(craft: Craft) -> Iterator[str]:
+    count = len(craft.columns) + (3 * len(craft.torque_names) if craft.torque_columns else 0)
+    if count > limits.TABLE_COLUMNS:
+        yield (
+            f"The trajectory has about {count:,} columns, and attsim cannot read back a file with "
+            f"more than {limits.TABLE_COLUMNS:,}. Leave `torques` out of `output.columns`."
+        )
 
 
 def _epoch(epoch_ns: int | None) -> str | None:

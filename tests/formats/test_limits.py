@@ -52,7 +52,7 @@ def bombs():
     yield '<aem version="2.0"><COMMENT>' + "a" * 2**21, "longer than the limit"
     yield '<aem version="2.0" id="' + "a" * 2**24, "longer than the limit"
     yield "1," * 2**21, "longer than the limit"
-    yield ("1," * 10_001 + "\n") * 2, "10,000 columns"
+    yield ("1," * 40_001 + "\n") * 2, "40,000 columns"
     yield "title\n" * 20_000 + "t,wx,wy,wz\n0,1,2,3\n", "first 10,000 lines"
     yield ("-" * 1990 + "x\n") * 500, "no rows of numbers"
     yield npz(2**25 + 2**17, [bytes(2**20)] * 257), "unpacks to"
