@@ -14,6 +14,12 @@ from attsim.scenario import Scenario
 FITTED = "fitted.yaml"
 
 
+def refuse_to_replace_a_base(guess: Scenario, folder: Path) -> None:
+    """That would change every scenario that extends it. It is asked before the fit is made."""
+    if contents.is_among(folder / FITTED, guess.bases):
+        contents.refuse_to_replace([folder / FITTED], guess)
+
+
 def write_fit(fit: Fit, guess: Scenario, stage: Path, folder: Path, *, plots: bool) -> Written:
     """Fill `stage`, and then let its files take the place of the earlier fit's."""
     if fit.status != "ok" and contents.fit_summary(folder).get("status") == "ok":
@@ -33,12 +39,10 @@ def write_fit(fit: Fit, guess: Scenario, stage: Path, folder: Path, *, plots: bo
     summary = fit.to_dict() | {"files": names}
     write_json(stage / FIT, summary)
     # A fitted scenario may be fitted again into its own folder. It is then kept, as a backup.
-    # A base may not, since that would change every scenario that extends it.
+    refuse_to_replace_a_base(guess, folder)
     inputs = contents.inputs_of(guess)
     ours = {n for n in contents.fit_files(folder) if not contents.is_among(folder / n, inputs)}
-    is_base = contents.is_among(folder / FITTED, guess.bases)
-    guarded = [folder / name for name in names if name != FITTED or is_base]
-    contents.refuse_to_replace(guarded, guess)
+    contents.refuse_to_replace([folder / name for name in names if name != FITTED], guess)
     moved_aside = contents.backup_names(folder, names, ours)
     publish(stage, folder, stale=sorted(ours), keep_as=moved_aside)
     return Written(folder, summary, moved_aside, None)

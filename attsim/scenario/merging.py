@@ -96,6 +96,7 @@ class _Merger:
                 if entries.get(key) is placed and old_section.has_key(key) and not is_shared:
                     del entries[key]
         self._note_foreign_unit(entries, section)
+        self._note_foreign_qualifiers(entries, section)
         return replace(over, value=entries)
 
     def _by_name(self, old: _Entries, new: _Entries, kind: Kind) -> _Entries:
@@ -131,6 +132,16 @@ class _Merger:
                     f"bare numbers in `{key}` of {_title(placed)} are in {shown(unit.value)}, "
                     f"the `unit` that {_title(unit)} gives beside it"
                 )
+
+    def _note_foreign_qualifiers(self, entries: _Entries, section: type[Section]) -> None:
+        for qualifier in entries.keys() & section.QUALIFIERS.keys():
+            given = entries[qualifier]
+            self.notes += [
+                f"`{key}` of {_title(entries[key])} is read with the `{qualifier}` that "
+                f"{_title(given)} gives beside it, which is {shown(given.value)}"
+                for key in section.QUALIFIERS[qualifier]
+                if key in entries and entries[key].document is not given.document
+            ]
 
 
 def _title(placed: _Placed) -> str:

@@ -355,3 +355,22 @@ def test_the_stored_sample_means_what_it_did(root):
     np.testing.assert_array_equal(problem.torques[0].values[:, 2], [0.001, 0.002])
     assert (problem.control.kp, problem.control.kd, problem.time.duration) == (3, 4, 10)
     assert problem.dampers == ()
+
+
+def test_an_update_never_replaces_the_reference_of_a_base():
+    assert main(["check", write("bus.yaml", BRICK + "reference: bus.csv"), "--update"]) == 0
+    before = Path("bus.csv").read_bytes()
+    write("spun.yaml", "extends: bus.yaml\ninitial: {rate: [1, 0, 0]}")
+    assert main(["check", "spun.yaml", "--update"]) == 2
+    assert Path("bus.csv").read_bytes() == before
+
+
+def test_a_key_from_another_file_that_changes_what_numbers_mean_is_noted():
+    inertia = "body: {inertia: {ixx: 20, iyy: 30, izz: 40, ixy: 1, products: integral}}\n"
+    spread = "ensemble: {runs: 2, vary: {initial.rate: {normal: 0.1, relative: true}}}\n"
+    write("bus.yaml", inertia + spread + "initial: {rate: [1, 1, 1]}\ntime: {duration: 1}")
+    own = "body: {inertia: {ixz: 1, products: tensor}}\n"
+    own += "ensemble: {vary: {initial.rate: {uniform: 1}}}"
+    of_products, of_relative = attsim.load(write("own.yaml", "extends: bus.yaml\n" + own)).notes
+    assert "`ixy` of bus.yaml is read with the `products` that own.yaml gives" in of_products
+    assert "`uniform` of own.yaml is read with the `relative` that bus.yaml gives" in of_relative

@@ -16,6 +16,7 @@ from attsim.analysis.compare.reference import read_reference
 from attsim.errors import InputError, SimulationError
 from attsim.formats import open_writer
 from attsim.formats.messages import with_keys_for_flags
+from attsim.models.keys.values import TextFromBase
 from attsim.scenario import Scenario, load
 from attsim.scenario.loading import mere_parts
 from attsim.simulation import simulate
@@ -92,6 +93,12 @@ def update_reference(scenario: Scenario, progress: Progress = None) -> int:
         raise InputError(
             f"{wanted.file} was not updated: it is another tool's file, read with "
             f"`{'`, `'.join(keys)}`. Give `reference` a new file and no such keys"
+        )
+    written = scenario.written.get("reference")
+    if isinstance(written.get("file") if isinstance(written, dict) else written, TextFromBase):
+        raise InputError(
+            f"{wanted.file} was not updated: it is the reference of a file that this one extends. "
+            "Give this scenario a `reference` of its own, or remove it with `reference: null`"
         )
     samples = (source.keys.get("file") for source in scenario.sources)
     read = [scenario.path, *scenario.bases, *samples]

@@ -22,6 +22,8 @@ class InertiaComponents(Section):
     UNIT_APPLIES_TO = _COMPONENTS
     ALIASES: ClassVar[Mapping[str, str]] = {name.capitalize(): name for name in _COMPONENTS}
 
+    QUALIFIERS: ClassVar[Mapping[str, tuple[str, ...]]] = {"products": ("ixy", "ixz", "iyz")}
+
     ixx: float = required(Quantity("inertia"), "The moment of inertia about x, in kg m^2.")
     iyy: float = required(Quantity("inertia"), "The moment of inertia about y, in kg m^2.")
     izz: float = required(Quantity("inertia"), "The moment of inertia about z, in kg m^2.")

@@ -37,6 +37,7 @@ class Section:
     ONE_OF: keys of which the schema asks for one.
     ALIASES: other spellings of keys. HINTS: what to say about keys that are refused.
     UNIT_APPLIES_TO: the keys that a `unit` beside them belongs to.
+    QUALIFIERS: other keys that change what the numbers beside them mean, and those numbers' keys.
     FORMS: groups of keys that exclude each other. Under `extends`, the first key of a group
         removes the other groups from the base.
     IS_ONE_VALUE: `extends` replaces it as a whole.
@@ -49,6 +50,7 @@ class Section:
     ALIASES: ClassVar[Mapping[str, str]] = {}
     HINTS: ClassVar[Mapping[str, str]] = {}
     UNIT_APPLIES_TO: ClassVar[tuple[str, ...]] = ()
+    QUALIFIERS: ClassVar[Mapping[str, tuple[str, ...]]] = {}
     FORMS: ClassVar[tuple[tuple[str, ...], ...]] = ()
     IS_ONE_VALUE: ClassVar[bool] = False
 

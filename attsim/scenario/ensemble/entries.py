@@ -61,6 +61,9 @@ class Dispersion(Section):
     """How a key is spread about its nominal value."""
 
     FORMS = (("normal",), ("uniform",), ("covariance",), ("any",))
+    QUALIFIERS: ClassVar[Mapping[str, tuple[str, ...]]] = {
+        "relative": ("normal", "uniform", "covariance")
+    }
     HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
         ("mean", "std", "sigma", "gaussian", "min", "max", "low", "high"), _SAY_THE_CENTRE
     )
