@@ -26,9 +26,21 @@ from attsim.engine.integrators.adaptive import (
     step_factor,
     wanted_step,
 )
-from attsim.engine.integrators.slopes import copy, is_finite, scratch, slope, weigh
+from attsim.engine.integrators.slopes import copy, is_finite, largest_of, scratch, slope, weigh
 from attsim.engine.kernel_language import Floats, shifted
-from attsim.engine.machine import DIVERGED, INSIDE, NOT_CONVERGED, RUNNING, STALLED, Machine
+from attsim.engine.machine import (
+    CHOSEN,
+    DIVERGED,
+    INSIDE,
+    NOT_CONVERGED,
+    RETAKE,
+    RUNNING,
+    STALLED,
+    STIFF,
+    Machine,
+    resolution,
+    slack,
+)
 
 # The stages' times, the tableau that collocation at them gives, and the weights of the increments
 # in the embedded estimate of the error.
@@ -64,12 +76,17 @@ _PROBES, _PROBE_DISTANCE = 3, 1e-13
 # A correction, and the estimate of the error, are allowed this many times the measured round-off,
 # since both are weighted sums over the stages.
 _IN_A_CORRECTION, _IN_THE_ESTIMATE = 20, 5
+_MOST_FROM_TIME = 1e-7  # a rounding of the time that seems to do more has met a pole or a jump
 
 # The estimate of the error grows as the fourth power of the step, and the error itself as the
 # sixth. So the estimate is allowed `_ESTIMATE_MARGIN * tolerance ** _ESTIMATE_EXPONENT`.
 _ESTIMATE_POWER = 4
 _ESTIMATE_MARGIN = 0.05
 _ESTIMATE_EXPONENT = 0.75
+
+# If a step shrinks below the first number of the clock's resolutions, each state's scale is raised
+# to what it gains within the second number of them.
+_TINY_STEP, _A_MOMENT = 1e3, 1e5
 
 _MOST_SIDE_HALVINGS = 6  # `interpolate` cuts its step into at most 2 to this power parts
 
@@ -150,6 +167,20 @@ def _round_off(m: Machine, t: float, y: Floats) -> float:
         for row in range(size):
             total += abs(noise[row]) * scratch(m, _WEIGHTS)[row]
     return total if math.isfinite(total) else 0.0
+
+
+def _round_off_of_time(m: Machine, h: float) -> float:
+    """Likewise for the rounding of the stages' times, which late in a run moves a steep formula."""
+    t, noise, other = m.clock.t + INSIDE * h, scratch(m, _NOISE), scratch(m, _TRIAL)
+    slope(m, t, m.state.y, noise)
+    slope(m, t + slack(t), m.state.y, other)
+    for index in range(m.state.size):
+        noise[index] -= other[index]
+    _solve_real(m, noise)
+    total = 0.0
+    for index in range(m.state.size):
+        total += abs(noise[index]) * scratch(m, _WEIGHTS)[index]
+    return min(total, _MOST_FROM_TIME) if math.isfinite(total) else 0.0
 
 
 def _row_times(matrix: Floats, row: int, a: float, b: float, c: float) -> float:
@@ -235,6 +266,7 @@ def _error(m: Machine, h: float, start: Floats) -> float:
     allowed = _ESTIMATE_MARGIN * m.method.tolerance**_ESTIMATE_EXPONENT
     if total > allowed * allowed:  # the step would fail, unless that is round-off
         allowed = max(allowed, _IN_THE_ESTIMATE * _round_off(m, m.clock.t, m.state.y))
+        allowed = max(allowed, _round_off_of_time(m, h))
     return math.sqrt(total) / allowed
 
 
@@ -250,7 +282,46 @@ def _refined_error(m: Machine, h: float) -> float:
     return _error(m, h, scratch(m, _SLOPES))
 
 
+def _widen_scales(m: Machine) -> None:
+    """For this step, measures each state against no less than it is about to become.
+
+    A state that starts from zero has no size to measure its errors against. Late in a run, the
+    clock cannot resolve the steps that this asks for, and the state would seem to have a pole. Its
+    gain is that of an implicit Euler step, so a stiff state gains no more than it really can.
+    """
+    clock, gains = m.clock, scratch(m, _SLOPES)
+    moment = min(_A_MOMENT * resolution(clock.t), min(clock.next_change, clock.end) - clock.t)
+    slope(m, clock.t + moment, m.state.y, gains)
+    _factor(m, _REAL * moment)
+    _solve_real(m, gains)
+    if is_finite(gains, m.state.size):
+        for index in range(m.state.group_count):
+            group = m.state.groups[index]
+            weight = 1 / largest_of(gains, group.first, group.count)
+            for at in range(group.first, group.first + group.count):
+                m.state.weights[at] = min(m.state.weights[at], weight)
+
+
+def _can_rest(m: Machine) -> bool:
+    rests = 0
+    for index in range(m.switches.count):
+        rests += m.switches.items[index].resting_at != 0
+    return rests > 0
+
+
 def step(m: Machine) -> int:
+    """If `auto` has moved here and the step fails beside a point of rest, it moves back.
+
+    A slide grows stiff as it nears such a point, but there it is too rough for Newton's iteration.
+    """
+    status = _try_step(m)
+    if status and m.method.current == STIFF and _can_rest(m):
+        m.method.current, m.clock.is_fresh = CHOSEN, 1
+        return RETAKE
+    return status
+
+
+def _try_step(m: Machine) -> int:
     clock, start = m.clock, scratch(m, _START)
     _differentiate(m, clock.t, m.state.y)
     if not is_finite(start, m.state.size):
@@ -259,6 +330,8 @@ def step(m: Machine) -> int:
     for tries in range(MOST_TRIES):
         clock.t_next = min(clock.t + max(wanted, shortest), clock.limit)
         h, error = clock.t_next - clock.t, math.nan
+        if wanted < _TINY_STEP * resolution(clock.t):
+            _widen_scales(m)
         if _advance(m, clock.t, m.state.y, h, m.state.y_next):
             error = _error(m, h, start)
             if error > 1 and tries:
