@@ -22,8 +22,8 @@ _UNSEEN_JUMP = (
     "`attsim.ops`, so that it is traced."
 )
 _FADING_JUMP = (
-    " Or a jump in a formula may lose its hold on the motion there, as a time-optimal law's does "
-    "when two axes come to rest at once: smooth it with tanh."
+    " Or a jump in a formula may lose its hold on the motion there, as a time-optimal or terminal "
+    "sliding law's does where it comes to rest: use `method: taylor`, or smooth it with tanh."
 )
 _ENDLESS = (
     "A jump in a formula is switching back and forth without end, as a relay on the angle does "

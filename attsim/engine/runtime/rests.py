@@ -58,8 +58,11 @@ def has_come_to_rest(m: Machine, index: int, changed: int, values: Floats) -> bo
     return is_inner_zero and (is_zero or (is_unresolved and steps > 0))
 
 
-def begin_rest(m: Machine, index: int, values: Floats) -> None:
-    """Makes a switch slide, and sets how far its function may stray. It is on its lower side."""
+def begin_rest(m: Machine, index: int, values: Floats, round_off: float) -> None:
+    """Makes a switch slide, and sets how far its function may stray. It is on its lower side.
+
+    `round_off` is how far that of the states moves its function.
+    """
     switch, numbers = m.switches.items[index], m.equations.numbers
     value, m.watch.knows_sensitivities = values[index], 0
     drift = min(abs(values[switch.inner]) * m.clock.end, _MOST_DRIFT)
@@ -67,5 +70,5 @@ def begin_rest(m: Machine, index: int, values: Floats) -> None:
     numbers[switch.sliding_at] = 1.0
     note_switching(m, index)
     noise = abs(value) + drift + _NOISES * switch.noise + stuck_round_off(m, m.clock.end) * scale
-    numbers[switch.reach_at] = switch.overshoot = _MARGIN * noise
+    numbers[switch.reach_at] = switch.overshoot = _MARGIN * (noise + round_off)
     switch.counted = m.switches.items[switch.inner].counted = 0

@@ -20,11 +20,12 @@ from attsim.engine.integrators.polynomials import movement, terms_of
 from attsim.engine.kernel_language import call
 from attsim.engine.machine import CORNER, DIRECTION, JUMP, Machine, resolution, slack
 from attsim.engine.runtime import roots
+from attsim.engine.runtime.arrivals import is_arriving
 from attsim.engine.runtime.grazes import first_true_fall
 from attsim.engine.runtime.sensitivity import TINY, sensitivity
 from attsim.engine.runtime.slides import ROUND_OFF, is_sliding, stuck_round_off
 from attsim.engine.runtime.strays import first_stray
-from attsim.engine.runtime.switches import bounds
+from attsim.engine.runtime.switches import AT_REST, bounds
 
 _MOST_REBOUNDS = 2  # one from each side. After more, trying the sides again would decide nothing.
 
@@ -37,6 +38,8 @@ _REVIEW_STEPS = 61
 _BESIDE = 1e-13
 # The other is how far it moves in this many resolutions of the clock, which no step could follow.
 _BRIEFEST = 100
+# `_may_be_arriving` looks at the same steps, and at every one below this share of the time so far.
+_TINY_STEP = 1e-7
 
 _STRAY_REVIEW_STEPS = 61  # fixed steps from one look at the slides to the next, which costs a few
 
@@ -95,6 +98,27 @@ def _within_a_rounding_of_time(m: Machine) -> float:
     return slack(m.watch.reached) * abs(m.watch.work[1])
 
 
+def _is_corner_due(m: Machine, index: int, span: float) -> bool:
+    """Whether a corner inside this switch's function stays on its wrong side, and so is now due.
+
+    Its noise allows that by a rounding, but a root of abs(x) then has no value. One that has just
+    been crossed is soon on its right side, and is left alone. So is any under a fixed step,
+    which gets past such a point sooner without.
+    """
+    if not m.method.is_adaptive:
+        return False
+    for inner in range(index):
+        switch = m.switches.items[inner]
+        side = m.equations.numbers[switch.side_at]
+        is_corner = switch.kind == CORNER and not is_sliding(m, switch)
+        if is_corner and side * terms_of(m.watch.polynomials, inner)[0] < 0:
+            roots.take(m, inner)
+            if side * roots.value_and_slope(m, span)[0] < 0:
+                _set_due(m, inner, -side, False)
+                return True
+    return False
+
+
 def _first_of(m: Machine, index: int, span: float) -> float:
     """When this switch is due, if that is within the span. Else the span."""
     switch, polynomials = m.switches.items[index], m.watch.polynomials
@@ -105,6 +129,8 @@ def _first_of(m: Machine, index: int, span: float) -> float:
     low, high = bounds(m, switch)
     if low < value - moved and value + moved < high:
         return span  # the usual case: it cannot reach either bound
+    if switch.resting_at and math.isnan(value) and _is_corner_due(m, index, span):
+        return 0.0
     if is_sliding(m, switch) and not math.isfinite(value):  # neither side pushes any more
         _set_due(m, index, 0.0, False)
         return 0.0
@@ -167,6 +193,30 @@ def _try_sliding(m: Machine, span: float) -> None:
                 return
 
 
+def _may_be_arriving(m: Machine) -> bool:
+    """Whether the steps are short enough to look for a point of rest.
+
+    That is done once at an instant, so that a rest which fails is not tried again at once.
+    """
+    clock = m.clock
+    if not m.method.is_adaptive:  # only switchings can shorten its steps
+        return 0 < clock.last_step <= _TINY_STEP * clock.t and m.progress.attempts == 1
+    is_tiny = clock.t_next - clock.t <= _TINY_STEP * clock.t
+    is_reviewed = is_tiny or m.progress.steps % _REVIEW_STEPS == 0
+    return is_reviewed and clock.t != m.switches.last_t and _is_held_back(m)
+
+
+def _is_rest_due(m: Machine) -> bool:
+    """Whether the step begins at a point of rest, which is then due."""
+    if m.watch.reached > m.clock.t or not _may_be_arriving(m):
+        return False
+    for index in range(m.switches.count):
+        if is_arriving(m, index):
+            _set_due(m, index, AT_REST, False)
+            return True
+    return False
+
+
 def first_switch(m: Machine, span: float) -> float:
     """The time of the first switching in the piece, which is marked as due. Else the span."""
     if not m.method.is_adaptive and m.progress.steps % _STRAY_REVIEW_STEPS == 0:
@@ -174,6 +224,8 @@ def first_switch(m: Machine, span: float) -> float:
         if side != 0 and m.watch.reached == m.clock.t:
             _set_due(m, stray, side, False)  # the side that it is really on then pushes it back
             return 0.0
+    if _is_rest_due(m):
+        return 0.0
     for index in range(m.switches.count):
         span = _first_of(m, index, span)
         if span == 0:

@@ -35,6 +35,7 @@ from attsim.engine.machine import (
     Switch,
     resolution,
 )
+from attsim.engine.runtime.arrivals import arrive, blur
 from attsim.engine.runtime.rests import begin_rest, count_switching, has_come_to_rest
 from attsim.engine.runtime.sensitivity import sensitivity, values_at
 from attsim.engine.runtime.slides import (
@@ -53,6 +54,7 @@ _LATE_RELEASE = 1e-10
 # A held whole number lasts until its function is this far from it. That is more than a half, so
 # that the function is then well inside the next number's range, and cannot switch straight back.
 _WHOLE_NUMBER_REACH = 0.75
+AT_REST = 2.0  # in the place of the side that is due, if the motion has arrived at a rest
 _NONE = -1  # in the place of a switch's index
 # A share beyond this means that the jump is mere round-off, or that it no longer holds the motion.
 _WILD_SHARE = 1e6
@@ -234,8 +236,9 @@ def _try_rest(m: Machine, index: int) -> None:
     """
     switch, numbers = m.switches.items[index], m.equations.numbers
     _give_side(m, switch, -1.0)
+    round_off = blur(m, index)
     values_at(m, m.clock.t, m.state.y, _values(m))
-    begin_rest(m, index, _values(m))
+    begin_rest(m, index, _values(m), round_off)
     for sense in range(1, -2, -2):
         numbers[switch.resting_at] = sense
         _follow_jumps(m, index)
@@ -308,7 +311,13 @@ def _carry_out(m: Machine) -> int:
     switches, index = m.switches, m.switches.due - 1
     if not m.method.is_adaptive:
         first_stray(m)  # for its warning: once the functions have jumped, a stray cannot be told
-    _switch_over(m, index)
+    if switches.due_side == AT_REST:
+        arrive(m, index)
+        values_at(m, m.clock.t, m.state.y, _values(m))
+        _follow_all(m)  # the impulse may have carried a function just past zero
+        _try_rest(m, index)
+    else:
+        _switch_over(m, index)
     for each in range(switches.count):
         if switches.items[each].resting_at and has_come_to_rest(m, each, index, _values(m)):
             _try_rest(m, each)

@@ -258,6 +258,11 @@ def atan2(y: Scalar, x: Scalar) -> Scalar:
     return _atan2(y, x, side(y, "corner"))
 
 
+def side_of_cut(node: Node) -> Node | None:
+    """The switch of an `atan2`. It is a corner, but makes a jump on the negative x axis."""
+    return node.operands[2] if node.op == "function" and node.detail is _atan2 else None
+
+
 def hypot(a: Any, b: Any) -> Scalar:
     return sqrt(a * a + b * b)
 

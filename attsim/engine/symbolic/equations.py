@@ -42,7 +42,8 @@ class Equations:
         if self.sliding.flags or events or directions:
             shares = self._nodes(self.sliding.shares.values())
             components = [switch.operands[0] for switch in directions]
-            moving = dependencies([*self.slopes, *events, *shares, *components])
+            inner = [rest.inner for rest in self.sliding.rests.values()]
+            moving = dependencies([*self.slopes, *events, *shares, *inner, *components])
         self.switches = [
             node for node in moving if node.op in ("side", "nearest") and node.operands[0].varies
         ]

@@ -21,7 +21,7 @@ from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 from attsim import limits
-from attsim.engine.symbolic import calculus
+from attsim.engine.symbolic import calculus, elementary
 from attsim.engine.symbolic.elementary import Function, computed, where
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following, operation, scalar
 from attsim.engine.symbolic.system import System
@@ -53,11 +53,14 @@ _limited = Function(_within_reach, None, lambda *_: (1,))
 
 
 class Rest(NamedTuple):
-    """A point on a switch where its gain vanishes, and on which the motion can come to rest.
+    """A point on a switch where its slide is singular, and on which the motion can come to rest.
 
     The time-optimal law `-sign(x + v*abs(v)/2)` has one at x = v = 0. No share can act on the
     switch's own function there, so the share keeps the function of the inner switch, v, at zero.
     `runtime.rests` sets the two held values.
+
+    The terminal sliding law `-sign(v + sign(x)*abs(x)**0.7)` has one too. Its gain stays, but its
+    drift has no value at x = 0. The inner switch is then one that is added on the rate of x.
 
     sense: zero, or while at rest the sign that gives the inner function a gain below zero.
     reach: how far the switch's own function may stray from zero before the rest is over.
@@ -86,11 +89,12 @@ class Sliding:
         if not pushes:
             return
         self.flags = {side: system.graph.node("held", (), side).value for side in pushes}
+        rates = {**slopes, system.graph.node("time"): scalar(1)}
         for side, push in pushes.items():
-            if inner := _inner_switch(side, push):
+            if inner := _inner_switch(side, push) or _switch_on_rate(side, push, rates):
                 self.rests[side] = Rest(inner, system.held(), system.held())
         flags = list(self.flags.values())
-        drifts = self._rates({**slopes, system.graph.node("time"): scalar(1)})
+        drifts = self._rates(rates)
         columns = [self._rates(push) for push in pushes.values()]
         # A switch that does not slide gets a row and a column of the identity, and a share of zero.
         rows = [
@@ -102,7 +106,17 @@ class Sliding:
         for index, (side, share) in enumerate(self._solved.items()):
             gain = columns[index][index]
             self.shares[side] = where(self._holds(side, gain), share, NO_SHARE)
-            self._solved[side] = _limited(share) if gain.varies else share
+            self._solved[side] = self._applied(side, share) if gain.varies else share
+
+    def _applied(self, side: Node, share: Scalar) -> Scalar:
+        """The share, within its limits.
+
+        At a rest, round-off may leave a root without a value. The slopes are then worked out with
+        no side held, and the share counts from whichever side the function happens to be on.
+        """
+        rest = self.rests.get(side)
+        begun = where(rest.sense, (1 + side.value) * 0.5, 0) if rest else scalar(0)
+        return _limited(share + begun) - begun
 
     def _rates(self, slopes: Slopes) -> list[Scalar]:
         """The rate of the function that each switch keeps at zero, under these slopes."""
@@ -158,7 +172,10 @@ def _pushes(slopes: Slopes, nodes: list[Node]) -> dict[Node, Slopes]:
 
     A switch can slide only if its own side changes the rate of its function.
     """
-    sides = [node for node in nodes if node.op == "side" and node.detail == "jump"]
+    cuts: set[Node] = set()
+    for held in filter(None, map(elementary.side_of_cut, nodes)):
+        cuts.update(held.operands if held.op == "sum" else [held])  # it may be the side negated
+    sides = [n for n in nodes if n.op == "side" and (n.detail == "jump" or n in cuts)]
     of_state = following(slopes, nodes) if sides else ()
     found: dict[Node, Slopes] = {}
     for side in sides:
@@ -182,6 +199,21 @@ def _inner_switch(side: Node, push: Slopes) -> Node | None:
     if not inside or not _gain(side, push).varies:
         return None
     return next((inner for inner in inside if not _gain(inner, push).is_zero), None)
+
+
+def _switch_on_rate(side: Node, push: Slopes, slopes: Slopes) -> Node | None:
+    """A switch on the rate of x, if this one's function has a root or real power of abs(x).
+
+    The push must act on that rate.
+    """
+    powers = elementary.sqrt, elementary.real_power
+    roots = [n for n in dependencies(side.operands) if n.op == "function" and n.detail in powers]
+    for inner in dependencies(roots):
+        if inner.op == "side" and inner.operands[0].varies and _gain(inner, push).is_zero:
+            rate = calculus.derivatives([_function(inner)], slopes)[0]
+            if not calculus.derivatives([rate], push)[0].is_zero:
+                return next(iter(elementary.side(rate, "corner").terms))
+    return None
 
 
 def _if_redundant(left: Scalar, own: Scalar) -> Scalar:
