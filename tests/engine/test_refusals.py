@@ -11,9 +11,15 @@ from attsim.engine.codegen.syntax import KernelError
 HEAD = """
 import math
 import numpy as np
-from attsim.engine.kernel_language import Floats, Ints
+from attsim.engine.kernel_language import Floats, Ints, Struct, pointer_to
 
 TABLE = np.ones((2, 3))
+
+class Inner(Struct):
+    numbers: Floats
+
+class Outer(Struct):
+    inner: Inner
 
 def same(a):
     return a
@@ -68,6 +74,8 @@ REFUSED = {
     "x[0] = TABLE[0, -1]": "not from 0 to 2",
     "x[0] = TABLE[i]": "2 indices",
     "TABLE[0, 0] = f": "cannot be changed",
+    "pointer_to(Outer, i).inner = pointer_to(Inner, i)": "replaced as a whole",
+    "pointer_to(Inner, i).numbers = n": "another type",
     "x[0] = same(a=f)": "no keyword",
     "x[0] = same(f, f)": "takes 1 arguments, not 2",
     "x[0] = same(*(f,))": "no Starred",

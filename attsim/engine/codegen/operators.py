@@ -267,6 +267,15 @@ class Operators:
         if type(value) is tuple:
             raise TypeError("a tuple cannot be stored")
         self._check_access(whole, key)
+        item = getattr(whole.item, "item", whole.item)  # in a pack it is wrapped
+        annotation = fields(item)[key] if isinstance(key, str) else item
+        if is_struct(annotation) or get_origin(annotation) is Annotated:
+            raise TypeError("a structure or an array in place cannot be replaced as a whole")
+        if (
+            get_origin(annotation) is list
+            and getattr(value, "item", None) != declared(annotation)[1]
+        ):
+            raise TypeError(f"{key} points at another type")
         self.write(whole, key, value)
 
     def _check_access(self, whole: Value, key: Any) -> None:
