@@ -119,7 +119,6 @@ class Equations(Struct):
     numbers: Floats
     number_count: int
     held_count: int  # the numbers that change between steps come first
-    held_changed: int
     slopes: Code
     kicks: Code
     rate: Code  # null if the body rate is the state's own

@@ -11,6 +11,7 @@ from attsim.engine.integrators.methods import REPRESENTATIONS
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.linking import STAND_INS
 from attsim.errors import SimulationError
+from attsim.limits import SLIDING_SWITCHES
 from attsim.simulation.setup import Setup
 
 _HARD_TORQUE = (
@@ -30,6 +31,11 @@ _ENDLESS = (
     "when the body comes to rest on it. Give it a deadband, or smooth it with tanh."
 )
 _FEW_STEPS_PER_SWITCHING = 4  # with fewer than this, the switches have used up the budget
+_TOO_MANY_JUMPS = (
+    f"Its switches pile up. The motion can stick or slide only on the first {SLIDING_SWITCHES} "
+    "jumps in its formulas, and seems to have met another. Join jumps that have the same function, "
+    "or smooth some with tanh."
+)
 _AT_A_POINT = machine.DIVERGED, machine.STALLED, machine.NOT_CONVERGED
 _OUTCOMES = {machine.DIVERGED: "diverged", machine.STALLED: "stalled"}
 
@@ -53,6 +59,8 @@ def failures_of(setup: Setup, batch: Batch, members: np.ndarray) -> Iterator[Sim
             cause += _UNSEEN_JUMP
         if field("status") in (machine.STALLED, machine.NOT_CONVERGED) and member not in formulas:
             cause += _FADING_JUMP if setup.equations.sliding.rests else ""
+        if _ENDLESS in cause and setup.equations.sliding.is_full:
+            cause = _TOO_MANY_JUMPS
         if field("status") != machine.SINGULAR:
             rate = np.linalg.norm(batch.table.part("state.y")[member, :3])
             cause += f" The rate had reached {rate:.3g} rad/s."

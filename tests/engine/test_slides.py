@@ -243,3 +243,9 @@ def test_a_fixed_step_that_strays_far_from_a_slide_says_so():
     euler = {"method": "euler", "step": 0.1}
     run = attsim.simulate(about_z("-sign(x + wz*abs(wz))", 1, states=ANGLE, integrator=euler))
     assert any("thrown off a jump" in each for each in run.summary["warnings"])
+
+
+def test_sticking_on_more_jumps_than_can_slide_names_the_limit(monkeypatch):
+    monkeypatch.setattr("attsim.limits.SLIDING_SWITCHES", 1)
+    with pytest.raises(attsim.SimulationError, match="can stick or slide only on the first"):
+        attsim.simulate(about_z("-0.1*sign(wz + 7) - sign(wz - 0.125)", 1))

@@ -112,7 +112,7 @@ def _give_side(m: Machine, switch: Switch, side: float) -> None:
         numbers[switch.sliding_at] = 0.0
     if switch.resting_at:
         numbers[switch.resting_at] = 0.0
-    m.clock.is_fresh = m.equations.held_changed = 1
+    m.clock.is_fresh = 1
 
 
 def _follow(m: Machine, switch: Switch, value: float) -> bool:

@@ -76,6 +76,7 @@ class Sliding:
 
     flags: the held value that is not zero while the switch slides.
     shares: its share, or `NO_SHARE` if it repels, has no gain, or its rest is over.
+    is_full: whether there are as many as there may be, so that others may have been left out.
     rests: where it can come to rest, if anywhere.
     """
 
@@ -86,6 +87,7 @@ class Sliding:
         self.rests: dict[Node, Rest] = {}
         self._solved: dict[Node, Scalar] = {}
         pushes = _pushes(slopes, nodes)
+        self.is_full = len(pushes) == limits.SLIDING_SWITCHES
         if not pushes:
             return
         self.flags = {side: system.graph.node("held", (), side).value for side in pushes}
