@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from attsim.ensemble import outcomes
+from attsim.ensemble.drivers import Design
 from attsim.findings import LARGE_ERROR, Finding, Summary, remarks
 from attsim.models.descriptions import Metric
 from attsim.text import counted
@@ -88,9 +89,12 @@ def _undriven(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
     titles = [metric.title for metric in telling if summary["drivers"].get(metric.name) == []]
     if titles and result.values:
         listed = ", ".join(title[0].lower() + title[1:] for title in titles)
-        yield Finding(
-            "info",
-            "Drivers",
-            f"No input stands out from chance as a driver of: {listed}. The spread may come from "
-            "noise or from inputs in combination, or the members may be too few to tell.",
-        )
+        spec = result.scenario.ensemble
+        if spec and Design.of(spec, result.scenario.problem).has_chance:
+            sentence = (
+                f"No input stands out from chance as a driver of: {listed}. The spread may come "
+                "from noise or from inputs in combination, or the members may be too few to tell."
+            )
+        else:
+            sentence = f"No simple curve in one input explains: {listed}. See the grid's table."
+        yield Finding("info", "Drivers", sentence)
