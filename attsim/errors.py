@@ -1,11 +1,22 @@
-"""The two ways in which attsim fails."""
+"""The ways in which attsim fails."""
 
 from __future__ import annotations
 
+from collections.abc import Collection
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from attsim.trajectory import Trajectory
+
+
+class ModelError(Exception):
+    """A mistake in a model's own code, which no scenario can mend. Only contributors meet it."""
+
+
+def check_choice(value: object, choices: Collection[object], what: str) -> None:
+    """For an argument in a model's declarations, where a misspelt word would pass in silence."""
+    if value not in choices:
+        raise ModelError(f"{what} must be one of {', '.join(map(repr, choices))}, not {value!r}.")
 
 
 class InputError(ValueError):

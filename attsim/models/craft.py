@@ -14,12 +14,12 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
-from attsim.errors import InputError
+from attsim.errors import InputError, ModelError
 from attsim.lazy import cached_property
 from attsim.models.caution import Caution, Results
 from attsim.models.descriptions import Figure, Metric, Plot
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
-from attsim.models.mistakes import ModelError, blame_member_axis
+from attsim.models.mistakes import blame_member_axis
 from attsim.models.model import Model, needed, number_at
 from attsim.models.torque_groups import TorqueColumns, TorqueGroup, axis_columns
 
@@ -32,6 +32,15 @@ RowColumns = Callable[[np.ndarray, np.ndarray], dict[str, np.ndarray]]
 # What physics may conserve. The second of each pair is for a body with weight.
 ENERGIES = ("energy", "total_energy")
 MOMENTA = ("momentum", "vertical_momentum")
+_CONSERVABLE = {*ENERGIES, *MOMENTA}
+
+_OF_THE_BODY = {"t", "q", "w", *COMPONENTS}  # the names that formulas always have
+# The columns that no model logs.
+FIXED_COLUMNS = {
+    *("t", *COMPONENTS, "energy", "constraint_error", "yaw", "pitch", "roll"),
+    *(f"{quantity}{axis}" for quantity in "hta" for axis in "xyz"),
+    *(f"r{row}{column}" for row in "123" for column in "123"),
+}
 
 # The order of the updates at one instant.
 SENSING, DECIDING, ACTING = range(3)
@@ -140,6 +149,8 @@ class Craft:
             )
         for finish in self.finishers:
             finish()
+        if self.system.undriven:
+            raise ModelError("A model has a state with no slope: give it one with `system.drive`.")
         if "torques" in self.problem.logged:
             self._log_torques()
         self._log_requested()
@@ -173,6 +184,8 @@ class Craft:
         declared: set[str] = set()
         for path, model in self.problem.inner_models:
             for name in (*model.names_at(path), *(own for _, own, _ in model.own_names())):
+                if name in _OF_THE_BODY and name in model.NAMES:
+                    raise ModelError(f"`{name}` is taken; change it in {type(model).__name__}.")
                 if name not in self.names:
                     raise ModelError(
                         f"{type(model).__name__} has the name `{name}` in its `NAMES`, but its "
@@ -249,13 +262,17 @@ class Craft:
 
     def add_torque(self, source: str, torque: Vector, keeps: Iterable[str] = ()) -> None:
         """A torque on the body, in its axes. `keeps` is what it leaves conserved."""
+        if np.shape(torque) != (3,):
+            raise ModelError(f"The torque of `{source}` must be a vector of three components.")
         self.torques.append((self.name_torque(source, keeps), torque))
 
     def name_torque(self, source: str, keeps: Iterable[str]) -> str:
         """Takes note of one more torque, which the caller adds to `torques` or to a group."""
         self.torque_names.append(name := self.next_name(source))
         self._torque_counts[source] = self._torque_counts.get(source, 0) + 1
-        self.unconserved |= {*ENERGIES, *MOMENTA} - set(keeps)
+        if not (kept := set(keeps)) <= _CONSERVABLE:
+            raise ModelError(f"`keeps` of `{source}` must list some of {sorted(_CONSERVABLE)}.")
+        self.unconserved |= _CONSERVABLE - kept
         return name
 
     def next_name(self, source: str) -> str:
@@ -289,6 +306,11 @@ class Craft:
         """
         if not title:
             raise ModelError(f"The column `{next(iter(columns))}` needs a title, in `craft.log`.")
+        if taken := FIXED_COLUMNS & columns.keys():
+            raise ModelError(f"There is already a column `{min(taken)}`; choose another name.")
+        self._log(columns, title, unit)
+
+    def _log(self, columns: Mapping[str, Any], title: str | Plot, unit: str) -> None:
         self._add_columns(columns)
         if isinstance(title, Plot):
             title.check_covers(columns)
@@ -303,7 +325,7 @@ class Craft:
 
     def log_named(self, name: str, value: Scalar | Vector) -> None:
         """Logs a value of formulas, with a plot of its own."""
-        self.log(columns_named(name, value), title=name)
+        self._log(columns_named(name, value), name, "")  # loading checks that its name is free
 
     def report(self, figure: Figure | str, value: Any, section: str = "") -> None:
         """Puts in the summary what `value` is at the end of the run.

@@ -12,13 +12,13 @@ import math
 import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from numbers import Real
-from typing import Any, Literal, Self
+from typing import Any, Literal, Self, get_args
 
 import numpy as np
 
+from attsim.errors import ModelError, check_choice
 from attsim.findings import Finding, Summary
 from attsim.findings.of_run import run_findings
-from attsim.models.mistakes import ModelError
 
 # The figure of a run that a plot belongs to.
 Topic = Literal["rates", "control", "states", "environment"]
@@ -53,6 +53,7 @@ class Plot:
         one_for_each: str = "",
         notice: Callable[[str, Mapping[str, np.ndarray]], str] | None = None,
     ) -> None:
+        check_choice(topic, (None, *get_args(Topic)), f"The topic of the plot {title!r}")
         self.columns, self.title, self.quantity, self.unit = columns, title, quantity, unit
         self.topic, self.rank, self.keeps_radians = topic, rank, keeps_radians
         self.one_for_each, self.notice = one_for_each, notice
@@ -148,6 +149,7 @@ class Metric(Figure):
         in_ensemble: Callable[[Metric, np.ndarray], Finding | None] | None = None,
         **as_a_figure: Any,
     ) -> None:
+        check_choice(worse, ("larger", "smaller", None), f"`worse` of the metric `{name}`")
         super().__init__(name, title, unit, section, **as_a_figure)
         self.worse, self.reached, self.in_ensemble = worse, reached, in_ensemble
 

@@ -4,12 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from attsim.errors import ModelError
 from attsim.models.member_axis import keys_with_members
 from attsim.models.model import Model, dotted, models_in
-
-
-class ModelError(Exception):
-    """A mistake in a model's own code, which no scenario can mend."""
 
 
 def blame_member_axis(model: Model, path: str, error: Exception) -> None:

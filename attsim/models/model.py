@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
-from dataclasses import fields
+from dataclasses import Field, fields
 from functools import cache
 from keyword import iskeyword
 from typing import TYPE_CHECKING, Any, ClassVar, NamedTuple, TypeVar, cast
 
+from attsim.errors import ModelError
 from attsim.lazy import cached_property
 from attsim.models.caution import Caution
 from attsim.models.declarations import Custom, Declaration, Kind, Several
@@ -80,6 +81,13 @@ class Model:
     is_users_formula = False
     # Whether it needs the date, which makes the world frame the GCRS.
     is_dated = False
+
+    def __init_subclass__(cls) -> None:
+        """A method whose name is a slip away from one of those below would never be called."""
+        for name, method in vars(cls).items():
+            hook = _HOOKS.get(_letters_of(name), name) if callable(method) else name
+            if hook != name:
+                raise ModelError(f"{cls.__name__} has `{name}`, which should be spelt `{hook}`.")
 
     def needs(self) -> Iterable[tuple[str, str]]:
         """(key to blame, section needed). Override it where a need depends on a value."""
@@ -167,6 +175,10 @@ def once_for_each_class(function: Function) -> Function:
 @once_for_each_class
 def declarations(model: type[Any]) -> dict[str, Declaration]:
     """The declared fields of a model's class, in order."""
+    getattr(model, "__dataclass_fields__", None)  # so that `frozen` finishes it
+    for name, value in vars(model).items():
+        if isinstance(value, Field):
+            raise ModelError(f"{model.__name__} needs `@frozen`, for its key `{name}`.")
     return {f.name: f.metadata[Declaration] for f in fields(model) if Declaration in f.metadata}
 
 
@@ -204,6 +216,13 @@ def models_in(model: Model, path: str = "", *, nested: bool = False) -> Iterator
         yield (here := f"{path}.{key}" if path else key), inner
         if nested:
             yield from models_in(inner, here, nested=True)
+
+
+def _letters_of(name: str) -> str:
+    return "".join(sorted(name.removesuffix("s")))
+
+
+_HOOKS = {_letters_of(name): name for name, method in vars(Model).items() if callable(method)}
 
 
 def needed(section: Section | None) -> Section:

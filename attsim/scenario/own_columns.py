@@ -3,19 +3,14 @@
 from collections.abc import Iterator
 
 from attsim.models import Problem
-from attsim.models.craft import columns_named
+from attsim.models.craft import FIXED_COLUMNS, columns_named
 from attsim.models.formulas import checking, vocabulary
 from attsim.models.rules import Rules
 from attsim.models.torque_groups import axis_columns
 from attsim.scenario.size import TooLargeError, assembled, may_be_too_large
 
-# Those that no model logs.
-_FIXED = {
-    *("energy", "constraint_error", "yaw", "pitch", "roll", "pointing_error"),
-    *(f"{quantity}{axis}" for quantity in "hta" for axis in "xyz"),
-    *(f"target_q{axis}" for axis in "wxyz"),
-    *(f"r{row}{column}" for row in "123" for column in "123"),
-}
+# The views give these a meaning even in a run that has no target.
+_OF_A_TARGET = {"pointing_error", *(f"target_q{axis}" for axis in "wxyz")}
 
 
 def column_conflicts(
@@ -34,7 +29,7 @@ def column_conflicts(
     except TooLargeError as error:
         yield error.args
         return
-    taken = _FIXED | craft.doubled_columns
+    taken = FIXED_COLUMNS | _OF_A_TARGET | craft.doubled_columns
     if "torques" in problem.logged:
         taken |= {name for source in craft.torque_names for name in axis_columns(source)}
     for name, key in keys.items():

@@ -11,6 +11,7 @@ import numpy as np
 from attsim import limits
 from attsim._version import __version__
 from attsim.engine import machine
+from attsim.errors import ModelError
 from attsim.findings import LARGE_ERROR, as_written
 from attsim.models.caution import sentences
 from attsim.models.craft import Craft
@@ -31,7 +32,8 @@ def summary_of(
     control, craft = settings.method.control, source.setup.craft
     finals, drifted = source.measured.finals(), drifts(source.setup, source.measured)
     cautions = cautions_of(source.setup, source.batch, finals, drifted, source.watcher)
-    return {
+    sections = craft.concluded(finals[0].tolist())
+    before = {
         "format_version": FORMAT_VERSION,
         "attsim_version": __version__,
         "name": scenario.name,
@@ -56,9 +58,8 @@ def summary_of(
         "max_constraint_error": table["attitude.max_departure"],
         "drift": _drift(source, drifted),
         "events": list(source.events),
-        "control": None,
-        "torque_budget": None,
-        **craft.concluded(finals[0].tolist()),
+    }
+    after = {
         **shapes_of(problem),
         "column_groups": craft.column_groups,
         "epoch": _epoch(scenario.epoch_ns),
@@ -75,6 +76,9 @@ def summary_of(
             estimate.warnings if estimate else (),
         ),
     }
+    if taken := sections.keys() & {*before, *after, "torque_budget", "findings"}:
+        raise ModelError(f"A summary already has `{min(taken)}`; give the figure another section.")
+    return {**before, "control": None, "torque_budget": None, **sections, **after}
 
 
 def with_findings(summary: dict[str, Any]) -> dict[str, Any]:

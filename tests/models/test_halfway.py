@@ -12,12 +12,12 @@ import pytest
 
 import attsim
 from attsim.engine.symbolic import vectors
+from attsim.errors import ModelError
 from attsim.models.craft import Craft
 from attsim.models.declarations import Nested, Number, Quantity, key
-from attsim.models.descriptions import Metric
+from attsim.models.descriptions import Metric, Plot
 from attsim.models.frozen import frozen
-from attsim.models.mistakes import ModelError
-from attsim.models.model import Model
+from attsim.models.model import Model, declarations
 from attsim.models.registry import Sensors
 from attsim.models.sensors.gyro import Gyro
 from attsim.models.sensors.sensor import Sensor
@@ -68,11 +68,51 @@ def test_a_parameter_without_scalar_is_named_for_any_number_of_members(law, coun
         ({"contribute": lambda _, craft: craft.log({"slosh": 1})}, "`slosh` needs a title"),
         ({"contribute": lambda _, craft: craft.log({"slosh": 1}, Gyro.PLOT)}, "does not match"),
         ({"contribute": lambda _, craft: craft.report("slosh", 1)}, "`slosh` needs a title"),
+        ({"NAMES": {"wz": None}}, "`wz` is taken"),
+        ({"contribute": lambda _, craft: craft.log({"energy": 1}, "E")}, "a column `energy`"),
+        ({"contribute": lambda _, craft: craft.system.states([0])}, "a state with no slope"),
+        ({"contribute": lambda _, craft: craft.add_torque("a", craft.t)}, "three components"),
+        ({"contribute": lambda _, craft: craft.add_torque("a", craft.w, "energy")}, "must list"),
+        ({"contributes": lambda _, craft: None}, "should be spelt `contribute`"),
+        ({"delcare": lambda _, craft: None}, "should be spelt `declare`"),
     ],
 )
 def test_what_is_half_declared_is_refused(attributes, said):
     with pytest.raises(ModelError, match=said):
         assemble(**attributes)
+
+
+@pytest.mark.parametrize(
+    "declare",
+    [
+        lambda: Quantity("springiness"),
+        lambda: Quantity("torque", sign="nonnegative"),
+        lambda: Plot("slosh", "Slosh", "Height", "m", "state"),
+        lambda: Metric("overshoot", "Overshoot", "m", "tank", worse="higher"),
+    ],
+)
+def test_a_misspelt_word_in_a_declaration_is_refused(declare):
+    with pytest.raises(ModelError, match="must be one of"):
+        declare()
+
+
+def test_a_model_that_is_not_frozen_is_named():
+    class Tank(Model):
+        mass: Number = key(Quantity("mass"), "In kg.")
+
+    with pytest.raises(ModelError, match="Tank needs `@frozen`"):
+        declarations(Tank)
+
+
+def test_a_figure_cannot_take_a_section_that_the_summary_has():
+    class Tank(Model):
+        def contribute(self, craft):
+            craft.report("level", 1, "body")
+
+    scenario = attsim.load(SPIN)
+    with pytest.raises(ModelError, match="already has `body`"):
+        problem = problem_with(dampers=(frozen(Tank)(),))
+        attsim.simulate(replace(scenario, problem=problem)).summary.keys()
 
 
 def test_a_metric_cannot_take_the_name_of_another():

@@ -107,6 +107,7 @@ class System:
 
         self.t = self.graph.node("time").value
         self.q = array_of([self.graph.node("attitude", (), index).value for index in range(4)])
+        self.undriven: set[Node] = set()
         self.principal_rate = self.states([0.0] * 3, least_scale=NEGLIGIBLE_TURN / duration)
         self.rate = self.principal_rate
         if not self.is_aligned:
@@ -137,12 +138,15 @@ class System:
         nodes = [self.graph.node("state", (), first + index) for index in range(len(initial))]
         for node, value in zip(nodes, initial, strict=True):
             self.slopes[node], self.initial[node] = scalar(0), scalar(value).offset
+        if first:  # the rate, which comes first, has Euler's equations
+            self.undriven.update(nodes)
         return array_of([node.value for node in nodes])
 
     def drive(self, states: Vector, slopes: Sequence[Any] | Vector) -> None:
         """Adds to the rates of change of states."""
         for state, slope in zip(states, slopes, strict=True):
-            self.slopes[self.graph.node_of(state)] += slope
+            self.slopes[node := self.graph.node_of(state)] += slope
+            self.undriven.discard(node)
 
     def held(self, initial: Any = 0.0) -> Scalar:
         """A new value that changes only by an `update`."""

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from attsim import units
-from attsim.errors import InputError
+from attsim.errors import InputError, check_choice
 from attsim.models.frozen import frozen
 from attsim.models.keys.faults import each, nearest, refuse, shown
 from attsim.models.keys.kind import Context, Definitions, Kind, Schema
@@ -17,6 +17,10 @@ Shape = tuple[int | None, ...]  # the first entry may be None, for any length
 Sign = Literal["positive", "not negative"] | None
 
 ANY_UNIT = "any"
+_SIGNS, _UNIT_KINDS = (
+    (None, "positive", "not negative"),
+    dict.fromkeys([None, ANY_UNIT, *units.KINDS]),
+)
 
 DIGITS = r"[0-9]+(?:_[0-9]+)*"
 NUMBER = rf"[-+]?(?:{DIGITS}(?:\.(?:{DIGITS})?)?|\.{DIGITS})(?:[eE][-+]?[0-9]+)?"
@@ -66,6 +70,9 @@ class Quantity(Kind):
         self.rank, self.tolerated = min(map(len, self.shapes)), tolerated
         self._main_unit = unit[0] if isinstance(unit, tuple) else unit
         self._other_units = unit[1:] if isinstance(unit, tuple) else ()
+        check_choice(sign, _SIGNS, "A quantity's `sign`")
+        for kind in self._main_unit, *self._other_units:
+            check_choice(kind, _UNIT_KINDS, "A quantity's unit")
 
     def read(self, value: Any, context: Context) -> Any:
         numbers = self.numbers(value)

@@ -11,9 +11,9 @@ from attsim.engine.symbolic import calculus
 from attsim.engine.symbolic.graph import Scalar, array_of
 from attsim.engine.symbolic.literal import SAMPLED
 from attsim.engine.symbolic.vectors import Vector
+from attsim.errors import ModelError
 from attsim.models.craft import SENSING, Craft, named
 from attsim.models.formulas.scope import Scope
-from attsim.models.mistakes import ModelError
 from attsim.models.model import declarations
 from attsim.models.randomness import Random
 from attsim.models.sensors.sensor import Sample, Sensor

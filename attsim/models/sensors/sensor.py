@@ -7,11 +7,11 @@ from typing import Any, ClassVar
 
 from attsim.engine.symbolic.graph import Scalar
 from attsim.engine.symbolic.vectors import Vector
+from attsim.errors import ModelError
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number, PerAxis, Quantity, key
 from attsim.models.descriptions import Plot
 from attsim.models.formulas.scope import constant
-from attsim.models.mistakes import ModelError
 from attsim.models.model import Model
 
 
