@@ -49,8 +49,9 @@ def ending(summary: Summary) -> Iterator[Finding]:
     if (status := summary.get("status", "ok")) != "ok":
         time = summary.get("final_time")
         when = "" if time is None else f" at t = {time:.6g} s"
-        sentence = f"{status.capitalize()}{when}. {as_sentence(summary.get('message'))}"
-        yield Finding("error", STATUS, sentence.strip())
+        opening, message = f"{status.capitalize()}{when}.", as_sentence(summary.get("message"))
+        is_repeated = message.startswith(f"{status.capitalize()} at ")
+        yield Finding("error", STATUS, message if is_repeated else f"{opening} {message}".strip())
 
 
 def _attitude_error(summary: Summary) -> Iterator[Finding]:
