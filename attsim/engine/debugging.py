@@ -2,5 +2,5 @@
 
 import os
 
-IS_ON = os.environ.get("ATTSIM_DEBUG", "0") not in ("", "0")
+IS_ON = os.environ.get("ATTSIM_DEBUG", "").lower() not in ("", "0", "false", "no", "off")
 IR_FOLDER = os.environ.get("ATTSIM_DUMP_IR", "")

@@ -81,6 +81,8 @@ class CampaignFolder:
             tally.add(chunk)
         if tally.count:
             self._note(f"Resuming with {tally.count:,} of {len(tally.done):,} members done.")
+        elif plots and self._finished(False):
+            self._note("The campaign was finished without plots, so it runs again to draw them.")
         else:
             self._note(f"There is nothing to resume in {self.folder}; starting from the beginning.")
         return {}

@@ -81,7 +81,9 @@ def _named_bases(holder: Document, folder: Path) -> Iterator[tuple[Key, Path]]:
             path = written_path(name, folder)
         except Faults as error:
             raise holder.error(faults_of(error, *key)) from None
-        yield key, path
+        # The paths in a linked file count from where it really is. And a long chain of files in
+        # other folders would give paths that are mostly `..`.
+        yield key, _real(path) if path.is_symlink() or path.parts.count("..") > 2 else path
 
 
 def _check_version(base: Document) -> None:

@@ -120,6 +120,11 @@ def test_a_metric_cannot_take_the_name_of_another():
         Metric("overshoot", "Slosh", "m", "tank", worse="larger")
 
 
+def test_a_sensor_among_the_sections_is_refused():
+    with pytest.raises(ModelError, match="Gyro belongs in the registry's `Sensors`"):
+        Craft(problem_with(dampers=(Gyro(),))).assemble()
+
+
 def test_a_sensor_must_say_what_it_reads_and_how():
     with pytest.raises(ModelError, match="Blind needs COLUMN, PLOT, read"):
         type("Blind", (Sensor,), {"READS": "w"})

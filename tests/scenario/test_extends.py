@@ -374,3 +374,12 @@ def test_a_key_from_another_file_that_changes_what_numbers_mean_is_noted():
     of_products, of_relative = attsim.load(write("own.yaml", "extends: bus.yaml\n" + own)).notes
     assert "`ixy` of bus.yaml is read with the `products` that own.yaml gives" in of_products
     assert "`uniform` of own.yaml is read with the `relative` that bus.yaml gives" in of_relative
+
+
+def test_the_paths_in_a_linked_base_count_from_where_it_really_is():
+    write("lib/torque.csv", TORQUES)
+    write("torque.csv", TORQUES.replace("2", "9"))
+    Path("bus.yaml").symlink_to(
+        write("lib/bus.yaml", BRICK + "torques: {type: table, file: torque.csv}")
+    )
+    assert resolved({"extends": "bus.yaml"})["torques"][0]["values"][1] == [0, 0, 2]

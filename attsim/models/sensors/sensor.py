@@ -47,6 +47,10 @@ class Sensor(Model):
         if section and section not in self.NEEDS:
             yield "", section
 
+    def declare(self, craft: Craft) -> None:
+        """The craft calls this only for the models of its sections, which a sensor must not be."""
+        raise ModelError(f"{type(self).__name__} belongs in the registry's `Sensors`.")
+
     def read(self, sample: Sample) -> Scalar | Vector:
         """The reading at a tick."""
         raise NotImplementedError
