@@ -58,11 +58,17 @@ class Planner:
             self._worthwhile = int(_SHORTEST_SECONDS * per_second)
 
     def _size(self, workers: int) -> int:
-        # Chunks shrink toward the end, so that the workers finish together. Random members cost
-        # alike, so an even share of them is worked out only once for each worker's turn.
-        if not self._turns_left or not self._is_random:
-            self._share, self._turns_left = math.ceil(self.remaining / workers), workers
-        self._turns_left -= 1
-        share = max(self._share, self._worthwhile)
-        size = math.ceil(min(share, self._allowed) / LANES) * LANES
+        # Chunks shrink toward the end, so that the workers finish together.
+        share = math.ceil(self.remaining / workers)
+        if self._is_random and self._allowed > LANES:
+            share = self._even_share(share, workers)
+        size = math.ceil(min(max(share, self._worthwhile), self._allowed) / LANES) * LANES
         return min(size, self._largest, math.ceil(self._total / workers))
+
+    def _even_share(self, left_for_each: int, workers: int) -> int:
+        """Random members cost alike, so the workers take equal chunks, round after round."""
+        if not self._turns_left:
+            rounds = math.ceil(left_for_each / self._allowed)
+            self._share, self._turns_left = math.ceil(left_for_each / rounds), workers
+        self._turns_left -= 1
+        return self._share
