@@ -12,8 +12,9 @@ import numpy as np
 LANES = 8  # in the widest pack; a chunk that is a multiple of it leaves none idle
 # From one chunk's size to the next. Members in a sweep's order can differ widely in cost from
 # those before them, while a few random ones stand for the rest.
-_GROWTH, _GROWTH_IF_RANDOM = 8, 128
+_GROWTH, _GROWTH_IF_RANDOM = 8, 256
 _SHORTEST_SECONDS = 0.015  # below this, setting a chunk up costs more than an even finish gains
+_SET_UP_ALLOWANCE = 3  # a chunk that is briefer still is mostly set-up, and understates the pace
 _USUAL_SECONDS = 0.4
 _LONGEST_SECONDS = 10.0
 _CHUNKS_SO_FAR = 200  # a chunk may take as long as the time so far, divided by this
@@ -52,6 +53,8 @@ class Planner:
         # A campaign of hours gets longer chunks, or it would save a hundred thousand files.
         elapsed = time.perf_counter() - self._began
         aim = min(max(_USUAL_SECONDS, elapsed / _CHUNKS_SO_FAR), _LONGEST_SECONDS)
+        if self._is_random and seconds < _SHORTEST_SECONDS:
+            aim *= _SET_UP_ALLOWANCE
         with self._lock:
             self._allowed = max(LANES, int(min(aim * per_second, self._growth * self._allowed)))
             self._allowed = min(self._allowed, self._largest)

@@ -269,3 +269,14 @@ def test_a_result_copies_and_pickles(scenario, assert_same, used):
         assert_same(twin, result)
         member = int(result.ok.argmax())
         np.testing.assert_allclose(attsim.simulate(twin.member(member)).w[-1], result.w[member])
+
+
+@pytest.mark.parametrize("workers", [2, 3])
+@pytest.mark.parametrize("members", [4096, 10_000])
+def test_workers_get_equal_shares_of_random_members(workers, members):
+    planner = Planner(np.zeros(members, bool), 1000, is_random=True)
+    planner.record(len(planner.take(workers)), 0.002)
+    taken = np.zeros(workers)
+    while chunk := planner.take(workers):
+        taken[taken.argmin()] += len(chunk)
+    assert np.ptp(taken) < 0.05 * taken.mean()
