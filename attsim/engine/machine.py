@@ -294,6 +294,8 @@ class Watch(Struct):
 class Switches(Struct):
     items: list[Switch]
     count: int
+    search: Code  # null without switches, which spares such a run its compiling
+    span: float  # what the search has left of a piece
     due: int  # one more than the index of the switch that ends this step
     due_side: float
     due_is_rebound: int

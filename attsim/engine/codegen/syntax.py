@@ -9,6 +9,7 @@ import ast
 import inspect
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cache
+from itertools import chain
 from types import FunctionType, ModuleType
 from typing import NamedTuple, NoReturn, TypeGuard
 
@@ -21,6 +22,7 @@ _ALLOWED = {
 }
 # These can have an effect, or fail. It matters whether they are evaluated.
 _NOT_HARMLESS = ast.Call, ast.Subscript, ast.FloorDiv, ast.Mod
+_MAY_TEST = ast.stmt, ast.IfExp, ast.UnaryOp, ast.Call, ast.BoolOp
 
 # The variables that are certain to have a value at some point. None where no path leads.
 Assigned = frozenset[str] | None
@@ -64,8 +66,12 @@ def definition_of(function: FunctionType) -> Definition:
 
 
 def _walk(nodes: Iterable[ast.AST]) -> Iterator[ast.AST]:
-    for node in nodes:
-        yield from ast.walk(node)
+    return chain.from_iterable(map(_nodes_in, nodes))
+
+
+@cache  # each statement is walked many times, which would add a twentieth to a first run
+def _nodes_in(node: ast.AST) -> list[ast.AST]:
+    return list(ast.walk(node))
 
 
 def _names(nodes: Iterable[ast.AST], context: type[ast.expr_context]) -> list[ast.Name]:
@@ -77,6 +83,7 @@ def _tested_in(body: list[ast.stmt]) -> set[ast.expr]:
     tested: set[ast.expr] = set()
     nodes, reads, count = list(_walk(body)), _names(body, ast.Load), -1
     changed = {n.target.id for n in nodes if isinstance(n, ast.AugAssign) and _is_name(n.target)}
+    nodes = [node for node in nodes if isinstance(node, _MAY_TEST)]
     while count < len(tested):
         count = len(tested)
         valued = changed | {name.id for name in reads if name not in tested}

@@ -41,6 +41,7 @@ def link(blueprint: Blueprint) -> None:
         if equations.switches:
             has_cells = any(map(is_cell, equations.switches))
             kernels["watch.settle"] = f"runtime.{'cells' if has_cells else 'switches'}.settle"
+            kernels["switches.search"] = "runtime.switch_search.search"
         may_stall_on_guard = system.has_users_formula and any(
             not each.least for each in equations.guards
         )

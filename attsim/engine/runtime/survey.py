@@ -22,7 +22,6 @@ from attsim.engine.machine import (
 )
 from attsim.engine.runtime.events import first_stop, note_arrivals
 from attsim.engine.runtime.sensitivity import is_lost_in_round_off
-from attsim.engine.runtime.switch_search import first_switch
 
 _BRIEF = 1e-7  # a step below this share of the run is next to nothing
 
@@ -83,7 +82,10 @@ def survey(m: Machine) -> int:
         status = _next_piece(m)
         if status:
             return status
-        span = first_switch(m, watch.piece_end - watch.reached)
+        span = watch.piece_end - watch.reached
+        if m.switches.search:
+            call(m.switches.search, m, span)
+            span = m.switches.span
         end = min(watch.reached + span, watch.piece_end) if m.switches.due else watch.piece_end
         stop = first_stop(m, span) if span > 0 else math.inf
         if stop < math.inf:

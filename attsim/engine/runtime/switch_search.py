@@ -235,3 +235,9 @@ def first_switch(m: Machine, span: float) -> float:
     if not m.switches.due and m.progress.steps % _REVIEW_STEPS == 0 and _is_held_back(m):
         _try_sliding(m, span)
     return span
+
+
+def search(m: Machine, span: float) -> int:
+    """`first_switch` as a kernel of its own, which can return only a whole number."""
+    m.switches.span = first_switch(m, span)
+    return 0
