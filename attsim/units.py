@@ -151,6 +151,14 @@ def factors_of_any_kind(unit: str) -> set[float]:
     return {float(size) for size in sizes if 1e-100 < size < 1e100}
 
 
+def are_alike(one: str, other: str) -> bool:
+    """Whether two units can measure the same thing."""
+    if any(is_unit(one, kind) and is_unit(other, kind) for kind in KINDS):
+        return True
+    first, second = ({each.powers for each in _readings(_plain(u), False)} for u in (one, other))
+    return bool(first & second)
+
+
 def _plain(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("\u00ba", "deg")).translate(_SPELLINGS)
     return re.sub(r"\bper\b", "/", text.replace("**", "^"), flags=re.IGNORECASE).strip()

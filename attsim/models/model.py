@@ -32,6 +32,7 @@ class Use(NamedTuple):
     length: None for a number.
     sees: if given, the only names that it may depend on, besides the time and `parameters`.
     mirror: the key and text of a formula that it must equal.
+    sees_columns: whether the models' columns are names to it too.
     """
 
     key: str
@@ -39,6 +40,7 @@ class Use(NamedTuple):
     length: int | None = None
     sees: tuple[str, ...] | None = None
     mirror: tuple[str, str] | None = None
+    sees_columns: bool = False
 
 
 class Model:

@@ -54,6 +54,7 @@ from attsim.models.motion.axis import AxisMotion
 from attsim.models.motion.keyframes import Bspline, Setpoint, Slerp, Squad
 from attsim.models.motion.measured_rates import MeasuredRates
 from attsim.models.motion.motion import Prescribed, Rates
+from attsim.models.own_metric import OwnMetric
 from attsim.models.sensors.attitude import AttitudeSensor
 from attsim.models.sensors.gyro import Gyro
 from attsim.models.sensors.magnetometer import Magnetometer
@@ -169,6 +170,9 @@ class Sections(Model):
         ListOf(OneOf(Box, Plate, MeshSurface)),
         "What `drag` and `solar_pressure` act on.",
         default=(),
+    )
+    metrics: dict[str, OwnMetric] = key(
+        Named(OwnMetric), "Numbers to take over the motion, by name, with limits.", default={}
     )
     # Set by loading, if any model needs the date.
     earth: Earth | None = filled(Kind(), default=None)

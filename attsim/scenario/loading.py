@@ -134,6 +134,11 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             for key, message in conflicts
             if not _follows_from(key, failed, rules)
         ]
+        if problem.metrics and not faults:
+            from attsim.scenario.own_metrics import metric_conflicts
+
+            found = metric_conflicts(problem, context.notes, has_ensemble=root.ensemble is not None)
+            faults += [Fault(document.key(key), message) for key, message in found]
         if not faults:
             conflicts = list(column_conflicts(problem, rules, context.formula_steps))
             faults += [Fault(document.key(key), message) for key, message in conflicts]

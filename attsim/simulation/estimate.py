@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from contextlib import AbstractContextManager, nullcontext
 from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -25,6 +26,9 @@ from attsim.simulation.integration import Integration
 from attsim.simulation.source import RowSource
 from attsim.simulation.trailing import Trailing
 from attsim.simulation.watched_function import has_memory
+
+if TYPE_CHECKING:
+    from attsim.simulation.own_metrics import SecondMetrics, Taken
 
 # An error that is not large is still looked into if it is above the first number of radians, and
 # the second number of times the tolerance.
@@ -63,7 +67,7 @@ class ErrorEstimate:
     """Follows a run block by block. It must be made before the run's first step.
 
     `largest` is None if the second integration fails or cannot be made, or the run was not what
-    the user wrote.
+    the user wrote. So is `metrics`, which are the second integration's.
     """
 
     def __init__(self, source: RowSource) -> None:
@@ -73,6 +77,17 @@ class ErrorEstimate:
         self._problem, self._craft = problem, source.setup.craft
         self._twin = None if problem.is_prescribed else Trailing(source, _opinion(problem, 1))
         self._kept: list[tuple[np.ndarray, np.ndarray]] = []
+        self.metrics: dict[str, Taken] | None = None
+        self._source, self._second_metrics = source, self._metrics_of_second()
+
+    def _metrics_of_second(self) -> SecondMetrics | None:
+        if not self._problem.metrics:
+            return None
+        from attsim.simulation.own_metrics import SecondMetrics
+
+        problem = replace(self._problem, opinion=1)
+        tight = problem if problem.integrator.method == "exact" else _tightened(problem)
+        return SecondMetrics(tight, self._twin.second if self._twin else None)
 
     def beside(self) -> AbstractContextManager[None]:
         """A context for making a block and calling `add`. The second run goes on during it."""
@@ -103,6 +118,8 @@ class ErrorEstimate:
         if faults := self._check.warnings():
             self.largest = None
             self.warnings += faults
+        if self._second_metrics and self.largest is not None and not self._source.failure:
+            self.metrics = self._second_metrics.concluded()
         error, integrator = self.largest or 0.0, self._problem.integrator
         is_large = error > LARGE_ERROR
         has_table = table_error.has_table(self._problem)

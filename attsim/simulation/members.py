@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -21,6 +22,9 @@ from attsim.simulation.closed_form import NO_VALUE, first_without_value, stop_ti
 from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.failures import failures_of
 from attsim.simulation.setup import Setup
+
+if TYPE_CHECKING:
+    from attsim.simulation.own_metrics import Taken
 
 _DRIFT_METRICS = {
     "energy": "energy_drift",
@@ -65,7 +69,8 @@ class Members:
 def warm_up(problem: Problem) -> None:
     """Compiles the kernels that these members need, so that workers find them ready."""
     with np.errstate(all="ignore"):
-        _batch(Setup(select_members(problem, 0)), 1)
+        setup = Setup(select_members(problem, 0))
+        _own_metrics(setup, _batch(setup, 1))
 
 
 def simulate_members(
@@ -128,7 +133,7 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     sizes = {"rows.count": samples + 1, "rows.column_count": logged.shape[1]}
     batch.table.update({**sizes, "measures.are_taken": not states_only})
     message = np.full(count, "", dtype=object)
-    watcher = None
+    watcher, read_own_metrics = None, None if states_only else _own_metrics(setup, batch)
     if setup.settings.method.module:
         _integrate(setup, batch, times, message)
     else:
@@ -154,9 +159,23 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
         members.pointing_error = columns(reached, members.q).get("pointing_error")
     finals, drifted = batch.finals(), drifts(setup, batch)
     members.metrics = _metrics(setup, batch, finals, drifted, members.pointing_error)
+    if read_own_metrics:
+        for name, taken in read_own_metrics().items():
+            members.metrics[name] = np.where(message == "", taken.value, np.nan)
     cautions = list(cautions_of(setup, batch, finals, drifted, watcher))
     members.cautions = [(np.arange(count), cautions)]
     return members
+
+
+def _own_metrics(setup: Setup, batch: Batch) -> Callable[[], dict[str, Taken]] | None:
+    """Starts to follow the user's metrics, and gives what reads them after the run."""
+    if not setup.problem.metrics:
+        return None
+    from attsim.simulation import own_metrics
+
+    if setup.settings.method.module:
+        return own_metrics.MetricMeter(setup.craft, batch).read
+    return lambda: own_metrics.of_members_in_closed_form(setup.problem)
 
 
 def _try_another_count(problem: Problem, count: int) -> None:

@@ -28,6 +28,7 @@ from attsim.trajectory import Trajectory, join
 
 if TYPE_CHECKING:
     from attsim.simulation.budget import TorqueBudget
+    from attsim.simulation.own_metrics import RunMetrics
 
 ScenarioLike = Scenario | str | PathLike[str] | Mapping[str, Any]
 
@@ -64,6 +65,11 @@ class Run:
         else:
             self._source = ClosedForm(problem)
         self._estimate = ErrorEstimate(self._source) if estimate_error else None
+        self._metrics: RunMetrics | None = None
+        if problem.metrics:
+            from attsim.simulation import own_metrics
+
+            self._metrics = own_metrics.RunMetrics(self._source)
         self._seconds = 0.0
         self._budget: TorqueBudget | None = None
         self._owes_budget = bool(problem.orbit and problem.torques)
@@ -79,6 +85,8 @@ class Run:
     @property
     def summary(self) -> dict[str, Any]:
         summary = summary_of(self.scenario, self._source, self._seconds, self._estimate)
+        if self._metrics:
+            summary |= self._metrics.sections(self._estimate.metrics if self._estimate else None)
         with self._deferring:
             if self._owes_budget:
                 self._take_budget(in_this_run=False)

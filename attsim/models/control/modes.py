@@ -128,6 +128,10 @@ class Modes:
             value = vectors.where(mode.has_left, value, value_of(mode.pointing))
         return value
 
+    @property
+    def pointing_error(self) -> Scalar:
+        return self._of_present_target(lambda pointing: [pointing.angle])[0]
+
     def contribute(self) -> None:
         craft, scores = self.craft, dict[Figure, Scalar]()
         craft.shared(act_directly)

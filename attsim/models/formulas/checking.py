@@ -89,9 +89,15 @@ def needs(problem: Problem, models: Models) -> Iterator[tuple[str, str]]:
 
 
 class FormulaCheck:
-    """unknown_at: the keys with a name that a section with faults of its own may have held."""
+    """unknown_at: the keys with a name that a section with faults of its own may have held.
 
-    def __init__(self, problem: Problem, models: Models) -> None:
+    columns: the models' columns. Until they are given, formulas that see them are passed over.
+    """
+
+    def __init__(
+        self, problem: Problem, models: Models, columns: Sequence[str] | None = None
+    ) -> None:
+        self._columns = columns
         self._problem, self._define = problem, problem.define
         self._models = models
         self._lengths: dict[str, Length] = {}
@@ -105,6 +111,7 @@ class FormulaCheck:
         self._lengths = vocabulary.built_in_names(self._problem)
         if found := list(self._doubled()):
             return found
+        self._lengths = dict.fromkeys(self._columns or ()) | self._lengths
         self._trial = Trial(symbols(self._lengths), self._define)
         self._with_values = Scope(
             {**symbols(self._lengths), **constants(self._problem.parameters)}, self._define, FOLDING
@@ -116,6 +123,8 @@ class FormulaCheck:
             shown = " -> ".join(loop if len(loop) < 12 else [*loop[:9], "...", loop[-1]])
             return [(f"define.{loop[0]}", f"is defined by itself, in a loop: {shown}")]
         for use in uses:
+            if use.sees_columns and self._columns is None:
+                continue
             try:
                 found += self._check(use)
             except TooMuchError:
@@ -189,6 +198,8 @@ class FormulaCheck:
                 self.unknown_at.add(use.key)
                 if vocabulary.section_of(name) and use.sees is None:
                     return f"`{name}` needs {vocabulary.what_is_missing(name, self._problem)}"
+                if name == "pointing_error" and use.sees_columns:
+                    return "`pointing_error` needs a `control` with a `target`"
                 return syntax.unknown("name", name, self._known_to(use))
             if use.sees is not None and not self._behind([name]) <= set(use.sees):
                 seen = ", ".join(["t", *use.sees])

@@ -1,0 +1,167 @@
+"""Takes the user's metrics on a meter, for one run or for members."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from attsim.engine.codegen import machine_code
+from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.block import point_at_no_rows
+from attsim.engine.runtime.metering.meter import Meter
+from attsim.engine.symbolic.measures import Measure
+from attsim.models import Problem
+from attsim.models.craft import Craft
+from attsim.models.own_metric import OwnMetric, Signal, Signals
+from attsim.simulation.closed_form import watching
+from attsim.simulation.integration import Integration
+from attsim.simulation.setup import Setup
+from attsim.simulation.source import RowSource
+
+_ROUND_OFF = 1e-13  # of a value: two runs that agree to the last digit do so by chance
+
+
+class Taken(NamedTuple):
+    """For each member, a metric's value or NaN, and what the meter itself may have cost it."""
+
+    value: np.ndarray
+    doubt: np.ndarray
+
+
+def _measures_of(metric: OwnMetric, signal: Signal) -> list[Measure]:
+    value, counts = signal
+    time_counted = Measure("time_true", 1.0, counts)  # type: ignore[arg-type]
+    if metric.take in ("mean", "rms"):
+        summed = value * value if metric.take == "rms" else value
+        return [Measure("integral", summed, counts), time_counted]
+    return [Measure(metric.take, value, counts)]  # type: ignore[arg-type]
+
+
+def _taken(metric: OwnMetric, values: np.ndarray, doubts: np.ndarray) -> Taken:
+    """From the readings of its measures, with a row for each of those."""
+    value, doubt = values[0], doubts[0]
+    if len(values) > 1:
+        value, doubt = value / values[1], doubt / values[1]
+        if metric.take == "rms":
+            square = np.maximum(value, 0)
+            value, doubt = np.sqrt(square), np.sqrt(square + doubt) - np.sqrt(square)
+    return Taken(value, doubt)
+
+
+class MetricMeter:
+    """Follows a batch. It must be made before the first step, and kept while the batch runs."""
+
+    def __init__(self, craft: Craft, batch: Batch) -> None:
+        self._metrics, signals = craft.problem.metrics, craft.shared(Signals)
+        self._places: dict[str, slice] = {}
+        measures: list[Measure] = []
+        with machine_code.lock, np.errstate(all="ignore"):  # threads may share the graph
+            for name, metric in self._metrics.items():
+                first = len(measures)
+                measures += _measures_of(metric, signals[name])
+                self._places[name] = slice(first, len(measures))
+            self._meter = Meter(batch, measures)
+
+    def read(self) -> dict[str, Taken]:
+        readings, found = self._meter.read(), {}
+        for name, place in self._places.items():
+            metric = self._metrics[name]
+            with np.errstate(all="ignore"):
+                value, doubt = _taken(metric, readings.values.T[place], readings.doubts.T[place])
+            # An integral over no time is not zero if the run never got to the metric's start.
+            found[name] = Taken(np.where(readings.reached > metric.start, value, np.nan), doubt)
+        return found
+
+
+def taken_apart(problem: Problem) -> dict[str, Taken] | None:
+    """By a run that is made for them alone. None if that fails."""
+    run = Integration(problem, states_only=True)
+    meter = MetricMeter(run.setup.craft, run.batch)
+    run.rows(np.zeros(0), last=True)
+    return None if run.failure else meter.read()
+
+
+def of_members_in_closed_form(problem: Problem) -> dict[str, Taken]:
+    """Such members take no steps, so the engine follows their motion as a function of time."""
+    with np.errstate(all="ignore"):
+        setup = Setup(watching(problem))
+        batch = Batch(setup.bare_blueprint_of(problem.member_count))
+    meter = MetricMeter(setup.craft, batch)
+    point_at_no_rows(batch)
+    batch.advance()
+    return meter.read()
+
+
+class RunMetrics:
+    """The metrics of one run. It must be made before the run's first step."""
+
+    def __init__(self, source: RowSource) -> None:
+        self._source = source
+        self._read: Callable[[], dict[str, Taken] | None]
+        if isinstance(source, Integration):
+            self._read = MetricMeter(source.setup.craft, source.batch).read
+        else:
+            self._read = lambda: taken_apart(watching(source.problem))
+
+    def sections(self, second: dict[str, Taken] | None) -> dict[str, Any]:
+        """For the summary. `second` is the second opinion, if there is one."""
+        source, taken = self._source, self._read()
+        is_whole = source.over and not source.failure
+        values, details = {}, {}
+        for name, metric in source.problem.metrics.items():
+            value, doubt = (each.item() for each in taken[name]) if taken else (math.nan, 0.0)
+            is_disputed = False
+            if second:
+                other, others_doubt = (each.item() for each in second[name])
+                doubt = abs(value - other) + max(doubt, others_doubt, _ROUND_OFF * abs(value))
+                is_disputed = math.isnan(value) != math.isnan(other)
+            is_close = is_disputed or bool(abs(metric.margin(value)) < doubt)
+            values[name] = {
+                "value": _or_none(value),
+                "error_estimate": _or_none(doubt) if second else None,
+                "passed": bool(is_whole and metric.meets(value)) if metric.has_limit else None,
+            }
+            details[name] = _described(metric) | {"too_close": metric.has_limit and is_close}
+        return {"metrics": values, "metric_details": details}
+
+
+def _described(metric: OwnMetric) -> dict[str, Any]:
+    numbers = ("start", "stop", "mean_over", "less_mean_over", "at_most", "at_least")
+    return {
+        "of": metric.of,
+        "take": metric.take,
+        "while": metric.while_,
+        **{key: _or_none(getattr(metric, key)) for key in numbers},
+        "unit": metric.shown_unit,
+        "scale": metric.scale,
+    }
+
+
+def _or_none(number: float | None) -> float | None:
+    return float(number) if number is not None and math.isfinite(number) else None
+
+
+class SecondMetrics:
+    """The metrics of the second opinion. It must be made before that run's first step.
+
+    tight: the second opinion's problem, with the first run's events.
+    """
+
+    def __init__(self, tight: Problem, twin: RowSource | None) -> None:
+        self._tight, self._twin = tight, twin
+        self._meter: MetricMeter | None = None
+        # The twin has no events, so it would measure on beyond one that stops the run.
+        if isinstance(twin, Integration) and not any(event.stop for event in tight.events):
+            self._meter = MetricMeter(twin.setup.craft, twin.batch)
+
+    def concluded(self) -> dict[str, Taken] | None:
+        if self._meter and self._twin:
+            self._twin.rows(np.zeros(0), last=True)
+            return None if self._twin.failure else self._meter.read()
+        tight = self._tight
+        if tight.is_prescribed or tight.integrator.method == "exact":
+            tight = watching(tight)
+        return taken_apart(tight)
