@@ -79,7 +79,7 @@ def test_a_run_says_the_same_everywhere(command, tmp_path):
     summary, terminal, page = command("run", scenario)
     notebook = words(attsim.read_trajectory(tmp_path / "out")._repr_html_())
     assert_all_show(summary, terminal, page, notebook)
-    assert {"Attitude error", "Kinetic energy", "Event", "Warning"} <= {
+    assert {"Numerical error", "Kinetic energy", "Event", "Warning"} <= {
         finding["title"] for finding in summary["findings"]
     }
 

@@ -152,7 +152,7 @@ def test_notebook_tables_give_the_outcome_and_keep_text_as_text(run, study):
         TUMBLE | {"name": MARKUP, "time": {"duration": 1}, "ensemble": vary}
     )
     for result, parts in (
-        (run, [MARKUP, "81, from t = 0 to 8 s", "Attitude error|About"]),
+        (run, [MARKUP, "81, from t = 0 to 8 s", "Numerical error|About"]),
         (Trajectory(np.empty(0), notes=(MARKUP,)), ["Rows|0|", MARKUP]),
         (
             attsim.compare(run, replace(run, w=run.w + np.array([0, 0, 0.5]))),

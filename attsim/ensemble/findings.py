@@ -5,9 +5,12 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from attsim.ensemble import outcomes
 from attsim.ensemble.drivers import Design
 from attsim.findings import LARGE_ERROR, Finding, Summary, remarks
+from attsim.models.control.scores import ON_TARGET, hold_finding
 from attsim.models.descriptions import Metric
 from attsim.text import counted
 
@@ -23,7 +26,10 @@ def ensemble_findings(result: EnsembleResult, summary: Summary) -> Iterator[Find
     if summary["succeeded"]:
         yield _accuracy(summary)
         for name, metric in outcomes.described(result.metrics).items():
-            if metric.in_ensemble and (
+            if name == "settling_time" and _is_unsettled_hold(result):
+                worst = summary["percentiles"]["pointing_error"]["max"]
+                yield hold_finding(worst, "The largest final error is")
+            elif metric.in_ensemble and (
                 finding := metric.in_ensemble(metric, result.metrics[name][result.ok])
             ):
                 yield finding
@@ -50,6 +56,19 @@ def telling_metrics(result: EnsembleResult, summary: Summary) -> list[Metric]:
     ]
 
 
+def _is_unsettled_hold(result: EnsembleResult) -> bool:
+    """Whether all start on target, so that only the least settle angle keeps some from settling."""
+    errors = result.envelopes.bands.get("pointing_error")
+    models = (model for _, model in result.scenario.problem.models())
+    return bool(
+        errors is not None
+        and errors["max"][0] <= ON_TARGET
+        and np.isfinite(result.metrics["pointing_error"][result.ok]).all()
+        and np.isnan(result.metrics["settling_time"][result.ok]).any()
+        and all(getattr(model, "settle_angle", None) is None for model in models)
+    )
+
+
 def _failures(summary: Summary) -> Iterator[Finding]:
     for cause in summary["failures"][:_CAUSES_NAMED]:
         first = cause["members"][0]
@@ -63,16 +82,16 @@ def _failures(summary: Summary) -> Iterator[Finding]:
 
 
 def _accuracy(summary: Summary) -> Finding:
-    title, estimate = "Attitude error", summary["attitude_error_estimate"]
+    title, estimate = "Numerical error", summary["attitude_error_estimate"]
     if summary["method"] == "exact":
         sentence = "The motion is in closed form, so its only error is round-off."
         return Finding("info", title, sentence)
     if estimate is None:
-        sentence = "There is no estimate of the attitude error; --member K gives one for a member."
+        sentence = "There is no estimate of the numerical error; --member K gives one for a member."
         return Finding("info", title, sentence)
     numbers = summary["checked_members"]
     checked = f"member{'s' * (len(numbers) > 1)} {', '.join(map(str, numbers))}"
-    sentence = f"The attitude error is about {estimate:.1e} rad, going by {checked}."
+    sentence = f"About {estimate:.1e} rad in attitude, going by {checked}."
     if estimate <= LARGE_ERROR:
         return Finding("good", title, sentence)
     return Finding("warning", title, f"{sentence} That is large; its warning says what would help.")

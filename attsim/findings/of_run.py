@@ -34,7 +34,7 @@ def run_findings(summary: Summary, of_models: Iterable[Finding] = ()) -> list[Fi
     warnings = [*(summary.get("warnings") or ()), *reference.get("warnings", ())]
     return [
         *ending(summary),
-        *_attitude_error(summary),
+        *_numerical_error(summary),
         *_conservation(summary.get("drift") or {}),
         *_strongest_torque((summary.get("torque_budget") or {}).get("sources") or {}),
         *of_models,
@@ -54,8 +54,8 @@ def ending(summary: Summary) -> Iterator[Finding]:
         yield Finding("error", STATUS, message if is_repeated else f"{opening} {message}".strip())
 
 
-def _attitude_error(summary: Summary) -> Iterator[Finding]:
-    title, estimate = "Attitude error", summary.get("attitude_error_estimate")
+def _numerical_error(summary: Summary) -> Iterator[Finding]:
+    title, estimate = "Numerical error", summary.get("attitude_error_estimate")
     if estimate is None:
         return
     if summary.get("method") == "prescribed":
@@ -63,7 +63,7 @@ def _attitude_error(summary: Summary) -> Iterator[Finding]:
         return
     degrees = float(f"{math.degrees(estimate):.2g}")
     size = f"About {estimate:.2g} rad ({degrees:g} deg)." if estimate else "Too small to measure."
-    sentence = f"{size} Estimated, the largest over the run."
+    sentence = f"{size} Estimated for the attitude, the largest over the run."
     yield Finding("good" if estimate <= LARGE_ERROR else "warning", title, sentence)
 
 

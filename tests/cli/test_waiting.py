@@ -43,7 +43,7 @@ def test_the_verdict_is_out_before_anything_is_drawn(attsim, scenario, capsys, m
         "attsim.results.run.draw_run", lambda *given: early.append(capsys.readouterr().out)
     )
     late = attsim("run", scenario()).out
-    assert "2 s simulated" in early[0] and "Attitude error" in early[0]
+    assert "2 s simulated" in early[0] and "Numerical error" in early[0]
     assert late.split()[0] == "Files"
 
 

@@ -142,7 +142,7 @@ def test_the_report_opens_with_the_verdict_and_a_later_run_leaves_none_stale(
     assert page.count("data:image/png;base64,") == 4
     assert len(page) < 3e6
     assert "&lt;script&gt;$x^$" in page
-    for said in "36 members", "attitude error is about", "A stopping event ended", "settled":
+    for said in "36 members", "Numerical error", "A stopping event ended", "settled":
         assert page.index(said) < page.index("<table")
     command("-o", "out")
     assert sorted(path.suffix for path in Path("out").iterdir()) == [

@@ -16,6 +16,25 @@ from attsim.text import counted
 
 _SETTLE_FRACTION = 0.02
 _LEAST_SETTLE_ANGLE = 1e-6
+ON_TARGET = _LEAST_SETTLE_ANGLE / _SETTLE_FRACTION  # A smaller first error sets no settle angle.
+_LOST_ANGLE = math.radians(1)  # A hold that ends further off than this is worth a warning.
+
+
+def _started_on_target(control: Summary) -> bool:
+    """Whether the settle angle is only the least allowed, for want of a first error to go by."""
+    if control["settle_angle"] != _LEAST_SETTLE_ANGLE:
+        return False
+    # The user may have asked for that very angle. An overshoot gives the first error away.
+    fraction = control.get("overshoot_fraction")
+    return not fraction or control["overshoot"] / fraction <= ON_TARGET
+
+
+def hold_finding(final_error: float, whose: str = "Final error") -> Finding:
+    """For a start on target, from which there is nothing to settle."""
+    final = f"{whose} {math.degrees(final_error):.3g} deg."
+    if final_error > _LOST_ANGLE:
+        return Finding("warning", "Pointing", f"Started on target, but did not stay. {final}")
+    return Finding("info", "Pointing", f"Started on target. {final}")
 
 
 def _pointing(control: Summary) -> Finding | None:
@@ -24,6 +43,8 @@ def _pointing(control: Summary) -> Finding | None:
     within = f"within {math.degrees(control['settle_angle']):.3g} deg"
     final = f"Final error {math.degrees(error):.3g} deg."
     if (time := control.get("settling_time")) is None:
+        if _started_on_target(control):
+            return hold_finding(error)
         return Finding("warning", "Pointing", f"Never settled {within}. {final}")
     return Finding("good", "Pointing", f"Settled {within} from t = {time:.6g} s. {final}")
 

@@ -213,7 +213,7 @@ def _caption(trajectory: Trajectory) -> str:
     if summary.get("step"):
         parts.append(f"step {summary['step']:g} s")
     if estimate := summary.get("attitude_error_estimate"):
-        parts.append(f"estimated attitude error {estimate:.2g} rad")
+        parts.append(f"numerical error about {estimate:.2g} rad")
     frames = {"world frame": trajectory.world_frame, "body frame": trajectory.body_frame}
     parts += [f"{role} {name}" for role, name in frames.items() if name]
     return "  ·  ".join(parts)
