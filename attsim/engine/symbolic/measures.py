@@ -7,12 +7,16 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Literal
 
+import numpy as np
+
 from attsim.engine.symbolic import elementary, guards
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
 from attsim.engine.symbolic.vectors import Vector
 
-Take = Literal["integral", "max", "min", "time_true", "first_time"]
+Take = Literal[
+    "integral", "max", "min", "time_true", "first_time", "mean", "rms", "final", "percentile"
+]
 
 
 @dataclass(frozen=True)
@@ -20,11 +24,31 @@ class Measure:
     """What to take of an output, over the times at which `only_while` is not zero.
 
     An output is true where it is not zero. What holds for one instant alone does not count.
+
+    percent: for a percentile, the share of the time that the output spends below it.
+    mean_over, less_mean_over: the length of a window, which may differ between members. The output
+        is first replaced by its mean over the window about each instant, or that mean is taken
+        from it. A window counts only if `only_while` holds throughout it.
     """
 
     take: Take
     of: Scalar
     only_while: Scalar | None = None
+    percent: float | None = None
+    mean_over: float | np.ndarray | None = None
+    less_mean_over: float | np.ndarray | None = None
+
+    def __post_init__(self) -> None:
+        if (self.take == "percentile") != (self.percent is not None):
+            raise ValueError("a percentile, and nothing else, needs `percent`")
+        if self.mean_over is not None and self.less_mean_over is not None:
+            raise ValueError("a measure has at most one window")
+        if self.window is not None and not np.all(np.greater(self.window, 0)):
+            raise ValueError("a window must be longer than zero")
+
+    @property
+    def window(self) -> float | np.ndarray | None:
+        return self.less_mean_over if self.mean_over is None else self.mean_over
 
 
 def of_vector(in_body: Vector, in_world: Vector) -> list[Measure]:
@@ -60,7 +84,7 @@ class Sampled:
 
 def _output_and_condition(measure: Measure) -> list[Scalar]:
     output = scalar(measure.of)
-    if measure.take in ("time_true", "first_time"):
+    if measure.take in ("time_true", "first_time") and measure.window is None:
         output = elementary.truth(output)
     elif measure.take == "min":
         output = -output

@@ -13,4 +13,7 @@ sampling: the functions' values at the nodes.
 interpolant: the peaks and zeros between the nodes.
 ledger, accounts: the same for thousands of vectors that are made of a few shapes.
 gauges: adds a piece to each measure.
+windows: the mean over a sliding window, for the measures that have one.
+tallies, tally_table: takes the measures that a gauge cannot, such as those with a window.
+histogram: percentiles.
 """

@@ -55,7 +55,7 @@ def add_piece(meter: Meter, rule: Rule, gauges: list[Gauge], count: int, piece: 
         elif is_sliver:
             continue
         elif gauge.kind == LARGEST:
-            if gauge.condition < 0 or _always(rule, meter.samples, gauge.condition):
+            if gauge.condition < 0 or is_always_true(rule, meter.samples, gauge.condition):
                 doubt = gauge.doubt
                 _raise_record(meter, rule, gauge, values, error)
                 if length < _AN_INSTANT * start:  # its error is then just the height of a jump
@@ -66,7 +66,7 @@ def add_piece(meter: Meter, rule: Rule, gauges: list[Gauge], count: int, piece: 
                 gauge.value = start
 
 
-def _always(rule: Rule, samples: Floats, condition: int) -> bool:
+def is_always_true(rule: Rule, samples: Floats, condition: int) -> bool:
     """Whether a condition is true at every node of a piece.
 
     Pieces end at the condition's jumps, so the nodes disagree only where round-off decides it.

@@ -30,7 +30,7 @@ def _stays_below(rule: Rule, values: Floats, sign: float, level: float) -> bool:
     return risky == 0
 
 
-def _value_of(series: Floats, count: int, x: FloatOrVector) -> FloatOrVector:
+def value_of(series: Floats, count: int, x: FloatOrVector) -> FloatOrVector:
     """Clenshaw's recurrence."""
     last = before = 0.0 * x
     for k in range(count - 1, 0, -1):
@@ -38,8 +38,8 @@ def _value_of(series: Floats, count: int, x: FloatOrVector) -> FloatOrVector:
     return x * last - before + series[0]
 
 
-def _expand(meter: Meter, rule: Rule, values: Floats) -> None:
-    """Works out the meter's `series`, its `derivative`, and its `slopes` at the nodes."""
+def find_series(meter: Meter, rule: Rule, values: Floats) -> None:
+    """Works out the meter's `series`."""
     count = rule.count
     for first in range(0, count, lanes()):
         terms = 0.0 * load_pack(rule.nodes, 0)
@@ -49,12 +49,18 @@ def _expand(meter: Meter, rule: Rule, values: Floats) -> None:
             )
         store_pack(meter.series, first, terms)
     meter.series[0] += values[0]
+
+
+def _expand(meter: Meter, rule: Rule, values: Floats) -> None:
+    """Works out the meter's `series`, its `derivative`, and its `slopes` at the nodes."""
+    count = rule.count
+    find_series(meter, rule, values)
     term = above = 0.0
     for k in range(count - 1, -1, -1):
         meter.derivative[k] = term if k else term / 2
         term, above = above + 2 * k * meter.series[k], term
     for first in range(0, count, lanes()):
-        slopes = _value_of(meter.derivative, count, load_pack(rule.nodes, first))
+        slopes = value_of(meter.derivative, count, load_pack(rule.nodes, first))
         store_pack(meter.slopes, first, slopes)
 
 
@@ -66,7 +72,7 @@ def _zero_of(
         move = at_new * (old - new) / (at_new - at_old)
         if not abs(move) > _CLOSE_ENOUGH:
             break
-        at_guess = _value_of(series, count, new + move)
+        at_guess = value_of(series, count, new + move)
         if (at_guess > 0) != (at_new > 0):
             old, at_old = new, at_new
         else:
@@ -91,7 +97,7 @@ def _peak_after(
     if max(highest, sign * values[node + 1] - fall * (stop - start)) <= level:
         return start, -math.inf
     x = _zero_of(meter.derivative, rule.count, start, stop, sign * rise, sign * fall)
-    return x, sign * _value_of(meter.series, rule.count, x)
+    return x, sign * value_of(meter.series, rule.count, x)
 
 
 def highest(meter: Meter, rule: Rule, values: Floats, sign: float, level: float) -> float:

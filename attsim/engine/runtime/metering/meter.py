@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+import weakref
 from collections.abc import Sequence
+from ctypes import c_int64, c_void_p
 from typing import NamedTuple
 
 import numpy as np
@@ -11,13 +13,13 @@ import numpy as np
 from attsim.engine import machine
 from attsim.engine.codegen import at_nodes, machine_code
 from attsim.engine.codegen.at_nodes import FEW_NODES, MOST_NODES
-from attsim.engine.codegen.cache import kernel_address
+from attsim.engine.codegen.cache import kernel_address, kernel_function
 from attsim.engine.codegen.generated import Generated
 from attsim.engine.codegen.program import Program
 from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.memory import aligned_zeros
-from attsim.engine.runtime.metering import parts
+from attsim.engine.runtime.metering import parts, tally_table
 from attsim.engine.symbolic.graph import dependencies
 from attsim.engine.symbolic.measures import Measure, Sampled, Take
 
@@ -59,16 +61,22 @@ class Meter:
 
     def __init__(self, batch: Batch, measures: Sequence[Measure]) -> None:
         self._batch, self._takes = batch, [measure.take for measure in measures]
+        self._tallied = {at: one for at, one in enumerate(measures) if _needs_tally(one)}
         equations = batch.blueprint.equations
         with machine_code.lock:  # threads may share the equations, whose graph grows here
             sampled = Sampled(equations, measures)
             program = Program(equations, {at_nodes.NAME: sampled.nodes})
         self._generated, self._kept = Generated(program), list[np.ndarray]()
-        self._gauges = np.tile(gauges_for(self._takes, sampled.places), (batch.count, 1))
+        gauged = [at for at in range(len(measures)) if at not in self._tallied]
+        gauges = gauges_for(
+            [self._takes[at] for at in gauged], [sampled.places[at] for at in gauged]
+        )
+        self._gauges = np.tile(gauges, (batch.count, 1))
         self._meters = meters = np.zeros(batch.count, parts.Meter.dtype)
         self._set_functions(sampled, program)
         self._set_scratch(len(sampled.nodes) + parts.VECTOR_ROWS)
-        meters["gauges"], meters["gauge_count"] = self._each_row(self._gauges), len(measures)
+        meters["gauges"], meters["gauge_count"] = self._each_row(self._gauges), len(gauged)
+        self._set_tallies(sampled)
         meters["rules"] = address(parts.rules())
         meters["tolerance"], meters["finest"] = _FINE if equations.has_series else _FOR_A_CALLBACK
         meters["piece_length"] = meters["short_step"] = math.inf
@@ -108,6 +116,38 @@ class Meter:
         meters["guards_at"] = sampled.corner_count
         meters["outputs_at"] = sampled.corner_count + len(guards)
 
+    def _set_tallies(self, sampled: Sampled) -> None:
+        meters, count = self._meters, self._batch.count
+        windows = np.zeros((count, len(sampled.nodes)))
+        meters["windows"] = self._each_row(windows)
+        if not self._tallied:
+            return
+        places = [sampled.places[at] for at in self._tallied]
+        self._tallies = tally_table.tallies_for([*self._tallied.values()], places, count)
+        for (row, _), measure in zip(places, self._tallied.values(), strict=True):
+            if measure.window is not None and self._batch.blueprint.equations.has_series:
+                # A mean keeps a slow function whole, as the longest of windows would.
+                length = math.inf if measure.less_mean_over is None else np.ravel(measure.window)
+                windows[:, row] = np.minimum(
+                    np.where(windows[:, row], windows[:, row], math.inf), length
+                )
+        meters["tallies"], meters["tally_count"] = self._each_row(self._tallies), len(places)
+        meters["allocate"], meters["release"] = tally_table.allocator()
+        meters["add_span"] = kernel_address("runtime.metering.windows.add_span")
+        meters["settle"] = kernel_address("runtime.metering.tallies.settle")
+        settle_all = kernel_function(
+            "runtime.metering.tallies.settle_all", c_void_p, c_int64, c_int64
+        )
+        addresses, kept = self._each_row(meters), self._kept
+
+        def settle(is_over: bool) -> None:
+            settle_all(address(addresses), count, is_over)
+
+        kept.append(addresses)
+        self._settle = settle
+        # For the members that never got to their end. At exit, a thread may still be running them.
+        weakref.finalize(self, lambda _: settle(True), kept).atexit = False
+
     def _set_scratch(self, functions: int) -> None:
         inputs = len(self._batch.blueprint.system.slopes) + 5
         sizes = {
@@ -127,11 +167,11 @@ class Meter:
         together["weight_count"] = weights
         sizes = {
             **dict.fromkeys(("seated", "degrees"), 1),
-            **dict.fromkeys(("peaks", "means", "ceilings", "maxima"), functions),
+            **dict.fromkeys(("peaks", "windows", "means", "ceilings", "maxima"), functions),
             "weights": weights,
             "terms": machine.MOST_TERMS,
             "inputs": (len(self._batch.blueprint.system.slopes) + 5) * FEW_NODES,
-            "samples": functions * FEW_NODES,
+            **dict.fromkeys(("samples", "series"), functions * FEW_NODES),
         }
         for name, size in sizes.items():
             together[name] = self._shared(aligned_zeros(size * machine_code.lanes()))
@@ -142,16 +182,31 @@ class Meter:
     def read(self) -> Readings:
         gauges, meters = self._gauges, self._meters
         signs = [-1 if take == "min" else 1 for take in self._takes]
-        values = gauges["value"] * signs + 0.0
-        lacks_value = gauges["time_without_value"] > _NEGLIGIBLE_TIME * meters["reached"][:, None]
+        values, doubts, lacking = np.empty((3, len(meters), len(signs)))
+        tallied = np.zeros(len(signs), bool)
+        tallied[list(self._tallied)] = True
+        values[:, ~tallied], doubts[:, ~tallied] = gauges["value"], gauges["doubt"]
+        lacking[:, ~tallied] = gauges["time_without_value"]
+        if self._tallied:
+            self._settle(False)
+            found = tally_table.read_tallies(self._tallies, [*self._tallied.values()])
+            values[:, tallied], doubts[:, tallied] = found
+            lacking[:, tallied] = self._tallies["time_without_value"]
+        values = values * signs + 0.0
+        lacks_value = lacking > _NEGLIGIBLE_TIME * meters["reached"][:, None]
         values[lacks_value | np.isinf(values)] = math.nan
         times = meters["reached"].copy(), meters["time_given_up"].copy()
-        return Readings(values, gauges["doubt"].copy(), *times)
+        return Readings(values, doubts, *times)
+
+
+def _needs_tally(measure: Measure) -> bool:
+    return measure.window is not None or measure.take not in _KINDS
 
 
 def gauges_for(takes: Sequence[Take], places: Sequence[tuple[int, int]]) -> np.ndarray:
     """places: the rows of each one's output and condition."""
     gauges = np.zeros(len(takes), parts.Gauge.dtype)
-    gauges["kind"], gauges["value"] = zip(*(_KINDS[take] for take in takes), strict=True)
-    gauges["output"], gauges["condition"] = zip(*places, strict=True)
+    for gauge, take, place in zip(gauges, takes, places, strict=True):
+        gauge["kind"], gauge["value"] = _KINDS[take]
+        gauge["output"], gauge["condition"] = place
     return gauges

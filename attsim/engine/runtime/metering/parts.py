@@ -9,8 +9,9 @@ from attsim.engine.codegen.at_nodes import FEW_NODES, MOST_NODES
 from attsim.engine.kernel_language import Code, Floats, Ints, Struct
 from attsim.engine.machine import Guard, Polynomials
 
-# Kinds of gauge.
-INTEGRAL, LARGEST, FIRST_TIME = range(3)
+# Kinds of gauge, and then the further kinds of tally.
+INTEGRAL, LARGEST, FIRST_TIME, TIME_TRUE, SQUARES, FINAL, PERCENTILE = range(7)
+ROUND_OFF = 2e-15  # of a function's size, in its series
 # A vector is measured by five gauges. They read four rows: its square, and it in world axes.
 VECTOR_GAUGES, VECTOR_ROWS = 5, 4
 
@@ -40,6 +41,82 @@ class Gauge(Struct):
     value: float
     doubt: float  # what round-off in the output, or a piece that was given up on, may have cost
     time_without_value: float
+
+
+class Span(Struct):
+    """A piece that a window covers, as Chebyshev series on [-1, 1].
+
+    integral, area: from the start and over all of it, without the series' constant term.
+    size, spread: bounds on the series, with that term and without it.
+    """
+
+    start: float
+    stop: float
+    scale: float  # from time to the series' variable
+    count: int
+    area: float
+    size: float
+    spread: float
+    error: float
+    series: Annotated[Floats, MOST_NODES]
+    integral: Annotated[Floats, MOST_NODES + 1]
+
+
+class Window(Struct):
+    """Spans are numbered from the time when the measure's condition last became true."""
+
+    length: float  # or zero, if there is none
+    subtracts: int
+    ring: int  # the address of room for `room` spans, which is a power of two
+    room: int
+    has_overflowed: int
+    count: int
+    trailing: int  # the spans under its trailing end and its centre
+    centre: int
+    reached: float  # where its leading end is, or will be once it is whole
+    anchor: float  # areas count from this level, so that an offset costs no digits
+    between: float  # the area from the start of the trailing span to that of the newest
+    error: float  # a bound on the error in its area
+    size: float
+    fresh_until: int  # the trailing span at which the last four are worked out again
+
+
+class Bin(Struct):
+    """A density is a time for each unit of the value, from chords that pass right through."""
+
+    time: float  # of the chords that end in it
+    density_below: float  # of those that begin here, for the bins nearer to zero
+    density_ended: float  # of those from further out that come no nearer than this
+
+
+class Histogram(Struct):
+    share: float  # of the time, that the value spends below the percentile
+    pages: int  # the address of a list of the pages' addresses
+    is_out_of_memory: int
+    spare: Bin  # takes what has no page then
+    time_positive: float
+    time_negative: float
+    lowest: float
+    highest: float
+    stray: float  # the most that a chord has missed by near zero
+    doubt: float
+    chord_ends: Annotated[Floats, FEW_NODES]  # scratch
+
+
+class Tally(Struct):
+    """A measure that needs more than a gauge. The first six are as for one."""
+
+    kind: int
+    output: int
+    condition: int
+    value: float
+    doubt: float
+    time_without_value: float
+    has_counted: int
+    time: float  # that has counted
+    window: Window
+    values: Annotated[Floats, MOST_NODES]  # scratch
+    histogram: Histogram
 
 
 class Account(Struct):
@@ -73,12 +150,14 @@ class Together(Struct):
     seated: Ints  # the address of the meter whose weights and peaks each lane holds
     weights: Floats
     peaks: Floats
+    windows: Floats
     degrees: Floats
     terms: Floats
     inputs: Floats
     samples: Floats
     means: Floats
     ceilings: Floats  # no function gets above its own
+    series: Floats  # of each function
     maxima: Floats  # of the functions that only rise or fall; NaN for the others
 
 
@@ -104,6 +183,15 @@ class Meter(Struct):
     function_count: int
     gauges: list[Gauge]
     gauge_count: int
+    tallies: list[Tally]
+    tally_count: int
+    is_over: int  # the tallies have given their memory back
+    # These two kernels are compiled only where there are tallies.
+    add_span: Code
+    settle: Code
+    allocate: Code
+    release: Code
+    windows: Floats  # for each function, the shortest window of its tallies; zero if it has none
     peaks: Floats  # about how large each function has been
     piece_length: float
     short_step: float  # the longest on which few nodes are worth a try

@@ -20,9 +20,9 @@ from attsim.engine.kernel_language import (
 )
 from attsim.engine.machine import Machine, slack
 from attsim.engine.runtime.metering.accounts import add_to_accounts, find_open
-from attsim.engine.runtime.metering.gauges import add_piece, weighted
-from attsim.engine.runtime.metering.interpolant import first_zero, highest
-from attsim.engine.runtime.metering.parts import Meter, Rule
+from attsim.engine.runtime.metering.gauges import add_piece, is_always_true, weighted
+from attsim.engine.runtime.metering.interpolant import find_series, first_zero, highest
+from attsim.engine.runtime.metering.parts import ROUND_OFF, Meter, Rule
 from attsim.engine.runtime.metering.sampling import sample, sample_shaken, take_step
 
 # The outer nodes lie this share of a piece inside it, and so on its own side of any jump.
@@ -30,6 +30,7 @@ _INSET = 1e-11
 _SLIVER = 4  # a piece of about this many insets lies on a jump, and is cut no further
 # As for the states, passing through zero must not ask for an accuracy that a function never had.
 _LEAST_SCALE = 1e-3
+_OF_THE_RESULT = 1e-5  # the tolerance for a window, beside what may be left of the function
 _GROWTH, _MOST_GROWTH = 1.1, 2.0  # the least and most factor from a piece's length to the next
 # `Meter.shortest` grows by this factor at each piece that is given up on. It falls again at each
 # step, and at each piece that shows the rough places to be some share of the step apart.
@@ -49,12 +50,33 @@ def allowed_tail(meter: Meter, size: FloatOrVector, peak: FloatOrVector) -> Floa
     return meter.tolerance * max(size, _LEAST_SCALE * peak)
 
 
-def _tail(meter: Meter, rule: Rule, index: int) -> float:
+def allowed_in_window(
+    window: FloatOrVector, length: FloatOrVector, change: FloatOrVector, size: FloatOrVector
+) -> FloatOrVector:
+    """Once its mean is taken away, little is left of a function that is slow or has an offset.
+
+    change: how far it moves on a piece of this length.
+    """
+    left = change * min(window / length, 1.0) ** 2
+    return max(_OF_THE_RESULT * left, ROUND_OFF * size)
+
+
+def _size(meter: Meter, rule: Rule, index: int) -> float:
+    values = shifted(meter.samples, index * MOST_NODES)
+    return (abs(values[0]) + abs(values[rule.count - 1])) / 2
+
+
+def _tail(meter: Meter, rule: Rule, index: int, length: float) -> float:
     """The size of a function's last terms, or zero if they are within the tolerance."""
     values = shifted(meter.samples, index * MOST_NODES)
     tail = abs(weighted(rule, rule.last, values)) + abs(weighted(rule, rule.before_last, values))
-    size = (abs(values[0]) + abs(values[rule.count - 1])) / 2
-    if tail <= allowed_tail(meter, size, meter.peaks[index]) < math.inf:
+    size = _size(meter, rule, index)
+    allowed = allowed_tail(meter, size, meter.peaks[index])
+    if meter.windows[index]:
+        middle = values[rule.count >> 1]
+        change = abs(values[0] - middle) + abs(values[rule.count - 1] - middle)
+        allowed = min(allowed, allowed_in_window(meter.windows[index], length, change, size))
+    if tail <= allowed < math.inf:
         meter.peaks[index] = max(meter.peaks[index], size)
         return 0.0
     has_values = 0
@@ -90,7 +112,9 @@ def _is_all_noise(meter: Meter, rule: Rule, index: int, noise: float) -> bool:
     return True
 
 
-def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool, may_cut: bool) -> float:
+def _examine(
+    m: Machine, meter: Meter, rule: Rule, length: float, is_last_try: bool, may_cut: bool
+) -> float:
     """Whether the samples will do, or else the first corner among them.
 
     On the last try they must do, and each function's error is noted.
@@ -98,12 +122,18 @@ def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool, may_cut: b
     meter.has_errors, verdict = 0, _RESOLVED
     for index in range(meter.function_count):
         is_guard = meter.guards_at <= index < meter.outputs_at
-        error = _excess_movement(meter, rule, index) if is_guard else _tail(meter, rule, index)
+        error = (
+            _excess_movement(meter, rule, index) if is_guard else _tail(meter, rule, index, length)
+        )
         meter.errors[index], noise = error, 0.0
         if error:
             if not meter.has_errors:
                 sample_shaken(m, meter, rule)
             meter.has_errors, noise = 1, 2 * _round_off(meter, rule, index)
+            if meter.windows[index]:  # its tolerance is so fine that its own rounding matters
+                noise += ROUND_OFF * meter.peaks[index]
+                if error <= allowed_tail(meter, _size(meter, rule, index), meter.peaks[index]):
+                    meter.errors[index] = 0.0  # for a gauge; a span takes note of its own tail
             if not error <= noise:
                 verdict = _UNRESOLVED
                 if not is_last_try:
@@ -113,6 +143,20 @@ def _examine(m: Machine, meter: Meter, rule: Rule, is_last_try: bool, may_cut: b
             if corner < math.inf:
                 return corner
     return verdict
+
+
+def _add_to_tallies(meter: Meter, rule: Rule, start: float, stop: float, is_sliver: bool) -> None:
+    for index in range(meter.tally_count):
+        tally = meter.tallies[index]
+        values = shifted(meter.samples, tally.output * MOST_NODES)
+        error = meter.errors[tally.output] if meter.has_errors else 0.0
+        if meter.is_over or not math.isfinite(weighted(rule, rule.weights, values)):
+            tally.time_without_value += stop - start  # the next span closes the gap
+        elif tally.condition >= 0 and not is_always_true(rule, meter.samples, tally.condition):
+            tally.window.count = 0
+        elif not is_sliver:
+            find_series(meter, rule, values)
+            call(meter.add_span, meter, tally, meter.series, 1, rule.count, start, stop, error)
 
 
 def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nodes: bool) -> float:
@@ -126,7 +170,8 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
         middle, reach = start + length / 2, max(length / 2 - inset, length / 4)
         is_last_try = length <= max(meter.shortest * h, 1.5 * sliver)
         sample(m, meter, rule, middle, reach)
-        found = _examine(m, meter, rule, is_last_try, length > 1.5 * least_cut and not is_last_try)
+        may_cut = length > 1.5 * least_cut and not is_last_try
+        found = _examine(m, meter, rule, length, is_last_try, may_cut)
         if found == _RESOLVED or is_last_try:
             if found != _RESOLVED:
                 # Something that is rough everywhere would otherwise be halved without end.
@@ -139,6 +184,7 @@ def _take_piece(m: Machine, meter: Meter, start: float, stop: float, has_few_nod
             piece = m.clock.t + start, length, is_sliver
             add_piece(meter, rule, meter.gauges, meter.gauge_count, piece)
             add_to_accounts(meter, rule, piece)
+            _add_to_tallies(meter, rule, m.clock.t + start, m.clock.t + stop, is_sliver)
             return stop
         if found > _UNRESOLVED:
             corner = middle + reach * found
@@ -178,7 +224,10 @@ def follow_step(m: Machine) -> int:
         meter = pointer_to(Meter, place)
         if meter.follow_before:
             call(meter.follow_before, m)
-        if meter.gauge_count or find_open(meter.ledger, (m.clock.t + m.clock.t_next) / 2):
+        has_measures = meter.gauge_count + meter.tally_count > 0
+        if has_measures or find_open(meter.ledger, (m.clock.t + m.clock.t_next) / 2):
             _measure_step(m, meter)
+        if meter.tally_count and (m.clock.t_next >= m.clock.end or m.events.stopped):
+            call(meter.settle, meter, 1)  # so that only the members under way hold memory
         meter.reached, place = m.clock.t_next, meter.next
     return 0

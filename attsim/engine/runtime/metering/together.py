@@ -25,11 +25,12 @@ from attsim.engine.kernel_language import (
 from attsim.engine.machine import CHOSEN, Machine
 from attsim.engine.runtime.memory import WORD_OF
 from attsim.engine.runtime.metering.gauges import level_to_beat
-from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Gauge, Meter, Together
-from attsim.engine.runtime.metering.pieces import allowed_tail, inset_of
+from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Meter, Together
+from attsim.engine.runtime.metering.pieces import allowed_in_window, allowed_tail, inset_of
 
 # Words of the pack's machine.
 _T, _T_NEXT, _CURRENT = WORD_OF["clock.t"], WORD_OF["clock.t_next"], WORD_OF["method.current"]
+_END, _STOPPED = WORD_OF["clock.end"], WORD_OF["events.stopped"]
 _ROW, _DEGREE = WORD_OF["taylor.states.row"], WORD_OF["taylor.states.degree"]
 _NUMBERS, _ATTITUDE_AT = WORD_OF["equations.numbers"], WORD_OF["state.attitude_at"]
 
@@ -52,6 +53,7 @@ def _seat(meter: Meter, lane: int) -> None:
         together.weights[index * lanes() + lane] = meter.weights[index]
     for index in range(meter.function_count):
         together.peaks[index * lanes() + lane] = meter.peaks[index]
+        together.windows[index * lanes() + lane] = meter.windows[index]
 
 
 def _sum_state(together: Together, terms: Floats, row: int, degree: int, found: Floats) -> None:
@@ -99,23 +101,30 @@ def _blend(values: Floats, shares: Floats, apart: int) -> Vector:
     return total
 
 
-def _examine(meter: Meter, index: int) -> int:
+def _examine(meter: Meter, index: int, h: Vector) -> int:
     """Notes what the gauges need of a function. Gives a bit for each lane in which it is plain."""
     together, rule = meter.together[0], meter.rules[0]
     values = shifted(together.samples, index * FEW_NODES * lanes())
     first, last = _at(values, 0), _at(values, FEW_NODES - 1)
     # Chebyshev's polynomial k stays within 1 of zero, and its slope within k squared.
-    slope = spread = abs(_blend(values, shifted(rule.to_series, 1), MOST_NODES))
+    series = shifted(together.series, index * FEW_NODES * lanes())
+    for k in range(FEW_NODES):
+        _put(series, k, _blend(values, shifted(rule.to_series, k), MOST_NODES))
+    slope = spread = abs(_at(series, 1))
     bend = tail = term = 0.0 * first
     for k in range(2, FEW_NODES):
-        tail, term = term, abs(_blend(values, shifted(rule.to_series, k), MOST_NODES))
+        tail, term = term, abs(_at(series, k))
         spread, bend, tail = spread + term, bend + k * k * term, tail + term
-    middle = first + _blend(values, rule.to_series, MOST_NODES)
+    middle = first + _at(series, 0)
+    _put(series, 0, middle)
     if meter.guards_at <= index < meter.outputs_at:
         guard = meter.guards[index - meter.guards_at]
         return lanes_where(2 * spread <= allowed_movement(guard, first))
     size = (abs(first) + abs(last)) / 2
     plain = lanes_where(tail <= allowed_tail(meter, size, _at(together.peaks, index)))
+    if meter.windows[index]:
+        window = _at(together.windows, index)
+        plain &= lanes_where(tail <= allowed_in_window(window, h, 2 * spread, size))
     if index < meter.guards_at:
         return plain & lanes_where(spread <= abs(middle))
     _put(together.means, index, first + _blend(values, rule.weights, 1))
@@ -124,8 +133,8 @@ def _examine(meter: Meter, index: int) -> int:
     return plain
 
 
-def _counts(together: Together, gauge: Gauge, lane: int) -> bool:
-    return gauge.condition < 0 or together.means[gauge.condition * lanes() + lane] != 0
+def _counts(together: Together, condition: int, lane: int) -> bool:
+    return condition < 0 or together.means[condition * lanes() + lane] != 0
 
 
 def _add_step(meter: Meter, lane: int, t: float, t_next: float) -> bool:
@@ -136,7 +145,7 @@ def _add_step(meter: Meter, lane: int, t: float, t_next: float) -> bool:
         place = gauge.output * lanes() + lane
         may_turn = gauge.kind == LARGEST and math.isnan(together.maxima[place])
         may_beat = may_turn and together.ceilings[place] > level_to_beat(gauge)
-        if may_beat and _counts(together, gauge, lane):
+        if may_beat and _counts(together, gauge.condition, lane):
             return False
     for index in range(meter.gauge_count):
         gauge = meter.gauges[index]
@@ -144,10 +153,17 @@ def _add_step(meter: Meter, lane: int, t: float, t_next: float) -> bool:
         if gauge.kind == INTEGRAL:
             gauge.value += together.means[place] * (t_next - t)
         elif gauge.kind == LARGEST:
-            if _counts(together, gauge, lane):
+            if _counts(together, gauge.condition, lane):
                 gauge.value = max(gauge.value, together.maxima[place])
         elif together.means[place]:
             gauge.value = min(gauge.value, t)
+    for index in range(meter.tally_count):
+        tally = meter.tallies[index]
+        if _counts(together, tally.condition, lane):
+            series = shifted(together.series, tally.output * FEW_NODES * lanes() + lane)
+            call(meter.add_span, meter, tally, series, lanes(), FEW_NODES, t, t_next, 0.0)
+        else:
+            tally.window.count = 0
     meter.reached = t_next
     return True
 
@@ -164,7 +180,10 @@ def follow_pack(floats: Floats, words: Ints, terms: Floats, members: Ints, chose
             meter = pointer_to(Meter, place)
             together, own_degree = meter.together[0], words[_DEGREE * lanes() + lane]
             h = floats[_T_NEXT * lanes() + lane] - floats[_T * lanes() + lane]
-            if h <= meter.short_step and words[_CURRENT * lanes() + lane] == CHOSEN:
+            is_last = floats[_T_NEXT * lanes() + lane] >= floats[_END * lanes() + lane]
+            is_last = is_last or words[_STOPPED * lanes() + lane] != 0
+            is_chosen = words[_CURRENT * lanes() + lane] == CHOSEN
+            if h <= meter.short_step and is_chosen and not (is_last and meter.tally_count):
                 short, degree = short | 1 << lane, max(degree, own_degree)
                 together.degrees[lane] = own_degree
                 if together.seated[lane] != place:
@@ -174,7 +193,7 @@ def follow_pack(floats: Floats, words: Ints, terms: Floats, members: Ints, chose
     if short:
         _sample(meter, floats, words, terms, degree)
         for index in range(meter.function_count):
-            short &= _examine(meter, index)
+            short &= _examine(meter, index, _at(floats, _T_NEXT) - _at(floats, _T))
     for lane in range(lanes()):
         t, t_next = floats[_T * lanes() + lane], floats[_T_NEXT * lanes() + lane]
         if short >> lane & 1 and _add_step(
