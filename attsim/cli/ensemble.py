@@ -15,6 +15,7 @@ from attsim.errors import InputError
 
 if TYPE_CHECKING:
     from attsim.ensemble import EnsembleResult
+    from attsim.findings import Summary
     from attsim.scenario import Scenario
 
 _ROWS_SHOWN = 30
@@ -42,7 +43,8 @@ def ensemble_command(
 ) -> None:
     """Run a scenario's random dispersions and sweeps.
 
-    The results are the same for any number of workers, on a cluster, and after --resume.
+    The results are the same for any number of workers, on a cluster, and after --resume. The
+    exit status is 1 if too few members meet a limit in `metrics`.
 
     \b
     Examples:
@@ -85,6 +87,7 @@ def _run_campaign(
         say(f"{scenario.name}: the campaign in {folder} is already complete.")
         if (version := summary["attsim_version"]) != __version__:
             say(f"It was run by attsim {version}. Leave out --resume to run it with {__version__}.")
+        _print_requirements(summary)
     else:
         result = campaign.run(progress_bar(scenario.name), plots=plots)
         summary = result.summary
@@ -95,6 +98,18 @@ def _run_campaign(
     if summary["status"] != "ok":
         note("error: every member failed.")
         raise Exit(status.RUN_FAILED)
+    requirements = summary.get("requirements", {})
+    if unmet := [name for name, entry in requirements.items() if not entry["passed"]]:
+        note(f"Requirements not met: {', '.join(unmet)}.")
+        raise Exit(status.COMPARISON_FAILED)
+
+
+def _print_requirements(summary: Summary) -> None:
+    from attsim.cli.run_summary import print_findings
+    from attsim.findings import stored_in
+
+    if count := len(summary.get("requirements", ())):
+        print_findings(stored_in(summary)[:count])
 
 
 def _print(result: EnsembleResult, folder: Path, plots: bool) -> None:

@@ -9,6 +9,7 @@ import numpy as np
 
 from attsim.ensemble import outcomes
 from attsim.ensemble.drivers import Design
+from attsim.ensemble.verdict import requirement_findings
 from attsim.findings import LARGE_ERROR, Finding, Summary, remarks
 from attsim.models.control.scores import ON_TARGET, hold_finding
 from attsim.models.descriptions import Metric
@@ -22,10 +23,11 @@ _CAUSES_NAMED = 3
 
 def ensemble_findings(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
     """`summary` has every key but `findings`."""
+    yield from requirement_findings(summary, outcomes.of_user(result.scenario.problem.metrics))
     yield from _failures(summary)
     if summary["succeeded"]:
         yield _accuracy(summary)
-        for name, metric in outcomes.described(result.metrics).items():
+        for name, metric in result.described.items():
             if name == "settling_time" and _is_unsettled_hold(result):
                 worst = summary["percentiles"]["pointing_error"]["max"]
                 yield hold_finding(worst, "The largest final error is")
@@ -51,7 +53,7 @@ def telling_metrics(result: EnsembleResult, summary: Summary) -> list[Metric]:
     spreads = summary["percentiles"]
     return [
         metric
-        for name, metric in outcomes.described(result.metrics).items()
+        for name, metric in result.described.items()
         if metric not in left_out and spreads[name]["min"] != spreads[name]["max"]
     ]
 
@@ -103,11 +105,17 @@ def _events(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
         yield Finding("info", "Events", f"A stopping event ended {ended:,} of {members} early.")
 
 
+def _in_a_sentence(metric: Metric) -> str:
+    if isinstance(metric, outcomes.UsersMetric):
+        return f"`{metric.name}`"
+    return metric.title[0].lower() + metric.title[1:]
+
+
 def _undriven(result: EnsembleResult, summary: Summary) -> Iterator[Finding]:
     telling = telling_metrics(result, summary)
-    titles = [metric.title for metric in telling if summary["drivers"].get(metric.name) == []]
-    if titles and result.values:
-        listed = ", ".join(title[0].lower() + title[1:] for title in titles)
+    undriven = [metric for metric in telling if summary["drivers"].get(metric.name) == []]
+    if undriven and result.values:
+        listed = ", ".join(map(_in_a_sentence, undriven))
         spec = result.scenario.ensemble
         if spec and Design.of(spec, result.scenario.problem).has_chance:
             sentence = (

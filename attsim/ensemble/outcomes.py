@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 
 import numpy as np
 
 from attsim.findings import LARGE_DRIFT, Finding, drift_in_words
 from attsim.models.descriptions import Metric, figure_named
+from attsim.models.own_metric import OwnMetric
 
 _NO_SECTION = ""  # these are not in a single run's summary
 
@@ -41,8 +42,28 @@ NUMERICAL = (
 )
 
 
+class UsersMetric(Metric):
+    """Describes an entry of `metrics`. Its name is one scenario's own, so it joins no list."""
+
+    def __init__(self, name: str, own: OwnMetric) -> None:
+        self.name, self.title, self.label, self.section = name, name, "", "metrics"
+        self.unit, self.scale = own.shown_unit, own.scale
+        wants_large = own.at_least is not None if own.has_limit else own.take == "min"
+        self.worse = "smaller" if wants_large and own.at_most is None else "larger"
+        self.reached = "happened" if own.take == "first_time" else ""
+        self.rank, self.number, self.is_quiet_at_zero = 0, 0, False
+        self.in_ensemble = self._finding = None
+
+    def shown(self, value: float | None) -> str:
+        return "no value" if value is None else f"{value * self.scale:.4g} {self.unit}".strip()
+
+
+def of_user(own: Mapping[str, OwnMetric]) -> dict[str, UsersMetric]:
+    return {name: UsersMetric(name, metric) for name, metric in own.items()}
+
+
 def described(names: Iterable[str]) -> dict[str, Metric]:
-    """By name, the most telling first."""
+    """The built-in metrics among these, by name, the most telling first."""
     metrics = [metric for metric in map(figure_named, names) if isinstance(metric, Metric)]
     metrics.sort(key=lambda metric: (metric.rank, metric.number))
     return {metric.name: metric for metric in metrics}

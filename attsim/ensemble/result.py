@@ -15,10 +15,12 @@ from attsim.ensemble.campaign import Campaign, member_scenario
 from attsim.ensemble.envelopes import Envelopes
 from attsim.ensemble.findings import ensemble_findings
 from attsim.ensemble.member_values import Values
+from attsim.ensemble.requirements import Requirement
 from attsim.ensemble.tally import Tally
 from attsim.ensemble.tolerated import wrong_signs
 from attsim.findings import as_written, stored_in
 from attsim.lazy import cached_property
+from attsim.models.descriptions import Metric
 from attsim.scenario import Scenario
 from attsim.simulation.setup import setup_of
 from attsim.text import counted, html_table
@@ -107,7 +109,16 @@ class EnsembleResult:
             angles = found["angle_from_nominal"] = np.full(len(self), np.nan)
             for rows in np.array_split(np.flatnonzero(self.ok), len(self) // _BLOCK + 1):
                 angles[rows] = rotations.angle_between(nominal[-1], self.q[rows])
-        return found | dict(sorted(self._tally.metrics.items()))
+        ran, own = self._tally.metrics, self._campaign.problem.metrics
+        found |= {name: ran[name] for name in sorted(ran) if name not in own}
+        nothing = np.full(len(self), np.nan)
+        return found | {name: np.where(self.ok, ran.get(name, nothing), np.nan) for name in own}
+
+    @cached_property
+    def described(self) -> dict[str, Metric]:
+        """The title and unit of each metric: the user's, and then the most telling."""
+        own = outcomes.of_user(self._campaign.problem.metrics)
+        return {**own, **outcomes.described(name for name in self.metrics if name not in own)}
 
     @property
     def members(self) -> dict[str, np.ndarray]:
@@ -153,6 +164,12 @@ class EnsembleResult:
             "checked_members": list(self._checked),
             "envelope_members": self._sample_size,
             "failures": statistics.causes(self.failures),
+            "requirements": {
+                name: requirement.summary(
+                    checked_members.metric_error(name, self._checked, self.metrics[name])
+                )
+                for name, requirement in self._requirements.items()
+            },
             "worst": self._worst(),
             "drivers": self._drivers(),
             "percentiles": {
@@ -168,6 +185,14 @@ class EnsembleResult:
     @property
     def _numbers(self) -> dict[str, np.ndarray]:
         return self.values | dict(zip(STATE, self._tally.final.T, strict=True)) | self.metrics
+
+    @cached_property
+    def _requirements(self) -> dict[str, Requirement]:
+        problem, spec = self._campaign.problem, self._spec
+        return {
+            name: Requirement(name, problem, spec, self.metrics[name], self.values, self.ok)
+            for name in spec.limited_metrics(problem)
+        }
 
     @property
     def _sample_size(self) -> int:
@@ -214,16 +239,17 @@ class EnsembleResult:
             )
 
     def _worst(self) -> dict[str, Any]:
-        return {
+        by_value = {
             name: statistics.worst(
                 self.metrics[name],
                 self.ok,
                 missing_is_worst=bool(metric.reached),
                 larger_is_worse=metric.worse == "larger",
             )
-            for name, metric in outcomes.described(self.metrics).items()
+            for name, metric in self.described.items()
             if metric.worse
         }
+        return by_value | {name: each.worst() for name, each in self._requirements.items()}
 
     def _grid(self) -> list[dict[str, Any]] | None:
         points = self._spec.points
@@ -233,6 +259,9 @@ class EnsembleResult:
             {
                 "values": self._spec.values_at(point),
                 "succeeded": int(self.ok[point::points].sum()),
+                "requirements": {
+                    name: each.at_point(point) for name, each in self._requirements.items()
+                },
                 "percentiles": {
                     name: statistics.describe(values[point::points][self.ok[point::points]])
                     for name, values in self.metrics.items()

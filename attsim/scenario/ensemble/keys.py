@@ -129,8 +129,8 @@ class Keys:
         self._context = context
         self._only_swept: dict[Route, str] = {}
         self._wrapped: dict[str, str] = {}  # a path with a key that changes nothing, and without
-        self._problem = replace(problem, integrator=problem.resolved_integrator)
-        self._walk(self._problem, "", (), document)
+        self.problem = replace(problem, integrator=problem.resolved_integrator)
+        self._walk(self.problem, "", (), document)
 
     def find(self, path: str) -> Key | None:
         for wrapped, bare in self._wrapped.items():
@@ -158,8 +158,8 @@ class Keys:
 
     def _walk(self, model: Model, path: str, route: Route, written: Any) -> None:
         """`written` is the model as the scenario has it, which tells the forms that it used."""
-        declared, unused = declarations(type(model)), set(model.unused(self._problem))
-        self._only_swept |= {(*route, name): why for name, why in model.only_swept(self._problem)}
+        declared, unused = declarations(type(model)), set(model.unused(self.problem))
+        self._only_swept |= {(*route, name): why for name, why in model.only_swept(self.problem)}
         for steps, kind, value in entries_of(model):
             name, here = str(steps[0]), dotted(path, *steps)
             is_other_form = value is None and name in model.ONE_OF

@@ -54,12 +54,28 @@ class Seed(Kind):
         return {"type": ["integer", "string"], "minimum": 0, "pattern": "^\\s*\\+?[0-9.]"}
 
 
+class Share(Kind):
+    """A fraction or a percentage."""
+
+    def read(self, value: Any, context: Context) -> float:
+        is_percentage = isinstance(value, str) and value.rstrip().endswith("%")
+        share = Quantity(None).read(value.rstrip()[:-1] if is_percentage else value, context)
+        if is_percentage:
+            share = round(share / 100, 15)  # so that 99.9% is 0.999
+        if not 0 < share <= 1:
+            refuse(f"must be above 0 and at most 100%, such as 99% or 0.99, not {shown(value)}")
+        return float(share)
+
+    def schema(self, definitions: Definitions) -> Schema:
+        return {"type": ["number", "string"], "exclusiveMinimum": 0, "maximum": 1}
+
+
 class ByPath(Kind):
     """A mapping from the dotted paths of numeric keys to what is done with each."""
 
     def __init__(
         self,
-        read: Callable[[Key, Any, Context], Variation | Sweep],
+        read: Callable[[Key, Any, Context], Any],
         entry: Kind,
         example: str,
     ) -> None:
@@ -119,6 +135,9 @@ class EnsembleSection(Section):
         "Your own draws: a CSV file with a path at the head of each column, and a run in each row.",
     )
     samples: int | None = optional(Whole(), "The rows of the envelopes against time. Default 101.")
+    must_pass: float | None = optional(
+        Share(), "The share of members that must meet each limit in `metrics`. Default: all."
+    )
 
     def build(self, context: Context) -> EnsembleSpec:
         vary, sweep = self.vary or {}, self.sweep or {}
@@ -128,6 +147,10 @@ class EnsembleSection(Section):
         spec = EnsembleSpec(vary=tuple(vary.values()), sweep=tuple(sweep.values()), **given)
         faults = [*self._size_faults(spec), *_overlaps(vary, sweep), *_unvaried(vary, spec)]
         faults += _table_faults(spec)
+        assert isinstance(context, KeysContext) and context.keys
+        if self.must_pass is not None and not spec.limited_metrics(context.keys.problem):
+            message = "has no limit to apply to; give one of the `metrics` `at_most` or `at_least`"
+            faults.append(Fault(("must_pass",), message))
         if faults:
             raise Faults(faults)
         return spec

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from attsim.lazy import cached_property
+from attsim.models import Problem
 from attsim.scenario.ensemble.attitude_forms import written_at
 from attsim.scenario.ensemble.keys import Key
 
@@ -91,6 +92,7 @@ class EnsembleSpec:
     sweep: tuple[Sweep, ...] = ()
     samples: int = 101
     table: DrawTable | None = None
+    must_pass: float = 1.0  # the share of the members that must meet each limit
 
     @property
     def points(self) -> int:
@@ -111,6 +113,15 @@ class EnsembleSpec:
         """The columns of the table."""
         return self.table.columns if self.table else ()
 
+    def limited_metrics(self, problem: Problem) -> list[str]:
+        """The user's metrics that have a limit, whether their own or from a sweep or a table."""
+        varied = {key.name for key in self.keys}
+        return [
+            name
+            for name, metric in problem.metrics.items()
+            if metric.has_limit or varied & {f"metrics.{name}.at_least", f"metrics.{name}.at_most"}
+        ]
+
     def grid_indices(self, point: Any) -> list[Any]:
         """Which value of each sweep a grid point has. The last sweep changes fastest."""
         indices = []
@@ -128,7 +139,9 @@ class EnsembleSpec:
         vary = {variation.key.name: variation.resolved() for variation in self.vary}
         sweep = {s.key.name: list(map(s.written, range(len(s.values)))) for s in self.sweep}
         parts = {"table": self.table and str(self.table.file), "vary": vary, "sweep": sweep}
-        given = {name: part for name, part in parts.items() if part}
+        given: dict[str, Any] = {name: part for name, part in parts.items() if part}
+        if self.must_pass < 1:  # the default is left out, so released fingerprints still match
+            given["must_pass"] = self.must_pass
         return {"runs": self.runs, "seed": self.seed, "samples": self.samples, **given}
 
     def keep_written_forms(self, scenario: dict[str, Any]) -> None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
-from attsim.ensemble import findings, outcomes
+from attsim.ensemble import findings, outcomes, verdict
 from attsim.models.descriptions import Metric
 from attsim.text import counted
 
@@ -48,7 +48,7 @@ class Quantity:
 
 def quantities(result: EnsembleResult) -> dict[str, Quantity]:
     """Of its metrics, the most telling first."""
-    return {name: Quantity.of(each) for name, each in outcomes.described(result.metrics).items()}
+    return {name: Quantity.of(each) for name, each in result.described.items()}
 
 
 def telling_metrics(result: EnsembleResult) -> list[str]:
@@ -59,7 +59,7 @@ def leading_tables(result: EnsembleResult) -> list[Table]:
     summary = result.summary
     if not summary["succeeded"]:
         return []
-    return [_outcomes(result), *_drivers(result), *_sweep(result)]
+    return [*_requirements(result), _outcomes(result), *_drivers(result), *_sweep(result)]
 
 
 def further_tables(result: EnsembleResult) -> list[Table]:
@@ -75,6 +75,23 @@ def headline(summary: Mapping[str, Any]) -> str:
     outcome = f"{summary['failed']:,} FAILED" if summary["failed"] else "none failed"
     how = f"{summary['method']}, seed {summary['seed']}, {summary['seconds']:.3g} s"
     return f"{summary['name']}: {members}, {outcome} ({how})."
+
+
+def _requirements(result: EnsembleResult) -> Iterator[Table]:
+    metrics = outcomes.of_user(result.scenario.problem.metrics)
+    rows = [
+        [
+            name,
+            "met" if entry["passed"] else "NOT MET",
+            verdict.limit_in_words(entry, metrics[name]),
+            verdict.percent(entry["share"]),
+            verdict.percent(entry["share_at_least"]) if entry["independent_draws"] else "-",
+            "-" if entry["margin"] is None else metrics[name].shown(entry["margin"]),
+        ]
+        for name, entry in result.summary["requirements"].items()
+    ]
+    if rows:
+        yield "Requirements", ["", "verdict", "limit", "share", "at least", "margin"], rows
 
 
 def _outcomes(result: EnsembleResult) -> Table:
@@ -106,12 +123,18 @@ def _sweep(result: EnsembleResult) -> Iterator[Table]:
     if not points:
         return
     # A median leaves out the members that have no value, so it needs the count of the others.
-    metrics, shown = outcomes.described(result.metrics).values(), quantities(result)
-    reached = {metric.name: metric.reached for metric in metrics if metric.reached}
+    metrics, shown = result.described.values(), quantities(result)
+    own = result.scenario.problem.metrics
+    reached = {
+        metric.name: f"{metric.name} {metric.reached}" if metric.name in own else metric.reached
+        for metric in metrics
+        if metric.reached
+    }
     rows = [
         [
             *map(written, point["values"].values()),
             str(point["succeeded"]),
+            *(verdict.percent(each["share"]) for each in point["requirements"].values()),
             *(str(point["percentiles"][name]["count"]) for name in reached),
             *(shown[name].shown(point["percentiles"][name]["p50"]) for name in names),
         ]
@@ -120,6 +143,7 @@ def _sweep(result: EnsembleResult) -> Iterator[Table]:
     header = [
         *points[0]["values"],
         "succeeded",
+        *(f"met {name}" for name in points[0]["requirements"]),
         *reached.values(),
         *(shown[n].label for n in names),
     ]
