@@ -30,9 +30,9 @@ def check_command(
         Path | None, Option(metavar="FILE", help="Also write the outcomes as JUnit XML.")
     ] = None,
 ) -> None:
-    """Run scenarios against their references.
+    """Run scenarios against their references and the limits of their metrics.
 
-    Each is evaluated at its reference's own times. One with no `reference` is skipped.
+    Each is evaluated at its reference's own times. One with neither is skipped.
 
     \b
     Examples:
@@ -58,5 +58,7 @@ def check_command(
 
         write_junit(outcomes, junit)
     if set(counts) == {"skipped"}:
-        raise InputError("nothing was checked. Add `reference: {file: NAME.csv}` to a scenario")
+        advice = "Add `reference: {file: NAME.csv}` to a scenario"
+        advice += "" if update else ", or a limit to one of its `metrics`"
+        raise InputError(f"nothing was checked. {advice}")
     raise Exit(max(_EXIT_STATUS.get(word, status.SUCCESS) for word in counts))

@@ -7,9 +7,11 @@ from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from attsim.models.craft import Craft
-from attsim.models.declarations import Choice, Custom, Formula, Text, key
+from attsim.models.declarations import Choice, Custom, Formula, ListOf, Text, key
 from attsim.models.formulas import syntax
+from attsim.models.formulas.trial import ANY_LENGTH
 from attsim.models.frozen import frozen
+from attsim.models.keys.containers import is_name
 from attsim.models.model import Checks, Model, Use
 
 if TYPE_CHECKING:
@@ -40,12 +42,23 @@ class Event(Model):
         default=False,
         aliases=("terminal",),
     )
+    log: tuple[str, ...] = key(
+        ListOf(Text()),
+        "Names, such as q and w, whose values at the event go in the summary. Default: none.",
+        default=(),
+    )
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "name", self.name or self.when)
 
     def formulas(self, problem: Problem) -> Iterator[Use]:
         yield Use("when", self.when)
+        for at, name in enumerate(self.log):
+            yield Use(f"log.{at}", name, ANY_LENGTH, sees_columns=True)
+
+    def refusals(self) -> Iterator[tuple[str, str]]:
+        if not all(map(is_name, self.log)):
+            yield "log", "takes names, as in [q, w]; give a formula a name in `define`"
 
     def checks(self, problem: Problem) -> Checks:
         """What is 0 or 1 would never cross zero."""
@@ -64,4 +77,8 @@ class Event(Model):
 
     def contribute(self, craft: Craft) -> None:
         value = craft.scope.value(self.when)
+        # A name may bring a schedule with it, which the run and its repeat must both have.
+        for name in self.log:
+            if name in craft.names:
+                craft.names[name]()
         craft.system.event(value, _DIRECTIONS[self.direction], int(self.stop))

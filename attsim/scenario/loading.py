@@ -134,7 +134,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             for key, message in conflicts
             if not _follows_from(key, failed, rules)
         ]
-        if problem.metrics and not faults:
+        if (problem.metrics or any(event.log for event in problem.events)) and not faults:
             from attsim.scenario.own_metrics import metric_conflicts
 
             found = metric_conflicts(problem, context.notes, has_ensemble=root.ensemble is not None)

@@ -1,4 +1,4 @@
-"""Checks the metrics' names and formulas. Only the equations tell which columns those can see."""
+"""Checks the metrics, and what events log. Only the equations tell which columns those can see."""
 
 from collections.abc import Iterator
 from dataclasses import replace

@@ -53,7 +53,7 @@ class ClosedForm(RowSource):
         watch = Integration(watching(self.problem), states_only=True)
         watch.rows(np.zeros(0), last=True)
         self.events, self.watcher = watch.events, watch.batch
-        self.event_depths = watch.event_depths
+        self.event_indices, self.event_depths = watch.event_indices, watch.event_depths
         return watch.stop_time if watch.batch.table["events.stopped"] else None
 
 

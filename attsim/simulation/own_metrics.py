@@ -85,7 +85,7 @@ def taken_apart(problem: Problem) -> dict[str, Taken] | None:
 
 
 def of_members_in_closed_form(problem: Problem) -> dict[str, Taken]:
-    """Such members take no steps, so the engine follows their motion as a function of time."""
+    """The engine follows their motion as a function of time."""
     with np.errstate(all="ignore"):
         setup = Setup(watching(problem))
         batch = Batch(setup.bare_blueprint_of(problem.member_count))
@@ -104,7 +104,12 @@ class RunMetrics:
         if isinstance(source, Integration):
             self._read = MetricMeter(source.setup.craft, source.batch).read
         else:
-            self._read = lambda: taken_apart(watching(source.problem))
+            self._read = self._of_closed_form
+
+    def _of_closed_form(self) -> dict[str, Taken] | None:
+        """It takes no steps, so the engine follows its motion as a function of time."""
+        source = self._source
+        return taken_apart(watching(source.problem)) if source.over and not source.failure else None
 
     def sections(self, second: dict[str, Taken] | None) -> dict[str, Any]:
         """For the summary. `second` is the second opinion, if there is one."""

@@ -85,6 +85,10 @@ class Run:
     @property
     def summary(self) -> dict[str, Any]:
         summary = summary_of(self.scenario, self._source, self._seconds, self._estimate)
+        if any(event.log for event in self._source.problem.events):
+            from attsim.simulation.event_values import events_with_values
+
+            summary["events"] = events_with_values(self._source)
         if self._metrics:
             summary |= self._metrics.sections(self._estimate.metrics if self._estimate else None)
         with self._deferring:

@@ -28,6 +28,7 @@ class RowSource:
         self.batch = Batch(self.setup.bare_blueprint if is_bare else self.setup.blueprint)
         self.measured = self.batch
         self.events: list[dict[str, Any]] = []
+        self.event_indices: list[int] = []  # which of the problem's events each of those is
         self.watcher: Batch | None = None  # looks for the events, if `batch` does not
         self.event_depths: dict[str, float] = {}
         self.missing_values = MissingValues()
@@ -60,6 +61,7 @@ class RowSource:
                 continue
             if stops and stop_at == np.inf:
                 stop_at, uncertainty = time, own
+            self.event_indices.append(index)
             self.events.append(
                 {
                     "name": self.problem.events[index].name,

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from xml.etree import ElementTree
 
@@ -15,9 +16,10 @@ _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def write_junit(outcomes: Sequence[Outcome], path: Path) -> None:
-    kinds = [_ELEMENTS.get(outcome.status) for outcome in outcomes]
+    cases = [case for outcome in outcomes for case in _cases_of(outcome)]
+    kinds = [_ELEMENTS.get(outcome.status) for _, outcome in cases]
     totals = {
-        "tests": str(len(outcomes)),
+        "tests": str(len(cases)),
         "failures": str(kinds.count("failure")),
         "errors": str(kinds.count("error")),
         "skipped": str(kinds.count("skipped")),
@@ -25,17 +27,29 @@ def write_junit(outcomes: Sequence[Outcome], path: Path) -> None:
     }
     root = ElementTree.Element("testsuites", totals)
     suite = ElementTree.SubElement(root, "testsuite", {"name": "attsim check", **totals})
-    suite.extend(_case(outcome) for outcome in outcomes)
+    suite.extend(_case(name, outcome) for name, outcome in cases)
     ElementTree.indent(root)
     path.parent.mkdir(parents=True, exist_ok=True)
     with atomic_write(path) as temporary:
         ElementTree.ElementTree(root).write(temporary, encoding="utf-8", xml_declaration=True)
 
 
-def _case(outcome: Outcome) -> ElementTree.Element:
+def _cases_of(outcome: Outcome) -> list[tuple[str, Outcome]]:
+    """By name: the file's own case or its reference's, and one for each limit."""
+    path = outcome.path
+    if not outcome.limits:
+        return [(path.stem, outcome)]
+    cases = [(path.stem, outcome.reference)] if outcome.reference else []
+    for name, is_met, _, sentence in outcome.limits:
+        verdict = Outcome(path, "passed" if is_met else "failed", sentence)
+        cases.append((f"{path.stem}.{name}", verdict))
+    return [(name, replace(case, seconds=outcome.seconds / len(cases))) for name, case in cases]
+
+
+def _case(name: str, outcome: Outcome) -> ElementTree.Element:
     case = ElementTree.Element(
         "testcase",
-        name=_legal(outcome.path.stem),
+        name=_legal(name),
         classname=_legal(".".join(["attsim", *outcome.path.resolve().parent.parts[-1:]])),
         file=_legal(str(outcome.path)),
         time=f"{outcome.seconds:.3f}",

@@ -1,4 +1,4 @@
-"""Running a scenario against its reference, and replacing that reference."""
+"""Running a scenario against its reference and its limits, and replacing that reference."""
 
 from __future__ import annotations
 
@@ -12,6 +12,7 @@ import numpy as np
 
 from attsim.analysis.compare import wording
 from attsim.analysis.compare.comparison import Comparison, compare_aligned
+from attsim.analysis.compare.limits import Limit, check_limits, has_limits
 from attsim.analysis.compare.reference import read_reference
 from attsim.errors import InputError, SimulationError
 from attsim.formats import open_writer
@@ -28,13 +29,18 @@ Status = Literal["passed", "updated", "skipped", "failed", "invalid", "stopped"]
 
 @dataclass(frozen=True)
 class Outcome:
-    """What became of one scenario file. `invalid` is bad input, `stopped` a failed simulation."""
+    """What became of one scenario file. `invalid` is bad input, `stopped` a failed simulation.
+
+    limits: each metric that has one. reference: if there are both, the reference's own outcome.
+    """
 
     path: Path
     status: Status
     headline: str
     details: Sequence[str] = ()
     seconds: float = 0.0
+    limits: Sequence[Limit] = ()
+    reference: Outcome | None = None
 
 
 def scenario_files(paths: Sequence[Path]) -> list[Path]:
@@ -112,6 +118,23 @@ def update_reference(scenario: Scenario, progress: Progress = None) -> int:
 
 def _outcome(path: Path, update: bool, progress: Progress) -> Outcome:
     scenario = load(path)
+    compared = _against_reference(path, scenario, update, progress)
+    if update or not has_limits(scenario):
+        return compared
+    limits, warnings = check_limits(scenario, progress)
+    met = sum(limit.is_met for limit in limits)
+    headline = f"{met} of {counted(len(limits), 'limit')} met"
+    if close := sum(limit.is_too_close for limit in limits):
+        headline += f", {close} too close to call"
+    details = [*(f"{limit.name}: {limit.sentence}" for limit in limits), *warnings]
+    status: Status = "failed" if met < len(limits) or compared.status == "failed" else "passed"
+    if scenario.reference is None:
+        return Outcome(path, status, headline, details, limits=limits)
+    headline, details = f"{headline}; {compared.headline}", [*details, *compared.details]
+    return Outcome(path, status, headline, details, limits=limits, reference=compared)
+
+
+def _against_reference(path: Path, scenario: Scenario, update: bool, progress: Progress) -> Outcome:
     if scenario.reference is None:
         return Outcome(path, "skipped", "it has no `reference`")
     if update:
