@@ -15,6 +15,7 @@ from attsim.findings import (
     drift_in_words,
     remarks,
 )
+from attsim.findings.of_metrics import metric_findings
 from attsim.text import clipped, counted
 
 # The title and the unit of each entry of a summary's `drift`.
@@ -34,6 +35,8 @@ def run_findings(summary: Summary, of_models: Iterable[Finding] = ()) -> list[Fi
     warnings = [*(summary.get("warnings") or ()), *reference.get("warnings", ())]
     return [
         *ending(summary),
+        *metric_findings(summary, with_limits=True),
+        *metric_findings(summary, with_limits=False),
         *_numerical_error(summary),
         *_conservation(summary.get("drift") or {}),
         *_strongest_torque((summary.get("torque_budget") or {}).get("sources") or {}),

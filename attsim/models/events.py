@@ -9,10 +9,9 @@ from typing import TYPE_CHECKING
 from attsim.models.craft import Craft
 from attsim.models.declarations import Choice, Custom, Formula, ListOf, Text, key
 from attsim.models.formulas import syntax
-from attsim.models.formulas.trial import ANY_LENGTH
 from attsim.models.frozen import frozen
 from attsim.models.keys.containers import is_name
-from attsim.models.model import Checks, Model, Use
+from attsim.models.model import ANY_LENGTH, Checks, Model, Use
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem

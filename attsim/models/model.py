@@ -23,6 +23,7 @@ Route = tuple[str | int, ...]  # attributes, indices and users' names, from a mo
 # A key, whether its value is bad (for each member), and what to say: text, or a function that
 # takes the member. Use `of_member` there to quote a value.
 Checks = Iterable[tuple[str, Any, str | Callable[[Any], str]]]
+ANY_LENGTH = -1  # of a formula that may give a number or any vector
 _MAY_HOLD_SEVERAL = (Several, Custom)
 
 

@@ -13,7 +13,6 @@ from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.functions import FUNCTIONS, Length, length_of
 from attsim.models.formulas.scope import COMPONENTS, Scope, constant_length, constants
 from attsim.models.formulas.trial import (
-    ANY_LENGTH,
     TooMuchError,
     Trial,
     is_finite,
@@ -22,7 +21,7 @@ from attsim.models.formulas.trial import (
     size_of,
     symbols,
 )
-from attsim.models.model import Model, Use, dotted
+from attsim.models.model import ANY_LENGTH, Model, Use, dotted
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem

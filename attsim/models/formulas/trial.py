@@ -15,8 +15,7 @@ from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.functions import Length, ShapeError, Value, described, length_of
 from attsim.models.formulas.scope import Names, Scope
-
-ANY_LENGTH = -1
+from attsim.models.model import ANY_LENGTH
 
 
 class Trial(Scope):
