@@ -56,6 +56,7 @@ nav:
       - outputs.md
       - plots.md
   - Study it:
+      - requirements.md
       - drift.md
       - ensembles.md
       - regression.md

@@ -24,6 +24,9 @@ TAKEN = {
     "spread": ({"of": "turn", "take": "rms"}, 0.1 * math.sqrt(0.5 - math.sin(20) / 40)),
     "impulse": ({"of": "tz", "take": "integral"}, 0.1 * (math.cos(10) - 1)),
     "above": ({"of": "turn > 0.05", "take": "time_true"}, 4 * math.pi / 3),
+    "last": ({"of": "turn", "take": "final"}, 0.1 * math.sin(10)),
+    "then": ({"of": "turn", "take": "final", "stop": 2}, 0.1 * math.sin(2)),
+    "left": ({"of": "t", "take": "final", "while": "turn > 0"}, 3 * math.pi),
     "below": ({"of": "turn < -0.05", "take": "first_time"}, 7 * math.pi / 6),
 }
 ALL_TAKES = SPRING | {"metrics": {name: metric for name, (metric, _) in TAKEN.items()}}
@@ -71,17 +74,39 @@ TOP = {
     "initial": {"rate": [0.1, 0, 1]},
     "time": {"duration": 5, "sample": 5},
 }
-# Critically damped, from rest and 0.2 rad off the target.
+# A controller that starts from rest and 0.2 rad off the target.
 HOLD = {
     "body": {"inertia": [1, 1, 1]},
-    "initial": {"attitude": {"axis": [0, 0, 1], "angle": 0.2}},
+    "initial": {"attitude": {"axis_angle": {"axis": [0, 0, 1], "angle": 0.2}}},
     "control": {"type": "pd", "kp": 1, "kd": 2, "period": 0.5},
     "time": {"duration": 10, "sample": 10},
 }
 
 
+def test_windows_and_percentiles_of_the_stored_sample(root):
+    """The mean of a sine over a quarter of its period keeps sin(pi / 4) / (pi / 4) of it."""
+    scenario, kept = attsim.load(root / "tests/samples/v3/metrics.yaml"), 8**0.5 / math.pi
+    expected = {
+        "highest": (0.01, 1e-8),
+        "spread": (0.01 / math.sqrt(2), 1e-8),
+        "median": (0.01 / math.sqrt(2), 1e-2),
+        "smoothed": (0.01 * kept, 1e-2),
+        "jitter": (0.01 * (1 - kept), 1e-2),
+        "last": (-0.01, 1e-8),
+    }
+    summary = summary_of(scenario, estimate_error=True)
+    members = simulate_members(scenario.problem, 2)
+    for name, (true, share) in expected.items():
+        taken = summary["metrics"][name]
+        assert taken["value"] == pytest.approx(true, rel=share), name
+        assert abs(taken["value"] - true) <= taken["error_estimate"] + 1e-8 * abs(true), name
+        np.testing.assert_allclose(members.metrics[name], true, rtol=share)
+    assert summary["metrics"]["highest"]["passed"]
+    assert summary["events"][0]["values"]["turn"] == pytest.approx(0.01)
+    assert not summary["warnings"]
+
+
 def test_a_prescribed_motion():
-    assert value(SWING, of="turn", take="max") == pytest.approx(0.01, rel=1e-8)
     taken = one(SWING, True, of="turn", take="rms")["metrics"]["m"]
     assert taken["value"] == pytest.approx(0.01 / math.sqrt(2), rel=1e-8)
     assert taken["error_estimate"] < 1e-10
@@ -110,10 +135,10 @@ def test_a_python_torque_that_is_called_back():
 
 
 def test_the_pointing_error_is_followed_between_ticks():
-    """In the first tick the torque is held at -0.2, so the angle is 0.2 - 0.1 t^2."""
+    """In the first tick the torque is held at -sin(0.1), so the angle is a parabola."""
     found = value(HOLD, of="pointing_error", take="integral", stop=0.4)
-    assert found == pytest.approx(0.2 * 0.4 - 0.1 * 0.4**3 / 3, rel=1e-8)
-    assert value(HOLD, of="command_z", take="min") == pytest.approx(-0.2, rel=1e-8)
+    assert found == pytest.approx(0.2 * 0.4 - math.sin(0.1) * 0.4**3 / 6, rel=1e-8)
+    assert value(HOLD, of="command_z", take="min") == pytest.approx(-math.sin(0.1), rel=1e-8)
 
 
 def test_a_scenario_may_define_its_own_pointing_error():
@@ -193,6 +218,7 @@ def test_mistakes_are_refused(metric, said):
     ("metric", "said"),
     [
         ({"start": 20}, "not before the end"),
+        ({"start": 4, "mean_over": 7}, "no whole window"),
         ({"at_most": 1, "unit": "deg/s"}, "is in SI"),
     ],
 )

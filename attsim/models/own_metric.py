@@ -118,8 +118,6 @@ class OwnMetric(Model):
 
     def checks(self, problem: Problem) -> Checks:
         yield "stop", ~np.greater(self.stop, self.start), "must be after `start`"
-        is_plain = self.window is None and self.percentile is None and self.take != "final"
-        yield "take", not is_plain, "the engine cannot take windows, percentiles or `final`"
         if self.at_most is not None and self.at_least is not None:
             is_empty = np.greater(self.at_least, self.at_most)
             yield "at_least", is_empty, "is above `at_most`, so no value can meet both"
@@ -197,8 +195,9 @@ def _names_behind(metric: OwnMetric, problem: Problem) -> set[str]:
 def columns_as_names(craft: Craft) -> dict[str, Callable[[], Scalar]]:
     """What a metric sees besides the names of all formulas. Those win where both have a name."""
     problem = craft.problem
-    names = {name: partial(scalar, value) for name, value in craft.columns.items()}
-    makers: dict[str, Callable[[], Scalar]] = dict(names)
+    makers: dict[str, Callable[[], Scalar]] = {
+        name: partial(scalar, value) for name, value in craft.columns.items()
+    }
     if craft.row_columns:
         makers["pointing_error"] = lambda: craft.shared(Modes).pointing_error
     if problem.body:

@@ -159,10 +159,14 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
         members.pointing_error = columns(reached, members.q).get("pointing_error")
     finals, drifted = batch.finals(), drifts(setup, batch)
     members.metrics = _metrics(setup, batch, finals, drifted, members.pointing_error)
-    if read_own_metrics:
-        for name, taken in read_own_metrics().items():
-            members.metrics[name] = np.where(message == "", taken.value, np.nan)
     cautions = list(cautions_of(setup, batch, finals, drifted, watcher))
+    if read_own_metrics:
+        from attsim.simulation import own_metrics
+
+        taken = read_own_metrics()
+        for name, each in taken.items():
+            members.metrics[name] = np.where(message == "", each.value, np.nan)
+        cautions += own_metrics.cautions_of(taken)
     members.cautions = [(np.arange(count), cautions)]
     return members
 

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
@@ -12,8 +12,10 @@ from attsim.engine.codegen import machine_code
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.block import point_at_no_rows
 from attsim.engine.runtime.metering.meter import Meter
-from attsim.engine.symbolic.measures import Measure
+from attsim.engine.symbolic.graph import scalar
+from attsim.engine.symbolic.measures import Measure, Take
 from attsim.models import Problem
+from attsim.models.caution import Caution, sentences
 from attsim.models.craft import Craft
 from attsim.models.own_metric import OwnMetric, Signal, Signals
 from attsim.simulation.closed_form import watching
@@ -22,33 +24,51 @@ from attsim.simulation.setup import Setup
 from attsim.simulation.source import RowSource
 
 _ROUND_OFF = 1e-13  # of a value: two runs that agree to the last digit do so by chance
+# As shares of a value: without a window or a percentile, and with one.
+_DOUBT_WORTH_A_WARNING, _COARSE_DOUBT_WORTH_A_WARNING = 1e-6, 1e-2
 
 
 class Taken(NamedTuple):
-    """For each member, a metric's value or NaN, and what the meter itself may have cost it."""
+    """For each member, a metric's value or NaN, and what the meter itself may have cost it.
+
+    is_rough: the doubt is large, and is not that of a value which is mere round-off.
+    """
 
     value: np.ndarray
     doubt: np.ndarray
+    is_rough: np.ndarray
 
 
 def _measures_of(metric: OwnMetric, signal: Signal) -> list[Measure]:
+    """One; or an integral and its time, which are quicker to take than a mean."""
     value, counts = signal
-    time_counted = Measure("time_true", 1.0, counts)  # type: ignore[arg-type]
-    if metric.take in ("mean", "rms"):
+    if metric.take in ("mean", "rms") and metric.window is None:
         summed = value * value if metric.take == "rms" else value
-        return [Measure("integral", summed, counts), time_counted]
-    return [Measure(metric.take, value, counts)]  # type: ignore[arg-type]
+        return [Measure("integral", summed, counts), Measure("time_true", scalar(1), counts)]
+    take = cast(Take, metric.take if metric.percentile is None else "percentile")
+    window = {"mean_over": metric.mean_over, "less_mean_over": metric.less_mean_over}
+    return [Measure(take, value, counts, metric.percentile, **window)]
 
 
-def _taken(metric: OwnMetric, values: np.ndarray, doubts: np.ndarray) -> Taken:
-    """From the readings of its measures, with a row for each of those."""
+def _taken(
+    metric: OwnMetric, values: np.ndarray, doubts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """Its value and doubt, from the readings of its measures, with a row for each of those."""
     value, doubt = values[0], doubts[0]
     if len(values) > 1:
         value, doubt = value / values[1], doubt / values[1]
         if metric.take == "rms":
             square = np.maximum(value, 0)
             value, doubt = np.sqrt(square), np.sqrt(square + doubt) - np.sqrt(square)
-    return Taken(value, doubt)
+    return value, doubt
+
+
+def cautions_of(taken: dict[str, Taken]) -> Iterator[Caution]:
+    for name, (_, doubt, is_rough) in taken.items():
+        too_long = "The metric `{name}` has no value: its window holds too many steps. Shorten it."
+        yield Caution(np.isinf(doubt), too_long, name=name)
+        rough = "The metric `{name}` may be off by {doubt:.2g} in SI, as it is too rough to follow."
+        yield Caution(is_rough, rough, name=name, doubt=doubt)
 
 
 class MetricMeter:
@@ -72,7 +92,11 @@ class MetricMeter:
             with np.errstate(all="ignore"):
                 value, doubt = _taken(metric, readings.values.T[place], readings.doubts.T[place])
             # An integral over no time is not zero if the run never got to the metric's start.
-            found[name] = Taken(np.where(readings.reached > metric.start, value, np.nan), doubt)
+            value = np.where(readings.reached > metric.start, value, np.nan)
+            is_fine = metric.window is None and metric.percentile is None
+            share = _DOUBT_WORTH_A_WARNING if is_fine else _COARSE_DOUBT_WORTH_A_WARNING
+            is_rough = (doubt > share * np.abs(value)) & (readings.time_given_up > 0)
+            found[name] = Taken(value, doubt, is_rough)
         return found
 
 
@@ -111,16 +135,16 @@ class RunMetrics:
         source = self._source
         return taken_apart(watching(source.problem)) if source.over and not source.failure else None
 
-    def sections(self, second: dict[str, Taken] | None) -> dict[str, Any]:
-        """For the summary. `second` is the second opinion, if there is one."""
+    def add_to(self, summary: dict[str, Any], second: dict[str, Taken] | None) -> dict[str, Any]:
+        """`second` is the second opinion, if there is one."""
         source, taken = self._source, self._read()
         is_whole = source.over and not source.failure
         values, details = {}, {}
         for name, metric in source.problem.metrics.items():
-            value, doubt = (each.item() for each in taken[name]) if taken else (math.nan, 0.0)
+            value, doubt, _ = (each.item() for each in taken[name]) if taken else (math.nan, 0, 0)
             is_disputed = False
             if second:
-                other, others_doubt = (each.item() for each in second[name])
+                other, others_doubt, _ = (each.item() for each in second[name])
                 doubt = abs(value - other) + max(doubt, others_doubt, _ROUND_OFF * abs(value))
                 is_disputed = math.isnan(value) != math.isnan(other)
             is_close = is_disputed or bool(abs(metric.margin(value)) < doubt)
@@ -130,7 +154,8 @@ class RunMetrics:
                 "passed": bool(is_whole and metric.meets(value)) if metric.has_limit else None,
             }
             details[name] = _described(metric) | {"too_close": metric.has_limit and is_close}
-        return {"metrics": values, "metric_details": details}
+        warnings = [*summary["warnings"], *sentences(cautions_of(taken or {}))]
+        return summary | {"warnings": warnings, "metrics": values, "metric_details": details}
 
 
 def _described(metric: OwnMetric) -> dict[str, Any]:

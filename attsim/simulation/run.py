@@ -90,7 +90,8 @@ class Run:
 
             summary["events"] = events_with_values(self._source)
         if self._metrics:
-            summary |= self._metrics.sections(self._estimate.metrics if self._estimate else None)
+            second = self._estimate.metrics if self._estimate else None
+            summary = self._metrics.add_to(summary, second)
         with self._deferring:
             if self._owes_budget:
                 self._take_budget(in_this_run=False)
