@@ -32,7 +32,7 @@ def step_that_gains(share):
 
 
 def words(markup):
-    return " ".join(html.unescape(re.sub("<.*?>", " ", markup)).split())
+    return " ".join(html.unescape(re.sub("<.*?>", " ", re.sub("</?code>", "`", markup))).split())
 
 
 def assert_all_show(summary, *texts):

@@ -53,15 +53,6 @@ def values(fit: Fit) -> HeaderAndRows:
     return ["key", "value", "deviation", "unit"], rows
 
 
-def correlations(fit: Fit) -> HeaderAndRows:
-    numbers = [str(number) for number in range(1, len(fit.correlation_names) + 1)]
-    rows = [
-        [f"{number}. {name}", *(f"{entry:+.2f}" for entry in row)]
-        for number, name, row in zip(numbers, fit.correlation_names, fit.correlation, strict=True)
-    ]
-    return ["", *numbers], rows
-
-
 def residuals(fit: Fit) -> HeaderAndRows:
     rows = [
         [

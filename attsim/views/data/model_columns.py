@@ -19,6 +19,7 @@ from attsim.text import clipped, counted
 from attsim.trajectory import Trajectory
 from attsim.views.data.between_rows import TURNED
 from attsim.views.data.colors import COLORS, INK
+from attsim.views.data.metric_panels import metric_columns
 from attsim.views.data.panel import Display, Panel, Series
 from attsim.views.data.thinning import COARSE_ROWS
 
@@ -73,13 +74,14 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
         for group in summary.get("column_groups") or ()
         for name in group["columns"]
     }
+    of_metrics = metric_columns(summary)
     members: dict[_Group, list[str]] = {}
     ranked = sorted(
         (_rank(name, patterns, source_ranks.get(name, len(known))), n, name)
         for n, name in enumerate(trajectory.columns)
     )
     for rank, _, name in ranked:
-        if name not in declared and shown_elsewhere.fullmatch(name):
+        if name in of_metrics or (name not in declared and shown_elsewhere.fullmatch(name)):
             continue
         group = known[rank] if rank < len(known) else _Group("states", _vector_name(name) or name)
         if name in declared:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -41,6 +42,15 @@ class Series:
     label: str
     values: np.ndarray
     color: str
+    is_level: bool = False  # a limit or a result, which is dashed
+
+
+class Moment(NamedTuple):
+    """A time that one panel marks."""
+
+    label: str
+    time: float
+    color: str
 
 
 @dataclass(frozen=True)
@@ -56,6 +66,9 @@ class Panel:
     dots: bool = False
     includes: Sequence[float] = ()  # values that the axis reaches, whatever the curves do
     lopsided: bool = False  # whether one curve would dwarf or hide the others on shared axes
+    may_be_log: bool = False  # whether the axis is logarithmic if the values span decades
+    is_metric: bool = False
+    moments: Sequence[Moment] = ()
 
     @property
     def axis_label(self) -> str:
@@ -63,12 +76,31 @@ class Panel:
 
     @cached_property
     def limits(self) -> tuple[float, float]:
-        return scales.limits((one.values for one in self.series), self.includes)
+        return self._log_limits or scales.limits((one.values for one in self.series), self.includes)
+
+    @property
+    def is_log(self) -> bool:
+        return self._log_limits is not None
+
+    @cached_property
+    def _log_limits(self) -> tuple[float, float] | None:
+        return scales.log_limits(one.values for one in self.series) if self.may_be_log else None
+
+    @property
+    def moments_within(self) -> list[Moment]:
+        t = self.trajectory.t
+        return [moment for moment in self.moments if t[0] <= moment.time <= t[-1]]
+
+    def heights(self, values: np.ndarray) -> np.ndarray:
+        """From 0 at the lower limit to 1 at the upper."""
+        low, high = self.limits
+        if self.is_log:
+            return np.log(np.maximum(values, low) / low) / np.log(high / low)
+        return (values - low) / (high - low)
 
     def is_dense(self, series: Series) -> bool:
         """Whether a curve crosses the panel so often that it is a band, which hides the others."""
-        low, high = self.limits
-        return bool(np.nansum(np.abs(np.diff(series.values))) > _DENSE_SWEEPS * (high - low))
+        return bool(np.nansum(np.abs(np.diff(self.heights(series.values)))) > _DENSE_SWEEPS)
 
     def split(self) -> list[Panel]:
         """A panel for each curve."""

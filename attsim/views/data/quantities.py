@@ -73,7 +73,9 @@ def pointing_error(trajectory: Trajectory, display: Display) -> Panel | None:
     if "pointing_error" not in trajectory.columns:
         return None
     series = [Series("error", trajectory.columns["pointing_error"] * display.factor, COLORS[2])]
-    return Panel("Pointing error", "Error", display.unit, trajectory, series, includes=[0])
+    return Panel(
+        "Pointing error", "Error", display.unit, trajectory, series, includes=[0], may_be_log=True
+    )
 
 
 def components(symbol: str, vectors: np.ndarray) -> list[Series]:

@@ -27,7 +27,11 @@ def run_verdict(trajectory: Trajectory) -> list[Finding]:
         if finding.title == STATUS
     ]
     rest = [finding for finding in findings if finding.title != STATUS]
-    return [*endings, _simulated(trajectory), *_between_rows(trajectory), *rest]
+    metrics = trajectory.summary.get("metrics") or {}
+    required = {name for name, metric in metrics.items() if metric.get("passed") is not None}
+    first = [each for each in rest if each.title.removeprefix("Requirement ") in required]
+    rest = [each for each in rest if each not in first]
+    return [*endings, *first, _simulated(trajectory), *_between_rows(trajectory), *rest]
 
 
 def run_tables(summary: Summary) -> list[Table]:

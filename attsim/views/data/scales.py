@@ -11,6 +11,9 @@ from attsim.views.data.thinning import LARGEST
 
 _ROUND_OFF = 1e-9  # Relative. A curve that varies by less is drawn as the constant that it is.
 _NARROWEST = 1e-5  # Relative. A narrower axis would need labels too long to read.
+_DECADES = 100  # the ratio of values from which an axis is logarithmic
+_DEEPEST = 1e-12  # Relative. A logarithmic axis goes no further down into round-off.
+_LEAST_SIZE = 1e-12  # A curve that stays below this is round-off throughout.
 
 
 def limits(series: Iterable[np.ndarray], includes: Sequence[float] = ()) -> tuple[float, float]:
@@ -24,6 +27,21 @@ def limits(series: Iterable[np.ndarray], includes: Sequence[float] = ()) -> tupl
     least = size * (0.1 if high - low < _ROUND_OFF * size else _NARROWEST)
     widening = max(least - (high - low), 0) / 2
     return low - widening, high + widening
+
+
+def log_limits(series: Iterable[np.ndarray]) -> tuple[float, float] | None:
+    """The range of a logarithmic axis, if the values dwell decades below their greatest.
+
+    A start from zero, or a dip through it, neither calls for such an axis nor stretches it.
+    """
+    sizes = [values[(values > 0) & (values < LARGEST)] for values in series]
+    if not (sizes := [values for values in sizes if len(values)]):
+        return None
+    high = max(float(values.max()) for values in sizes)
+    if high < max(_DECADES * min(np.quantile(values, 0.25) for values in sizes), _LEAST_SIZE):
+        return None
+    low = min(max(values.min(), np.quantile(values, 0.02) / 10) for values in sizes)
+    return max(float(low), high * _DEEPEST), high
 
 
 def tick_labels(values: Sequence[float]) -> list[str]:

@@ -8,6 +8,7 @@ import numpy as np
 
 from attsim.trajectory import Trajectory
 from attsim.views.data import invariants, quantities
+from attsim.views.data.metric_panels import metric_panels
 from attsim.views.data.model_columns import column_panels
 from attsim.views.data.panel import Display, Panel
 from attsim.views.data.quantities import PanelMaker
@@ -17,6 +18,7 @@ _LIBRATING = np.cos(np.radians(150) / 2)  # Within this turn of its start, a bod
 
 # By the stem of the figure's file: its title, and the panels that come before those of models.
 TOPICS: dict[str, tuple[str, Sequence[PanelMaker]]] = {
+    "metrics": ("metrics and their limits", []),
     "rates": ("angular velocity", [quantities.rates, quantities.acceleration]),
     "control": ("control", [quantities.pointing_error]),
     "states": ("further states and columns", []),
@@ -43,15 +45,19 @@ FIGURES = ("polhode", *reversed(TOPICS), "torque_budget")
 
 def topic_panels(topic: str, trajectory: Trajectory, display: Display) -> list[Panel]:
     """Of a thinned trajectory. There are none where it lacks the data."""
+    if topic == "metrics":
+        return metric_panels(trajectory, display)
     made = (make(trajectory, display) for make in TOPICS[topic][1])
     return [*filter(None, made), *column_panels(topic, trajectory, display)]
 
 
 def panels_by_interest(trajectory: Trajectory, display: Display) -> list[Panel]:
-    """Every panel, beginning with the one that the run was most likely made for."""
+    """Every panel, beginning with the metrics and the one that the run was most likely made for."""
     lead = _lead(trajectory)(trajectory, display)
     panels = [panel for topic in TOPICS for panel in topic_panels(topic, trajectory, display)]
-    return sorted(panels, key=lambda panel: lead is None or panel.title != lead.title)
+    return sorted(
+        panels, key=lambda panel: (not panel.is_metric, lead is None or panel.title != lead.title)
+    )
 
 
 def _lead(trajectory: Trajectory) -> PanelMaker:

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.lines import Line2D
 
@@ -12,7 +13,7 @@ from attsim.views.data.colors import COLORS, NOTICE, SIZE
 from attsim.views.data.panel import Panel, Series, lone_points
 from attsim.views.data.thinning import FULL_ROWS
 from attsim.views.figures.style import plain
-from attsim.views.figures.ticks import TickFormatter, locator
+from attsim.views.figures.ticks import TickFormatter, locator, use_decades
 
 _POINTS = 2048  # of a thinned curve: the least and the greatest value for each pixel or so
 _NOTICE_ROW = 11.0  # points
@@ -25,7 +26,10 @@ SMALL_PRINT: dict[str, Any] = {
 def draw_series(ax: Axes, panel: Panel, series: Series, **line: Any) -> Line2D:
     t, values = panel.curve(series, FULL_ROWS if len(series.values) <= FULL_ROWS else _POINTS)
     look: dict[str, Any] = {"color": series.color, "label": plain(series.label)}
-    if panel.dots:
+    if series.is_level:
+        look["linewidth"] = 1.2
+        line["linestyle"] = "--"
+    elif panel.dots:
         look.update(marker="o", markersize=2.5, markeredgewidth=0)
         line["linestyle"] = "none"
     elif (lone := lone_points(values)).any():
@@ -36,6 +40,16 @@ def draw_series(ax: Axes, panel: Panel, series: Series, **line: Any) -> Line2D:
         look.update(linewidth=3)  # so that it shows from under a component that equals it
     (drawn,) = ax.plot(t, values, **look | line)
     return drawn
+
+
+def draw_moments(ax: Axes, panel: Panel) -> list[Line2D]:
+    """One that lies beyond the run has only its entry in the legend."""
+    lines = []
+    for moment in panel.moments:
+        look: dict[str, Any] = {"color": moment.color, "ls": "--", "label": plain(moment.label)}
+        is_within = moment in panel.moments_within
+        lines.append(ax.axvline(moment.time, **look) if is_within else Line2D([], [], **look))
+    return lines
 
 
 def label_axes(ax: Axes, panel: Panel) -> None:
@@ -50,6 +64,10 @@ def label_axes(ax: Axes, panel: Panel) -> None:
     ax.yaxis.set_major_locator(locator(6, degrees=degrees))
     ax.xaxis.set_major_formatter(TickFormatter())
     ax.yaxis.set_major_formatter(TickFormatter())
+    if panel.is_log:
+        start, end = ax.dataLim.intervalx  # Values nearer to zero than `low` run off the bottom.
+        ax.dataLim.set_points(np.array([[start, low], [end, high]]))
+        use_decades(ax)
 
 
 def add_legend(ax: Axes, lines: Sequence[Line2D]) -> None:
@@ -79,9 +97,10 @@ def add_notice(ax: Axes, text: str) -> None:
 
 def make_room(ax: Axes, *, above: float = 0, below: float = 0) -> None:
     """Widen the automatic range, so that about so many points are left free of curves."""
-    low, high = ax.dataLim.intervaly
+    scale = ax.yaxis.get_transform()
+    low, high = scale.transform(ax.dataLim.intervaly)
     height = ax.bbox.height * 72 / ax.figure.dpi
     per_point = (high - low) / max(height - above - below, height / 2)
-    ends = [(0, low - below * per_point), (0, high + above * per_point)]
-    ax.update_datalim(ends, updatex=False)
+    ends = scale.inverted().transform([low - below * per_point, high + above * per_point])
+    ax.update_datalim([(0, end) for end in ends], updatex=False)
     ax.autoscale_view(scalex=False)

@@ -16,8 +16,9 @@ from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 
 from attsim.trajectory import Trajectory
-from attsim.views.data import scales
-from attsim.views.data.colors import COLORS, MUTED, NOTICE
+from attsim.views.data.colors import COLORS, MUTED, NOTICE, SIZE
+from attsim.views.data.constants import without_constants
+from attsim.views.data.metric_panels import LIMIT_COLOR
 from attsim.views.data.overlay import Overlay
 from attsim.views.data.panel import Panel, readable
 from attsim.views.figures import curves
@@ -45,7 +46,12 @@ def overlay_look(index: int) -> dict[str, Any]:
 
 
 def draw_heading(
-    figure: Figure, title: str, shown: Overlay, body_height: float, notices: Sequence[str] = ()
+    figure: Figure,
+    title: str,
+    shown: Overlay,
+    body_height: float,
+    notices: Sequence[str] = (),
+    remark: str = "",
 ) -> None:
     """Size the figure for a body of this height, and write above that what it shows."""
     names = [one.name for one in shown.trajectories]
@@ -55,7 +61,8 @@ def draw_heading(
     legend_columns = _LEGEND_LETTERS // (9 + max(len(str(key.get_label())) for key in keys))
     legend_rows = math.ceil(len(keys) / legend_columns)
     top_of_notices = _HEADING + _LEGEND_ROW * (legend_rows - 1)
-    height = body_height + top_of_notices + _NOTICE_ROW * len(notices)
+    lines = [*((notice, NOTICE) for notice in notices), *((row, MUTED) for row in _rows(remark))]
+    height = body_height + top_of_notices + _NOTICE_ROW * len(lines)
     figure.set_size_inches(WIDTH, height)
 
     def write(text: str, depth: float, **look: Any) -> None:
@@ -74,8 +81,8 @@ def draw_heading(
             handlelength=3,
             borderaxespad=0.2,
         )
-    for row, notice in enumerate(notices):
-        write(notice, top_of_notices + _NOTICE_ROW * row, color=NOTICE, fontsize=8.5)
+    for row, (line, color) in enumerate(lines):
+        write(line, top_of_notices + _NOTICE_ROW * row, color=color, fontsize=8.5)
 
 
 def place_axes(
@@ -88,10 +95,12 @@ def place_axes(
 
 def draw_single(figure: Figure, title: str, shown: Overlay, panels: Sequence[Panel]) -> None:
     """One trajectory, with each panel's components together."""
-    panels = readable(panels)
-    axes = _grid(figure, title, shown, len(panels), wide=any(map(_needs_width, panels)))
+    panels, constants = without_constants(readable(panels))
+    wide = any(map(_needs_width, panels))
+    axes = _grid(figure, title, shown, len(panels), remark=constants, wide=wide)
     for ax, panel in zip(axes, panels, strict=True):
         lines = [curves.draw_series(ax, panel, series) for series in panel.series]
+        lines += curves.draw_moments(ax, panel)
         curves.label_axes(ax, panel)
         curves.add_legend(ax, lines)
         mark_events(ax, panel.trajectory)
@@ -105,7 +114,10 @@ def draw_overlaid(figure: Figure, title: str, shown: Overlay, panels: Sequence[P
     """Several trajectories, with each component on axes of its own."""
     groups: dict[tuple[str, str], list[Panel]] = {}
     for panel in panels:
-        for part in panel.split() if 1 < len(panel.series) <= _MOST_SPLIT else [panel]:
+        if panel.is_metric:  # Its runs share axes, though their values differ.
+            panel = replace(panel, title=panel.title.rpartition(": ")[0])
+        splits = 1 < len(panel.series) <= _MOST_SPLIT and not panel.is_metric
+        for part in panel.split() if splits else [panel]:
             groups.setdefault((part.title, part.unit), []).append(part)
     wide = any(len(name) > _HALF_LETTERS for name, _ in groups)
     axes = _grid(figure, title, shown, len(groups), _shared_notices(panels), wide=wide)
@@ -114,7 +126,9 @@ def draw_overlaid(figure: Figure, title: str, shown: Overlay, panels: Sequence[P
         for part in parts:
             look = overlay_look(names.index(part.trajectory.name))
             for series in part.series:
-                curves.draw_series(ax, part, series, **look)
+                is_own = series.color not in (LIMIT_COLOR, SIZE) or not part.is_metric
+                curves.draw_series(ax, part, series, **(look if is_own else {}))
+            curves.draw_moments(ax, part)
             mark_events(ax, part.trajectory, look["color"])
         every_series = [series for part in parts for series in part.series]
         curves.label_axes(ax, replace(parts[0], series=every_series))
@@ -125,7 +139,7 @@ def draw_overlaid(figure: Figure, title: str, shown: Overlay, panels: Sequence[P
 
 def _needs_width(panel: Panel) -> bool:
     keys = [4 + 0.8 * len(one.label) for one in panel.series] if len(panel.series) > 1 else []
-    return len(panel.title) + sum(keys) > _HALF_LETTERS
+    return panel.is_metric or len(panel.title) + sum(keys) > _HALF_LETTERS
 
 
 def _shared_notices(panels: Sequence[Panel]) -> list[str]:
@@ -144,13 +158,16 @@ def _grid(
     count: int,
     notices: Sequence[str] = (),
     *,
+    remark: str = "",
     wide: bool,
 ) -> list[Axes]:
     """Axes that share time, row by row. One that is left over takes the whole of the last row."""
     columns = 1 if count <= 4 or wide else 2
     rows = math.ceil(count / columns)
     panel_height = _PANEL_HEIGHTS.get(rows, 1.55)
-    draw_heading(figure, title, shown, _BOTTOM + rows * (panel_height + _ABOVE_PANEL), notices)
+    draw_heading(
+        figure, title, shown, _BOTTOM + rows * (panel_height + _ABOVE_PANEL), notices, remark
+    )
     axes: list[Axes] = []
     for index in range(count):
         row, column = divmod(index, columns)
@@ -171,8 +188,13 @@ def _grid(
 
 def _fit_labels(axes: Sequence[Axes]) -> None:
     """Axis labels in line, just clear of the longest tick label. The axes narrow if they must."""
-    ticks = (ax.yaxis.get_majorticklocs().tolist() for ax in axes)
-    letters = max(len(text) for places in ticks for text in scales.tick_labels(places))
+    letters = max(
+        len(text)
+        for ax in axes
+        for text in ax.yaxis.get_major_formatter().format_ticks(
+            ax.yaxis.get_majorticklocs().tolist()
+        )
+    )
     gap = 0.17 + 0.085 * letters
     lacking = max(gap + 0.22 - _LEFT, 0) / WIDTH
     for ax in axes:
@@ -200,6 +222,10 @@ def _failure(trajectory: Trajectory) -> list[str]:
     if (status := trajectory.summary.get("status", "ok")) == "ok":
         return []
     text = f"Incomplete run ({status}): {trajectory.summary.get('message') or 'it stopped early'}"
+    return _rows(text)
+
+
+def _rows(text: str) -> list[str]:
     rows = textwrap.wrap(text, _NOTICE_LETTERS, max_lines=3, placeholder=" …")
     return [plain(row, _NOTICE_LETTERS) for row in rows]
 

@@ -8,7 +8,7 @@ from typing import Any
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.axis import Axis
-from matplotlib.ticker import Formatter, MaxNLocator
+from matplotlib.ticker import Formatter, LogLocator, MaxNLocator, NullLocator
 
 from attsim.views.data.scales import tick_labels
 
@@ -31,8 +31,23 @@ class TickFormatter(Formatter):
         return tick_labels(values)
 
 
+class DecadeFormatter(TickFormatter):
+    """Each label in the form that suits its own size."""
+
+    def format_ticks(self, values: Sequence[float]) -> list[str]:
+        return [tick_labels([value])[0] for value in values]
+
+
+def use_decades(ax: Axes) -> None:
+    """Make the vertical axis logarithmic."""
+    ax.set_yscale("log")
+    ax.yaxis.set_major_locator(LogLocator(numticks=7))
+    ax.yaxis.set_minor_locator(NullLocator())
+    ax.yaxis.set_major_formatter(DecadeFormatter())
+
+
 def draw_ticks_quickly(ax: Axes) -> None:
-    """For linear axes with no minor ticks, whose labels have been given their places."""
+    """For axes with no minor ticks, whose labels have been given their places."""
     for axis in (ax.xaxis, ax.yaxis):
         axis.set_visible(False)
         ax.add_artist(_QuickAxis(axis))
@@ -50,7 +65,7 @@ class _QuickAxis(Artist):
         axis = self._axis
         (tick,) = axis.get_major_ticks(1)
         low, high = axis.get_view_interval()
-        slack = 1e-10 * (high - low)
+        slack = 1e-10 * (high - low) if axis.get_scale() == "linear" else 0
         places = list(axis.get_majorticklocs())
         labels = axis.get_major_formatter().format_ticks(places)
         for place, label in zip(places, labels, strict=True):

@@ -54,6 +54,8 @@ def chart_data(panels: Sequence[Panel], rows: int, room: int) -> dict[str, Any]:
             "degrees": panel.unit == "deg",
             "dots": panel.dots,
             "includes": list(panel.includes),
+            "logFloor": panel.limits[0] if panel.is_log else None,
+            "moments": panel.moments_within,
             "curves": [
                 _curve(panel, one, share * (1 if n else _LEAD_SHARES)) for one in panel.series
             ],
@@ -83,6 +85,7 @@ def _curve(panel: Panel, series: Series, numbers: int) -> dict[str, Any]:
         "label": series.label,
         "color": series.color,
         "isSize": series.color == SIZE,
+        "isLevel": series.is_level,
         "times": None if whole else _packed_times(panel, t),
         "values": packed(values / scale),
         "scale": scale,
@@ -104,8 +107,7 @@ def _spread(times: np.ndarray) -> np.ndarray | slice:
 
 def _outline(panel: Panel, series: Series, points: int) -> str:
     t, values = panel.curve(series, points)
-    low, high = panel.limits
     present = np.isfinite(values)
     commands = np.where(np.append(False, present[:-1]), "L", "M")[present]
-    x, y = BOX * _part_of_run(panel, t[present]), BOX * (high - values[present]) / (high - low)
+    x, y = BOX * _part_of_run(panel, t[present]), BOX * (1 - panel.heights(values[present]))
     return "".join(map("{}{:.0f} {:.0f}".format, commands.tolist(), x.tolist(), y.tolist()))

@@ -4,6 +4,7 @@ from pathlib import Path
 
 from attsim.analysis.drift.study import DriftStudy
 from attsim.analysis.drift.tables import order_table, run_table, stop_table
+from attsim.findings import Finding, remarks
 from attsim.views.figures.drift import write_drift_figures
 from attsim.views.report.pages import write_study_report
 
@@ -24,7 +25,12 @@ def write_drift_views(study: DriftStudy, folder: Path, page: str) -> None:
         folder / page,
         title=f"Drift study: {study.name}",
         description=study.description,
-        verdict=[advice, *evidence, trust, *study.notes],
+        verdict=[advice],
+        findings=[
+            *(Finding("info", "Evidence", sentence) for sentence in evidence),
+            Finding("info", "Measured against", trust),
+            *remarks((), study.notes),
+        ],
         tables=[table for table in tables if table[2]],
         figures=write_drift_figures(study, folder),
     )

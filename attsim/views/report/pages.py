@@ -18,11 +18,13 @@ from attsim.findings import Finding
 from attsim.text import clipped
 from attsim.trajectory import Trajectory
 from attsim.views.data import torque_budget
+from attsim.views.data.constants import without_constants
 from attsim.views.data.panel import Display, readable
 from attsim.views.data.run_text import Table, run_tables, run_verdict
+from attsim.views.data.tables import tidied
 from attsim.views.data.thinning import thin
 from attsim.views.data.topics import panels_by_interest
-from attsim.views.report import charts, playback
+from attsim.views.report import charts, playback, prose
 
 # Together these keep a page under 3 MB.
 _PAGE_BYTES = 2_900_000
@@ -42,7 +44,7 @@ def write_run_report(path: Path | str, trajectory: Trajectory) -> None:
             "description": summary.get("description"),
             "verdict": run_verdict(trajectory),
             "budget": _budget(trajectory),
-            "tables": run_tables(summary),
+            "tables": [tidied(*table) for table in run_tables(summary)],
             "player": player,
             "charts": None,
         }
@@ -62,9 +64,10 @@ def write_study_report(
     tables: Sequence[Table],
     figures: Sequence[tuple[str, Path]],
 ) -> None:
-    """The page of a drift study, an ensemble or a fit. It opens with the lines of `verdict`.
+    """The page of a drift study, an ensemble or a fit. It opens with its first figure.
 
-    A figure is its description and a PNG file.
+    The first line of `verdict` is the headline. Requirements and errors among the findings follow
+    it, ahead of the rest. A figure is its description and a PNG file.
     """
     share = _PICTURE_BYTES // max(len(figures), 1)
     _write(
@@ -73,22 +76,28 @@ def write_study_report(
         title=title,
         description=description,
         verdict=verdict,
-        findings=findings,
-        tables=tables,
+        leading=[finding for finding in findings if _leads(finding)],
+        findings=[finding for finding in findings if not _leads(finding)],
+        tables=[tidied(*table) for table in tables],
         figures=[(text, _embedded(Path(file), share)) for text, file in figures],
     )
+
+
+def _leads(finding: Finding) -> bool:
+    return finding.level == "error" or finding.title.startswith("Requirement")
 
 
 def _player(trajectory: Trajectory) -> dict[str, Any]:
     scene = playback.page_scene(trajectory)
     speeds, first_speed = playback.speeds(scene)
-    panels = readable(panels_by_interest(trajectory, Display()))
+    panels, constants = without_constants(readable(panels_by_interest(trajectory, Display())))
     return {
         "scene": scene,
         "data": playback.page_data(scene),
         "speeds": speeds,
         "first_speed": first_speed,
         "panels": panels,
+        "constants": constants,
         "outlines": charts.outlines(panels),
         "box": charts.BOX,
         "marks": charts.marks(trajectory),
@@ -142,7 +151,9 @@ def _template(name: str) -> jinja2.Template:
         trim_blocks=True,
         lstrip_blocks=True,
     )
-    environment.filters["clipped"] = _clipped
+    environment.filters.update(
+        clipped=_clipped, coded=prose.coded, first_and_rest=prose.first_and_rest
+    )
     environment.globals.update(version=__version__, table_rows=_TABLE_ROWS, source=_source)
     return environment.get_template(name)
 

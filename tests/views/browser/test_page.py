@@ -48,7 +48,7 @@ def test_scrubbing_shows_the_logged_attitude(page, show, tumble):
         page.choose("#scrubber", row)
         assert shown_time(page) == pytest.approx(tumble.t[row])
         np.testing.assert_allclose(shown_quaternion(page), tumble.q[row], atol=6e-7)
-        assert cursor_places(page) == pytest.approx([row / 4] * 10)
+        assert cursor_places(page) == pytest.approx([row / 4] * 8)
 
 
 def test_the_canvas_draws_the_body_axes_where_the_log_puts_them(page, show, tumble):
@@ -209,6 +209,6 @@ def test_a_study_page(page, tmp_path):
         figures=[(MARKUP, tmp_path / "figure.png")],
     )
     page.open(tmp_path / "report.html", width=360)
-    assert page.get("#verdict li") == page.get("th") == page.get("img", "alt") == MARKUP
+    assert page.get(".headline") == page.get("th") == page.get("img", "alt") == MARKUP
     assert page.get("img", "naturalWidth") == 1400
     assert page.get("html", "scrollWidth") <= 360

@@ -43,4 +43,12 @@ def test_a_drift_report_gives_the_finding(page, study):
 
 def test_an_ensemble_report_opens_with_its_failures(page, study):
     failed = (study("ensemble") / "members.csv").read_text().count("triangle inequality")
-    assert failed and f"20 members, {failed} FAILED" in page.get("#verdict li")
+    assert failed and f"20 members, {failed} FAILED" in page.get(".headline")
+
+
+def test_a_phone_shows_every_cell_and_can_enlarge_a_picture(page, study):
+    study("drift")
+    edges = "[...document.querySelectorAll('td, img')].map((e) => e.getBoundingClientRect().right)"
+    assert max(page.evaluate(edges)) <= 360
+    page.get(".enlarge", "click()")
+    assert page.get("img", "width") == page.get("img", "naturalWidth")

@@ -79,7 +79,7 @@ def test_modes_and_eclipses_are_marked_at_any_zoom(page, show, mission):
 
 def test_a_long_run_says_that_it_is_thinned_and_keeps_a_spike(page, show, spin):
     run = spin([0, 0, 0.001], 86_400, 86_401)
-    error = 0.01 + 0.001 * np.sin(run.t / 9)
+    error = 0.1 + 0.001 * np.sin(run.t / 9)
     error[54_321] = 1
     show(replace(run, columns={"pointing_error": error}))
     assert re.match(r"Thinned to [\d,]{6} of 86,401 rows", page.get(".thinned"))
@@ -88,6 +88,15 @@ def test_a_long_run_says_that_it_is_thinned_and_keeps_a_spike(page, show, spin):
     t, values = drawn(page, ".plot .plain")
     assert len(t) > 0.02 * 8192  # of the evenly spread rows that thinning always keeps
     assert (t[values.argmax()], values.max()) == pytest.approx((54_321, np.degrees(1)), abs=0.2)
+
+
+def test_a_decay_is_a_straight_line_between_decades(page, show, tumble):
+    show(replace(tumble, columns={"pointing_error": np.radians(10 ** (1 - tumble.t / 10))}))
+    places, labels = np.transpose(page.evaluate(f"{TICKS}('.level', 'bottom')")[0])
+    assert labels.tolist() == [0.001, 0.01, 0.1, 1, 10]
+    path = page.get(".plot .plain", "getAttribute('d')")
+    x, y = np.array(re.findall(r"[ML](\S+?) ([-\d.]+)", path), float).T
+    np.testing.assert_allclose(100 - y / 20, np.interp(x, [0, 2000], places[[-1, 0]]), atol=0.01)
 
 
 def test_names_of_columns_and_events_stay_text(page, show, tumble):

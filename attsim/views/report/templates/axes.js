@@ -25,6 +25,25 @@ function tickValues(low, high, most, degrees = false) {
   return Array.from({ length: last - first + 1 }, (_, i) => (first + i) * step);
 }
 
+/** An axis for these values: where each stands on it, from 0 to 1, and its ticks and their labels. */
+function linearAxis(values, degrees) {
+  const [low, high] = axisRange(Math.min(...values), Math.max(...values));
+  const levels = tickValues(low, high, 6, degrees);
+  return { up: (value) => (value - low) / (high - low), levels, labels: tickLabels(levels) };
+}
+
+/** The same, by decades. Values below the floor lie on the axis. Null for a span of under 30 to 1. */
+function logAxis(values, floor) {
+  const [least, most] = [Math.max(Math.min(...values), floor), Math.max(...values)].map(Math.log10);
+  if (!(most - least > 1.5)) return null;
+  const [low, high] = [least - MARGIN * (most - least), most + MARGIN * (most - least)];
+  const step = Math.ceil((high - low) / 6);
+  const levels = [];
+  for (let power = step * Math.ceil(low / step); power <= high; power += step) levels.push(10 ** power);
+  const up = (value) => (Math.log10(Math.max(value, 10 ** low)) - low) / (high - low);
+  return { up, levels, labels: levels.map((value) => written(value, 1)) };
+}
+
 /** A number in full. Its form goes by `size`, so that the labels of one axis are alike. */
 function written(value, digits, size = Math.abs(value)) {
   const rounded = Number(value.toPrecision(digits));

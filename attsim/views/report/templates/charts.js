@@ -28,7 +28,7 @@ function readCharts(data, [start, end], marks) {
 class Chart {
   constructor(figure, data) {
     Object.assign(this, data, { figure, plot: figure.querySelector(".plot") });
-    this.kept = Math.min(...this.curves.map((curve) => curve.times.length));
+    this.kept = Math.min(...this.curves.filter((curve) => !curve.isLevel).map((curve) => curve.times.length));
   }
 
   /** Draws a span of time, to a scale that fits it. Returns the length of the longest label. */
@@ -37,17 +37,17 @@ class Chart {
     const lines = this.curves.map((curve, i) => {
       return isZoomed && !this.dots ? [curve.crossing(span[0]), ...rows[i], curve.crossing(span[1])] : rows[i];
     });
-    const values = [...lines.flat().map(([, value]) => value), ...this.includes].filter(Number.isFinite);
-    const [low, high] = axisRange(Math.min(...values), Math.max(...values));
+    const values = lines.flat().map(([, value]) => value).filter(Number.isFinite);
+    const { up, levels, labels } = (this.logFloor && logAxis(values, this.logFloor)) || linearAxis([...values, ...this.includes], this.degrees);
     const across = (time) => (time - span[0]) / (span[1] - span[0] || 1);
-    const up = (value) => (value - low) / (high - low);
     const placed = (points) => points.map(([time, value]) => [this.box * across(time), this.box * (1 - up(value))]);
 
-    const levels = tickValues(low, high, 6, this.degrees);
-    const labels = tickLabels(levels);
     const paths = [
       ...this.marks.paths(span, this.box).map(([kind, d]) => ({ class: kind, d })),
       ...this.curves.flatMap((curve, i) => this.curvePaths(curve, placed(lines[i]), placed(rows[i]), isZoomed)),
+      ...this.moments
+        .filter(([, time]) => time >= span[0] && time <= span[1])
+        .map(([, time, color]) => ({ class: "limit", stroke: color, d: `M${this.box * across(time)} 0v${this.box}` })),
     ];
     this.plot.querySelector(".drawing").replaceChildren(
       ...levels.map((value, i) => tick("level", `bottom: ${100 * up(value)}%`, labels[i])),
@@ -62,7 +62,8 @@ class Chart {
     return Math.max(...labels.map((label) => label.length));
   }
 
-  curvePaths({ color, isSize }, line, rows, isZoomed) {
+  curvePaths({ color, isSize, isLevel }, line, rows, isZoomed) {
+    if (isLevel) return [{ class: "limit", stroke: color, d: linePath(line) }];
     const kind = isDense(line, this.box) ? "dense" : isSize ? "size" : "plain";
     const everyRow = this.dots || (isZoomed && rows.length <= MARKED_ROWS);
     return [
