@@ -141,6 +141,16 @@ def test_the_pointing_error_is_followed_between_ticks():
     assert value(HOLD, of="command_z", take="min") == pytest.approx(-math.sin(0.1), rel=1e-8)
 
 
+def test_a_final_value_follows_the_tick_at_the_end():
+    scenario = attsim.load(HOLD | {"metrics": {"m": {"of": "command_z", "take": "final"}}})
+    run = attsim.simulate(scenario, estimate_error=True)
+    commanded = -run.q[-1, 3] - 2 * run.w[-1, 2]
+    assert run.summary["metrics"]["m"]["value"] == pytest.approx(commanded, rel=1e-8)
+    assert run.summary["metrics"]["m"]["error_estimate"] < 1e-10
+    members = simulate_members(scenario.problem, 2)
+    np.testing.assert_allclose(members.metrics["m"], commanded, rtol=1e-8)
+
+
 def test_a_scenario_may_define_its_own_pointing_error():
     own = HOLD | {"define": {"pointing_error": "3 + t"}}
     assert value(own, of="pointing_error", take="max") == pytest.approx(13, rel=1e-8)

@@ -3,8 +3,9 @@
 from __future__ import annotations
 
 import math
+import operator
 from collections.abc import Callable, Iterator
-from functools import partial
+from functools import partial, reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -173,13 +174,29 @@ class Signals(dict[str, Signal]):
                 conditions.append(craft.t >= scalar(metric.start))
             if np.isfinite(metric.stop).any():
                 conditions.append(craft.t <= scalar(np.minimum(metric.stop, 2 * craft.duration)))
-            self[name] = Signal(value, math.prod(conditions) if conditions else None)
+            counts = reduce(operator.mul, conditions) if conditions else None
+            self[name] = Signal(value, counts)
+            if metric.take == "final" and metric.window is None and craft.system.held_values:
+                _report_last_row(craft, name, self[name])
             craft.log(columns, f"Metric {name}")
             if craft.row_columns and _FROM_THE_TARGET & _names_behind(metric, craft.problem):
                 craft.warnings.append(
                     f"The metric `{name}` sees the moving target exactly only at the ticks. "
                     "Between them, it takes the target to turn at a steady rate."
                 )
+
+
+def last_row_result(name: str) -> str:
+    """The name in `craft.results` of a `final` metric's value in the run's last row."""
+    return f"metrics.{name}"
+
+
+def _report_last_row(craft: Craft, name: str, signal: Signal) -> None:
+    """A tick at the run's very end changes held values after the last step that a meter sees."""
+    value, counts = signal
+    last = value if counts is None else elementary.where(counts, value, math.nan)
+    craft.report(last_row_result(name), last, "metrics")
+    craft.reviews.append(lambda sections: sections.pop("metrics", None))
 
 
 def _names_behind(metric: OwnMetric, problem: Problem) -> set[str]:

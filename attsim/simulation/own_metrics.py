@@ -17,7 +17,7 @@ from attsim.engine.symbolic.measures import Measure, Take
 from attsim.models import Problem
 from attsim.models.caution import Caution, sentences
 from attsim.models.craft import Craft
-from attsim.models.own_metric import OwnMetric, Signal, Signals
+from attsim.models.own_metric import OwnMetric, Signal, Signals, last_row_result
 from attsim.simulation.closed_form import watching
 from attsim.simulation.integration import Integration
 from attsim.simulation.setup import Setup
@@ -76,6 +76,7 @@ class MetricMeter:
 
     def __init__(self, craft: Craft, batch: Batch) -> None:
         self._metrics, signals = craft.problem.metrics, craft.shared(Signals)
+        self._batch, self._results = batch, list(craft.results)
         self._places: dict[str, slice] = {}
         measures: list[Measure] = []
         with machine_code.lock, np.errstate(all="ignore"):  # threads may share the graph
@@ -91,6 +92,9 @@ class MetricMeter:
             metric = self._metrics[name]
             with np.errstate(all="ignore"):
                 value, doubt = _taken(metric, readings.values.T[place], readings.doubts.T[place])
+            if (result := last_row_result(name)) in self._results:
+                last = self._batch.finals()[:, self._results.index(result)]
+                value = np.where(np.isfinite(last), last, value)
             # An integral over no time is not zero if the run never got to the metric's start.
             value = np.where(readings.reached > metric.start, value, np.nan)
             is_fine = metric.window is None and metric.percentile is None
