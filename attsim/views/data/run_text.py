@@ -29,7 +29,7 @@ def run_verdict(trajectory: Trajectory) -> list[Finding]:
     rest = [finding for finding in findings if finding.title != STATUS]
     metrics = trajectory.summary.get("metrics") or {}
     required = {name for name, metric in metrics.items() if metric.get("passed") is not None}
-    first = [each for each in rest if each.title.removeprefix("Requirement ") in required]
+    first = [each for each in rest if each.title in required]
     rest = [each for each in rest if each not in first]
     return [*endings, *first, _simulated(trajectory), *_between_rows(trajectory), *rest]
 
@@ -44,7 +44,11 @@ def run_tables(summary: Summary) -> list[Table]:
         )
         for event in summary.get("events") or ()
     ]
-    drifts = [_drift_row(name, drift) for name, drift in (summary.get("drift") or {}).items()]
+    drifts = [
+        _drift_row(name, drift)
+        for name, drift in (summary.get("drift") or {}).items()
+        if (drift.get("initial"), drift.get("max_change")) != (0, 0)  # a row of zeros
+    ]
     drift_header = ["Quantity", "Initial", "Final", "Largest change", "Relative", "Should hold"]
     tables: list[Table] = [
         ("Events", ["Name", "Time (s)", "Direction", "Stops the run"], events),
