@@ -1,4 +1,5 @@
 import os
+import signal
 import sys
 from itertools import pairwise
 from pathlib import Path
@@ -13,6 +14,8 @@ import attsim
 
 settings.register_profile("seeded", derandomize=True, database=None, deadline=None, max_examples=50)
 settings.load_profile("seeded")
+
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a job in the background ignores it
 
 ROOT = Path(__file__).resolve().parents[1]
 
