@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from attsim.analysis.drift.study import drift as drift
     from attsim.analysis.fit.fitting import fit as fit
     from attsim.analysis.fit.sensitivity import sensitivities as sensitivities
+    from attsim.analysis.tune.tuning import tune as tune
     from attsim.ensemble import simulate_ensemble as simulate_ensemble
     from attsim.errors import InputError as InputError, SimulationError as SimulationError
     from attsim.formats import (
@@ -48,6 +49,7 @@ _HOMES = {
     "drift": "attsim.analysis.drift.study",
     "fit": "attsim.analysis.fit.fitting",
     "sensitivities": "attsim.analysis.fit.sensitivity",
+    "tune": "attsim.analysis.tune.tuning",
     "simulate_ensemble": "attsim.ensemble",
     "plot_attitude": "attsim.views.plots",
     "plot_euler_angles": "attsim.views.plots",

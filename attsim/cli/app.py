@@ -21,6 +21,7 @@ from attsim.cli.plot import plot_command
 from attsim.cli.run import run_command
 from attsim.cli.scenarios import new_command, schema_command, validate_command
 from attsim.cli.terminal import messages_shown, note, say
+from attsim.cli.tune import tune_command
 from attsim.errors import InputError, SimulationError
 from attsim.signals import stops_handled_by
 
@@ -33,6 +34,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare_command,
     "check": check_command,
     "fit": fit_command,
+    "tune": tune_command,
     "convert": convert_command,
     "validate": validate_command,
     "schema": schema_command,

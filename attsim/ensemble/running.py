@@ -60,6 +60,15 @@ def simulate_ensemble(
     return Session(load(scenario), workers, scheduler, torque).run(estimate_error, progress)
 
 
+def worker_count(workers: int | None) -> int:
+    """By default, one for each core."""
+    if workers is None:
+        return available_cores()
+    if not isinstance(workers, int | np.integer) or not 1 <= workers <= MOST_WORKERS:
+        raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}")
+    return int(workers)
+
+
 class Session:
     """One sitting at a campaign. Chunks from earlier ones may be added to `tally` first."""
 
@@ -74,11 +83,7 @@ class Session:
             raise InputError("give workers or a scheduler, not both: a cluster has its own workers")
         if isinstance(scheduler, str) and not scheduler.strip():
             raise InputError("the scheduler's address is empty; one looks like tcp://HOST:8786")
-        if workers is None:
-            workers = available_cores()
-        elif not isinstance(workers, int | np.integer) or not 1 <= workers <= MOST_WORKERS:
-            raise InputError(f"workers must be a whole number from 1 to {MOST_WORKERS}")
-        self._scenario, self._workers, self._scheduler = scenario, int(workers), scheduler
+        self._scenario, self._workers, self._scheduler = scenario, worker_count(workers), scheduler
         self.campaign = Campaign.of(scenario, torque)
         try:
             self.tally = Tally(self.campaign.spec.size)

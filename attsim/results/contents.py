@@ -15,12 +15,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attsim.errors import InputError
-from attsim.results.folder import DRIFT, FIT, SUMMARY, write_json
+from attsim.results.folder import DRIFT, FIT, SUMMARY, TUNE, write_json
 
 if TYPE_CHECKING:
     from attsim.scenario import Scenario
 
 REPORT, DRIFT_REPORT, FIT_REPORT = "report.html", "drift.html", "fit.html"
+TUNE_REPORT = "tune.html"
 
 
 def run_summary(folder: Path) -> dict[str, Any]:
@@ -34,6 +35,10 @@ def drift_summary(folder: Path) -> dict[str, Any]:
 
 def fit_summary(folder: Path) -> dict[str, Any]:
     return _listing(folder / FIT, "parameters")
+
+
+def tune_summary(folder: Path) -> dict[str, Any]:
+    return _listing(folder / TUNE, "parameters")
 
 
 def campaign_summary(folder: Path) -> dict[str, Any]:
@@ -60,6 +65,17 @@ def fit_files(folder: Path) -> set[str]:
     names = _listed(fit_summary(folder))
     others = _listed(_listing(folder / SUMMARY, "status")) | _listed(drift_summary(folder))
     return names - {REPORT} | {FIT_REPORT} if REPORT in names & others else names
+
+
+def tune_files(folder: Path) -> set[str]:
+    names = _listed(tune_summary(folder))
+    is_moved = REPORT in names & files_besides_tuning(folder)
+    return names - {REPORT} | {TUNE_REPORT} if is_moved else names
+
+
+def files_besides_tuning(folder: Path) -> set[str]:
+    listings = (_listing(folder / name, "files") for name in (SUMMARY, DRIFT, FIT))
+    return {name for listing in listings for name in _listed(listing)}
 
 
 def add_to_run(folder: Path, stage: Path) -> None:
@@ -116,5 +132,7 @@ def _new_names(folder: Path, name: str) -> Iterator[str]:
         yield DRIFT_REPORT
     if name == REPORT and name in fit_files(folder):
         yield FIT_REPORT
+    if name == REPORT and name in tune_files(folder):
+        yield TUNE_REPORT
     yield f"{name}.bak"
     yield from (f"{name}.{number}.bak" for number in count(2))

@@ -154,6 +154,12 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
 
             fit, conflicts = read_fit(root.fit, problem, document.values)
             faults += [Fault(document.key(key), message) for key, message in conflicts]
+        tune = None
+        if root.tune is not None and not faults:
+            from attsim.scenario.tune import read_tune
+
+            tune, conflicts = read_tune(root.tune, problem, document.values)
+            faults += [Fault(document.key(key), message) for key, message in conflicts]
     if document.faults or faults:
         raise document.error([*document.faults, *faults])
     context.notes += document.notes
@@ -163,7 +169,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
         context.notes += sentences(model.cautions(problem, problem.time.duration))
     scenario = _scenario(root, problem, ensemble, context, document.path)
     bases = tuple(base.resolve() for base in document.bases)
-    return replace(scenario, fit=fit, written=document.values, bases=bases)
+    return replace(scenario, fit=fit, tune=tune, written=document.values, bases=bases)
 
 
 def _sound_sections(values: dict[str, Any], folder: Path) -> tuple[Root, Context, list[Fault]]:

@@ -72,10 +72,13 @@ def as_mapping(scenario: Scenario, *, defaults: bool = True) -> dict[str, Any]:
             "reference": scenario.reference and _reference(scenario.reference),
             "ensemble": scenario.ensemble and scenario.ensemble.resolved(),
             "fit": _without_empty({"free": [key.path for key in scenario.fit]}),
+            "tune": scenario.tune and scenario.tune.resolved(),
         }
     )
     if scenario.ensemble:
         scenario.ensemble.keep_written_forms(mapping)
+    if scenario.tune:
+        scenario.tune.keep_written_forms(mapping)
     for key in scenario.fit:
         if not key.is_of_reference:
             key.write_into(mapping, key.nominal)

@@ -15,6 +15,7 @@ from attsim.scenario.resolved import resolved_yaml
 if TYPE_CHECKING:
     from attsim.scenario.ensemble.spec import EnsembleSpec
     from attsim.scenario.fit.free_keys import FreeKey
+    from attsim.scenario.tune import TuneSpec
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -49,6 +50,7 @@ class Scenario:
     # Its keys as they were given, which tells a fit their shapes and what was left out.
     written: Mapping[str, Any] = field(default_factory=dict)
     bases: tuple[Path, ...] = ()  # the files that it extends
+    tune: TuneSpec | None = None
 
     def to_yaml(self) -> str:
         """The scenario in SI with every default filled in. From any folder it repeats the run."""

@@ -27,6 +27,14 @@ def with_numbers(problem: Problem, numbers: Numbers) -> Problem:
     return changes.problem(problem)
 
 
+def budgeted(integrator: Integrator, usual_steps: float) -> Integrator:
+    """A wild trial, such as one with an unstable gain, must fail soon and not take minutes."""
+    if integrator.max_steps is None:
+        return integrator
+    budget = _LEAST_BUDGET + int(_MOST_EFFORT * usual_steps)
+    return replace(integrator, max_steps=min(integrator.max_steps, budget))
+
+
 class Trials:
     """An adaptive method works to `tolerance` at least, since differences magnify its errors."""
 
@@ -54,9 +62,6 @@ class Trials:
         return runs
 
     def _budgeted(self, duration: float) -> Integrator:
-        """A wild trial, such as one with an unstable gain, must fail soon and not take minutes."""
-        integrator = self._problem.integrator
-        if self._steps_per_second is None or integrator.max_steps is None:
-            return integrator
-        budget = _LEAST_BUDGET + int(_MOST_EFFORT * self._steps_per_second * duration)
-        return replace(integrator, max_steps=min(integrator.max_steps, budget))
+        if self._steps_per_second is None:
+            return self._problem.integrator
+        return budgeted(self._problem.integrator, self._steps_per_second * duration)

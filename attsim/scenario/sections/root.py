@@ -48,6 +48,7 @@ class WithPaths(Kind):
 
 _ENSEMBLE = WithPaths("ensemble.section.EnsembleSection", "with keys such as runs and vary")
 _FIT = WithPaths("fit.section.FitSection", "such as {free: [body.inertia, initial.rate]}")
+_TUNE = WithPaths("tune.TuneSection", "such as {minimize: cost, within: {control.kp: [0.1, 10]}}")
 _MODELS = declared_keys(Sections, may_lack=["time"])
 
 
@@ -90,6 +91,8 @@ class Root(_Models, _Heading):
         | _belongs_under("time", "duration", "sample", "epoch")
         | _belongs_under("integrator", "method", "tolerance", "step")
         | _belongs_under("fit", "free")
+        | _belongs_under("tune", "minimize", "maximize", "within")
+        | _belongs_under("ensemble", "must_pass")
     )
 
     output: Any = optional(Nested(settings.Output), "Further columns to write.")
@@ -99,6 +102,7 @@ class Root(_Models, _Heading):
     )
     ensemble: Any = optional(_ENSEMBLE, "Random dispersions and sweeps, for `attsim ensemble`.")
     fit: Any = optional(_FIT, "What `attsim fit` adjusts to match `reference`.")
+    tune: Any = optional(_TUNE, "What `attsim tune` adjusts to make one of the `metrics` best.")
 
     def build(self, context: Context) -> "Root":
         return self

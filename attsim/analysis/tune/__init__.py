@@ -1,0 +1,1 @@
+"""Searching for the numbers that make one metric best, within the limits of all."""
