@@ -60,6 +60,7 @@ nav:
       - drift.md
       - ensembles.md
       - regression.md
+      - tuning.md
       - fitting.md
   - Files:
       - formats.md

@@ -30,6 +30,7 @@ PARTS = {
     "cubesat": ("ticks.against_basilisk", "that CubeSat and its campaign, against Basilisk"),
     "fit": ("fitting.against_scipy", "a fit, against SciPy's least_squares over solve_ivp"),
     "fits": ("fitting.over_many_logs", "convergence and deviations over 200 logs of each kind"),
+    "tuning": ("tuning.against_release", "two gains, against SciPy over version 0.2"),
     "conservation": ("conservation.long_runs", "energy and momentum over 1e7 steps"),
     "basilisk": ("agreement.with_basilisk", "agreement on a wheel manoeuvre and an orbit"),
     "disturbances": ("environment.agreement", "agreement with Basilisk on a tumbling box in orbit"),

@@ -90,7 +90,8 @@ class Tuner:
 
     def _ranked(self) -> list[Trial]:
         """Of equals, the latest comes first, since that is the one that was put on a bound."""
-        return sorted(self._trials.all[::-1], key=lambda trial: trial.rank)
+        latest_first = self._trials.all[::-1]
+        return sorted(latest_first, key=lambda trial: trial.rank)
 
     def _confirm(self) -> tuple[Trial, Summary]:
         """The best point that keeps the limits when run alone, by more than its numerical error.
