@@ -62,6 +62,7 @@ nav:
       - regression.md
       - tuning.md
       - fitting.md
+      - linear.md
   - Files:
       - formats.md
       - tables.md

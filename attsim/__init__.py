@@ -16,6 +16,7 @@ if TYPE_CHECKING:  # for editors and type checkers
     from attsim.analysis.drift.study import drift as drift
     from attsim.analysis.fit.fitting import fit as fit
     from attsim.analysis.fit.sensitivity import sensitivities as sensitivities
+    from attsim.analysis.linear.linearizing import linearize as linearize
     from attsim.analysis.tune.tuning import tune as tune
     from attsim.ensemble import simulate_ensemble as simulate_ensemble
     from attsim.errors import InputError as InputError, SimulationError as SimulationError
@@ -49,6 +50,7 @@ _HOMES = {
     "drift": "attsim.analysis.drift.study",
     "fit": "attsim.analysis.fit.fitting",
     "sensitivities": "attsim.analysis.fit.sensitivity",
+    "linearize": "attsim.analysis.linear.linearizing",
     "tune": "attsim.analysis.tune.tuning",
     "simulate_ensemble": "attsim.ensemble",
     "plot_attitude": "attsim.views.plots",

@@ -8,7 +8,7 @@ RELEASED = {
     "attsim": """__version__ InputError SimulationError Scenario Simulator Trajectory compare drift
         load ops plot_attitude plot_euler_angles plot_invariants plot_polhode plot_rates
         read_trajectory rotations simulate simulate_ensemble write_trajectory
-        fit sensitivities tune""",
+        fit sensitivities linearize tune""",
     "attsim.ops": """abs acos asin atan atan2 clip cos cross dot exp log maximum minimum norm sign
         sin sqrt tan tanh to_body to_world vector where angle unit""",
 }

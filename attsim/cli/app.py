@@ -17,6 +17,7 @@ from attsim.cli.convert import convert_command
 from attsim.cli.drift import ListsCommand, drift_command
 from attsim.cli.ensemble import ensemble_command
 from attsim.cli.fit import fit_command
+from attsim.cli.linearize import linearize_command
 from attsim.cli.plot import plot_command
 from attsim.cli.run import run_command
 from attsim.cli.scenarios import new_command, schema_command, validate_command
@@ -34,6 +35,7 @@ COMMANDS: dict[str, Callable[..., None]] = {
     "compare": compare_command,
     "check": check_command,
     "fit": fit_command,
+    "linearize": linearize_command,
     "tune": tune_command,
     "convert": convert_command,
     "validate": validate_command,

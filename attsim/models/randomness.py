@@ -12,7 +12,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from attsim.engine.symbolic import elementary
-from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.engine.symbolic.graph import Node, Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.declarations import Number, Whole, key
 from attsim.models.model import Model
@@ -42,6 +42,11 @@ def _normal(stream: float, member: float, tick: float) -> float:
 
 
 _NORMAL = elementary.Function(_normal)
+
+
+def is_noise(node: Node) -> bool:
+    """Whether it is one of the standard normal numbers that all noise is made of."""
+    return node.detail is _NORMAL
 
 
 class MemberNumber(Whole):

@@ -15,7 +15,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from attsim.errors import InputError
-from attsim.results.folder import DRIFT, FIT, SUMMARY, TUNE, write_json
+from attsim.results.folder import DRIFT, FIT, LINEAR, SUMMARY, TUNE, write_json
 
 if TYPE_CHECKING:
     from attsim.scenario import Scenario
@@ -76,6 +76,10 @@ def tune_files(folder: Path) -> set[str]:
 def files_besides_tuning(folder: Path) -> set[str]:
     listings = (_listing(folder / name, "files") for name in (SUMMARY, DRIFT, FIT))
     return {name for listing in listings for name in _listed(listing)}
+
+
+def linear_files(folder: Path) -> set[str]:
+    return _listed(_listing(folder / LINEAR, "poles"))
 
 
 def add_to_run(folder: Path, stage: Path) -> None:

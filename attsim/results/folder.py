@@ -24,6 +24,7 @@ from attsim.signals import uninterrupted
 
 SUMMARY, DRIFT, FIT = "summary.json", "drift.json", "fit.json"
 TUNE = "tune.json"
+LINEAR = "linear.json"
 _STAGING_PREFIX = ".incomplete-"
 _NAME_BYTES = 120
 _DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -91,7 +92,7 @@ def publish(
     """
     files = sorted(
         (path.relative_to(stage) for path in stage.rglob("*") if not path.is_dir()),
-        key=lambda name: (str(name) in (SUMMARY, DRIFT, FIT, TUNE), name),
+        key=lambda name: (str(name) in (SUMMARY, DRIFT, FIT, TUNE, LINEAR), name),
     )
     for name in files:
         if (folder / name).is_dir():

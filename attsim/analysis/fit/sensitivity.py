@@ -72,6 +72,7 @@ def sensitivities(
 
     `.rate[key]` and `.attitude[key]` have the shape (rows, 3, numbers in the key), in SI units.
     With `initial.attitude` and `initial.rate` they are the blocks of the state-transition matrix.
+    That leaves out the states of a controller, wheels and `states`, which `linearize` has.
     A warning is logged where the error may be above 1e-6 of the largest derivative.
 
     >>> import attsim

@@ -69,6 +69,11 @@ class Shortfalls:
         if not flag.is_zero:
             self._causes.append(_Cause(flag, reason, torque, is_routine))
 
+    def reasons_now(self) -> list[tuple[Scalar, str]]:
+        """Each flag, and its reason in words that suit one instant."""
+        ending = ", and still is at the end"
+        return [(cause.flag, cause.reason.removesuffix(ending)) for cause in self._causes]
+
     def is_missed(self, missing: Vector, command: Vector, share: float = 0.0) -> Scalar:
         """For an update: whether `missing` is over that share of the command, and worth a word."""
         if all(value.is_zero for value in missing):

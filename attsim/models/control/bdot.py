@@ -32,6 +32,6 @@ class Bdot(Controller):
     def decide(self, tick: Tick) -> dict[str, Vector]:
         """The field's rate is the difference of two samples, so the first tick commands nothing."""
         field, last_field = tick["b_body"], tick.craft.system.held_vector()
-        tick.remember(last_field, field)
+        tick.remember(last_field, field, "last_field")
         gain = elementary.truth(tick.count) * scalar(-self.gain / self.period)
         return {"dipole": within((field - last_field) * gain, self.max_dipole)}

@@ -64,6 +64,7 @@ class Mode:
 
     has_left: Scalar
     left_at: Scalar
+    remembered: dict[str, Any]
 
     def __init__(self, craft: Craft, controller: Controller, before: list[Mode]) -> None:
         self.craft, self.controller, system = craft, controller, craft.system
@@ -89,10 +90,12 @@ class Mode:
         if controller.until is not None:
             self._hand_over(elementary.truth(tick.scope.value(controller.until)))
         for name, value in controller.decide(tick).items():
-            for _ in range(controller.delay):
-                tick.remember(waiting := system.held_vector([0.0] * len(value)), value)
+            for age in range(1, controller.delay + 1):
+                waiting = system.held_vector([0.0] * len(value))
+                tick.remember(waiting, value, f"{name}_delay{age}")
                 value = waiting
             tick.remember(self.commands.held[name], value)
+        self.remembered = tick.labels
         system.update(tick.changes, due=where(self.has_left, math.inf, self.due), stage=DECIDING)
         count = where(self.has_left, math.inf, self.count + 1)
         system.update([(self.count, count)], due=self.due, stage=ACTING + 1)

@@ -66,5 +66,5 @@ class Pd(Controller):
             elementary.where(lack * own < 0, 0, own * scalar(self.period))
             for own, lack in zip(error, withheld * is_notable, strict=True)
         ]
-        tick.remember(integral, integral + array_of(steps))
+        tick.remember(integral, integral + array_of(steps), "integral")
         return integral

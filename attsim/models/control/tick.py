@@ -16,6 +16,7 @@ class Tick:
 
     count: how many ticks this controller has had before.
     scope: for formulas.
+    labels: what it remembers, by the names that a linear model gives those states.
     """
 
     def __init__(self, craft: Craft, count: Scalar, pointing: Pointing | None) -> None:
@@ -23,6 +24,7 @@ class Tick:
         self._readings = craft.shared(Readings)
         self.scope = self._readings.scope(craft.scope)
         self.changes: list[tuple[Any, Any]] = []
+        self.labels: dict[str, Any] = {}
 
     def __getitem__(self, name: str) -> Any:
         return self.scope[name]
@@ -33,6 +35,8 @@ class Tick:
         assert self._pointing, "the controller has no target"
         return self._readings.seen(self._pointing.error)
 
-    def remember(self, held: Any, value: Any) -> None:
+    def remember(self, held: Any, value: Any, label: str = "") -> None:
         """Gives values from `craft.system.held` a new value, which the next tick will see."""
         self.changes.append((held, value))
+        if label:
+            self.labels[label] = held

@@ -1,0 +1,122 @@
+"""The frequency response of a sampled loop that is opened at one axis, and its margins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+from scipy.optimize import brentq
+from scipy.sparse import csc_array
+from scipy.sparse.linalg import spsolve
+
+from attsim.analysis.linear.stability import in_s
+from attsim.lazy import cached_property
+
+_MOST_DENSE = 60  # states; more come from a long delay, whose matrix is nearly all zeros
+_PER_DECADE = 60
+_LOWEST = 1e-8  # of the Nyquist frequency: no lower one is searched
+_BELOW_POLES = 1e-2  # the search begins at this share of the slowest pole
+_AROUND_A_POLE = np.geomspace(1e-6, 0.03, 10)  # relative offsets, so that no resonance is missed
+_EXTREME = 1e8  # a gain beyond this, or its inverse, is that of a pole or a zero of the loop
+_SPIKE = 0.1  # of its frequency: how far a spike of the stored momentum reaches
+_REAL = 1e-4  # the sine of the phase of a response that counts as real
+
+
+class Crossing(NamedTuple):
+    """The frequency is in rad/s, and the margin in dB or in degrees."""
+
+    frequency: float
+    margin: float
+
+
+class OpenLoop:
+    """L(z) = C (zI - A)^-1 B, with the sign of negative feedback: 1 + L = 0 closes it.
+
+    circling: the frequencies at which stored momentum goes round in body axes, as it does once an
+        orbit in a craft that points down. Each gives a spike, whose crossings are no margins.
+    """
+
+    def __init__(
+        self, A: np.ndarray, B: np.ndarray, C: np.ndarray, period: float, circling: np.ndarray
+    ) -> None:
+        self.circling = circling
+        self.A, self.B, self.C, self.D, self.period = A, B, C, np.zeros((1, 1)), period
+
+    def response(self, frequencies: np.ndarray | float) -> np.ndarray:
+        """L at frequencies in rad/s."""
+        unit, solve = np.eye(len(self.A)), np.linalg.solve
+        # Taken from z = 1, so that low frequencies keep their digits.
+        offsets, rest = np.expm1(1j * self.period * np.asarray(frequencies)), self.A - unit
+        if len(unit) > _MOST_DENSE:
+            unit, rest, solve = csc_array(unit), csc_array(rest), spsolve
+        found = [self.C @ solve(each * unit - rest, self.B) for each in offsets.ravel()]
+        return np.reshape(found, offsets.shape)
+
+    @cached_property
+    def frequencies(self) -> np.ndarray:
+        """Up to the Nyquist frequency, and closer together near each resonance."""
+        nyquist = math.pi / self.period
+        both = [np.linalg.eigvals(each) for each in (self.A, self.A - self.B @ self.C)]
+        poles = in_s(np.concatenate(both), self.period)
+        poles = poles[abs(poles) > _LOWEST * nyquist / _BELOW_POLES]
+        lowest = _BELOW_POLES * abs(poles).min(initial=nyquist)
+        grid = np.geomspace(lowest, nyquist, round(_PER_DECADE * math.log10(nyquist / lowest)))
+        ringing = poles.imag[poles.imag > 10 * abs(poles.real)]
+        near = np.outer(ringing, [*(1 - _AROUND_A_POLE), *(1 + _AROUND_A_POLE)]).ravel()
+        return np.unique([*grid[:-1], *near[near < nyquist], nyquist * (1 - 1e-12)])
+
+    @cached_property
+    def curve(self) -> np.ndarray:
+        return self.response(self.frequencies)
+
+    @property
+    def has_gain(self) -> bool:
+        return bool(abs(self.curve).max() > 1 / _EXTREME)
+
+    def _zeros(self, function: Callable[[np.ndarray], np.ndarray]) -> list[float]:
+        signs, grid = function(self.curve) > 0, self.frequencies
+        return [
+            brentq(lambda w: float(function(self.response(w))), grid[i], grid[i + 1], xtol=1e-300)
+            for i in np.flatnonzero(signs[:-1] != signs[1:])
+        ]
+
+    @cached_property
+    def phase_margins(self) -> list[Crossing]:
+        """At each frequency where the gain is 1."""
+        return [
+            Crossing(w, float(np.angle(-self.response(w), deg=True)))
+            for w in self._zeros(lambda response: abs(response) - 1)
+        ]
+
+    @cached_property
+    def gain_margins(self) -> list[Crossing]:
+        """At each frequency where the phase is -180 deg, which may be zero or Nyquist's."""
+        if not self.has_gain:
+            return []
+        grid = self.frequencies
+        found = [(w, complex(self.response(w))) for w in (*self._zeros(np.imag), grid[-1])]
+        steady, slower = self.response(grid[0] * np.array([1e-2, 1e-3]))
+        if abs(steady - slower) < 1e-2 * abs(slower):
+            found.insert(0, (0.0, complex(slower.real)))
+        return [
+            Crossing(float(w), -20 * math.log10(abs(at)))
+            for w, at in found
+            if 1 / _EXTREME < -at.real < _EXTREME and abs(at.imag) < _REAL * abs(at)
+        ]
+
+    def that_count(self, crossings: list[Crossing]) -> list[Crossing]:
+        """Those that are not in a spike of the stored momentum, or all if there is no other."""
+        reach = _SPIKE * self.circling
+        apart = [each for each in crossings if (abs(each.frequency - self.circling) > reach).all()]
+        return apart or crossings
+
+    @property
+    def margins(self) -> dict[str, float]:
+        """Of several, the one that is smallest in size. Without any, it is infinite."""
+        gain, phase = (
+            min(found, key=lambda each: abs(each.margin), default=Crossing(math.nan, math.inf))
+            for found in map(self.that_count, (self.gain_margins, self.phase_margins))
+        )
+        return {"gain_db": gain.margin, "phase_deg": phase.margin, "crossover": phase.frequency}

@@ -1,0 +1,103 @@
+"""Chooses the states of the linear model among a loop's variables, and names them."""
+
+from __future__ import annotations
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from attsim.analysis.linear.loop import BODY, COMMAND, Loop, Step
+from attsim.engine.symbolic.graph import Node
+from attsim.models.craft import columns_named
+
+ATTITUDE, RATE = [f"attitude_{axis}" for axis in "xyz"], [f"w{axis}" for axis in "xyz"]
+_SAME = 1e-11  # of a column's size: what may be left of one that is a multiple of another
+
+
+@dataclass(frozen=True)
+class States:
+    """kept: the variables that are states. merging: the states, from all the variables."""
+
+    kept: list[int]
+    merging: np.ndarray
+    names: list[str]
+
+    def rows(self, matrix: np.ndarray) -> np.ndarray:
+        used = self.merging.any(axis=0)  # the others may have no finite value
+        return self.merging[:, used] @ matrix[used]
+
+    def transition(self, step: Step) -> np.ndarray:
+        return self.rows(step.closed)[:, self.kept]
+
+
+def reached(links: np.ndarray, start: np.ndarray) -> np.ndarray:
+    """The mask `start`, and all that it leads to. links[i, j] says whether j leads to i."""
+    while ((wider := start | links[:, start].any(axis=1)) != start).any():
+        start = wider
+    return start
+
+
+def states_of(loop: Loop, first: Step, second: Step) -> States:
+    """A held value is a state if the motion acts on it, and it on the motion or the momentum.
+
+    That leaves out scores, counters and clocks. `second` is the period after `first`, in which
+    nothing is special to the start of a run.
+    """
+    count, labels = loop.count, _labels(loop)
+    links, is_seen, is_driven = np.zeros((count, count), bool), *np.zeros((2, count), bool)
+    for step in first, second:
+        links |= step.after[:, :count] != 0
+        is_seen |= np.vstack([step.outputs, step.momentum, step.asked])[:, :count].any(axis=0)
+        is_driven |= step.after[:, COMMAND].any(axis=1)
+    is_integrated = np.arange(count) < BODY + len(loop.further)
+    is_kept = np.arange(count) < BODY
+    for group in loop.motion.system.groups[1:]:  # a stopwatch's errors count for nothing
+        is_kept[3 + group.first :][: group.count] = np.isfinite(group.least_scale)
+    is_kept |= reached(links.T, is_seen | is_kept) & reached(links, is_driven | is_integrated)
+
+    # A wheel's momentum is held as its value at the last tick and its slope since. Only their sum
+    # matters, which shows as one column that is a multiple of the other. They become one state.
+    effects = np.vstack([second.after[is_kept], second.outputs, second.asked, second.momentum])
+    merging, kept = np.eye(count), list[int]()
+    for index in map(int, np.flatnonzero(is_kept)):
+        own, is_alone = effects[:, index], True
+        is_nameless = not is_integrated[index] and loop.others[index - BODY] not in labels
+        for other in (each for each in kept if is_nameless and not is_integrated[each]):
+            column = effects[:, other]
+            ratio = own @ column / (column @ column)
+            if np.linalg.norm(own - ratio * column) <= _SAME * np.linalg.norm(own):
+                merging[other, index], is_alone = ratio, False
+                break
+        kept += [index] * is_alone
+    return States(kept, merging[kept], _names(loop, first, kept, labels))
+
+
+def _labels(loop: Loop) -> dict[Node, str]:
+    """The names of what the controller remembers, and of what the scenario itself names."""
+    given = dict(loop.mode.remembered) if loop.mode else {}
+    for _, model in loop.craft.problem.inner_models:
+        given |= {name: loop.craft.scope[name] for _, name, _ in model.own_names()}
+    return {
+        part.node: name
+        for whole, value in given.items()
+        for name, part in columns_named(whole, value).items()
+        if part.node
+    }
+
+
+def _names(loop: Loop, first: Step, kept: list[int], labels: dict[Node, str]) -> list[str]:
+    """A state without a label is called after the column that logs it, or else after its owner."""
+    columns = loop.craft.columns
+    gradients = loop.gradients(loop.seeded(first.end), list(columns.values()))[:, kept]
+    names, owned = [*ATTITUDE, *RATE], Counter[str]()
+    for place, index in list(enumerate(kept))[BODY:]:
+        node, alone = loop.others[index - BODY], np.eye(len(kept))[place]
+        logged = [name for name, value in columns.items() if value.node is node]
+        logged += [n for n, row in zip(columns, gradients, strict=True) if (row == alone).all()]
+        if not (name := labels.get(node) or next(iter(logged), "")):
+            owner = next((path for made, path in loop.craft.authors if node.serial < made), "held")
+            owned[owner] += 1
+            name = f"{owner}_state{owned[owner]}"
+        names.append(name)
+    return names
