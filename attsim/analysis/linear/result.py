@@ -74,10 +74,12 @@ class Linear:
 
 
 def margins_table(linear: Linear) -> Table:
-    rows = [
-        [axis, *(f"{value:.4g}" if math.isfinite(value) else "none" for value in own.values())]
-        for axis, own in linear.margins.items()
-    ]
+    """Axes that are alike share a row."""
+    axes: dict[tuple[str, ...], list[str]] = {}
+    for axis, own in linear.margins.items():
+        cells = tuple(f"{value:.4g}" if math.isfinite(value) else "none" for value in own.values())
+        axes.setdefault(cells, []).append(axis)
+    rows = [[", ".join(alike), *cells] for cells, alike in axes.items()]
     return ["Axis", "Gain margin (dB)", "Phase margin (deg)", "Crossover (rad/s)"], rows
 
 
@@ -94,5 +96,5 @@ def poles_table(linear: Linear) -> Table:
             damping = f"{round(-s.real / abs(s), 6) + 0:.3g}" if has_rate else "-"
             row = text, f"{abs(s):.5g}" if has_rate else "-", damping
             counts[row] = counts.get(row, 0) + 1
-    header = [f"Pole in {'z' if linear.period else 's'}", "Frequency (rad/s)", "Damping", "Times"]
+    header = [f"Pole in {'z' if linear.period else 's'}", "Frequency (rad/s)", "Damping", "Count"]
     return header, [[*row, str(count)] for row, count in counts.items()]
