@@ -8,7 +8,7 @@ output has no say in the steps, and may be far livelier than the motion.
 meter: the Python that attaches measures to a batch and reads them.
 parts: the structures that it shares with the kernels.
 pieces: the kernel that is called for each step, and chooses the pieces.
-together: the same for the uneventful short steps of a pack, with a member in each lane.
+together, in_lanes: the same for the uneventful short steps of a pack, with a member in each lane.
 sampling: the functions' values at the nodes.
 interpolant: the peaks and zeros between the nodes.
 ledger, accounts: the same for thousands of vectors that are made of a few shapes.

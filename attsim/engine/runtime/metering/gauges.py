@@ -9,7 +9,7 @@ from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Gauge, Meter
 
 # A periodic motion keeps coming back to its highest value so far, its *record*. A peak is looked
 # for only if it could beat that by more than this share.
-_NO_GAIN = 1e-12
+NO_GAIN = 1e-12
 _AN_INSTANT = 1e-8  # a piece below this share of the time so far adds no doubt to a maximum
 
 # Its start on the run's clock, its length, and whether it is a sliver: one that lies on a jump, so
@@ -24,12 +24,12 @@ def weighted(rule: Rule, weights: Floats, values: Floats) -> float:
     return sum_of(total)
 
 
-def level_to_beat(gauge: Gauge) -> float:
-    return gauge.value + _NO_GAIN * abs(gauge.value) if gauge.value > -math.inf else -math.inf
+def _level_to_beat(gauge: Gauge) -> float:
+    return gauge.value + NO_GAIN * abs(gauge.value) if gauge.value > -math.inf else -math.inf
 
 
 def _raise_record(meter: Meter, rule: Rule, gauge: Gauge, values: Floats, error: float) -> None:
-    level = level_to_beat(gauge)
+    level = _level_to_beat(gauge)
     if error:  # the polynomial then says nothing of what lies between the nodes
         for node in range(rule.count):
             gauge.doubt = max(gauge.doubt, min(error, values[node] + error - level))

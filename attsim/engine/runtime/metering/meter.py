@@ -166,10 +166,10 @@ class Meter:
         together["routine"] = self._generated.address(at_nodes.PACKED_NAME)
         together["weight_count"] = weights
         sizes = {
-            **dict.fromkeys(("seated", "degrees"), 1),
+            **dict.fromkeys(("seated", "reached", "degrees"), 1),
             **dict.fromkeys(("peaks", "windows", "means", "ceilings", "maxima"), functions),
             "weights": weights,
-            "terms": machine.MOST_TERMS,
+            **dict.fromkeys(("values", "advanced"), self._gauges.shape[1]),
             "inputs": (len(self._batch.blueprint.system.slopes) + 5) * FEW_NODES,
             **dict.fromkeys(("samples", "series"), functions * FEW_NODES),
         }

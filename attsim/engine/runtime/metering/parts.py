@@ -148,11 +148,13 @@ class Together(Struct):
     routine: Code
     weight_count: int
     seated: Ints  # the address of the meter whose weights and peaks each lane holds
+    reached: Floats  # when those were copied: a step that is measured elsewhere outdates them
     weights: Floats
     peaks: Floats
     windows: Floats
     degrees: Floats
-    terms: Floats
+    values: Floats  # a copy of each gauge's
+    advanced: Floats  # the same with the step in hand
     inputs: Floats
     samples: Floats
     means: Floats
@@ -195,6 +197,7 @@ class Meter(Struct):
     peaks: Floats  # about how large each function has been
     piece_length: float
     short_step: float  # the longest on which few nodes are worth a try
+    misses: int  # in a pack, the steps since the fewest nodes last did
     shortest: float  # the share of a step below which no piece is halved
     least_cut: float  # how near to its start a piece may be cut at a corner
     time_given_up: float
