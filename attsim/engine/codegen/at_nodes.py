@@ -7,8 +7,8 @@ function. A row is `MOST_NODES` floats, and one call does `width_of(program)` of
 Held values come from the machine's own numbers, where every program of the same equations puts
 them. So the routine can join a run whose code was generated without it.
 
-The packed form takes one node of every member of a pack. Each number is then a vector, and a row
-is `FEW_NODES` vectors.
+The packed form takes `FEWEST_NODES` nodes of every member of a pack. Each number is then a vector,
+and a row is `FEW_NODES` vectors.
 """
 
 from __future__ import annotations
@@ -22,6 +22,7 @@ from attsim.engine.symbolic.graph import Node, dependencies
 NAME, PACKED_NAME = "at_nodes", "packed_at_nodes"
 MOST_NODES = 16
 FEW_NODES = 8  # they fill the widest vector, and do for a step that ticks keep short
+FEWEST_NODES = 5  # they do for most such steps
 
 
 def width_of(program: Program, lanes: int) -> int:
@@ -31,11 +32,11 @@ def width_of(program: Program, lanes: int) -> int:
 
 
 class _AtNodes(Values):
-    def __init__(self, program: Program, width: int, packed: bool) -> None:
+    def __init__(
+        self, builder: Builder, parameters: list[Value], program: Program, width: int, packed: bool
+    ) -> None:
         self._is_packed, self.row = packed, FEW_NODES * width if packed else MOST_NODES
-        builder = Builder(Module())
-        self.parameters = [builder.fresh(kind) for kind in (*[POINTER] * 4, INT)]
-        self._rows, self._held_values, weights, self.results, self._python = self.parameters
+        self._rows, self._held_values, weights, self.results, self._python = parameters
         super().__init__(builder, program, weights, self._input, "held", width)
 
     def number(self, place: int) -> Value:
@@ -54,9 +55,27 @@ class _AtNodes(Values):
 
 
 def evaluating(program: Program, lanes: int, packed: bool) -> Module:
-    values = _AtNodes(program, width_of(program, lanes), packed)
-    for row, node in enumerate(program.routines[NAME]):
-        values.b.store(values.of([node])[0], values.b.at(values.results, row * values.row))
-    values.b.lines.append("ret i64 0")
-    values.b.define(ir.ENTRY, INT, values.parameters)
-    return values.b.module
+    b, width, results = Builder(Module()), width_of(program, lanes), program.routines[NAME]
+    parameters = [b.fresh(kind) for kind in (*[POINTER] * 4, INT)]
+    inputs, held, weights, found, python = parameters
+    columns = []
+    for at in range(0, FEWEST_NODES * width if packed else 1, width):
+        own = [b.at(inputs, at), held, weights, b.at(found, at), python]
+        columns.append(_AtNodes(b, own, program, width, packed))
+    rows: dict[Node, list[int]] = {}
+    for row, node in enumerate(results):
+        rows.setdefault(node, []).append(row)
+    # The columns take turns at each operation, so that none waits for a root or a quotient. What is
+    # constant is worked out once, when it is first needed.
+    for node in dependencies(results):
+        if node.varies or node in rows:
+            constants = [each for each in (node, *node.operands) if not each.varies]
+            shared = dict(zip(constants, columns[0].of(constants), strict=True))
+            for values in columns:
+                values.known |= shared
+                (value,) = values.of([node])
+                for row in rows.get(node, ()):
+                    b.store(value, b.at(values.results, row * values.row))
+    b.lines.append("ret i64 0")
+    b.define(ir.ENTRY, INT, parameters)
+    return b.module

@@ -74,8 +74,9 @@ class Sampled:
         distinct = list(dict.fromkeys(node for pair in wanted for node in pair))
         outputs = equations.nodes_of([node.value for node in distinct])
         behind, in_equations = dependencies(outputs), set(dependencies(equations.slopes))
-        self.guards = guards.guards_of([node for node in behind if node not in in_equations], True)
         corners = list(dict.fromkeys(map(node_of, _corners(behind, set(equations.switches)))))
+        own = [node for node in dependencies([*corners, *outputs]) if node not in in_equations]
+        self.guards = guards.guards_of(own, True)
         self.corner_count = len(corners)
         self.nodes = [*corners, *(guard.argument for guard in self.guards), *outputs]
         place = {node: at for at, node in enumerate(distinct, len(self.nodes) - len(outputs))}

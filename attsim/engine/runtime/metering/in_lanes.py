@@ -2,7 +2,7 @@
 
 import math
 
-from attsim.engine.codegen.at_nodes import FEW_NODES, MOST_NODES
+from attsim.engine.codegen.at_nodes import FEW_NODES, FEWEST_NODES, MOST_NODES
 from attsim.engine.integrators.taylor import allowed_movement
 from attsim.engine.kernel_language import (
     Floats,
@@ -21,11 +21,14 @@ from attsim.engine.runtime.memory import WORD_OF
 from attsim.engine.runtime.metering.parts import Meter, Rule, Together
 from attsim.engine.runtime.metering.pieces import allowed_in_window, allowed_tail, inset_of
 
-FEWEST_NODES = 5  # they do for most steps that ticks keep short
-_INNER_NODE = math.sqrt(0.5)  # those five are 0, and this and 1 to either side
+_SECOND_FIVE = FEW_NODES - FEWEST_NODES  # few nodes are taken as two fives that overlap
+_INNER_NODE = math.sqrt(0.5)  # the fewest nodes are 0, and this and 1 to either side
 # On so short a step, each term is far below the one before. So the last but one counts for only
 # this much, as a check that the last has not vanished by symmetry.
 _BEFORE_LAST = 0.02
+# What only has to stay clear of zero, or of a record, need be known to just this share of the gap.
+_OF_THE_CLEARANCE = 1e-4
+_HARDLY_MOVES = 0.1  # of a corner's function; the guards see to it that it hides no pulse
 _NEARLY_UNIT = 1e-4  # within this of 1, four terms give an inverse root to the last digit
 
 # Words of the pack's machine.
@@ -93,7 +96,7 @@ def sample(
     else:
         for node in range(FEW_NODES):
             put(inputs, node, h / 2 + reach * meter.rules[0].nodes[node])
-    for first in range(0, count - FEWEST_NODES + 1, FEW_NODES - FEWEST_NODES):
+    for first in range(0, count - FEWEST_NODES + 1, _SECOND_FIVE):
         times = shifted(inputs, first * lanes())
         for used in range(-4, meter.used_count):
             index = meter.used_states[used] if used >= 0 else attitude + 4 + used
@@ -103,8 +106,9 @@ def sample(
         put(inputs, node, t + at(inputs, node))
         _normalize(shifted(inputs, ((1 + attitude) * FEW_NODES + node) * lanes()))
     held = pointer_to(float, words[_NUMBERS * lanes()])
-    for node in range(count):
-        given, found = shifted(inputs, node * lanes()), shifted(together.samples, node * lanes())
+    for column in range(0, count - FEWEST_NODES + 1, _SECOND_FIVE):
+        given = shifted(inputs, column * lanes())
+        found = shifted(together.samples, column * lanes())
         call(together.routine, given, held, together.weights, found, 0)
 
 
@@ -161,35 +165,51 @@ def _movement(values: Floats, count: int) -> Vector:
     return 3 * most
 
 
-def examine(meter: Meter, h: Vector, count: int, wanted: int) -> int:
-    """Notes what the gauges need of each function.
+def _outline(meter: Meter, index: int, count: int) -> Outline:
+    values = shifted(meter.together[0].samples, index * FEW_NODES * lanes())
+    series = shifted(meter.together[0].series, index * FEW_NODES * lanes())
+    if count == FEWEST_NODES:
+        return _outline_of_five(values, series)
+    return _outline_of_few(meter.rules[0], values, series)
 
-    Gives those of the `wanted` lanes in which every function is resolved and has no corner.
-    """
+
+def _without_corner(meter: Meter, index: int, count: int, wanted: int) -> int:
+    values = shifted(meter.together[0].samples, index * FEW_NODES * lanes())
+    clear = lanes_where(_movement(values, count) <= _HARDLY_MOVES * abs(at(values, 0)))
+    if wanted & clear == wanted:
+        return wanted
+    middle, slope, curve, _, tail, _ = _outline(meter, index, count)
+    clearance = abs(middle) - abs(slope) - curve
+    return wanted & (clear | lanes_where(tail <= _OF_THE_CLEARANCE * clearance))
+
+
+def _note_output(meter: Meter, index: int, h: Vector, count: int) -> int:
+    """Notes what the gauges need of it, and gives the lanes in which it is resolved."""
     together = meter.together[0]
+    values = shifted(together.samples, index * FEW_NODES * lanes())
+    middle, slope, curve, bend, tail, mean = _outline(meter, index, count)
+    first, last, spread = at(values, 0), at(values, count - 1), abs(slope) + curve
+    size = (abs(first) + abs(last)) / 2
+    allowed = allowed_tail(meter, size, at(together.peaks, index))
+    if meter.windows[index]:
+        allowed = min(allowed, allowed_in_window(at(together.windows, index), h, 2 * spread, size))
+    if together.sole_gauges[index] >= 0:
+        record = at(together.values, together.sole_gauges[index])
+        allowed = max(allowed, _OF_THE_CLEARANCE * (record - middle - spread))
+    put(together.means, index, mean)
+    put(together.ceilings, index, middle + spread)
+    put(together.maxima, index, where(abs(slope) >= bend, max(first, last), math.nan))
+    return lanes_where(tail <= allowed)
+
+
+def examine(meter: Meter, h: Vector, count: int, wanted: int) -> int:
+    """Gives those of the `wanted` lanes in which every function is resolved and has no corner."""
     for guard in range(meter.outputs_at - meter.guards_at):
-        values = shifted(together.samples, (meter.guards_at + guard) * FEW_NODES * lanes())
+        values = shifted(meter.together[0].samples, (meter.guards_at + guard) * FEW_NODES * lanes())
         allowed = allowed_movement(meter.guards[guard], at(values, 0))
         wanted &= lanes_where(_movement(values, count) <= allowed)
-    for place in range(meter.function_count - meter.outputs_at + meter.guards_at):
-        is_corner = place < meter.guards_at
-        index = place if is_corner else place - meter.guards_at + meter.outputs_at
-        values = shifted(together.samples, index * FEW_NODES * lanes())
-        series = shifted(together.series, (0 if is_corner else index) * FEW_NODES * lanes())
-        if count == FEWEST_NODES:
-            middle, slope, curve, bend, tail, mean = _outline_of_five(values, series)
-        else:
-            middle, slope, curve, bend, tail, mean = _outline_of_few(meter.rules[0], values, series)
-        first, last, spread = at(values, 0), at(values, count - 1), abs(slope) + curve
-        size = (abs(first) + abs(last)) / 2
-        wanted &= lanes_where(tail <= allowed_tail(meter, size, at(together.peaks, index)))
-        if is_corner:
-            wanted &= lanes_where(spread <= abs(middle))
-            continue
-        if meter.windows[index]:
-            window = at(together.windows, index)
-            wanted &= lanes_where(tail <= allowed_in_window(window, h, 2 * spread, size))
-        put(together.means, index, mean)
-        put(together.ceilings, index, middle + spread)
-        put(together.maxima, index, where(abs(slope) >= bend, max(first, last), math.nan))
+    for corner in range(meter.guards_at):
+        wanted = _without_corner(meter, corner, count, wanted)
+    for output in range(meter.outputs_at, meter.function_count):
+        wanted &= _note_output(meter, output, h, count)
     return wanted

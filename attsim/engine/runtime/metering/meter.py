@@ -6,6 +6,7 @@ import math
 import weakref
 from collections.abc import Sequence
 from ctypes import c_int64, c_void_p
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -91,7 +92,7 @@ class Meter:
         table["measures.follow_pack"] = 0
         is_alone = not (meters["next"].any() or meters["follow_before"].any())
         if batch.blueprint.packed and is_alone and meters["width"][0] > 1:
-            self._set_pack(program.number_count, len(sampled.nodes))
+            self._set_pack(program.number_count, sampled)
 
     def _shared(self, array: np.ndarray) -> int:
         self._kept.append(array)
@@ -161,8 +162,13 @@ class Meter:
         for name, size in sizes.items():
             self._meters[name] = self._shared(aligned_zeros(size))
 
-    def _set_pack(self, weights: int, functions: int) -> None:
-        together = np.zeros(1, parts.Together.dtype)
+    def _set_pack(self, weights: int, sampled: Sampled) -> None:
+        together, functions = np.zeros(1, parts.Together.dtype), len(sampled.nodes)
+        sole_gauges, uses = np.full(functions, -1, np.int64), [*chain(*sampled.places)]
+        for index, gauge in enumerate(self._gauges[0]):
+            if gauge["kind"] == parts.LARGEST and uses.count(gauge["output"]) == 1:
+                sole_gauges[gauge["output"]] = index
+        together["sole_gauges"] = self._shared(sole_gauges)
         together["routine"] = self._generated.address(at_nodes.PACKED_NAME)
         together["weight_count"] = weights
         sizes = {

@@ -147,6 +147,7 @@ class Together(Struct):
 
     routine: Code
     weight_count: int
+    sole_gauges: Ints  # for each function, its gauge if only its maximum is wanted, or else -1
     seated: Ints  # the address of the meter whose weights and peaks each lane holds
     reached: Floats  # when those were copied: a step that is measured elsewhere outdates them
     weights: Floats

@@ -7,7 +7,7 @@ takes a step depends on that member alone.
 
 import math
 
-from attsim.engine.codegen.at_nodes import FEW_NODES
+from attsim.engine.codegen.at_nodes import FEW_NODES, FEWEST_NODES
 from attsim.engine.kernel_language import (
     Floats,
     Ints,
@@ -22,7 +22,7 @@ from attsim.engine.kernel_language import (
 from attsim.engine.machine import CHOSEN, Machine
 from attsim.engine.runtime.memory import WORD_OF
 from attsim.engine.runtime.metering.gauges import NO_GAIN
-from attsim.engine.runtime.metering.in_lanes import FEWEST_NODES, at, examine, put, sample
+from attsim.engine.runtime.metering.in_lanes import at, examine, put, sample
 from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Meter, Together
 
 # Words of the pack's machine.
