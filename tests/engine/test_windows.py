@@ -5,6 +5,7 @@ import math
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose, assert_array_equal
+from scipy.integrate import cumulative_trapezoid
 
 import attsim
 from attsim.engine.symbolic.measures import Measure
@@ -176,3 +177,23 @@ def test_members_of_packs_have_windows_of_their_own(integrator):
     expected = 1 - sinc(rates * lengths / 4), (2 + lengths / 2) * rates, 9 * rates
     assert_allclose(found.T, expected, rtol=1e-3)
     assert_array_equal(of(slice(None, 5, -1)), found[:5:-1])
+
+
+def test_a_window_over_the_ticks_of_a_pack():
+    """The torque jumps at each tick, so the rate is a chain of lines that rows give exactly."""
+    control = {"type": "pd", "kp": 2, "kd": 3, "period": 0.1}
+    sweep = {"sweep": {"initial.rate.2": [0.5, 0.6]}}
+    swept = attsim.load(SPIN | {"control": control, "ensemble": sweep})
+    problem = Values(swept.ensemble, range(2)).problem(swept.problem, np.arange(2))
+    wanted = asking(
+        ("rms", "wz", less(0.73)),
+        ("min", "wz", mean(0.73)),
+        ("percentile", "wz", less(0.73) | {"percent": 5}),
+    )
+    rows = attsim.simulate(attsim.load(SPIN | {"control": control}, {"time.sample": 5e-4}))
+    rate, width = rows.w[:, 2], 1460
+    angle = cumulative_trapezoid(rate, rows.t, initial=0)
+    means = (angle[width:] - angle[:-width]) / 0.73
+    rest = rate[width // 2 : -width // 2] - means
+    expected = np.sqrt(np.mean(rest**2)), means.min(), np.percentile(rest, 5)
+    assert_allclose(measure_members(problem, 2, wanted).values[0], expected, rtol=5e-3)
