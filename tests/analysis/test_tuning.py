@@ -65,7 +65,8 @@ def test_a_limit_is_kept_and_the_tuned_file_gives_the_reported_metrics(tmp_path)
     assert 0.399 < found["parameters"]["initial.rate.2"] <= 0.4
     run = attsim.simulate(tmp_path / "out/tuned.yaml", estimate_error=True)
     assert run.summary["metrics"] == found["metrics"] and found["metrics"]["spin"]["passed"]
-    assert "data:image/png" in (tmp_path / "out/report.html").read_text()
+    assert (tmp_path / "out/report.html").read_text().count("data:image/png") == 2
+    assert (tmp_path / "out/tune_metrics.png").exists()
 
 
 def test_it_says_when_the_best_point_is_on_a_bound():

@@ -17,6 +17,7 @@ from attsim.findings import Finding, Summary, as_written, remarks, stored_in
 from attsim.scenario import Scenario
 from attsim.scenario.tune import TuneSpec
 from attsim.text import counted, html_table
+from attsim.trajectory import Trajectory
 
 FORMAT_VERSION = 1
 Status = Literal["ok", "infeasible", "failed", "interrupted"]
@@ -39,6 +40,7 @@ class Tuning:
     scenario: with the tuned values in it.
     metrics: each one's `value`, `error_estimate` and `passed`, as a run of `scenario` gives them.
     run_summary: of that run. It is empty if the run failed or was not made.
+    run: its trajectory, or None.
     """
 
     status: Status
@@ -50,6 +52,7 @@ class Tuning:
     search: Search
     trials: list[Trial]
     best: Trial
+    run: Trajectory | None = None
 
     def __repr__(self) -> str:
         return f"<Tuning {self.scenario.name!r}, {self.status}, {self.parameters}>"

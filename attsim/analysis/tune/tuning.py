@@ -16,6 +16,7 @@ from attsim.errors import InputError, SimulationError
 from attsim.findings import Summary
 from attsim.scenario import Scenario, load
 from attsim.simulation import simulate
+from attsim.trajectory import Trajectory
 
 _MOST_CONFIRMATIONS = 4
 
@@ -61,6 +62,7 @@ class Tuner:
         self._trials = Trials(scenario.problem, self._spec, self._space, worker_count(workers))
         self._search = Search(self._spec, self._space, self._trials)
         self._confirmed: tuple[Trial, Summary] | None = None
+        self._runs_alone: list[Trajectory] = []
 
     @property
     def has_attempt(self) -> bool:
@@ -84,8 +86,9 @@ class Tuner:
         elif not self._is_feasible(metrics):
             status = "infeasible"
         search, trials = self._search, self._trials.all
+        run = next((each for each in self._runs_alone if each.summary is summary), None)
         return Tuning(
-            status, scenario, metrics, summary, self._spec, self._space, search, trials, best
+            status, scenario, metrics, summary, self._spec, self._space, search, trials, best, run
         )
 
     def _ranked(self) -> list[Trial]:
@@ -117,7 +120,8 @@ class Tuner:
     def _run_alone(self, trial: Trial) -> Summary:
         scenario = self._space.scenario_at(self._scenario, trial.point)
         try:
-            return simulate(scenario, estimate_error=True).summary
+            self._runs_alone.append(simulate(scenario, estimate_error=True))
+            return self._runs_alone[-1].summary
         except SimulationError as failure:
             metrics = self._as_in_a_summary(trial._replace(metrics={}))
             return {"metrics": metrics, "warnings": [f"Run alone, the best point fails. {failure}"]}

@@ -83,7 +83,7 @@ def _panel(trajectory: Trajectory, name: str, metric: Summary) -> Panel:
         for words, limit in _limits(metric)
     ]
     if value is not None:
-        levels.append((take, value, INK))
+        levels.insert(0, (take, value, INK))  # under the limit, on which a tuned value often lies
     # A total has to meet its limit only at the end, so the level is drawn right up to there.
     where = counts if counts.sum() > 1 and take not in _TOTALS else np.full(len(t), True)
     series = [

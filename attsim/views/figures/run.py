@@ -11,6 +11,7 @@ import numpy as np
 from matplotlib.figure import Figure
 
 from attsim.errors import InputError
+from attsim.trajectory import Trajectory
 from attsim.views.data.overlay import Overlay, Trajectories, overlay
 from attsim.views.data.panel import Display
 from attsim.views.data.topics import FIGURES, TOPICS, topic_panels
@@ -42,6 +43,14 @@ def write_figures(
     with styled(), np.errstate(all="ignore"):
         figures = draw_figures(shown, display, stems=stems)
         return sorted(save(figure, Path(folder, f"{stem}.{format}")) for stem, figure in figures)
+
+
+def write_metrics_figure(trajectory: Trajectory, path: Path) -> Path:
+    """Each metric against time with its limits, for a run that has metrics."""
+    display = Display()
+    with styled(), np.errstate(all="ignore"):
+        ((_, figure),) = draw_figures(overlay(trajectory, display), display, stems=["metrics"])
+        return save(figure, path)
 
 
 def show_figures(trajectories: Trajectories, display: Display) -> bool:
