@@ -88,6 +88,7 @@ def test_only_whole_windows_count():
         ("max", "sin(300 * t)", mean(5), abs(sinc(750))),
         ("max", "sin(300 * t)", less(5), 1 - sinc(750)),
         ("max", "sin(t)", less(1e-3), 1e-6 / 24),
+        ("max", "sin(t)", less(1e-4), 1e-8 / 24),
         ("max", "1e6 + 1e-3 * sin(30 * t)", less(0.1), 1e-3 * (1 - sinc(1.5))),
         ("max", "1e6 + sin(t)", less(0.1), 1 - sinc(0.05)),
         ("max", "1e-30 * sin(t)", less(1), 1e-30 * (1 - sinc(0.5))),
@@ -129,6 +130,12 @@ def test_percentiles_of_any_sign_and_scale():
 def test_a_percentile_on_a_jump_is_in_doubt():
     found = measure(attsim.load(AT_REST).problem, asking(("percentile", "t > 5", {"percent": 50})))
     assert found.doubts[0, 0] > 0.9
+
+
+def test_a_percentile_around_a_large_mean_is_in_no_more_doubt_than_its_range():
+    wanted = asking(("percentile", "1000 + 1e-3 * sin(pi * t)", {"percent": 75}))
+    found = measure(attsim.load(AT_REST).problem, wanted)
+    assert abs(found.values[0, 0] - 1000 - 1e-3 / math.sqrt(2)) < found.doubts[0, 0] < 0.01
 
 
 def test_the_further_takes_without_a_window():

@@ -106,13 +106,14 @@ def add_series(meter: Meter, histogram: Histogram, series: Floats, count: int, t
         bend += abs(series[k])
     size, ends = abs(series[0]) + abs(series[1]) + bend, histogram.chord_ends
     if 2 * bend <= _STRAY * max(abs(series[0]) - abs(series[1]), 0.0):
+        histogram.widest_stray = max(histogram.widest_stray, 2 * bend)
         _add_chord(meter, histogram, series[0] - series[1], series[0] + series[1], time)
         return
     x, width = -1.0, 2.0
     while x < 1:
         width = min(width, 1 - x)
         for first in range(0, FEW_NODES, lanes()):
-            places = x + width * load_pack(_CHORD_ENDS, first)
+            places = x + width * load_pack(_CHORD_ENDS, first)  # type: ignore[arg-type]
             store_pack(ends, first, value_of(series, count, places))
         stray, least = 0.0, min(abs(ends[0]), abs(ends[_CHORDS]))
         for end in range(1, _CHORDS):
@@ -122,6 +123,7 @@ def add_series(meter: Meter, histogram: Histogram, series: Floats, count: int, t
         if stray > allowed and width > _NARROWEST:
             width /= 2
             continue
+        histogram.widest_stray = max(histogram.widest_stray, stray)
         histogram.stray = max(histogram.stray, stray - _STRAY * least)
         for end in range(_CHORDS):
             _add_chord(meter, histogram, ends[end], ends[end + 1], time * width / (2 * _CHORDS))
@@ -176,7 +178,8 @@ def percentile(histogram: Histogram, total: float) -> tuple[float, float]:
     number = _number_of_bin(abs(level))
     width = _floor_of_bin(number + 1) - _floor_of_bin(number)
     width = min(width, histogram.highest - histogram.lowest)
-    return level, ambiguity + width + 2 * (_STRAY * abs(level) + histogram.stray)
+    stray = min(_STRAY * abs(level) + histogram.stray, histogram.widest_stray)
+    return level, ambiguity + width + 2 * stray
 
 
 def release_pages(meter: Meter, histogram: Histogram) -> None:

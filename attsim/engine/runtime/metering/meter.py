@@ -28,6 +28,8 @@ from attsim.engine.symbolic.measures import Measure, Sampled, Take
 # step. A called-back function is dear, and may work in single precision.
 _FINE, _FOR_A_CALLBACK = (1e-8, 1e-11), (1e-6, 1e-7)
 _LEAST_FIT_DEGREE, _DENSE_OUTPUT_DEGREE = 3, 7
+# A mean is a difference of two areas, which loses digits on a piece far longer than its window.
+_WINDOWS_IN_A_PIECE = 100
 _NEGLIGIBLE_TIME = 1e-7  # of the run: an output may lack a value at an instant, as sin(t) / t does
 
 _KINDS = {
@@ -81,6 +83,8 @@ class Meter:
         meters["rules"] = address(parts.rules())
         meters["tolerance"], meters["finest"] = _FINE if equations.has_series else _FOR_A_CALLBACK
         meters["piece_length"] = meters["short_step"] = math.inf
+        shortest_window = np.where(self._windows > 0, self._windows, math.inf).min(axis=1)
+        meters["longest_piece"] = _WINDOWS_IN_A_PIECE * shortest_window
         method, table = batch.blueprint.settings.method, batch.table
         meters["fit_degree"] = _DENSE_OUTPUT_DEGREE
         if method.control == "step":  # the fit then errs less than the method itself
@@ -119,7 +123,7 @@ class Meter:
 
     def _set_tallies(self, sampled: Sampled) -> None:
         meters, count = self._meters, self._batch.count
-        windows = np.zeros((count, len(sampled.nodes)))
+        self._windows = windows = np.zeros((count, len(sampled.nodes)))
         meters["windows"] = self._each_row(windows)
         if not self._tallied:
             return

@@ -99,6 +99,7 @@ class Histogram(Struct):
     lowest: float
     highest: float
     stray: float  # the most that a chord has missed by near zero
+    widest_stray: float  # and anywhere
     doubt: float
     chord_ends: Annotated[Floats, FEW_NODES]  # scratch
 
@@ -197,6 +198,7 @@ class Meter(Struct):
     windows: Floats  # for each function, the shortest window of its tallies; zero if it has none
     peaks: Floats  # about how large each function has been
     piece_length: float
+    longest_piece: float  # for the sake of a window
     short_step: float  # the longest on which few nodes are worth a try
     misses: int  # in a pack, the steps since the fewest nodes last did
     shortest: float  # the share of a step below which no piece is halved

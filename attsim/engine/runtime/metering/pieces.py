@@ -31,6 +31,7 @@ _SLIVER = 4  # a piece of about this many insets lies on a jump, and is cut no f
 # As for the states, passing through zero must not ask for an accuracy that a function never had.
 _LEAST_SCALE = 1e-3
 _OF_THE_RESULT = 1e-5  # the tolerance for a window, beside what may be left of the function
+_MOST_PIECES_FOR_A_WINDOW = 1e5  # in a run, however short the window is
 _GROWTH, _MOST_GROWTH = 1.1, 2.0  # the least and most factor from a piece's length to the next
 # `Meter.shortest` grows by this factor at each piece that is given up on. It falls again at each
 # step, and at each piece that shows the rough places to be some share of the step apart.
@@ -204,8 +205,9 @@ def _measure_step(m: Machine, meter: Meter) -> None:
     take_step(m, meter)
     meter.shortest = max(meter.shortest / 2, meter.finest)
     start, growth = 0.0, _GROWTH
+    longest = max(meter.longest_piece, m.clock.end / _MOST_PIECES_FOR_A_WINDOW)
     while start < h:
-        wanted, stop = meter.piece_length, h
+        wanted, stop = min(meter.piece_length, longest), h
         if wanted < h - start:  # in equal parts, so that no scrap is left at the end
             stop = start + (h - start) / -math.floor((start - h) / wanted)
         start = _take_piece(m, meter, start, stop, stop - start == h <= meter.short_step)
