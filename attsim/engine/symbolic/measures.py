@@ -76,7 +76,9 @@ class Sampled:
         behind, in_equations = dependencies(outputs), set(dependencies(equations.slopes))
         corners = list(dict.fromkeys(map(node_of, _corners(behind, set(equations.switches)))))
         own = [node for node in dependencies([*corners, *outputs]) if node not in in_equations]
-        self.guards = guards.guards_of(own, True)
+        # Samples show where a root turns back. Its guard would halve the pieces at each of its
+        # zeros even where only its square is used, as in the rms of a pointing error.
+        self.guards = [guard for guard in guards.guards_of(own, True) if guard.binds_samples]
         self.corner_count = len(corners)
         self.nodes = [*corners, *(guard.argument for guard in self.guards), *outputs]
         place = {node: at for at, node in enumerate(distinct, len(self.nodes) - len(outputs))}

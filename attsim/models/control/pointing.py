@@ -37,13 +37,13 @@ class Pointing:
         self.error = vectors.computed(error * (2 * elementary.step(error[0]) - 1))
         self._square = error[1:] @ error[1:]
         self.sine = elementary.sqrt(self._square)
-        self.angle = 2 * elementary.atan2(self.sine, self.error[0])
+        self.angle = 2 * elementary.upper_angle(self.sine, self.error[0])
 
     @cached_property
     def attitude_error(self) -> Vector:
         """The error as a rotation vector."""
         sine = elementary.sqrt(self._square + 1e-300)  # so that no error at all is no 0 / 0
-        return self.error[1:] * (2 * elementary.atan2(sine, self.error[0]) / sine)
+        return self.error[1:] * (2 * elementary.upper_angle(sine, self.error[0]) / sine)
 
     @cached_property
     def rate_error(self) -> Vector:
