@@ -135,3 +135,17 @@ def test_a_python_torque_reaches_workers_in_other_processes(scenario, assert_sam
         for torque in (lambda s: -0.4 * s.w, lambda t, q, w: [0, 0, -float(w[2])]):
             result = attsim.simulate_ensemble(loaded, torque=torque, scheduler=cluster)
             assert_same(result, attsim.simulate_ensemble(loaded, torque=torque))
+
+
+def test_a_cluster_gives_the_same_verdict(small_chunks):
+    scenario = {
+        "body": {"inertia": [2, 3, 4]},
+        "time": {"duration": 5},
+        "metrics": {"spin": {"of": "w[2]", "take": "rms", "at_most": 0.5}},
+        "ensemble": {"runs": 80, "vary": {"initial.rate": {"normal": 0.5}}},
+    }
+    here = attsim.simulate_ensemble(scenario)
+    with local_cluster(n_workers=1, processes=False) as cluster:
+        there = attsim.simulate_ensemble(scenario, scheduler=cluster)
+    assert there.metrics["spin"].tolist() == here.metrics["spin"].tolist()
+    assert there.summary["requirements"] == here.summary["requirements"]
