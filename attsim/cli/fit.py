@@ -42,13 +42,14 @@ def fit_command(
     """
     from attsim.analysis.fit import tables
     from attsim.analysis.fit.fitting import Fitter
-    from attsim.results.fit import refuse_to_replace_a_base, write_fit
+    from attsim.results.adjusted import refuse_to_replace_a_base
+    from attsim.results.fit import FITTED, write_fit
     from attsim.results.folder import default_folder, staging
     from attsim.scenario import load
 
     loaded = load(scenario, overrides or ())
     folder = output or default_folder(f"{loaded.name}-fit")
-    refuse_to_replace_a_base(loaded, folder)
+    refuse_to_replace_a_base(loaded, folder / FITTED)
     for text in loaded.notes:
         note(f"note: {text}")
     paths = [path for given in free or () for path in given.split(",")]

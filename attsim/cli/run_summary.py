@@ -69,7 +69,7 @@ def print_moved(written: Written) -> None:
         if backup.endswith(".bak"):
             note(f"warning: {written.folder / name} was already there; it is kept as {backup}.")
         else:
-            whose = "fit" if backup.startswith("fit") else "drift study"
+            whose = {"fit.html": "fit", "tune.html": "tuning"}.get(backup, "drift study")
             note(f"The {whose}'s report is now {written.folder / backup}.")
 
 

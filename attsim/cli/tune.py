@@ -36,13 +36,14 @@ def tune_command(
       attsim run outputs/gains-tune/tuned.yaml
     """
     from attsim.analysis.tune.tuning import Tuner
+    from attsim.results.adjusted import refuse_to_replace_a_base
     from attsim.results.folder import default_folder, staging
-    from attsim.results.tune import refuse_to_replace_a_base, write_tuning
+    from attsim.results.tune import TUNED, write_tuning
     from attsim.scenario import load
 
     loaded = load(scenario, overrides or ())
     folder = output or default_folder(f"{loaded.name}-tune")
-    refuse_to_replace_a_base(loaded, folder)
+    refuse_to_replace_a_base(loaded, folder / TUNED)
     tuner, interrupt = Tuner(loaded, workers), None
     with staging(folder) as stage:
         try:
