@@ -5,6 +5,7 @@ from __future__ import annotations
 from attsim.findings import Finding, Level, Summary
 
 _USUAL_DIGITS, _MOST_DIGITS = 4, 17
+_ERROR_WORTH_A_MENTION = 0.02  # of the value: more than a window or a percentile costs
 
 
 def metric_findings(summary: Summary, *, with_limits: bool) -> list[Finding]:
@@ -32,6 +33,9 @@ def _finding(name: str, taken: Summary, details: Summary, is_whole: bool) -> Fin
         said = "it never happened"
     else:
         said = "it has no value, as no time counted or its formula had none"
+    error = taken.get("error_estimate")
+    if value is not None and error and not details.get("too_close"):
+        said += f", give or take {shown(error, 2)}" * (error > _ERROR_WORTH_A_MENTION * abs(value))
     if passed is None:
         return Finding("info", name, f"{said[0].upper()}{said[1:]}.")
     wanted = " and ".join(f"{key.replace('_', ' ')} {shown(each)}" for key, each in limits.items())
@@ -39,7 +43,6 @@ def _finding(name: str, taken: Summary, details: Summary, is_whole: bool) -> Fin
     sentence = f"{'Met' if passed else 'NOT MET'}: {said}. It must be {wanted}."
     if details.get("too_close") and is_whole:
         level = "warning" if passed else "error"
-        error = taken.get("error_estimate")
         why = f"It may be off by {shown(error, 2)}" if error else "Its error may decide it"
         sentence += f" {why}, so this is too close to call."
     elif value is not None and is_whole and limits:

@@ -26,17 +26,22 @@ from attsim.simulation.source import RowSource
 _ROUND_OFF = 1e-13  # of a value: two runs that agree to the last digit do so by chance
 # As shares of a value: without a window or a percentile, and with one.
 _DOUBT_WORTH_A_WARNING, _COARSE_DOUBT_WORTH_A_WARNING = 1e-6, 1e-2
+# The meter gives up within about 1e-12 of a pole, so it reads 1e12 times the numerator there. It
+# also gives up at a cusp, where the value is an ordinary one.
+_SIZE_AT_A_POLE, _EXTREMES = 1e6, ("max", "min")
 
 
 class Taken(NamedTuple):
     """For each member, a metric's value or NaN, and what the meter itself may have cost it.
 
     is_rough: the doubt is large, and is not that of a value which is mere round-off.
+    may_be_a_pole: it is a huge extreme, and the meter gave up somewhere.
     """
 
     value: np.ndarray
     doubt: np.ndarray
     is_rough: np.ndarray
+    may_be_a_pole: np.ndarray
 
 
 def _measures_of(metric: OwnMetric, signal: Signal) -> list[Measure]:
@@ -64,11 +69,13 @@ def _taken(
 
 
 def cautions_of(taken: dict[str, Taken]) -> Iterator[Caution]:
-    for name, (_, doubt, is_rough) in taken.items():
+    for name, (_, doubt, is_rough, may_be_a_pole) in taken.items():
         too_long = "The metric `{name}` has no value: its window holds too many steps. Shorten it."
         yield Caution(np.isinf(doubt), too_long, name=name)
         rough = "The metric `{name}` may be off by {doubt:.2g} in SI, as it is too rough to follow."
         yield Caution(is_rough, rough, name=name, doubt=doubt)
+        pole = "The metric `{name}` may have no bound. Look for a division by zero in its formula."
+        yield Caution(may_be_a_pole, pole, name=name)
 
 
 class MetricMeter:
@@ -100,7 +107,8 @@ class MetricMeter:
             is_fine = metric.window is None and metric.percentile is None
             share = _DOUBT_WORTH_A_WARNING if is_fine else _COARSE_DOUBT_WORTH_A_WARNING
             is_rough = (doubt > share * np.abs(value)) & (readings.time_given_up > 0)
-            found[name] = Taken(value, doubt, is_rough)
+            may_be_a_pole = (np.abs(value) > _SIZE_AT_A_POLE) & (readings.time_given_up > 0)
+            found[name] = Taken(value, doubt, is_rough, may_be_a_pole & (metric.take in _EXTREMES))
         return found
 
 
@@ -145,10 +153,10 @@ class RunMetrics:
         is_whole = source.over and not source.failure
         values, details = {}, {}
         for name, metric in source.problem.metrics.items():
-            value, doubt, _ = (each.item() for each in taken[name]) if taken else (math.nan, 0, 0)
+            value, doubt, *_ = (each.item() for each in taken[name]) if taken else (math.nan, 0)
             is_disputed = False
             if second:
-                other, others_doubt, _ = (each.item() for each in second[name])
+                other, others_doubt, *_ = (each.item() for each in second[name])
                 doubt = abs(value - other) + max(doubt, others_doubt, _ROUND_OFF * abs(value))
                 is_disputed = math.isnan(value) != math.isnan(other)
             is_close = is_disputed or bool(abs(metric.margin(value)) < doubt)
