@@ -67,8 +67,6 @@ def tune_command(
     if interrupt:
         raise interrupt
     if result.status == "infeasible":
-        note(
-            "error: no point meets the limits. Widen the ranges in `tune.within`, or ease a limit."
-        )
+        note(f"error: {result.why_infeasible}")
     if result.status != "ok":
         raise Exit(status.RUN_FAILED)

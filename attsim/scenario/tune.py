@@ -35,6 +35,10 @@ class Range:
     low: np.ndarray
     high: np.ndarray
 
+    @property
+    def is_never_negative(self) -> bool:
+        return _is_never_negative(self.free.key)
+
     def written(self, numbers: np.ndarray) -> float | list[float]:
         return float(numbers[0]) if len(numbers) == 1 else numbers.tolist()
 
@@ -82,7 +86,7 @@ def _read_range(key: Key, given: Any, context: Context) -> Range:
     low, high = each(_two_ends(given), lambda end: np.asarray(reader.numbers(end), dtype=float))
     if not (low < high).all():
         refuse("the first end must be below the second")
-    if declared.sign and not key.field.is_tensor and (low < 0).any():
+    if _is_never_negative(key) and (low < 0).any():
         refuse("cannot be negative, so its range must start from 0 or above")
     if is_whole and key.entries.size > 1 and low.ndim == high.ndim == 0:
         key = replace(key, is_tied=_is_one_number(key))
@@ -90,6 +94,12 @@ def _read_range(key: Key, given: Any, context: Context) -> Range:
         refuse(f"is a part of `{key.field.name}`, which has no value; give it one in the scenario")
     free = FreeKey(key.name, key)
     return Range(free, *(np.broadcast_to(end.ravel(), len(free.nominal)) for end in (low, high)))
+
+
+def _is_never_negative(key: Key) -> bool:
+    return (
+        isinstance(key.declared, Quantity) and bool(key.declared.sign) and not key.field.is_tensor
+    )
 
 
 def _refuse_if_not_tunable(key: Key) -> None:

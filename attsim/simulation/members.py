@@ -10,6 +10,7 @@ import numpy as np
 
 from attsim.engine import machine
 from attsim.engine.runtime.batch import Batch
+from attsim.engine.runtime.blueprint import Blueprint
 from attsim.engine.symbolic.exponents import MembersDifferError
 from attsim.models import Problem
 from attsim.models.caution import Caution
@@ -70,7 +71,7 @@ def warm_up(problem: Problem) -> None:
     """Compiles the kernels that these members need, so that workers find them ready."""
     with np.errstate(all="ignore"):
         setup = Setup(select_members(problem, 0))
-        _own_metrics(setup, _batch(setup, 1))
+        _own_metrics(setup, Batch(members_blueprint(setup, 1)))
 
 
 def simulate_members(
@@ -114,8 +115,25 @@ def _in_groups(
             yield from _in_groups(problem, t, chosen[differ.groups == group], states_only)
 
 
-def _batch(setup: Setup, count: int) -> Batch:
-    return Batch(setup.blueprint_of(list(setup.craft.columns.keys() & {"pointing_error"}), count))
+def members_blueprint(setup: Setup, count: int) -> Blueprint:
+    return setup.blueprint_of(list(setup.craft.columns.keys() & {"pointing_error"}), count)
+
+
+def point_at_rows(
+    batch: Batch, t: np.ndarray, states_only: bool = False
+) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
+    """The times, and room for the attitudes, rates and columns.
+
+    There is a row more than the samples, for the state at a stopping event.
+    """
+    count, samples = t.shape
+    times = np.column_stack([t, np.full(count, np.inf)])
+    q, w = np.empty((count, samples + 1, 4)), np.empty((count, samples + 1, 3))
+    logged = np.empty((count, len(batch.blueprint.outputs.columns), samples + 1))
+    batch.point({"rows.times": times, "rows.q": q, "rows.w": w, "rows.columns": logged})
+    sizes = {"rows.count": samples + 1, "rows.column_count": logged.shape[1]}
+    batch.table.update({**sizes, "measures.are_taken": not states_only})
+    return times, q, w, logged
 
 
 def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
@@ -124,14 +142,10 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
         setup = Setup(replace(problem, member_count=count))
         if count in _LIKE_A_VECTOR:
             _try_another_count(problem, count)
-        batch = Batch(setup.bare_blueprint_of(count)) if states_only else _batch(setup, count)
-    # A row more than the samples, for the state at a stopping event.
-    times = np.column_stack([t, np.full(count, np.inf)])
-    q, w = np.empty((count, samples + 1, 4)), np.empty((count, samples + 1, 3))
-    logged = np.empty((count, len(batch.blueprint.outputs.columns), samples + 1))
-    batch.point({"rows.times": times, "rows.q": q, "rows.w": w, "rows.columns": logged})
-    sizes = {"rows.count": samples + 1, "rows.column_count": logged.shape[1]}
-    batch.table.update({**sizes, "measures.are_taken": not states_only})
+        batch = Batch(
+            setup.bare_blueprint_of(count) if states_only else members_blueprint(setup, count)
+        )
+    times, q, w, logged = point_at_rows(batch, t, states_only)
     message = np.full(count, "", dtype=object)
     watcher, read_own_metrics = None, None if states_only else _own_metrics(setup, batch)
     if setup.settings.method.module:

@@ -23,7 +23,7 @@ FORMAT_VERSION = 1
 Status = Literal["ok", "infeasible", "failed", "interrupted"]
 Table = tuple[str, list[str], list[list[str]]]  # caption, header, rows
 
-_ON_A_BOUND, _LOOSE = 1e-3, 0.25  # as shares of a range
+_ON_A_BOUND, _REFINED, _LOOSE = 1e-3, 0.02, 0.25  # as shares of a range
 _OUTCOMES = {
     "ok": "",
     "infeasible": "NO POINT MEETS THE LIMITS. In the best attempt, ",
@@ -91,7 +91,22 @@ class Tuning:
         )
         found = f"the {aim * (self.status == 'ok')}{self.spec.objective} is {value} "
         outcome = _OUTCOMES[self.status] + found * (self.status != "failed")
+        if self._lacks_objective:
+            outcome = f"NO POINT GIVES A VALUE for {self.spec.objective} "
         return f"{self.scenario.name}: {outcome}({effort})."
+
+    @property
+    def _lacks_objective(self) -> bool:
+        return self.status == "infeasible" and all(np.isinf(trial.cost) for trial in self.trials)
+
+    @property
+    def why_infeasible(self) -> str:
+        if self._lacks_objective:
+            return (
+                f"no point gives a value for `{self.spec.objective}`. Check that the run reaches "
+                "its `start`, and that what it waits for happens."
+            )
+        return "no point meets the limits. Widen the ranges in `tune.within`, or ease a limit."
 
     def to_dict(self) -> dict[str, Any]:
         """The contents of `tune.json`."""
@@ -104,7 +119,7 @@ class Tuning:
             "metrics": self.metrics,
             "objective": self.spec.objective,
             "on_bound": self.on_bound,
-            "converged": self.search.has_converged,
+            "converged": self.search.has_converged and not self.search.is_in_doubt,
             "generations": len(self.search.history),
             "runs": len(self.trials),
             "failed_runs": sum(bool(trial.failure) for trial in self.trials),
@@ -113,9 +128,8 @@ class Tuning:
 
     def findings(self) -> Iterator[Finding]:
         yield from (each for each in stored_in(self.run_summary) if each.title in self.metrics)
-        for name, side in self.on_bound.items():
-            sentence = f"`{name}` is on its {side} bound. A wider range may hold a better point."
-            yield Finding("warning", "Bound", sentence)
+        yield from self._early_stop()
+        yield from self._bounds()
         yield from self._convergence()
         if failures := [trial.failure for trial in self.trials if trial.failure]:
             sentence = f"{len(failures):,} of {counted(len(self.trials), 'run')} failed"
@@ -135,13 +149,43 @@ class Tuning:
         ]
         return [("Tuned values", ["", "tuned", "before", "from", "to", "unit"], rows)]
 
+    @property
+    def _was_refined(self) -> bool:
+        """The best point lies away from where the evolution ended, whose spread says nothing."""
+        return bool(np.abs(self.best.point - self.search.history[-1].point).max() > _REFINED)
+
+    def _early_stop(self) -> Iterator[Finding]:
+        for event in self.run_summary.get("events", ()):
+            if event["stop"]:
+                sentence = (
+                    f"An event stopped the best run at t = {event['time']:.6g} s, so its metrics "
+                    "cover only that time. The search may have favoured runs that stop early."
+                )
+                yield Finding("warning", "Event", sentence)
+
+    def _bounds(self) -> Iterator[Finding]:
+        cannot_fall = dict(zip(self.space.names, self.space.starts_at_its_least, strict=True))
+        for name, side in self.on_bound.items():
+            sentence = f"`{name}` is on its {side} bound"
+            if side == "lower" and cannot_fall[name]:
+                yield Finding("info", "Bound", f"{sentence}, 0, and cannot be negative.")
+            elif not self._lacks_objective:
+                advice = "A wider range may hold a better point."
+                yield Finding("warning", "Bound", f"{sentence}. {advice}")
+
     def _convergence(self) -> Iterator[Finding]:
         if self.status in ("failed", "interrupted"):
             return
         if not self.search.has_converged:
             sentence = "It ran out of generations before it converged. Raise `tune.generations`."
             yield Finding("warning", "Search", sentence)
-        elif self.status == "ok":
+        elif self.status == "ok" and self.search.is_in_doubt:
+            sentence = (
+                "The limits leave little room, and only one of several searches reached this "
+                "point. There may be a better one: try another `tune.seed`, or narrower ranges."
+            )
+            yield Finding("warning", "Search", sentence)
+        elif self.status == "ok" and not self._was_refined:
             widths = np.ptp(self.search.population, axis=0)
             for name in np.array(self.space.names)[widths > _LOOSE]:
                 sentence = f"The search did not settle `{name}`: other values may do as well."

@@ -8,6 +8,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy.optimize import NonlinearConstraint, OptimizeResult, differential_evolution
 
+from attsim.analysis.tune.along_limits import AlongLimits
 from attsim.analysis.tune.space import Space
 from attsim.analysis.tune.trials import Trial, Trials
 from attsim.scenario.tune import TuneSpec
@@ -23,13 +24,14 @@ _NEAR_A_BOUND = 0.01
 class Search:
     """population: the points of the latest generation.
     history: the best trial after each generation.
+    is_in_doubt: the limits leave little room, and only one search reached the best point.
     """
 
     def __init__(self, spec: TuneSpec, space: Space, trials: Trials) -> None:
         self._spec, self._space, self._trials = spec, space, trials
         self.population = np.empty((0, len(space.names)))
         self.history: list[Trial] = []
-        self.has_converged = False
+        self.has_converged, self.is_in_doubt = False, False
         self._done = 0.0
 
     def run(self, progress: Callable[[float], None]) -> None:
@@ -61,6 +63,9 @@ class Search:
             updating="deferred",
             vectorized=True,
         )
+        if self.has_converged:
+            first = self._trials.all[: len(self.population)]
+            self.is_in_doubt = not AlongLimits(self._trials, first, self.history[-1]).improve()
         self._try_the_bounds()
         progress(1.0)
 
@@ -81,7 +86,7 @@ class Search:
 
     def _try_the_bounds(self) -> None:
         """The evolution only ever nears a bound, so each number that is near one is put on it."""
-        best = self.history[-1]
+        best = min(self._trials.all, key=lambda trial: trial.rank)
         for axis in np.flatnonzero(np.abs(best.point - best.point.round()) < _NEAR_A_BOUND):
             point = best.point.copy()
             point[axis] = point[axis].round()

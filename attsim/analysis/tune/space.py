@@ -26,6 +26,9 @@ class Space:
         self.low = np.concatenate([one.low for one in spec.ranges])
         self.high = np.concatenate([one.high for one in spec.ranges])
         self.nominal = np.concatenate([one.free.nominal for one in spec.ranges])
+        self.starts_at_its_least = [
+            one.is_never_negative and low == 0 for one in spec.ranges for low in one.low
+        ]
         self.is_logarithmic = (self.low > 0) & (self.high >= _LOGARITHMIC_FROM * self.low)
 
     def numbers(self, points: np.ndarray) -> np.ndarray:

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attsim.analysis.fit.trials import budgeted
+from attsim.analysis.tune.kept_setup import FEWEST_POINTS, KeptSetup, can_keep
 from attsim.analysis.tune.space import Space
 from attsim.ensemble.chunk import Chunk
 from attsim.ensemble.planning import LANES, Planner
@@ -43,8 +44,11 @@ class Trials:
 
     def __init__(self, problem: Problem, spec: TuneSpec, space: Space, workers: int) -> None:
         self._problem, self._spec, self._space, self._workers = problem, spec, space, workers
+        self.metrics = problem.metrics
         self._tried: dict[bytes, Trial] = {}
         self._is_budgeted, self._is_slow = False, False
+        self._may_keep = can_keep(problem, spec)
+        self._kept: KeptSetup | None = None
 
     @property
     def all(self) -> list[Trial]:
@@ -58,6 +62,23 @@ class Trials:
         return [self._tried[point.tobytes()] for point in points]
 
     def _run(self, points: np.ndarray) -> list[Trial]:
+        failures: dict[int, str] = {}
+        if (metrics := self._on_kept_setup(points)) is None:
+            metrics, failures = self._afresh(points)
+        return self._judged(points, metrics, failures)
+
+    def _on_kept_setup(self, points: np.ndarray) -> dict[str, np.ndarray] | None:
+        if not (self._may_keep and self._is_budgeted) or self._is_slow:
+            return None
+        if len(points) < FEWEST_POINTS * points.shape[1]:
+            return None  # too few to be worth a generation's machines
+        if not (self._kept and self._kept.can_run(len(points))):
+            self._kept = KeptSetup(self._problem, self._space, points)
+        metrics = self._kept.metrics_at(points)
+        self._may_keep = metrics is not None
+        return metrics
+
+    def _afresh(self, points: np.ndarray) -> tuple[dict[str, np.ndarray], dict[int, str]]:
         count, names = len(points), [*self._problem.metrics, "steps", "final_time"]
         metrics = {name: np.full(count, np.nan) for name in names}
         failures: dict[int, str] = {}
@@ -70,6 +91,11 @@ class Trials:
         for values in metrics.values():
             values[list(failures)] = np.nan
         self._budget_from(metrics["steps"], metrics["final_time"])
+        return metrics, failures
+
+    def _judged(
+        self, points: np.ndarray, metrics: dict[str, np.ndarray], failures: dict[int, str]
+    ) -> list[Trial]:
         costs = metrics[self._spec.objective] * (-1 if self._spec.is_maximized else 1)
         violations = self._violations(metrics) + _NO_VALUE * np.isnan(costs)
         violations[list(failures)] = _FAILED
@@ -82,7 +108,7 @@ class Trials:
                 {name: float(metrics[name][k]) for name in self._problem.metrics},
                 failures.get(k, ""),
             )
-            for k in range(count)
+            for k in range(len(points))
         ]
 
     def _chunks(self, points: np.ndarray) -> list[Chunk]:
@@ -103,7 +129,7 @@ class Trials:
 
     def _violations(self, metrics: dict[str, np.ndarray]) -> np.ndarray:
         """One sum for all the limits, so that any two points can be ranked."""
-        total = np.zeros(len(metrics["steps"]))
+        total = np.zeros(len(metrics[self._spec.objective]))
         for name, metric in self._problem.metrics.items():
             if metric.has_limit:
                 size = max(abs(metric.at_most or 0), abs(metric.at_least or 0)) or 1.0

@@ -62,6 +62,7 @@ class Tuner:
         self._trials = Trials(scenario.problem, self._spec, self._space, worker_count(workers))
         self._search = Search(self._spec, self._space, self._trials)
         self._confirmed: tuple[Trial, Summary] | None = None
+        self._scenarios: dict[bytes, Scenario] = {}
         self._runs_alone: list[Trajectory] = []
 
     @property
@@ -76,7 +77,7 @@ class Tuner:
         best, summary = self._confirmed or (self._ranked()[0], {})
         scenario = self._scenario
         if not best.failure:
-            scenario = self._space.scenario_at(scenario, best.point)
+            scenario = self._scenario_of(best)
         metrics = summary.get("metrics") or self._as_in_a_summary(best)
         status: Status = "ok"
         if self._confirmed is None:
@@ -117,8 +118,13 @@ class Tuner:
         kept = (pair for pair in attempts if self._is_feasible(pair[1]["metrics"]))
         return next(kept, attempts[0])
 
+    def _scenario_of(self, trial: Trial) -> Scenario:
+        if (key := trial.point.tobytes()) not in self._scenarios:
+            self._scenarios[key] = self._space.scenario_at(self._scenario, trial.point)
+        return self._scenarios[key]
+
     def _run_alone(self, trial: Trial) -> Summary:
-        scenario = self._space.scenario_at(self._scenario, trial.point)
+        scenario = self._scenario_of(trial)
         try:
             self._runs_alone.append(simulate(scenario, estimate_error=True))
             return self._runs_alone[-1].summary
