@@ -15,8 +15,9 @@ from attsim.cli.terminal import note, say, table
 def linearize_command(
     scenario: Annotated[Path, Argument(metavar="SCENARIO", help="A YAML file.")],
     at: Annotated[
-        float, Option("--at", metavar="T", help="The time of the run to linearize at, in s.")
-    ] = 0.0,
+        str,
+        Option("--at", metavar="T", help="The time of the run, in s or with a unit: '1 min'."),
+    ] = "0",
     output: Annotated[Path | None, folder_option("outputs/NAME-linear")] = None,
     overrides: Overrides = None,
     no_plots: NoPlots = False,

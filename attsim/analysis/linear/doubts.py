@@ -8,8 +8,11 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import linear_sum_assignment
+from scipy.sparse import csr_array
 
-from attsim.analysis.linear.loop import Loop, Step
+from attsim.analysis.linear.cycle import Cycle, are_alike, next_tick
+from attsim.analysis.linear.delays import MOST_DENSE, eigenvalues
+from attsim.analysis.linear.loop import BODY, INPUT, Loop, Step
 from attsim.analysis.linear.motion import Point
 from attsim.analysis.linear.stability import BOUNDARY, in_s
 from attsim.analysis.linear.states import States
@@ -18,13 +21,17 @@ from attsim.findings import Finding
 
 _AT_REST = 1e-5  # rad: a point that moves less in the model's slowest time is an equilibrium
 _NUDGE = 1e-9  # in each state's SI unit
+_LIGHT = 1e-3  # kg m^2: a lighter body's torques and momenta get a nudge smaller in proportion
+_MOST_TICKS = 300_000  # that a large model is followed for; beyond it, squaring is quicker
 _BENT = 1e-2  # of the response to a nudge, by which it may differ from the linear one
 _ROUND_OFF = 1e-13  # of a state's value
-_LATER = 0.13, 0.31, 0.58  # shares of an orbit or a run, with no symmetry among them
+_LATER = 0.13137, 0.31416, 0.57722  # shares of an orbit or a run, which hit no round times
 _VARIES = 1e-3  # of a pole's size
 
 
-def doubts(loop: Loop, point: Point, step: Step, states: States) -> Iterator[Finding]:
+def doubts(
+    loop: Loop, point: Point, step: Step, states: States, cycle: Cycle | None
+) -> Iterator[Finding]:
     distance = _departure(loop, step, states)
     turning, speeding = np.linalg.norm(step.change[:3]), np.linalg.norm(step.change[3:])
     if distance > _AT_REST and not loop.period and speeding <= _ROUND_OFF * turning**2:
@@ -59,7 +66,9 @@ def doubts(loop: Loop, point: Point, step: Step, states: States) -> Iterator[Fin
             "thruster that is about to fire. Even the smallest motion departs from this model, so "
             "judge the loop by a run.",
         )
-    if (share := _variation(loop, point, step, states)) > _VARIES:
+    if cycle:
+        yield cycle.warning
+    elif (share := _variation(loop, point, step, states)) > _VARIES:
         where = "along the orbit" if loop.craft.problem.orbit else "with time"
         yield Finding(
             "warning",
@@ -73,23 +82,37 @@ def doubts(loop: Loop, point: Point, step: Step, states: States) -> Iterator[Fin
 def _departure(loop: Loop, step: Step, states: States) -> float:
     """How far the model itself says that the attitude will move from the point, in rad."""
     A, period = states.transition(step), loop.period
-    poles = in_s(np.linalg.eigvals(A), period)
+    if not states.rows(step.change).any():
+        return 0.0
+    poles = in_s(eigenvalues(A), period)
     sizes = abs(poles[abs(poles) > BOUNDARY * min(abs(poles).max(), 1 / (period or 1e-300))])
     slowest = max(sizes.min() if sizes.size else 1 / loop.craft.duration, poles.real.max())
     driven = np.block([[A, states.rows(step.change)[:, None]], [np.zeros(len(A)), bool(period)]])
     times = np.geomspace(1e-2, 1, 7) / slowest
     if period:
         ticks = {*np.ceil(times / period).astype(int).tolist(), len(A) // 3 + 1}
+        if len(A) > MOST_DENSE and max(ticks) <= _MOST_TICKS:
+            return _farthest(csr_array(driven), max(ticks))
         moves = [np.linalg.matrix_power(driven, count) for count in ticks]
     else:
         moves = [expm(driven * time) for time in times]
     return max(float(np.linalg.norm(move[:3, -1])) for move in moves)
 
 
+def _farthest(driven: csr_array, ticks: int) -> float:
+    state, farthest = np.eye(1, driven.shape[0], driven.shape[0] - 1)[0], 0.0
+    for _ in range(ticks):
+        state = driven @ state
+        farthest = max(farthest, math.hypot(*state[:3]))
+    return farthest
+
+
 def _is_smooth(loop: Loop, point: Point, step: Step, states: States) -> bool:
     """Whether a nudge each way, through the real equations, has the effect that the model says."""
     A, offset = states.transition(step), np.zeros(loop.count)
     nudge = _NUDGE * np.random.default_rng(0).uniform(0.5, 1.5, len(A))
+    inertia = (loop.period or 1) / abs(step.after[3:BODY, INPUT]).max()
+    nudge[BODY:] *= min(1.0, inertia / _LIGHT)
     sizes = np.abs([point[node].value for node in loop.others])
     sizes = np.concatenate([np.ones(3), abs(loop.motion.values(point, loop.craft.w)), sizes])
     allowed = _BENT * abs(A) @ nudge + _ROUND_OFF * (
@@ -115,14 +138,17 @@ def _variation(loop: Loop, point: Point, step: Step, states: States) -> float:
     span = problem.time.duration - point[loop.motion.time].value
     if problem.orbit and np.isfinite(lap := _lap(loop, point)):
         span = lap
-    poles, largest = np.linalg.eigvals(states.transition(step)) - origin, 0.0
-    for share in _LATER:
+    A, largest = states.transition(step), 0.0
+    waits = [share * span for share in _LATER]
+    if loop.period:  # from the next tick, by which a handover at this one is complete
+        point, waits = next_tick(loop, point, step, states), [0.0, *waits]
+    for wait in waits:
         try:
-            later = states.transition(loop.step(loop.later(point, share * span)))
+            later = states.transition(loop.step(loop.later(point, wait)))
         except SimulationError:  # as when the orbit has decayed by then
             continue
-        if np.isfinite(later).all():
-            others = np.linalg.eigvals(later) - origin
+        if np.isfinite(later).all() and not are_alike(A, later, loop.period):
+            poles, others = eigenvalues(A) - origin, eigenvalues(later) - origin
             distances = abs(poles[:, None] - others)
             own, other = linear_sum_assignment(distances)
             sizes = np.maximum(abs(poles[own]), abs(others[other]))

@@ -8,7 +8,11 @@ from numbers import Real
 
 import numpy as np
 from scipy.linalg import null_space
+from scipy.sparse import csc_array, eye_array
+from scipy.sparse.linalg import splu
 
+from attsim.analysis.linear.cycle import cycle_of
+from attsim.analysis.linear.delays import MOST_DENSE, eigenvalues
 from attsim.analysis.linear.doubts import doubts
 from attsim.analysis.linear.loop import BODY, COMMAND, INPUT, Loop, Step
 from attsim.analysis.linear.margins import OpenLoop
@@ -19,17 +23,21 @@ from attsim.analysis.linear.stability import Stability, in_s, stability_of
 from attsim.analysis.linear.states import ATTITUDE, RATE, States, states_of
 from attsim.errors import InputError, SimulationError
 from attsim.findings import Finding
+from attsim.models.keys.quantities import Quantity
 from attsim.scenario import Scenario, load
 from attsim.simulation.run import ScenarioLike
 from attsim.text import counted
 
 _CONSERVED = 1e-10  # of the momentum's derivatives, by which a period may change them
 _STORED = 0.02  # a mode is one of stored momentum if the body has less than this share of it
+_FELT = 1e-3  # of the torque that a mode asks for: an axis with less takes no part in it
+_LASTING = 0.1  # the most damping of a mode of stored momentum, where a long delay is searched
 
 
-def linearize(scenario: ScenarioLike, at: float = 0) -> Linear:
+def linearize(scenario: ScenarioLike, at: float | str = 0) -> Linear:
     """The linear model about the run's state at the time `at`, with its poles and margins.
 
+    `at` is in s, or has a unit, as in "1 min".
     With a controller it is the sampled loop, from just before one tick to just before the next.
     The inputs are a torque on the body, and the outputs are the attitude error and the body rate.
     A warning is logged for each reason to doubt the model.
@@ -48,20 +56,16 @@ def linearize(scenario: ScenarioLike, at: float = 0) -> Linear:
 
 
 @np.errstate(all="ignore")  # a branch that is not taken may have no value
-def linear_model(scenario: Scenario, at: float) -> Linear:
+def linear_model(scenario: Scenario, at: float | str) -> Linear:
     problem = scenario.problem
     if problem.motion:
         raise InputError("a prescribed `motion` has no dynamics to linearize; give a `body` alone")
-    if isinstance(at, bool) or not (isinstance(at, Real) and 0 <= at <= problem.time.duration):
-        raise InputError(
-            f"at: must be a time in the run, from 0 to {problem.time.duration:g} s, not {at!r:.40}"
-        )
-    motion, point = point_of(problem, float(at))
+    motion, point = point_of(problem, _seconds(at, problem.time.duration))
     motion.has_switched = False
     loop, t = Loop(motion, point), float(point[motion.time].value)
     step, has_switched = loop.step(point), motion.has_switched
-    states = states_of(loop, step, loop.step(step.end) if loop.period else step)
-    motion.has_switched = has_switched
+    second = loop.step(step.end) if loop.period else step
+    states = states_of(loop, step, second)
     A, B = states.transition(step), states.rows(step.closed)[:, INPUT]
     C, D = step.outputs[:, states.kept], step.outputs[:, INPUT]
     if not all(np.isfinite(matrix).all() for matrix in (A, B, C, states.rows(step.change))):
@@ -69,9 +73,14 @@ def linear_model(scenario: Scenario, at: float) -> Linear:
             f"the equations have no finite derivative at t = {t:.9g} s, as a root has none at "
             "zero; try another time or another start"
         )
-    poles = np.linalg.eigvals(A).astype(complex)
-    stability, loops = _stability(loop, point, step, states), _opened(loop, step, states)
-    doubted = list(doubts(loop, point, step, states))
+    poles, cycle = eigenvalues(A), cycle_of(loop, point, step, second, states)
+    motion.has_switched = has_switched
+    ticks = cycle.steps if cycle else []
+    if ticks:
+        stability = _stability(loop, point, ticks, states_of(loop, step, *ticks))
+    else:
+        stability = _stability(loop, point, [step], states)
+    loops, doubted = _opened(loop, step, states), list(doubts(loop, point, step, states, cycle))
     return Linear(
         name=scenario.name,
         description=scenario.description,
@@ -87,22 +96,41 @@ def linear_model(scenario: Scenario, at: float) -> Linear:
         poles=poles[np.argsort(-in_s(poles, loop.period).real, kind="stable")],
         stable=stability.kind in ("decays", "bounded"),
         loops=loops,
+        cycle=len(ticks) or None,
         findings=[
-            _verdict(stability, is_doubted=bool(doubted)),
+            _verdict(stability, is_doubted=len(doubted) > bool(ticks)),
             *doubted,
             *_about_margins(loop, loops, stability),
         ],
     )
 
 
-def _stability(loop: Loop, point: Point, step: Step, states: States) -> Stability:
-    A, conserved = states.transition(step), _conserved(loop, step, states)
-    stability = stability_of(A, loop.period, conserved)
+def _seconds(at: float | str, duration: float) -> float:
+    wanted = f"at: must be a time in the run, from 0 to {duration:g} s, not {at!r:.40}"
+    try:
+        seconds = Quantity("time").numbers(at) if isinstance(at, str) else at
+    except InputError as error:
+        raise InputError(f"{wanted} ({error})") from None
+    is_number = isinstance(seconds, Real) and not isinstance(seconds, bool)
+    if not (is_number and 0 <= seconds <= duration):
+        raise InputError(wanted)
+    return float(seconds)
+
+
+def _stability(loop: Loop, point: Point, steps: list[Step], states: States) -> Stability:
+    """Over these ticks, one after another."""
+    A, period = states.transition(steps[0]), loop.period and loop.period * len(steps)
+    for step in steps[1:]:
+        A = states.transition(step) @ A
+    if not np.isfinite(A).all():
+        raise SimulationError("the loop is so unstable that one cycle of its ticks overflows")
+    conserved = min((_conserved(loop, step, states) for step in steps), key=len)
+    stability = stability_of(A, period, conserved)
     # Momentum that nothing can take from the body turns it without end. That counts, unless the
     # body spins anyway.
     is_spinning = not loop.period and loop.motion.values(point, loop.craft.w).any()
     if stability.kind == "bounded" and not is_spinning:
-        whole = stability_of(A, loop.period, conserved[:0])
+        whole = stability_of(A, period, conserved[:0])
         return whole if whole.kind == "drifts" else stability
     return stability
 
@@ -126,17 +154,33 @@ def _opened(loop: Loop, step: Step, states: States) -> dict[str, OpenLoop]:
         return {}
     after, asked = states.rows(step.after), step.asked[:, states.kept]
     A, B, loops = after[:, states.kept], after[:, COMMAND], {}
-    poles, modes = np.linalg.eig(states.transition(step))
+    poles, modes = _modes(states.transition(step), loop.period)
     momentum = step.momentum[:, states.kept]
     in_body = np.linalg.norm(momentum[:, 3:BODY] @ modes[3:BODY], axis=0)
     is_stored = in_body < _STORED * np.linalg.norm(momentum[:, BODY:] @ modes[BODY:], axis=0)
     s = in_s(poles[is_stored].astype(complex), loop.period)
-    circling = s.imag[s.imag > abs(s.real)]
+    torques = abs(asked @ modes[:, is_stored])
+    is_felt = (torques >= _FELT * torques.max(axis=0)) & (s.imag > abs(s.real))
     for index, axis in enumerate("xyz"):
-        others = np.arange(3) != index
+        others, circling = np.arange(3) != index, s.imag[is_felt[index]]
         closed = A + B[:, others] @ asked[others]
         loops[axis] = OpenLoop(closed, B[:, [index]], -asked[[index]], loop.period, circling)
     return loops
+
+
+def _modes(A: np.ndarray, period: float) -> tuple[np.ndarray, np.ndarray]:
+    """Poles and their modes. Of a large model, only the slowest few of those that ring."""
+    if len(A) <= MOST_DENSE:
+        return np.linalg.eig(A)
+    poles = eigenvalues(A)
+    s = in_s(poles, period)
+    poles = poles[_LASTING * s.imag > abs(s.real)]
+    poles = poles[np.argsort(np.angle(poles))[:BODY]]
+    modes, sparse = np.ones((len(A), len(poles)), complex), csc_array(A)
+    for mode, pole in zip(modes.T, poles, strict=True):  # by inverse iteration
+        solver = splu(csc_array(sparse - pole * (1 + 1e-12) * eye_array(len(A))))
+        mode[:] = solver.solve(solver.solve(mode.copy()))
+    return poles, modes
 
 
 def _verdict(stability: Stability, *, is_doubted: bool) -> Finding:
@@ -177,8 +221,9 @@ def _about_margins(
     for axis, own in loops.items():
         gains = [each.margin for each in own.that_count(own.gain_margins)]
         phases = own.that_count(own.phase_margins)
-        spiked = [*own.gain_margins, *own.phase_margins]
-        if spiked := [each for each in spiked if each not in own.that_count(spiked)]:
+        both = own.gain_margins, own.phase_margins
+        counting = {*own.that_count(own.gain_margins), *phases}
+        if spiked := [each for crossings in both for each in crossings if each not in counting]:
             yield remark(
                 f"About {axis}, crossings near {spiked[0].frequency:.3g} rad/s are left out: that "
                 "is the stored momentum going round in body axes."

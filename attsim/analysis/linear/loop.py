@@ -17,6 +17,7 @@ from attsim.analysis.linear.point import input_torque, modes_of
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Node
 from attsim.engine.symbolic.vectors import Vector
+from attsim.lazy import cached_property
 from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.control.modes import Mode
 from attsim.models.craft import DECIDING
@@ -47,7 +48,7 @@ class Step:
     unmet: list[str]
     end: Point
 
-    @property
+    @cached_property
     def closed(self) -> np.ndarray:
         return self.after + self.after[:, COMMAND] @ self.asked
 
@@ -124,6 +125,14 @@ class Loop:
                 shifts.setdefault(update.due.node, wait)
         shifts[motion.time] = wait
         later = {node: Dual(each.value + shifts.get(node, 0.0)) for node, each in point.items()}
+        return self._turned_as(later, point)
+
+    def put_back(self, end: Point, start: Point, others: list[Node]) -> Point:
+        """`end`, with the rate, the attitude against the frame and these variables of `start`."""
+        return self._turned_as(end | {node: start[node] for node in (*self._rate, *others)}, start)
+
+    def _turned_as(self, later: Point, point: Point) -> Point:
+        motion = self.motion
         motion.follow_schedules(later)
         q = rotations.multiply(motion.values(later, self.frame), self._against_frame(point))
         return later | dict(zip(motion.attitude, map(Dual, q), strict=True))

@@ -8,13 +8,11 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.sparse import csc_array
-from scipy.sparse.linalg import spsolve
 
+from attsim.analysis.linear.delays import Transfer, eigenvalues
 from attsim.analysis.linear.stability import in_s
 from attsim.lazy import cached_property
 
-_MOST_DENSE = 60  # states; more come from a long delay, whose matrix is nearly all zeros
 _PER_DECADE = 60
 _LOWEST = 1e-8  # of the Nyquist frequency: no lower one is searched
 _BELOW_POLES = 1e-2  # the search begins at this share of the slowest pole
@@ -43,22 +41,18 @@ class OpenLoop:
     ) -> None:
         self.circling = circling
         self.A, self.B, self.C, self.D, self.period = A, B, C, np.zeros((1, 1)), period
+        self._transfer = Transfer(A, B, C)
 
     def response(self, frequencies: np.ndarray | float) -> np.ndarray:
         """L at frequencies in rad/s."""
-        unit, solve = np.eye(len(self.A)), np.linalg.solve
-        # Taken from z = 1, so that low frequencies keep their digits.
-        offsets, rest = np.expm1(1j * self.period * np.asarray(frequencies)), self.A - unit
-        if len(unit) > _MOST_DENSE:
-            unit, rest, solve = csc_array(unit), csc_array(rest), spsolve
-        found = [self.C @ solve(each * unit - rest, self.B) for each in offsets.ravel()]
-        return np.reshape(found, offsets.shape)
+        angles = self.period * np.asarray(frequencies)
+        return self._transfer(angles.ravel()).reshape(angles.shape)
 
     @cached_property
     def frequencies(self) -> np.ndarray:
         """Up to the Nyquist frequency, and closer together near each resonance."""
         nyquist = math.pi / self.period
-        both = [np.linalg.eigvals(each) for each in (self.A, self.A - self.B @ self.C)]
+        both = [eigenvalues(each) for each in (self.A, self.A - self.B @ self.C)]
         poles = in_s(np.concatenate(both), self.period)
         poles = poles[abs(poles) > _LOWEST * nyquist / _BELOW_POLES]
         lowest = _BELOW_POLES * abs(poles).min(initial=nyquist)
@@ -108,8 +102,12 @@ class OpenLoop:
 
     def that_count(self, crossings: list[Crossing]) -> list[Crossing]:
         """Those that are not in a spike of the stored momentum, or all if there is no other."""
-        reach = _SPIKE * self.circling
-        apart = [each for each in crossings if (abs(each.frequency - self.circling) > reach).all()]
+        apart = crossings
+        for centre in self.circling:
+            inside = [c for c in self.phase_margins if abs(c.frequency - centre) <= _SPIKE * centre]
+            # A spike that crosses 1 also comes back, so an odd count holds a true crossover.
+            if len(inside) % 2 == 0:
+                apart = [c for c in apart if abs(c.frequency - centre) > _SPIKE * centre]
         return apart or crossings
 
     @property

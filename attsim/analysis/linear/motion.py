@@ -39,8 +39,8 @@ class Motion:
         self.moving = [*self.system.slopes, *self.attitude]
         self.has_switched = False
         self._kernels = Kernels()
-        self._slopes = setup.equations.slopes
-        self._sides = [n for n in dependencies(self._slopes) if n.op in ("side", "nearest")]
+        self.equations = setup.equations.slopes
+        self._sides = [n for n in dependencies(self.equations) if n.op in ("side", "nearest")]
         self._updates = sorted(self.system.updates, key=lambda update: update.stage)
         self._blocks: dict[Node, list[tuple[float, float, np.ndarray, np.ndarray]]] = {}
 
@@ -51,7 +51,7 @@ class Motion:
         return np.array([each.value for each in self.at(point).of(values)], float)
 
     def slopes(self, point: Point) -> list[Dual]:
-        return self.at(point).of_nodes(self._slopes)
+        return self.at(point).of_nodes(self.equations)
 
     def is_due(self, point: Point, due: Scalar | None) -> bool:
         return due is None or self.values(point, [due])[0] <= point[self.time].value * (1 + SLACK)

@@ -24,6 +24,7 @@ class Linear:
     t: the time of the point, in s.
     poles: in z with a period, and otherwise in s. The slowest to decay come first.
     loops: by axis, the loop opened at the commanded torque, with its own `A`, `B`, `C` and `D`.
+    cycle: if the ticks differ and repeat, how many make the round that `stable` is about.
     """
 
     name: str
@@ -41,6 +42,7 @@ class Linear:
     stable: bool
     loops: dict[str, OpenLoop]
     findings: list[Finding]
+    cycle: int | None = None
 
     @property
     def margins(self) -> dict[str, dict[str, float]]:
@@ -55,6 +57,10 @@ class Linear:
     def headline(self) -> str:
         kind = f"sampled every {self.period:g} s" if self.period else "continuous"
         verdict = "stable" if self.stable else "not stable"
+        if self.cycle:
+            verdict += f" over its cycle of {self.cycle} ticks"
+        elif any(finding.title == "Variation" for finding in self.findings):
+            verdict = f"varies with time, and {verdict} only as frozen at this instant"
         verdict += " (but see the warnings)" if self.warnings else ""
         return f"{self.name} at t = {self.t:g} s: {verdict}; {len(self.states)} states, {kind}"
 

@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 import numpy as np
 from scipy import linalg
 
+from attsim.analysis.linear.delays import MOST_DENSE, eigenvalues
 from attsim.analysis.linear.loop import BODY
 from attsim.analysis.linear.states import reached
 
@@ -31,9 +32,23 @@ def in_s(poles: np.ndarray, period: float | None) -> np.ndarray:
     return np.log(np.where(poles == 0, np.finfo(float).tiny, poles).astype(complex)) / period
 
 
+def _from_poles(A: np.ndarray, period: float, conserved: int) -> Stability | None:
+    """The verdict without the modes, which cost far more, if the poles leave no doubt of it."""
+    growths = in_s(eigenvalues(A), period).real
+    tolerance = 2 * BOUNDARY / period  # the rates of a line of delays reach 2 / period
+    on_boundary = int((abs(growths) <= tolerance).sum())
+    if growths.max() > tolerance:
+        return Stability("grows", conserved, float(growths.max()))
+    if on_boundary == conserved:
+        return Stability("decays", conserved, float(growths[growths < -tolerance].max()))
+    return None
+
+
 def stability_of(A: np.ndarray, period: float | None, conserved: np.ndarray) -> Stability:
     """`conserved` has a row for each combination of the states that cannot change."""
     count = len(A)
+    if period and count > MOST_DENSE and (plain := _from_poles(A, period, len(conserved))):
+        return plain
     rates = (A - np.eye(count)) / period if period else A
 
     def growth(rate: np.ndarray) -> np.ndarray:

@@ -6,6 +6,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.sparse import csr_array
 
 from attsim.analysis.linear.loop import BODY, COMMAND, Loop, Step
 from attsim.engine.symbolic.graph import Node
@@ -17,15 +18,18 @@ _SAME = 1e-11  # of a column's size: what may be left of one that is a multiple 
 
 @dataclass(frozen=True)
 class States:
-    """kept: the variables that are states. merging: the states, from all the variables."""
+    """kept: the variables that are states. merging: the states, from all the variables.
+
+    labelled: the variables that the scenario or the controller names, whether states or not.
+    """
 
     kept: list[int]
     merging: np.ndarray
     names: list[str]
+    labelled: set[Node]
 
     def rows(self, matrix: np.ndarray) -> np.ndarray:
-        used = self.merging.any(axis=0)  # the others may have no finite value
-        return self.merging[:, used] @ matrix[used]
+        return csr_array(self.merging) @ matrix  # sparse, as unused rows may have no finite value
 
     def transition(self, step: Step) -> np.ndarray:
         return self.rows(step.closed)[:, self.kept]
@@ -33,20 +37,21 @@ class States:
 
 def reached(links: np.ndarray, start: np.ndarray) -> np.ndarray:
     """The mask `start`, and all that it leads to. links[i, j] says whether j leads to i."""
-    while ((wider := start | links[:, start].any(axis=1)) != start).any():
-        start = wider
+    newest = start
+    while (newest := links[:, newest].any(axis=1) & ~start).any():
+        start = start | newest
     return start
 
 
-def states_of(loop: Loop, first: Step, second: Step) -> States:
+def states_of(loop: Loop, first: Step, second: Step, *more: Step) -> States:
     """A held value is a state if the motion acts on it, and it on the motion or the momentum.
 
     That leaves out scores, counters and clocks. `second` is the period after `first`, in which
-    nothing is special to the start of a run.
+    nothing is special to the start of a run. `more` are the other ticks, if they differ.
     """
     count, labels = loop.count, _labels(loop)
     links, is_seen, is_driven = np.zeros((count, count), bool), *np.zeros((2, count), bool)
-    for step in first, second:
+    for step in first, second, *more:
         links |= step.after[:, :count] != 0
         is_seen |= np.vstack([step.outputs, step.momentum, step.asked])[:, :count].any(axis=0)
         is_driven |= step.after[:, COMMAND].any(axis=1)
@@ -58,7 +63,8 @@ def states_of(loop: Loop, first: Step, second: Step) -> States:
 
     # A wheel's momentum is held as its value at the last tick and its slope since. Only their sum
     # matters, which shows as one column that is a multiple of the other. They become one state.
-    effects = np.vstack([second.after[is_kept], second.outputs, second.asked, second.momentum])
+    parts = [(s.after[is_kept], s.outputs, s.asked, s.momentum) for s in (second, *more)]
+    effects = np.asfortranarray(np.vstack([matrix for part in parts for matrix in part]))
     merging, kept = np.eye(count), list[int]()
     for index in map(int, np.flatnonzero(is_kept)):
         own, is_alone = effects[:, index], True
@@ -70,7 +76,7 @@ def states_of(loop: Loop, first: Step, second: Step) -> States:
                 merging[other, index], is_alone = ratio, False
                 break
         kept += [index] * is_alone
-    return States(kept, merging[kept], _names(loop, first, kept, labels))
+    return States(kept, merging[kept], _names(loop, first, kept, labels), set(labels))
 
 
 def _labels(loop: Loop) -> dict[Node, str]:
@@ -92,7 +98,7 @@ def _names(loop: Loop, first: Step, kept: list[int], labels: dict[Node, str]) ->
     gradients = loop.gradients(loop.seeded(first.end), list(columns.values()))[:, kept]
     names, owned = [*ATTITUDE, *RATE], Counter[str]()
     for place, index in list(enumerate(kept))[BODY:]:
-        node, alone = loop.others[index - BODY], np.eye(len(kept))[place]
+        node, alone = loop.others[index - BODY], np.arange(len(kept)) == place
         logged = [name for name, value in columns.items() if value.node is node]
         logged += [n for n, row in zip(columns, gradients, strict=True) if (row == alone).all()]
         if not (name := labels.get(node) or next(iter(logged), "")):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _LEAST_DB = -100  # a sampled loop often has a zero at the Nyquist frequency
 _GUIDE: dict[str, Any] = {"color": MUTED, "linewidth": 0.9}
+_MOST_TURNS = 4  # a long delay makes hundreds
 _PHASE_STEPS = [1, 1.5, 3, 4.5, 9, 10]
 
 
@@ -25,7 +26,7 @@ def write_linear_figures(linear: Linear, folder: Path) -> list[tuple[str, Path]]
     """Each figure's caption and file. Without a loop to open there are only the poles."""
     drawn = [
         ("bode", _bode, "Each axis opened in turn, with the others closed. Dots mark crossovers."),
-        ("nichols", _nichols, "The same loops. The margins are their distances from the cross."),
+        ("nichols", _nichols, "The same loops. The margins are their distances from a cross."),
     ] * any(loop.has_gain for loop in linear.loops.values())
     drawn.append(("poles", _poles, "The poles. Those in the shaded region decay."))
     with styled():
@@ -48,9 +49,18 @@ def _curves(loop: OpenLoop) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     """The frequency, gain and phase. The phase is within 180 deg of -180 at the crossover."""
     gain = 20 * np.log10(np.maximum(abs(loop.curve), np.finfo(float).tiny))
     phase = np.degrees(np.unwrap(np.angle(loop.curve)))
-    phase -= 360 * np.ceil(phase[np.argmin(abs(gain))] / 360)
+    crossover = loop.margins["crossover"]
+    nearness = abs(gain) if np.isnan(crossover) else abs(loop.frequencies - crossover)
+    phase -= 360 * np.ceil(phase[np.argmin(nearness)] / 360)
     is_shown = gain > min(_LEAST_DB, gain.max() + _LEAST_DB)
     return loop.frequencies[is_shown], gain[is_shown], phase[is_shown]
+
+
+def _critical_phases(linear: Linear) -> np.ndarray:
+    """-180 deg, and those a few whole turns from it that the curves reach."""
+    phases = np.concatenate([[-180], *(_curves(loop)[2] for loop, _ in _loops(linear))])
+    critical = -180 + 360 * np.arange(-_MOST_TURNS, _MOST_TURNS + 1)
+    return critical[(phases.min() - 45 <= critical) & (critical <= phases.max() + 45)]
 
 
 def _bode(linear: Linear) -> Figure:
@@ -63,7 +73,8 @@ def _bode(linear: Linear) -> Figure:
         for axes, curve in (above, gain), (below, phase):
             axes.plot(crossings, np.interp(crossings, frequency, curve), "o", color=style["color"])
     above.axhline(0, **_GUIDE)
-    below.axhline(-180, **_GUIDE)
+    for critical in _critical_phases(linear):
+        below.axhline(critical, **_GUIDE)
     above.set_ylabel("Gain (dB)")
     below.set(xlabel="Frequency (rad/s)", ylabel="Phase (deg)")
     below.yaxis.set_major_locator(MaxNLocator(6, steps=_PHASE_STEPS))
@@ -76,7 +87,8 @@ def _nichols(linear: Linear) -> Figure:
     for loop, style in _loops(linear):
         _, gain, phase = _curves(loop)
         axes.plot(phase, gain, **style)
-    axes.plot(-180, 0, "+", color=INK, markersize=14, markeredgewidth=2)
+    critical = _critical_phases(linear)
+    axes.plot(critical, 0 * critical, "+", color=INK, markersize=14, markeredgewidth=2)
     axes.set(xlabel="Phase (deg)", ylabel="Gain (dB)")
     axes.xaxis.set_major_locator(MaxNLocator(8, steps=_PHASE_STEPS))
     axes.legend()
