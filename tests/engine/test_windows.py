@@ -204,3 +204,27 @@ def test_a_window_over_the_ticks_of_a_pack():
     rest = rate[width // 2 : -width // 2] - means
     expected = np.sqrt(np.mean(rest**2)), means.min(), np.percentile(rest, 5)
     assert_allclose(measure_members(problem, 2, wanted).values[0], expected, rtol=5e-3)
+
+
+@pytest.mark.parametrize("length", [0.1, 0.2, 0.7, 1.0])
+def test_windows_of_whole_ticks_agree_with_a_single_run(length):
+    """A pack moves these in all lanes at once. Its second member's window is not in step."""
+    changes = {"control": {"type": "pd", "kp": 0.02, "kd": 0.05, "period": 0.1}}
+    changes |= {"initial": {"rate": [0.01, 0.02, 0.03]}, "time": {"duration": 30}}
+    swept = attsim.load(SPIN | changes | {"ensemble": {"sweep": {"initial.rate.2": [0.03, 0.04]}}})
+    problem = Values(swept.ensemble, range(2)).problem(swept.problem, np.arange(2))
+
+    def wanted(window):
+        return asking(
+            ("rms", "qz", less(window)),
+            ("max", "qz", less(window)),
+            ("mean", "wx", mean(window, "abs(t - 12) > 2")),
+            ("final", "qx", mean(window)),
+            ("percentile", "qz", less(window) | {"percent": 30}),
+        )
+
+    found = measure_members(problem, 2, wanted(np.array([length, 0.73]))).values[0]
+    alone = measure_members(attsim.load(SPIN | changes).problem, 1, wanted(length)).values[0]
+    assert_allclose(found, alone, rtol=1e-6)
+    among_others = measure_members(problem, 2, wanted(np.array([length, length]))).values[0]
+    assert_array_equal(among_others, found)

@@ -183,6 +183,11 @@ class Meter:
             "inputs": (len(self._batch.blueprint.system.slopes) + 5) * FEW_NODES,
             **dict.fromkeys(("samples", "series"), functions * FEW_NODES),
         }
+        if any(measure.window is not None for measure in self._tallied.values()):
+            from attsim.engine.runtime.metering.windows_in_lanes import SCRATCH_ROWS
+
+            together["add_spans"] = kernel_address("runtime.metering.windows_in_lanes.add_spans")
+            sizes["window_rows"] = SCRATCH_ROWS
         for name, size in sizes.items():
             together[name] = self._shared(aligned_zeros(size * machine_code.lanes()))
         self._meters["together"] = self._shared(together)

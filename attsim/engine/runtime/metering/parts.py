@@ -58,6 +58,7 @@ class Span(Struct):
     size: float
     spread: float
     error: float
+    has_integral: int  # a pack leaves it out until it is needed
     series: Annotated[Floats, MOST_NODES]
     integral: Annotated[Floats, MOST_NODES + 1]
 
@@ -163,6 +164,8 @@ class Together(Struct):
     ceilings: Floats  # no function gets above its own
     series: Floats  # of each function
     maxima: Floats  # of the functions that only rise or fall; NaN for the others
+    add_spans: Code  # compiled only where there are windows
+    window_rows: Floats  # its scratch
 
 
 class Meter(Struct):

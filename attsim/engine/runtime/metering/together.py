@@ -23,7 +23,7 @@ from attsim.engine.machine import CHOSEN, Machine
 from attsim.engine.runtime.memory import WORD_OF
 from attsim.engine.runtime.metering.gauges import NO_GAIN
 from attsim.engine.runtime.metering.in_lanes import at, examine, put, sample
-from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Meter, Together
+from attsim.engine.runtime.metering.parts import INTEGRAL, LARGEST, Meter
 
 # Words of the pack's machine.
 _T, _T_NEXT, _CURRENT = WORD_OF["clock.t"], WORD_OF["clock.t_next"], WORD_OF["method.current"]
@@ -67,21 +67,37 @@ def _advance_gauges(meter: Meter, t: Vector, h: Vector) -> int:
     return may_peak
 
 
-def _add_step(
-    together: Together, meter: Meter, lane: int, t: float, t_next: float, count: int
-) -> None:
-    gauges, values, advanced = meter.gauges, together.values, together.advanced
+def _add_to_gauges(meter: Meter, taken: int) -> None:
+    """Most steps leave a record or a first time as it was, and then touch no member's own."""
+    together = meter.together[0]
     for index in range(meter.gauge_count):
-        place = index * lanes() + lane
-        gauges[index].value = values[place] = advanced[place]
+        changed = taken & lanes_where(at(together.advanced, index) != at(together.values, index))
+        for lane in range(lanes() if changed else 0):
+            if changed >> lane & 1:
+                own, place = pointer_to(Meter, together.seated[lane]), index * lanes() + lane
+                own.gauges[index].value = together.values[place] = together.advanced[place]
+
+
+def _add_to_tallies(meter: Meter, floats: Floats, taken: int, count: int) -> None:
+    together = meter.together[0]
+    starts, stops = shifted(floats, _T * lanes()), shifted(floats, _T_NEXT * lanes())
     for index in range(meter.tally_count):
-        tally = meter.tallies[index]
-        if tally.condition < 0 or together.means[tally.condition * lanes() + lane] != 0:
-            series = shifted(together.series, tally.output * FEW_NODES * lanes() + lane)
-            call(meter.add_span, meter, tally, series, lanes(), count, t, t_next, 0.0)
-        else:
-            tally.window.count = 0
-    meter.reached = together.reached[lane] = t_next
+        common, counted = meter.tallies[index], taken
+        if common.condition >= 0:
+            counted &= lanes_where(at(together.means, common.condition) != 0)
+        left = taken
+        if counted and count == FEWEST_NODES and common.window.length:
+            left ^= counted ^ call(together.add_spans, meter, index, starts, stops, counted)
+        for lane in range(lanes() if left else 0):
+            if left >> lane & 1:
+                own = pointer_to(Meter, together.seated[lane])
+                tally = own.tallies[index]
+                if counted >> lane & 1:
+                    series = shifted(together.series, tally.output * FEW_NODES * lanes() + lane)
+                    start, stop = starts[lane], stops[lane]
+                    call(own.add_span, own, tally, series, lanes(), count, start, stop, 0.0)
+                else:
+                    tally.window.count = 0
 
 
 def _short_lanes(
@@ -135,7 +151,8 @@ def follow_pack(floats: Floats, words: Ints, terms: Floats, members: Ints, chose
                 own = pointer_to(Meter, together.seated[lane])
                 own.misses = 0 if shortest else own.misses
                 if taken >> lane & 1:
-                    start, stop = floats[_T * lanes() + lane], floats[_T_NEXT * lanes() + lane]
-                    _add_step(together, own, lane, start, stop, count)
+                    own.reached = together.reached[lane] = floats[_T_NEXT * lanes() + lane]
+        _add_to_gauges(meter, taken)
+        _add_to_tallies(meter, floats, taken, count)
         chosen, short, shortest = chosen ^ taken, short ^ plain if shortest else 0, 0
     return chosen

@@ -33,7 +33,7 @@ _INSET_ERROR = 4e-11  # of a span's spread, since its outer nodes lay a little i
 _QUARTER_OVER = 0.25 / np.maximum(np.arange(MOST_NODES + 1), 1)
 
 
-def _span(window: Window, number: int) -> Span:
+def span_at(window: Window, number: int) -> Span:
     return pointer_to(Span, window.ring + (number & (window.room - 1)) * _SPAN_BYTES)
 
 
@@ -52,44 +52,61 @@ def _make_room(meter: Meter, window: Window) -> bool:
     return True
 
 
-def _fill(span: Span, terms: Floats, apart: int, count: int, error: float) -> None:
-    """Gives a span its series, and the series of its integral without the constant term."""
-    length, spread = span.stop - span.start, 0.0
-    span.count, span.scale, span.series[0] = count, 2 / length, terms[0]
+def error_of(
+    tail: FloatOrVector,
+    size: FloatOrVector,
+    spread: FloatOrVector,
+    stop: FloatOrVector,
+    scale: FloatOrVector,
+) -> FloatOrVector:
+    """Of a span: from its last terms, from round-off, and from the times of its nodes."""
+    timing = _INSET_ERROR + 4 * slack(stop) * scale
+    return tail + ROUND_OFF * size + min(timing, 1.0) * spread
+
+
+def _integrate(span: Span) -> None:
+    """Gives a span the series of its integral, without the constant term."""
+    length = span.stop - span.start
     above = two_above = at_start = at_stop = 0.0
-    for k in range(count, 0, -1):  # the integral of T(k) is T(k+1) / 2(k+1) - T(k-1) / 2(k-1)
-        term = terms[(k - 1) * apart] if k > 1 else 0.0
+    for k in range(span.count, 0, -1):
+        # The integral of T(k) is T(k+1) / 2(k+1) - T(k-1) / 2(k-1).
+        term = span.series[k - 1] if k > 1 else 0.0
         span.integral[k] = share = (term - two_above) * length * _QUARTER_OVER[k]
         at_start, at_stop = at_start + (share if k & 1 else -share), at_stop + share
-        if k > 1:
-            span.series[k - 1] = term
-        above, two_above, spread = term, above, spread + abs(term)
-    span.integral[0], span.area = at_start, at_start + at_stop
-    span.size = abs(terms[0]) + spread
+        above, two_above = term, above
+    span.integral[0], span.area, span.has_integral = at_start, at_start + at_stop, 1
+
+
+def _fill(span: Span, terms: Floats, apart: int, count: int, error: float) -> None:
+    span.count, span.scale, span.series[0] = count, 2 / (span.stop - span.start), terms[0]
+    spread = 0.0
+    for k in range(count - 1, 0, -1):
+        span.series[k] = terms[k * apart]
+        spread += abs(terms[k * apart])
+    span.size, span.spread = abs(terms[0]) + spread, spread
     tail = abs(terms[(count - 1) * apart]) + abs(terms[(count - 2) * apart])
-    timing = _INSET_ERROR + 4 * slack(span.stop) * span.scale
-    span.error = error + tail + ROUND_OFF * span.size + min(timing, 1.0) * spread
-    span.spread = spread
+    span.error = error + error_of(tail, span.size, spread, span.stop, span.scale)
+    _integrate(span)
 
 
-def _area(window: Window, span: Span) -> float:
+def area_of(window: Window, span: Span) -> float:
     return span.area + (span.series[0] - window.anchor) * (span.stop - span.start)
 
 
-def _note_error(window: Window, span: Span) -> None:
+def note_error(window: Window, span: Span) -> None:
     length = span.stop - span.start
     window.size = max(window.size, span.size)
     window.error += span.error * min(length, window.length) + ROUND_OFF * span.spread * length
 
 
-def _sum_afresh(window: Window) -> None:
+def sum_afresh(window: Window) -> None:
     """Once in each window, so that no rounding outlives the values that caused it."""
-    window.anchor, window.fresh_until = _span(window, window.count - 1).series[0], window.count
+    window.anchor, window.fresh_until = span_at(window, window.count - 1).series[0], window.count
     window.between = window.error = window.size = 0.0
     for number in range(window.trailing, window.count):
-        _note_error(window, _span(window, number))
+        note_error(window, span_at(window, number))
         if number < window.count - 1:
-            window.between += _area(window, _span(window, number))
+            window.between += area_of(window, span_at(window, number))
 
 
 def _place_in(span: Span, elapsed: FloatOrVector) -> FloatOrVector:
@@ -103,8 +120,8 @@ def _area_up_to(window: Window, span: Span, elapsed: Vector) -> Vector:
 
 def _sample(window: Window, rule: Rule, length: float, values: Floats) -> None:
     """The result at the nodes of this length of time, from `window.reached` on."""
-    leading, centre = _span(window, window.count - 1), _span(window, window.centre)
-    trailing, at = _span(window, window.trailing), window.reached
+    leading, centre = span_at(window, window.count - 1), span_at(window, window.centre)
+    trailing, at = span_at(window, window.trailing), window.reached
     for first in range(0, rule.count, lanes()):
         elapsed = length / 2 * (1 + load_pack(rule.nodes, first))
         ahead = _area_up_to(window, leading, at - leading.start + elapsed)
@@ -122,21 +139,21 @@ def _sample(window: Window, rule: Rule, length: float, values: Floats) -> None:
 def _slide(meter: Meter, tally: Tally) -> None:
     """Moves the window's leading end to the end of the newest span."""
     window, last = tally.window, tally.window.count - 1
-    leading, half = _span(window, last), window.length / 2
+    leading, half = span_at(window, last), window.length / 2
     instant = 4 * slack(leading.stop)
     if window.reached > leading.stop + _NEARLY_WHOLE * window.length:
         return
     while True:
         passed = window.reached + instant
-        while window.trailing < last and _span(window, window.trailing).stop + 2 * half <= passed:
-            window.between -= _area(window, _span(window, window.trailing))
+        while window.trailing < last and span_at(window, window.trailing).stop + 2 * half <= passed:
+            window.between -= area_of(window, span_at(window, window.trailing))
             window.trailing += 1
         if window.trailing >= window.fresh_until:
-            _sum_afresh(window)
+            sum_afresh(window)
         window.centre = max(window.centre, window.trailing)
-        while window.centre < last and _span(window, window.centre).stop + half <= passed:
+        while window.centre < last and span_at(window, window.centre).stop + half <= passed:
             window.centre += 1
-        trailing, centre = _span(window, window.trailing), _span(window, window.centre)
+        trailing, centre = span_at(window, window.trailing), span_at(window, window.centre)
         stop, count = trailing.stop + 2 * half, max(leading.count, trailing.count)
         error = window.error / window.length
         if window.subtracts:
@@ -145,6 +162,8 @@ def _slide(meter: Meter, tally: Tally) -> None:
         if stop > leading.stop - instant or stop <= window.reached:
             stop = max(leading.stop, window.reached)
         rule, length = meter.rules[0 if count <= FEW_NODES else 1], stop - window.reached
+        if not trailing.has_integral:
+            _integrate(trailing)
         _sample(window, rule, length, tally.values)
         add_to_tally(meter, rule, tally, window.reached - half, length, error)
         window.reached = stop
@@ -174,7 +193,7 @@ def add_span(
         add_to_tally(meter, rule, tally, start, stop - start, error)
         return 0
     if window.count:
-        start = _span(window, window.count - 1).stop
+        start = span_at(window, window.count - 1).stop
     else:
         window.trailing = window.centre = window.fresh_until = 0
         window.reached = start + window.length
@@ -184,11 +203,11 @@ def add_span(
         window.has_overflowed = 1
         return 0
     if window.count:
-        window.between += _area(window, _span(window, window.count - 1))
-    span = _span(window, window.count)
+        window.between += area_of(window, span_at(window, window.count - 1))
+    span = span_at(window, window.count)
     span.start, span.stop = start, stop
     _fill(span, terms, apart, count, error)
-    _note_error(window, span)
+    note_error(window, span)
     window.count += 1
     _slide(meter, tally)
     return 0
