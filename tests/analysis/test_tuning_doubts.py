@@ -48,6 +48,24 @@ def test_it_follows_a_thin_band_to_its_best_point(width, seed):
     assert list(found.parameters.values()) == pytest.approx([0.6, 0.8], abs=2e-3)
 
 
+def test_it_stays_near_the_best_point_when_that_is_too_close_to_call():
+    """The rate falls as exp(-t / 2), which coarse steps get wrong by more than 1e-6."""
+    scenario = ring(1e-3) | {"integrator": {"method": "rk4", "step": 0.5}}
+    scenario["torques"] = [{"type": "damping", "coefficient": 0.5}]
+    scenario["metrics"]["size"]["take"] = "final"
+    found = attsim.tune(scenario)
+    assert found.status == "ok" and found.metrics["size"]["error_estimate"] > 1e-6
+    assert found.metrics["gain"]["value"] == pytest.approx(5 * np.exp(0.5), rel=1e-4)
+    assert "passed over" not in said(found, "warning")
+
+
+def test_it_says_when_a_better_point_was_too_close_to_call():
+    scenario = ring(0.5) | {"integrator": {"method": "euler", "step": 0.25}}
+    scenario["torques"] = [{"type": "damping", "coefficient": 0.5}]
+    scenario["metrics"]["size"]["take"] = "final"
+    assert "passed over" in said(attsim.tune(scenario), "warning")
+
+
 def test_it_says_when_no_second_search_bears_the_point_out(monkeypatch):
     monkeypatch.setattr(along_limits, "_MOST_ITERATIONS", 0)
     found = attsim.tune(ring(1e-5))

@@ -19,6 +19,7 @@ from attsim.models.own_metric import OwnMetric
 _STEP = 1e-6  # of the differences, as a share of each range
 _ROUND_OFF = 1e-12  # by which SLSQP may miss a bound
 _INSET = 1e-7  # it aims this share of a limit inside it, so as to end clear of numerical error
+_MORE_ROOM = 1.1  # than is needed, as the need changes a little from point to point
 _MOST_ITERATIONS, _SAME_COST = 30, 1e-8
 _FURTHER_STARTS, _STARTS_APART = 4, 0.1  # the distance is a share of a range
 _CLEAR_GAIN = 1e-3  # as a share of how much worse a usual point is than the best
@@ -35,6 +36,7 @@ class AlongLimits:
     def __init__(self, trials: Trials, first: list[Trial], evolved: Trial) -> None:
         self._trials, self._evolved = trials, evolved
         self._sides = _sides_of(trials.metrics)
+        self._room: dict[str, float] = {}
         self._is_tight = np.mean([not trial.violation for trial in first]) < _FEW
         gaps = [abs(trial.cost - evolved.cost) for trial in first if np.isfinite(trial.cost)]
         self._usual_gap = float(np.median(gaps)) if gaps else 0.0
@@ -46,14 +48,20 @@ class AlongLimits:
         if not (self._sides and binds and 0 < self._usual_gap < np.inf):
             return True
         nearby = self._descend(evolved)
-        if not self._is_tight and self._is_as_good(evolved, nearby):
+        if not self._is_tight and self.is_as_good(evolved, nearby):
             return True
         ends = [self._descend(start) for start in self._further_starts()]
         ends.append(min(evolved, nearby, key=lambda trial: trial.rank))
         best = min(ends, key=lambda trial: trial.rank)
-        return bool(best.violation) or sum(self._is_as_good(end, best) for end in ends) > 1
+        return bool(best.violation) or sum(self.is_as_good(end, best) for end in ends) > 1
 
-    def _is_as_good(self, trial: Trial, best: Trial) -> bool:
+    def retreat(self, start: Trial, room: Mapping[str, float]) -> None:
+        """Adds points near `start` that keep each limit with this much to spare, in SI."""
+        if np.isfinite([*room.values()]).all() and 0 < self._usual_gap < np.inf:
+            self._room = {name: _MORE_ROOM * needed for name, needed in room.items()}
+            self._descend(start)
+
+    def is_as_good(self, trial: Trial, best: Trial) -> bool:
         return not trial.violation and trial.cost <= best.cost + _CLEAR_GAIN * self._usual_gap
 
     def _further_starts(self) -> list[Trial]:
@@ -102,7 +110,8 @@ class AlongLimits:
 
     def _cost_and_margins(self, trial: Trial) -> list[float]:
         margins = (
-            sign * (trial.metrics[name] - limit) / (abs(limit) or 1.0) - _INSET
+            (sign * (trial.metrics[name] - limit) - self._room.get(name, 0)) / (abs(limit) or 1.0)
+            - _INSET
             for name, limit, sign in self._sides
         )
         return [(trial.cost - self._evolved.cost) / self._usual_gap, *margins]

@@ -131,6 +131,7 @@ class Tuning:
         yield from self._early_stop()
         yield from self._bounds()
         yield from self._convergence()
+        yield from self._passed_over()
         if failures := [trial.failure for trial in self.trials if trial.failure]:
             sentence = f"{len(failures):,} of {counted(len(self.trials), 'run')} failed"
             level: Any = "error" if self.status == "failed" else "info"
@@ -172,6 +173,16 @@ class Tuning:
             elif not self._lacks_objective:
                 advice = "A wider range may hold a better point."
                 yield Finding("warning", "Bound", f"{sentence}. {advice}")
+
+    def _passed_over(self) -> Iterator[Finding]:
+        first, local = min(self.trials, key=lambda trial: trial.rank), self.search.along_limits
+        if self.status == "ok" and local and not local.is_as_good(self.best, first):
+            value = self.objective.shown(first.metrics[self.spec.objective])
+            sentence = (
+                f"A point that gives {value} was passed over, as it is within its numerical error "
+                "of a limit. A more accurate `integrator` may let it count."
+            )
+            yield Finding("warning", "Search", sentence)
 
     def _convergence(self) -> Iterator[Finding]:
         if self.status in ("failed", "interrupted"):

@@ -32,6 +32,7 @@ class Search:
         self.population = np.empty((0, len(space.names)))
         self.history: list[Trial] = []
         self.has_converged, self.is_in_doubt = False, False
+        self.along_limits: AlongLimits | None = None
         self._done = 0.0
 
     def run(self, progress: Callable[[float], None]) -> None:
@@ -65,7 +66,8 @@ class Search:
         )
         if self.has_converged:
             first = self._trials.all[: len(self.population)]
-            self.is_in_doubt = not AlongLimits(self._trials, first, self.history[-1]).improve()
+            self.along_limits = AlongLimits(self._trials, first, self.history[-1])
+            self.is_in_doubt = not self.along_limits.improve()
         self._try_the_bounds()
         progress(1.0)
 

@@ -113,7 +113,9 @@ class Tuner:
             room = self._room_needed(trial, summary["metrics"])
             if self._has_room(trial, room):
                 return trial, summary
-            feasible = (each for each in ranked if not each.violation)
+            if self._search.along_limits and not trial.violation:
+                self._search.along_limits.retreat(trial, room)
+            feasible = (each for each in self._ranked() if not each.violation)
             trial = next((each for each in feasible if self._has_room(each, room)), None)
         kept = (pair for pair in attempts if self._is_feasible(pair[1]["metrics"]))
         return next(kept, attempts[0])
