@@ -91,7 +91,11 @@ class MetricMeter:
                 first = len(measures)
                 measures += _measures_of(metric, signals[name])
                 self._places[name] = slice(first, len(measures))
-            self._meter = Meter(batch, measures)
+            self._measures, self._meter = measures, Meter(batch, measures)
+
+    def move_to(self, batch: Batch) -> None:
+        """Starts afresh on another batch of the same blueprint."""
+        self._batch, self._meter = batch, Meter(batch, self._measures, like=self._meter)
 
     def read(self) -> dict[str, Taken]:
         readings, found = self._meter.read(), {}

@@ -6,6 +6,7 @@ import pytest
 import attsim
 from attsim.analysis.tune import along_limits, trials
 from attsim.analysis.tune.space import Space
+from attsim.views.report import pages
 
 SLEW = {
     "body": {"inertia": [3, 3.5, 4]},
@@ -91,12 +92,19 @@ def test_it_says_when_an_event_cut_the_best_run_short():
     assert "limit" not in found.headline + found.why_infeasible
 
 
+def test_a_long_number_gets_two_columns_on_a_phone():
+    table = pages._template("table.html").make_module({"table_rows": 9}).table
+    shown = table("Values", ["key", "value", "deviation"], [["a", "1.95000000000", "2e-10"]], [])
+    assert 'class="double">1.95000000000<' in shown and shown.count("double") == 1
+
+
 @pytest.mark.parametrize(
     "changes",
     [
         {},
         {"sensors": {"gyro": {"noise": 1e-3}, "seed": 3}, "control.delay": 1},
         {"control.kd": [1, 2, 3], "tune.within": {"control.kd.1": [1, 5], "control.ki": [0, 1]}},
+        {"metrics.error.less_mean_over": 1, "metrics.effort.start": 2},
         {"events": [{"when": "norm(w) - 0.1", "stop": True}], "metrics.effort.take": "p90"},
     ],
 )

@@ -27,7 +27,6 @@ Product = tuple[int, int, float]  # a word of a machine's row, a tuned number, a
 
 _GAINS = {"control.kp", "control.kd", "control.ki"}
 FEWEST_POINTS = 8  # that tell one tuned number from another, and a product from a coincidence
-_MOST_GROWTH = 1.5  # of the graph, to which each run's meter may add a few nodes
 
 
 def can_keep(problem: Problem, spec: TuneSpec) -> bool:
@@ -44,12 +43,11 @@ class KeptSetup:
         with np.errstate(all="ignore"):
             self._setup = Setup(replace(space.members(problem, points), member_count=self._count))
             self._blueprint = members_blueprint(self._setup, self._count)
-        self._most_nodes = _MOST_GROWTH * len(self._setup.craft.system.graph.nodes)
+        self._meter: MetricMeter | None = None
         self._products = _products_in(self._blueprint, space.numbers(points))
 
     def can_run(self, count: int) -> bool:
-        nodes = self._setup.craft.system.graph.nodes
-        return count <= self._count and len(nodes) <= self._most_nodes
+        return count <= self._count
 
     def metrics_at(self, points: np.ndarray) -> dict[str, np.ndarray] | None:
         """None if the gains were not found, or if a run fails: only a fresh set-up can say why."""
@@ -59,11 +57,14 @@ class KeptSetup:
         for word, axis, factor in self._products:
             batch.table.rows.view(float)[:, word] = factor * numbers[:, axis]
         point_at_rows(batch, np.tile([0.0, self._setup.problem.time.duration], (self._count, 1)))
-        meter = MetricMeter(self._setup.craft, batch)
+        if self._meter:
+            self._meter.move_to(batch)
+        else:
+            self._meter = MetricMeter(self._setup.craft, batch)
         batch.advance()
         if (batch.table.each("status") != machine.FINISHED).any():
             return None
-        return {name: taken.value[: len(points)] for name, taken in meter.read().items()}
+        return {name: taken.value[: len(points)] for name, taken in self._meter.read().items()}
 
     def _padded(self, points: np.ndarray) -> np.ndarray:
         """The count of members is fixed, so points are repeated to make it up."""

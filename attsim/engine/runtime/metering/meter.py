@@ -21,6 +21,7 @@ from attsim.engine.kernel_language import address
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.memory import aligned_zeros
 from attsim.engine.runtime.metering import parts, tally_table
+from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import dependencies
 from attsim.engine.symbolic.measures import Measure, Sampled, Take
 
@@ -56,20 +57,32 @@ class Readings(NamedTuple):
     time_given_up: np.ndarray
 
 
+_Planned = tuple[Sampled, Program, Generated]
+
+
+def _planned(equations: Equations, measures: Sequence[Measure]) -> _Planned:
+    with machine_code.lock:  # threads may share the equations, whose graph grows here
+        sampled = Sampled(equations, measures)
+        program = Program(equations, {at_nodes.NAME: sampled.nodes})
+    return sampled, program, Generated(program)
+
+
 class Meter:
     """Measures the steps that a batch takes from now on. It changes no step and no row.
 
     Attach it after `Batch.follow_peak_rate`, and keep it for as long as the batch runs.
+
+    like: a meter of the same measures on the same blueprint, whose program is used again.
     """
 
-    def __init__(self, batch: Batch, measures: Sequence[Measure]) -> None:
+    def __init__(
+        self, batch: Batch, measures: Sequence[Measure], like: Meter | None = None
+    ) -> None:
         self._batch, self._takes = batch, [measure.take for measure in measures]
         self._tallied = {at: one for at, one in enumerate(measures) if _needs_tally(one)}
         equations = batch.blueprint.equations
-        with machine_code.lock:  # threads may share the equations, whose graph grows here
-            sampled = Sampled(equations, measures)
-            program = Program(equations, {at_nodes.NAME: sampled.nodes})
-        self._generated, self._kept = Generated(program), list[np.ndarray]()
+        self._planned: _Planned = like._planned if like else _planned(equations, measures)
+        (sampled, program, self._generated), self._kept = self._planned, list[np.ndarray]()
         gauged = [at for at in range(len(measures)) if at not in self._tallied]
         gauges = gauges_for(
             [self._takes[at] for at in gauged], [sampled.places[at] for at in gauged]
