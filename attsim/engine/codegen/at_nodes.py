@@ -13,6 +13,8 @@ and a row is `FEW_NODES` vectors.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+
 from attsim.engine.codegen import ir
 from attsim.engine.codegen.instant import Values
 from attsim.engine.codegen.ir import DOUBLE, INT, POINTER, Builder, Module, Value
@@ -54,6 +56,19 @@ class _AtNodes(Values):
         return self.b.load(self.kind, self.b.at(self._rows, row * self.row))
 
 
+def _depth_first(results: Sequence[Node]) -> list[Node]:
+    """Each node soon after its operands, so that few values wait in memory to be used."""
+    done: dict[Node, None] = {}
+    waiting = list(results)[::-1]
+    while waiting:
+        missing = [operand for operand in waiting[-1].operands if operand not in done]
+        if missing:
+            waiting += missing[::-1]
+        else:
+            done[waiting.pop()] = None
+    return list(done)
+
+
 def evaluating(program: Program, lanes: int, packed: bool) -> Module:
     b, width, results = Builder(Module()), width_of(program, lanes), program.routines[NAME]
     parameters = [b.fresh(kind) for kind in (*[POINTER] * 4, INT)]
@@ -67,7 +82,7 @@ def evaluating(program: Program, lanes: int, packed: bool) -> Module:
         rows.setdefault(node, []).append(row)
     # The columns take turns at each operation, so that none waits for a root or a quotient. What is
     # constant is worked out once, when it is first needed.
-    for node in dependencies(results):
+    for node in _depth_first(results):
         if node.varies or node in rows:
             constants = [each for each in (node, *node.operands) if not each.varies]
             shared = dict(zip(constants, columns[0].of(constants), strict=True))

@@ -66,15 +66,16 @@ def _sum_state(
 
 
 def _normalize(q: Floats) -> None:
-    square = 0.0 * at(q, 0)
-    for part in range(4):
-        square += at(q, part * FEW_NODES) ** 2
+    w, x, y, z = at(q, 0), at(q, FEW_NODES), at(q, 2 * FEW_NODES), at(q, 3 * FEW_NODES)
+    square = w * w + x * x + (y * y + z * z)
     excess = square - 1
     inverse = 1 - excess * (1 / 2 - excess * (3 / 8 - excess * (5 / 16)))
     if lanes_where(abs(excess) > _NEARLY_UNIT):
         inverse = where(abs(excess) > _NEARLY_UNIT, 1 / math.sqrt(square), inverse)
-    for part in range(4):
-        put(q, part * FEW_NODES, at(q, part * FEW_NODES) * inverse)
+    put(q, 0, w * inverse)
+    put(q, FEW_NODES, x * inverse)
+    put(q, 2 * FEW_NODES, y * inverse)
+    put(q, 3 * FEW_NODES, z * inverse)
 
 
 def sample(
@@ -157,11 +158,11 @@ def _outline_of_few(rule: Rule, values: Floats, series: Floats) -> Outline:
 
 def _movement(values: Floats, count: int) -> Vector:
     """More than a function strays from its first value, since Lebesgue's constant is below 3."""
-    most = abs(at(values, 1) - at(values, 0))
-    for node in range(2, FEWEST_NODES):
-        most = max(most, abs(at(values, node) - at(values, 0)))
+    first = at(values, 0)
+    early = max(abs(at(values, 1) - first), abs(at(values, 2) - first))
+    most = max(early, abs(at(values, 3) - first), abs(at(values, 4) - first))
     for node in range(FEWEST_NODES, count):
-        most = max(most, abs(at(values, node) - at(values, 0)))
+        most = max(most, abs(at(values, node) - first))
     return 3 * most
 
 
