@@ -7,11 +7,11 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
 from attsim.engine.codegen import ir
+from attsim.engine.codegen.arithmetic import mathematics
 from attsim.engine.codegen.domains import within_domain
 from attsim.engine.codegen.ir import DOUBLE, INT, Builder, Value
 from attsim.engine.codegen.masked_operators import SideBySide
 from attsim.engine.codegen.masked_translator import inline_masked
-from attsim.engine.codegen.operators import mathematics
 from attsim.engine.codegen.program import UNHELD, Program, fixed_weight
 from attsim.engine.codegen.translator import inline
 from attsim.engine.symbolic import cells
