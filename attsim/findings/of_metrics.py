@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from attsim.findings import Finding, Level, Summary
+from attsim.findings import Finding, Level, Summary, as_sentence
 
 _USUAL_DIGITS, _MOST_DIGITS = 4, 17
 _ERROR_WORTH_A_MENTION = 0.02  # of the value: more than a window or a percentile costs
@@ -37,7 +37,7 @@ def _finding(name: str, taken: Summary, details: Summary, is_whole: bool) -> Fin
     if value is not None and error and not details.get("too_close"):
         said += f", give or take {shown(error, 2)}" * (error > _ERROR_WORTH_A_MENTION * abs(value))
     if passed is None:
-        return Finding("info", name, f"{said[0].upper()}{said[1:]}.")
+        return Finding("info", name, as_sentence(said))
     wanted = " and ".join(f"{key.replace('_', ' ')} {shown(each)}" for key, each in limits.items())
     level: Level = "good" if passed else "error"
     sentence = f"{'Met' if passed else 'NOT MET'}: {said}. It must be {wanted}."

@@ -7,7 +7,7 @@ from scipy.sparse import coo_array
 from scipy.sparse.csgraph import connected_components
 
 from attsim.errors import InputError
-from attsim.meshes.mesh import Edges, centroids, lengths, numbered, vector_areas
+from attsim.meshes.mesh import Edges, centroids, directions_of, lengths, numbered, vector_areas
 
 _NO_VOLUME = 1e-9  # of the area to the power 1.5
 # Only the largest bodies are searched for cavities, and by so many solid angles at most.
@@ -133,8 +133,7 @@ def _encloses(triangles: np.ndarray, point: np.ndarray) -> bool:
 
 def _winding(triangles: np.ndarray, point: np.ndarray) -> float:
     """Their solid angles (Van Oosterom and Strackee, 1983), as a share of the whole sphere."""
-    arms = triangles - point
-    a, b, c = np.moveaxis(arms / np.maximum(lengths(arms), 1e-300)[..., None], 1, 0)
+    a, b, c = np.moveaxis(directions_of(triangles - point), 1, 0)
     cosines = 1 + (a * b + b * c + c * a).sum(axis=1)
     solid_angle = 2 * np.arctan2((a * np.cross(b, c)).sum(axis=1), cosines).sum()
     return float(solid_angle / (4 * math.pi))

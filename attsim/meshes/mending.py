@@ -22,6 +22,7 @@ from attsim.meshes.mesh import (
     vector_areas,
     without_loose_vertices,
 )
+from attsim.text import counted
 
 _WELDING_BITS = 20  # corners within a millionth of the mesh's size are one
 _NO_AREA = 1e-14  # of the square of the mesh's size
@@ -74,9 +75,11 @@ def mended(vertices: np.ndarray, faces: np.ndarray) -> Mended:
         "turned {} that faced inward": ((is_turned ^ is_inward[own]) & ~is_sheet[own]).sum(),
         "took {} in no closed body as a sheet with two sides": is_sheet.sum(),
     }
-    notes = [text.format(_triangles(count)) for text, count in counts.items() if count]
+    notes = [
+        text.format(counted(int(count), "triangle")) for text, count in counts.items() if count
+    ]
     if holes.filled_count:
-        notes.append(f"filled {holes.filled_count:,} hole{'s' * (holes.filled_count > 1)}")
+        notes.append(f"filled {counted(holes.filled_count, 'hole')}")
     is_filling = (np.arange(len(faces)) >= len(is_turned))[has_area]
     faces, two_sided, is_kept = _with_backs_merged(faces[has_area], is_sheet[has_area])
     opening = holes.described() if holes.filled_count or is_sheet.any() else ""
@@ -87,10 +90,6 @@ def mended(vertices: np.ndarray, faces: np.ndarray) -> Mended:
 
 def _has_area(vertices: np.ndarray, faces: np.ndarray, size: float) -> np.ndarray:
     return lengths(vector_areas(vertices, faces)) > _NO_AREA * size**2
-
-
-def _triangles(count: int) -> str:
-    return f"{count:,} triangle{'s' * int(count != 1)}"
 
 
 def _turned(faces: np.ndarray, which: np.ndarray) -> np.ndarray:

@@ -63,6 +63,11 @@ def lengths(vectors: np.ndarray) -> np.ndarray:
     return np.sqrt(np.einsum("...i,...i", vectors, vectors))
 
 
+def directions_of(vectors: np.ndarray) -> np.ndarray:
+    """Of unit length, but zero stays zero."""
+    return vectors / np.maximum(lengths(vectors), 1e-300)[..., None]
+
+
 def sums_by(groups: np.ndarray, rows: np.ndarray, count: int = 0) -> np.ndarray:
     """The sum of the rows of each group. Groups are numbered from zero."""
     return np.stack([np.bincount(groups, column, count) for column in rows.T], axis=-1)

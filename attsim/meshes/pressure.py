@@ -18,7 +18,16 @@ import numpy as np
 from attsim.engine.interrupts import raise_if_cancelled
 from attsim.meshes import scanning, sums
 from attsim.meshes.compiled import run_kernel, structure
-from attsim.meshes.mesh import Edges, Mesh, centroids, lengths, numbered, sums_by, vector_areas
+from attsim.meshes.mesh import (
+    Edges,
+    Mesh,
+    centroids,
+    directions_of,
+    lengths,
+    numbered,
+    sums_by,
+    vector_areas,
+)
 from attsim.meshes.thinning import thinned
 
 WAYS = ABSORBED, SCATTERED, MIRRORED = range(3)
@@ -80,13 +89,15 @@ class Pressure:
         self._scene = {
             **{"vertices": vertices, "vertex_count": len(vertices)},
             **{"faces": faces, "face_count": len(faces), "mesh_count": len(meshes)},
-            "normals": _units(self._pushes),
+            "normals": directions_of(self._pushes),
             "owners": np.repeat(np.arange(len(meshes)), list(map(len, sides))),
             "size": self.radius,
         }
         edges = Edges(faces)
         along = vertices[edges.ends] - vertices[edges.starts]
-        self._main_edges = _commonest(_units(along), lengths(along) ** 2, _EDGE_STEPS)[:_MAIN_EDGES]
+        self._main_edges = _commonest(directions_of(along), lengths(along) ** 2, _EDGE_STEPS)[
+            :_MAIN_EDGES
+        ]
 
     def __call__(self, directions: np.ndarray) -> np.ndarray:
         """(directions, meshes, way, force or torque, 3), for a pressure of one from each direction.
@@ -141,11 +152,11 @@ class Pressure:
 
     def _views(self, directions: np.ndarray) -> np.ndarray:
         """The lines avoid the directions of the long edges, along which the midpoint rule fails."""
-        first = _units(np.cross(directions, np.eye(3)[np.abs(directions).argmin(axis=1)]))
+        first = directions_of(np.cross(directions, np.eye(3)[np.abs(directions).argmin(axis=1)]))
         second = np.cross(directions, first)
         choices = np.cos(_TILTS)[:, None, None] * first + np.sin(_TILTS)[:, None, None] * second
         across = np.cross(directions, choices)
-        weights, edges = lengths(self._main_edges), _units(self._main_edges)
+        weights, edges = lengths(self._main_edges), directions_of(self._main_edges)
         harm = (choices @ edges.T) ** 2 / (np.abs(across @ edges.T) + 1 / _LINES) @ weights
         best = harm.argmin(axis=0), np.arange(len(directions))
         return np.stack([choices[best], across[best], directions], axis=1)
@@ -157,7 +168,7 @@ class Pressure:
         normals = np.concatenate([facets.normals for facets in self._exact])
         areas = np.concatenate([facets.areas for facets in self._exact])
         found = _commonest(normals, areas / areas.sum(), _NORMAL_STEPS)[:_MOST_CREASES]
-        return _units(found[lengths(found) > _LARGE_FACET])
+        return directions_of(found[lengths(found) > _LARGE_FACET])
 
     def lines_of_sight(self, count: int) -> np.ndarray:
         """Up to `count` directions from which one face shades another.
@@ -172,12 +183,8 @@ class Pressure:
         draws = np.arange(1, 4 * count + 1) * np.array([[0.7548776662], [0.5698402910]]) % 1
         shaded, shading = np.searchsorted(shares, draws * shares[-1])
         sights = centres[shading] - centres[shaded]
-        ahead = np.einsum("ij,ij->i", sights, _units(self._pushes[shaded]))
-        return _units(sights[ahead > _AHEAD * self.radius][:count])
-
-
-def _units(vectors: np.ndarray) -> np.ndarray:
-    return vectors / np.maximum(lengths(vectors), 1e-300)[..., None]
+        ahead = np.einsum("ij,ij->i", sights, directions_of(self._pushes[shaded]))
+        return directions_of(sights[ahead > _AHEAD * self.radius][:count])
 
 
 def _commonest(directions: np.ndarray, weights: np.ndarray, steps: int) -> np.ndarray:

@@ -9,7 +9,7 @@ import math
 
 import numpy as np
 
-from attsim.meshes.mesh import lengths
+from attsim.meshes.mesh import directions_of
 
 Direction = tuple[float, float, float]
 Edge = tuple[int, int]
@@ -126,7 +126,7 @@ class Sphere:
         """Each node's normal, which is zero for a cell, and its halves."""
         through = np.array(self.directions)[np.array(self._planes)]
         normals = np.cross(through[:, 0], through[:, 1])
-        return normals / np.maximum(lengths(normals), 1e-300)[:, None], np.array(self._halves)
+        return directions_of(normals), np.array(self._halves)
 
     def cells_of(self, directions: np.ndarray) -> np.ndarray:
         normals, halves = self._tree()

@@ -8,9 +8,18 @@ import math
 
 import numpy as np
 
+from attsim.engine.integrators.geometry import cross, dot
 from attsim.engine.kernel_language import Floats, Ints, Struct, shifted
 from attsim.meshes.compiled import run_kernel, structure
-from attsim.meshes.mesh import Edges, Mesh, lengths, sums_by, vector_areas, without_loose_vertices
+from attsim.meshes.mesh import (
+    Edges,
+    Mesh,
+    directions_of,
+    lengths,
+    sums_by,
+    vector_areas,
+    without_loose_vertices,
+)
 
 Point = tuple[float, float, float]
 
@@ -74,8 +83,7 @@ def thinned(mesh: Mesh, tolerance: float, most_faces: int) -> Mesh:
 
 def _quadrics(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     """A rim also gets planes across its faces, or it would be free to shrink within them."""
-    normals = vector_areas(vertices, faces)
-    normals /= np.maximum(lengths(normals), 1e-300)[:, None]
+    normals = directions_of(vector_areas(vertices, faces))
     total = np.zeros((len(vertices), _TERMS))
     _add_planes(total, normals, vertices, faces)
 
@@ -84,7 +92,7 @@ def _quadrics(vertices: np.ndarray, faces: np.ndarray) -> np.ndarray:
     rim = np.flatnonzero((edges.sharing != 2) | (agreement < 2 * _SHARP))
     ends = np.stack([edges.starts[rim], edges.ends[rim]], axis=-1)
     across = np.cross(vertices[ends[:, 1]] - vertices[ends[:, 0]], normals[rim // 3])
-    _add_planes(total, across / np.maximum(lengths(across), 1e-300)[:, None], vertices, ends)
+    _add_planes(total, directions_of(across), vertices, ends)
     return total
 
 
@@ -108,14 +116,6 @@ def _minus(a: Point, b: Point) -> Point:
     return a[0] - b[0], a[1] - b[1], a[2] - b[2]
 
 
-def _dot(a: Point, b: Point) -> float:
-    return a[0] * b[0] + a[1] * b[1] + a[2] * b[2]
-
-
-def _cross(a: Point, b: Point) -> Point:
-    return a[1] * b[2] - a[2] * b[1], a[2] * b[0] - a[0] * b[2], a[0] * b[1] - a[1] * b[0]
-
-
 def _best_point(t: Thinning, a: int, b: int) -> tuple[Point, float]:
     """Where the two vertices should meet, and its mean squared distance from their planes."""
     p, q = shifted(t.quadrics, _TERMS * a), shifted(t.quadrics, _TERMS * b)
@@ -130,20 +130,20 @@ def _best_point(t: Thinning, a: int, b: int) -> tuple[Point, float]:
     pull = _PULL_TO_MIDDLE * planes
     u, v, w = (x_row[0] + pull, xy, xz), (xy, y_row[1] + pull, yz), (xz, yz, z_row[2] + pull)
     slope = (
-        _dot(x_row, middle) + linear[0],
-        _dot(y_row, middle) + linear[1],
-        _dot(z_row, middle) + linear[2],
+        dot(x_row, middle) + linear[0],
+        dot(y_row, middle) + linear[1],
+        dot(z_row, middle) + linear[2],
     )
-    scale = 1 / _dot(u, _cross(v, w))
+    scale = 1 / dot(u, cross(v, w))
     step = (
-        scale * _dot(slope, _cross(v, w)),
-        scale * _dot(slope, _cross(w, u)),
-        scale * _dot(slope, _cross(u, v)),
+        scale * dot(slope, cross(v, w)),
+        scale * dot(slope, cross(w, u)),
+        scale * dot(slope, cross(u, v)),
     )
     edge = _minus(one, other)
-    best = _minus(middle, step) if _dot(step, step) <= _dot(edge, edge) else middle
-    squares = _dot(best, (_dot(x_row, best), _dot(y_row, best), _dot(z_row, best)))
-    return best, (squares + 2 * _dot(linear, best) + p[9] + q[9]) / planes
+    best = _minus(middle, step) if dot(step, step) <= dot(edge, edge) else middle
+    squares = dot(best, (dot(x_row, best), dot(y_row, best), dot(z_row, best)))
+    return best, (squares + 2 * dot(linear, best) + p[9] + q[9]) / planes
 
 
 def _would_fold(t: Thinning, moved: int, partner: int, point: Point) -> bool:
@@ -154,9 +154,9 @@ def _would_fold(t: Thinning, moved: int, partner: int, point: Point) -> bool:
             continue
         own = 0 if face[0] == moved else 1 if face[1] == moved else 2
         b, c = _point(t, face[(own + 1) % 3]), _point(t, face[(own + 2) % 3])
-        before = _cross(_minus(b, _point(t, moved)), _minus(c, b))
-        after = _cross(_minus(b, point), _minus(c, b))
-        if _dot(before, after) <= _MOST_TILT * math.sqrt(_dot(before, before) * _dot(after, after)):
+        before = cross(_minus(b, _point(t, moved)), _minus(c, b))
+        after = cross(_minus(b, point), _minus(c, b))
+        if dot(before, after) <= _MOST_TILT * math.sqrt(dot(before, before) * dot(after, after)):
             return True
     return False
 
