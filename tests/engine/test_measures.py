@@ -13,7 +13,7 @@ from attsim.engine.runtime.metering.meter import Meter
 from attsim.engine.symbolic.measures import Measure
 from attsim.ensemble.member_values import Values
 from attsim.simulation.integration import Integration
-from attsim.simulation.measuring import measure, measure_members
+from tests.engine.measuring import measure, measure_members
 
 AT_REST = {"body": {"inertia": [2, 3, 4]}, "time": {"duration": 10}}  # one step takes it all
 SPIN = AT_REST | {"initial": {"rate": [0, 0, 0.5]}}  # qz = sin(t / 4)

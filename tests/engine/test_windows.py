@@ -10,7 +10,7 @@ from scipy.integrate import cumulative_trapezoid
 import attsim
 from attsim.engine.symbolic.measures import Measure
 from attsim.ensemble.member_values import Values
-from attsim.simulation.measuring import measure, measure_members
+from tests.engine.measuring import measure, measure_members
 
 AT_REST = {"body": {"inertia": [2, 3, 4]}, "time": {"duration": 10}}  # one step takes it all
 SPIN = AT_REST | {"initial": {"rate": [0, 0, 0.5]}}  # qz = sin(t / 4)
