@@ -114,7 +114,8 @@ class Values:
         held = self._unless_nan(function, self._held(node))
         if self.sides == "held":
             return held
-        unheld = self.b.compare("une", self.number(UNHELD), self.constant(0))
+        test = "une" if cells.is_cell(node) else "ogt"  # see `program.ONLY_CELLS`
+        unheld = self.b.compare(test, self.number(UNHELD), self.constant(0))
         return self.b.select(unheld, live, held)
 
     def _side(self, node: Node, a: Value) -> Value:

@@ -14,8 +14,9 @@ import numpy as np
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Node, Weight, dependencies
 
-# The first number. While it is not zero, switches follow their functions and not their held sides.
+# The first number. While it is 1, switches follow their functions and not their held sides.
 UNHELD = 0
+ONLY_CELLS = -1.0  # while it has this value, only the numbers of cells do
 
 
 class Program:

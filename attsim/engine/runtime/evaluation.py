@@ -34,10 +34,13 @@ class Evaluator:
         return rows.first(len(t)).logged
 
     def of_members(self, t: np.ndarray) -> np.ndarray:
-        """(members, values, n), for times (n,) or (members, n), at rest."""
+        """(members, values, n), for times (n,) or (members, n), at rest.
+
+        They are NaN from where a member's schedule has come to an end.
+        """
         batch = Batch(self._blueprint)
         t = np.array(np.broadcast_to(t, (batch.count, t.shape[-1])), float, order="C")
-        found = np.empty((batch.count, len(self._blueprint.outputs.columns), t.shape[1]))
+        found = np.full((batch.count, len(self._blueprint.outputs.columns), t.shape[1]), np.nan)
         q, w = np.empty((*t.shape, 4)), np.empty((*t.shape, 3))
         batch.point({"rows.times": t, "rows.q": q, "rows.w": w, "rows.columns": found})
         sizes = {"rows.count": t.shape[1], "rows.column_count": found.shape[1]}

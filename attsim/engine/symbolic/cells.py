@@ -88,7 +88,7 @@ class Cell:
         self._choice, v = choice, vectors.computed(v)
         atlas_at = self._address(atlases)
         number = operation("nearest", [*v, atlas_at], CELL)
-        to_weights = _row(atlas_at + _WORD, number, _CELL_WORDS).reshape(3, 3)
+        to_weights = row_of(atlas_at + _WORD, number, _CELL_WORDS).reshape(3, 3)
         weights = vectors.computed(to_weights @ v)
         self._products = array_of([weights[a] * weights[b] for a, b in PAIRS])
         overlap = weights.sum() * _OVERLAP + _NO_LENGTH
@@ -99,7 +99,7 @@ class Cell:
 
     def coefficients(self, tables: Sequence[np.ndarray]) -> np.ndarray:
         """(channels, 6), from contiguous tables of the shape (cells, channels, 6)."""
-        row = _row(self._address(tables), self._number, tables[0][0].size)
+        row = row_of(self._address(tables), self._number, tables[0][0].size)
         return row.reshape(-1, len(PAIRS))
 
     def value(self, coefficients: np.ndarray) -> Vector:
@@ -111,6 +111,6 @@ class Cell:
         return scalar(np.array([address(table) for table in tables], float)[self._choice])
 
 
-def _row(table_at: Scalar, index: Scalar, length: int) -> Vector:
+def row_of(table_at: Scalar, index: Scalar, length: int) -> Vector:
     row_at = elementary.computed(table_at + index * float(length * _WORD))
     return array_of([_looked_up(row_at, place * _WORD) for place in range(length)])

@@ -9,7 +9,7 @@ from typing import Literal
 
 import numpy as np
 
-from attsim.engine.symbolic import elementary, guards
+from attsim.engine.symbolic import cells, elementary, guards
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, scalar
 from attsim.engine.symbolic.vectors import Vector
@@ -99,6 +99,8 @@ def _output_and_condition(measure: Measure) -> list[Scalar]:
 
 def _corners(nodes: Iterable[Node], held: set[Node]) -> Iterable[Scalar]:
     for node in nodes:
+        if cells.is_cell(node) or (node.op == "side" and node.detail == cells.BORDER):
+            continue  # no value changes with these
         if node.op in ("side", "nearest") and node not in held and node.operands[0].varies:
             function = node.operands[0].value
             # The nearest whole number changes at the halves.
