@@ -2,15 +2,18 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
 from attsim import limits
+from attsim.engine.symbolic.graph import Graph
 from attsim.engine.symbolic.literal import FOLDING
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.functions import FUNCTIONS, Length, length_of
+from attsim.models.formulas.own_functions import own_functions
 from attsim.models.formulas.scope import COMPONENTS, Scope, constant_length, constants
 from attsim.models.formulas.trial import (
     TooMuchError,
@@ -19,6 +22,7 @@ from attsim.models.formulas.trial import (
     is_plainly_sound,
     shape_fault,
     size_of,
+    symbolic_functions,
     symbols,
 )
 from attsim.models.model import ANY_LENGTH, Model, Use, dotted
@@ -37,11 +41,21 @@ _TOO_MUCH = (
     "components of vectors; name what repeats in `define`, which counts once, or shorten them"
 )
 _FEW = 10  # formulas, which together are within every limit
+# Users cannot take these names from a section that gives them. Every later built-in name gives way
+# to a user's own, so that no scenario loses its meaning. So this list never grows.
+_RESERVED = re.compile(
+    "[rvb]_world|(nadir|b|wind)_body|sun_(world|body)|sunlight|density|(attitude|rate)_error|"
+    "h_wheels|wheel[0-9]+_(momentum|speed)|cmg[0-9]+_angle"
+)
+
+
+def _is_reserved(name: str) -> bool:
+    return name in COMPONENTS or name in ("t", "pi", "q", "w") or bool(_RESERVED.fullmatch(name))
 
 
 def _are_plain(problem: Problem, models: Models) -> bool:
     """Whether there is nothing more to check. It is quick, since most scenarios come no further."""
-    if problem.parameters or problem.define or problem.states:
+    if problem.parameters or problem.define or problem.states or own_functions(models):
         return False
     uses = [use for _, model in models for use in model.formulas(problem)]
     return (
@@ -98,7 +112,7 @@ class FormulaCheck:
     ) -> None:
         self._columns = columns
         self._problem, self._define = problem, problem.define
-        self._models = models
+        self._models, self._functions = models, own_functions(models)
         self._lengths: dict[str, Length] = {}
         self._sound: set[str] = set()  # the definitions that have been checked, and have no fault
         self._reads: dict[str, set[str]] = {}  # the names behind each definition
@@ -111,10 +125,13 @@ class FormulaCheck:
         if found := list(self._doubled()):
             return found
         self._lengths = dict.fromkeys(self._columns or ()) | self._lengths
-        self._trial = Trial(symbols(self._lengths), self._define)
-        self._with_values = Scope(
-            {**symbols(self._lengths), **constants(self._problem.parameters)}, self._define, FOLDING
-        )
+        graph = Graph()
+        names = symbols(self._lengths, graph)
+        lengths = {name: model.length for name, (_, model) in self._functions.items()}
+        functions = symbolic_functions(lengths, graph)
+        self._trial = Trial(names, self._define, functions)
+        with_values = {**names, **constants(self._problem.parameters)}
+        self._with_values = Scope(with_values, self._define, FOLDING, functions)
         try:
             uses = self._in_order()
         except CycleError as error:
@@ -139,8 +156,13 @@ class FormulaCheck:
             *own_names(self._problem, self._models),
             *((f"define.{name}", name, None) for name in self._define),
         ]
-        taken = dict.fromkeys(self._lengths, "built in") | dict.fromkeys(FUNCTIONS, "a function")
+        taken = dict.fromkeys(filter(_is_reserved, self._lengths), "built in")
+        taken |= dict.fromkeys(FUNCTIONS, "a function")
         taken |= dict.fromkeys(COLUMN_SETS, "a word of `output.columns`")
+        for name, (key, _) in self._functions.items():
+            if name in taken:
+                yield key, f"the name `{name}` is already {taken[name]}; choose another"
+            taken.setdefault(name, f"used by `{key}`")
         for key, name, length in given:
             if name in taken:
                 yield key, f"the name `{name}` is already {taken[name]}; choose another"
@@ -192,7 +214,13 @@ class FormulaCheck:
         return found - {"t", "pi"} - self._problem.parameters.keys()
 
     def _name_fault(self, use: Use, names: Sequence[str]) -> str | None:
+        for name in syntax.parse(use.written).calls:
+            if name not in FUNCTIONS and name not in self._functions:
+                self.unknown_at.add(use.key)
+                return syntax.unknown("function", name, [*self._functions, *FUNCTIONS])
         for name in names:
+            if name in self._functions and name not in self._lengths:
+                return f"`{name}` is a function; give it a number, as in {name}(t)"
             if name not in self._lengths:
                 self.unknown_at.add(use.key)
                 if vocabulary.section_of(name) and use.sees is None:

@@ -105,8 +105,13 @@ class Plain(Scope):
     results: what every part of the formulas so far came to.
     """
 
-    def __init__(self, given: Mapping[str, np.ndarray], define: Mapping[str, Written]) -> None:
-        super().__init__({}, define)
+    def __init__(
+        self,
+        given: Mapping[str, np.ndarray],
+        define: Mapping[str, Written],
+        functions: dict[str, Callable[[Any], Any]] | None = None,
+    ) -> None:
+        super().__init__({}, define, functions=functions)
         self.given = given
         self.results: dict[ast.expr, np.ndarray] = {}
 
@@ -144,7 +149,9 @@ class Plain(Scope):
             return reduce(OPERATORS[type(node.op)], operands)
         if not isinstance(node, ast.Call):
             return OPERATORS[type(node.op)](*operands)
-        if (name := syntax.function_name(node)) in OF_ATTITUDE:
+        if (name := syntax.function_name(node)) in self.functions:
+            return self.functions[name](*operands)
+        if name in OF_ATTITUDE:
             return OF_ATTITUDE[name](operands[0], self["q"])
         return FUNCTIONS[name](*operands)
 
@@ -157,7 +164,7 @@ class Jittered(Plain):
     """
 
     def __init__(self, exact: Plain, random: np.random.Generator) -> None:
-        super().__init__(exact.given, exact.define)
+        super().__init__(exact.given, exact.define, exact.functions)
         self._exact, self._random = exact, random
 
     def _apply(self, node: Any, operands: list[np.ndarray]) -> np.ndarray:

@@ -35,13 +35,19 @@ class Scope:
 
     `wx`, `qw`, `to_body`, `to_world` and every `define` follow this scope's own `q` and `w`.
 
+    functions: the scenario's own, each of one number. Scopes that override this one share them.
     evaluated: what each formula came to, by its text, so that a run can be checked against it.
     offspring: the scopes that override this one. Each of them has the same list.
     """
 
     def __init__(
-        self, names: Names, define: Mapping[str, Written], arithmetic: Folding = CONTINUOUS
+        self,
+        names: Names,
+        define: Mapping[str, Written],
+        arithmetic: Folding = CONTINUOUS,
+        functions: dict[str, Callable[[Any], Any]] | None = None,
     ) -> None:
+        self.functions = {} if functions is None else functions
         self._names, self.define, self._arithmetic = names, define, arithmetic
         self._defined: dict[str, Value] = {}
         self.evaluated: dict[str, Value] = {}
@@ -50,7 +56,7 @@ class Scope:
     def overriding(self, names: Names, arithmetic: Folding = CONTINUOUS) -> Scope:
         """Another scope, in which these names are added or have other values."""
         joined: Names = ChainMap(dict(names), self._names)  # type: ignore[arg-type]
-        other = Scope(joined, self.define, arithmetic)
+        other = Scope(joined, self.define, arithmetic, self.functions)
         other.offspring = self.offspring
         self.offspring.append(other)
         return other
@@ -109,7 +115,15 @@ class Scope:
             return reduce(partial(self._of_numbers, OPERATORS[type(node.op)]), operands)
         if not isinstance(node, ast.Call):
             return self._of_numbers(OPERATORS[type(node.op)], *operands)
-        function = functions.FUNCTIONS[name := syntax.function_name(node)][0]
+        if (name := syntax.function_name(node)) in self.functions:
+            syntax.check_count(name, 1, len(operands))
+            if (length := functions.length_of(operands[0])) is not None:
+                raise ShapeError(f"needs a number, not {functions.described(length)}")
+            return self.functions[name](self.settled(operands[0]))
+        if name not in functions.FUNCTIONS:
+            known = [*self.functions, *functions.FUNCTIONS]
+            raise InputError(syntax.unknown("function", name, known))
+        function = functions.FUNCTIONS[name][0]
         if name in functions.OF_NUMBERS or name in functions.OF_ARITHMETIC:
             return self._of_numbers(function, *operands)
         attitude = [self["q"]] if name in functions.OF_ATTITUDE else []

@@ -17,10 +17,12 @@ Written = str | tuple[str, ...]  # one formula, or one for each component of a v
 class Parsed(NamedTuple):
     """steps: each node with its operands, which come before it. The last is the whole.
     names: those that it reads, once for each time. A change of axes reads `q`.
+    calls: the functions that it calls. Whether they exist depends on the scenario.
     """
 
     steps: tuple[tuple[ast.expr, list[ast.expr]], ...]
     names: tuple[str, ...]
+    calls: tuple[str, ...]
 
 
 # Scenarios that differ only in numbers repeat their formulas.
@@ -38,7 +40,8 @@ def parse(text: str) -> Parsed:
             raise InputError(
                 f"the formula has over {limits.EXPRESSION_NODES} numbers and operations"
             )
-    return Parsed(tuple(steps[::-1]), tuple(names))
+    calls = (function_name(node) for node in nodes if isinstance(node, ast.Call))
+    return Parsed(tuple(steps[::-1]), tuple(names), tuple(calls))
 
 
 def texts_of(written: Written) -> tuple[str, ...]:
@@ -129,7 +132,8 @@ def _operands(node: ast.AST) -> list[ast.expr]:
         index_of(node)
         return [node.value]
     if isinstance(node, ast.Call) and (name := function_name(node)) and not node.keywords:
-        _check_call(name, len(node.args))
+        if name in FUNCTIONS:
+            check_count(name, FUNCTIONS[name][1], len(node.args))
         return node.args
     raise InputError(
         f"{quoted(node)} is not allowed: a formula has numbers, names, + - * / ** % < <= > >=, "
@@ -137,10 +141,8 @@ def _operands(node: ast.AST) -> list[ast.expr]:
     )
 
 
-def _check_call(name: str, given: int) -> None:
-    if name not in FUNCTIONS:
-        raise InputError(unknown("function", name, FUNCTIONS))
-    count = FUNCTIONS[name][1]
+def check_count(name: str, count: int, given: int) -> None:
+    """Of a function's arguments. A count of -1 is two or more."""
     if given != count and not (count < 0 and given >= 2):
         wanted = {-1: "two or more arguments", 1: "one argument"}.get(count, f"{count} arguments")
         raise InputError(f"{name} takes {wanted}, not {given}")

@@ -2,7 +2,7 @@
 
 import ast
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from functools import lru_cache, partial
 from typing import Any
 
@@ -21,8 +21,13 @@ from attsim.models.model import ANY_LENGTH
 class Trial(Scope):
     """Refuses a part with no value, and formulas that take too long."""
 
-    def __init__(self, names: Names, define: Mapping[str, syntax.Written]) -> None:
-        super().__init__(names, define, FOLDING)
+    def __init__(
+        self,
+        names: Names,
+        define: Mapping[str, syntax.Written],
+        functions: dict[str, Callable[[Any], Any]] | None = None,
+    ) -> None:
+        super().__init__(names, define, FOLDING, functions)
         self.work = 0
 
     def step(self, node: Any, operands: list[Value]) -> Value:
@@ -55,14 +60,22 @@ def _components(value: Value) -> Any:
     return [value] if isinstance(value, Scalar) else value
 
 
-def symbols(lengths: Mapping[str, Length]) -> dict[str, Any]:
-    graph = Graph()
+def _symbol(graph: Graph, label: Any, length: Length) -> Value:
+    parts = [graph.node("state", (), (label, at)).value for at in range(length or 1)]
+    return parts[0] if length is None else array_of(parts)
 
-    def symbol(name: str) -> Value:
-        parts = [graph.node("state", (), (name, at)).value for at in range(lengths[name] or 1)]
-        return parts[0] if lengths[name] is None else array_of(parts)
 
-    return {name: partial(symbol, name) for name in lengths}
+def symbols(lengths: Mapping[str, Length], graph: Graph) -> dict[str, Any]:
+    return {name: partial(_symbol, graph, name, length) for name, length in lengths.items()}
+
+
+def symbolic_functions(lengths: Mapping[str, Length], graph: Graph) -> dict[str, Any]:
+    """Each gives the same symbols whenever it has the same argument."""
+
+    def called(name: str, argument: Scalar) -> Value:
+        return _symbol(graph, (name, graph.node_of(argument).likeness), lengths[name])
+
+    return {name: partial(called, name) for name in lengths}
 
 
 def shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | None:
@@ -82,6 +95,6 @@ def shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | 
 def is_plainly_sound(written: syntax.Written, length: Length) -> bool:
     """Whether it is right, and uses only the names that every problem has, as most formulas do."""
     try:
-        return not shape_fault(Trial(symbols(vocabulary.ALWAYS), {}), written, length)
+        return not shape_fault(Trial(symbols(vocabulary.ALWAYS, Graph()), {}), written, length)
     except (ShapeError, TooMuchError):
         return False

@@ -81,7 +81,7 @@ def _name_those_without_value(
     written: AsWritten, part: Part, instants: Instants, found: dict[int, str]
 ) -> None:
     inputs, outputs = written.generated(part, instants)
-    scope = part.scope_at(inputs) if isinstance(part, Formulas) else None
+    scope = part.scope_at(inputs, instants.member) if isinstance(part, Formulas) else None
     for output, instant, key in _suspects(written, part, ~np.isfinite(outputs), instants, found):
         detail = ""
         if isinstance(part, Formulas) and scope:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import ast
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from typing import Protocol
 
 import numpy as np
@@ -15,8 +15,10 @@ from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following, 
 from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.formulas import syntax
+from attsim.models.formulas.own_functions import OwnFunction, own_functions
 from attsim.models.formulas.plain import Jittered, Plain
 from attsim.models.formulas.scope import COMPONENTS, Scope
+from attsim.models.member_axis import select_members
 from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.simulation.check.keys import Keys
 
@@ -68,8 +70,8 @@ class Formulas:
     texts: for each output, its formula.
     """
 
-    def __init__(self, scope: Scope) -> None:
-        self._define = scope.define
+    def __init__(self, scope: Scope, functions: Mapping[str, OwnFunction]) -> None:
+        self._define, self._functions = scope.define, functions
         self._values = {
             text: each for text, each in scope.evaluated.items() if _needs_checking(text)
         }
@@ -80,8 +82,12 @@ class Formulas:
         self.inputs, self.outputs = self._names.symbols, _Names(self._values).symbols
         self.texts = [text for text, value in self._values.items() for _ in _components(value)]
 
-    def scope_at(self, inputs: np.ndarray) -> Plain:
-        return Plain(self._names.of(inputs), self._define)
+    def scope_at(self, inputs: np.ndarray, members: np.ndarray | int = 0) -> Plain:
+        """`members` says whose each instant is."""
+        functions: dict[str, Callable[[np.ndarray], np.ndarray]] = {
+            name: select_members(each, members).on_numbers for name, each in self._functions.items()
+        }
+        return Plain(self._names.of(inputs), self._define, functions)
 
     def outputs_in(self, scope: Plain) -> np.ndarray:
         return np.vstack([scope.value(text) for text in self._values])
@@ -136,7 +142,8 @@ class AsWritten:
         for _, model in problem.models(nested=True):
             if isinstance(model, FormulasOfTime):  # it works its own out, without the craft
                 craft.scope.value(getattr(model, model.FORMULAS[0]))
-        formulas = map(Formulas, (craft.scope, *craft.scope.offspring))
+        functions = {name: model for name, (_, model) in own_functions(problem.models()).items()}
+        formulas = (Formulas(scope, functions) for scope in (craft.scope, *craft.scope.offspring))
         self.formulas = [each for each in formulas if each.outputs]
         self.parts: list[Part] = [*self.formulas, *([Function(craft)] if craft.traced else [])]
 
