@@ -139,7 +139,7 @@ class Craft:
         ):
             model.place(self)
         users_names = set(self.names)
-        self._take_turns(lambda model: model.declare(self))
+        self._declare()
         declared = self._declared_names()
         self._take_turns(lambda model: model.contribute(self))
         if undeclared := self.names.keys() - users_names - declared:
@@ -167,6 +167,18 @@ class Craft:
                 total = vectors.computed(total) @ vectors.matrix(system.axes)
             system.acceleration = system.acceleration + total * vectors.vector(1 / system.moments)
         return self
+
+    def _declare(self) -> None:
+        """A built-in name gives way to a user's own of the same spelling."""
+        problem = self.problem
+        own = {n: self.names[n] for n in (*problem.parameters, *problem.define, *problem.states)}
+
+        def declare(model: Model) -> None:
+            model.declare(self)
+            own.update({n: self.names[n] for _, n, _ in model.own_names() if n in self.names})
+            self.names.update(own)
+
+        self._take_turns(declare)
 
     def _take_turns(self, turn: Callable[[Model], None]) -> None:
         nodes = self.system.graph.nodes
