@@ -16,14 +16,23 @@ from attsim.errors import InputError
 
 SNIFF_BYTES = 4096
 
+# Western text has its accents one or two at a time, and no signs inside its words. Another code
+# page that is taken for Windows-1252 breaks those rules. A comment may be garbled without harm.
+_NOT_WESTERN = re.compile(
+    r"(?m)^[^#\n]*?(?:[^\0-\x7f]{3}|[\xd0\xde\xf0\xfe\xfd\ufffd]"
+    r"|[a-z][\xa1-\xa9\xac-\xaf\xb3\xb9\xbc-\xbf][a-z])"
+)
 _MARKS = (  # UTF-32 first, since its little-endian mark begins with UTF-16's
     ((codecs.BOM_UTF32_LE, codecs.BOM_UTF32_BE), "utf-32"),
     ((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE), "utf-16"),
 )
 
 
-def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
-    """A text file in any common encoding, with every line ending as a line feed."""
+def read_text(path: str | os.PathLike[str], max_bytes: int, notes: list[str] | None = None) -> str:
+    """A text file in any common encoding, with every line ending as a line feed.
+
+    If the encoding had to be guessed, and the guess looks wrong, that is added to `notes`.
+    """
     with open_bytes(path) as stream:
         content = stream.read(max_bytes + 1)
     if len(content) > max_bytes:
@@ -31,7 +40,14 @@ def read_text(path: str | os.PathLike[str], max_bytes: int) -> str:
     text = decoded(io.BytesIO(content), content[:SNIFF_BYTES]).read()
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")
-    return plain_lines(text)
+    text = plain_lines(text)
+    if notes is not None and _is_legacy(content) and (garbled := _NOT_WESTERN.search(text)):
+        line = text.count("\n", 0, garbled.start()) + 1
+        notes.append(
+            f"{Path(path).name} is not in UTF-8. It was read as Windows-1252, which may have "
+            f"garbled its letters from line {line}; save it as UTF-8."
+        )
+    return text
 
 
 @contextmanager
@@ -44,9 +60,10 @@ def open_bytes(path: str | os.PathLike[str]) -> Iterator[io.BufferedReader]:
             yield stream
     except FileNotFoundError:
         raise InputError(f"{path}: no such file") from None
-    except IsADirectoryError:
-        raise InputError(f"{path}: this is a folder, and a file is needed") from None
     except OSError as error:
+        # Windows calls a folder a lack of permission.
+        if os.path.isdir(path):  # noqa: PTH112
+            raise InputError(f"{path}: this is a folder, and a file is needed") from None
         raise InputError(f"{path}: cannot be read: {error.strerror or error}") from None
 
 
@@ -73,6 +90,14 @@ def _encoding(head: bytes) -> str:
     if max(even, odd) > len(head) / 4 > 4 * min(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
     return "utf-8"
+
+
+def _is_legacy(content: bytes) -> bool:
+    try:
+        content.decode(_encoding(content[:SNIFF_BYTES]))
+    except UnicodeDecodeError:
+        return True
+    return False
 
 
 def _as_windows_1252(error: UnicodeError) -> tuple[str, int]:

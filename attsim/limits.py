@@ -31,6 +31,7 @@ ENSEMBLE_MEMBERS = 10**8
 LINE_CHARACTERS = 2**20
 HEADER_LINES = 10_000  # titles, comments and keywords ahead of the data
 TABLE_COLUMNS = 40_000  # so many numbers in full still fit in a line
+SHEET_CELLS = 30_000_000  # from A1 to the last row and column of a spreadsheet's sheet
 XML_DEPTH = 40
 SUMMARY_BYTES = 64 * 2**20
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterator, Mapping, Sequence
-from contextlib import ExitStack, contextmanager
+from contextlib import AbstractContextManager, ExitStack, contextmanager
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -16,6 +16,7 @@ from attsim.errors import InputError
 from attsim.files import atomic_write, open_bytes
 from attsim.formats import run_folder
 from attsim.formats.consistency import consistency_notes
+from attsim.formats.drop_advice import tried_before_offered
 from attsim.formats.input_file import InputFile
 from attsim.formats.logs import ros
 from attsim.formats.options import (
@@ -28,6 +29,7 @@ from attsim.formats.options import (
 from attsim.formats.registry import WRITABLE, format_of, writer_for
 from attsim.formats.row_checks import noted
 from attsim.formats.span import within_span
+from attsim.formats.stillness import stillness_notes
 from attsim.formats.table.to_motion import trajectory_from_table, vectors_from_table
 from attsim.formats.writing import Writer
 from attsim.rotations import conjugate
@@ -103,7 +105,7 @@ def read_trajectory(
         kernel=kernel,
         object=object,
     )
-    with _opened(path, options) as source:
+    with _advice_tried(path, options), _opened(path, options) as source:
         trajectory, tick = _read(source)
         if inverse and trajectory.q is not None:
             trajectory = replace(trajectory, q=conjugate(trajectory.q))
@@ -111,7 +113,8 @@ def read_trajectory(
         trajectory = within_span(trajectory, source)
         if trajectory.summary:  # a run's rates are its own, even where its attitude jumps
             return trajectory
-        return noted(trajectory, *consistency_notes(trajectory, tick))
+        notes = consistency_notes(trajectory, tick) or stillness_notes(trajectory)
+        return noted(trajectory, *notes)
 
 
 def read_vectors(path: PathLike, kind: str, **keys: Any) -> VectorTable:
@@ -122,7 +125,8 @@ def read_vectors(path: PathLike, kind: str, **keys: Any) -> VectorTable:
     if kind == "increment":  # a gyro log's units may speak of rates whichever it holds
         units = (keys.get("units") or {}).items()
         keys["units"] = {"increment" if key == "rate" else key: unit for key, unit in units}
-    with _opened(path, replace(checked_options(**keys), rates_only=True)) as source:
+    options = replace(checked_options(**keys), rates_only=True)
+    with _advice_tried(path, options, kind), _opened(path, options) as source:
         found = within_span(_read(source, kind)[0], source)
     if found.w is None:
         raise InputError(f"{path}: this file has no {kind}s")
@@ -169,6 +173,22 @@ def _read(source: InputFile, vector: str | None = None) -> tuple[Trajectory, flo
         trajectory = entry.read(source)
         trajectory = trajectory if vector in (None, "rate") else replace(trajectory, w=None)
     return noted(trajectory, *source.notes, *entry.ignored(source.options)), tick
+
+
+def _advice_tried(
+    path: PathLike, options: ReadOptions, vector: str | None = None
+) -> AbstractContextManager[None]:
+    def count(options: ReadOptions) -> tuple[int, int]:
+        with _opened(path, options) as source:
+            whole = _read(source, vector)[0]
+            t = within_span(whole, source).t
+        bad = source.bad_rows
+        if len(t) < len(whole):
+            bad = [row for row in bad if row.latest >= t[0] and row.earliest <= t[-1]]
+        return len(t), len(bad)
+
+    can_be_read_again = os.path.isfile(path) or os.path.isdir(path)  # noqa: PTH112, PTH113
+    return tried_before_offered(count if can_be_read_again else None, options)
 
 
 @contextmanager

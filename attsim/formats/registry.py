@@ -13,7 +13,7 @@ from attsim.formats.logs import ros, spice, ulog
 from attsim.formats.options import ReadOptions
 from attsim.formats.stk import reader as stk
 from attsim.formats.stk.writer import StkWriter
-from attsim.formats.table import csv, npz, parquet, tum
+from attsim.formats.table import csv, npz, parquet, spreadsheet, tum
 from attsim.formats.table.base import Table
 from attsim.formats.writing import Writer
 from attsim.trajectory import Trajectory
@@ -47,6 +47,9 @@ class Format:
 # The binary formats are asked first, since the others look at the file as text.
 FORMATS = {
     "csv": Format((".csv",), csv.CsvWriter, open_table=csv.open_table, takes=("topic",)),
+    "spreadsheet": Format(
+        recognizes=spreadsheet.recognizes, open_table=spreadsheet.open_table, takes=("topic",)
+    ),
     "npz": Format((".npz",), npz.NpzWriter, npz.recognizes, npz.open_table),
     "parquet": Format(
         (".parquet", ".pq"), parquet.ParquetWriter, parquet.recognizes, parquet.open_table
@@ -66,7 +69,7 @@ WRITABLE = {name: entry.extensions[0] for name, entry in FORMATS.items() if entr
 _FOREIGN = {
     b"\x1f\x8b": "is compressed with gzip; unpack it first",
     b"\x28\xb5\x2f\xfd": "is compressed with zstd; unpack it first",
-    b"\xd0\xcf\x11\xe0": "is an Excel workbook; save it as CSV",
+    b"\xd0\xcf\x11\xe0": "is an old or a locked Excel workbook; save it as XLSX or CSV",
     b"\xa3\x95\x80": "is an ArduPilot log; export its ATT or IMU messages as CSV",
     b"DAF/SPK": "is a SPICE SPK, which holds positions; attitudes are in a CK",
     b"DAFETF NAIF DAF": "is a SPICE transfer file; make it a binary kernel with NAIF's tobin",

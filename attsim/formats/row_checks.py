@@ -17,8 +17,8 @@ from attsim.text import counted
 from attsim.trajectory import Trajectory, keep_rows, segment_numbers
 
 # Rounding to two decimals moves a quaternion's length by at most 0.01, and R^T R by about 0.03.
-_LENGTH_TOLERANCE = 0.01
-_MATRIX_TOLERANCE = 0.03
+LENGTH_TOLERANCE = 0.01
+MATRIX_TOLERANCE = 0.03
 _ROUND_OFF = 8 * np.finfo(float).eps
 
 NOT_A_NUMBER = "a value that is missing or not a number"
@@ -77,7 +77,7 @@ def unit_quaternions(q: np.ndarray, places: Places) -> np.ndarray:
     """Normalize rounded quaternions in place. Those that are unit to round-off keep their bits."""
     length = np.sqrt(np.einsum("ij,ij->i", q, q))
     excess = abs(length - 1)
-    faulty = ~(excess <= _LENGTH_TOLERANCE)
+    faulty = ~(excess <= LENGTH_TOLERANCE)
     places.reject_each(
         faulty,
         "a quaternion far from unit length",
@@ -92,7 +92,7 @@ def quaternions_from_matrices(entries: np.ndarray, places: Places) -> np.ndarray
     """From (n, 9) rounded entries, row by row."""
     matrices, cause = entries.reshape(-1, 3, 3), "a matrix that is no rotation"
     error = rotations.orthogonality_error(matrices)
-    skewed = ~(error <= _MATRIX_TOLERANCE)
+    skewed = ~(error <= MATRIX_TOLERANCE)
     places.reject_each(
         skewed, cause, lambda row: f"the matrix is not a rotation: |R^T R - I| is {error[row]:.3g}"
     )

@@ -187,7 +187,8 @@ def _scenario_name(folder: Path, resolved: str, inputs: Sequence[Path]) -> str:
         if not path.exists():
             return name
         if name in ours and (
-            not contents.is_among(path, inputs) or path.read_bytes() == resolved.encode()
+            not contents.is_among(path, inputs)
+            or path.read_bytes().replace(b"\r\n", b"\n") == resolved.encode()
         ):
             return name
     free = (f"scenario.resolved.{number}.yaml" for number in count(2))

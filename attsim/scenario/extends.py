@@ -59,12 +59,13 @@ class _Search:
                 continue
             if len(self.seen) == MOST_BASES:
                 raise holder.error([Fault(key, f"over the limit of {MOST_BASES} base files")])
+            notes: list[str] = []
             try:
-                text = read_text(path, limits.SCENARIO_BYTES)
+                text = read_text(path, limits.SCENARIO_BYTES, notes)
             except InputError as error:
                 raise holder.error(faults_of(error, *key)) from None
             self.seen.add(real)
-            base = text_document(text, path)
+            base = text_document(text, path, notes)
             _check_version(base)
             self.add_bases_of(base, path.parent, [*chain, path])
             base.faults = [replace(fault, file=path) for fault in base.faults]

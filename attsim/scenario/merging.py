@@ -37,7 +37,8 @@ def merged(bases: list[Document], own: Document) -> Document:
     for document in (*bases, own):
         tree = merger.merge(tree, _placed(document.values, document, (), None), Nested(Root))
     assert tree is not None
-    result = Document(own.path, overrides=own.overrides, notes=merger.notes)
+    notes = [note for document in (*bases, own) for note in document.notes]
+    result = Document(own.path, overrides=own.overrides, notes=notes + merger.notes)
     result.bases = [base.path for base in bases if base.path]
     result.faults = [fault for document in (*bases, own) for fault in document.faults]
     try:

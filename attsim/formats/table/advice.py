@@ -2,30 +2,21 @@
 
 from __future__ import annotations
 
-import numpy as np
+import re
 
 from attsim.errors import InputError
-from attsim.formats.column_groups import GROUPS
-from attsim.formats.numbers import number_or_nan
+from attsim.formats.table import time_column
 from attsim.formats.table.base import Table
-from attsim.formats.table.column_names import is_counter, time_rank
+from attsim.formats.table.column_names import time_rank
 from attsim.formats.table.columns import Columns
+from attsim.formats.table.lookalikes import Lookalike, Lookalikes
 
 GIVE_INTERVAL = 'pass the time between rows, as in --interval 0.02 or --interval "50 Hz"'
-_MOST_COLUMNS = 60
+_MOST_SETS = 3
+_BARE_AXIS = re.compile(r"|[xyzXYZ]|xyz\[[012]\]")
 _FORMS = (
     "qw qx qy qz, yaw pitch roll, angle1 to angle3, r11 to r33, or rx ry rz (a rotation vector)"
 )
-
-
-def first_row(table: Table) -> np.ndarray:
-    openings = (table.opening(column) for column in range(min(len(table.headers), _MOST_COLUMNS)))
-    return np.array([number_or_nan(cells[0][0]) if cells else np.nan for cells in openings])
-
-
-def unit_runs(row: np.ndarray) -> list[int]:
-    """The columns at which four numbers begin that could be a quaternion."""
-    return [at for at in range(len(row) - 3) if abs(np.linalg.norm(row[at : at + 4]) - 1) < 0.01]
 
 
 def no_time(table: Table, columns: Columns, counter: int | None) -> InputError:
@@ -38,29 +29,25 @@ def no_time(table: Table, columns: Columns, counter: int | None) -> InputError:
     )
 
 
-def no_motion(table: Table, columns: Columns) -> InputError:
-    """Offers whole sets of flags, going by the first row."""
-    width, options = len(table.headers), columns.options
-    row = first_row(table)
-    for at, name in enumerate(table.headers[: len(row)]):
-        if is_counter(name) or time_rank(name) is not None:
-            row[at] = np.nan
-    runs = unit_runs(row)
-    is_unheaded = not any(table.headers)
-    has_no_time = width == 3 or (width == 4 and bool(runs) and not _rises(table))
-    time = ""
-    if is_unheaded and not options.interval and "t" not in options.columns:
-        time = "--interval 0.02 " if has_no_time else "--column t=1 "
-    if len(runs) > 1 or (is_unheaded and not has_no_time and not options.interval):
-        runs = [at for at in runs if at] or runs * (width > 4)
-    offers = []
-    if runs:
-        four = list(range(runs[0], runs[0] + 4))
-        for order, place in ((four, "first"), ([four[3], *four[:3]], "last")):
-            offers.append(f"{columns.flags(GROUPS['quaternion'], order)}  (scalar {place})")
-    elif is_unheaded and width >= 3:
-        first = int(width > 3)
-        offers.append(f"{columns.flags(GROUPS['rate'], range(first, first + 3))}  (rates)")
+def no_motion(table: Table, columns: Columns, clock: int | None = None) -> InputError:
+    """Offers whole sets of flags, with which the first rows would pass the checks.
+
+    `clock` is the column that was taken for the time.
+    """
+    options, is_unheaded = columns.options, not any(table.headers)
+    needs_time = is_unheaded and not options.interval and "t" not in options.columns
+    may_be_time = needs_time and len(table.headers) > 3 and time_column.rises(table, 0)
+    search = Lookalikes(table, columns, taken=[0] * may_be_time)
+    sets = search.attitudes()
+    if may_be_time and not sets:  # the first entry of an attitude may rise too
+        whole = Lookalikes(table, columns)
+        if sets := whole.attitudes():
+            search, may_be_time = whole, False
+    sets = sets or search.rates() or _three_numbers(table, search, first=int(may_be_time))
+    time = ("--column t=1 " if may_be_time else "--interval 0.02 ") * needs_time
+    if clock is not None and "t" not in options.columns and time_rank(table.headers[clock]) is None:
+        time = f"{columns.flags(['t'], [clock])} "
+    offers = [offer for found in sets[:_MOST_SETS] for offer in search.offers(found)]
     fault = (
         "the table has no header, so say which column is which"
         if is_unheaded
@@ -76,6 +63,9 @@ def no_motion(table: Table, columns: Columns) -> InputError:
     )
 
 
-def _rises(table: Table) -> bool:
-    """Whether the first column passes 1, as a time does and no part of a quaternion can."""
-    return any(abs(number_or_nan(cell)) > 1.01 for cell, _ in table.opening(0))
+def _three_numbers(table: Table, search: Lookalikes, first: int) -> list[Lookalike]:
+    """Any numbers would pass as rates, so they are offered only where no name speaks against it."""
+    bare = [at for at, name in enumerate(table.headers) if _BARE_AXIS.fullmatch(name)]
+    columns = bare[first : first + 3]
+    is_sound = len(columns) == 3 and len(search.values(columns))
+    return [Lookalike("rate", columns)] if is_sound else []

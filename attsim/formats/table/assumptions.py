@@ -10,6 +10,7 @@ import numpy as np
 from attsim.formats.column_groups import GROUPS, KIND_OF_GROUP
 from attsim.formats.table import column_names
 from attsim.formats.table.columns import Columns
+from attsim.formats.table.lookalikes import Lookalike, Lookalikes
 from attsim.formats.table.preamble import speaks_of_a_scale
 from attsim.units import KINDS
 
@@ -25,7 +26,7 @@ def about_rates(
     preamble: str,
 ) -> list[str]:
     if not rate:
-        return _unread_rates(columns)
+        return []
     notes = [] if scale else about_unit(columns, rate, "rate", w, preamble)
     if not columns.options.maps("rate") and re.match(
         "roll_?rate", column_names.bare(columns.names[rate[0]])
@@ -55,18 +56,33 @@ def about_unit(
     return [f"read {columns.listed(vector)} as {si}; for another unit, pass --unit {kind}=UNIT"]
 
 
-def _unread_rates(columns: Columns) -> list[str]:
-    """A comparison of attitudes alone must not pass for one of rates too."""
-    likely = [
-        at
-        for at, name in enumerate(columns.names)
-        if column_names.has_rate_unit(name)
-        or re.match("(w|omega)(_?[xyz123]|_)", column_names.bare(name))
-        if not re.match("b_|.*bias", column_names.bare(name))
-    ]
-    if len(likely) < 3:
-        return []
-    return [
-        f"ignored {columns.listed(likely[:6])}: they are not named as body rates; if they are "
-        f"such, pass {columns.flags(GROUPS['rate'], likely[:3])}"
-    ]
+def about_unread(
+    search: Lookalikes, columns: Columns, has_attitude: bool, has_rate: bool
+) -> list[str]:
+    """A comparison of attitudes alone must not pass for one of rates too, nor the reverse."""
+    told = " ".join(note for note in columns.notes if note.startswith("ignored"))
+    unread = {
+        "an attitude": [] if has_attitude else search.attitudes(),
+        "body rates": [] if has_rate else search.rates(),
+    }
+    notes = []
+    for what, sets in unread.items():
+        found = next((each for each in sets if not _may_be_flags(search, columns, each)), None)
+        if found and f" {columns.listed([min(found.columns)])}," not in told:
+            offers = " or ".join(search.offers(found)).removesuffix("  (rates)")
+            notes.append(
+                f"ignored {columns.listed(sorted(found.columns))}: they are not named as {what}; "
+                f"if they are such, pass {offers.replace('  (', ' (')}"
+            )
+    return notes
+
+
+def _may_be_flags(search: Lookalikes, columns: Columns, found: Lookalike) -> bool:
+    """A 1 among zeros has unit length, and so has a direction beside a zero."""
+    if found.group != "quaternion":
+        return False
+    names = [column_names.bare(columns.names[column]) for column in found.columns]
+    if all(re.search("quat|orient|(^|_)q", name) for name in names):
+        return False
+    values = search.values(found.columns)
+    return not (values % 1).any() or len({re.sub(r"[wxyz\d]", "", name) for name in names}) > 1

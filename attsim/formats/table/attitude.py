@@ -80,6 +80,12 @@ def find_attitude(columns: Columns, rate: Sequence[int]) -> AttitudeColumns | No
             first = column_names.bare(columns.names[found[0]])
             if form == "quaternion" and first.endswith("0"):
                 columns.notes.append(f"read {listed} as a quaternion with its scalar part first")
+            elif form == "quaternion" and not rate and len(first) == 1:
+                # Sensors that name them so, such as the NGIMU, often give the inverse.
+                columns.notes.append(
+                    f"read {listed} as body to world, which the file does not state; "
+                    "--inverse reverses that"
+                )
             elif form == "matrix":
                 columns.notes.append("read the matrix as body to world; --inverse reverses that")
         factor = options.units.get(form)

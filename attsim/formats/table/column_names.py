@@ -135,6 +135,8 @@ def stated_unit(header: str, kind: str) -> str | None:
     if kind == "time" and (days := _day_count(header)):
         return days
     units = [unit for unit in _parts(header)[1] if unit.lower() not in _NOT_UNITS]
+    # `in deg/s` is a phrase, but `in lbf` is a unit.
+    units = [unit if is_unit(unit, kind) else re.sub("(?i)^in +", "", unit) for unit in units]
     if units and kind == "time":  # STK's reports count EpSec or EpMin from their epoch
         return re.sub("(?i)^ep(?=sec|min|hr|day)", "", units[-1])
     return units[-1] if units else _without_unit(header, kind)[1]
@@ -159,6 +161,10 @@ def time_rank(header: str) -> int | None:
 
 def is_counter(header: str) -> bool:
     return _COUNTER.fullmatch(bare(header)) is not None
+
+
+def is_derived(header: str) -> bool:
+    return _DERIVED.search(bare(header)) is not None
 
 
 def has_rate_unit(header: str) -> bool:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from difflib import get_close_matches
 
 from attsim.errors import InputError
@@ -35,6 +35,7 @@ class Columns:
     def __init__(self, names: Sequence[str], options: ReadOptions | None = None) -> None:
         self.names, self.options = names, options or ReadOptions()
         self.notes: list[str] = []
+        self.withheld: list[int] = []  # columns that are known to be other than their names suggest
         self._mapped = {
             name: self._locate(name, source) for name, source in self.options.columns.items()
         }
@@ -42,18 +43,9 @@ class Columns:
             if len(twins := [other for other, at in self._mapped.items() if at == column]) > 1:
                 raise InputError(f"{name} and {twins[1]} are both given as column {column + 1}")
 
-    def time(self, is_filled: Callable[[int], bool]) -> int | None:
-        if "t" in self._mapped:
-            return self._mapped["t"]
-        ranks = {column: column_names.time_rank(name) for column, name in self.free()}
-        found = sorted((rank, column) for column, rank in ranks.items() if rank is not None)
-        found = [(rank, column) for rank, column in found[:20] if is_filled(column)]
-        if not found:
-            return None
-        if len(found) > 1 and found[0][0] == found[1][0]:
-            options = " or ".join(self.flags(["t"], [column]) for _, column in found[:2])
-            raise InputError(f"several columns could be the time; pass {options}")
-        return found[0][1]
+    def given(self, name: str) -> int | None:
+        """The column that the user, or the table's maker, gave for one of attsim's names."""
+        return self._mapped.get(name)
 
     def group(self, group: str, spelt_as: str | None = None) -> list[int] | None:
         """The columns of a set in its own order, or None if the table has no such set."""
@@ -111,7 +103,7 @@ class Columns:
         return f"a number from 1 to {len(self.names)}{named}"
 
     def free(self) -> list[tuple[int, str]]:
-        taken = set(self._mapped.values())
+        taken = {*self._mapped.values(), *self.withheld}
         return [(column, name) for column, name in enumerate(self.names) if column not in taken]
 
     def _locate(self, name: str, source: str) -> int:

@@ -10,9 +10,10 @@ import re
 import numpy as np
 
 from attsim.formats.column_groups import GROUPS
+from attsim.formats.numbers import number_or_nan
 from attsim.formats.options import ReadOptions
+from attsim.formats.row_checks import LENGTH_TOLERANCE
 from attsim.formats.table import column_names
-from attsim.formats.table.advice import first_row, unit_runs
 from attsim.formats.table.base import Table
 from attsim.formats.table.lines import SPACES
 from attsim.formats.table.preamble import stated_scales
@@ -20,6 +21,8 @@ from attsim.formats.table.text import TextTable
 from attsim.formats.time.stamps import is_stamp
 
 _PX4_FIELDS = {"q[0]", "timestamp_sample", "gyro_rad[0]", "rollspeed"}
+_ARDUPILOT_ANGLES = {"TimeUS", "Roll", "Pitch", "Yaw"}
+_ARDUPILOT_FILTER = ("GX", "GY", "GZ", "VN", "VE", "VD")  # its messages EKF1, NKF1 and XKF1
 _TUM_COLUMNS = {"t": "1", "qx": "5", "qy": "6", "qz": "7", "qw": "8"}
 _COLUMNS_OF_42 = {
     "qbn": {"qx": "1", "qy": "2", "qz": "3", "qw": "4"},
@@ -35,10 +38,22 @@ def with_conventions(table: Table) -> ReadOptions:
         in_microseconds = time.startswith("timestamp") or time == str(names.index("timestamp") + 1)
         units = {"t": "us"} if in_microseconds else {}
         units |= {"rate": "rad/s"} if "rollspeed" in names else {}
-        return options.with_defaults(px4_columns(names, "xyz_derivative[0]" in names), units)
+        # Early versions give the rate and the acceleration the same header, but not the same file.
+        is_rate = "xyz_derivative[0]" in names or "angular_velocity" in table.source.path.name
+        return options.with_defaults(px4_columns(names, is_rate), units)
+    if _ARDUPILOT_ANGLES.issubset(table.headers):
+        options = options.with_defaults({}, {} if options.maps("ypr") else {"angle": "deg"})
     if not any(names):
         return options if options.columns else options.with_defaults(_unheaded(table), {})
     return options if "t" in options.columns else options.with_defaults(_unusual_time(table), {})
+
+
+def gyro_biases(table: Table) -> list[int]:
+    """ArduPilot's filter logs the biases under the names that other makers give the rates."""
+    names = [name.rpartition(".")[2] for name in table.headers]
+    if not set(_ARDUPILOT_FILTER).issubset(names):
+        return []
+    return [names.index(name) for name in _ARDUPILOT_FILTER[:3]]
 
 
 def px4_columns(names: list[str], is_rate_topic: bool) -> dict[str, str]:
@@ -93,11 +108,12 @@ def _unheaded(table: Table) -> dict[str, str]:
         return columns
     if not isinstance(table, TextTable) or table.layout.separator not in (SPACES, "\t"):
         return {}
-    row = first_row(table)
-    runs = unit_runs(row)
+    row = np.array([number_or_nan(_first_cell(table, column)) for column in range(min(width, 9))])
+    if width != 8 or not np.isfinite(row).all():
+        return {}
+    is_unit = {at: abs(np.linalg.norm(row[at : at + 4]) - 1) < LENGTH_TOLERANCE for at in (1, 4)}
     # `t qw qx qy qz wx wy wz` has eight columns too. An unmoved TUM pose passes for it, though.
-    is_tum = width == 8 and 4 in runs and (1 not in runs or not row[1:4].any())
-    return _TUM_COLUMNS if is_tum and np.isfinite(row).all() else {}
+    return _TUM_COLUMNS if is_unit[4] and not (is_unit[1] and row[1:4].any()) else {}
 
 
 def _first_cell(table: Table, column: int) -> str:

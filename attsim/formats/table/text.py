@@ -19,6 +19,7 @@ from attsim.formats.table.column_names import bare, nanoseconds_beside
 from attsim.formats.table.decimal_marks import DecimalMarks
 from attsim.formats.table.find_header import find_layout
 from attsim.formats.table.lines import count_values, filled, holds_no_row, numbered_lines, split
+from attsim.formats.table.packed_cells import find_packing
 from attsim.formats.time.stamps import is_stamp
 from attsim.lazy import cached_property
 from attsim.text import counted
@@ -31,6 +32,8 @@ class TextTable:
     def __init__(self, source: InputFile) -> None:
         self.source, self.options = source, source.options
         self._blocks = source.blocks()
+        if packing := find_packing(source.opening):
+            self._blocks = packing.unpacked(self._blocks)
         opening = next(self._blocks, (1, ""))[1]
         if not opening.strip():
             raise InputError(f"{source.path}: the file is empty")

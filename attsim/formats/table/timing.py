@@ -16,6 +16,7 @@ from attsim.formats.table import advice, column_names
 from attsim.formats.table.base import Table, column_name
 from attsim.formats.table.columns import Columns
 from attsim.formats.table.preamble import stated_interval
+from attsim.formats.table.time_column import find_time
 from attsim.formats.time import stamps
 from attsim.formats.time.dates import is_date, parse_epoch
 from attsim.formats.time.stamps import Clock
@@ -58,7 +59,7 @@ def find_timing(table: Table, columns: Columns) -> Timing:
     if options.interval:
         return Timing(interval=options.interval)
     stated = stated_interval(table.preamble, "frame" in map(column_names.bare, table.headers))
-    column = columns.time(lambda at: bool(table.opening(at)))
+    column = find_time(table, columns)
     if column is None:
         counters = (at for at, name in columns.free() if column_names.is_counter(name))
         return _counted(table, columns, next(counters, None), stated)

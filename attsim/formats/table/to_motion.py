@@ -17,7 +17,8 @@ from attsim.formats.table import advice, assumptions, column_names
 from attsim.formats.table.attitude import FORMS, find_attitude
 from attsim.formats.table.base import Table
 from attsim.formats.table.columns import Columns
-from attsim.formats.table.producers import with_conventions
+from attsim.formats.table.lookalikes import Lookalikes
+from attsim.formats.table.producers import gyro_biases, with_conventions
 from attsim.formats.table.timing import find_timing
 from attsim.text import counted
 from attsim.trajectory import Trajectory, segment_starts
@@ -26,14 +27,16 @@ from attsim.trajectory import Trajectory, segment_starts
 def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
     """Also gives the seconds in one count of the time's column: 1 if it holds no counts."""
     with about(table.source.path):
-        columns = Columns(table.headers, with_conventions(table))
+        columns = _columns(table, with_conventions(table))
         timing = find_timing(table, columns)
         rate = columns.group("rate") or _rate_by_its_unit(columns)
         attitude = find_attitude(columns, rate)
         if not attitude and not rate:
-            raise advice.no_motion(table, columns)
+            raise advice.no_motion(table, columns, timing.column)
         rate_scale = columns.scale(rate, "rate", "rate")
     turn = attitude.columns if attitude else []
+    search = Lookalikes(table, columns, taken=[timing.column, *turn, *rate])
+    columns.notes += assumptions.about_unread(search, columns, bool(attitude), bool(rate))
     extra = _own_further_columns(table.headers, timing.column, [*turn, *rate])
     sets = [found for found in (turn, rate) if found]
     rows = table.read(timing.column, timing.clock.seconds, sets, list(extra.values()))
@@ -68,7 +71,7 @@ def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
 def vectors_from_table(table: Table, kind: str) -> Trajectory:
     """The vector takes the place of the rate, whose checks it shares."""
     with about(table.source.path):
-        columns = Columns(table.headers, _in_plain_order(table, with_conventions(table), kind))
+        columns = _columns(table, _in_plain_order(table, with_conventions(table), kind))
         timing, vector = find_timing(table, columns), _find_vector(columns, kind)
         key = "angle" if kind == "increment" and "angle" in columns.options.units else kind
         scale = columns.scale(vector, key, KIND_OF_GROUP[kind])
@@ -85,6 +88,14 @@ def vectors_from_table(table: Table, kind: str) -> Trajectory:
     )
     advice = "for a step, give each time once and use interpolation: hold"
     return row_checks.sound_rows(unchecked, rows.places, advice if kind == "torque" else None)
+
+
+def _columns(table: Table, options: ReadOptions) -> Columns:
+    columns = Columns(table.headers, options)
+    if not options.maps("rate") and (biases := gyro_biases(table)):
+        columns.withheld += biases
+        columns.notes.append(f"ignored {columns.listed(biases)}: they are the gyro's biases")
+    return columns
 
 
 def _shared_rows(

@@ -120,11 +120,12 @@ def _holds(value: Any, name: str | int) -> bool:
 
 
 def read_document(path: Path) -> Document:
-    return text_document(read_text(path, limits.SCENARIO_BYTES), path)
+    notes: list[str] = []
+    return text_document(read_text(path, limits.SCENARIO_BYTES, notes), path, notes)
 
 
-def text_document(text: str, path: Path) -> Document:
-    document = Document(path)
+def text_document(text: str, path: Path, notes: Iterable[str] = ()) -> Document:
+    document = Document(path, notes=list(notes))
     try:
         parsed = parse(text)
         document.lines, document.faults = parsed.lines, parsed.faults

@@ -1,0 +1,131 @@
+"""Excel's XLSX and OpenDocument's ODS. A sheet is turned into text, for the one table reader."""
+
+from __future__ import annotations
+
+import csv
+import datetime
+import io
+import re
+import zipfile
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+
+from attsim.errors import InputError
+from attsim.formats.input_file import InputFile
+from attsim.formats.messages import choices, damaged, extra_module, shown
+from attsim.formats.table.arrays import check_unpacked_size
+from attsim.formats.table.column_names import is_known
+from attsim.formats.table.text import TextTable
+from attsim.limits import SHEET_CELLS
+
+# Both are ZIP archives, whose first member has its name at this offset.
+_NAME_AT = 30
+_FIRST_MEMBER = re.compile(
+    rb"mimetype|META-INF/|Configurations2/|Thumbnails/|manifest\.rdf"
+    rb"|(content|styles|meta|settings)\.xml|\[Content_Types\]|_rels/|docProps/|xl/|customXml/"
+)
+_CELL = re.compile(rb'<(?:\w+:)?c r="([A-Z]{1,3})(\d{1,9})"[^>]*(?<!/)>')
+
+
+def is_workbook(magic: bytes) -> bool:
+    return magic.startswith(b"PK\x03\x04") and bool(_FIRST_MEMBER.match(magic, _NAME_AT))
+
+
+def recognizes(source: InputFile) -> bool:
+    return is_workbook(source.magic)
+
+
+def open_table(source: InputFile) -> TextTable:
+    """The sheet that `topic` names, or else the first whose header has the most columns to read."""
+    sheets, topic = sheets_as_text(source.path, source.stream.read()), source.options.topic
+    if topic and topic not in sheets:
+        raise InputError(
+            f"{source.path}: no sheet with cells is named {shown(topic)!r}; "
+            f"pass {choices('--topic', sheets)}"
+        )
+    tables = {}
+    for name in sheets if len(sheets) > 1 and not topic else ():
+        with suppress(InputError):  # a sheet of remarks
+            tables[name] = _table(source, sheets[name])
+    chosen = topic or max(tables or sheets, key=lambda name: _promise(tables.get(name)))
+    table = _table(source, sheets[chosen])
+    if len(tables) > 1:
+        others = choices("--topic", (name for name in tables if name != chosen))
+        source.notes.append(f"read the sheet {shown(chosen)!r}; for another, pass {others}")
+    table.source.notes, table.source.bad_rows = source.notes, source.bad_rows
+    return table
+
+
+def sheets_as_text(path: Path, content: bytes) -> dict[str, str]:
+    """Each sheet that has any cells, by its name. A line of its text is the row of that number."""
+    calamine = extra_module("python_calamine", "spreadsheets", "a spreadsheet")
+    try:
+        _check_size(path, content)
+        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = {
+            name: _as_text(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
+            for name in book.sheet_names
+        }
+    except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:  # a panic in the library is no `Exception`
+        raise damaged(path, "spreadsheet", Exception(error)) from None
+    if not any(text.strip() for text in sheets.values()):
+        raise InputError(f"{path}: the workbook has no cells with values")
+    return {name: text for name, text in sheets.items() if text.strip()}
+
+
+def _table(source: InputFile, text: str) -> TextTable:
+    stream = io.BufferedReader(io.BytesIO(text.encode()))
+    return TextTable(InputFile(source.path, stream, replace(source.options, topic=None)))
+
+
+def _promise(table: TextTable | None) -> tuple[int, bool]:
+    if table is None:
+        return 0, False
+    wanted = set(table.options.columns.values()).intersection(table.headers)
+    return len(wanted), sum(map(is_known, table.headers)) > 3
+
+
+def _check_size(path: Path, content: bytes) -> None:
+    """The library lays a sheet out in full, and ends the process if the memory does not suffice."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        names = archive.namelist()
+        if "content.xml" not in names and not any(name.startswith("xl/") for name in names):
+            raise InputError(f"{path}: this is an office document, but no spreadsheet")
+        check_unpacked_size(path, sum(member.file_size for member in archive.infolist()), 0)
+        for name in names:
+            cells = _CELL.findall(archive.read(name)) if name.startswith("xl/worksheets/") else ()
+            last_column = max({letters for letters, _ in cells}, key=_column_number, default=b"")
+            last_row = max((int(row) for _, row in cells), default=0)
+            if _column_number(last_column) * last_row > SHEET_CELLS:
+                raise InputError(
+                    f"{path}: a sheet reaches to {last_column.decode()}{last_row}, which is over "
+                    f"the limit of {SHEET_CELLS:,} cells; clear any stray cell, or save it as CSV"
+                )
+
+
+def _column_number(letters: bytes) -> int:
+    return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))
+
+
+def _as_text(rows: list[list[object]]) -> str:
+    """Empty columns on the left are kept, so that a column has the number that it has there."""
+    text = io.StringIO()
+    csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
+        map(_cell_text, row) for row in rows
+    )
+    return text.getvalue()
+
+
+def _cell_text(value: object) -> str:
+    if isinstance(value, bool):
+        return str(int(value))
+    if isinstance(value, float):
+        return repr(value).removesuffix(".0")
+    if isinstance(value, datetime.timedelta):
+        return f"{value.total_seconds()} s"
+    if isinstance(value, datetime.date | datetime.time):
+        return value.isoformat()
+    return " ".join(str(value).split())
