@@ -6,7 +6,7 @@ import io
 import re
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from attsim.errors import InputError
 from attsim.files import SNIFF_BYTES, decoded, plain_lines
@@ -38,6 +38,12 @@ class InputFile:
         self.notes: list[str] = []
         self.bad_rows: list[BadRow] = []
         self.magic = stream.peek(SNIFF_BYTES)[:SNIFF_BYTES]
+
+    @classmethod
+    def of_text(cls, path: Path, text: str, options: ReadOptions) -> InputFile:
+        """Text that was taken out of the file at `path`."""
+        stream: Any = io.BytesIO(text.encode())
+        return cls(path, io.BufferedReader(stream), options)
 
     @cached_property
     def _text(self) -> io.TextIOWrapper:

@@ -85,5 +85,5 @@ def test_a_stray_cell_far_away_is_named(tmp_path):
     book = pytest.importorskip("openpyxl").Workbook()
     book.active["A1"], book.active["XFD1048576"] = 1, 2
     book.save(tmp_path / "stray.xlsx")
-    with pytest.raises(attsim.InputError, match="XFD1048576"):
+    with pytest.raises(attsim.InputError, match="row 1,048,576 and column 16,384"):
         attsim.read_trajectory(tmp_path / "stray.xlsx")

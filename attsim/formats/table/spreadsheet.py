@@ -10,6 +10,7 @@ import zipfile
 from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from attsim.errors import InputError
 from attsim.formats.input_file import InputFile
@@ -18,6 +19,9 @@ from attsim.formats.table.arrays import check_unpacked_size
 from attsim.formats.table.column_names import is_known
 from attsim.formats.table.text import TextTable
 from attsim.limits import SHEET_CELLS
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 # Both are ZIP archives, whose first member has its name at this offset.
 _NAME_AT = 30
@@ -63,12 +67,14 @@ def sheets_as_text(path: Path, content: bytes) -> dict[str, str]:
     try:
         _check_size(path, content)
         book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {
-            name: _as_text(book.get_sheet_by_name(name).to_python(skip_empty_area=False))
-            for name in book.sheet_names
-        }
+        sheets = {name: _as_text(path, book.get_sheet_by_name(name)) for name in book.sheet_names}
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
+    except calamine.CalamineError:  # it does not tell the one cause from the other
+        raise InputError(
+            f"{path}: the workbook cannot be opened: it is damaged, or a sheet is too large; "
+            "save the sheet as CSV"
+        ) from None
     except BaseException as error:  # a panic in the library is no `Exception`
         raise damaged(path, "spreadsheet", Exception(error)) from None
     if not any(text.strip() for text in sheets.values()):
@@ -77,8 +83,7 @@ def sheets_as_text(path: Path, content: bytes) -> dict[str, str]:
 
 
 def _table(source: InputFile, text: str) -> TextTable:
-    stream = io.BufferedReader(io.BytesIO(text.encode()))
-    return TextTable(InputFile(source.path, stream, replace(source.options, topic=None)))
+    return TextTable(InputFile.of_text(source.path, text, replace(source.options, topic=None)))
 
 
 def _promise(table: TextTable | None) -> tuple[int, bool]:
@@ -99,20 +104,26 @@ def _check_size(path: Path, content: bytes) -> None:
             cells = _CELL.findall(archive.read(name)) if name.startswith("xl/worksheets/") else ()
             last_column = max({letters for letters, _ in cells}, key=_column_number, default=b"")
             last_row = max((int(row) for _, row in cells), default=0)
-            if _column_number(last_column) * last_row > SHEET_CELLS:
-                raise InputError(
-                    f"{path}: a sheet reaches to {last_column.decode()}{last_row}, which is over "
-                    f"the limit of {SHEET_CELLS:,} cells; clear any stray cell, or save it as CSV"
-                )
+            _check_extent(path, last_row, _column_number(last_column))
+
+
+def _check_extent(path: Path, rows: int, columns: int) -> None:
+    if rows * columns > SHEET_CELLS:
+        raise InputError(
+            f"{path}: a sheet reaches to row {rows:,} and column {columns:,}, which is over the "
+            f"limit of {SHEET_CELLS:,} cells; clear any stray cell, or save it as CSV"
+        )
 
 
 def _column_number(letters: bytes) -> int:
     return sum((letter - ord("A") + 1) * 26**place for place, letter in enumerate(letters[::-1]))
 
 
-def _as_text(rows: list[list[object]]) -> str:
+def _as_text(path: Path, sheet: CalamineSheet) -> str:
     """Empty columns on the left are kept, so that a column has the number that it has there."""
-    text = io.StringIO()
+    last_row, last_column = sheet.end or (0, 0)
+    _check_extent(path, last_row + 1, last_column + 1)
+    text, rows = io.StringIO(), sheet.to_python(skip_empty_area=False)
     csv.writer(text, delimiter="\t", lineterminator="\n").writerows(
         map(_cell_text, row) for row in rows
     )
