@@ -23,6 +23,8 @@ SECTIONS = {
     "thrusters": "thrusters",
     "gimbals": "cmgs",
 }
+# The names by which formulas see commands. These are held values, so they close no algebraic loop.
+COMMAND_NAMES = {"command": "torque", "dipole": "dipole"}
 
 _TORQUE = Plot("command_[xyz]", "Commanded torque", "Torque", "N m", "control", rank=10)
 _DIPOLE = Plot("dipole_[xyz]", "Magnetic dipole", "Dipole", "A m²", "control", rank=12)

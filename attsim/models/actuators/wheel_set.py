@@ -80,6 +80,7 @@ class WheelSet:
         craft.names["h_wheels"] = lambda: craft.stored_momentum
         for number, rotor in enumerate(self.rotors, 1):
             craft.names[f"wheel{number}_momentum"] = partial(getattr, rotor, "momentum")
+            craft.names[f"wheel{number}_torque"] = partial(getattr, rotor, "motor")
             if (inertia := rotor.wheel.inertia) is not None:
                 craft.names[f"wheel{number}_speed"] = partial(getattr, rotor, "speed")
                 craft.further_energies.append(rotor.momentum**2 * scalar(0.5 / inertia))

@@ -53,7 +53,10 @@ class Wheel(Model):
     """A reaction wheel."""
 
     AT_MOST_ONE_OF = ("speed", "momentum")
-    NAMES = {"h_wheels": 3, "wheel{n}_momentum": None, "wheel{n}_speed": None}
+    NAMES = {
+        "h_wheels": 3,
+        **{f"wheel{{n}}_{each}": None for each in ("momentum", "speed", "torque")},
+    }
     NAMES_NEED = {"wheel{n}_speed": "that wheel's `inertia`, `wheels.{index}.inertia`"}
     HINTS = {"max_speed": "give its `max_momentum`: its inertia times that speed"}
 

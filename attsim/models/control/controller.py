@@ -10,9 +10,10 @@ import numpy as np
 
 from attsim import limits
 from attsim.engine.symbolic.vectors import Vector
-from attsim.models.actuators.commands import ACTUATORS
-from attsim.models.control.modes import Modes, controllers_of
+from attsim.models.actuators.commands import ACTUATORS, COMMAND_NAMES
+from attsim.models.control.modes import Modes
 from attsim.models.control.moving_target import MOST_DIVISIONS, common_grid
+from attsim.models.control.routes import Conditions, ModeName, Routes, controllers_of
 from attsim.models.control.tick import Tick
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
@@ -22,16 +23,29 @@ from attsim.models.declarations import (
     Choice,
     Custom,
     Formula,
+    Nested,
     Number,
     Quantity,
     Whole,
     key,
 )
+from attsim.models.frozen import frozen
 from attsim.models.model import Checks, Model, Use
 from attsim.models.motion.motion import Prescribed
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
+
+
+_FROM_A_TARGET = {"attitude_error": 3, "rate_error": 3, "pointing_error": None}
+
+
+@frozen
+class Slew(Model):
+    """The limits of the turn to the target, which the controller follows."""
+
+    max_rate: Number = key(Quantity("rate", sign="positive"), "Against the world, in rad/s.")
+    max_acceleration: Number = key(Quantity("angular_acceleration", sign="positive"), "In rad/s^2.")
 
 
 @dataclass(frozen=True, eq=False, kw_only=True)
@@ -42,8 +56,11 @@ class Controller(Model):
     it gets the errors from that target, and its pointing is logged and scored.
     """
 
-    NAMES = {"attitude_error": 3, "rate_error": 3}
-    NAMES_NEED = dict.fromkeys(NAMES, "a `control` with a `target`")
+    NAMES = {**_FROM_A_TARGET, **dict.fromkeys(COMMAND_NAMES, 3), "mode": None}
+    NAMES_NEED = {
+        **dict.fromkeys(_FROM_A_TARGET, "a `control` with a `target`"),
+        **{name: f"a `control` that commands a `{each}`" for name, each in COMMAND_NAMES.items()},
+    }
 
     if TYPE_CHECKING:  # no field here, so that each subclass orders its own keys
         period: Number
@@ -63,16 +80,32 @@ class Controller(Model):
         "At the first tick at which this is true, it hands over to the next controller, if any.",
         default=None,
     )
+    name: str | None = key(
+        ModeName(), "The name of its mode, for `go_to`, plots and summaries.", default=None
+    )
+    go_to: dict[str, str] = key(
+        Conditions(),
+        "Modes by name, each with a condition. The first that is true at a tick takes over.",
+        default={},
+    )
+    slew: Slew | None = key(
+        Nested(Slew), "Turn to the target within limits. Default: aim straight at it.", default=None
+    )
 
     def commands(self) -> tuple[str, ...]:
         """The names that `decide` gives values to: `torque`, or any of `commands.SECTIONS`."""
         return ("torque",)
 
+    def begin(self, tick: Tick) -> None:
+        """May add to `tick.scope`, before `decide` and the conditions use it."""
+
     def decide(self, tick: Tick) -> dict[str, Vector]:
         raise NotImplementedError
 
     def gives(self, name: str) -> bool:
-        return self.target is not None or name not in Controller.NAMES
+        if name in COMMAND_NAMES:
+            return COMMAND_NAMES[name] in self.commands()
+        return self.target is not None or name not in _FROM_A_TARGET
 
     def needs(self) -> Iterator[tuple[str, str]]:
         yield from super().needs()
@@ -84,6 +117,12 @@ class Controller(Model):
     def formulas(self, problem: Problem) -> Iterator[Use]:
         if self.until is not None:
             yield Use("until", self.until, None)
+        for name, condition in self.go_to.items():
+            yield Use(f"go_to.{name}", condition, None)
+
+    def notes(self) -> Iterator[str]:
+        if self.slew and self.target is not None and "torque" not in self.commands():
+            yield "The torque of a `slew` is not fed forward, since its law commands no `torque`."
 
     def checks(self, problem: Problem) -> Checks:
         yield (
@@ -93,17 +132,19 @@ class Controller(Model):
         )
         has_no_use = bool(self.actuator) and "torque" not in self.commands()
         yield "actuator", has_no_use, "has no effect, since this controller commands no `torque`"
+        yield "slew", bool(self.slew) and self.target is None, "needs a controller with a `target`"
         controllers = controllers_of(problem)
-        is_last = self is controllers[-1]
-        reason = "is missing, so the next controller would never take over"
-        yield "until", self.until is None and not is_last, reason
+        routes, place = Routes(controllers), controllers.index(self)
+        for faulty, message in routes.faults(place):
+            yield faulty, True, message
         if isinstance(self.target, Prescribed):
-            grid = common_grid([each.period for each in controllers[: controllers.index(self) + 1]])
+            grid = common_grid([controllers[at].period for at in (*routes.before(place), place)])
             yield (
                 "period",
                 np.isnan(grid),
-                "for a motion as its target, the periods of the controllers before it must be "
-                f"whole multiples of this one, or of a half, a third, ... 1/{MOST_DIVISIONS} of it",
+                "for a motion as its target, the periods of the controllers that can come before "
+                f"it must be whole multiples of this one, or of a half, a third, ... "
+                f"1/{MOST_DIVISIONS} of it",
             )
 
     def step_limits(self) -> Iterator[tuple[str, Number]]:

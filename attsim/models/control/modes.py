@@ -1,183 +1,153 @@
-"""Runs the controllers, one after another. A mode is one controller's time in charge."""
+"""Runs the controllers, and passes control from one to another.
+
+At a tick, the mode in charge tries its exits. If one is taken, that instant is the first tick of
+the next mode, which tries its own. Only the mode at the end of this chain decides. A chain cannot
+return to a mode that has been in charge at the same instant: it stops short of that, and so
+it always ends.
+"""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from functools import partial, reduce
-from operator import attrgetter
-from typing import TYPE_CHECKING, Any
-
-import numpy as np
+from typing import Any
 
 from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.elementary import where
+from attsim.engine.symbolic.elementary import truth, where
 from attsim.engine.symbolic.graph import Scalar, scalar
-from attsim.findings import Finding
-from attsim.lazy import cached_property
-from attsim.models.actuators.commands import Commands, act_directly
+from attsim.models.actuators.commands import COMMAND_NAMES, act_directly, commanded
 from attsim.models.actuators.wheel_set import report_no_wheels
-from attsim.models.caution import Caution, Results
-from attsim.models.control.moving_target import common_grid
-from attsim.models.control.pointing import Pointing
+from attsim.models.control.mode import Mode, is_finite
+from attsim.models.control.mode_history import History
+from attsim.models.control.routes import Routes, controllers_of
 from attsim.models.control.scores import scores_of
-from attsim.models.control.tick import Tick
-from attsim.models.craft import ACTING, DECIDING, Craft, named
-from attsim.models.descriptions import Figure, Metric, Plot
+from attsim.models.craft import DECIDING, Craft, named
+from attsim.models.descriptions import Figure, Plot
 from attsim.models.sensors.readings import Readings
-from attsim.text import counted
 
-if TYPE_CHECKING:
-    from attsim.models.control.controller import Controller
-    from attsim.models.problem import Problem
-
-
-def _not_reached(handover: Metric, times: np.ndarray) -> Finding | None:
-    if not (count := int(np.isnan(times).sum())):
-        return None
-    sentence = f"{counted(count, 'member')} had not reached handover {handover.number} by the end."
-    return Finding("info", "Handovers", sentence)
-
-
-_MODE = Plot.of_its_own("mode", "Mode")
 _POINTING_ERROR = Plot.of_its_own("pointing_error", "Pointing error")
 _TARGET = Plot("target_(q[wxyz])", "Target quaternion", "Component", "unitless", "control", rank=11)
-_HANDOVER = Metric(
-    "handover{n}_time",
-    "Time of handover {n}",
-    "s",
-    "control",
-    worse=None,
-    rank=40,
-    in_ensemble=_not_reached,
-)
-_HANDOVERS = Figure("handovers", "Handovers at", "s", "control", rank=40)
-
-
-def controllers_of(problem: Problem) -> tuple[Controller, ...]:
-    control = problem.control
-    return control if isinstance(control, tuple) else (control,) if control else ()
-
-
-class Mode:
-    """due: the time of its next tick, which is infinite before it begins and after it has left."""
-
-    has_left: Scalar
-    left_at: Scalar
-    remembered: dict[str, Any]
-
-    def __init__(self, craft: Craft, controller: Controller, before: list[Mode]) -> None:
-        self.craft, self.controller, system = craft, controller, craft.system
-        self._periods = [mode.controller.period for mode in (*before, self)]
-        self.has_begun = before[-1].has_left if before else scalar(1)
-        self.has_left, self.left_at = scalar(0), scalar(math.inf)
-        if controller.until is not None:
-            self.has_left, self.left_at = system.held(), system.held(math.inf)
-        self.count, period = system.held(), scalar(controller.period)
-        self.due = self.count * period + (before[-1].left_at if before else 0)
-        self.commands = Commands(
-            craft, controller.commands(), controller.actuator, self.due, period
-        )
-
-    @cached_property
-    def pointing(self) -> Pointing | None:
-        target = self.controller.target
-        return None if target is None else Pointing(self.craft, target, common_grid(self._periods))
-
-    def run(self) -> None:
-        system, controller = self.craft.system, self.controller
-        tick = Tick(self.craft, self.count, self.pointing)
-        if controller.until is not None:
-            self._hand_over(elementary.truth(tick.scope.value(controller.until)))
-        for name, value in controller.decide(tick).items():
-            for age in range(1, controller.delay + 1):
-                waiting = system.held_vector([0.0] * len(value))
-                tick.remember(waiting, value, f"{name}_delay{age}")
-                value = waiting
-            tick.remember(self.commands.held[name], value)
-        self.remembered = tick.labels
-        system.update(tick.changes, due=where(self.has_left, math.inf, self.due), stage=DECIDING)
-        count = where(self.has_left, math.inf, self.count + 1)
-        system.update([(self.count, count)], due=self.due, stage=ACTING + 1)
-
-    def _hand_over(self, leaves: Scalar) -> None:
-        changes = [(self.has_left, leaves), (self.left_at, where(leaves, self.craft.t, math.inf))]
-        for held in self.commands.held.values():
-            changes += [(value, where(leaves, 0, value)) for value in held]
-        rate = self.craft.system.principal_rate[0]
-        changes.append((rate, where(leaves, rate, rate)))  # an `until` with no value fails the run
-        self.craft.system.update(changes, due=self.due, stage=DECIDING)
 
 
 class Modes:
+    """number: the place of the mode in charge. It is one past the last once control has ended.
+    ticks: those of all the controllers so far.
+    """
+
     def __init__(self, craft: Craft) -> None:
-        self.craft = craft
-        self.modes: list[Mode] = []
-        for controller in controllers_of(craft.problem):
-            self.modes.append(Mode(craft, controller, self.modes))
+        self.craft, controllers = craft, controllers_of(craft.problem)
+        self.routes = routes = Routes(controllers)
+        self.modes = [
+            Mode(craft, each, place, [controllers[at].period for at in routes.before(place)])
+            for place, each in enumerate(controllers)
+        ]
+        self._take_turns = self.modes[0].takes_turns
+        self.number, self._scored = scalar(0), scalar(0)
+        if self._take_turns:  # `_scored` is the place of the last mode with a target, if any
+            self.number, self._scored = craft.system.held_vector([0.0, -1.0])
+        self.ticks = sum((mode.spent for mode in self.modes), scalar(0))
         self._aiming = [mode for mode in self.modes if mode.controller.target is not None]
-        for name in ("attitude_error", "rate_error") if self._aiming else ():
-            craft.names[name] = partial(self._of_present_target, attrgetter(name))
+        self._give_names()
         craft.shared(Readings).due = reduce(elementary.minimum, [m.due for m in self.modes])
 
-    def _of_present_target(self, value_of: Callable[[Any], Any]) -> vectors.Vector:
-        """A value of the target that counts now.
+    def _give_names(self) -> None:
+        names = self.craft.names
+        names["mode"] = lambda: self.number
+        if self._aiming:
+            names["pointing_error"] = self._pointing_error
+            names |= {name: partial(self._error, name) for name in ("attitude_error", "rate_error")}
+        for name, command in COMMAND_NAMES.items():
+            if any(command in mode.commands.held for mode in self.modes):
+                names[name] = partial(commanded, self.craft, command)
 
-        While a controller has no target, that is the next controller's that has one, or else the
+    def _of_present_target(self, value_of: Callable[[Any], Any]) -> vectors.Vector:
+        """A value of the mode whose target counts now.
+
+        While a controller has no target, that is the next in the list that has one, or else the
         last.
         """
-        value = value_of(self._aiming[-1].pointing)
+        value = value_of(self._aiming[-1])
         for mode in self._aiming[-2::-1]:
-            value = vectors.where(mode.has_left, value, value_of(mode.pointing))
+            value = vectors.where(self.number > mode.place, value, value_of(mode))
         return value
 
-    @property
-    def pointing_error(self) -> Scalar:
-        return self._of_present_target(lambda pointing: [pointing.angle])[0]
+    def _error(self, name: str) -> vectors.Vector:
+        return self._of_present_target(lambda mode: getattr(mode.pointing, name))
+
+    def _pointing_error(self) -> Scalar:
+        return self._of_present_target(lambda mode: [mode.aim.angle])[0]
 
     def contribute(self) -> None:
-        craft, scores = self.craft, dict[Figure, Scalar]()
+        craft, history = self.craft, History(self)
         craft.shared(act_directly)
+        self._find_who_is_in_charge(history)
+        scores = dict[Figure, Scalar]()
         for mode in self.modes:
-            if mode.pointing:
-                own = scores_of(mode.pointing, mode.count, mode.due, mode.controller.settle_angle)
+            if mode.aim:
+                own = scores_of(mode.aim, mode.count, mode.due, mode.controller.settle_angle)
                 for figure, value in own.items():
-                    scores[figure] = where(mode.has_begun, value, scores.get(figure, math.nan))
-            mode.run()
+                    is_other = self._scored - mode.place
+                    scores[figure] = where(is_other, scores.get(figure, math.nan), value)
+            mode.decide()
+        for mode in self.modes if self._take_turns else ():
+            mode.let_go()
         for figure, value in scores.items():
             craft.report(figure, value)
         if not craft.problem.wheels:
             report_no_wheels(craft)
         self._log_pointing()
-        if isinstance(craft.problem.control, tuple) or self.modes[0].controller.until is not None:
-            self._log_handovers()
+        history.report()
+
+    def _find_who_is_in_charge(self, history: History) -> None:
+        for mode in self.modes:
+            if mode.slew:
+                mode.slew.advance()
+        for is_again in map(bool, range(self.routes.passes)):
+            for mode in self.modes:
+                if self._take_turns:
+                    self._enter(mode, history)
+                if mode.slew:
+                    mode.slew.begin()
+                if self.routes.exits[mode.place]:
+                    due = mode.due_on_entry if is_again else mode.due_in_charge
+                    self._try_exits(mode, due, history)
+
+    def _enter(self, mode: Mode, history: History) -> None:
+        # The time is summed anew from whole numbers of ticks, so its round-off never builds up.
+        clock = sum((each.spent * each.period for each in self.modes), scalar(0))
+        changes = [*mode.entering(clock), *history.entering(mode)]
+        if mode.aim:
+            changes.append((self._scored, mode.place))
+        if mode.place in self.routes.after(mode.place):
+            changes += mode.forgetting(has_run=mode.spent)
+        is_called = where(self.number - mode.place, 0, mode.has_left)
+        self.craft.system.update(changes, where(is_called, -math.inf, math.inf), DECIDING)
+
+    def _try_exits(self, mode: Mode, due: Scalar, history: History) -> None:
+        number, leaves = scalar(mode.place), scalar(0)
+        for to, written in reversed(self.routes.exits[mode.place]):
+            holds, is_open = mode.condition(written), self._is_open(mode, to)
+            number = where(holds, where(is_open, to, mode.place), number)
+            leaves = where(holds, is_open, leaves)
+        changes = [(self.number, number), (mode.has_left, leaves), *history.leaving(mode, leaves)]
+        rate = self.craft.system.principal_rate[0]
+        changes.append((rate, where(leaves, rate, rate)))  # a condition with no value fails the run
+        self.craft.system.update(changes, due, DECIDING)
+
+    def _is_open(self, mode: Mode, to: int) -> Scalar:
+        """Whether `to` may be entered now. A mode may restart itself, but not at its first tick."""
+        if to == mode.place:
+            return truth(mode.count)
+        if to < len(self.modes) and mode.place in self.routes.after(to):
+            return 1 - is_finite(self.modes[to].count)
+        return scalar(1)
 
     def _log_pointing(self) -> None:
-        pointings = [mode.pointing for mode in self._aiming if mode.pointing]
-        if len(pointings) == 1 and pointings[0].row_columns:
-            self.craft.row_columns.append(pointings[0].row_columns)
-        elif pointings:
-            angle, *attitude = self._of_present_target(lambda each: [each.angle, *each.attitude])
+        aims = [mode.aim for mode in self._aiming if mode.aim]
+        if len(aims) == 1 and aims[0].row_columns:
+            self.craft.row_columns.append(aims[0].row_columns)
+        elif aims:
+            angle, *attitude = self._of_present_target(lambda m: [m.aim.angle, *m.aim.attitude])
             self.craft.log({"pointing_error": angle}, _POINTING_ERROR)
             self.craft.log(named("target_q", attitude, "wxyz"), _TARGET)
-
-    def _log_handovers(self) -> None:
-        self.craft.log({"mode": (number := sum(mode.has_left for mode in self.modes))}, _MODE)
-        self.craft.report("mode", number, "control")
-        leaving = [mode for mode in self.modes if mode.controller.until is not None]
-        handovers = [_HANDOVER.numbered(place) for place in range(1, len(leaving) + 1)]
-        for handover, mode in zip(handovers, leaving, strict=True):
-            self.craft.report(handover, where(mode.has_left, mode.left_at, math.nan))
-
-        def list_them(sections: dict[str, Any]) -> None:
-            del sections["control"]["mode"]
-            times = [sections["control"].pop(handover.name) for handover in handovers]
-            sections["control"][_HANDOVERS.name] = [time for time in times if time is not None]
-
-        self.craft.reviews.append(list_them)
-        self.craft.cautions.append(_until_without_value)
-
-
-def _until_without_value(results: Results) -> Iterable[Caution]:
-    sentence = "An `until` had no value, as the root of a negative number has none."
-    yield Caution(~np.isfinite(results["mode"]), sentence)

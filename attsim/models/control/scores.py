@@ -89,7 +89,7 @@ _OVERSHOOT_FRACTION = Figure(
 def scores_of(
     pointing: Pointing, count: Scalar, due: Scalar, settle_angle: Any
 ) -> dict[Figure, Scalar]:
-    """The pointing's settling time, overshoot and final error, taken at the ticks.
+    """The pointing's settling time, overshoot and final error, at the ticks since the last entry.
 
     Angles are followed as the sines of their halves, which spares each tick an arc sine.
     """
@@ -103,7 +103,10 @@ def scores_of(
     bound, bound_sine = system.held(), system.held()
     wanted = elementary.maximum(_SETTLE_FRACTION * pointing.angle, _LEAST_SETTLE_ANGLE)
     wanted = wanted if settle_angle is None else scalar(settle_angle)
+    settled_at, is_settled, overshoot_sine = system.held(), system.held(), system.held()
     first_changes = [
+        (is_settled, 0),
+        (overshoot_sine, 0),
         (first_angle, pointing.angle),
         (first_axis, vectors.where(sine, error[1:] / sine, vectors.zeros())),
         (bound, wanted),
@@ -111,7 +114,6 @@ def scores_of(
     ]
     system.update(first_changes, due=where(count, math.inf, due), stage=DECIDING)
 
-    settled_at, is_settled, overshoot_sine = system.held(), system.held(), system.held()
     last = system.held_vector([0.0, 0.0])
     changes = [
         (is_settled, sine <= bound_sine),
