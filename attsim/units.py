@@ -30,6 +30,7 @@ KINDS: dict[str, tuple[str, ...]] = {
     "time": ("s", "ms", "us", "ns", "min", "h", "day"),
     "angle": ("rad", "deg", "mrad", "arcmin", "arcsec", "rev"),
     "rate": ("rad/s", "deg/s", "rpm", "deg/h", "rev/s"),
+    "angular_acceleration": ("rad/s^2", "deg/s^2", "rpm/s"),
     "inertia": ("kg m^2", "g cm^2", "kg mm^2", "slug ft^2", "lb in^2"),
     "torque": ("N m", "mN m", "uN m", "lbf ft", "lbf in", "ozf in"),
     "torque_rate": ("N m/s", "mN m/s"),

@@ -25,6 +25,7 @@ Topic = Literal["rates", "control", "states", "environment"]
 
 _USUAL_RANK = 50  # Lower ranks come first, so they are for what is most telling.
 _NUMBER = "{n}"  # in a name or a title, stands for a number from 1
+_NAME = "{name}"  # after a dot at the end of a name, and in a title, stands for a user's own name
 _VALUES_LISTED = 8
 
 _plots: list[Plot] = []
@@ -118,6 +119,12 @@ class Figure:
         one.number = number
         return one
 
+    def named(self, name: str) -> Self:
+        """One of a family, whose name and title have `{name}` in them."""
+        one = copy.copy(self)
+        one.name, one.title = (text.replace(_NAME, name) for text in (self.name, self.title))
+        return one
+
     def finding(self, section: Summary) -> Finding | None:
         if self._finding:
             return self._finding(section)
@@ -161,6 +168,9 @@ def no_finding(section: Summary) -> None:
 def figure_named(name: str) -> Figure | None:
     if name in _figures:
         return _figures[name]
+    stem, _, own = name.partition(".")
+    if own and (family := _figures.get(f"{stem}.{_NAME}")):
+        return family.named(own)
     if (digits := re.search("[0-9]+", name)) and (
         series := _figures.get(name.replace(digits[0], _NUMBER, 1))
     ):

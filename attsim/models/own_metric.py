@@ -14,7 +14,6 @@ from attsim import units
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.caution import Caution
-from attsim.models.control.modes import Modes
 from attsim.models.craft import Craft, named
 from attsim.models.declarations import (
     ANY_UNIT,
@@ -215,8 +214,6 @@ def columns_as_names(craft: Craft) -> dict[str, Callable[[], Scalar]]:
     makers: dict[str, Callable[[], Scalar]] = {
         name: partial(scalar, value) for name, value in craft.columns.items()
     }
-    if craft.row_columns:
-        makers["pointing_error"] = lambda: craft.shared(Modes).pointing_error
     if problem.body:
         makers["energy"] = lambda: craft.energy
         makers |= _by_axis("h", lambda: craft.to_world(craft.momentum))

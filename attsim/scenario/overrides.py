@@ -80,7 +80,11 @@ def _set(values: dict[str, Any], parts: list[str], value: Any) -> Key:
 
 
 def _step(holder: Any, parts: list[str], key: Key) -> tuple[str | int, list[str]]:
-    """Under `vary` and `sweep` a key is itself a dotted path."""
+    """Under `vary` and `sweep` a key is itself a dotted path. A name may stand for a place."""
+    if isinstance(holder, list) and not parts[0].isdecimal():
+        names = [child(item, "name") for item in holder]
+        if parts[0] in names:
+            return names.index(parts[0]), parts[1:]
     if key == ("ensemble", "sweep"):
         size = len(parts) - isinstance(child(holder, ".".join(parts[:-1])), dict)
     elif key == ("ensemble", "vary"):

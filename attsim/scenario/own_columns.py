@@ -19,7 +19,8 @@ def column_conflicts(
     """For a problem with no other fault. Only its equations tell which columns it has."""
     keys = {name: key for key, name, _ in checking.own_names(problem, rules.models)}
     for at, name in enumerate(problem.logged):
-        if name not in checking.COLUMN_SETS and name not in vocabulary.ALWAYS:
+        is_of_target = name == "pointing_error" and name not in problem.parameters | problem.define
+        if not (name in checking.COLUMN_SETS or name in vocabulary.ALWAYS or is_of_target):
             keys.setdefault(name, f"output.columns.{at}")
     is_large = may_be_too_large(rules, formula_steps)
     if not (keys or problem.define or is_large):

@@ -19,7 +19,7 @@ from attsim.engine.symbolic.graph import Node
 from attsim.engine.symbolic.vectors import Vector
 from attsim.lazy import cached_property
 from attsim.models.actuators.shortfalls import Shortfalls
-from attsim.models.control.modes import Mode
+from attsim.models.control.mode import Mode
 from attsim.models.craft import DECIDING
 from attsim.models.environment.flight import flight_of
 

@@ -12,7 +12,9 @@ from attsim.engine.runtime.block import Rows
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
 from attsim.models import Problem
-from attsim.models.control.modes import Mode, Modes, controllers_of
+from attsim.models.control.mode import Mode
+from attsim.models.control.modes import Modes
+from attsim.models.control.routes import controllers_of
 from attsim.models.craft import ENERGIES, MOMENTA, Craft
 from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque

@@ -225,8 +225,6 @@ class FormulaCheck:
                 self.unknown_at.add(use.key)
                 if vocabulary.section_of(name) and use.sees is None:
                     return f"`{name}` needs {vocabulary.what_is_missing(name, self._problem)}"
-                if name == "pointing_error" and use.sees_columns:
-                    return "`pointing_error` needs a `control` with a `target`"
                 return syntax.unknown("name", name, self._known_to(use))
             if use.sees is not None and not self._behind([name]) <= set(use.sees):
                 seen = ", ".join(["t", *use.sees])

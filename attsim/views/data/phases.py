@@ -18,12 +18,15 @@ def eclipses(trajectory: Trajectory) -> np.ndarray:
 
 def modes(trajectory: Trajectory) -> list[tuple[float, str]]:
     """The time at which each mode begins, and its name. Nothing if there is only one."""
-    t = trajectory.t
-    if handovers := (trajectory.summary.get("control") or {}).get("handovers"):
-        return [(float(time), f"mode {n}") for n, time in enumerate([t[0], *handovers])]
-    mode = _mode(trajectory)
-    rows = _changes(mode)
-    return [(float(t[row]), f"mode {mode[row]:g}") for row in (0, *rows)] if len(rows) else []
+    t, control = trajectory.t, trajectory.summary.get("control") or {}
+    given = control.get("modes")
+    names = dict(enumerate([*given, "no control"])) if isinstance(given, list) else {}
+    if handovers := control.get("handovers"):
+        starts = list(enumerate([t[0], *handovers]))
+    else:
+        rows = _changes(mode := _mode(trajectory))
+        starts = [(mode[row], t[row]) for row in (0, *rows)] if len(rows) else []
+    return [(float(time), str(names.get(n, f"mode {n:g}"))) for n, time in starts]
 
 
 def phase_starts(trajectory: Trajectory) -> np.ndarray:

@@ -32,11 +32,12 @@ def marks(trajectory: Trajectory) -> dict[str, Any]:
         eclipses(trajectory),
         modes(trajectory),
     )
+    entry_times = np.array([time for time, _ in starts])
     return {
         "events": packed(times[_spread(times)], "<f8"),
         "eventNames": [(e["time"], clipped(e["name"], 60)) for e in events[:_MOST_NAMES]],
         "eclipses": packed(spans[_spread(spans[:, 0])], "<f8"),
-        "modes": starts[:_MOST_NAMES],
+        "modes": [starts[at] for at in np.arange(len(starts))[_spread(entry_times)]],
     }
 
 
