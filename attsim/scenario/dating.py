@@ -2,7 +2,8 @@
 
 from dataclasses import replace
 
-from attsim.models import Problem
+from attsim.models import OrbitElements, OrbitState, Problem
+from attsim.models.environment.central_bodies import EARTH
 from attsim.models.environment.earth import Earth
 from attsim.models.environment.orbit_tle import OrbitTle
 from attsim.models.environment.sun import Sun
@@ -15,7 +16,7 @@ Conflicts = list[tuple[str, str]]
 _FRAME = "GCRS"
 # Within 0.03 arcseconds of it.
 _SAME_AXES = (_FRAME, "GCRF", "ICRF", "ICRS", "EME2000", "J2000")
-_FIRST_NS, _LAST_NS = (year * 31_556_952 * 10**9 for year in (1000 - 1970, 3000 - 1970))
+FIRST_NS, LAST_NS = (year * 31_556_952 * 10**9 for year in (1000 - 1970, 3000 - 1970))
 
 
 def earth_at(epoch_ns: int, system: str | None) -> Earth:
@@ -33,6 +34,8 @@ def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
         needs = ((path, need) for path, model in models for need in model.needs())
         askers += [dotted(path, key) for path, (key, section) in needs if section == "sun"]
         askers += [key for key, section in checking.needs(problem, models) if section == "sun"]
+    if problem.orbit and problem.orbit.body is not EARTH and context.epoch_ns is not None:
+        askers.append("orbit.around")  # or its pole would move when something else asked
     if not askers:
         return problem, []
     from attsim.formats.time import systems
@@ -47,10 +50,18 @@ def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
         message = "this needs the date of t = 0, such as `time.epoch: 2026-03-20T12:00:00`"
         is_sun = not any(model.is_dated for _, model in models if not isinstance(model, Sun))
         return problem, [(askers[0], message + is_sun * ", or a fixed `sun.direction`")]
-    if not _FIRST_NS < context.epoch_ns < _LAST_NS:
+    if not FIRST_NS < context.epoch_ns < LAST_NS:
         return problem, [("time.epoch", "must be in the years 1000 to 3000, to place the Sun")]
     earth = earth_at(context.epoch_ns, system)
-    return replace(problem, earth=earth), _name_the_frame(context, askers[0])
+    return with_earth(problem, earth), _name_the_frame(context, askers[0])
+
+
+def with_earth(problem: Problem, earth: Earth) -> Problem:
+    """The problem on that date, with the pole that the Moon or Mars then has."""
+    orbit = problem.orbit
+    if isinstance(orbit, OrbitElements | OrbitState) and orbit.body is not EARTH:
+        orbit = replace(orbit, pole=earth.at_start(orbit.body.pole))
+    return replace(problem, earth=earth, orbit=orbit)
 
 
 def _name_the_frame(context: Context, asker: str) -> Conflicts:

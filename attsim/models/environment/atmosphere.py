@@ -6,7 +6,6 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar
 from attsim.models.craft import Craft
 from attsim.models.declarations import Flag, Quantity, key
-from attsim.models.environment.earth import ROTATION_RATE
 from attsim.models.environment.flight import flight_of
 from attsim.models.model import Model, needed
 
@@ -40,10 +39,11 @@ def wind_in_body(craft: Craft) -> vectors.Vector:
     flight, dated = craft.shared(flight_of), craft.problem.earth
     wind = -flight.velocity
     if needed(craft.problem.atmosphere).rotating:
-        pole = dated.pole(np.zeros(1))[0] if dated else np.array([0.0, 0.0, 1.0])
-        wind += vectors.cross(vectors.vector(ROTATION_RATE * pole), flight.position)
+        body = needed(craft.problem.orbit).body
+        pole = dated.at_start(body.pole) if dated else np.array([0.0, 0.0, 1.0])
+        wind += vectors.cross(vectors.vector(body.rotation_rate * pole), flight.position)
     return vectors.computed(craft.to_body(vectors.computed(wind)))
 
 
 def rotating_key() -> bool:
-    return key(Flag(), "Whether the air turns with the Earth. Default true.", default=True)
+    return key(Flag(), "Whether the air turns with the central body. Default true.", default=True)

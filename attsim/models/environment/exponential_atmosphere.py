@@ -10,10 +10,10 @@ from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import LENGTH, Number, Quantity, key
-from attsim.models.environment import earth
 from attsim.models.environment.atmosphere import DENSITY, Atmosphere, rotating_key
 from attsim.models.environment.flight import flight_of
 from attsim.models.frozen import frozen
+from attsim.models.model import needed
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
@@ -26,7 +26,7 @@ class ExponentialAtmosphere(Atmosphere):
     TYPE = "exponential"
 
     density: Number = key(DENSITY, "At `altitude`, in kg/m^3.")
-    altitude: Number = key(Quantity("length"), "Above a sphere of radius 6378136.3 m, in m.")
+    altitude: Number = key(Quantity("length"), "Above the central body's radius, in m.")
     scale_height: Number = key(LENGTH, "In m, or such as `60 km`.")
     rotating: bool = rotating_key()
 
@@ -39,5 +39,6 @@ class ExponentialAtmosphere(Atmosphere):
         )
 
     def density_in(self, craft: Craft) -> Scalar:
-        below = scalar(earth.RADIUS + self.altitude) - craft.shared(flight_of).distance
+        radius = needed(craft.problem.orbit).radius_of_body
+        below = scalar(radius + self.altitude) - craft.shared(flight_of).distance
         return elementary.exp(below / scalar(self.scale_height)) * scalar(self.density)

@@ -23,6 +23,7 @@ from attsim.models.declarations import Whole, key
 from attsim.models.environment.earth import turned_back
 from attsim.models.environment.field import MagneticField
 from attsim.models.environment.harmonics import sum_harmonics
+from attsim.models.environment.orbit import caution_of_the_earths, refusal_of_the_earths
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
@@ -54,15 +55,18 @@ class Igrf(MagneticField):
 
     def checks(self, problem: Problem) -> Checks:
         yield "degree", self.degree > HIGHEST_DEGREE, f"must be from 1 to {HIGHEST_DEGREE}"
+        advice = "use `uniform`, or a `dipole` with that body's own `strength` and `radius`"
+        yield from refusal_of_the_earths(problem, "model", "igrf", advice)
 
     def cautions(self, problem: Problem, duration: Any) -> Iterator[Caution]:
-        years = needed(problem.earth).decimal_year(np.append(0, np.minimum(duration, 1e11)))
-        first, last = years[0], years[1:].reshape(np.shape(duration))
+        yield from caution_of_the_earths(problem, "the magnetic field of igrf")
+        year_at = needed(problem.earth).decimal_year
+        first, last = year_at(np.zeros(())), year_at(np.minimum(duration, 1e11))
         yield Caution(
             (first < FIRST_YEAR) | (last > LAST_YEAR),
             f"IGRF-14 covers the years {FIRST_YEAR}.0 to {LAST_YEAR}.0, and the run reaches "
             "{year:.1f}; the field there is extrapolated",
-            year=first if first < FIRST_YEAR else last,
+            year=np.where(first < FIRST_YEAR, first, last)[()],
         )
 
     def in_world(self, craft: Craft) -> vectors.Vector:
@@ -74,10 +78,11 @@ def _fit(track: Track, model: Igrf, asked: Integrator) -> Fit:
     """The field is the dearest thing to fit, so a loose integration gets a looser fit."""
 
     def field(t: np.ndarray, member: np.ndarray) -> np.ndarray:
-        to_fixed = track.earth.to_fixed(t)
+        earth = track.earth_of(member)
+        to_fixed = earth.to_fixed(t)
         position = turned_back(to_fixed.swapaxes(1, 2), track.position(t, member))
         degree = of_member(model.degree, member)
-        return turned_back(to_fixed, fixed_field(position, track.earth.decimal_year(t), degree))
+        return turned_back(to_fixed, fixed_field(position, earth.decimal_year(t), degree))
 
     is_loose = asked.tolerance is not None and asked.tolerance >= _LOOSE
     share, tolerance = np.where(is_loose, 1, 0.5)[()], np.where(is_loose, _LOOSE, _TIGHT)[()]

@@ -40,6 +40,7 @@ class KeplerPath:
                 break
             anomaly -= is_off * miss / (1 - e * cosine)
         turning = rate / (1 - e * cosine)
-        major, minor = (axis.take(np.atleast_1d(member), axis=1) for axis in self._semi_axes)
+        rows = np.atleast_1d(member if self._members else 0)
+        major, minor = (axis.take(rows, axis=1) for axis in self._semi_axes)
         position, velocity = (cosine - e) * major + sine * minor, cosine * minor - sine * major
         return position.T, (turning * velocity).T

@@ -2,20 +2,22 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 from functools import partial
 from importlib.util import find_spec
-from itertools import pairwise
 from typing import TYPE_CHECKING
 
 import numpy as np
 
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.environment.atmosphere import Atmosphere, rotating_key
 from attsim.models.environment.earth import DAY
+from attsim.models.environment.orbit import caution_of_the_earths, refusal_of_the_earths
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
@@ -27,7 +29,6 @@ if TYPE_CHECKING:
     from attsim.models.problem import Problem
 
 _SOLAR_FLUX = Quantity(None, sign="positive")
-_DAY_NS = 86400 * 10**9
 # In s, degrees of longitude and latitude, km, and the units of the three indices.
 _LATTICE = np.array([1, 1 / 8, 1 / 8, 1 / 8, 1 / 4, 1 / 4, 1 / 8])
 # Of the fit to the logarithm. The library works in single precision, with a noise of some 5e-6.
@@ -55,6 +56,11 @@ class Msis(Atmosphere):
         for name in "f107", "f107_mean":
             flux = getattr(self, name)
             yield name, (flux < 30) | (flux > 600), "must be from 30 to 600, in solar flux units"
+        advice = "use `exponential`, with that body's own figures"
+        yield from refusal_of_the_earths(problem, "model", "msis", advice)
+
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
+        yield from caution_of_the_earths(problem, "the air of msis")
 
     def density_in(self, craft: Craft) -> Scalar:
         return elementary.exp(fitted(craft, _fit, self, channels=1)[0])
@@ -62,16 +68,14 @@ class Msis(Atmosphere):
 
 def _fit(track: Track, air: Msis) -> Fit:
     """Of the logarithm. The model takes whole days, so it jumps a little at each midnight."""
-    today, start_ns = divmod(track.earth.utc_ns, _DAY_NS)
-    start = start_ns / 1e9
 
     def between(edges: Times, tolerance: Number) -> MemberPieces:
-        first, last = (start + edges.t.min()) // DAY, np.ceil((start + edges.t.max()) / DAY)
-        days = np.arange(first, last + 1)
-        midnights, parts = days * DAY - start, []
-        for day, midnight, span in zip(days, midnights, pairwise(midnights), strict=False):
+        _, start = track.earth_of(edges.member).day_and_second()
+        days, parts = (start + edges.t) / DAY, []
+        for day in range(math.floor(days.min()), math.ceil(days.max())):
+            span = day * DAY - start, (day + 1) * DAY - start
             within = Times.union(Times(np.clip(edges.t, *span), edges.member))
-            logarithm = partial(_log_density, track, air, today + day, midnight)
+            logarithm = partial(_log_density, track, air, day)
             if len(within.spans()[0]):
                 parts.append(fit_members(logarithm, within, tolerance, relative=False))
         return MemberPieces.joined(parts)
@@ -80,14 +84,17 @@ def _fit(track: Track, air: Msis) -> Fit:
 
 
 def _log_density(
-    track: Track, air: Msis, day: float, midnight: float, t: np.ndarray, member: np.ndarray
+    track: Track, air: Msis, day: int, t: np.ndarray, member: np.ndarray
 ) -> np.ndarray:
-    """Linear between points of a lattice.
+    """On this day of each member's run. It is linear between points of a lattice.
 
     pymsis drops fractions of a second and rounds the rest to single precision, which would hide
     the small changes that fits and sensitivities make.
     """
-    longitude, latitude, altitude = track.earth.geodetic(t, track.position(t, member))
+    earth = track.earth_of(member)
+    first_day, start = earth.day_and_second()
+    midnight = day * DAY - start
+    longitude, latitude, altitude = earth.geodetic(t, track.position(t, member))
     place = np.degrees(longitude), np.degrees(latitude), np.maximum(altitude, 0) / 1000
     weather = (of_member(index, member) for index in (air.f107, air.f107_mean, air.ap))
     inputs = np.broadcast_arrays(t - midnight, *place, *weather)
@@ -101,11 +108,12 @@ def _log_density(
     # Indices are mostly on the lattice, and a step that has no share need not be taken.
     counts = np.pad(shares != 0, ((0, 0), (1, 0)), constant_values=True)
     values = np.zeros(counts.shape)
-    values[counts] = _from_pymsis(day, (corner[:, None] + steps)[counts] * _LATTICE)
+    days = np.broadcast_to(np.reshape(first_day + day, (-1, 1)), counts.shape)[counts]
+    values[counts] = _from_pymsis(days, (corner[:, None] + steps)[counts] * _LATTICE)
     return values[:, :1] + (shares * np.diff(values)).sum(axis=1, keepdims=True)
 
 
-def _from_pymsis(day: float, points: np.ndarray) -> np.ndarray:
+def _from_pymsis(day: np.ndarray, points: np.ndarray) -> np.ndarray:
     """All three indices are always given, since it would download any that is not."""
     import pymsis
 

@@ -17,7 +17,14 @@ from attsim.models.declarations import (
     key,
 )
 from attsim.models.environment.kepler import Z_AXIS, Ellipse
-from attsim.models.environment.orbit import Orbit, j2_key, mu_key
+from attsim.models.environment.orbit import (
+    Orbit,
+    around_key,
+    j2_key,
+    mu_key,
+    pole_field,
+    radius_key,
+)
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array, of_member, unit
 from attsim.models.model import Checks
@@ -32,6 +39,7 @@ _ELEMENTS = "semi_major_axis", "altitude", "eccentricity", "inclination", "raan"
 class OrbitState(Orbit):
     """An orbit, by its state at t = 0 in world axes."""
 
+    READER = "orbit.Conic"
     HINTS = dict.fromkeys(
         (*_ELEMENTS, "elements"),
         "give either a position and a velocity, or elements, not both",
@@ -41,6 +49,9 @@ class OrbitState(Orbit):
     velocity: Vector = key(Quantity("velocity", (3,)), "The velocity, in m/s.")
     mu: Number = mu_key()
     j2: bool = j2_key()
+    around: str | None = around_key()
+    radius: Number | None = radius_key()
+    pole: Vector | None = pole_field()
 
     def refusals(self) -> Iterator[tuple[str, str]]:
         if not self.position.any():

@@ -9,9 +9,10 @@ import numpy as np
 
 from attsim.models.caution import Caution
 from attsim.models.declarations import ANGLE, Custom, Kind, Number, Quantity, filled, key
-from attsim.models.environment.earth import DAY, MU, Earth
+from attsim.models.environment.earth import DAY, MU, POLAR_RADIUS, Earth
 from attsim.models.environment.flight import lvlh_at_start
 from attsim.models.environment.orbit import Orbit, Path
+from attsim.models.environment.orbit_elements import cautions_of_angles
 from attsim.models.environment.sgp4_path import ELEMENTS, Sgp4Path
 from attsim.models.environment.track import Tracks
 from attsim.models.frozen import frozen
@@ -35,10 +36,11 @@ class OrbitTle(Orbit):
     HINTS = dict.fromkeys(
         ("j2", "mu", "position", "velocity", "semi_major_axis", "altitude", "true_anomaly"),
         "a `tle` gives the whole orbit, with J2 and drag; remove this key",
-    )
+    ) | dict.fromkeys(("around", "radius"), "a `tle` is always around the Earth; remove this key")
     is_dated = True
     is_two_body = False
-    mu = MU
+    mu, j2 = MU, False  # SGP4 has a flattening of its own
+    around = radius = pole = None
 
     tle: tuple[str, str] = key(
         Custom("tle.TleReader"),
@@ -57,10 +59,8 @@ class OrbitTle(Orbit):
     def checks(self, problem: Problem) -> Checks:
         yield "eccentricity", self.eccentricity >= 1, "must be at least 0 and below 1"
 
-    def notes(self) -> Iterator[str]:
-        return iter(())  # SGP4 itself says when a satellite is underground
-
     def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
+        yield from cautions_of_angles(self, "raan", "argument_of_periapsis", "mean_anomaly")
         yield from super().cautions(problem, duration)
         age = self._age(needed(problem.earth))
         days = np.maximum(abs(age), abs(age + duration)) / DAY
@@ -86,5 +86,9 @@ class OrbitTle(Orbit):
         q, rate = lvlh_at_start(track)
         return (q[0], rate[0]) if which is None else (q[which], rate[which])
 
-    def _age(self, earth: Earth) -> float:
-        return (earth.tai_ns - self.at_epoch.tai_ns) / 1e9
+    def _age(self, earth: Earth) -> Number:
+        return earth.seconds_since(self.at_epoch.tai_ns)
+
+    def _meets_the_ground(self) -> np.ndarray:
+        """Mean elements leave the latitude open. SGP4 itself ends a run that goes under."""
+        return np.less(self.periapsis, POLAR_RADIUS)

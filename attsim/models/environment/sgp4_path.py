@@ -4,7 +4,7 @@ import numpy as np
 
 from attsim.errors import SimulationError
 from attsim.models.declarations import Number
-from attsim.models.environment.earth import DAY, Earth, turned_back
+from attsim.models.environment.earth import DAY, Earth, groups_of, turned_back
 
 # In the order in which SGP4 takes them.
 ELEMENTS = (
@@ -33,18 +33,18 @@ class Sgp4Path:
     """epoch_ns: of the elements, in UTC. age: the seconds from then to t = 0."""
 
     def __init__(
-        self, elements: dict[str, Number], epoch_ns: int, age: float, earth: Earth
+        self, elements: dict[str, Number], epoch_ns: int, age: Number, earth: Earth
     ) -> None:
-        rows = np.column_stack(np.broadcast_arrays(*(elements[name] for name in ELEMENTS)))
-        self._satellites, self._earth = [_Satellite(row, epoch_ns, age) for row in rows], earth
+        rows = np.column_stack(np.broadcast_arrays(*(elements[name] for name in ELEMENTS), age))
+        self._satellites = [_Satellite(row[:-1], epoch_ns, row[-1]) for row in rows]
+        self._earth = earth
 
     def at(self, t: np.ndarray, member: np.ndarray | int = 0) -> tuple[np.ndarray, np.ndarray]:
         """Positions and velocities (n, 3). Raises at the first time for which one has none."""
-        members = np.broadcast_to(member, t.shape)
-        order, in_teme = np.argsort(members, kind="stable"), np.empty((2, len(t), 3))
-        for own in np.split(order, np.flatnonzero(np.diff(members[order])) + 1):
-            in_teme[:, own] = self._satellites[members[own[0]]].at(t[own])
-        to_teme = self._earth.to_teme(t)
+        in_teme = np.empty((2, len(t), 3))
+        for number, own in groups_of(np.broadcast_to(member, t.shape)):
+            in_teme[:, own] = self._satellites[number].at(t[own])
+        to_teme = self._earth.of(member).to_teme(t)
         return turned_back(to_teme, 1000 * in_teme[0]), turned_back(to_teme, 1000 * in_teme[1])
 
 

@@ -1,4 +1,4 @@
-"""The Earth's conical shadow: how much of the Sun's disc a sphere leaves in view.
+"""The central body's conical shadow: how much of the Sun's disc a sphere leaves in view.
 
 The fraction is a function of time, which leaves 1 and reaches 0 as the power 3/2. So the edges of
 the penumbra are found as roots, and the fitted pieces end on them and shrink toward them.
@@ -9,6 +9,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from attsim.models.declarations import Number
 from attsim.models.environment import earth
 from attsim.models.polynomials.fitted_pieces import MemberPieces, OfTime, Times, fit_members
 
@@ -24,8 +25,8 @@ _MOST_ITERATIONS = 60
 _NO_CLEARANCE, _FAST = 1e-13, 1e-2
 
 
-def discs(position: np.ndarray, sun: np.ndarray, radius: float = earth.RADIUS) -> Discs:
-    """As seen from `position`. Both vectors (n, 3) are from the Earth's centre."""
+def discs(position: np.ndarray, sun: np.ndarray, radius: Number = earth.RADIUS) -> Discs:
+    """As seen from `position`. Both vectors (n, 3) are from the body's centre."""
     to_sun = sun - position
     distance, sun_distance = length(position), length(to_sun)
     up, sunward = position / distance[:, None], to_sun / sun_distance[:, None]

@@ -1,4 +1,4 @@
-"""The Sun: where it is, how bright, and how much of it the Earth hides."""
+"""The Sun: where it is, how bright, and how much of it the central body hides."""
 
 from __future__ import annotations
 
@@ -86,7 +86,7 @@ def _seen(craft: Craft) -> vectors.Vector:
 
 def _fit_sun(track: Track) -> Fit:
     def seen(t: np.ndarray, member: np.ndarray) -> np.ndarray:
-        to_sun = track.earth.sun(t) - track.position(t, member)
+        to_sun = track.sun(t, member) - track.position(t, member)
         distance = shadow.length(to_sun)[:, None]
         return np.hstack([to_sun / distance, (ASTRONOMICAL_UNIT / distance) ** 2])
 
@@ -98,8 +98,8 @@ def _fit_sunlight(track: Track, sun: Sun) -> Fit:
     fixed = None if sun.direction is None else ASTRONOMICAL_UNIT * unit(sun.direction)
 
     def discs(t: np.ndarray, member: np.ndarray) -> shadow.Discs:
-        at = track.earth.sun(t) if fixed is None else fixed[member] if fixed.ndim > 1 else fixed
-        return shadow.discs(track.position(t, member), at)
+        at = track.sun(t, member) if fixed is None else fixed[member] if fixed.ndim > 1 else fixed
+        return shadow.discs(track.position(t, member), at, track.radius_of(member))
 
     def between(edges: Times, tolerance: Number) -> MemberPieces:
         first, last = edges.ends()

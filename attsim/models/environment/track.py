@@ -11,6 +11,7 @@ import numpy as np
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number
+from attsim.models.environment.central_bodies import EARTH, CentralBody
 from attsim.models.environment.earth import Earth
 from attsim.models.environment.schedules import Blocks, Fit
 from attsim.models.member_axis import member_values, of_member, select_members
@@ -29,18 +30,32 @@ class Track:
     """Where the members of a fit are, in NumPy: without an orbit, at the Earth's centre.
 
     spacing: the length of a piece, in s, for all members or for each.
-    orbit_of: for each member, which of the path's orbits it is on.
+    orbit_of: for each member, which of the path's orbits it is on, and of the dates.
+    radius: of the central body, for all those orbits or for each.
     """
 
     path: Path | None
     dated: Earth | None
     spacing: Number
     orbit_of: np.ndarray
+    body: CentralBody
+    radius: Number
 
-    @property
-    def earth(self) -> Earth:
+    def earth_of(self, member: np.ndarray) -> Earth:
+        """On the members' own dates. Give its methods a time for each entry of `member`."""
         assert self.dated, "loading gives a dated scenario its Earth"
-        return self.dated
+        return self.dated.of(self.orbit_of[member])
+
+    def radius_of(self, member: np.ndarray) -> Number:
+        return of_member(self.radius, self.orbit_of[member])
+
+    def sun(self, t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        """Where the Sun is seen from the central body's centre."""
+        return self.body.sun(self.earth_of(member), t)
+
+    def centre(self, t: np.ndarray, member: np.ndarray) -> np.ndarray:
+        """The central body's, from which positions count, from the Earth's centre."""
+        return self.body.centre(self.earth_of(member), t)
 
     def position(self, t: np.ndarray, member: np.ndarray) -> np.ndarray:
         return self.state(t, member)[0]
@@ -77,13 +92,14 @@ def _tracks(craft: Craft) -> Tracks:
 
 
 class Tracks:
-    """Members with the same orbit share its path."""
+    """Members with the same orbit and date share a path."""
 
     def __init__(self, orbit: Orbit | None, earth: Earth | None) -> None:
-        self._earth, self._values = earth, member_values(orbit) if orbit else []
+        self._values = [value for each in (orbit, earth) if each for value in member_values(each)]
         firsts, self._orbit_of = _distinct_rows(self._values)
-        orbit = orbit and select_members(orbit, firsts)
-        self._path = orbit.path(earth) if orbit else None
+        orbit, self._earth = orbit and select_members(orbit, firsts), earth and earth.of(firsts)
+        self._path = orbit.path(self._earth) if orbit else None
+        self._body = (orbit.body, orbit.radius_of_body) if orbit else (EARTH, EARTH.radius)
         span = _PIECE_ANGLE / orbit.fastest_rate if orbit else _LONGEST
         self._spacing = 2.0 ** np.floor(np.log2(np.clip(span, _SHORTEST, _LONGEST)))
 
@@ -92,7 +108,8 @@ class Tracks:
         values = [*self._values, *(value for model in models for value in member_values(model))]
         firsts, which = _distinct_rows(values)
         orbit_of = np.zeros_like(firsts) if self._orbit_of is None else self._orbit_of[firsts]
-        track = Track(self._path, self._earth, of_member(self._spacing, orbit_of), orbit_of)
+        spacing = of_member(self._spacing, orbit_of)
+        track = Track(self._path, self._earth, spacing, orbit_of, *self._body)
         return track, [select_members(model, firsts) for model in models], which
 
 
