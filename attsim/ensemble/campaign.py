@@ -20,6 +20,7 @@ from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.caution import Caution, sentences
 from attsim.scenario import Scenario
+from attsim.scenario.ensemble import epoch
 from attsim.scenario.ensemble.spec import EnsembleSpec
 from attsim.simulation import simulate_members, with_torque
 from attsim.simulation.cautions import notes_besides
@@ -55,7 +56,9 @@ class Campaign:
     def varying_cautions(self, problem: Problem) -> Iterator[Caution]:
         """Those of the nominal problem, or of members', that can differ from member to member."""
         sections = tuple({key.name.partition(".")[0] for key in self.spec.keys})
-        under = ("",) if self.varies_duration else sections
+        if "orbit" in sections:  # whether these models hold depends on where the orbit goes
+            sections += ("atmosphere", "magnetic_field")
+        under = ("",) if self.varies_duration or self.spec.epoch else sections
         return problem.cautions_until(problem.time.duration, under)
 
     def shared_notes(self, scenario: Scenario) -> list[str]:
@@ -117,7 +120,7 @@ class Campaign:
     def _problems(self, members: range) -> Iterator[tuple[np.ndarray, Problem]]:
         """Members' numbers with their problem: all in one, unless a whole number is swept."""
         values = Values(self.spec, members)
-        for group in _alike(values.counts(), len(members)):
+        for group in _alike(values.counts(self.problem), len(members)):
             yield members.start + group, values.problem(self.problem, group)
 
     def _simulate(self, numbers: np.ndarray, problem: Problem, chunk: Chunk) -> None:
@@ -175,4 +178,5 @@ def member_scenario(scenario: Scenario, member: int) -> Scenario:
     scenario = replace(scenario, notes=(*campaign.shared_notes(scenario), *own, *doubts))
     name = f"{scenario.name}-member-{member}"
     # The reference describes the nominal run, which a member is not meant to match.
-    return replace(scenario, name=name, problem=problem, ensemble=None, reference=None, fit=())
+    scenario = replace(scenario, name=name, problem=problem, ensemble=None, reference=None, fit=())
+    return spec.epoch.settled(scenario, values[epoch.PATH].item()) if spec.epoch else scenario

@@ -6,7 +6,6 @@ draws, and asking for more runs leaves the earlier members as they were.
 
 from __future__ import annotations
 
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -15,8 +14,9 @@ from attsim import rotations
 from attsim.ensemble import draws
 from attsim.models import Problem
 from attsim.models.member_axis import select_members, unit
-from attsim.models.model import Model, Route, entries as entries_of
-from attsim.scenario.ensemble.keys import Field, with_default_policy
+from attsim.models.model import Model, entries as entries_of
+from attsim.scenario.ensemble import epoch
+from attsim.scenario.ensemble.keys import Field, with_default_policy, with_value
 from attsim.scenario.ensemble.spec import EnsembleSpec, Variation
 
 
@@ -34,6 +34,8 @@ class Changes:
         """The nominal problem with a leading axis for the chosen members, which share `counts`."""
         problem = with_default_policy(nominal)
         for field in sorted(self._rows, key=lambda field: field.form is None):
+            if field.route == epoch.ROUTE:  # it is no number of the problem's: see `Values`
+                continue
             rows = self._finished(field)[chosen]
             value: Any
             if field.form:
@@ -42,7 +44,7 @@ class Changes:
                 value = int(rows[0, 0])
             else:
                 value = rows.reshape(-1, *field.nominal.shape)
-            problem = _with(problem, field.route, value)
+            problem = with_value(problem, field.route, value)
         return problem
 
     def _of(self, field: Field) -> np.ndarray:
@@ -80,12 +82,14 @@ class Values(Changes):
             self._disperse(variation, _draw(variation, spec.seed, runs)[run - runs.start])
 
     def problem(self, nominal: Problem, chosen: Any = slice(None)) -> Problem:
-        """Each member has noise of its own."""
+        """Each member has noise of its own, and may have its own date."""
         problem = super().problem(nominal, chosen)
+        if dates := self._spec.epoch:
+            problem = dates.moved(problem, self.columns()[epoch.PATH][chosen])
         for route, _, model in entries_of(problem):
             if isinstance(model, Model) and model.IS_RANDOM:
                 numbers = np.arange(self._members.start, self._members.stop)[chosen]
-                problem = _with(problem, (*route, "member"), numbers)
+                problem = with_value(problem, (*route, "member"), numbers)
         return problem
 
     def columns(self) -> dict[str, np.ndarray]:
@@ -96,9 +100,11 @@ class Values(Changes):
             for label, entry in key.columns()
         }
 
-    def counts(self) -> list[np.ndarray]:
-        """The swept whole numbers. Members that differ in one cannot share a problem."""
-        return [rows[:, 0] for field, rows in self._rows.items() if field.rule == "count"]
+    def counts(self, nominal: Problem) -> list[np.ndarray]:
+        """Numbers, such as swept whole ones, in which members that share a problem must agree."""
+        counts = [rows[:, 0] for field, rows in self._rows.items() if field.rule == "count"]
+        dates = self._spec.epoch
+        return counts + (dates.groups(nominal, self.columns()[epoch.PATH]) if dates else [])
 
     def _disperse(self, variation: Variation, drawn: np.ndarray) -> None:
         rows, entries = self._of(variation.key.field), variation.key.distinct_entries
@@ -120,23 +126,6 @@ def _draw(variation: Variation, seed: int, runs: range) -> np.ndarray:
         return sum(np.outer(*pair) for pair in zip(drawn.T, variation.mixing.T, strict=True))  # type: ignore[return-value]
     source = draws.uniform if variation.distribution == "uniform" else draws.normal
     return source(seed, variation.key.name, runs, len(variation.widths)) * variation.widths
-
-
-def _with(node: Any, route: Route, value: Any) -> Any:
-    """A copy of `node` that has `value` at the end of `route`."""
-    if not route:
-        return value
-    step, rest = route[0], route[1:]
-    if isinstance(node, dict):
-        return node | {step: _with(node[step], rest, value)}
-    if isinstance(step, str):
-        return replace(node, **{step: _with(getattr(node, step), rest, value)})
-    if isinstance(node, tuple):
-        return (*node[:step], _with(node[step], rest, value), *node[step + 1 :])
-    # One row of an array, such as a keyframe's attitude.
-    rows = np.array(np.broadcast_to(node, (len(value), *np.shape(node)[-value.ndim :])))
-    rows[:, step] = value
-    return rows
 
 
 def single_member(nominal: Problem, spec: EnsembleSpec, member: int) -> Problem:

@@ -39,6 +39,7 @@ class Context:
     sources: list[FileSamples] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     formula_steps: int = 0
+    dated_files: set[str] = field(default_factory=set)  # their samples' times follow the epoch
 
 
 class Kind:

@@ -17,6 +17,7 @@ from attsim.models.keys.quantities import Direction, Quantity
 from attsim.models.keys.section import Section, optional, required
 from attsim.models.keys.values import Choice, Flag, Whole
 from attsim.scenario.ensemble.covariance import read_covariance
+from attsim.scenario.ensemble.epoch import Epoch
 from attsim.scenario.ensemble.keys import Key
 from attsim.scenario.ensemble.spec import Sweep, Variation
 
@@ -219,6 +220,8 @@ def _items(given: Any) -> list[Any]:
 
 def _value(key: Key, given: Any, context: Context, *, unbounded: bool = True) -> np.ndarray:
     rule = key.field.rule
+    if isinstance(key.declared, Epoch):
+        given = key.declared.as_shift(given)
     is_direction = isinstance(key.declared, Direction) and key.entries.ndim
     if rule in ("attitude", "count") or is_direction:
         return np.asarray(key.declared.read(given, context), dtype=float)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from itertools import combinations_with_replacement
 from typing import Any, Literal
@@ -120,12 +120,30 @@ def with_default_policy(problem: models.Problem) -> models.Problem:
     return replace(problem, integrator=replace(problem.integrator, renormalize=policy))
 
 
+def with_value(node: Any, route: Route, value: Any) -> Any:
+    """A copy of `node` that has `value` at the end of `route`."""
+    if not route:
+        return value
+    step, rest = route[0], route[1:]
+    if isinstance(node, dict):
+        return node | {step: with_value(node[step], rest, value)}
+    if isinstance(step, str):
+        return replace(node, **{step: with_value(getattr(node, step), rest, value)})
+    if isinstance(node, tuple):
+        return (*node[:step], with_value(node[step], rest, value), *node[step + 1 :])
+    # One row of an array, such as a keyframe's attitude.
+    rows = np.array(np.broadcast_to(node, (len(value), *np.shape(node)[-value.ndim :])))
+    rows[:, step] = value
+    return rows
+
+
 class Keys:
     """Every whole key of a problem, and the other names of some of their parts."""
 
     def __init__(self, problem: models.Problem, document: Any, context: Context) -> None:
         self.by_path: dict[str, Key] = {}
         self.absent = {name for name in declarations(type(problem)) if not getattr(problem, name)}
+        self.on_demand: dict[str, Callable[[], Key]] = {}  # these may refuse to be made
         self._context = context
         self._only_swept: dict[Route, str] = {}
         self._wrapped: dict[str, str] = {}  # a path with a key that changes nothing, and without
@@ -133,6 +151,8 @@ class Keys:
         self._walk(self.problem, "", (), document)
 
     def find(self, path: str) -> Key | None:
+        if path in self.on_demand and path not in self.by_path:
+            self.by_path[path] = self.on_demand[path]()
         for wrapped, bare in self._wrapped.items():
             if f"{path}.".startswith(f"{wrapped}."):
                 path = bare + path[len(wrapped) :]

@@ -5,6 +5,7 @@ from __future__ import annotations
 import difflib
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -14,6 +15,7 @@ from attsim.models import Problem
 from attsim.models.keys.faults import faults_of, listed, refuse
 from attsim.models.keys.kind import Context
 from attsim.models.keys.section import Section
+from attsim.scenario.ensemble import epoch
 from attsim.scenario.ensemble.keys import Key, Keys
 
 MOST_NUMBERS = 300  # that one key may hold; each is a column of `members.csv`
@@ -38,6 +40,8 @@ def read_with_keys(
     """
     context = KeysContext(outer.folder, files=outer.files, notes=outer.notes)
     context.keys = Keys(problem, document, Context(outer.folder))
+    if name == "ensemble":
+        context.keys.on_demand[epoch.PATH] = partial(epoch.epoch_key, problem, document, outer)
     try:
         return reader.read(dict(section), context), []
     except InputError as error:
@@ -56,6 +60,8 @@ def key_at(keys: Keys, path: str, given: Any = None) -> Key:
 def _why_not(keys: Keys, path: str, given: Any) -> str:
     if path == "time.sample":
         return "does not change the motion; `ensemble.samples` sets the rows of the envelopes"
+    if path == epoch.PATH:
+        return "only an ensemble can vary the date"
     if (section := path.partition(".")[0]) in keys.absent:
         return f"this scenario has no `{section}`; add it, with the nominal values"
     inside = [name for name in keys.by_path if name.startswith(f"{path}.")]

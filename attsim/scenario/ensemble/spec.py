@@ -12,6 +12,7 @@ import numpy as np
 from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.scenario.ensemble.attitude_forms import written_at
+from attsim.scenario.ensemble.epoch import Epoch
 from attsim.scenario.ensemble.keys import Key
 
 
@@ -107,6 +108,11 @@ class EnsembleSpec:
     @property
     def keys(self) -> list[Key]:
         return [sweep.key for sweep in (*self.sweep, *self.listed)] + [v.key for v in self.vary]
+
+    @property
+    def epoch(self) -> Epoch | None:
+        """What moves a problem to its members' dates, if they differ."""
+        return next((key.declared for key in self.keys if isinstance(key.declared, Epoch)), None)
 
     @property
     def listed(self) -> tuple[Sweep, ...]:
