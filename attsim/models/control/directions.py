@@ -68,6 +68,7 @@ class Place(Model):
 def _fit(track: Track, place: Place) -> Fit:
     def position(t: np.ndarray, member: np.ndarray) -> np.ndarray:
         where = place.longitude, place.latitude, place.altitude
-        return track.earth.place(t, *(of_member(number, member) for number in where))
+        numbers = (of_member(number, member) for number in where)
+        return track.earth_of(member).site(t, *numbers) - track.centre(t, member)
 
     return Fit.of(position, _PIECE_SECONDS, _FIT_TOLERANCE)

@@ -42,6 +42,8 @@ class Recorded(FileKeys, ModelSection):
         if len(table.t) < 2:
             refuse(f"{self.file} needs at least two rows", "file")
         context.notes += map(with_keys_for_flags, table.notes)
+        if table.epoch_ns is not None:
+            context.dated_files.add(str(self.file))
         return table
 
     def remember(self, values: np.ndarray, context: Context, **keys: Any) -> None:
