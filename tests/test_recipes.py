@@ -90,4 +90,4 @@ def test_a_plot_and_a_metric_appear_with_their_titles(tried):
     least, *_, greatest, _ = flywheel["percentiles"]["Momentum left (N m s)"]
     assert (least, greatest) == ("0.25", "0.5")
     assert flywheel["worst"]["momentum_left"][-1]["member"] == 2
-    assert "Sun as sensed" in tried["A sensor"][1]["plots"]
+    assert "Nadir as sensed" in tried["A sensor"][1]["plots"]

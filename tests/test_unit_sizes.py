@@ -62,6 +62,9 @@ SIZES = [
     ("flux", "W m^-2", 1),
     ("flux", "kW m^-2", constants.kilo),
     ("magnetic_tensor", "m^4 S", 1),
+    ("angle_random_walk", "rad / rts, rad / rtsec, rad / rtsecond, rad/s / rtHz", 1),
+    ("angle_random_walk", "rad / rth, rad / rthr, rad / rthour", constants.hour**-0.5),
+    ("share", "ppm", constants.micro),
     # The gauss and the oersted are those of the CGS system.
     ("field_strength", "Oe", 1000 / (4 * math.pi)),
     ("magnetic_field", "G, gauss", 1e-4),

@@ -19,6 +19,7 @@ from attsim.analysis.linear.margins import OpenLoop
 from attsim.analysis.linear.motion import Point
 from attsim.analysis.linear.point import point_of
 from attsim.analysis.linear.result import Linear
+from attsim.analysis.linear.sensing import refuse_other_rates
 from attsim.analysis.linear.stability import Stability, in_s, stability_of
 from attsim.analysis.linear.states import ATTITUDE, RATE, States, states_of
 from attsim.errors import InputError, SimulationError
@@ -60,6 +61,7 @@ def linear_model(scenario: Scenario, at: float | str) -> Linear:
     problem = scenario.problem
     if problem.motion:
         raise InputError("a prescribed `motion` has no dynamics to linearize; give a `body` alone")
+    refuse_other_rates(problem)
     motion, point = point_of(problem, _seconds(at, problem.time.duration))
     motion.has_switched = False
     loop, t = Loop(motion, point), float(point[motion.time].value)

@@ -1,10 +1,17 @@
-"""A magnetometer, with white noise and a constant bias."""
+"""A magnetometer, with white noise, a constant bias, and errors of scale and mounting."""
 
 from attsim.engine.symbolic import vectors
 from attsim.models.declarations import ZERO, Number, PerAxis, Quantity, Vector, key
 from attsim.models.descriptions import Plot
 from attsim.models.frozen import frozen
-from attsim.models.sensors.sensor import Sample, Sensor, deviation_key
+from attsim.models.sensors.sensor import (
+    Sample,
+    Sensor,
+    as_mounted,
+    deviation_key,
+    misalignment_key,
+    scale_error_key,
+)
 
 
 @frozen
@@ -15,12 +22,15 @@ class Magnetometer(Sensor):
     COLUMN = "sensed_b"
     PLOT = Plot("sensed_b([xyz])", "Magnetic field as sensed", "Field", "T", "control", rank=42)
     IS_PERFECT_IF_ABSENT = True
+    REFERENCE = "b_world"
 
     noise: Number | PerAxis = deviation_key(
         "magnetic_field", "Each reading's standard deviation, in T"
     )
     bias: Vector = key(Quantity("magnetic_field", (3,)), "In T. Default 0.", default=ZERO)
+    scale_error: Number | PerAxis = scale_error_key()
+    misalignment: Vector | None = misalignment_key()
 
     def read(self, sample: Sample) -> vectors.Vector:
         error = vectors.vector(self.bias) + sample.noise(self.noise)
-        return sample.true + error
+        return as_mounted(sample.true, self.misalignment, self.scale_error) + error

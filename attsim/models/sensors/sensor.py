@@ -3,20 +3,25 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from dataclasses import dataclass
 from typing import Any, ClassVar
 
-from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import ModelError
 from attsim.models.craft import Craft
-from attsim.models.declarations import Number, PerAxis, Quantity, key
+from attsim.models.declarations import INTERVAL, Number, PerAxis, Quantity, key
 from attsim.models.descriptions import Plot
 from attsim.models.formulas.scope import constant
 from attsim.models.model import Model
 
+OVER_HALF_A_TURN = "is over half a turn; a bare number is in rad, so write `deg` after it"
 
+
+@dataclass(frozen=True, eq=False, kw_only=True)
 class Sensor(Model):
-    """It is read at each tick, and its reading stands in for a name of the formulas.
+    """It is read at ticks, and its last valid reading stands in for a name of the formulas.
 
     A subclass sets the first three of these, writes `read`, and is a key of `registry.Sensors`.
     """
@@ -29,6 +34,19 @@ class Sensor(Model):
     # Without this sensor, controllers work its name out from the attitude and the rate as those
     # are sensed. With this set, they see the true value, as if they had a perfect one.
     IS_PERFECT_IF_ABSENT: ClassVar[bool] = False
+    # The name and the column that say whether its latest reading was valid, if it has `is_valid`.
+    # `SensorSet.NAMES` lists it too.
+    VALID: ClassVar[str] = ""
+    # The name of the vector that it reads, in world axes. With this and a key `noise`, the
+    # estimator uses its readings.
+    REFERENCE: ClassVar[str] = ""
+
+    period: Number | None = key(
+        INTERVAL,
+        "The time between its readings, in s. Default: it is read at each tick of the controller "
+        "and of the estimator.",
+        default=None,
+    )
 
     def __init_subclass__(cls) -> None:
         lacking = [name for name in ("READS", "COLUMN", "PLOT") if not hasattr(cls, name)]
@@ -47,6 +65,9 @@ class Sensor(Model):
         if section and section not in self.NEEDS:
             yield "", section
 
+    def step_limits(self) -> Iterator[tuple[str, Number]]:
+        yield "period", self.period
+
     def declare(self, craft: Craft) -> None:
         """The craft calls this only for the models of its sections, which a sensor must not be."""
         raise ModelError(f"{type(self).__name__} belongs in the registry's `Sensors`.")
@@ -55,15 +76,32 @@ class Sensor(Model):
         """The reading at a tick."""
         raise NotImplementedError
 
+    @property
+    def may_drop_out(self) -> bool:
+        """Whether `is_valid` can be zero."""
+        return False
+
+    def is_valid(self, craft: Craft) -> Scalar:
+        """One if it can be read now, by the true motion, and otherwise zero."""
+        return scalar(1)
+
 
 class Sample:
     """What a sensor has when it is read.
 
     true: the true value of what it reads.
+    interval: given the time since the last reading, the time over which a reading is averaged.
     """
 
-    def __init__(self, craft: Craft, true: Any, key: str, normal: Callable[[str], Vector]) -> None:
-        self.craft, self.true = craft, true
+    def __init__(
+        self,
+        craft: Craft,
+        true: Any,
+        key: str,
+        normal: Callable[[str], Vector],
+        interval: Callable[[Scalar], Scalar],
+    ) -> None:
+        self.craft, self.true, self.interval = craft, true, interval
         self._key, self._normal = key, normal
         self.changes: list[tuple[Any, Any]] = []
 
@@ -76,6 +114,32 @@ class Sample:
         self.changes.append((held, value))
 
 
-def deviation_key(kind: str, help: str) -> Any:
+def deviation_key(kind: str | tuple[str, ...], help: str) -> Any:
     declared = Quantity(kind, (), (3,), sign="not negative")
     return key(declared, f"{help}: one number, or one for each axis. Default 0.", default=0.0)
+
+
+def misalignment_key() -> Any:
+    help = "The rotation vector by which its axes are turned from the body's, in rad. Default 0."
+    return key(Quantity("angle", (3,)), help, default=None)
+
+
+def scale_error_key() -> Any:
+    help = (
+        "The share by which it reads too much, such as 1e-3 or `1000 ppm`: one number, or one for "
+        "each axis. Default 0."
+    )
+    return key(Quantity("share", (), (3,)), help, default=0.0)
+
+
+def as_mounted(true: Vector, misalignment: Any, scale_error: Number | PerAxis = 0.0) -> Vector:
+    """A vector of the body, as a sensor with these errors measures it."""
+    if misalignment is not None:
+        true = vectors.to_body(vectors.exponential(vectors.vector(misalignment)), true)
+    return true + true * constant(scale_error)
+
+
+def is_within(direction: Vector, boresight: Any, angle: Number) -> Scalar:
+    """Whether a unit vector is no further than this angle from the boresight."""
+    along = direction @ vectors.unit(vectors.vector(boresight))
+    return along >= elementary.cos(angle)

@@ -1,0 +1,52 @@
+"""The estimator's error about each body axis, between its own bounds of three deviations."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from attsim.trajectory import Trajectory
+from attsim.views.data.colors import COLORS, MUTED
+from attsim.views.data.panel import Display, Panel, Series
+
+_DEVIATIONS = 3
+# The filter starts far less sure than it soon becomes. So the scale is set by what follows this
+# share of the time after acquisition, and reaches so many times as far.
+_SETTLING_SHARE, _HEADROOM = 0.03, 2.0
+_ARCSECONDS_BELOW = math.radians(0.05)
+
+
+def knowledge_panel(axis: str, trajectory: Trajectory, display: Display) -> Panel | None:
+    error, deviation = (trajectory.columns.get(f"knowledge_{n}_{axis}") for n in ("error", "std"))
+    if error is None or deviation is None:
+        return None
+    bound = np.minimum(_DEVIATIONS * deviation, math.pi)
+    sizes, t = np.fmax(np.abs(error), bound), trajectory.t
+    acquired = (trajectory.summary.get("estimator") or {}).get("acquisition_time") or t[0]
+    is_settled = t >= min(acquired + _SETTLING_SHARE * (t[-1] - acquired), t[-1])
+    reach = _HEADROOM * np.fmax.reduce(sizes[is_settled])
+    unit, factor = display.unit, display.factor
+    if display.degrees and _largest_of_all_axes(trajectory, is_settled) < _ARCSECONDS_BELOW:
+        unit, factor = "arcsec", 3600 * factor
+    notice = ""
+    if (is_beyond := sizes > reach).any():
+        notice = (
+            f"Off this scale until t = {t[is_beyond][-1]:.6g} s, with an error of up to "
+            f"{np.abs(error[is_beyond]).max() * factor:.3g} {unit}."
+        )
+    error, bound = (
+        np.where(np.abs(each) > reach, np.nan, each * factor) for each in (error, bound)
+    )
+    series = [
+        Series("error", error, COLORS["xyz".index(axis)]),
+        Series("+3\N{GREEK SMALL LETTER SIGMA}", bound, MUTED, is_level=True),
+        Series("\N{MINUS SIGN}3\N{GREEK SMALL LETTER SIGMA}", -bound, MUTED, is_level=True),
+    ]
+    return Panel(f"Knowledge error about {axis}", "Error", unit, trajectory, series, notice)
+
+
+def _largest_of_all_axes(trajectory: Trajectory, rows: np.ndarray) -> float:
+    """So that the three panels share a unit."""
+    found = (trajectory.columns.get(f"knowledge_std_{axis}") for axis in "xyz")
+    return _DEVIATIONS * max(np.fmax.reduce(each[rows]) for each in found if each is not None)
