@@ -17,7 +17,7 @@ class _Unit(NamedTuple):
     """A size in SI, exact so that `g cm^2` is 1e-7, and the powers of kg, m, s, A and rad."""
 
     size: Fraction
-    powers: tuple[int, ...]
+    powers: tuple[float, ...]
 
     def times(self, other: _Unit, power: int = 1) -> _Unit:
         powers = tuple(a + power * b for a, b in zip(self.powers, other.powers, strict=True))
@@ -52,6 +52,9 @@ KINDS: dict[str, tuple[str, ...]] = {
     "flux": ("W/m^2", "kW/m^2"),
     "field_strength": ("A/m", "Oe"),
     "magnetic_tensor": ("S m^4",),
+    "angle_random_walk": ("rad/sqrt(s)", "deg/sqrt(h)", "deg/s/sqrt(Hz)"),
+    "rate_random_walk": ("rad/s/sqrt(s)", "deg/h/sqrt(h)", "deg/s^2/sqrt(Hz)"),
+    "share": ("m/m", "ppm"),
 }
 
 _PI = Fraction(math.pi)
@@ -59,7 +62,7 @@ _FOOT, _POUND, _GRAVITY = Fraction("0.3048"), Fraction("0.45359237"), Fraction("
 _POUND_FORCE = _POUND * _GRAVITY
 
 # Powers, then the spellings of each size. `lb`, `oz` and `g` stand twice: the kind settles them.
-_SYMBOLS: dict[tuple[int, ...], dict[str, Fraction | str | int]] = {
+_SYMBOLS: dict[tuple[float, ...], dict[str, Fraction | str | int]] = {
     (1, 0, 0, 0, 0): {
         "kg kilogram kilograms": 1,
         "g gram grams": "1e-3",
@@ -85,6 +88,10 @@ _SYMBOLS: dict[tuple[int, ...], dict[str, Fraction | str | int]] = {
         "h hr hrs hour hours": 3600,
         "d day days": 86400,
     },
+    # The roots that data sheets use for noise. `_plain` brings their many spellings to these.
+    (0, 0, 0.5, 0, 0): {"rts rtsec rtsecond": 1, "rth rthr rthour": 60},
+    (0, 0, -0.5, 0, 0): {"rtHz": 1},
+    (0, 0, 0, 0, 0): {"ppm": "1e-6"},
     (0, 0, 0, 1, 0): {"A": 1, "mA": "1e-3"},
     (0, 0, 0, 0, 1): {
         "rad radian radians": 1,
@@ -123,6 +130,8 @@ _SPELLINGS = str.maketrans(
     {"\u2212": "-", "\u2013": "-", "\u03bc": "u", "\u00b0": "deg", "\u2215": "/", "\u2044": "/"}
     | dict.fromkeys("\u00b7\u22c5\u2219\u00d7", "*")
 )
+_ROOT = re.compile(r"(?:\b(?:sqrt|root|rt)|\u221a)[ -]*(?:\((\w+)\)|(\w+))", re.IGNORECASE)
+_HALF_POWER = re.compile(r"(\w+)\^[({]?(?:(0?\.5|1/2)|1\.5|3/2)[)}]?(?!\d)")
 _POWER = re.compile(r"(?:\s*\^\s*[({]?([-+]?\d)[)}]?|(-?\d))(?!\d)")
 
 
@@ -162,7 +171,9 @@ def are_alike(one: str, other: str) -> bool:
 
 def _plain(unit: str) -> str:
     text = unicodedata.normalize("NFKC", unit.replace("\u00ba", "deg")).translate(_SPELLINGS)
-    return re.sub(r"\bper\b", "/", text.replace("**", "^"), flags=re.IGNORECASE).strip()
+    text = _ROOT.sub(lambda root: f" rt{root[1] or root[2]}", text.replace("**", "^"))
+    text = _HALF_POWER.sub(lambda half: f"{'' if half[2] else half[1]} rt{half[1]}", text)
+    return re.sub(r"\bper\b", "/", text, flags=re.IGNORECASE).strip()
 
 
 @lru_cache(maxsize=256)
@@ -186,9 +197,9 @@ def _size(unit: str, kind: str) -> Fraction | None:
 
 
 @lru_cache
-def _dimensions(kind: str) -> frozenset[tuple[int, ...]]:
+def _dimensions(kind: str) -> frozenset[tuple[float, ...]]:
     # The fewest symbols come first, so `ms` is read here as a time.
-    return frozenset(_readings(unit, fold=False)[0].powers for unit in KINDS[kind])
+    return frozenset(_readings(_plain(unit), fold=False)[0].powers for unit in KINDS[kind])
 
 
 def _readings(text: str, fold: bool) -> list[_Unit]:

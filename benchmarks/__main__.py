@@ -28,6 +28,7 @@ PARTS = {
     "law": ("laws.against_basilisk_and_pd", "a law in formulas, against Basilisk and against pd"),
     "ticks": ("ticks.against_plain_c", "a controlled CubeSat's tick, against hand-written C"),
     "cubesat": ("ticks.against_basilisk", "that CubeSat and its campaign, against Basilisk"),
+    "estimator": ("estimator.cost_of_a_tick", "that CubeSat with the estimator, against without"),
     "metrics": ("metrics.added_to_a_campaign", "that campaign with five metrics, against none"),
     "fit": ("fitting.against_scipy", "a fit, against SciPy's least_squares over solve_ivp"),
     "fits": ("fitting.over_many_logs", "convergence and deviations over 200 logs of each kind"),

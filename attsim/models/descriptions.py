@@ -21,7 +21,7 @@ from attsim.findings import Finding, Summary
 from attsim.findings.of_run import run_findings
 
 # The figure of a run that a plot belongs to.
-Topic = Literal["rates", "control", "states", "environment"]
+Topic = Literal["rates", "control", "estimator", "states", "environment"]
 
 _USUAL_RANK = 50  # Lower ranks come first, so they are for what is most telling.
 _NUMBER = "{n}"  # in a name or a title, stands for a number from 1

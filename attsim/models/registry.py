@@ -42,6 +42,7 @@ from attsim.models.environment.msis import Msis
 from attsim.models.environment.orbit import Orbit
 from attsim.models.environment.sun import Sun
 from attsim.models.environment.uniform_field import UniformField
+from attsim.models.estimator.mekf import Mekf
 from attsim.models.events import Event
 from attsim.models.formulas.states import NUMBER_OR_VECTOR, State
 from attsim.models.formulas.syntax import Written
@@ -58,7 +59,8 @@ from attsim.models.own_metric import OwnMetric
 from attsim.models.sensors.attitude import AttitudeSensor
 from attsim.models.sensors.gyro import Gyro
 from attsim.models.sensors.magnetometer import Magnetometer
-from attsim.models.sensors.readings import SensorSet
+from attsim.models.sensors.sensor_set import SensorSet
+from attsim.models.sensors.sun_sensor import SunSensor
 from attsim.models.timing import Time
 from attsim.models.torques.constant import Constant
 from attsim.models.torques.damping import Damping
@@ -103,11 +105,12 @@ MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates)
 
 @frozen
 class Sensors(SensorSet):
-    """What controllers see in place of the true motion. They are read at each tick."""
+    """What controllers and the estimator see in place of the true motion."""
 
     gyro: Gyro | None = key(Nested(Gyro), "Default: perfect.", default=None)
     attitude: AttitudeSensor | None = key(Nested(AttitudeSensor), "Default: perfect.", default=None)
     magnetometer: Magnetometer | None = key(Nested(Magnetometer), "Default: perfect.", default=None)
+    sun: SunSensor | None = key(Nested(SunSensor), "Default: from the attitude.", default=None)
 
 
 @frozen
@@ -173,6 +176,9 @@ class Sections(Model):
     )
     metrics: dict[str, OwnMetric] = key(
         Named(OwnMetric), "Numbers to take over the motion, by name, with limits.", default={}
+    )
+    estimator: Mekf | None = key(
+        OneOf(Mekf), "Works the attitude and the gyro's bias out from `sensors`.", default=None
     )
     # Set by loading, if any model needs the date.
     earth: Earth | None = filled(Kind(), default=None)
