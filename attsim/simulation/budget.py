@@ -36,7 +36,7 @@ class TorqueBudget:
     def __init__(self, run: Integration) -> None:
         craft, orbit = run.setup.craft, run.problem.orbit
         assert orbit
-        self._period = float(orbit.period)
+        self._period, self._start = float(orbit.period), run.problem.initial.time
         self._names = craft.torque_names[: len(run.problem.torques)]  # the actuators' come later
         self._meters: list[tuple[list[str], Meter]] = []
 
@@ -98,7 +98,7 @@ class TorqueBudget:
         return summary | {"torque_budget": budget}
 
     def _totals(self) -> tuple[float, dict[str, _Totals]]:
-        """The time up to which they were taken, and each source's."""
+        """The time over which they were taken, and each source's."""
         totals: dict[str, _Totals] = {}
         for names, meter in self._meters:
             readings = meter.read()
@@ -110,4 +110,4 @@ class TorqueBudget:
             rough = (doubts[:, 1] > _DOUBT_WORTH_A_WARNING * squares) & (readings.time_given_up > 0)
             columns = (each.tolist() for each in (peaks, squares, impulses, rough))
             totals.update(zip(names, map(_Totals, *columns), strict=True))
-        return float(readings.reached[0]), totals
+        return max(float(readings.reached[0]) - self._start, 0.0), totals

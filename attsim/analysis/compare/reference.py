@@ -19,6 +19,14 @@ def read_reference(scenario: Scenario) -> tuple[Trajectory, Alignment]:
 
     Some of its rows may lie before the run or after it.
     """
+    assert scenario.reference is not None
+    run, reference = span_of(scenario), reference_as_written(scenario)
+    alignment = align(run, reference, scenario.reference.time_offset, own_times=True)
+    return on_result_clock(run, reference, alignment), alignment
+
+
+def reference_as_written(scenario: Scenario) -> Trajectory:
+    """On its own clock."""
     wanted = scenario.reference
     assert wanted is not None
     try:
@@ -28,10 +36,13 @@ def read_reference(scenario: Scenario) -> tuple[Trajectory, Alignment]:
     reference = replace(reference, notes=tuple(map(with_keys_for_flags, reference.notes)))
     if wanted.rate_bias is not None and reference.w is not None:
         reference = replace(reference, w=reference.w - wanted.rate_bias)
-    run = Trajectory(
-        np.array([0.0, scenario.problem.time.duration]),
+    return reference
+
+
+def span_of(scenario: Scenario) -> Trajectory:
+    """The first and the last instant of its run."""
+    return Trajectory(
+        np.array([scenario.problem.initial.time, scenario.problem.time.duration]),
         epoch_ns=scenario.epoch_ns,
         time_system=scenario.time_system,
     )
-    alignment = align(run, reference, wanted.time_offset, own_times=True)
-    return on_result_clock(run, reference, alignment), alignment

@@ -13,7 +13,7 @@ import numpy as np
 from attsim.analysis.compare import wording
 from attsim.analysis.compare.comparison import Comparison, compare_aligned
 from attsim.analysis.compare.limits import Limit, check_limits, has_limits
-from attsim.analysis.compare.reference import read_reference
+from attsim.analysis.compare.reference import read_reference, span_of
 from attsim.errors import InputError, SimulationError
 from attsim.formats import open_writer
 from attsim.formats.messages import with_keys_for_flags
@@ -74,7 +74,7 @@ def check_reference(scenario: Scenario, progress: Progress = None) -> Comparison
     wanted = scenario.reference
     assert wanted is not None
     reference, alignment = read_reference(scenario)
-    times = _times_within(reference.t, float(scenario.problem.time.duration))
+    times = _times_within(reference.t, *span_of(scenario).t)
     result = simulate(scenario, times=times, progress=progress)
     comparison = compare_aligned(
         result,
@@ -154,10 +154,10 @@ def _against_reference(path: Path, scenario: Scenario, update: bool, progress: P
     return Outcome(path, "passed" if comparison.passed else "failed", headline, details)
 
 
-def _times_within(times: np.ndarray, duration: float) -> np.ndarray:
-    inside = times[(times >= 0) & (times <= duration)]
+def _times_within(times: np.ndarray, start: float, end: float) -> np.ndarray:
+    inside = times[(times >= start) & (times <= end)]
     # Where the reference is sparse or absent, more rows are needed to work out why it fails.
-    spread, step = np.linspace(0, duration, 1001, retstep=True)
+    spread, step = np.linspace(start, end, 1001, retstep=True)
     alone = np.searchsorted(inside, spread - step / 2) == np.searchsorted(inside, spread + step / 2)
     alone[[0, -1]] = True
     merged = np.sort(np.concatenate([inside, spread[alone]]))  # np.union1d would import numpy.ma

@@ -12,6 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from attsim.analysis.fit.measurements import Measurements
+
 # From the squared distances of rows, in units of the loss's width: their costs and weights.
 Loss = Callable[[np.ndarray], tuple[np.ndarray, np.ndarray]]
 
@@ -36,19 +38,21 @@ class Cost:
     noise: the standard deviation of each column.
     width: where the loss departs from a square, in standard deviations.
     pull: for each unknown, one over the change that costs 1.
+    log: tells which columns belong together.
     """
 
     noise: np.ndarray
     loss: Loss
     width: float
     pull: np.ndarray
+    log: Measurements
 
     def of(self, residuals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """The cost of the residuals, without the pull, and each one's weight from 0 to 1.
 
-        The three components of a rate or an attitude share one weight, so that a row is an outlier
-        as a whole or not at all.
+        The columns of a channel share one weight, so that its row is an outlier as a whole or not
+        at all.
         """
-        scaled = (residuals / (self.noise * self.width)).reshape(*residuals.shape[:-1], -1, 3)
-        costs, weights = self.loss(np.einsum("...i,...i", scaled, scaled))
-        return self.width**2 * costs.sum(axis=(-2, -1)), np.repeat(weights, 3, axis=-1)
+        membership = self.log.membership
+        costs, weights = self.loss((residuals / (self.noise * self.width)) ** 2 @ membership)
+        return self.width**2 * costs.sum(axis=(-2, -1)), weights @ membership.T

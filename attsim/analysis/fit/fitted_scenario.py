@@ -15,20 +15,15 @@ from attsim.scenario.resolved import as_mapping
 
 @dataclass(frozen=True, eq=False)
 class Fitted:
-    """time_offset: one that the fit chose for the reference, without fitting it."""
-
     guess: Scenario
     numbers: dict[FreeKey, np.ndarray]
-    time_offset: float | None
 
     def scenario(self) -> Scenario:
         """It is read afresh, so that nothing that was derived from the guess is left in it."""
         member = {key: values[None] for key, values in self.numbers.items()}
         problem = select_members(with_numbers(self.guess.problem, member), 0)
         mapping = as_mapping(replace(self.guess, problem=problem, fit=()), defaults=False)
-        mapping["fit"] = {"free": [key.path for key in self.numbers]}
-        if self.time_offset is not None:
-            mapping["reference"]["time_offset"] = self.time_offset
+        mapping["fit"] = {"free": [key.path for key in self.numbers], **mapping.get("fit", {})}
         for key, values in self.numbers.items():
             key.write_into(mapping, values)
         return replace(load(mapping), bases=self.guess.bases)

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 import os
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from functools import partial
 from typing import Any
 
@@ -13,6 +14,7 @@ import numpy as np
 from attsim.analysis.fit import wording
 from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.fitted_scenario import Fitted
+from attsim.analysis.fit.measurements import Series
 from attsim.analysis.fit.mismatch import Mismatch
 from attsim.analysis.fit.parameters import Parameters
 from attsim.analysis.fit.preparation import prepare
@@ -35,7 +37,9 @@ def fit(
     *,
     progress: Callable[[float], None] | None = None,
 ) -> Fit:
-    """Adjust a scenario's keys until its run matches its `reference`. No file is written.
+    """Adjust a scenario's keys until its run matches its `reference` and `fit.measurements`.
+
+    No file is written.
 
     free: the dotted paths of the keys, in place of the scenario's `fit.free`.
     progress: called with the fraction that is done.
@@ -66,12 +70,18 @@ class Fitter:
     """It has a `result` at any time, so that an interrupted fit keeps its best so far."""
 
     def __init__(self, scenario: Scenario, free: Sequence[str] | str | None) -> None:
-        self._task = prepare(scenario, [free] if isinstance(free, str) else free)
-        self._search = Search(self._task.guesses)
+        tasks = prepare(scenario, [free] if isinstance(free, str) else free)
+        self._searches = [(task, Search(task.guesses)) for task in tasks]
+        self._task, self._search = self._searches[0]
         self._is_done = False
 
     def run(self, progress: Callable[[float], None] | None) -> None:
-        self._search.run(progress or (lambda _: None))
+        report, count = progress or (lambda _: None), len(self._searches)
+        for index, (task, search) in enumerate(self._searches):
+            search.run(lambda done, index=index: report((index + done) / count))  # type: ignore[misc]
+            kept = self._search.best
+            if search.best and (kept is None or search.best.rank < kept.rank):
+                self._task, self._search = task, search
         self._is_done = True
 
     def result(self) -> Fit:
@@ -100,11 +110,12 @@ class Fitter:
             correlation_names=names,
             unobservable=wording.unobservable(good) if good else [],
             inertia_ratios=parameters.inertia_ratios(),
-            warnings=list(wording.warnings(best, bool(good))) if best else [],
+            warnings=[*task.warnings, *(wording.warnings(best, bool(good)) if best else ())],
             notes=[*task.notes, *(wording.notes(attempt) if attempt else ())],
             log=_fitted_rows(mismatch, point, attempt),
             residuals=attempt.residuals if attempt else {},
-            _fitted=Fitted(task.scenario, mismatch.unknowns.numbers(point), task.time_offset),
+            _fitted=Fitted(task.scenario, mismatch.unknowns.numbers(point)),
+            _measured=_fitted_series(mismatch, point, attempt),
         )
 
 
@@ -119,7 +130,7 @@ def _as_it_stands(mismatch: Mismatch, point: np.ndarray) -> Attempt | None:
     slopes = mismatch.slopes(point, rows) if len(rows) > 1 else None
     if slopes is None:
         return None
-    cost = cost_of(slopes.residuals, mismatch.log, np.zeros(len(point)))
+    cost = cost_of(slopes.residuals, rows, mismatch.log, np.zeros(len(point)))
     return Attempt(mismatch, Estimate(point, rows, slopes), cost)
 
 
@@ -130,3 +141,8 @@ def _fitted_rows(mismatch: Mismatch, point: np.ndarray, attempt: Attempt | None)
         if unknown.key.path == RATE_BIAS:
             w = w - point[place]
     return Trajectory(mismatch.times(point, rows), q, w)
+
+
+def _fitted_series(mismatch: Mismatch, point: np.ndarray, attempt: Attempt | None) -> list[Series]:
+    rows = attempt.estimate.rows if attempt else mismatch.rows_within(point)
+    return [replace(each, values=each.values[rows]) for each in mismatch.log.series]

@@ -7,148 +7,174 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from attsim.analysis.compare.reference import read_reference
+from attsim.analysis.fit.guessing import rates_from
 from attsim.analysis.fit.measurements import Measurements
-from attsim.analysis.fit.mismatch import Mismatch, rows_within
+from attsim.analysis.fit.mismatch import Mismatch
+from attsim.analysis.fit.placing import measurements_of
+from attsim.analysis.fit.starting import (
+    RATE,
+    Start,
+    begins_at_start,
+    first_row,
+    rows_within,
+    starts_of,
+)
 from attsim.analysis.fit.unknowns import Correction, Unknown, Unknowns, unknown_of
 from attsim.errors import InputError
+from attsim.models import Problem
 from attsim.scenario import Scenario
-from attsim.scenario.ensemble.attitude_forms import written_at
 from attsim.scenario.fit.free_keys import RATE_BIAS, TIME_OFFSET, FreeKey
 from attsim.scenario.fit.section import free_keys
 from attsim.text import counted
 
 _SPARE_NUMBERS = 6  # beyond one for each unknown; the noise is estimated from them
-_NEAR_START = 0.5  # rad turned before the log's first row
+_FEWEST_ROWS = 4
+
+Values = dict[str, np.ndarray]  # starting values, by the names of the scenario's fields
 
 
 @dataclass(frozen=True, eq=False)
 class Task:
-    """guesses: the same unknowns from different starting values, the most promising first.
+    """scenario: with the start that was chosen for its runs.
 
-    time_offset: added to the file's times, where the scenario's own alignment would not do.
+    guesses: the same unknowns from different starting values, the most promising first.
     """
 
     scenario: Scenario
     guesses: list[Mismatch]
-    time_offset: float | None
     notes: list[str]
+    warnings: list[str]
 
 
-def prepare(scenario: Scenario, paths: Sequence[str] | None) -> Task:
-    where = scenario.path or scenario.name
+def prepare(scenario: Scenario, paths: Sequence[str] | None, is_arc: bool = False) -> list[Task]:
+    """One task; or two, where only fitting both can tell which clock the log is on."""
     keys = list(scenario.fit) if paths is None else free_keys(scenario, paths)
     if not keys:
         raise InputError(
-            f"{where}: nothing is free to fit. Name the keys with --free, or add a section such as "
-            "`fit: {free: [body.inertia, initial.rate]}`"
+            f"{scenario.path or scenario.name}: nothing is free to fit. Name the keys with --free, "
+            "or add a section such as `fit: {free: [body.inertia, initial.rate]}`"
         )
-    if scenario.reference is None:
-        raise InputError(f"{where}: there are no measurements. Add `reference: {{file: LOG.csv}}`")
-    reference, alignment = read_reference(scenario)
-    # Where two segments meet at one instant, the later one holds from then on.
-    kept = np.diff(reference.t, append=np.inf) > 0
-    parts = [part if part is None else part[kept] for part in (reference.q, reference.w)]
-    log, notes = Measurements(reference.t[kept], *parts), list(reference.notes)
-    _check_log(scenario, log, keys)
+    return [_task(start, keys, is_arc) for start in starts_of(scenario, keys, is_arc)]
 
-    missing = _missing_start(scenario, log)
-    shift = 0.0
-    if missing and alignment.by == "own_times" and not _begins_at_start(log):
-        shift, log = log.t[0], replace(log, t=log.t - log.t[0])
-        notes.append(f"The run starts at the log's first row, which is at {shift:g} s.")
+
+def _task(start: Start, keys: list[FreeKey], is_arc: bool) -> Task:
+    scenario, log, notes = start.scenario, start.log, start.notes
+    _check_log(start, keys)
     named = {key.key.field.name for key in keys}
-    if added := [path for path in missing if path not in named]:
-        keys += free_keys(scenario, added)
+    if added := [path for path in start.missing if path not in named]:
+        keys = [*keys, *free_keys(scenario, added)]
         which = " and ".join(f"`{path}`" for path in added)
-        notes.append(f"The scenario gives no {which}: taken from the log, and fitted as well.")
-    _check_rows(scenario, log, keys)
+        notes = [*notes, f"The scenario gives no {which}: taken from the log, and fitted as well."]
+    # An arc may be too short to fix the shared keys by itself.
+    _check_rows(start, [] if is_arc else keys)
 
-    offset = alignment.offset - shift
-    bases = {TIME_OFFSET: [offset], RATE_BIAS: scenario.reference.rate_bias or [0.0, 0.0, 0.0]}
-    written = Unknowns(
-        [
-            Correction(key, np.array(bases[key.path])) if key.is_of_reference else unknown_of(key)
-            for key in keys
-        ]
-    )
-    starts = [_from_log(written, log, scenario, missing)]
-    if _begins_at_start(log):
-        starts.insert(0, _from_log(written, log, scenario, ["initial.rate", "initial.attitude"]))
-    first = _with_units(Mismatch(scenario.problem, starts[0], log))
+    bias = scenario.reference and scenario.reference.rate_bias
+    bases = {TIME_OFFSET: [start.offset], RATE_BIAS: bias or [0.0, 0.0, 0.0]}
+    written = [
+        Correction(key, np.array(bases[key.path])) if key.is_of_reference else unknown_of(key)
+        for key in keys
+    ]
+    starts = [
+        Unknowns([_started(unknown, values) for unknown in written])
+        for values in _starting_values(start, keys)
+    ]
+    problem = scenario.problem
+    if problem.measured and log.q is None and not (start.dependence.on_attitude or problem.motion):
+        problem = replace(problem, measured=replace(problem.measured, ignores_attitude=True))
+    first = _with_units(Mismatch(problem, starts[0], log))
     units = {unknown.key: unknown.unit for unknown, _ in first.unknowns}
     others = [Unknowns([replace(u, unit=units[u.key]) for u, _ in start]) for start in starts[1:]]
-    guesses = [first, *(Mismatch(scenario.problem, unknowns, log) for unknowns in others)]
-    return Task(scenario, guesses, offset if shift else None, notes)
+    guesses = [first, *(Mismatch(problem, unknowns, log) for unknowns in others)]
+    return Task(scenario, guesses, notes, start.warnings)
 
 
-def _check_log(scenario: Scenario, log: Measurements, keys: list[FreeKey]) -> None:
-    assert scenario.reference
-    if log.w is None and any(key.path == RATE_BIAS for key in keys):
-        raise InputError(f"{scenario.reference.file}: it has no rates, so `{RATE_BIAS}` has no use")
-    if len(log.t) < 3:
+def _check_log(start: Start, keys: list[FreeKey]) -> None:
+    scenario, log, file = start.scenario, start.log, start.placed.file
+    paths, where = {key.path for key in keys}, scenario.path or scenario.name
+    if scenario.reference is None and (wrong := paths & {RATE_BIAS, TIME_OFFSET}):
         raise InputError(
-            f"{scenario.reference.file}: too little data: {counted(len(log.t), 'row')} to fit"
+            f"{where}: `{min(wrong)}` is free, but there is no `reference`. A measurement's bias "
+            "is a number in `parameters`, which its formula adds"
         )
+    if log.w is None and RATE_BIAS in paths:
+        raise InputError(f"{file}: it has no rates, so `{RATE_BIAS}` has no use")
+    if TIME_OFFSET in paths and any(m.time_offset is not None for m in measurements_of(scenario)):
+        raise InputError(
+            f"{where}: a fitted `{TIME_OFFSET}` moves the measurements too, so they cannot have a "
+            "`time_offset` of their own"
+        )
+    rows = len(log.reference_alone().t if scenario.reference else log.t)
+    if rows < 3:
+        raise InputError(f"{file}: too little data: {counted(rows, 'row')} to fit")
 
 
-def _check_rows(scenario: Scenario, log: Measurements, keys: list[FreeKey]) -> None:
-    assert scenario.reference
-    duration = scenario.problem.time.duration
-    rows = len(rows_within(log.t, duration))
+def _check_rows(start: Start, keys: list[FreeKey]) -> None:
+    scenario, log, time = start.scenario, start.log, start.scenario.problem.time
+    within = rows_within(log.t, time)
     numbers = sum(len(unknown_of(key).names) for key in keys)
-    needed = max(-(-(numbers + _SPARE_NUMBERS) // (3 * len(log.channels))), 4)
-    if rows >= needed:
-        return
-    advice = "Give a longer log, or free fewer keys"
-    if rows < len(log.t):
-        advice = (
-            f"The log lasts from {log.t[0]:g} to {log.t[-1]:g} s of the run, which ends at "
-            f"{duration:g} s; change `time.duration` or `{TIME_OFFSET}`"
+    in_a_row = log.present[within if len(within) else slice(None)].sum(axis=1).mean()
+    needed = max(int(np.ceil((numbers + _SPARE_NUMBERS) / in_a_row)), _FEWEST_ROWS)
+    if len(within) < needed:
+        advice = "Give a longer log, or free fewer keys"
+        fitting = f"fitting {counted(numbers, 'number')}" if keys else "an arc"
+        raise InputError(
+            f"{start.placed.file}: too little data: {counted(len(within), 'row')} within the run, "
+            f"and {fitting} takes at least {needed}. "
+            + (_where_it_lies(start, "The log", log.t) if len(within) < len(log.t) else advice)
         )
-    raise InputError(
-        f"{scenario.reference.file}: too little data: {counted(rows, 'row')} within the run, and "
-        f"fitting {counted(numbers, 'number')} takes at least {needed}. {advice}"
+    for channel in log.channels:
+        own = np.asarray(log.present[:, channel.columns].any(axis=1))
+        if not own[within].any():
+            raise InputError(
+                f"{scenario.path or scenario.name}: no row of `{channel.name}` is within the run. "
+                + _where_it_lies(start, "It", log.t[own])
+            )
+
+
+def _where_it_lies(start: Start, what: str, t: np.ndarray) -> str:
+    key = f"`{TIME_OFFSET}`" if start.scenario.reference else "the measurement's `time_offset`"
+    key = "`time.epoch`" if start.placed.alignment.by == "epoch" else key
+    return (
+        f"{what} lasts from {t[0]:g} to {t[-1]:g} s of the run, which ends at "
+        f"{start.scenario.problem.time.duration:g} s; change `time.duration` or {key}"
     )
 
 
-def _missing_start(scenario: Scenario, log: Measurements) -> list[str]:
-    """The keys of `initial` that matter here, and that the scenario leaves out."""
-    problem = scenario.problem
-    matter = {
-        "initial.attitude": log.q is not None and not problem.is_prescribed,
-        "initial.rate": problem.motion is None,
-    }
-    return [path for path in matter if matter[path] and written_at(scenario.written, path) is None]
+def _starting_values(start: Start, keys: list[FreeKey]) -> list[Values]:
+    """For each guess, what the log suggests in place of the scenario's own values."""
+    problem, log = start.scenario.problem, start.log
+    if log.q is not None or log.w is not None:
+        reference = log.reference_alone()
+        found = _from_reference(problem, reference)
+        guesses = [{path: found[path] for path in start.missing if path in found}]
+        return [found, *guesses] if begins_at_start(reference, problem.time) else guesses
+    guesses = []
+    for key in (key for key in keys if key.key.field.name == RATE):
+        for rate in rates_from(problem, log, key):
+            whole = key.key.field.nominal.astype(float)
+            whole[key.entries] = rate
+            guesses.append({RATE: whole})
+    if RATE in start.missing and guesses:
+        return guesses
+    # What a gyro reads is a better guess than the user's, but the turning of a vector is not.
+    has_gyro = any(each.reads_rate and not each.reads_attitude for each in log.series)
+    return [*guesses, {}] if has_gyro else [{}, *guesses]
 
 
-def _first_row(log: Measurements) -> int:
-    return min(int(np.searchsorted(log.t, 0.0)), len(log.t) - 3)
+def _from_reference(problem: Problem, reference: Measurements) -> Values:
+    if problem.initial.frame != "world":  # the first span finds a start in any other frame
+        return {}
+    found = reference.start(first_row(reference, problem.time))
+    if problem.initial.rate_frame != "body":
+        del found[RATE]
+    return found
 
 
-def _begins_at_start(log: Measurements) -> bool:
-    first = _first_row(log)
-    rate = np.linalg.norm(log.start(first)["initial.rate"])
-    return bool(rate * log.t[first] < _NEAR_START or log.t[first] <= 2 * np.diff(log.t[first:])[0])
-
-
-def _from_log(
-    unknowns: Unknowns, log: Measurements, scenario: Scenario, paths: Sequence[str]
-) -> Unknowns:
-    """The unknowns, with those of `paths` starting where the log does."""
-    initial, found = scenario.problem.initial, log.start(_first_row(log))
-    if initial.frame != "world":  # the first span finds a start in any other frame
-        found = {}
-    if initial.rate_frame != "body":
-        found.pop("initial.rate", None)
-    return Unknowns([_started(unknown, found, paths) for unknown, _ in unknowns])
-
-
-def _started(unknown: Unknown, found: dict[str, np.ndarray], paths: Sequence[str]) -> Unknown:
-    key = unknown.key.key
-    if key.field.form or key.field.name not in found.keys() & paths:
+def _started(unknown: Unknown, values: Values) -> Unknown:
+    field = unknown.key.key.field
+    if field.form or field.name not in values:
         return unknown
-    return replace(unknown, start=found[key.field.name][unknown.key.entries])
+    return replace(unknown, start=values[field.name][unknown.key.entries])
 
 
 def _with_units(mismatch: Mismatch) -> Mismatch:

@@ -30,13 +30,17 @@ _ANY_ANGLE = 2.3  # rad: the RMS angle between two random attitudes, sqrt(pi^2 /
 class Residuals:
     """Of one channel. rms, typical and noise are sizes of the whole vector, in SI units.
 
-    values: (rows, 3), the run less the log. outliers: a mask of the rows that were set aside.
+    rows: which of the fitted rows have a value of this channel. The arrays are for those alone.
+    values: (rows, columns), the run less the log, and zero in a blank cell.
+    outliers: a mask of the rows that were set aside.
     rms: over all the rows. typical: the same without the outliers.
     noise: the part of `typical` that is new in every row.
     lag_correlation: of each row with the next.
     longest_run: the first and last row of the longest stretch of outliers, if it is long.
     """
 
+    unit: str
+    rows: np.ndarray
     values: np.ndarray
     outliers: np.ndarray
     rms: float
@@ -90,18 +94,23 @@ class Residuals:
 def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str, Residuals]:
     weights = cost.of(estimate.residuals)[1]
     found = {}
-    for index, name in enumerate(log.channels):
-        columns = slice(3 * index, 3 * index + 3)
-        values, size = estimate.residuals[:, columns], log.size[3 * index]
+    for channel in log.channels:
+        columns = channel.columns
+        rows = np.flatnonzero(log.present[estimate.rows, columns].any(axis=1))
+        if not len(rows):
+            continue
+        values, size = estimate.residuals[rows, columns], log.size[columns.start]
         negligible = np.abs(values).max(axis=1) < _NEGLIGIBLE * size
-        outliers = (weights[:, 3 * index] < _OUTLIER_WEIGHT) & ~negligible
+        outliers = (weights[rows, columns.start] < _OUTLIER_WEIGHT) & ~negligible
         kept = values[~outliers]
         typical = _rms(kept)
         is_negligible = typical < _NEGLIGIBLE * size
         signal = _ANY_ANGLE
-        if name == "rate" and log.w is not None:
-            signal = _rms(log.w[estimate.rows][~outliers])
-        found[name] = Residuals(
+        if channel.kind != "attitude":
+            signal = _rms(np.nan_to_num(log.values[estimate.rows[rows[~outliers]], columns]))
+        found[channel.name] = Residuals(
+            unit=channel.unit,
+            rows=rows,
             values=values,
             outliers=outliers,
             rms=_rms(values),

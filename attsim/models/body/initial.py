@@ -1,4 +1,4 @@
-"""The state at t = 0."""
+"""The state from which a run starts."""
 
 from __future__ import annotations
 
@@ -28,7 +28,7 @@ _LARGEST_RATE = 1e9
 
 @frozen
 class Initial(Model):
-    """The state at t = 0."""
+    """The state from which the run starts, at t = 0 unless `time` says otherwise."""
 
     IS_DYNAMICS = False
     HINTS = {
@@ -53,6 +53,12 @@ class Initial(Model):
         "What attitude and rate are relative to. lvlh needs an orbit. Default world.",
         default="world",
     )
+    time: float = key(
+        Quantity("time", sign="not negative"),
+        "When the run starts, in s. It still ends at t = `time.duration`. Default: at t = 0.",
+        default=0.0,
+        varies=False,
+    )
 
     def needs(self) -> Iterator[tuple[str, str]]:
         if self.frame == "lvlh":
@@ -61,6 +67,12 @@ class Initial(Model):
     def checks(self, problem: Problem) -> Checks:
         fastest = np.abs(self.rate).max(axis=-1)
         yield "rate", ~(fastest <= _LARGEST_RATE), f"must be within {_LARGEST_RATE:g} rad/s"
+
+        if self.time:
+            is_over = np.greater_equal(self.time, problem.time.duration)
+            yield "time", is_over, "must be before the end of the run, at t = `time.duration`"
+            in_closed_form = problem.is_prescribed or problem.integrator.method == "exact"
+            yield "time", in_closed_form, "needs a motion that is integrated; this one starts at 0"
 
     def unused(self, problem: Problem) -> Iterator[str]:
         if problem.motion:

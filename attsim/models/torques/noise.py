@@ -35,7 +35,8 @@ class Noise(Torque, Random):
         # Two that were given the same seed, or none, must not move as one.
         earlier = takewhile(lambda torque: torque is not self, craft.problem.torques)
         twins = sum(isinstance(torque, Random) and torque.seed == self.seed for torque in earlier)
-        count, torque = craft.system.held(), craft.system.held_vector()
+        count = craft.system.held(craft.problem.initial.time // self.period)
+        torque = craft.system.held_vector()
         drawn = self.normal(f"torque {twins}", count) * constant(self.deviation)
         due = count * scalar(self.period)
         craft.system.update([(torque, drawn), (count, count + 1)], due=due, stage=SENSING)

@@ -11,10 +11,10 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.models import Problem
-from attsim.models.keys.containers import ListOf
+from attsim.models.keys.containers import ListOf, Nested
 from attsim.models.keys.faults import Fault, Faults, faults_of, nearest, refuse, shown
 from attsim.models.keys.kind import Context
-from attsim.models.keys.section import Section, required
+from attsim.models.keys.section import Section, optional
 from attsim.models.keys.values import Text
 from attsim.scenario.ensemble.keys import Key, Keys
 from attsim.scenario.ensemble.paths import KeysContext, clash, key_at, read_with_keys
@@ -25,43 +25,51 @@ from attsim.scenario.fit.free_keys import (
     FreeKey,
     reference_key,
 )
+from attsim.scenario.fit.measurements import Measurement, MeasurementSection
+from attsim.scenario.fit.plan import FitPlan
 
 if TYPE_CHECKING:
     from attsim.scenario.scenario import Scenario
 
 MOST_NUMBERS = 200
-_NOT_MOTION = ("time.", "integrator.")
+_NOT_MOTION = ("time.", "integrator.", "initial.time")
 
 
 class FitSection(Section):
-    """What `attsim fit` adjusts, so that the run matches `reference`."""
+    """What `attsim fit` adjusts, so that the run matches `reference` and `measurements`."""
 
     HINTS: ClassVar[Mapping[str, str]] = dict.fromkeys(
         ("vary", "keys", "parameters", "params"), "unknown key; list the paths under `free`"
     )
 
-    free: tuple[str, ...] = required(
+    free: tuple[str, ...] | None = optional(
         ListOf(Text()),
         "Dotted paths, such as [body.inertia, initial.rate]: any that an ensemble can vary, "
         "reference.rate_bias and reference.time_offset.",
     )
 
-    def build(self, context: Context) -> tuple[FreeKey, ...]:
+    measurements: tuple[Measurement, ...] | None = optional(
+        ListOf(Nested(MeasurementSection)),
+        "Columns of files, each with the formula that they should match.",
+    )
+
+    def build(self, context: Context) -> tuple[tuple[FreeKey, ...], FitPlan]:
         assert isinstance(context, KeysContext) and context.keys
-        if not self.free:
+        if not (self.free or self.measurements):
             refuse("needs at least one path, such as body.inertia", "free")
-        found, faults = _free_keys(context.keys, self.free)
+        found, faults = _free_keys(context.keys, self.free or ())
         if faults:
             raise Faults([Fault(("free", index), message) for index, message in faults])
-        return tuple(found)
+        return tuple(found), FitPlan(self.measurements or ())
 
 
 def read_fit(
-    section: Mapping[str, Any], problem: Problem, document: Any
-) -> tuple[tuple[FreeKey, ...], list[tuple[str, str]]]:
-    """The section's keys, or its faults as (dotted key, message)."""
-    keys, faults = read_with_keys(FitSection, "fit", section, problem, document, Context(Path()))
-    return keys or (), faults
+    section: Mapping[str, Any], problem: Problem, document: Any, context: Context
+) -> tuple[tuple[FreeKey, ...], FitPlan | None, list[tuple[str, str]]]:
+    """The section's free keys and the rest of it, or its faults as (dotted key, message)."""
+    read, faults = read_with_keys(FitSection, "fit", section, problem, document, context)
+    keys, plan = read or ((), None)
+    return keys, plan, faults
 
 
 def free_keys(scenario: Scenario, paths: Sequence[str]) -> list[FreeKey]:

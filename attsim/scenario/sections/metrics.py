@@ -47,7 +47,7 @@ class MetricSection(ModelSection):
             refuse("`mean_over` and `less_mean_over` exclude each other; keep one")
         if metric.unit and len(units.factors_of_any_kind(metric.unit)) != 1:
             refuse(f"{shown(metric.unit)} is not a unit that attsim knows, or is several", "unit")
-        written = {"unit": metric.unit, **{key: _unit_of(value.get(key)) for key in _LIMITS}}
+        written = {"unit": metric.unit, **{key: unit_of(value.get(key)) for key in _LIMITS}}
         given = {key: unit for key, unit in written.items() if unit}
         _check_units(metric, given)
         for key in _LIMITS:
@@ -66,9 +66,9 @@ class MetricSection(ModelSection):
         return {key: {"value": float(limit)} for key, limit in limits.items() if limit is not None}
 
 
-def _unit_of(written: Any) -> str | None:
+def unit_of(written: Any) -> str | None:
     if isinstance(written, dict):
-        return _unit_of(written.get("value")) or written.get("unit")
+        return unit_of(written.get("value")) or written.get("unit")
     if isinstance(written, str):
         return re.sub(f"^{NUMBER}", "", written.translate(PLAIN_MINUS).strip()).strip() or None
     return None

@@ -36,6 +36,7 @@ def write_fit_figures(fit: Fit, folder: Path) -> list[tuple[str, Path]]:
                 save(_figure(fit, channel), folder / f"fit_{channel}.png"),
             )
             for channel in fit.residuals
+            if channel in _LABELS
         ]
 
 
@@ -45,7 +46,8 @@ def _figure(fit: Fit, channel: str) -> Figure:
     figure, (above, below) = new_figure(
         2, title=f"Fit of {fit.name[:80]}{mark}", size=(10, 7), sharex=True, height_ratios=(3, 2)
     )
-    t, part = fit.log.t, fit.residuals[channel]
+    part = fit.residuals[channel]
+    t = fit.log.t[part.rows]
     measured, fitted = _curves(fit, channel)
     dots = np.arange(len(t))[:: len(t) // _MOST_DOTS + 1]
     peaks = peak_rows(t, list(fitted.T)) if len(t) > _MOST_DOTS else dots
@@ -69,14 +71,15 @@ def _figure(fit: Fit, channel: str) -> Figure:
 
 def _curves(fit: Fit, channel: str) -> tuple[np.ndarray, np.ndarray]:
     """The log and the fit, a column for each curve."""
-    residuals = fit.residuals[channel].values
+    rows, residuals = fit.residuals[channel].rows, fit.residuals[channel].values
     if channel == "rate":
         assert fit.log.w is not None
-        return fit.log.w, fit.log.w + residuals
+        return fit.log.w[rows], fit.log.w[rows] + residuals
     assert fit.log.q is not None
-    fitted = rotations.multiply(fit.log.q, rotations.quaternion_from_rotation_vector(residuals))
+    q = fit.log.q[rows]
+    fitted = rotations.multiply(q, rotations.quaternion_from_rotation_vector(residuals))
     fitted = rotations.continuous_signs(fitted)
-    measured = fit.log.q * np.sign((fit.log.q * fitted).sum(axis=1, keepdims=True))
+    measured = q * np.sign((q * fitted).sum(axis=1, keepdims=True))
     return np.roll(measured, -1, axis=1), np.roll(fitted, -1, axis=1)
 
 

@@ -1,0 +1,173 @@
+"""Any columns of a table against its time, such as a magnetometer's or a panel's current."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+
+from attsim import units
+from attsim.errors import InputError
+from attsim.formats import _opened, _read, row_checks
+from attsim.formats.column_groups import GROUPS
+from attsim.formats.input_file import InputFile
+from attsim.formats.messages import about, shown
+from attsim.formats.numbers import split_factor
+from attsim.formats.options import PathLike, checked_options
+from attsim.formats.registry import format_of
+from attsim.formats.span import within_span
+from attsim.formats.table import column_names
+from attsim.formats.table.arrays import ArrayTable
+from attsim.formats.table.base import Table
+from attsim.formats.table.columns import Columns
+from attsim.formats.table.producers import with_conventions
+from attsim.formats.table.timing import find_timing
+from attsim.trajectory import Trajectory
+
+_IS_A_GAP = re.compile(r": (the cell is empty|'[-+]?nan' is not a finite number)$", re.IGNORECASE)
+_SAME_IN_SI = {"A": "A", "mA": "A", "W": "W", "kW": "W"}  # units that no key of a scenario has
+
+
+@dataclass(frozen=True)
+class MeasuredColumns:
+    """values: (rows, columns) in SI, and NaN where a cell is blank.
+
+    rows: their times, dates and notes. unit: the SI unit, or "" if it is not known.
+    """
+
+    rows: Trajectory
+    values: np.ndarray
+    unit: str
+    labels: tuple[str, ...]
+
+
+def size_and_si_unit(unit: str) -> tuple[float, str]:
+    """Of any unit. For raw counts it may begin with a factor, or be nothing but one."""
+    count, name = split_factor(unit)
+    if count == 0:
+        raise InputError(f"{shown(unit)!r} needs a factor other than zero, such as 0.001")
+    if count is None or name.startswith("/"):
+        count, name = None, unit.strip()
+    factors = units.factors_of_any_kind(name) if name else {1.0}
+    if len(factors) != 1:
+        trouble = "has several meanings" if factors else "is not a unit that attsim knows"
+        raise InputError(
+            f"{shown(unit)!r} {trouble}; give one such as nT or deg/s, or a factor such as 0.001"
+        )
+    offering = [kind for kind, offered in units.KINDS.items() if name in offered]
+    kinds = offering or [kind for kind in units.KINDS if name and units.is_unit(name, kind)]
+    in_si = units.KINDS[kinds[0]][0] if kinds else _SAME_IN_SI.get(name, "")
+    return float(count or 1) * factors.pop(), in_si
+
+
+def read_measured(
+    path: PathLike, names: Sequence[str], unit: str | None, **keys: Any
+) -> MeasuredColumns:
+    """The columns with these headers or numbers. The keys are those of `read_trajectory`.
+
+    Without a `unit`, each is in the one that its header states, or else in SI. Of a file that is no
+    table, such as a ROS bag, only the rate can be read: wx, wy and wz.
+    """
+    options = checked_options(**keys)
+    # Asking for the span from the first row puts faults off, so that gaps can be told from them.
+    options = replace(options, start=options.start or 0.0)
+    with _opened(path, options) as source:
+        entry = format_of(source)
+        if entry.open_table:
+            rows, labels, stated = _from_table(entry.open_table(source), names, unit)
+            rows = row_checks.noted(rows, *source.notes, *entry.ignored(options))
+        else:
+            rows, labels, stated = _from_motion(source, names, unit)
+        rows = within_span(rows, source)
+    with about(source.path):
+        sizes, in_si = zip(*(size_and_si_unit(each or "") for each in stated), strict=True)
+    values = np.column_stack(list(rows.columns.values())) * sizes
+    for label, column in zip(labels, values.T, strict=True):
+        if np.isnan(column).all():
+            raise InputError(f"{source.path}: the column {label} has no number in these rows")
+    shared = in_si[0] if len(set(in_si)) == 1 else ""
+    return MeasuredColumns(replace(rows, w=None, columns={}), values, shared, labels)
+
+
+_Found = tuple[Trajectory, tuple[str, ...], list[str | None]]  # with the labels and the units
+
+
+def _from_table(table: Table, names: Sequence[str], unit: str | None) -> _Found:
+    with about(table.source.path):
+        columns = Columns(table.headers, with_conventions(table))
+        timing = find_timing(table, columns)
+        places = [_place(columns, name) for name in names]
+        if len(set(places)) < len(places):
+            raise InputError("`values` names one column twice")
+        stated = [unit or _stated_unit(columns, place) for place in places]
+    # In text, a cell that is no number is a fault to report. In an array, NaN is simply a gap.
+    sets, extra = ([], places) if isinstance(table, ArrayTable) else ([[at] for at in places], [])
+    rows = table.read(timing.column, timing.clock.seconds, sets, extra)
+    t, values = timing.times(rows.values[:, 0], columns.notes), rows.values[:, 1:]
+    faults = rows.places.faults
+    for row in [row for row, (_, fault) in faults.items() if _IS_A_GAP.search(fault)]:
+        if np.isfinite(t[row]):
+            del faults[row]
+    kept = ~np.isnan(values).all(axis=1)
+    kept[list(faults)] = True
+    if not kept.any():
+        raise InputError(f"{table.source.path}: there is no number in {columns.listed(places)}")
+    rows.places.keep(kept)
+    found = Trajectory(
+        t[kept],
+        w=np.where(np.isnan(values[kept]), 0.0, values[kept]),  # for the checks that rates get
+        columns={str(at): column for at, column in enumerate(values[kept].T)},
+        epoch_ns=timing.clock.epoch_ns,
+        time_system=table.labels.get("time_system", timing.time_system),
+        notes=tuple(columns.notes),
+    )
+    labels = tuple(shown(table.headers[at]) or f"column {at + 1}" for at in places)
+    return row_checks.sound_rows(found, rows.places), labels, stated
+
+
+def _place(columns: Columns, name: str) -> int:
+    """A header or a number. The names of a rate's axes also find them under other headers."""
+    if name in GROUPS["rate"] and name not in columns.names:
+        if source := columns.options.columns.get(name):
+            return columns._locate(name, source)
+        if rate := columns.group("rate"):
+            return rate[GROUPS["rate"].index(name)]
+    return columns._locate("`values`", name)
+
+
+def _stated_unit(columns: Columns, place: int) -> str | None:
+    header = columns.names[place]
+    is_rate = column_names.member(header, "rate") or column_names.has_rate_unit(header)
+    is_mapped = any(
+        columns._locate(name, source) == place
+        for name, source in columns.options.columns.items()
+        if name in GROUPS["rate"]
+    )
+    if (is_rate or is_mapped) and "rate" in columns.options.units:
+        return columns.options.units["rate"]
+    stated = column_names.stated_unit(header, "rate" if is_rate else "magnetic_field")
+    try:
+        size_and_si_unit(stated or "")
+    except InputError:
+        columns.notes.append(
+            f"took {shown(header)} as it stands, since attsim does not know its unit; "
+            "the measurement's `unit` takes a factor"
+        )
+        return None
+    return stated
+
+
+def _from_motion(source: InputFile, names: Sequence[str], unit: str | None) -> _Found:
+    motion, axes = _read(source, "rate")[0], GROUPS["rate"]
+    if motion.w is None or not set(names) <= set(axes):
+        has = "no rates" if motion.w is None else f"only {', '.join(axes)}"
+        raise InputError(
+            f"{source.path}: it is no table, and has {has} for `values`; export the columns as CSV"
+        )
+    if unit:
+        raise InputError(f"{source.path}: this kind of file has units of its own; remove `unit`")
+    columns = {str(at): motion.w[:, axes.index(name)] for at, name in enumerate(names)}
+    return replace(motion, q=None, columns=columns), tuple(names), ["rad/s"] * len(names)
