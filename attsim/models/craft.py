@@ -264,6 +264,11 @@ class Craft:
         """Lets formulas see, under each name, what `shared` makes of its function."""
         self.names.update({name: partial(self.shared, make) for name, make in makers.items()})
 
+    def first_tick(self, period: Any) -> Any:
+        """Ticks fall at multiples of their period, also in a run that starts after t = 0."""
+        start = self.problem.initial.time
+        return np.maximum(np.ceil(start / period - 1e-9) * period, start) if start else 0
+
     def number_of(self, model: Model) -> int:
         """A model's place in its section's list, from 1 as in the names of columns."""
         return number_at(self._paths[id(model)])

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -37,6 +38,8 @@ class Problem(Sections):
     logged: tuple[str, ...] = ()
 
     def __post_init__(self) -> None:
+        if self.time and self.initial.time != self.time.first:
+            object.__setattr__(self, "time", replace(self.time, first=self.initial.time))
         if self.parameters or self.define:
             for section in ("motion", "control"):
                 named = with_names(getattr(self, section), self.parameters, self.define)
@@ -78,13 +81,13 @@ class Problem(Sections):
 
     @cached_property
     def start(self) -> tuple[np.ndarray, np.ndarray]:
-        """The attitude and the body rate at t = 0, against the world."""
+        """The attitude and the body rate at the start, against the world."""
         q, w = array(self.initial.attitude), array(self.initial.rate)
         q, w = self._rounded_again(q), self._rounded_again(w)
         if self.initial.rate_frame == "world":
             w = rotations.rotate(rotations.conjugate(q), w)
         if self.initial.frame == "lvlh" and self.orbit:
-            frame, frame_rate = self.orbit.lvlh_at_start(self.earth)
+            frame, frame_rate = self.orbit.lvlh_at(self.earth, self.initial.time)
             q = rotations.multiply(frame, q)
             w = w + rotations.rotate(rotations.conjugate(q), frame_rate)
         return q, np.zeros(3) if self.motion else w

@@ -48,6 +48,7 @@ from attsim.models.formulas.states import NUMBER_OR_VECTOR, State
 from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
+from attsim.models.measured import Measured
 from attsim.models.model import Model
 from attsim.models.motion.analytic_rates import AnalyticRates
 from attsim.models.motion.angles import AnglesMotion
@@ -180,5 +181,7 @@ class Sections(Model):
     estimator: Mekf | None = key(
         OneOf(Mekf), "Works the attitude and the gyro's bias out from `sensors`.", default=None
     )
+    # Set by loading, from `fit.measurements`.
+    measured: Measured | None = filled(Kind(), default=None)
     # Set by loading, if any model needs the date.
     earth: Earth | None = filled(Kind(), default=None)

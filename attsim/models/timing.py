@@ -12,6 +12,7 @@ import numpy as np
 from attsim.lazy import cached_property
 from attsim.models.declarations import (
     INTERVAL,
+    Kind,
     Number,
     Times,
     filled,
@@ -44,7 +45,8 @@ class Time(Model):
             "say `sample` for the time between rows, or `integrator.step` for a method's step",
         ),
         **dict.fromkeys(("end", "stop", "t_end"), "unknown key; did you mean `duration`?"),
-        "start": "a run starts at t = 0; `epoch` gives that instant a date",
+        "start": "a run starts at t = 0; `epoch` gives that instant a date. "
+        "To start later on the same clock, say `initial.time`",
     }
 
     duration: Number = key(
@@ -57,6 +59,7 @@ class Time(Model):
         varies=False,
     )
     times: np.ndarray | None = filled(Times(), default=None)
+    first: float = filled(Kind(), default=0.0)  # the problem's `initial.time`
 
     def checks(self, problem: Problem) -> Checks:
         is_outside = (self.duration < _SHORTEST) | (self.duration > _LONGEST)
@@ -65,7 +68,12 @@ class Time(Model):
 
     @cached_property
     def _interval(self) -> tuple[float, float]:
-        return _ratio(float(self.duration), None if self.sample is None else float(self.sample))
+        return _ratio(float(self.length), None if self.sample is None else float(self.sample))
+
+    @property
+    def length(self) -> Number:
+        """From the start of the run to its end."""
+        return self.duration - self.first
 
     @property
     def interval(self) -> float:
@@ -76,7 +84,7 @@ class Time(Model):
     def rows(self) -> int:
         if self.times is not None:
             return int(np.searchsorted(self.times, self.duration * (1 - _SLIVER_OF_RUN))) + 1
-        intervals = self.duration / self.interval * (1 - _SLIVER_OF_RUN) - _SLIVER_OF_INTERVAL
+        intervals = self.length / self.interval * (1 - _SLIVER_OF_RUN) - _SLIVER_OF_INTERVAL
         return max(math.ceil(intervals), 1) + 1
 
     def row_times(self, first: int, count: int) -> np.ndarray:
@@ -93,6 +101,8 @@ class Time(Model):
             times = np.arange(first, first + count, dtype=float) * numerator / denominator
         else:
             times = np.resize(self.times[first : first + count], count).astype(float)
+        if self.first:
+            times = times + self.first if self.times is None else np.maximum(times, self.first)
         if first + count == self.rows:
             times[-1] = self.duration
         return times

@@ -134,7 +134,8 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             for key, message in conflicts
             if not _follows_from(key, failed, rules)
         ]
-        if (problem.metrics or any(event.log for event in problem.events)) and not faults:
+        logs_events = any(event.log for event in problem.events)
+        if (problem.metrics or problem.measured or logs_events) and not faults:
             from attsim.scenario.own_metrics import metric_conflicts
 
             found = metric_conflicts(problem, context.notes, has_ensemble=root.ensemble is not None)
@@ -144,6 +145,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
             faults += [Fault(document.key(key), message) for key, message in conflicts]
         ensemble = None
         fit: tuple[FreeKey, ...] = ()
+        fit_plan = None
         if root.ensemble is not None and not faults:
             from attsim.scenario.ensemble.section import read_ensemble
 
@@ -152,7 +154,7 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
         if root.fit is not None and not faults:
             from attsim.scenario.fit.section import read_fit
 
-            fit, conflicts = read_fit(root.fit, problem, document.values)
+            fit, fit_plan, conflicts = read_fit(root.fit, problem, document.values, context)
             faults += [Fault(document.key(key), message) for key, message in conflicts]
         tune = None
         if root.tune is not None and not faults:
@@ -169,7 +171,9 @@ def _build(document: Document, overrides: Overrides, folder: Path) -> Scenario:
         context.notes += sentences(model.cautions(problem, problem.time.duration))
     scenario = _scenario(root, problem, ensemble, context, document.path)
     bases = tuple(base.resolve() for base in document.bases)
-    return replace(scenario, fit=fit, tune=tune, written=document.values, bases=bases)
+    return replace(
+        scenario, fit=fit, fit_plan=fit_plan, tune=tune, written=document.values, bases=bases
+    )
 
 
 def _sound_sections(values: dict[str, Any], folder: Path) -> tuple[Root, Context, list[Fault]]:
@@ -226,6 +230,10 @@ def _how_to_remove(key: str, message: str, document: Document) -> str:
 def _problem(root: Root, context: Context) -> tuple[models.Problem, list[tuple[str, str]]]:
     given = root.given("time")
     sections = {name: given[name] for name in declarations(models.Problem) if name in given}
+    if root.fit and root.fit.get("measurements"):
+        from attsim.scenario.fit.measurements import measured_in
+
+        sections["measured"] = measured_in(root.fit)
     time = _time(root, context)
     problem = models.Problem(
         time=time or models.Time(duration=1.0), logged=root.output or (), **sections

@@ -71,7 +71,8 @@ def as_mapping(scenario: Scenario, *, defaults: bool = True) -> dict[str, Any]:
             "output": _without_empty({"columns": list(scenario.output_columns)}),
             "reference": scenario.reference and _reference(scenario.reference),
             "ensemble": scenario.ensemble and scenario.ensemble.resolved(),
-            "fit": _without_empty({"free": [key.path for key in scenario.fit]}),
+            "fit": _without_empty({"free": [key.path for key in scenario.fit]})
+            | (scenario.fit_plan.resolved() if scenario.fit_plan else {}),
             "tune": scenario.tune and scenario.tune.resolved(),
         }
     )

@@ -15,6 +15,7 @@ from attsim.scenario.resolved import resolved_yaml
 if TYPE_CHECKING:
     from attsim.scenario.ensemble.spec import EnsembleSpec
     from attsim.scenario.fit.free_keys import FreeKey
+    from attsim.scenario.fit.plan import FitPlan
     from attsim.scenario.tune import TuneSpec
 
 
@@ -51,6 +52,7 @@ class Scenario:
     written: Mapping[str, Any] = field(default_factory=dict)
     bases: tuple[Path, ...] = ()  # the files that it extends
     tune: TuneSpec | None = None
+    fit_plan: FitPlan | None = None
 
     def to_yaml(self) -> str:
         """The scenario in SI with every default filled in. From any folder it repeats the run."""

@@ -12,6 +12,7 @@ from attsim.engine import machine
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.blueprint import Blueprint
 from attsim.engine.symbolic.exponents import MembersDifferError
+from attsim.engine.symbolic.graph import Scalar
 from attsim.models import Problem
 from attsim.models.caution import Caution
 from attsim.models.craft import Craft
@@ -26,6 +27,8 @@ from attsim.simulation.setup import Setup
 
 if TYPE_CHECKING:
     from attsim.simulation.own_metrics import Taken
+
+Reader = Callable[[Craft], list[Scalar]]
 
 _DRIFT_METRICS = {
     "energy": "energy_drift",
@@ -52,6 +55,7 @@ class Members:
     q: np.ndarray
     w: np.ndarray
     pointing_error: np.ndarray | None = None
+    readings: np.ndarray | None = None
     metrics: dict[str, np.ndarray] = field(default_factory=dict)
     cautions: list[tuple[np.ndarray, list[Caution]]] = field(default_factory=list)
 
@@ -59,7 +63,9 @@ class Members:
         """Fills in those at these places, which were run apart."""
         if some.pointing_error is not None and self.pointing_error is None:
             self.pointing_error = np.full(self.t.shape, np.nan)
-        for name in ("status", "message", "q", "w", "pointing_error"):
+        if some.readings is not None and self.readings is None:
+            self.readings = np.full((*self.t.shape, some.readings.shape[-1]), np.nan)
+        for name in ("status", "message", "q", "w", "pointing_error", "readings"):
             if getattr(some, name) is not None:
                 getattr(self, name)[places] = getattr(some, name)
         for name, values in some.metrics.items():
@@ -81,17 +87,22 @@ def simulate_members(
     *,
     times: np.ndarray | None = None,
     states_only: bool = False,
+    read: Reader | None = None,
 ) -> Members:
     """`problem` carries the member axis. No member's result depends on the others.
 
     Rows are evenly spaced over each member's duration, or at rising `times`, (n,) or (count, n).
     `states_only` leaves out the pointing error and all metrics but `steps`, and sets up faster.
+    With it, `read` gives further values to log, which become `readings` (count, n, values).
     """
     durations = np.broadcast_to(problem.time.duration, count)[:, None]
-    t = durations * np.linspace(0, 1, samples) if times is None else np.minimum(times, durations)
+    start = problem.initial.time
+    if times is None:
+        times = start + (durations - start) * np.linspace(0, 1, samples)
+    t = np.minimum(times, durations)
     faults = problem.member_faults(count)
     possible = np.flatnonzero(faults == "")
-    groups = list(_in_groups(problem, t, possible, states_only))
+    groups = list(_in_groups(problem, t, possible, states_only, read))
     if groups and len(groups[0][0]) == count:
         return groups[0][1]
     nothing = np.full((*t.shape, 4), np.nan)
@@ -102,17 +113,17 @@ def simulate_members(
 
 
 def _in_groups(
-    problem: Problem, t: np.ndarray, chosen: np.ndarray, states_only: bool
+    problem: Problem, t: np.ndarray, chosen: np.ndarray, states_only: bool, read: Reader | None
 ) -> Iterator[tuple[np.ndarray, Members]]:
     """Runs the chosen members, all together unless some of them need code of their own."""
     try:
         if len(chosen) == len(t):
-            yield chosen, _simulate(problem, t, states_only)
+            yield chosen, _simulate(problem, t, states_only, read)
         elif len(chosen):
-            yield chosen, _simulate(select_members(problem, chosen), t[chosen], states_only)
+            yield chosen, _simulate(select_members(problem, chosen), t[chosen], states_only, read)
     except MembersDifferError as differ:
         for group in np.unique(differ.groups):
-            yield from _in_groups(problem, t, chosen[differ.groups == group], states_only)
+            yield from _in_groups(problem, t, chosen[differ.groups == group], states_only, read)
 
 
 def members_blueprint(setup: Setup, count: int) -> Blueprint:
@@ -136,16 +147,17 @@ def point_at_rows(
     return times, q, w, logged
 
 
-def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
+def _simulate(problem: Problem, t: np.ndarray, states_only: bool, read: Reader | None) -> Members:
     count, samples = t.shape
     with np.errstate(all="ignore"):
         setup = Setup(replace(problem, member_count=count))
         if count in _LIKE_A_VECTOR:
             _try_another_count(problem, count)
-        batch = Batch(
-            setup.bare_blueprint_of(count) if states_only else members_blueprint(setup, count)
-        )
-    times, q, w, logged = point_at_rows(batch, t, states_only)
+        if states_only:
+            batch = Batch(setup.bare_blueprint_of(count, read(setup.craft) if read else ()))
+        else:
+            batch = Batch(members_blueprint(setup, count))
+    times, q, w, logged = point_at_rows(batch, t, states_only and not read)
     message = np.full(count, "", dtype=object)
     watcher, read_own_metrics = None, None if states_only else _own_metrics(setup, batch)
     if setup.settings.method.module:
@@ -165,6 +177,7 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool) -> Members:
     status = np.where(message == "", "ok", "failed")
     members = Members(status, message, t, q[:, :samples], w[:, :samples])
     if states_only:
+        members.readings = np.swapaxes(logged, 1, 2)[:, :samples] if read else None
         members.metrics = {"steps": batch.table.each("progress.steps").astype(float)}
         return members
     members.pointing_error = logged[:, 0, :samples] if logged.shape[1] else None

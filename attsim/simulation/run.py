@@ -15,6 +15,7 @@ from numpy.typing import ArrayLike
 from attsim.engine.runtime.block import Block
 from attsim.errors import InputError, SimulationError
 from attsim.forking import fork_safe_lock
+from attsim.models import Time
 from attsim.scenario import Scenario, load
 from attsim.simulation.closed_form import ClosedForm
 from attsim.simulation.columns import Columns, columns_of
@@ -53,7 +54,7 @@ class Run:
     ) -> None:
         self.scenario = scenario if isinstance(scenario, Scenario) else load(scenario)
         problem = with_torque(self.scenario.problem, torque)
-        self._times = None if times is None else _checked_times(times, problem.time.duration)
+        self._times = None if times is None else _checked_times(times, problem.time)
         self.rows = problem.time.rows if self._times is None else len(self._times)
         self._progress = progress
         setup = setup_of(problem)
@@ -191,14 +192,15 @@ class Run:
         )
 
 
-def _checked_times(times: ArrayLike, duration: float) -> np.ndarray:
+def _checked_times(times: ArrayLike, time: Time) -> np.ndarray:
+    start, duration = time.first, time.duration
     try:
         t = np.atleast_1d(np.asarray(times, dtype=float))
     except (TypeError, ValueError):
         t = np.empty(0)
-    in_range = t.ndim == 1 and len(t) and t[0] >= 0 and t[-1] <= duration * (1 + _END_ROUNDING)
+    in_range = t.ndim == 1 and len(t) and t[0] >= start and t[-1] <= duration * (1 + _END_ROUNDING)
     if not (in_range and (np.diff(t) >= 0).all()):
-        raise InputError(f"times must be a rising list within the run, 0 to {duration:g} s")
+        raise InputError(f"times must be a rising list within the run, {start:g} to {duration:g} s")
     return np.minimum(t, duration)
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import weakref
+from collections.abc import Sequence
 from dataclasses import replace
 from typing import TYPE_CHECKING
 
@@ -106,10 +107,7 @@ class Setup:
                 list(self.followed.values()),
                 [result.value for result in craft.results.values()],
             )
-            start = self.problem.start
-            return Blueprint(
-                self.equations, settings or self.settings, start, outputs, count or 1, count > 0
-            )
+            return self._laid_out(settings or self.settings, outputs, count)
 
     @cached_property
     def blueprint(self) -> Blueprint:
@@ -124,11 +122,18 @@ class Setup:
     def bare_blueprint(self) -> Blueprint:
         return self.bare_blueprint_of()
 
-    def bare_blueprint_of(self, count: int = 0) -> Blueprint:
-        """For attitude and rate alone."""
+    def bare_blueprint_of(self, count: int = 0, columns: Sequence[Scalar] = ()) -> Blueprint:
+        """For attitude and rate, and these columns alone."""
         with machine_code.lock:
-            start = self.problem.start
-            return Blueprint(self.equations, self.settings, start, Outputs(), count or 1, count > 0)
+            return self._laid_out(self.settings, Outputs(columns), count)
+
+    def _laid_out(self, settings: Settings, outputs: Outputs, count: int) -> Blueprint:
+        start = self.problem.start
+        blueprint = Blueprint(self.equations, settings, start, outputs, count or 1, count > 0)
+        if time := self.problem.initial.time:
+            clocks = "clock.t", "progress.reviewed_t", "stiffness.since_t"
+            blueprint.table.update(dict.fromkeys(clocks, time))
+        return blueprint
 
 
 def setup_of(problem: Problem) -> Setup:

@@ -17,6 +17,7 @@ from typing import NamedTuple
 import numpy as np
 
 from attsim.analysis.fit.measurements import Measurements
+from attsim.analysis.fit.starting import rows_within
 from attsim.analysis.fit.trials import Trials, with_numbers
 from attsim.analysis.fit.unknowns import Unknowns
 from attsim.models import Problem
@@ -39,13 +40,6 @@ _ROWS_FOR_AIMING = 40  # about this many rows are enough to find the directions 
 # Copies run in groups whose rows hold no more numbers than this, which bounds the memory.
 _NUMBERS_AT_ONCE = 2**22
 _NUMBERS_IN_A_ROW = 8  # the time, the quaternion and the rate
-_TIME_ROUNDING = 1e-9  # a row that is outside the run by this share of its length still counts
-
-
-def rows_within(times: np.ndarray, duration: float) -> np.ndarray:
-    return np.flatnonzero(
-        (times >= -_TIME_ROUNDING * duration) & (times <= duration * (1 + _TIME_ROUNDING))
-    )
 
 
 class Slopes(NamedTuple):
@@ -60,7 +54,7 @@ class Mismatch:
 
     def __init__(self, problem: Problem, unknowns: Unknowns, log: Measurements) -> None:
         self.problem, self.unknowns, self.log = problem, unknowns, log
-        self.trials = Trials(problem, _TOLERANCE)
+        self.trials = Trials(problem, _TOLERANCE, log.formulas)
         self.failure = ""  # why the latest trial that failed did so
         self.after_runs: Callable[[], None] = lambda: None
         self._places = {unknown.key.path: place for unknown, place in unknowns}
@@ -83,7 +77,7 @@ class Mismatch:
         return self.log.t[rows] + point[..., self._places[TIME_OFFSET]]
 
     def rows_within(self, point: np.ndarray) -> np.ndarray:
-        return rows_within(self.times(point), self.problem.time.duration)
+        return rows_within(self.times(point), self.problem.time)
 
     def residuals(self, points: np.ndarray, rows: np.ndarray) -> np.ndarray:
         """(points, rows, columns). A point whose run fails has NaN."""
@@ -91,14 +85,15 @@ class Mismatch:
         if len(points) > together:
             groups = np.split(points, range(together, len(points), together))
             return np.concatenate([self.residuals(group, rows) for group in groups])
-        times = np.clip(self.times(points, rows), 0, self.problem.time.duration)
+        time = self.problem.time
+        times = np.clip(self.times(points, rows), time.first, time.duration)
         runs = self.trials.run(self.unknowns.numbers(points), times)
         self.failure = next(filter(None, runs.message), self.failure)
         self.after_runs()
         w = runs.w
         if RATE_BIAS in self._places:
             w = w + points[:, None, self._places[RATE_BIAS]]
-        return self.log.residuals(rows, runs.q, w)
+        return self.log.residuals(rows, runs.q, w, runs.readings)
 
     def slopes(self, point: np.ndarray, rows: np.ndarray, central: bool = False) -> Slopes | None:
         """The residuals at `point` and their Jacobian, or None if the run there fails."""
@@ -136,7 +131,7 @@ class Mismatch:
         if len(gains) == len(point):
             self._directions, self._gains = directions.T, gains
         if gains[0] > _SENSITIVE and self.trials.tolerance > _FINE_TOLERANCE:
-            self.trials = Trials(self.problem, _FINE_TOLERANCE)
+            self.trials = Trials(self.problem, _FINE_TOLERANCE, self.log.formulas)
 
     def _changes(
         self, point: np.ndarray, nudges: np.ndarray, rows: np.ndarray, central: bool

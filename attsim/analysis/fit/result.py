@@ -10,6 +10,7 @@ import numpy as np
 from attsim._version import __version__
 from attsim.analysis.fit import tables
 from attsim.analysis.fit.fitted_scenario import Fitted
+from attsim.analysis.fit.measurements import Series
 from attsim.analysis.fit.residuals import Residuals
 from attsim.findings import as_written
 from attsim.lazy import cached_property
@@ -49,11 +50,38 @@ class Fit:
     log: Trajectory
     residuals: dict[str, Residuals]
     _fitted: Fitted = field(kw_only=True)
+    _measured: list[Series] = field(kw_only=True)  # at the rows of `log`
 
     @cached_property
     def scenario(self) -> Scenario:
         """The scenario with the fitted values in it."""
         return self._fitted.scenario()
+
+    @property
+    def format_version(self) -> int:
+        return FORMAT_VERSION
+
+    @property
+    def attsim_version(self) -> str:
+        return __version__
+
+    @property
+    def rows(self) -> int:
+        """How many were fitted."""
+        return len(self.log)
+
+    @property
+    def findings(self) -> list[dict[str, str]]:
+        return as_written(tables.findings(self))
+
+    @property
+    def measurements(self) -> list[dict[str, Any]]:
+        """For each of `fit.measurements`, what is left of it. Sizes are of the whole vector."""
+        return [
+            {"name": each.name, "unit": each.unit, "rows": len(part.values), **part.figures()}
+            for each in self._measured
+            if (part := self.residuals.get(each.name))
+        ]
 
     @property
     def rms_rate_error(self) -> float | None:
@@ -71,16 +99,14 @@ class Fit:
     def to_dict(self) -> dict[str, Any]:
         """The contents of `fit.json`."""
         names = (
-            "name status message parameters correlation correlation_names unobservable "
-            "inertia_ratios rms_rate_error rms_attitude_error explains_log warnings notes"
+            "format_version attsim_version name status message parameters correlation "
+            "correlation_names unobservable inertia_ratios rms_rate_error rms_attitude_error "
+            "explains_log warnings notes rows measurements"
         )
         return {
-            "format_version": FORMAT_VERSION,
-            "attsim_version": __version__,
             **{name: getattr(self, name) for name in names.split()},
-            "rows": len(self.log),
             "residuals": {channel: part.figures() for channel, part in self.residuals.items()},
-            "findings": as_written(tables.findings(self)),
+            "findings": self.findings,
         }
 
     def __repr__(self) -> str:

@@ -78,7 +78,7 @@ class Attempt:
     def follows(self) -> bool:
         """Whether the run stays near the log, and accounts for more of it than chance would."""
         is_nothing = all(part.is_all_of_signal for part in self.residuals.values())
-        return follows(self.mismatch.log, self.estimate.residuals) and not is_nothing
+        return follows(self.mismatch.log, self.estimate) and not is_nothing
 
     @property
     def explains(self) -> bool:

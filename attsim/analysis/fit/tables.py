@@ -8,7 +8,6 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from attsim.analysis.fit.wording import UNITS
 from attsim.findings import STATUS, Finding, remarks
 from attsim.text import counted
 
@@ -20,7 +19,10 @@ _OUTCOMES = {"ok": "converged", "failed": "FAILED", "interrupted": "was INTERRUP
 
 
 def headline(fit: Fit) -> str:
-    errors = [f"{part.rms:.3g} {UNITS[name]} in {name}" for name, part in fit.residuals.items()]
+    errors = [
+        f"{part.rms:.3g} {part.unit}".rstrip() + f" in {name}"
+        for name, part in fit.residuals.items()
+    ]
     over = f" over {counted(len(fit.log), 'row')}, leaving an RMS error of {' and '.join(errors)}"
     return f"{fit.name}: the fit {_OUTCOMES[fit.status]}{over * bool(errors)}."
 
@@ -56,7 +58,7 @@ def values(fit: Fit) -> HeaderAndRows:
 def residuals(fit: Fit) -> HeaderAndRows:
     rows = [
         [
-            f"{name} ({UNITS[name]})",
+            f"{name} ({part.unit})" if part.unit else name,
             *(f"{size:.3g}" for size in (part.rms, part.typical, part.noise)),
             f"{part.lag_correlation:+.2f}",
             f"{part.outliers.sum():,}",

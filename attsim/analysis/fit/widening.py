@@ -20,7 +20,7 @@ from scipy.ndimage import median_filter
 
 from attsim.analysis.fit.cost import Cost, forgiving, rejecting
 from attsim.analysis.fit.descent import Estimate, descend
-from attsim.analysis.fit.measurements import Measurements, robust_deviation, white_noise
+from attsim.analysis.fit.measurements import Measurements
 from attsim.analysis.fit.mismatch import Mismatch, Slopes
 
 # The rows in a span. A longer span is thinned evenly, since it only has to lead to the next.
@@ -90,16 +90,16 @@ def widen(
             return
         noise = _levelled(np.maximum(noise, _SPAN_NOISE * log.size), log)
         # The loss starts wide enough for the rows that are new, and far from the run.
-        width = _SPAN_WIDTH * max(1.0, (robust_deviation(span.residuals) / noise).max())
+        width = _SPAN_WIDTH * max(1.0, (log.deviation(span.residuals, span.rows) / noise).max())
         fitted = descend(
-            mismatch, span, Cost(noise, forgiving, width, pull), _SPAN_GAIN, _SPAN_STEPS
+            mismatch, span, Cost(noise, forgiving, width, pull, log), _SPAN_GAIN, _SPAN_STEPS
         )
-        point, noise = fitted.point, robust_deviation(fitted.residuals)
+        point, noise = fitted.point, log.deviation(fitted.residuals, fitted.rows)
         noise = np.maximum(noise, np.minimum(log.noise, _MOST_ABSORBED * noise))
         count = max(int(span.rows[-1] - within[0]) + 1, least)
         yield fitted
         is_long = count > max(len(within) // _PARTS_TO_JUDGE, _ROWS_TO_JUDGE)
-        if is_long and not follows(log, fitted.residuals):
+        if is_long and not follows(log, fitted):
             return
 
 
@@ -132,16 +132,16 @@ def polish(mismatch: Mismatch, start: Estimate, pull: np.ndarray) -> tuple[Estim
     and weighting take turns until the weights settle.
     """
     estimate = start
-    cost = cost_of(start.residuals, mismatch.log, pull)
+    cost = cost_of(start.residuals, start.rows, mismatch.log, pull)
     for _ in range(_MOST_ROUNDS):
         rows = mismatch.rows_within(estimate.point)
         if len(rows) > 1 and not np.array_equal(rows, estimate.rows):
             if not (slopes := mismatch.slopes(estimate.point, rows)):
                 return Estimate(estimate.point, estimate.rows, estimate.slopes), cost
             estimate = Estimate(estimate.point, rows, slopes)
-        steps = _POLISH_STEPS if follows(mismatch.log, estimate.residuals) else _STEPS_IF_LOST
+        steps = _POLISH_STEPS if follows(mismatch.log, estimate) else _STEPS_IF_LOST
         estimate = descend(mismatch, estimate, cost, gain=_POLISH_GAIN, most_steps=steps)
-        before, cost = cost, cost_of(estimate.residuals, mismatch.log, pull)
+        before, cost = cost, cost_of(estimate.residuals, estimate.rows, mismatch.log, pull)
         if (
             not estimate.converged
             or np.abs(np.log(before.noise / cost.noise)).max() < _NOISE_SETTLED
@@ -150,10 +150,11 @@ def polish(mismatch: Mismatch, start: Estimate, pull: np.ndarray) -> tuple[Estim
     return estimate, cost
 
 
-def follows(log: Measurements, residuals: np.ndarray) -> bool:
+def follows(log: Measurements, estimate: Estimate) -> bool:
     """Whether a run stays near the log at all, however poor the model."""
-    noise = np.minimum(white_noise(residuals), log.noise)
-    is_wild = log.q is not None and robust_deviation(residuals[:, -3:]).max() > _WILD_ANGLE
+    residuals, rows = estimate.residuals, estimate.rows
+    noise = np.minimum(log.white(residuals, rows), log.noise)
+    is_wild = log.q is not None and log.deviation(residuals, rows)[-3:].max() > _WILD_ANGLE
     return not is_wild and _is_lost(residuals, log, noise).mean() < _MOSTLY_LOST
 
 
@@ -163,9 +164,13 @@ def _is_lost(residuals: np.ndarray, log: Measurements, noise: np.ndarray) -> np.
     return median_filter((np.abs(residuals) / allowed).max(axis=1), _MEDIAN_ROWS, mode="mirror") > 1
 
 
-def cost_of(residuals: np.ndarray, log: Measurements, pull: np.ndarray) -> Cost:
+def cost_of(residuals: np.ndarray, rows: np.ndarray, log: Measurements, pull: np.ndarray) -> Cost:
     """The cost for a polish, which takes these residuals for the noise."""
-    return Cost(_levelled(robust_deviation(residuals), log), rejecting, _REJECTED_BEYOND, pull)
+    noise = _levelled(log.deviation(residuals, rows), log)
+    weighing = log.weighing(noise)
+    # A stated noise sets the weights. If it is too small, that must not make outliers of all rows.
+    width = _REJECTED_BEYOND * max(1.0, float((noise / weighing).max()))
+    return Cost(weighing, rejecting, width, pull, log)
 
 
 def _levelled(noise: np.ndarray, log: Measurements) -> np.ndarray:
@@ -174,7 +179,7 @@ def _levelled(noise: np.ndarray, log: Measurements) -> np.ndarray:
     If one axis weighed far more than the others, a fit could match it at their expense, and so make
     its weight greater still.
     """
-    channel = np.repeat(noise.reshape(-1, 3).max(axis=1), 3)
+    channel = log.per_channel(np.maximum, noise)
     return np.maximum(np.maximum(noise, channel / _MOST_AXIS_RATIO), FINEST_NOISE * log.size)
 
 

@@ -12,7 +12,6 @@ from attsim.analysis.fit.residuals import Residuals
 from attsim.analysis.fit.search import Attempt
 from attsim.text import counted
 
-UNITS = {"rate": "rad/s", "attitude": "rad"}
 _AT_BOUND = 1e-6  # of a key's size
 _UNEXPLAINED = "The model does not explain the log"
 
@@ -66,10 +65,10 @@ def failure(attempt: Attempt) -> str | None:
 def warnings(attempt: Attempt, has_deviations: bool) -> Iterator[str]:
     times = attempt.mismatch.times(attempt.estimate.point, attempt.estimate.rows)
     for channel, part in attempt.residuals.items():
-        if faults := list(_faults(part, UNITS[channel])):
+        if faults := list(_faults(part, part.unit)):
             yield f"{_UNEXPLAINED}: the {channel} residuals are {' and '.join(faults)}."
         if part.longest_run:
-            first, last = times[list(part.longest_run)]
+            first, last = times[part.rows[list(part.longest_run)]]
             yield (
                 f"{_UNEXPLAINED} from {first:.6g} to {last:.6g} s: the {channel} is so far off "
                 "there that those rows were set aside."
@@ -84,14 +83,16 @@ def warnings(attempt: Attempt, has_deviations: bool) -> Iterator[str]:
 
 def notes(attempt: Attempt) -> Iterator[str]:
     rows, every = len(attempt.estimate.rows), len(attempt.mismatch.log.t)
+    time = attempt.mismatch.problem.time
     if rows < every:
         yield (
             f"{every - rows:,} of the log's {counted(every, 'row')} lie outside the run "
-            f"(0 to {attempt.mismatch.problem.time.duration:g} s) and were not used."
+            f"({time.first:g} to {time.duration:g} s) and were not used."
         )
     for channel, part in attempt.residuals.items():
         if count := int(part.outliers.sum()):
-            yield f"Outliers in {channel}: {count:,} of {counted(rows, 'row')}, set aside."
+            own = counted(len(part.rows), "row")
+            yield f"Outliers in {channel}: {count:,} of {own}, set aside."
 
 
 def _faults(part: Residuals, unit: str) -> Iterator[str]:
@@ -117,7 +118,9 @@ def _at_bounds(attempt: Attempt) -> Iterator[str]:
 
 def _is_pure_spin(attempt: Attempt) -> bool:
     mismatch, estimate = attempt.mismatch, attempt.estimate
-    times = np.clip(mismatch.times(estimate.point, estimate.rows), 0, None)
+    times = np.clip(
+        mismatch.times(estimate.point, estimate.rows), mismatch.problem.time.first, None
+    )
     rates = mismatch.trials.run(mismatch.unknowns.numbers(estimate.point[None]), times).w[0]
     along, across, _ = np.linalg.eigvalsh(rates.T @ rates)[::-1]
     return bool(across < 1e-4 * along)

@@ -77,7 +77,7 @@ class ChangingInertia(Model):
         """
         if self.momentum == "kept":
             problem, system = craft.problem, craft.system
-            start = {"t": scalar(0.0), "q": vectors.vector(problem.start[0])}
+            start = {"t": scalar(problem.initial.time), "q": vectors.vector(problem.start[0])}
             start |= {name: constant(state.initial) for name, state in problem.states.items()}
             at_start = craft.scope.overriding({n: lambda v=v: v for n, v in start.items()})
             first = craft.inertia + self._added(at_start)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,10 +15,14 @@ from attsim.models.craft import Craft
 from attsim.models.declarations import IDENTITY
 from attsim.models.environment.kepler import KeplerFlight
 from attsim.models.environment.schedules import Fit
-from attsim.models.environment.track import Track, fitted
+from attsim.models.environment.track import Track, Tracks, fitted
 from attsim.models.environment.triad import Moving, triad_motion
 from attsim.models.member_axis import unit
 from attsim.models.polynomials.fitted_pieces import OfTime
+
+if TYPE_CHECKING:
+    from attsim.models.environment.earth import Earth
+    from attsim.models.environment.orbit import Orbit
 
 _FIT_TOLERANCE = 1e-10  # relative, for the position and the velocity
 
@@ -64,11 +69,12 @@ class FittedFlight:
         return triad_motion(self._craft.system, body, (-self.outward, self.velocity))
 
 
-def lvlh_at_start(track: Track) -> tuple[np.ndarray, np.ndarray]:
-    """Each member's attitude and world rate of `FittedFlight.lvlh` at t = 0, in NumPy."""
+def lvlh_along(orbit: Orbit, earth: Earth | None, time: float) -> tuple[np.ndarray, np.ndarray]:
+    """Each member's attitude and world rate of `FittedFlight.lvlh` at a time, in NumPy."""
+    track, _, which = Tracks(orbit, earth).distinct()
 
     def attitudes(t: np.ndarray, member: np.ndarray) -> np.ndarray:
-        r, v = track.state(t, member)
+        r, v = track.state(time + t, member)
         up, normal = unit(r), unit(np.cross(r, v))
         axes = np.stack([np.cross(normal, up), -normal, -up], axis=-1)
         q = rotations.quaternion_from_matrix(axes)
@@ -80,7 +86,8 @@ def lvlh_at_start(track: Track) -> tuple[np.ndarray, np.ndarray]:
     q, slope = np.tile(np.array(IDENTITY, float), (len(members), 1)), np.zeros((len(members), 4))
     for part in Fit.of(attitudes, track.spacing / 2, math.inf).covering(0, 1, members)[0]:
         q[part.member], slope[part.member] = part.coefficients[:, 0], part.coefficients[:, 1]
-    return q, 2 * rotations.multiply(slope, rotations.conjugate(q))[:, 1:]
+    rate = 2 * rotations.multiply(slope, rotations.conjugate(q))[:, 1:]
+    return (q[0], rate[0]) if which is None else (q[which], rate[which])
 
 
 def _fit(track: Track, function: OfTime) -> Fit:

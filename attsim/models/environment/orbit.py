@@ -16,7 +16,7 @@ from attsim.models.declarations import LENGTH, Choice, Flag, Number, Quantity, V
 from attsim.models.descriptions import Plot
 from attsim.models.environment import earth
 from attsim.models.environment.central_bodies import BODIES, EARTH, CentralBody
-from attsim.models.environment.flight import flight_of
+from attsim.models.environment.flight import flight_of, lvlh_along
 from attsim.models.environment.j2_path import J2Path, pull_across
 from attsim.models.environment.kepler import Z_AXIS, Ellipse
 from attsim.models.environment.kepler_path import KeplerPath
@@ -102,6 +102,9 @@ class Orbit(Model):
         """Of every member at once."""
         kepler = KeplerPath(self.ellipse)
         return J2Path(*kepler.at_start(), self.mu, self.body, self.pole) if self.j2 else kepler
+
+    def lvlh_at(self, dated: earth.Earth | None, time: float) -> tuple[np.ndarray, np.ndarray]:
+        return lvlh_along(self, dated, time) if time else self.lvlh_at_start(dated)
 
     def lvlh_at_start(self, dated: earth.Earth | None) -> tuple[np.ndarray, np.ndarray]:
         """The local frame's attitude, and its rate in world axes."""

@@ -10,11 +10,10 @@ import numpy as np
 from attsim.models.caution import Caution
 from attsim.models.declarations import ANGLE, Custom, Kind, Number, Quantity, filled, key
 from attsim.models.environment.earth import DAY, MU, POLAR_RADIUS, Earth
-from attsim.models.environment.flight import lvlh_at_start
+from attsim.models.environment.flight import lvlh_along
 from attsim.models.environment.orbit import Orbit, Path
 from attsim.models.environment.orbit_elements import cautions_of_angles
 from attsim.models.environment.sgp4_path import ELEMENTS, Sgp4Path
-from attsim.models.environment.track import Tracks
 from attsim.models.frozen import frozen
 from attsim.models.model import Checks, needed
 
@@ -82,9 +81,7 @@ class OrbitTle(Orbit):
         return Sgp4Path(elements, self.at_epoch.utc_ns, self._age(dated), dated)
 
     def lvlh_at_start(self, dated: Earth | None) -> tuple[np.ndarray, np.ndarray]:
-        track, _, which = Tracks(self, dated).distinct()
-        q, rate = lvlh_at_start(track)
-        return (q[0], rate[0]) if which is None else (q[which], rate[which])
+        return lvlh_along(self, dated, 0.0)
 
     def _age(self, earth: Earth) -> Number:
         return earth.seconds_since(self.at_epoch.tai_ns)
