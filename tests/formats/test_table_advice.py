@@ -41,6 +41,7 @@ ADVISED = {
     ),
     "a quaternion between tabs": "DataType=Quaternion\nendheader\n"
     + table("time\ttorso", T, packed(Q, "{}"), separator="\t"),
+    "trailing separators": table("time;torso;", T, packed(Q, "{};"), separator=";"),
     "a quaternion in a list": table("time,orientation", T, packed(Q, '"[{}]"')),
 }
 

@@ -9,11 +9,12 @@ from itertools import islice, pairwise
 
 from attsim.formats.numbers import is_number
 from attsim.formats.table.column_names import is_known, time_rank
-from attsim.formats.table.lines import count_values, holds_no_row, split
+from attsim.formats.table.lines import count_values, filled, holds_no_row, split
+from attsim.lazy import cached_property
 
 _OPENING_LINES = 300
 _SIZES = (3, 4, 9)  # of a vector, a quaternion and a matrix
-_HAS_VECTOR = re.compile(r'[\t;"]\W{0,4}\d[\d.eE+-]{0,30}[, ]+[-\d.]{1}[\d.eE+-]{0,30}[, ]+[-\d.]')
+_HAS_VECTOR = re.compile(r'[\t;"]\W{0,4}\d[\d.eE+-]{0,30}[, ]+[-\d.][\d.eE+-]{0,30}[, ]+[-\d.]')
 
 
 @dataclass(frozen=True)
@@ -31,10 +32,15 @@ class Packing:
         for first, block in blocks:
             yield first, "\n".join(map(self._line, block.split("\n")))
 
+    @cached_property
+    def _width(self) -> int:
+        return filled(split(self.header, self.separator))
+
     def _line(self, line: str) -> str:
         cells = split(line, self.separator)
         if len(cells) <= max(self.sizes) or (line != self.header and holds_no_row(line)):
             return line
+        cells = cells[: max(filled(cells), self._width)]  # less what trailing separators leave
         for column, size in self.sizes.items():
             if line == self.header:
                 cells += [f"{cells[column].strip()}[{part}]" for part in range(size)]
