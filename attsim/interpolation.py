@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import pairwise
 from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
@@ -35,33 +35,59 @@ class Samples:
     guided: np.ndarray  # the interpolated rows whose attitude followed the rates
 
 
-class _Segment(NamedTuple):
-    t: np.ndarray
-    q: np.ndarray | None
-    w: np.ndarray | None
+class Intervals(NamedTuple):
+    """Intervals, by the rows that begin them, with the first and last rows of their segments."""
+
+    left: np.ndarray
+    first: np.ndarray
+    last: np.ndarray
+
+
+class Ways(NamedTuple):
+    """The two ways to interpolate an attitude. Without rates there is only the shortest."""
+
+    shortest: np.ndarray | None
+    by_rates: np.ndarray | None = None
+    rates_agree: np.ndarray | None = None  # whether the rates lead to the next row's attitude
+    w: np.ndarray | None = None
 
 
 def sample(trajectory: Trajectory, times: np.ndarray) -> Samples:
     """Rows at these times, never bridging two segments."""
-    count = len(times)
-    if np.array_equal(trajectory.t, times):
+    t, q, w, count = trajectory.t, trajectory.q, trajectory.w, len(times)
+    if np.array_equal(t, times):
         none = np.zeros(count, bool)
-        return Samples(trajectory.q, trajectory.w, ~none, none, none)
+        return Samples(q, w, ~none, none, none)
     samples = Samples(
-        None if trajectory.q is None else np.full((count, 4), np.nan),
-        None if trajectory.w is None else np.full((count, 3), np.nan),
+        None if q is None else np.full((count, 4), np.nan),
+        None if w is None else np.full((count, 3), np.nan),
         *np.zeros((3, count), bool),
     )
-    # Where segments touch, an instant is there twice: first as an end, then as a beginning.
-    first_of_two = np.append(np.diff(times) == 0, False)
-    for segment in _segments(trajectory):
-        slack = end_slack(segment.t)
-        inside = (times >= segment.t[0] - slack) & (times <= segment.t[-1] + slack)
-        rows = np.flatnonzero(inside & ~(samples.covered & first_of_two))
-        same = _same_instant(segment.t)
-        for start in range(0, len(rows), _CHUNK_ROWS):
-            _fill(samples, rows[start : start + _CHUNK_ROWS], segment, times, same)
+    nearest, intervals = _located(trajectory, times)
+    covered = nearest >= 0
+    samples.covered[:], samples.interpolated[:] = covered, intervals.left >= 0
+    for values, known in ((samples.q, q), (samples.w, w)):
+        if values is not None and known is not None:
+            values[covered] = known[nearest[covered]]
+    between = np.flatnonzero(samples.interpolated)
+    for start in range(0, len(between), _CHUNK_ROWS):
+        rows = between[start : start + _CHUNK_ROWS]
+        chosen = Intervals(*(part[rows] for part in intervals))
+        _fill(samples, rows, ways(trajectory, chosen, times[rows]), chosen.first)
     return samples
+
+
+def ways(trajectory: Trajectory, intervals: Intervals, times: np.ndarray) -> Ways:
+    """The motion at one time in each of the intervals."""
+    t, q, left = trajectory.t, trajectory.q, intervals.left
+    span, since = t[left + 1] - t[left], times - t[left]
+    shortest = None if q is None else rotations.slerp(q[left], q[left + 1], since / span)
+    if trajectory.w is None:
+        return Ways(shortest)
+    rate = _RateCurve(t, trajectory.w, intervals)
+    if q is None or trajectory.interpolation == "slerp":
+        return Ways(shortest, w=rate(since))
+    return Ways(shortest, *_following(rate, q[left], q[left + 1], span, since), rate(since))
 
 
 def end_slack(t: np.ndarray) -> float:
@@ -81,49 +107,59 @@ def _same_instant(t: np.ndarray) -> float:
     )
 
 
-def _segments(trajectory: Trajectory) -> list[_Segment]:
-    t, q, w = trajectory.t, trajectory.q, trajectory.w
+def _located(trajectory: Trajectory, times: np.ndarray) -> tuple[np.ndarray, Intervals]:
+    """Each time's nearest row, or -1 if no segment covers it; and its interval, or -1 at a row."""
+    nearest, *parts = np.full((4, len(times)), -1)
+    intervals = Intervals(*parts)
+    # Where segments touch, an instant is there twice: first as an end, then as a beginning.
+    first_of_two = np.append(np.diff(times) == 0, False)
+    for first, last, near in _segments_near(trajectory, times):
+        t = trajectory.t[first : last + 1]
+        slack = end_slack(t)
+        inside = (times[near] >= t[0] - slack) & (times[near] <= t[-1] + slack)
+        rows = near[inside & ~((nearest[near] >= 0) & first_of_two[near])]
+        at = times[rows]
+        left = np.clip(np.searchsorted(t, at) - 1, 0, max(len(t) - 2, 0))
+        right = np.minimum(left + 1, len(t) - 1)
+        closer = np.where(at - t[left] <= t[right] - at, left, right)
+        is_between = (np.abs(at - t[closer]) > _same_instant(t)) & (right > left)
+        nearest[rows] = first + closer
+        intervals.left[rows] = np.where(is_between, first + left, -1)
+        intervals.first[rows], intervals.last[rows] = first, last
+    return nearest, intervals
+
+
+def _segments_near(
+    trajectory: Trajectory, times: np.ndarray
+) -> Iterator[tuple[int, int, np.ndarray]]:
+    """The first and last row of each segment, and which times it may cover, if there are any.
+
+    A log may have a segment for every row, so no segment looks through all the times.
+    """
+    t = trajectory.t
     breaks = np.flatnonzero(~(np.diff(t) > 0)) + 1
-    edges = sorted({0, *trajectory.segment_starts, *breaks.tolist(), len(t)})
-    return [
-        _Segment(t[a:b], None if q is None else q[a:b], None if w is None else w[a:b])
-        for a, b in pairwise(edges)
-    ]
+    edges = np.array(sorted({0, *trajectory.segment_starts, *breaks.tolist(), len(t)}))
+    first, last = edges[:-1], edges[1:] - 1
+    order = np.argsort(times, kind="stable")
+    reach = _END_SECONDS + 8 * np.spacing(np.maximum(np.abs(t[first]), np.abs(t[last])))
+    begin = np.searchsorted(times[order], t[first] - reach)
+    end = np.searchsorted(times[order], t[last] + reach, side="right")
+    for segment in np.flatnonzero(end > begin):
+        yield first[segment], last[segment], order[begin[segment] : end[segment]]
 
 
-def _fill(
-    samples: Samples, rows: np.ndarray, segment: _Segment, times: np.ndarray, same: float
-) -> None:
-    t, at = segment.t, times[rows]
-    left = np.clip(np.searchsorted(t, at) - 1, 0, max(len(t) - 2, 0))
-    right = np.minimum(left + 1, len(t) - 1)
-    nearest = np.where(at - t[left] <= t[right] - at, left, right)
-    between = np.abs(at - t[nearest]) > same
-    samples.covered[rows], samples.interpolated[rows] = True, between
-    for values, known in ((samples.q, segment.q), (samples.w, segment.w)):
-        if values is not None and known is not None:
-            values[rows] = known[nearest]
-    if between.any():
-        _interpolate(samples, rows[between], segment, left[between], at[between])
-
-
-def _interpolate(
-    samples: Samples, rows: np.ndarray, segment: _Segment, left: np.ndarray, at: np.ndarray
-) -> None:
-    t, q = segment.t, segment.q
-    span, since = t[left + 1] - t[left], at - t[left]
-    if samples.q is not None and q is not None:
-        samples.q[rows] = rotations.slerp(q[left], q[left + 1], since / span)
-    if samples.w is None or segment.w is None:
+def _fill(samples: Samples, rows: np.ndarray, found: Ways, segments: np.ndarray) -> None:
+    for values, known in ((samples.q, found.shortest), (samples.w, found.w)):
+        if values is not None:
+            values[rows] = known
+    if samples.q is None or found.by_rates is None or found.rates_agree is None:
         return
-    rate = _RateCurve(t, segment.w, left)
-    samples.w[rows] = rate(since)
-    if samples.q is not None and q is not None:
-        guided, agrees = _following(rate, q[left], q[left + 1], span, since)
-        if agrees.mean() < 0.5:  # wrong rates, which hit the next attitude only by chance
-            return
-        samples.q[rows[agrees]] = guided[agrees]
-        samples.guided[rows] = agrees
+    # Where most of a segment's rates are wrong, the others hit the next attitude only by chance.
+    _, segment, sizes = np.unique(segments, return_inverse=True, return_counts=True)
+    are_trusted = 2 * np.bincount(segment, found.rates_agree) >= sizes
+    guided = found.rates_agree & are_trusted[segment]
+    samples.q[rows[guided]] = found.by_rates[guided]
+    samples.guided[rows] = guided
 
 
 class _RateCurve:
@@ -133,8 +169,9 @@ class _RateCurve:
     from spoiling the intervals around it.
     """
 
-    def __init__(self, t: np.ndarray, w: np.ndarray, left: np.ndarray) -> None:
-        self._t, self._w = t, w
+    def __init__(self, t: np.ndarray, w: np.ndarray, intervals: Intervals) -> None:
+        self._t, self._w, self._intervals = t, w, intervals
+        left = intervals.left
         self._closest = (t[left + 1] - t[left]) / _UNEVEN
         self._nodes = [np.zeros(len(left)), t[left + 1] - t[left]]
         self._coefficients = [w[left], (w[left + 1] - w[left]) / self._nodes[1][:, None]]
@@ -161,7 +198,7 @@ class _RateCurve:
         self, left: np.ndarray, edge: np.ndarray, row: np.ndarray
     ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         """The node and Newton coefficient that `row` would add, and its size: inf if unusable."""
-        row = np.clip(row, 0, len(self._t) - 1)
+        row = np.clip(row, self._intervals.first, self._intervals.last)
         node, value = self._t[row] - self._t[left], self._w[row]
         with np.errstate(all="ignore"):
             for known, coefficient in zip(self._nodes, self._coefficients, strict=True):

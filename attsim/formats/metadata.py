@@ -13,7 +13,7 @@ from attsim.trajectory import Trajectory
 
 _NAMES = (
     *("time_system", "world_frame", "body_frame", "frame_epoch"),
-    *("object_name", "object_id", "central_body"),
+    *("object_name", "object_id", "central_body", "interpolation"),
 )
 _TAG = re.compile(r"\b(?:attsim|segment)\[([^\]\s]*)\]", re.IGNORECASE)
 
