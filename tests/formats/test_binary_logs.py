@@ -164,7 +164,8 @@ def test_ck(ck, angle_from, type):
     path, clock = ck(type)
     found = read_trajectory(path, kernel=clock)
     assert (found.epoch_ns, found.time_system) == (946_728_100 * 10**9, "TDB")
-    assert found.world_frame == "J2000" and found.segment_starts == ((3,) if type == 3 else ())
+    assert found.world_frame == "J2000"
+    assert found.segment_starts == {1: (1, 2, 3, 4, 5), 3: (3,)}.get(type, ())
     assert_allclose(np.c_[found.t, found.w], np.c_[T, np.tile(W, (6, 1))], atol=1e-14)
     assert angle_from(found, attitude(T)) < 1e-14
 
