@@ -50,6 +50,7 @@ class Trajectory:
     summary: for a run, the contents of `summary.json`.
     object_name, object_id: the spacecraft, as a file names it.
     central_body, frame_epoch: the body and the ISO date that `world_frame` is tied to, if any.
+    interpolation: "slerp" if the source turns the shortest way between rows, whatever its rates.
 
     >>> import attsim
     >>> spin = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0, 0, 1]}}
@@ -76,6 +77,7 @@ class Trajectory:
     object_id: str | None = None
     central_body: str | None = None
     frame_epoch: str | None = None
+    interpolation: str | None = None
 
     @property
     def rotation(self) -> Rotation:

@@ -39,6 +39,7 @@ def trajectory_of(message: Message) -> Trajectory:
         name: None if name in message.placeholders and frame == PLACEHOLDERS[name] else frame
         for name, frame in (("world_frame", first.world_frame), ("body_frame", first.body_frame))
     }
+    is_linear = segments[0].get("INTERPOLATION_METHOD") == "LINEAR"
     trajectory = Trajectory(
         whole.t,
         whole.q,
@@ -52,6 +53,7 @@ def trajectory_of(message: Message) -> Trajectory:
         object_id=segments[0].known("OBJECT_ID"),
         central_body=segments[0].known("CENTER_NAME"),
         frame_epoch=message.frame_epoch,
+        interpolation="slerp" if is_linear and message.is_from_attsim else None,
     )
     return noted(trajectory, *notes, *clock.notes)
 

@@ -46,8 +46,13 @@ class AemWriter(Writer):
                 f"{FRAME_EPOCH_COMMENT} {dates.format_epoch(dates.parse_epoch(first.frame_epoch))}"
             )
             self._object = {"COMMENT": comment} | self._object
+        self._last_keywords: dict[str, str] = {}
         self._world = self._world_frame(first)
         self._body = ascii_word(first.body_frame or PLACEHOLDERS["body_frame"])
+        if self.has_rates:
+            self._last_keywords["ANGVEL_FRAME"] = self._body
+        if first.interpolation == "slerp":
+            self._last_keywords |= {"INTERPOLATION_METHOD": "LINEAR", "INTERPOLATION_DEGREE": "1"}
         self._spool, self._open_segment = self.spool(), 0
         self._span: tuple[str, str] | None = None
         given = {
@@ -106,7 +111,7 @@ class AemWriter(Writer):
             "START_TIME": start,
             "STOP_TIME": stop,
             "ATTITUDE_TYPE": "QUATERNION/ANGVEL" if self.has_rates else "QUATERNION",
-        } | ({"ANGVEL_FRAME": self._body} if self.has_rates else {})
+        } | self._last_keywords
 
     def _keywords(self, values: dict[str, str]) -> str:
         return "".join(self.keyword(key, value) for key, value in values.items())

@@ -56,6 +56,11 @@ def is_stamp(cell: str) -> bool:
     return dates.is_date(cell) or bool(_TIME_OF_DAY.fullmatch(cell) or _MINUTES.fullmatch(cell))
 
 
+def states_zone(date: str) -> bool:
+    """Whether a date ends in Z, UTC or an offset from UTC."""
+    return _OWN_ZONE.search(date.strip()) is not None
+
+
 def check_time_unit(unit: str) -> None:
     if unit.lower() not in (*_DATE_ORDERS, *DAYS_TO_1970) and tick(unit) <= 0:
         raise InputError(f"{unit!r} must be longer than zero")
@@ -114,7 +119,7 @@ def unix_clock(epoch_ns: int, count: Callable[[str], Decimal] | None = None) -> 
 def _zone_ns(unit: str, first: str) -> int:
     """How far ahead of UTC a header says that its dates are, unless they say so themselves."""
     zone = _ZONE.fullmatch(unit)
-    if not zone or _OWN_ZONE.search(first.strip()):
+    if not zone or states_zone(first):
         return 0
     minutes = 60 * int(zone["hours"]) + int(zone["minutes"] or 0)
     return (-60 if zone["sign"] == "-" else 60) * minutes * 10**9
