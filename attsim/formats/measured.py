@@ -11,10 +11,11 @@ import numpy as np
 
 from attsim import units
 from attsim.errors import InputError
-from attsim.formats import _opened, _read, row_checks
+from attsim.formats import _opened, row_checks
 from attsim.formats.column_groups import GROUPS
 from attsim.formats.input_file import InputFile
 from attsim.formats.messages import about, shown
+from attsim.formats.named_columns import _of_trajectory, _place_of, unit_size
 from attsim.formats.numbers import split_factor
 from attsim.formats.options import PathLike, checked_options
 from attsim.formats.registry import format_of
@@ -28,6 +29,7 @@ from attsim.formats.table.timing import find_timing
 from attsim.trajectory import Trajectory
 
 _IS_A_GAP = re.compile(r": (the cell is empty|'[-+]?nan' is not a finite number)$", re.IGNORECASE)
+_UNIT_ENDING = re.compile(r"[_ ]([num]T|gauss|mA)$")
 _SAME_IN_SI = {"A": "A", "mA": "A", "W": "W", "kW": "W"}  # units that no key of a scenario has
 
 
@@ -46,21 +48,11 @@ class MeasuredColumns:
 
 def size_and_si_unit(unit: str) -> tuple[float, str]:
     """Of any unit. For raw counts it may begin with a factor, or be nothing but one."""
-    count, name = split_factor(unit)
-    if count == 0:
-        raise InputError(f"{shown(unit)!r} needs a factor other than zero, such as 0.001")
-    if count is None or name.startswith("/"):
-        count, name = None, unit.strip()
-    factors = units.factors_of_any_kind(name) if name else {1.0}
-    if len(factors) != 1:
-        trouble = "has several meanings" if factors else "is not a unit that attsim knows"
-        raise InputError(
-            f"{shown(unit)!r} {trouble}; give one such as nT or deg/s, or a factor such as 0.001"
-        )
+    name = split_factor(unit)[1]
     offering = [kind for kind, offered in units.KINDS.items() if name in offered]
     kinds = offering or [kind for kind in units.KINDS if name and units.is_unit(name, kind)]
     in_si = units.KINDS[kinds[0]][0] if kinds else _SAME_IN_SI.get(name, "")
-    return float(count or 1) * factors.pop(), in_si
+    return unit_size(unit), in_si
 
 
 def read_measured(
@@ -69,7 +61,7 @@ def read_measured(
     """The columns with these headers or numbers. The keys are those of `read_trajectory`.
 
     Without a `unit`, each is in the one that its header states, or else in SI. Of a file that is no
-    table, such as a ROS bag, only the rate can be read: wx, wy and wz.
+    table, such as a ROS bag, only the rate and the quaternion can be read: wx or qw, say.
     """
     options = checked_options(**keys)
     # Asking for the span from the first row puts faults off, so that gaps can be told from them.
@@ -130,25 +122,22 @@ def _from_table(table: Table, names: Sequence[str], unit: str | None) -> _Found:
 
 def _place(columns: Columns, name: str) -> int:
     """A header or a number. The names of a rate's axes also find them under other headers."""
-    if name in GROUPS["rate"] and name not in columns.names:
-        if source := columns.options.columns.get(name):
-            return columns._locate(name, source)
-        if rate := columns.group("rate"):
-            return rate[GROUPS["rate"].index(name)]
-    return columns._locate("`values`", name)
+    is_unknown = name not in columns.names and name not in columns.options.columns
+    if is_unknown and name in GROUPS["rate"] and (rate := columns.group("rate")):
+        return rate[GROUPS["rate"].index(name)]
+    return _place_of(name, columns)
 
 
 def _stated_unit(columns: Columns, place: int) -> str | None:
     header = columns.names[place]
     is_rate = column_names.member(header, "rate") or column_names.has_rate_unit(header)
-    is_mapped = any(
-        columns._locate(name, source) == place
-        for name, source in columns.options.columns.items()
-        if name in GROUPS["rate"]
-    )
+    mapped = (name for name in GROUPS["rate"] if name in columns.options.columns)
+    is_mapped = any(_place_of(name, columns) == place for name in mapped)
     if (is_rate or is_mapped) and "rate" in columns.options.units:
         return columns.options.units["rate"]
-    stated = column_names.stated_unit(header, "rate" if is_rate else "magnetic_field")
+    stated = column_names.stated_unit(header, "rate" if is_rate else "angle")
+    if not stated and (ending := _UNIT_ENDING.search(header)):
+        return ending[1]
     try:
         size_and_si_unit(stated or "")
     except InputError:
@@ -161,13 +150,8 @@ def _stated_unit(columns: Columns, place: int) -> str | None:
 
 
 def _from_motion(source: InputFile, names: Sequence[str], unit: str | None) -> _Found:
-    motion, axes = _read(source, "rate")[0], GROUPS["rate"]
-    if motion.w is None or not set(names) <= set(axes):
-        has = "no rates" if motion.w is None else f"only {', '.join(axes)}"
-        raise InputError(
-            f"{source.path}: it is no table, and has {has} for `values`; export the columns as CSV"
-        )
-    if unit:
-        raise InputError(f"{source.path}: this kind of file has units of its own; remove `unit`")
-    columns = {str(at): motion.w[:, axes.index(name)] for at, name in enumerate(names)}
-    return replace(motion, q=None, columns=columns), tuple(names), ["rad/s"] * len(names)
+    motion = _of_trajectory(source, names, unit)
+    assert motion.w is not None
+    columns = {str(at): column for at, column in enumerate(motion.w.T)}
+    stated = ["rad/s" if name in GROUPS["rate"] else None for name in names]
+    return replace(motion, columns=columns), tuple(names), stated

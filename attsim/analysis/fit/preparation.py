@@ -19,6 +19,7 @@ from attsim.analysis.fit.starting import (
     rows_within,
     starts_of,
 )
+from attsim.analysis.fit.trials import for_many_runs
 from attsim.analysis.fit.unknowns import Correction, Unknown, Unknowns, unknown_of
 from attsim.errors import InputError
 from attsim.models import Problem
@@ -29,6 +30,11 @@ from attsim.text import counted
 
 _SPARE_NUMBERS = 6  # beyond one for each unknown; the noise is estimated from them
 _FEWEST_ROWS = 4
+
+# For the size of a key that starts at zero: the values that are tried, a list to a batch of runs,
+# until one moves some rows by this share of the log's size.
+_STEPS_FROM_ZERO = [1e-18, 1e-15, 1e-12], [1e-9], [1e-6], [1e-3], [1.0], [1e3], [1e6], [1e9]
+_CLEAR_EFFECT, _ROWS_FOR_UNITS = 1e-6, 50
 
 Values = dict[str, np.ndarray]  # starting values, by the names of the scenario's fields
 
@@ -78,7 +84,7 @@ def _task(start: Start, keys: list[FreeKey], is_arc: bool) -> Task:
         Unknowns([_started(unknown, values) for unknown in written])
         for values in _starting_values(start, keys)
     ]
-    problem = scenario.problem
+    problem = for_many_runs(scenario.problem, log.formulas)
     if problem.measured and log.q is None and not (start.dependence.on_attitude or problem.motion):
         problem = replace(problem, measured=replace(problem.measured, ignores_attitude=True))
     first = _with_units(Mismatch(problem, starts[0], log))
@@ -181,23 +187,29 @@ def _with_units(mismatch: Mismatch) -> Mismatch:
     """A key that starts at zero has no size, so it is given one that has a large effect."""
     log, origin = mismatch.log, np.zeros(len(mismatch.unknowns))
     within = mismatch.rows_within(origin)
-    rows = within[:: len(within) // 50 + 1]
-    sized = []
-    for unknown, place in mismatch.unknowns:
-        if unknown.needs_unit:
-            unknown = replace(unknown, unit=_unit(mismatch, place, rows))
-        sized.append(unknown)
+    rows = _some_of_each_channel(log, within)
+    waiting = {unknown.key: place for unknown, place in mismatch.unknowns if unknown.needs_unit}
+    units: dict[FreeKey, float] = {}
+    # From small to large, since a run with a wild value may take very long.
+    for steps in _STEPS_FROM_ZERO:
+        if not waiting:
+            break
+        numbers = np.concatenate([np.arange(len(origin))[place] for place in waiting.values()])
+        nudges = np.multiply.outer(steps, np.eye(len(origin))[numbers]).reshape(-1, len(origin))
+        found = mismatch.residuals(np.vstack([origin, nudges]), rows)
+        moved = np.nan_to_num(np.abs(found[1:] - found[0]) / log.size).max(axis=(1, 2))
+        effects = np.zeros((len(steps), len(origin)))
+        effects[:, numbers] = moved.reshape(len(steps), -1)
+        for key, place in list(waiting.items()):
+            for step, effect in zip(steps, effects[:, place].max(axis=1), strict=True):
+                if effect > _CLEAR_EFFECT:
+                    units[key] = float(step / effect)
+                    del waiting[key]
+                    break
+    sized = [replace(each, unit=units.get(each.key, each.unit)) for each, _ in mismatch.unknowns]
     return Mismatch(mismatch.problem, Unknowns(sized), log)
 
 
-def _unit(mismatch: Mismatch, place: slice, rows: np.ndarray) -> float:
-    # From small to large, since a run with a wild value may take very long.
-    for step in 10.0 ** np.arange(-18, 10, 3):
-        points = np.vstack(
-            [np.zeros(len(mismatch.unknowns)), np.eye(len(mismatch.unknowns))[place]]
-        )
-        found = mismatch.residuals(step * points, rows)
-        effect = np.nan_to_num(np.abs(found[1:] - found[0]) / mismatch.log.size).max()
-        if effect > 1e-6:
-            return float(step / effect)
-    return 1.0
+def _some_of_each_channel(log: Measurements, rows: np.ndarray) -> np.ndarray:
+    own = (rows[log.present[rows, channel.columns].any(axis=1)] for channel in log.channels)
+    return np.unique(np.concatenate([each[:: len(each) // _ROWS_FOR_UNITS + 1] for each in own]))

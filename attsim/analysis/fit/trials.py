@@ -12,7 +12,9 @@ from attsim.ensemble.member_values import Changes
 from attsim.lazy import cached_property
 from attsim.models import Integrator, Problem, Time
 from attsim.models.craft import Craft
-from attsim.models.formulas.syntax import Written
+from attsim.models.formulas.syntax import Written, names_in
+from attsim.models.formulas.vocabulary import built_in_names
+from attsim.models.kept import Kept
 from attsim.models.own_metric import columns_as_names
 from attsim.scenario.fit.free_keys import FreeKey
 from attsim.simulation import simulate_members
@@ -41,6 +43,14 @@ def budgeted(integrator: Integrator, usual_steps: float) -> Integrator:
     return replace(integrator, max_steps=min(integrator.max_steps, budget))
 
 
+def for_many_runs(problem: Problem, formulas: Sequence[Written]) -> Problem:
+    """The problem, set to share its environment among runs that all have the same keys free."""
+    known = {*built_in_names(problem), *problem.parameters, *problem.states, *problem.define}
+    written = [*formulas, *problem.define.values()]
+    reads_columns = any(name not in known for each in written for name in names_in(each))
+    return replace(problem, kept=Kept(problem.time.duration, reads_columns))
+
+
 def values_of(craft: Craft, formulas: Sequence[Written]) -> list[list[Scalar]]:
     """Each formula's numbers. It sees the models' columns, as a metric does."""
     scope = craft.scope.overriding(columns_as_names(craft))
@@ -62,7 +72,11 @@ class Trials:
             integrator = replace(integrator, tolerance=min(integrator.tolerance, tolerance))
         # A flat plate's nudged copies lie on both sides of the triangle inequality.
         body = problem.body and replace(problem.body, allow_unphysical=True)
-        self._problem = replace(problem, integrator=integrator, body=body, events=(), metrics={})
+        self._problem = replace(
+            problem, integrator=integrator, body=body, events=(), metrics={}, logged=()
+        )
+        if not problem.kept:
+            self._problem = for_many_runs(self._problem, formulas)
         self.tolerance = tolerance
         self._steps_per_second: float | None = None  # of the first copy that ran
 
