@@ -141,7 +141,8 @@ class Craft:
         users_names = set(self.names)
         self._declare()
         declared = self._declared_names()
-        self._take_turns(lambda model: model.contribute(self))
+        logs = self.problem.kept is None or self.problem.kept.reads_columns
+        self._take_turns(lambda each: each.contribute(self) if logs or not each.ONLY_LOGS else None)
         if undeclared := self.names.keys() - users_names - declared:
             raise ModelError(
                 f"A model gives the name `{min(undeclared)}`, which formulas cannot use until it "

@@ -59,6 +59,8 @@ class Model:
     NEEDS: ClassVar[tuple[str, ...]] = ()
     # Whether it changes the body's motion, so that `motion` and `exact` must refuse its section.
     IS_DYNAMICS: ClassVar[bool] = True
+    # Whether its `contribute` does nothing but log columns, so that a fit's runs can do without it.
+    ONLY_LOGS: ClassVar[bool] = False
     # The names that it gives to formulas, each with the length of its vector, or None for a
     # number. `{n}` is its number in its section's list. `declare` must put each in `craft.names`.
     NAMES: ClassVar[Mapping[str, int | None]] = {}

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -21,6 +21,9 @@ from attsim.models.motion.motion import Prescribed
 from attsim.models.registry import Sections
 from attsim.models.rules import Rules
 
+if TYPE_CHECKING:
+    from attsim.models.kept import Kept
+
 _GOLDEN_RATIO = 0x9E3779B97F4A7C15  # its fraction in 64 bits, which mixes the bits of a number
 
 
@@ -31,11 +34,13 @@ class Problem(Sections):
     opinion: above zero in the runs that estimate another's error. Each rounds its inputs anew.
     member_count: the length of the member axis, where numbers have one.
     logged: `output.columns`, since some are made of the equations.
+    kept: set in the trial runs of a fit.
     """
 
     opinion: int = 0
     member_count: int = 1
     logged: tuple[str, ...] = ()
+    kept: Kept | None = None
 
     def __post_init__(self) -> None:
         if self.time and self.initial.time != self.time.first:

@@ -16,6 +16,7 @@ class Atmosphere(Model):
     TAG = "model"
     NEEDS = ("orbit",)
     IS_DYNAMICS = False
+    ONLY_LOGS = True
     NAMES = {"density": None, "wind_body": 3}
 
     rotating: bool

@@ -11,6 +11,7 @@ _FIELD = Plot("b[xyz]", "Magnetic field, body axes", "Field", "T", "environment"
 class MagneticField(Model):
     TAG = "model"
     IS_DYNAMICS = False
+    ONLY_LOGS = True
     NAMES = {"b_world": 3, "b_body": 3}
 
     def in_world(self, craft: Craft) -> vectors.Vector:

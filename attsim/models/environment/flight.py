@@ -41,7 +41,12 @@ class FittedFlight:
 
     def __init__(self, craft: Craft) -> None:
         self._craft = craft
-        self.position = fitted(craft, lambda track: _fit(track, track.position), channels=3)
+        if craft.problem.kept is None:  # a saved `Simulator` relies on the order of the schedules
+            _ = self.position
+
+    @cached_property
+    def position(self) -> vectors.Vector:
+        return fitted(self._craft, lambda track: _fit(track, track.position), channels=3)
 
     @cached_property
     def velocity(self) -> vectors.Vector:

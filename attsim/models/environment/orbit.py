@@ -42,6 +42,7 @@ class Orbit(Model):
     """`ellipse` is the osculating one at t = 0, which is the whole orbit if it `is_two_body`."""
 
     IS_DYNAMICS = False
+    ONLY_LOGS = True
     NAMES = {"r_world": 3, "v_world": 3, "nadir_body": 3}
 
     # Each form of orbit has some of these as keys.

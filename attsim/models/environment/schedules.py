@@ -9,7 +9,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import partial
+from functools import cache, partial
 
 import numpy as np
 
@@ -92,9 +92,21 @@ class Fit:
 
 
 class Blocks:
-    """fit: for the distinct members. which: each member's among them, or None if there is one."""
+    """fit: for the distinct members. which: each member's among them, or None if there is one.
 
-    def __init__(self, fit: Fit, which: np.ndarray | None, channels: int, duration: float) -> None:
+    keeps: whether every block is kept, for further runs.
+    """
+
+    def __init__(
+        self,
+        fit: Fit,
+        which: np.ndarray | None,
+        channels: int,
+        duration: float,
+        keeps: bool = False,
+    ) -> None:
+        if keeps:
+            self._side_by_side = cache(self._side_by_side)  # type: ignore[method-assign]
         self._fit, self._which, self._channels, self._duration = fit, which, channels, duration
         self._count = 1 if which is None else int(which.max()) + 1
         self._failures: Failures = {}

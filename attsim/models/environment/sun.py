@@ -32,6 +32,7 @@ class Sun(Model):
     """The Sun. By default it is where the date puts it."""
 
     IS_DYNAMICS = False
+    ONLY_LOGS = True
     NAMES = {"sun_world": 3, "sun_body": 3, "sunlight": None}
 
     direction: Vector | None = key(

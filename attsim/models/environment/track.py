@@ -76,10 +76,17 @@ def fitted(craft: Craft, make: Callable[..., Fit], *models: Model, channels: int
     that it is given have the numbers of just those members, to be picked with `of_member`.
     """
     track, distinct, which = craft.shared(_tracks).distinct(*models)
-    fit = make(track, *distinct)
-    if craft.problem.opinion:
-        fit = fit.refined()
-    blocks = Blocks(fit, which, channels, float(np.max(craft.duration)))
+    if (kept := craft.problem.kept) and which is None:
+        # Every trial makes its schedules in the same order.
+        key = len(craft.system.schedules), getattr(make, "__code__", None), repr(models)
+        if key not in kept.blocks:
+            kept.blocks[key] = Blocks(make(track, *distinct), None, channels, kept.end, keeps=True)
+        blocks = kept.blocks[key]
+    else:
+        fit = make(track, *distinct)
+        if craft.problem.opinion:
+            fit = fit.refined()
+        blocks = Blocks(fit, which, channels, float(np.max(craft.duration)))
     craft.explanations.append(blocks.explanation)
     return craft.system.schedule_in_blocks(blocks, DEGREE, channels)
 
@@ -88,7 +95,11 @@ def _tracks(craft: Craft) -> Tracks:
     earth = craft.problem.earth
     if earth and craft.problem.opinion:  # or the estimate would share this fit's error
         earth = replace(earth, degree=earth.degree + 2)
-    return Tracks(craft.problem.orbit, earth)
+    orbit, kept = craft.problem.orbit, craft.problem.kept
+    if not kept or any(member_values(each) for each in (orbit, earth) if each):
+        return Tracks(orbit, earth)
+    kept.tracks = kept.tracks or Tracks(orbit, earth)
+    return kept.tracks
 
 
 class Tracks:
