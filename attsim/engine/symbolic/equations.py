@@ -39,11 +39,12 @@ class Equations:
         self.rate = self.nodes_of(system.rate)
         events = self.nodes_of([event.value for event in system.events])
         directions = [switch for facing in system.facings for switch in facing.switches]
-        if self.sliding.flags or events or directions:
+        if self.sliding.flags or events or directions or system.further_switches:
             shares = self._nodes(self.sliding.shares.values())
             components = [switch.operands[0] for switch in directions]
             inner = [rest.inner for rest in self.sliding.rests.values()]
-            moving = dependencies([*self.slopes, *events, *shares, *inner, *components])
+            watched = [*events, *shares, *inner, *components, *system.further_switches]
+            moving = dependencies([*self.slopes, *watched])
         self.switches = [
             node for node in moving if node.op in ("side", "nearest") and node.operands[0].varies
         ]

@@ -14,7 +14,7 @@ from attsim.models.keys.section import Section, optional, required
 from attsim.models.keys.values import Flag
 from attsim.models.model import Route
 from attsim.scenario.sections.file_keys import SpanKeys
-from attsim.scenario.sections.recordings import Recorded, file_keys, motion_times
+from attsim.scenario.sections.recordings import Recorded, file_keys
 
 
 class Keyframe(Section):
@@ -56,7 +56,7 @@ class Keyframes(SpanKeys, Recorded):
             setattr(context, label, getattr(context, label) or getattr(trajectory, label))
         attitudes = trajectory.q[kept]
         self.remember(attitudes, context, inverse=bool(self.inverse))
-        return motion_times(trajectory, context)[kept], attitudes
+        return self.motion_times(trajectory, context)[kept], attitudes
 
     def _from_keys(self) -> tuple[np.ndarray, np.ndarray]:
         if not self.keys or (len(self.keys) == 1 and self.TYPE != "setpoint"):

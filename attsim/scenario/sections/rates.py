@@ -14,7 +14,6 @@ from attsim.scenario.sections.file_keys import SpanKeys
 from attsim.scenario.sections.recordings import (
     Recorded,
     file_keys,
-    motion_times,
     rows_of,
 )
 
@@ -58,11 +57,12 @@ class Rates(SpanKeys, Recorded):
 
     def _from_file(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
         table = self.vectors(self.kind or "rate", context)
-        times, values = motion_times(table, context), table.values
+        times, values = self.motion_times(table, context), table.values
         if self.kind == "increment" and values[0].any() and times[0] == 0:
             if table.epoch_ns is None and math.isclose(table.t[0], times[1], rel_tol=0.01):
                 # The first stamp is one interval after zero, which is where its increment began.
                 times, values = np.append(0.0, table.t), np.vstack([np.zeros(3), values])
+                context.origins.clear()
             else:
                 context.notes.append(
                     f"the run starts at the first row of {self.file}, so the increment that ends "

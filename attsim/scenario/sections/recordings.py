@@ -46,7 +46,15 @@ class Recorded(FileKeys, ModelSection):
             context.dated_files.add(str(self.file))
         return table
 
-    def remember(self, values: np.ndarray, context: Context, **keys: Any) -> None:
+    def motion_times(self, table: Any, context: Context) -> np.ndarray:
+        """From the first row, or from the scenario's epoch if that lies inside a dated file."""
+        if table.epoch_ns is not None:
+            return _from_the_epoch(table, context)
+        assert self.file
+        context.origins[self.file] = float(table.t[0])
+        return table.t - table.t[0]
+
+    def remember(self, values: np.ndarray, context: Context, /, **keys: Any) -> None:
         """Notes the keys that `values` were read with, for the resolved scenario."""
         keys = {"file": str(self.file), **self.file_keys(), **keys}
         context.sources.append(FileSamples(values, keys))
@@ -69,10 +77,7 @@ def rows_of(values: np.ndarray | None, times: np.ndarray) -> np.ndarray:
     return values
 
 
-def motion_times(table: Any, context: Context) -> np.ndarray:
-    """Times from the first row, or from the scenario's epoch if that lies inside a dated file."""
-    if table.epoch_ns is None:
-        return table.t - table.t[0]
+def _from_the_epoch(table: Any, context: Context) -> np.ndarray:
     from attsim.formats.time.dates import format_epoch
 
     is_own_epoch = context.epoch_ns is None
@@ -120,7 +125,7 @@ def table_times(table: Any, context: Context) -> np.ndarray:
 
 
 # A table up to this long is written out, so that the result does not depend on its file.
-_LONGEST_WRITTEN = 2000
+LONGEST_WRITTEN = 2000
 
 
 class TorqueTableSection(Recorded):
@@ -142,5 +147,5 @@ class TorqueTableSection(Recorded):
 
     @classmethod
     def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
-        keys = file_keys(model.values, sources) if len(model.times) > _LONGEST_WRITTEN else {}
+        keys = file_keys(model.values, sources) if len(model.times) > LONGEST_WRITTEN else {}
         return keys and keys | {"times": None, "values": None}
