@@ -72,7 +72,7 @@ def test_a_tle_in_a_file_or_written_out(tmp_path, text):
         (TLE | pointing("sun", "nadir", body=(0, 0, -2)), "constrain.body: is in line"),
         (TLE | pointing("field", "nadir"), "align.with: this needs a `magnetic_field`"),
         (TLE | pointing({"lat": 52, "lon": 0}, "nadir"), "with.lat.*write `deg`"),
-        (TLE | pointing("moon", "nadir"), "sun, nadir, velocity"),
+        (TLE | pointing("venus", "nadir"), "sun, nadir, velocity"),
     ],
 )
 def test_faults_are_named(sections, message):

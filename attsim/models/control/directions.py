@@ -2,22 +2,19 @@
 
 from __future__ import annotations
 
-import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
-
-import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.models.craft import Craft
-from attsim.models.declarations import ANGLE, Direction, Number, Quantity, Vector, key
+from attsim.models.declarations import Direction, Formulas, Vector, key
 from attsim.models.environment.field import field_in_world
 from attsim.models.environment.flight import flight_of
-from attsim.models.environment.schedules import Fit
+from attsim.models.environment.moon import moon_in_world
 from attsim.models.environment.sun import sun_in_world
-from attsim.models.environment.track import Track, fitted
+from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
-from attsim.models.member_axis import of_member
-from attsim.models.model import Checks, Model
+from attsim.models.model import Model, Use
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
@@ -29,8 +26,11 @@ NAMED = {
     "velocity": ("orbit", lambda craft: craft.shared(flight_of).velocity),
     "orbit_normal": ("orbit", lambda craft: craft.shared(flight_of).normal),
     "field": ("magnetic_field", lambda craft: craft.shared(field_in_world)),
+    "moon": ("moon", lambda craft: craft.shared(moon_in_world)),
 }
-_PIECE_SECONDS, _FIT_TOLERANCE = 2.0**13, 1e-10  # of the fit to a place as the Earth turns
+# The names that are functions of time alone, so that the rate of a direction made of them is known.
+_OF_TIME = ("r_world", "v_world", "sun_world", "moon_world", "b_world", "sunlight")
+_OF_A_PLACE = ("world", "range", "elevation")
 
 
 @frozen
@@ -44,31 +44,15 @@ class FixedDirection(Model):
 
 
 @frozen
-class Place(Model):
-    """A place on the Earth, on WGS 84. It needs an `orbit` and `time.epoch`."""
+class FormulaDirection(Model):
+    """A direction that is a formula of the time, the orbit, the Sun, the Moon or `places`."""
 
-    NEEDS = ("orbit",)
-    is_dated = True
+    world: Written = key(Formulas(), "A formula that gives a vector in world axes, of any length.")
 
-    latitude: Number = key(ANGLE, "Geodetic, in rad or such as `52.2 deg`.", aliases=("lat",))
-    longitude: Number = key(ANGLE, "East of Greenwich, in rad.", aliases=("lon",))
-    altitude: Number = key(
-        Quantity("length"), "Above the ellipsoid, in m. Default 0.", default=0.0, aliases=("alt",)
-    )
-
-    def checks(self, problem: Problem) -> Checks:
-        advice = "a bare number is in rad, so write `deg` after it"
-        yield "latitude", abs(self.latitude) > math.pi / 2 + 1e-12, f"is beyond a pole; {advice}"
-        yield "longitude", abs(self.longitude) > math.tau + 1e-12, f"is over a turn; {advice}"
+    def formulas(self, problem: Problem) -> Iterator[Use]:
+        of_places = (f"{name}_{suffix}" for name in problem.places for suffix in _OF_A_PLACE)
+        seen = (name for name in (*_OF_TIME, *of_places) if name not in problem.states)
+        yield Use("world", self.world, 3, sees=tuple(seen))
 
     def seen_in(self, craft: Craft) -> vectors.Vector:
-        return fitted(craft, _fit, self, channels=3) - craft.shared(flight_of).position
-
-
-def _fit(track: Track, place: Place) -> Fit:
-    def position(t: np.ndarray, member: np.ndarray) -> np.ndarray:
-        where = place.longitude, place.latitude, place.altitude
-        numbers = (of_member(number, member) for number in where)
-        return track.earth_of(member).site(t, *numbers) - track.centre(t, member)
-
-    return Fit.of(position, _PIECE_SECONDS, _FIT_TOLERANCE)
+        return craft.scope.value(self.world)

@@ -11,19 +11,21 @@ import numpy as np
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import array_of
 from attsim.models.caution import Caution, Results
-from attsim.models.control.directions import NAMED, FixedDirection, Place
+from attsim.models.control.directions import NAMED, FixedDirection, FormulaDirection
 from attsim.models.craft import SENSING, Craft
 from attsim.models.declarations import Custom, Direction, Nested, Vector, key
+from attsim.models.environment.places import Place
 from attsim.models.environment.triad import Moving, triad_motion, unit
 from attsim.models.frozen import frozen
+from attsim.models.keys.faults import listed, nearest, shown
 from attsim.models.model import Checks, Model
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
 
 # The sine of the angle within which two directions count as one.
-_IN_LINE = 1e-7
-_WORTH_A_WARNING = math.radians(2)
+IN_LINE = 1e-7
+WORTH_A_WARNING = math.radians(2)
 
 
 @frozen
@@ -31,19 +33,29 @@ class Aim(Model):
     """A body vector, and the direction for it."""
 
     body: Vector = key(Direction(), "In body axes.")
-    with_: str | FixedDirection | Place = key(
+    with_: str | FixedDirection | FormulaDirection | Place = key(
         Custom("target.DirectionReader"),
-        f"{', '.join(NAMED)}, {{world: [x, y, z]}} or {{latitude, longitude, altitude}}.",
+        f"{', '.join(NAMED)}, one of `places`, {{world: [x, y, z]}}, {{world: FORMULA}} or "
+        "{latitude, longitude, altitude}.",
     )
 
     def needs(self) -> Iterator[tuple[str, str]]:
-        if isinstance(self.with_, str):
+        if self.with_ in NAMED:
             yield "with", NAMED[self.with_][0]
 
+    def checks(self, problem: Problem) -> Checks:
+        names = [*NAMED, *problem.places]
+        if isinstance(self.with_, str) and self.with_ not in names:
+            close = nearest(self.with_, names)
+            advice = f"did you mean `{close}`?" if close else "a place needs an entry in `places`"
+            yield "with", True, f"must be {listed(names)}, not {shown(self.with_)}; {advice}"
+
     def direction(self, craft: Craft) -> vectors.Vector:
-        if isinstance(self.with_, str):
+        if not isinstance(self.with_, str):
+            return unit(self.with_.seen_in(craft))
+        if self.with_ in NAMED:
             return unit(NAMED[self.with_][1](craft))
-        return unit(self.with_.seen_in(craft))
+        return unit(craft.problem.places[self.with_].seen_in(craft))
 
 
 @frozen
@@ -60,14 +72,7 @@ class TwoVectors(Model):
     )
 
     def checks(self, problem: Problem) -> Checks:
-        if not (second := self.constrain):
-            return
-        reason = "is in line with that of `align`, so it cannot settle the turn about it"
-        yield "constrain.body", _in_line(self.align.body, second.body), reason
-        a, b = self.align.with_, second.with_
-        if isinstance(a, FixedDirection) and isinstance(b, FixedDirection):
-            yield "constrain.with", _in_line(a.world, b.world), reason
-        yield "constrain.with", a == b, reason
+        return checks_of(self.align, self.constrain) if self.constrain else ()
 
     def pointing(self, craft: Craft) -> Moving:
         body, first = unit(vectors.vector(self.align.body)), self.align.direction(craft)
@@ -77,7 +82,7 @@ class TwoVectors(Model):
             return free
         second = self.constrain.direction(craft)
         across = vectors.cross(first, second)
-        apart = across @ across > _IN_LINE**2
+        apart = across @ across > IN_LINE**2
         least, when = craft.shared(_closest_approach)
         is_closer = across @ across < least
         changes = vectors.where(is_closer, [across @ across, craft.t], [least, when])
@@ -87,6 +92,15 @@ class TwoVectors(Model):
         bodies = body, vectors.vector(self.constrain.body)
         whole = triad_motion(craft.system, bodies, (first, second))
         return Moving(*(vectors.where(apart, *pair) for pair in zip(whole, free, strict=True)))
+
+
+def checks_of(align: Aim, constrain: Aim) -> Checks:
+    reason = "is in line with that of `align`, so it cannot settle the turn about it"
+    yield "constrain.body", _in_line(align.body, constrain.body), reason
+    a, b = align.with_, constrain.with_
+    if isinstance(a, FixedDirection) and isinstance(b, FixedDirection):
+        yield "constrain.with", _in_line(a.world, b.world), reason
+    yield "constrain.with", a == b, reason
 
 
 def _closest_approach(craft: Craft) -> vectors.Vector:
@@ -100,7 +114,7 @@ def _closest_approach(craft: Craft) -> vectors.Vector:
 
 def _nearly_in_line(results: Results) -> Iterator[Caution]:
     yield Caution(
-        results["least_separation"] < _WORTH_A_WARNING,
+        results["least_separation"] < WORTH_A_WARNING,
         "The target's two directions came within {angle:.2g} deg of being in "
         "line at t = {time:.6g} s. The target swings quickly about the first as they pass, "
         "and leaves that turn free while they are in line.",
@@ -117,7 +131,11 @@ def _in_line(a: Vector, b: Vector) -> np.ndarray:
 def _shortest_turn(start: vectors.Vector, end: vectors.Vector) -> vectors.Vector:
     """Between unit vectors. For opposite ones, half a turn about some axis across them."""
     halfway = start + end
-    x, y, z = start
-    across = vectors.where(x * x > 0.5, [-y, x, 0], [0, -z, y])
-    halfway = unit(vectors.where(halfway @ halfway > _IN_LINE**2, halfway, across))
+    halfway = unit(vectors.where(halfway @ halfway > IN_LINE**2, halfway, any_across(start)))
     return array_of([start @ halfway, *vectors.cross(start, halfway)])
+
+
+def any_across(direction: vectors.Vector) -> vectors.Vector:
+    """At right angles to a unit vector, and never short."""
+    x, y, z = direction
+    return vectors.where(x * x > 0.5, [-y, x, 0], [0, -z, y])

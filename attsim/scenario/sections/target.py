@@ -5,18 +5,23 @@ from typing import Any
 
 import numpy as np
 
-from attsim.models.control.directions import NAMED, FixedDirection, Place
+from attsim.errors import InputError
+from attsim.models.control.directions import NAMED, FixedDirection, FormulaDirection
 from attsim.models.control.two_vectors import TwoVectors
+from attsim.models.environment.places import Place
 from attsim.models.keys.attitude import Attitude, AttitudeForms
-from attsim.models.keys.containers import Nested
+from attsim.models.keys.containers import Nested, is_name
 from attsim.models.keys.faults import refuse, shown
 from attsim.models.keys.kind import Context, Definitions, Kind, Schema, any_case
+from attsim.models.keys.quantities import Quantity
 from attsim.models.keys.section import Section, optional
 from attsim.models.keys.values import Choice
 from attsim.models.registry import PRESCRIBED_MOTIONS
 
 _TARGETS = "write it here, as {quaternion_wxyz: [1, 0, 0, 0]} or {motion: {type: slerp, ...}}"
-_AIMED, _FIXED, _PLACE = map(Nested, (TwoVectors, FixedDirection, Place))
+_AIMED, _FIXED, _FORMULA, _PLACE = map(
+    Nested, (TwoVectors, FixedDirection, FormulaDirection, Place)
+)
 
 
 class NamedTarget(Section):
@@ -64,14 +69,30 @@ class DirectionReader(Kind):
     def read(self, value: Any, context: Context) -> Any:
         if isinstance(value, list):
             refuse("write a fixed direction as {world: [x, y, z]}")
+        if isinstance(value, str) and is_name(value) and value.lower() not in NAMED:
+            return str(value)  # whether there is such a place is checked with the whole scenario
+        if isinstance(value, str) and not is_name(value):
+            refuse(f"must be a name, not {shown(value)}; write a formula as {{world: FORMULA}}")
         if not isinstance(value, dict):
             return Choice(*NAMED).read(value, context)
         return self.section_for(value).read(value, context)
 
     def section_for(self, mapping: Mapping[str, Any]) -> type[Section]:
-        return (_FIXED if "world" in mapping else _PLACE).section
+        if "world" not in mapping:
+            return _PLACE.section
+        return (_FORMULA if _has_formula(mapping["world"]) else _FIXED).section
 
     def schema(self, definitions: Definitions) -> Schema:
-        return {
-            "anyOf": [reader.schema(definitions) for reader in (Choice(*NAMED), _FIXED, _PLACE)]
-        }
+        readers = Choice(*NAMED), _FIXED, _FORMULA, _PLACE
+        place = {"type": "string", "pattern": "^[A-Za-z][A-Za-z0-9_]*$"}
+        return {"anyOf": [*(reader.schema(definitions) for reader in readers), place]}
+
+
+def _has_formula(world: Any) -> bool:
+    for text in world if isinstance(world, list) else [world]:
+        if isinstance(text, str):
+            try:
+                Quantity(None).numbers(text)
+            except InputError:
+                return True
+    return False
