@@ -61,7 +61,7 @@ def _numerical_error(summary: Summary) -> Iterator[Finding]:
     title, estimate = "Numerical error", summary.get("attitude_error_estimate")
     if estimate is None:
         return
-    if summary.get("method") == "prescribed":
+    if summary.get("method") == "prescribed" and not estimate:
         yield Finding("info", title, "Only round-off: the motion is evaluated, not integrated.")
         return
     degrees = float(f"{math.degrees(estimate):.2g}")

@@ -7,11 +7,13 @@ from typing import Any
 
 import numpy as np
 
+from attsim import rotations
 from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.block import Block, Rows, point_at_no_rows
 from attsim.errors import SimulationError
 from attsim.lazy import cached_property
 from attsim.models import Integrator, Problem
+from attsim.models.declarations import IDENTITY
 from attsim.models.motion.traced_motion import TracedMotion, motion_at
 from attsim.simulation.failures import failure_of
 from attsim.simulation.integration import Integration
@@ -55,6 +57,50 @@ class ClosedForm(RowSource):
         self.events, self.watcher = watch.events, watch.batch
         self.event_indices, self.event_depths = watch.event_indices, watch.event_depths
         return watch.stop_time if watch.batch.table["events.stopped"] else None
+
+
+class Carrying(Integration):
+    """A prescribed motion with sensors, an estimator or a law, whose ticks the engine runs.
+
+    They see the motion as symbols. The engine's own attitude stands still, so the rows take theirs
+    from the motion.
+    """
+
+    _last_q = np.array([IDENTITY])
+
+    def rows(self, times: np.ndarray, *, last: bool) -> Block:
+        block = super().rows(times, last=last)
+        assert self._rows and block.acceleration is not None
+        count = int(first_without_value(block.q, block.w, block.acceleration))
+        if count < len(block.t):
+            time = float(block.t[count])
+            self.failure, self.over = SimulationError(NO_VALUE.format(time), time), True
+            block = self._with_motion(self._rows.first(count))
+        if count:
+            table, self._last_q = self.batch.table, block.q[-1:]
+            table["measures.max_rate"] = max(table["measures.max_rate"], (block.w**2).sum(1).max())
+        return block
+
+    def rows_so_far(self) -> Block:
+        return self._with_motion(super().rows_so_far())
+
+    def _with_motion(self, block: Block) -> Block:
+        if not len(block.t):
+            return block._replace(acceleration=block.w)
+        q, w, acceleration = motion_at(self.problem, block.t)
+        q = rotations.continuous_signs(np.vstack([self._last_q, q]))[1:]
+        return block._replace(q=q, w=w, acceleration=acceleration)
+
+
+def motion_of_members(
+    problem: Problem, t: np.ndarray, message: np.ndarray
+) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
+    """Attitudes, rates, and how many rows have values. A member with fewer gets its `message`."""
+    q, w, acceleration = motion_at(problem, t)
+    counts = first_without_value(q, w, acceleration)
+    for member in np.flatnonzero(counts < t.shape[1]).tolist():
+        message[member] = NO_VALUE.format(t[member, counts[member]])
+    return q, w, counts
 
 
 def first_without_value(*samples: np.ndarray) -> np.ndarray:

@@ -18,6 +18,7 @@ from attsim.engine.integrators.methods import TIGHTEST_TOLERANCE
 from attsim.engine.runtime.block import Block
 from attsim.findings import LARGE_ERROR
 from attsim.models import Integrator, Problem
+from attsim.models.motion.motion import Prescribed, without_ticks
 from attsim.scenario import Scenario
 from attsim.simulation import table_error
 from attsim.simulation.check.run import Check
@@ -58,6 +59,8 @@ def _tightened(problem: Problem) -> Problem:
 
 def _opinion(problem: Problem, number: int) -> RowSource:
     problem = replace(problem, events=(), opinion=number)
+    if problem.is_prescribed:  # what it carries does not move it
+        return ClosedForm(replace(without_ticks(problem), metrics={}, logged=()))
     if problem.integrator.method == "exact":
         return ClosedForm(problem)
     return Integration(_tightened(problem), states_only=True)
@@ -75,7 +78,8 @@ class ErrorEstimate:
         self.largest: float | None = 0.0
         self.warnings: list[str] = []
         self._problem, self._craft = problem, source.setup.craft
-        self._twin = None if problem.is_prescribed else Trailing(source, _opinion(problem, 1))
+        is_exact = isinstance(problem.motion, Prescribed) and not problem.motion.IS_FITTED
+        self._twin = None if is_exact else Trailing(source, _opinion(problem, 1))
         self._kept: list[tuple[np.ndarray, np.ndarray]] = []
         self.metrics: dict[str, Taken] | None = None
         self._source, self._second_metrics = source, self._metrics_of_second()

@@ -6,12 +6,11 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from attsim.engine.symbolic import vectors
 from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.frozen import frozen
 from attsim.models.model import Model
-from attsim.models.motion.motion import Prescribed, Samples
+from attsim.models.motion.motion import Prescribed, Samples, for_sensors
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
@@ -27,7 +26,7 @@ def motion_at(problem: Problem, t: np.ndarray) -> Samples:
     """The problem's prescribed motion, or else its torque-free one."""
     with np.errstate(all="ignore"):
         if isinstance(problem.motion, Prescribed):
-            return problem.motion.at(t)
+            return problem.motion.samples(problem, t)
         from attsim.models.body.free_body import free_motion  # it needs SciPy, slow to import
 
         q, w = free_motion(problem.inertia[0], problem.start[0], problem.start[1], t)
@@ -45,12 +44,11 @@ class TracedMotion(Model):
 
     def place(self, craft: Craft) -> None:
         motion = self.problem.motion
-        if isinstance(motion, Prescribed) and (q := motion.symbolic(craft.t)) is not None:
-            turning = vectors.multiply(vectors.conjugate(q), craft.system.time_derivative(q))
-            craft.q, craft.w = q, turning[1:] * 2
-        else:
+        traced = motion.traced(craft) if isinstance(motion, Prescribed) else None
+        if traced is None:
             values = craft.system.schedule_in_blocks(self._block, _DEGREE, 7)
-            craft.q, craft.w = values[:4], values[4:]
+            traced = values[:4], values[4:]
+        craft.q, craft.w = (for_sensors(craft, each) for each in traced)
 
     def _block(self, t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         edges = self._edges(t, max(_PIECES_PER_BLOCK // self.problem.member_count, 8))
