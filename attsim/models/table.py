@@ -83,10 +83,11 @@ class Table(OwnFunction):
             own = f"a spline would overshoot the rows of {name}, so its curve is monotone there"
             yield from notes if self.is_recorded else [own] * len(notes)
         margin = 1.5 * np.median(np.diff(at))  # a log may well end a row before the run does
-        if self.is_recorded and (at[0] > margin or at[-1] + margin < problem.time.duration):
+        start, end = problem.initial.time, problem.time.duration
+        if self.is_recorded and (at[0] - margin > start or at[-1] + margin < end):
             yield (
-                f"{name} has rows from t = {at[0]:.9g} to {at[-1]:.9g} s, and the run lasts from 0 "
-                f"to {problem.time.duration:.9g} s; outside its rows, it keeps its end values"
+                f"{name} has rows from t = {at[0]:.9g} to {at[-1]:.9g} s, and the run lasts from "
+                f"{start:.9g} to {end:.9g} s; outside its rows, it keeps its end values"
             )
 
     def name_in(self, problem: Problem) -> str:

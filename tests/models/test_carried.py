@@ -50,6 +50,24 @@ def test_readings_replace_components_that_the_motion_leaves_at_zero():
     assert columns["seen_y"] == pytest.approx(columns["turned_y"], abs=1e-15)
 
 
+@pytest.mark.parametrize("kind", ["slerp", "rates"])
+def test_the_estimator_finds_a_bias_on_a_recorded_log(kind, tmp_path):
+    tumble = {"body": {"inertia": [2, 3, 4]}, "initial": {"rate": [0.02, 0.01, -0.03]}}
+    flown = attsim.simulate(tumble | {"time": {"duration": 200, "sample": 0.1}})
+    attsim.write_trajectory(flown, tmp_path / "log.csv")
+    scenario = {
+        "motion": {"type": kind, "file": str(tmp_path / "log.csv")},
+        "sensors": {"gyro": {"noise": 1e-4, "bias": [0, 2e-3, 0]}, "attitude": {"noise": 1e-3}},
+        "estimator": {"type": "mekf", "period": 0.1, "attitude_std": 0.1, "bias_std": 0.01},
+        "time": {"duration": 199},
+    }
+    columns = attsim.simulate(scenario).columns
+    assert columns["estimated_bias_y"][-1] == pytest.approx(2e-3, abs=2e-5)
+    for axis in "xyz":
+        error, deviation = (columns[f"knowledge_{name}_{axis}"] for name in ("error", "std"))
+        assert np.sqrt(np.mean((error / deviation)[100:] ** 2)) < 2
+
+
 def test_a_log_is_both_the_motion_and_a_table(tmp_path):
     """Its stamps count from a boot, and both have t = 0 at its first row."""
     t = np.arange(41) * 0.1

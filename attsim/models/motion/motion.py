@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, ClassVar
+from typing import TYPE_CHECKING, ClassVar
 
 import numpy as np
 
@@ -24,12 +24,11 @@ _SAMPLING = ("sensors", "estimator", "control")  # the sections that act at tick
 
 def has_ticks(problem: Problem) -> bool:
     """If so, even a prescribed motion is run by the engine, from tick to tick."""
-    return any(getattr(problem, section, None) for section in _SAMPLING)
+    return any(getattr(problem, section) for section in _SAMPLING)
 
 
 def without_ticks(problem: Problem) -> Problem:
-    absent: dict[str, Any] = {name: None for name in _SAMPLING if hasattr(problem, name)}
-    return replace(problem, **absent)
+    return replace(problem, sensors=None, estimator=None, control=None)
 
 
 def only_watches(problem: Problem, section: str) -> bool:
