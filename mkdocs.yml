@@ -49,6 +49,8 @@ nav:
       - spacecraft.md
       - control.md
       - own-models.md
+      - lookup.md
+      - sky.md
       - motion.md
       - methods.md
   - Run it:

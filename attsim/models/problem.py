@@ -45,10 +45,9 @@ class Problem(Sections):
     def __post_init__(self) -> None:
         if self.time and self.initial.time != self.time.first:
             object.__setattr__(self, "time", replace(self.time, first=self.initial.time))
-        if self.parameters or self.define:
+        if self.parameters or self.define or self.tables:
             for section in ("motion", "control"):
-                named = with_names(getattr(self, section), self.parameters, self.define)
-                object.__setattr__(self, section, named)
+                object.__setattr__(self, section, with_names(getattr(self, section), self))
 
     def models(self, *, nested: bool = False) -> Iterator[tuple[str, Model]]:
         """The sections' models in the registry's order, with dotted keys such as `torques.0`.

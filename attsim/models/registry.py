@@ -38,8 +38,10 @@ from attsim.models.environment.dipole_field import DipoleField
 from attsim.models.environment.earth import Earth
 from attsim.models.environment.exponential_atmosphere import ExponentialAtmosphere
 from attsim.models.environment.igrf import Igrf
+from attsim.models.environment.moon import Moon
 from attsim.models.environment.msis import Msis
 from attsim.models.environment.orbit import Orbit
+from attsim.models.environment.places import NamedPlace
 from attsim.models.environment.sun import Sun
 from attsim.models.environment.uniform_field import UniformField
 from attsim.models.estimator.mekf import Mekf
@@ -56,12 +58,14 @@ from attsim.models.motion.axis import AxisMotion
 from attsim.models.motion.keyframes import Bspline, Setpoint, Slerp, Squad
 from attsim.models.motion.measured_rates import MeasuredRates
 from attsim.models.motion.motion import Prescribed, Rates
+from attsim.models.motion.pointing import PointingMotion
 from attsim.models.own_metric import OwnMetric
 from attsim.models.sensors.attitude import AttitudeSensor
 from attsim.models.sensors.gyro import Gyro
 from attsim.models.sensors.magnetometer import Magnetometer
 from attsim.models.sensors.sensor_set import SensorSet
 from attsim.models.sensors.sun_sensor import SunSensor
+from attsim.models.table import Table
 from attsim.models.timing import Time
 from attsim.models.torques.constant import Constant
 from attsim.models.torques.damping import Damping
@@ -101,7 +105,7 @@ CONTROLLERS = OneOf(
 MAGNETIC_FIELDS = OneOf(DipoleField, UniformField, Igrf)
 ATMOSPHERES = OneOf(ExponentialAtmosphere, ConstantAtmosphere, Msis)
 PRESCRIBED_MOTIONS = OneOf(AxisMotion, AnglesMotion, Slerp, Squad, Bspline, Setpoint)
-MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates)
+MOTIONS = OneOf(*PRESCRIBED_MOTIONS.models, AnalyticRates, MeasuredRates, PointingMotion)
 
 
 @frozen
@@ -183,5 +187,13 @@ class Sections(Model):
     )
     # Set by loading, from `fit.measurements`.
     measured: Measured | None = filled(Kind(), default=None)
+    places: dict[str, NamedPlace] = key(
+        Named(NamedPlace), "Places on the Earth, by name, for formulas and targets.", default={}
+    )
+    tables: dict[str, Table] = key(
+        Named(Table), "Functions for formulas, by name, written out or in files.", default={}
+    )
+    # Set by loading, if anything asks for its direction.
+    moon: Moon | None = filled(Nested(Moon), default=None)
     # Set by loading, if any model needs the date.
     earth: Earth | None = filled(Kind(), default=None)

@@ -13,7 +13,7 @@ from attsim.models.declarations import Direction, PerAxis, Quantity, Several, Ti
 from attsim.models.formulas.checking import FormulaCheck
 from attsim.models.member_axis import array
 from attsim.models.model import Checks, Model, declarations, dotted, entries, held
-from attsim.models.motion.motion import Prescribed
+from attsim.models.motion.motion import Prescribed, only_watches
 from attsim.models.registry import Sections
 
 if TYPE_CHECKING:
@@ -94,7 +94,10 @@ class Rules:
         initial, integrator = problem.initial, problem.integrator
         if problem.motion:
             for key in self._dynamics:
-                yield key, f"`motion` takes the place of dynamics and would ignore `{key}`"
+                if not only_watches(problem, key):
+                    way_on = "; it takes only a `law` with no `command`" * (key == "control")
+                    ignored = f"`motion` takes the place of dynamics and would ignore `{key}`"
+                    yield key, ignored + way_on
             if array(initial.rate).any():
                 yield "initial.rate", "`motion` sets the rate; remove this key"
         if not isinstance(problem.motion, Prescribed):

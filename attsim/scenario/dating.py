@@ -5,6 +5,7 @@ from dataclasses import replace
 from attsim.models import OrbitElements, OrbitState, Problem
 from attsim.models.environment.central_bodies import EARTH
 from attsim.models.environment.earth import Earth
+from attsim.models.environment.moon import Moon
 from attsim.models.environment.orbit_tle import OrbitTle
 from attsim.models.environment.sun import Sun
 from attsim.models.formulas import checking
@@ -30,10 +31,12 @@ def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
     askers = [
         dotted(path, model.TAG * bool(model.TYPE)) for path, model in models if model.is_dated
     ]
+    needs = [(dotted(path, key), part) for path, model in models for key, part in model.needs()]
+    needs += checking.needs(problem, models)
     if problem.sun is None:
-        needs = ((path, need) for path, model in models for need in model.needs())
-        askers += [dotted(path, key) for path, (key, section) in needs if section == "sun"]
-        askers += [key for key, section in checking.needs(problem, models) if section == "sun"]
+        askers += [key for key, section in needs if section == "sun"]
+    if of_the_moon := [key for key, section in needs if section == "moon"]:
+        problem, askers = replace(problem, moon=Moon()), of_the_moon + askers
     if problem.orbit and problem.orbit.body is not EARTH and context.epoch_ns is not None:
         askers.append("orbit.around")  # or its pole would move when something else asked
     if not askers:
@@ -49,7 +52,9 @@ def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
     if context.epoch_ns is None:
         message = "this needs the date of t = 0, such as `time.epoch: 2026-03-20T12:00:00`"
         is_sun = not any(model.is_dated for _, model in models if not isinstance(model, Sun))
-        return problem, [(askers[0], message + is_sun * ", or a fixed `sun.direction`")]
+        return problem, [
+            (askers[0], message + (is_sun and not of_the_moon) * ", or a fixed `sun.direction`")
+        ]
     if not FIRST_NS < context.epoch_ns < LAST_NS:
         return problem, [("time.epoch", "must be in the years 1000 to 3000, to place the Sun")]
     earth = earth_at(context.epoch_ns, system)

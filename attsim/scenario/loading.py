@@ -32,7 +32,7 @@ if TYPE_CHECKING:
 
 # A conflict in one of these may only follow from a fault in `motion`, and is then left unsaid.
 _DEPENDS_ON_MOTION = {"body", "initial", "integrator", "time"}
-_GIVE_NAMES = {"parameters", "define", "states", *NAMING_SECTIONS}
+_GIVE_NAMES = {"parameters", "define", "states", "places", "tables", *NAMING_SECTIONS}
 _MAY_GIVE_THE_DATE = {"time", "orbit", "sun"}
 
 

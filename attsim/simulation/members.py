@@ -17,10 +17,9 @@ from attsim.models import Problem
 from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.member_axis import keys_with_members, select_members
-from attsim.models.motion.traced_motion import motion_at
 from attsim.simulation.callback import callback_of
 from attsim.simulation.cautions import cautions_of
-from attsim.simulation.closed_form import NO_VALUE, first_without_value, stop_times, stop_watcher
+from attsim.simulation.closed_form import motion_of_members, stop_times, stop_watcher
 from attsim.simulation.drift import Drift, drifts
 from attsim.simulation.failures import failures_of
 from attsim.simulation.setup import Setup
@@ -162,6 +161,9 @@ def _simulate(problem: Problem, t: np.ndarray, states_only: bool, read: Reader |
     watcher, read_own_metrics = None, None if states_only else _own_metrics(setup, batch)
     if setup.settings.method.module:
         _integrate(setup, batch, times, message)
+        if problem.is_prescribed:  # as in `closed_form.Carrying`
+            reached = np.minimum(times, batch.table.each("clock.t")[:, None])
+            q[:], w[:], _ = motion_of_members(setup.problem, reached, message)
     else:
         watcher = stop_watcher(setup.problem)
         if watcher:
@@ -230,11 +232,7 @@ def _integrate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarra
 
 
 def _evaluate(setup: Setup, batch: Batch, times: np.ndarray, message: np.ndarray) -> None:
-    t = times[:, :-1]
-    q, w, acceleration = motion_at(setup.problem, t)
-    counts = first_without_value(q, w, acceleration)
-    for member in np.flatnonzero(counts < t.shape[1]).tolist():
-        message[member] = NO_VALUE.format(t[member, counts[member]])
+    q, w, counts = motion_of_members(setup.problem, times[:, :-1], message)
     batch.log_given(q, w, counts)
     failed = np.flatnonzero(batch.table.each("rows.next") < counts)
     message[failed] = list(map(str, failures_of(setup, batch, failed)))

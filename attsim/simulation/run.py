@@ -17,7 +17,7 @@ from attsim.errors import InputError, SimulationError
 from attsim.forking import fork_safe_lock
 from attsim.models import Time
 from attsim.scenario import Scenario, load
-from attsim.simulation.closed_form import ClosedForm
+from attsim.simulation.closed_form import Carrying, ClosedForm
 from attsim.simulation.columns import Columns, columns_of
 from attsim.simulation.estimate import ErrorEstimate
 from attsim.simulation.integration import Integration
@@ -59,7 +59,9 @@ class Run:
         self._progress = progress
         setup = setup_of(problem)
         self._source: RowSource
-        if setup.settings.method.module:
+        if setup.settings.method.module and problem.is_prescribed:
+            self._source = Carrying(problem, progress)
+        elif setup.settings.method.module:
             waits = _whole and self.rows <= BLOCK_ROWS and setup.columns_can_wait
             self._source = Integration(problem, progress, states_only=waits)
             self._source.batch.follow_peak_rate()

@@ -20,6 +20,7 @@ from attsim.engine.symbolic.graph import Scalar
 from attsim.lazy import cached_property
 from attsim.models import Problem
 from attsim.models.craft import Craft, named
+from attsim.models.motion.motion import has_ticks
 
 if TYPE_CHECKING:
     from attsim.simulation.check.written import AsWritten
@@ -49,7 +50,7 @@ class Setup:
 
     def _settings(self) -> Settings:
         problem, has_series = self.problem, self.equations.has_series
-        if problem.is_prescribed:
+        if problem.is_prescribed and not has_ticks(problem):
             return Settings(METHODS["exact"])
         suits_series = has_series and self.equations.size <= _MOST_OPERATIONS_IN_A_SERIES
         settings = problem.integrator.settings(problem.time.duration, suits_series)

@@ -86,6 +86,7 @@ class System:
     rate: the body rate that turns `q`. By default it is the state's.
     acceleration: what they add to Euler's torque-free equations, in principal axes.
     has_users_formula: whether nobody has checked that the equations hide no narrow pulse.
+    further_switches: those at which steps must end, although no slope or event depends on them.
     tables: arrays that the equations read by their addresses, which must last as long as they do.
     """
 
@@ -103,6 +104,7 @@ class System:
         self.facings: list[Facing] = []
         self.events: list[Event] = []
         self.has_users_formula = False
+        self.further_switches: list[Node] = []
         self.tables: list[np.ndarray] = []
 
         self.t = self.graph.node("time").value

@@ -39,6 +39,7 @@ class Context:
     sources: list[FileSamples] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     formula_steps: int = 0
+    origins: dict[Path, float] = field(default_factory=dict)  # t = 0 in an undated `motion` file
     dated_files: set[str] = field(default_factory=set)  # their samples' times follow the epoch
 
 
