@@ -88,7 +88,8 @@ def _seconds_after(epoch_ns: int, date: str, leaps: bool) -> float:
 
 def _date(time: float, trajectory: Trajectory) -> str:
     assert trajectory.epoch_ns is not None
-    return dates.format_epoch(trajectory.epoch_ns + round(time * 1e9))
+    system = "" if dates.has_leaps(trajectory.time_system) else f" {trajectory.time_system}"
+    return dates.format_epoch(trajectory.epoch_ns + round(time * 1e9)) + system
 
 
 def _is_inside(row: BadRow, start: float, stop: float, slack: float) -> bool:

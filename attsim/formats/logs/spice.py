@@ -191,7 +191,7 @@ def _about_segments(pointing: Pointing, stretches: Sequence[Stretch], origin: fl
         )
     if instants := sum(each.segment.type == 1 for each in stretches):
         notes.append(
-            "a CK of type 1 has no attitude between its records, so nothing is interpolated "
-            f"beside {counted(instants, 'row')}"
+            "a CK of type 1 has no attitude between its records, so a segment of one row stands "
+            f"for each ({instants:,} in all)"
         )
     return notes

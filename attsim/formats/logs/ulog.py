@@ -5,27 +5,33 @@ from __future__ import annotations
 import io
 from contextlib import redirect_stdout
 
+import numpy as np
+
 from attsim.errors import InputError
 from attsim.formats.input_file import InputFile
 from attsim.formats.messages import choices, damaged, extra_module, shown
-from attsim.formats.table.arrays import ArrayTable
+from attsim.formats.table.base import Table
 from attsim.formats.table.column_names import holds_motion
-from attsim.formats.table.producers import px4_columns
 
 _RATE_TOPICS = ("vehicle_angular_velocity", "sensor_combined", "sensor_gyro")
+_PLAIN, _ENCRYPTED = b"ULog\x01\x12\x35", b"ULogEnc"
+_SECOND = 10**6  # in the counts of a timestamp
 
 
 def recognizes(source: InputFile) -> bool:
-    return source.magic.startswith(b"ULog\x01\x12\x35")
+    return source.magic.startswith((_PLAIN, _ENCRYPTED))
 
 
-def open_table(source: InputFile) -> ArrayTable:
+def open_table(source: InputFile) -> Table:
+    from attsim.formats.logs import px4
+    from attsim.formats.logs.log_table import LogTable, mended_stamps
+
     topics = _topics(source)
     attitude = ("vehicle_attitude",)
     usual = _RATE_TOPICS + attitude if source.options.rates_only else attitude + _RATE_TOPICS
     name = source.options.topic or next((name for name in usual if name in topics), "")
     if name not in topics:
-        fitting = [n for n in topics if _columns(n, topics[n]) or holds_motion(topics[n])]
+        fitting = [n for n in topics if px4.motion_columns(n, topics[n]) or holds_motion(topics[n])]
         advice = f"pass {choices('--topic', fitting or topics)}" if topics else "it has no data"
         raise InputError(f"{source.path}: the log has no topic {shown(name or usual[0])}; {advice}")
     if not source.options.topic:
@@ -33,19 +39,17 @@ def open_table(source: InputFile) -> ArrayTable:
         source.notes.append(
             f"read the topic {name}" + f"; for another, pass {others}" * bool(others)
         )
-    table = ArrayTable(source, topics[name])
-    columns = {"t": "timestamp"} | _columns(name, topics[name])
-    table.options = source.options.with_defaults(columns, {"t": "us", "rate": "rad/s"})
-    return table
-
-
-def _columns(topic: str, fields: dict) -> dict[str, str]:
-    is_rate_topic = "angular_velocity" in topic or topic.startswith("sensor_gyro")
-    return px4_columns(list(fields), is_rate_topic)
+    columns = dict(topics[name])
+    has_time = np.ones(len(next(iter(columns.values()), ())), bool)
+    if px4.TIME in columns and source.options.columns.get("t", px4.TIME) == px4.TIME:
+        _, has_time = mended_stamps(source, columns[px4.TIME], _SECOND)
+    return LogTable(source, columns, has_time, topic=name)
 
 
 def _topics(source: InputFile) -> dict[str, dict]:
     """A second instance of a topic is `name_1`, as in the files of ulog2csv."""
+    if source.magic.startswith(_ENCRYPTED):
+        raise InputError(f"{source.path}: this ULog is encrypted; decrypt it with its key first")
     pyulog = extra_module("pyulog", "ulog", f"{source.path}: a PX4 ULog")
     try:
         with redirect_stdout(io.StringIO()):  # pyulog prints its warnings
@@ -53,6 +57,9 @@ def _topics(source: InputFile) -> dict[str, dict]:
     except MemoryError:
         raise
     except Exception as error:  # it raises whatever a damaged file leads to
+        if "incompatible flag" in str(error).lower():
+            fault = "this ULog uses a newer feature of the format; upgrade pyulog"
+            raise InputError(f"{source.path}: {fault}") from None
         raise damaged(source.path, "ULog", error) from None
     if log.file_corruption:
         source.notes.append("parts of the log are damaged, and were skipped")
