@@ -307,3 +307,19 @@ def test_a_real_ulog(data):
     rows = log.get_dataset("vehicle_rates_setpoint").data
     found = read_trajectory(path, topic="vehicle_rates_setpoint")
     assert found.q is None and ([rows["roll"], rows["pitch"], rows["yaw"]] == found.w.T).all()
+
+
+def test_the_tables_of_ulog2csv_mean_what_the_log_does(saved):
+    rows = "timestamp,q[0],q[1],q[2],q[3],quat_reset_counter\n1000,1,0,0,0,2\n2000,0,0,0,1,3\n"
+    assert read_trajectory(saved(rows)).segment_starts == (1,)
+    rows = "timestamp,roll,pitch,yaw,thrust_body[0]\n1000,0,0,0.5,0\n2000,0,0,0.5,0\n"
+    found = read_trajectory(saved(rows, "log_vehicle_rates_setpoint_0.csv"))
+    assert found.q is None and (found.w == RATE).all() and found.t.tolist() == [0.001, 0.002]
+
+
+def test_a_bags_frame_does_not_stop_a_run_that_needs_the_date(bag):
+    motion = {"type": "slerp", "file": str(bag([pose(t, "map") for t in T]))}
+    orbit = {"altitude": "500 km"}
+    sections = {"body": {"inertia": [2, 3, 4]}, "motion": motion, "orbit": orbit, "sun": {}}
+    scenario = attsim.load(sections | {"time": {"duration": 2}})
+    assert scenario.world_frame == "GCRS" and "took the frame map" in " ".join(scenario.notes)

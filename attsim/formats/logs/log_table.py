@@ -12,14 +12,15 @@ import numpy as np
 from attsim.errors import InputError
 from attsim.formats.column_groups import GROUPS
 from attsim.formats.input_file import InputFile
-from attsim.formats.logs import px4
 from attsim.formats.messages import shown
 from attsim.formats.row_checks import evenly_spaced
 from attsim.formats.table.arrays import ArrayTable
 from attsim.formats.table.base import Rows, Seconds
 from attsim.formats.table.column_names import member
+from attsim.formats.table.producers import px4_columns, with_px4_columns
 from attsim.text import counted
 
+PX4_TIME = "timestamp"  # in microseconds
 _Columns = Mapping[str, np.ndarray]
 _COUNTED_TIME = "counted time [s]"
 _HOLE = 1.5  # Rows this many times further apart than is usual have lost one between them.
@@ -28,7 +29,7 @@ _SOON_STEPS = 3
 
 
 class LogTable(ArrayTable):
-    """A reset of the estimator begins a new segment, and so does a hole that unknown values leave.
+    """A hole that unknown values leave is a gap between two segments.
 
     `has_time` is false for the rows to leave out for want of a stamp. `frames` are labels, such as
     `world_frame`. `topic` is the name of a topic of PX4, whose fields then have their meanings.
@@ -54,8 +55,12 @@ class LogTable(ArrayTable):
             )
         self._numbers_in_log = np.flatnonzero(has_time) + 1
         super().__init__(source, {name: values[has_time] for name, values in columns.items()})
-        self.options = px4.with_topics_columns(options, topic, columns) if topic else options
-        source.notes += px4.doubts(topic or "", columns)
+        if topic:
+            timed = options.with_defaults({"t": PX4_TIME}, {})
+            options = with_px4_columns(timed, topic, columns, {"t": "us", "rate": "rad/s"})
+        if (topic or "").startswith("manual_control") and "roll" in columns:
+            source.notes.append("roll, pitch and yaw are positions of the sticks here, not angles")
+        self.options = options
 
     def read(
         self,
@@ -74,10 +79,7 @@ class LogTable(ArrayTable):
         self._arrays = [values[kept] for values in self._arrays]
         rows = super().read(time, seconds, sets, extra)
         rows.places.numbers = array("q", numbers.tolist())
-        breaks = _holes(numbers)
-        if any(len(each) == len(GROUPS["quaternion"]) for each in sets):
-            breaks |= self._resets(numbers)
-        starts = "-".join(map(str, np.flatnonzero(breaks) + 1))
+        starts = "-".join(map(str, np.flatnonzero(_holes(numbers)) + 1))
         self.labels = {**self._frames, "segment_starts": starts, "rows": str(len(numbers))}
         return rows
 
@@ -88,18 +90,6 @@ class LogTable(ArrayTable):
                 f"messages leave the {_part(names)} unknown"
             )
         return is_known
-
-    def _resets(self, numbers: np.ndarray) -> np.ndarray:
-        resets = np.zeros(len(numbers) - 1, bool)
-        for name, values in zip(self.headers, self._arrays, strict=True):
-            if px4.is_reset_counter(name):
-                resets |= values[1:] != values[:-1]
-        if resets.any():
-            self.source.notes.append(
-                f"began a new segment at {counted(int(resets.sum()), 'reset')} of the estimator, "
-                f"starting at row {numbers[1:][resets][0]}"
-            )
-        return resets
 
 
 def mended_stamps(
@@ -170,7 +160,7 @@ def _without_unknown_parts(
 
 def _parts(columns: _Columns, topic: str | None) -> Iterator[tuple[str, ...]]:
     """The fields of each quaternion and each rate."""
-    of_topic = px4.motion_columns(topic, columns) if topic else {}
+    of_topic = px4_columns(topic, columns) if topic else {}
     for group in ("quaternion", "rate"):
         families: dict[str | None, list[str]] = {}
         for name in columns:

@@ -12,11 +12,12 @@ import numpy as np
 
 from attsim.errors import InputError
 from attsim.formats.input_file import InputFile
-from attsim.formats.logs import px4, ros_faults
-from attsim.formats.logs.log_table import LogTable, mended_stamps
+from attsim.formats.logs import ros_faults
+from attsim.formats.logs.log_table import PX4_TIME, LogTable, mended_stamps
 from attsim.formats.logs.ros_frames import Frames, chosen_frames, may_be_chosen
 from attsim.formats.messages import choices, shown
 from attsim.formats.table.column_names import holds_motion, member
+from attsim.formats.table.producers import px4_columns
 
 _STAMP = "stamp [ns]"
 _SECOND, _MICROSECOND = 10**9, 10**3  # in nanoseconds
@@ -52,7 +53,7 @@ def _topic(source: InputFile, bag: Any) -> str:
         return topic
     numbers, errors = _first_fields(bag, [topic for topic in bag.topics if topic not in undefined])
     plain = [topic for topic, names in numbers.items() if holds_motion(names) or "q[0]" in names]
-    of_px4 = [t for t, names in numbers.items() if px4.motion_columns(_px4_topic(bag, t), names)]
+    of_px4 = [t for t, names in numbers.items() if px4_columns(_px4_topic(bag, t), names)]
     fitting = list(dict.fromkeys(plain + of_px4))
     if not wanted and len(plain or fitting) == 1:
         source.notes.append(f"read the topic {shown(fitting[0])}")
@@ -129,10 +130,10 @@ def _table(source: InputFile, messages: _Messages, px4_topic: str) -> LogTable:
     columns, stamps, recorded, frames = messages
     has_attitude = any(member(name, "quaternion") for name in columns)
     labels = frames.labels(columns, has_attitude)
-    is_px4 = px4.TIME in columns and bool(px4_topic or "q[0]" in columns)
-    time = px4.TIME if is_px4 else _STAMP
+    is_px4 = PX4_TIME in columns and bool(px4_topic or "q[0]" in columns)
+    time = PX4_TIME if is_px4 else _STAMP
     if is_px4:  # PX4's messages have their own time
-        stamps, recorded = columns[px4.TIME], recorded // _MICROSECOND
+        stamps, recorded = columns[PX4_TIME], recorded // _MICROSECOND
     if not stamps.any():
         source.notes.append("the messages have no stamps, so the times are those of recording")
         stamps = recorded

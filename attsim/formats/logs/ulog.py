@@ -12,6 +12,7 @@ from attsim.formats.input_file import InputFile
 from attsim.formats.messages import choices, damaged, extra_module, shown
 from attsim.formats.table.base import Table
 from attsim.formats.table.column_names import holds_motion
+from attsim.formats.table.producers import px4_columns
 
 _RATE_TOPICS = ("vehicle_angular_velocity", "sensor_combined", "sensor_gyro")
 _PLAIN, _ENCRYPTED = b"ULog\x01\x12\x35", b"ULogEnc"
@@ -23,15 +24,14 @@ def recognizes(source: InputFile) -> bool:
 
 
 def open_table(source: InputFile) -> Table:
-    from attsim.formats.logs import px4
-    from attsim.formats.logs.log_table import LogTable, mended_stamps
+    from attsim.formats.logs.log_table import PX4_TIME, LogTable, mended_stamps
 
     topics = _topics(source)
     attitude = ("vehicle_attitude",)
     usual = _RATE_TOPICS + attitude if source.options.rates_only else attitude + _RATE_TOPICS
     name = source.options.topic or next((name for name in usual if name in topics), "")
     if name not in topics:
-        fitting = [n for n in topics if px4.motion_columns(n, topics[n]) or holds_motion(topics[n])]
+        fitting = [n for n in topics if px4_columns(n, topics[n]) or holds_motion(topics[n])]
         advice = f"pass {choices('--topic', fitting or topics)}" if topics else "it has no data"
         raise InputError(f"{source.path}: the log has no topic {shown(name or usual[0])}; {advice}")
     if not source.options.topic:
@@ -41,8 +41,8 @@ def open_table(source: InputFile) -> Table:
         )
     columns = dict(topics[name])
     has_time = np.ones(len(next(iter(columns.values()), ())), bool)
-    if px4.TIME in columns and source.options.columns.get("t", px4.TIME) == px4.TIME:
-        _, has_time = mended_stamps(source, columns[px4.TIME], _SECOND)
+    if PX4_TIME in columns and source.options.columns.get("t", PX4_TIME) == PX4_TIME:
+        _, has_time = mended_stamps(source, columns[PX4_TIME], _SECOND)
     return LogTable(source, columns, has_time, topic=name)
 
 
