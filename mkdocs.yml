@@ -67,6 +67,7 @@ nav:
       - linear.md
   - Files:
       - formats.md
+      - logs.md
       - tables.md
   - Python:
       - python.md

@@ -73,4 +73,13 @@ def _name_the_frame(context: Context, asker: str) -> Conflicts:
     context.world_frame = context.world_frame or _FRAME
     if context.world_frame.upper() in _SAME_AXES:
         return []
+    from attsim.formats.frames import ccsds_name
+
+    if context.frame_file and not ccsds_name(context.world_frame, None):  # such as a bag's `map`
+        context.notes.append(
+            f"took the frame {context.world_frame} of {context.frame_file} for the {_FRAME}, "
+            f"since {asker} needs the date"
+        )
+        context.world_frame = _FRAME
+        return []
     return [("frames.world", f"is the {_FRAME}, since {asker} needs the date; remove this key")]

@@ -40,8 +40,10 @@ def _frames(segment: Segment, notes: list[str]) -> tuple[str, str, str]:
     keys = ("REF_FRAME_A", "REF_FRAME_B")
     names = [segment.require(key, "a frame of the rotation") for key in keys]
     a, b = (is_body(name) - is_world(name) for name in names)  # 1, -1, or 0 for an unknown name
-    body = int(a <= b)
-    is_plain = a < b or (a, b) == (1, -1) or (a == b and segment.message.is_from_attsim)
+    # attsim writes the body as B, though a bag may give its world a name such as imu_link.
+    is_own = segment.message.is_from_attsim
+    body = int(a <= b or is_own)
+    is_plain = a < b or (a, b) == (1, -1) or is_own
     if not is_plain:
         notes.append(
             f"guessed from their names that {names[body]} is the body and {names[1 - body]} the "

@@ -6,6 +6,7 @@ EuRoC needs nothing here: its names give axes and units, and its stamps can only
 from __future__ import annotations
 
 import re
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
@@ -20,7 +21,8 @@ from attsim.formats.table.preamble import stated_scales
 from attsim.formats.table.text import TextTable
 from attsim.formats.time.stamps import is_stamp
 
-_PX4_FIELDS = {"q[0]", "timestamp_sample", "gyro_rad[0]", "rollspeed"}
+_PX4_FIELDS = {"q[0]", "timestamp_sample", "gyro_rad[0]", "rollspeed", "thrust_body[0]"}
+_RESET_COUNTERS = ("quat_reset_counter", "reset_counter", "reset_count_quat")
 _ARDUPILOT_ANGLES = {"TimeUS", "Roll", "Pitch", "Yaw"}
 _ARDUPILOT_FILTER = ("GX", "GY", "GZ", "VN", "VE", "VD")  # its messages EKF1, NKF1 and XKF1
 _TUM_COLUMNS = {"t": "1", "qx": "5", "qy": "6", "qz": "7", "qw": "8"}
@@ -39,8 +41,8 @@ def with_conventions(table: Table) -> ReadOptions:
         units = {"t": "us"} if in_microseconds else {}
         units |= {"rate": "rad/s"} if "rollspeed" in names else {}
         # Early versions give the rate and the acceleration the same header, but not the same file.
-        is_rate = "xyz_derivative[0]" in names or "angular_velocity" in table.source.path.name
-        return options.with_defaults(px4_columns(names, is_rate), units)
+        topic = "angular_velocity" if "xyz_derivative[0]" in names else table.source.path.name
+        return with_px4_columns(options, topic, names, units)
     if _ARDUPILOT_ANGLES.issubset(table.headers):
         options = options.with_defaults({}, {} if options.maps("ypr") else {"angle": "deg"})
     if not any(names):
@@ -56,11 +58,30 @@ def gyro_biases(table: Table) -> list[int]:
     return [names.index(name) for name in _ARDUPILOT_FILTER[:3]]
 
 
-def px4_columns(names: list[str], is_rate_topic: bool) -> dict[str, str]:
-    columns = {name: f"q[{index}]" for index, name in enumerate(GROUPS["quaternion"])}
-    for index, name in enumerate(GROUPS["rate"] if is_rate_topic else ()):
-        columns[name] = f"xyz[{index}]" if "xyz[0]" in names else "xyz"[index]
+def px4_columns(topic: str, names: Collection[str]) -> dict[str, str]:
+    """The fields that only PX4's customs, or the topic's name, show to be an attitude or a rate."""
+    array = "q_d" if "attitude_setpoint" in topic else "q"
+    columns = {name: f"{array}[{index}]" for index, name in enumerate(GROUPS["quaternion"])}
+    if "angular_velocity" in topic or "sensor_gyro" in topic:
+        for index, name in enumerate(GROUPS["rate"]):
+            columns[name] = f"xyz[{index}]" if "xyz[0]" in names else "xyz"[index]
+    elif "rates_setpoint" in topic:
+        columns |= dict(zip(GROUPS["rate"], ("roll", "pitch", "yaw"), strict=True))
     return {name: source for name, source in columns.items() if source in names}
+
+
+def with_px4_columns(
+    options: ReadOptions, topic: str, names: Collection[str], units: dict[str, str]
+) -> ReadOptions:
+    """A field that the user has named is not read a second time."""
+    taken = set(options.columns.values())
+    own = {key: name for key, name in px4_columns(topic, names).items() if name not in taken}
+    return options.with_defaults(own, units)
+
+
+def reset_counters(headers: Sequence[str]) -> list[int]:
+    """An estimator counts the times that it has set its attitude anew, without any turn."""
+    return [at for at, name in enumerate(headers) if name.rpartition(".")[2] in _RESET_COUNTERS]
 
 
 def _with_scales(table: Table) -> ReadOptions:

@@ -18,7 +18,7 @@ from attsim.formats.table.attitude import FORMS, find_attitude
 from attsim.formats.table.base import Table
 from attsim.formats.table.columns import Columns
 from attsim.formats.table.lookalikes import Lookalikes
-from attsim.formats.table.producers import gyro_biases, with_conventions
+from attsim.formats.table.producers import gyro_biases, reset_counters, with_conventions
 from attsim.formats.table.timing import find_timing
 from attsim.text import counted
 from attsim.trajectory import Trajectory, segment_starts
@@ -38,8 +38,9 @@ def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
     search = Lookalikes(table, columns, taken=[timing.column, *turn, *rate])
     columns.notes += assumptions.about_unread(search, columns, bool(attitude), bool(rate))
     extra = _own_further_columns(table.headers, timing.column, [*turn, *rate])
+    counters = reset_counters(table.headers) if attitude else []
     sets = [found for found in (turn, rate) if found]
-    rows = table.read(timing.column, timing.clock.seconds, sets, list(extra.values()))
+    rows = table.read(timing.column, timing.clock.seconds, sets, [*extra.values(), *counters])
     stamps, values, w, further = np.split(rows.values, np.cumsum([1, len(turn), len(rate)]), 1)
     t, places = timing.times(stamps[:, 0], columns.notes), rows.places
     if attitude and rate:
@@ -52,6 +53,7 @@ def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
     columns.notes += assumptions.about_rates(columns, rate, rate_scale, w, table.preamble)
     if rate and rate_scale:
         w *= rate_scale
+    further, resets = np.split(further, [len(extra)], 1)
     named = dict(zip(extra, further.T, strict=True))
     segments = named.pop("segment", None)
     trajectory = Trajectory(
@@ -64,8 +66,18 @@ def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
         segment_starts=() if segments is None else segment_starts(np.nan_to_num(segments)),
         notes=tuple(columns.notes),
     )
-    trajectory = row_checks.sound_rows(labelled(trajectory, table.labels), places)
+    trajectory = _parted_at_resets(labelled(trajectory, table.labels), resets, places)
+    trajectory = row_checks.sound_rows(trajectory, places)
     return trajectory, float(timing.interval or timing.clock.tick or 1)
+
+
+def _parted_at_resets(trajectory: Trajectory, counters: np.ndarray, places: Places) -> Trajectory:
+    rows = (np.flatnonzero((abs(np.diff(counters, axis=0)) > 0).any(axis=1)) + 1).tolist()
+    if not rows:
+        return trajectory
+    note = f"began a new segment at {counted(len(rows), 'reset')} of the estimator"
+    parted = replace(trajectory, segment_starts=tuple(sorted({*trajectory.segment_starts, *rows})))
+    return row_checks.noted(parted, f"{note}, starting at {places.of(rows[0])}")
 
 
 def vectors_from_table(table: Table, kind: str) -> Trajectory:

@@ -35,6 +35,7 @@ class Context:
     time_system: str | None = None
     world_frame: str | None = None
     body_frame: str | None = None
+    frame_file: str | None = None  # the file that named the world frame, if the scenario did not
     files: list[Path] = field(default_factory=list)
     sources: list[FileSamples] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -52,6 +52,8 @@ class Keyframes(SpanKeys, Recorded):
         kept = np.append(np.diff(trajectory.t) > 0, True)
         if trajectory.segment_starts:
             context.notes.append(f"the motion runs across the gaps between segments of {self.file}")
+        if trajectory.world_frame and not context.world_frame:
+            context.frame_file = str(self.file)
         for label in ("world_frame", "body_frame"):
             setattr(context, label, getattr(context, label) or getattr(trajectory, label))
         attitudes = trajectory.q[kept]
