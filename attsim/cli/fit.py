@@ -31,8 +31,8 @@ def fit_command(
 ) -> None:
     """Adjust a scenario until its run matches measurements.
 
-    Each value comes with its standard deviation, and what the log cannot fix is named. Ctrl-C
-    keeps the best fit so far.
+    Each value comes with its standard deviation. What the log cannot fix is named, and so are
+    other solutions that fit about as well. Ctrl-C keeps the best fit so far.
 
     \b
     Examples:
@@ -65,6 +65,9 @@ def fit_command(
         print_findings(tables.findings(result))
         say()
         table(*tables.values(result))
+        if result.rivals:
+            say(f"\n{tables.RIVALS}:")
+            table(*tables.rivals(result))
         written = write_fit(result, loaded, stage, folder, plots=not (no_plots or interrupt))
     print_moved(written)
     note(f"Wrote {', '.join(written.summary['files'])} in {written.folder}")

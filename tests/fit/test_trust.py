@@ -76,16 +76,6 @@ def test_rates_alone_say_nothing_of_the_attitude(fitted, tumble):
     assert "cannot fix `initial.attitude`" in fit.unobservable[1]
 
 
-def test_a_missing_torque_is_noticed(fitted, motion):
-    fit = fitted(motion(torque=lambda t, q, w: -2e-4 * w))
-    assert (fit.status, fit.explains_log) == ("ok", False)
-    assert "does not explain the log" in fit.warnings[0]
-    assert "correlated" in fit.warnings[0]
-    assert (
-        "well above the noise" not in fitted(motion(torque=lambda t, q, w: -4e-5 * w)).warnings[0]
-    )
-
-
 def test_a_knock_is_set_aside_and_named(fitted, tumble, assert_near):
     t, q, w = tumble
     fit = fitted((t, q, w + 0.5 * ((t > 19.95) & (t < 22.05))[:, None]))

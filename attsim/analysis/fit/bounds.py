@@ -43,9 +43,10 @@ class Variables:
         self.lower = np.minimum(self.lower, 0.0)
 
     def point(self, variables: np.ndarray) -> np.ndarray:
+        """`variables` may have a row for each of several points."""
         point = self._point + self._sizes * variables
         for body, place in self._bodies:
-            point[place] = body.changes(variables[None, place])[0]
+            point[..., place] = body.changes(variables[..., place])
         return point
 
     def slopes(self, variables: np.ndarray) -> np.ndarray:

@@ -27,7 +27,7 @@ from attsim.analysis.fit.mismatch import Mismatch, Slopes
 
 # The cost of the pull toward the guess grows as a square up to about this many times the distance
 # that costs 1, and only as a logarithm beyond.
-_FIRM_PULL = 3.0
+FIRM_PULL = 3.0
 
 # Corrections of a step. Each costs as many runs as the step itself.
 _MOST_CORRECTIONS = 4
@@ -209,10 +209,10 @@ class _Descent:
         weighted *= np.sqrt(weights) / self._cost.noise
         # The pull fades with the distance, so that a guess may be wrong many times over.
         pulled = self._cost.pull * point
-        pull_costs, pull_weights = forgiving((pulled / _FIRM_PULL) ** 2)
+        pull_costs, pull_weights = forgiving((pulled / FIRM_PULL) ** 2)
         pulls = np.vstack([np.diag(self._cost.pull), pulled]) * np.sqrt(pull_weights)
         matrix = np.hstack([weighted.reshape(len(weighted), -1), pulls]).T
         triangle = np.asarray(np.linalg.qr(matrix, "r"))
         jacobian = triangle[:, :-1] @ self._variables.slopes(variables)
-        total += _FIRM_PULL**2 * pull_costs.sum()
+        total += FIRM_PULL**2 * pull_costs.sum()
         return _Trial(variables, point, slopes, float(total), jacobian, triangle[:-1, -1])

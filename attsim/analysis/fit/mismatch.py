@@ -12,6 +12,7 @@ large as the keys themselves. The constants are our own choices.
 from __future__ import annotations
 
 from collections.abc import Callable
+from copy import copy
 from typing import NamedTuple
 
 import numpy as np
@@ -59,6 +60,12 @@ class Mismatch:
         self.after_runs: Callable[[], None] = lambda: None
         self._places = {unknown.key.path: place for unknown, place in unknowns}
         self._directions, self._gains = np.eye(len(unknowns)), np.zeros(len(unknowns))
+
+    def with_unknowns(self, unknowns: Unknowns) -> Mismatch:
+        """The same keys from other starting values. What the trials have set up is shared."""
+        other = copy(self)
+        other.unknowns = unknowns
+        return other
 
     @property
     def keeps_triangle(self) -> bool:

@@ -1,6 +1,6 @@
 """Finds the *blind* directions: changes of the unknowns that the log cannot tell from none.
 
-There are three kinds, and each has its own test.
+There are four kinds, and each has its own test.
 
 - The linear kind. The Jacobian is scaled so that a residual of 1 is the noise, and a change of 1 is
   as far as a rough guess may be off (`Unknowns.reaches`). A singular value below 1 is then a
@@ -8,6 +8,8 @@ There are three kinds, and each has its own test.
 - The scale of a free body's inertia, which is tested directly (`blind_scale`).
 - An unknown that has a steep slope only because the fit has tuned it to the noise
   (`_fitted_to_noise`).
+- A direction that white noise would have fixed, but whose actual deviation is beyond that reach,
+  since the residuals are correlated or a bound has stopped the fit (`loose_directions`).
 
 The thresholds are our own choices. Stricter ones would hold numbers that the log does fix, and
 laxer ones would report a small deviation for a number that is only noise.
@@ -15,6 +17,7 @@ laxer ones would report a small deviation for a number that is only noise.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -24,7 +27,7 @@ from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.mismatch import Mismatch
 
 # An effect below this share of the log's size is lost in the error of the finite differences.
-_FAINTEST = 1e-6
+FAINTEST = 1e-6
 # The most chi-square that a fit is taken to gain by tuning itself to noise.
 NOISE_PEAK = 80.0
 _WOBBLE = 0.1  # a rate across the spin may be false if it is below this share of the spin
@@ -66,7 +69,7 @@ def blind_directions(
     reaches = mismatch.unknowns.reaches(estimate.point)
     jacobian = estimate.slopes.jacobian
     weights = np.sqrt(cost.of(estimate.residuals)[1])
-    floor = _FAINTEST * mismatch.log.size * np.sqrt(len(estimate.rows))
+    floor = FAINTEST * mismatch.log.size * np.sqrt(len(estimate.rows))
     weighted = (jacobian * (weights / np.maximum(cost.noise, floor))).reshape(len(reaches), -1)
     triangle = np.asarray(np.linalg.qr(weighted.T * reaches, mode="r"))
     alone = _fitted_to_noise(mismatch, estimate, cost, np.linalg.norm(triangle, axis=0) / reaches)
@@ -78,6 +81,26 @@ def blind_directions(
     _, gains, directions = np.linalg.svd(triangle[:, others])
     unseen = np.zeros((len(others) - np.count_nonzero(gains >= 1), len(reaches)))
     unseen[:, others] = directions[len(others) - len(unseen) :]
+    return blind + _as_blind(mismatch, unseen, reaches)
+
+
+def loose_directions(mismatch: Mismatch, point: np.ndarray, covariance: np.ndarray) -> list[Blind]:
+    """The directions whose deviation is more than a rough guess may be off."""
+    reaches = mismatch.unknowns.reaches(point)
+    variances, directions = np.linalg.eigh(covariance / np.outer(reaches, reaches))
+    return _as_blind(mismatch, directions.T[variances > 1], reaches)
+
+
+def moved_to_start(point: np.ndarray, blind: Sequence[Blind]) -> np.ndarray:
+    """Moves along each blind direction until its held unknown has its starting value."""
+    for part in reversed(blind):
+        point = point - part.direction * point[part.held]
+    return point
+
+
+def _as_blind(mismatch: Mismatch, unseen: np.ndarray, reaches: np.ndarray) -> list[Blind]:
+    """`unseen` has a direction in each row, in units of the reaches."""
+    blind = []
     for held, direction in _by_held_unknown(unseen, _preference(mismatch)):
         along = [int(i) for i in np.flatnonzero(np.abs(direction) > _SHARE) if i != held]
         blind.append(Blind(held, direction * reaches / reaches[held], along))
@@ -98,7 +121,7 @@ def blind_scale(mismatch: Mismatch, estimate: Estimate) -> list[Blind]:
             same, doubled = mismatch.residuals(
                 points, estimate.rows[:: len(estimate.rows) // _SCALE_ROWS + 1]
             )
-            if (np.abs(doubled - same) < _FAINTEST * mismatch.log.size).all():
+            if (np.abs(doubled - same) < FAINTEST * mismatch.log.size).all():
                 largest = int(numbers.argmax())
                 along = [index for index in range(place.start, place.stop) if index != largest]
                 return [Blind(largest, numbers / numbers[largest], along)]

@@ -8,7 +8,7 @@ from typing import Any, Literal
 import numpy as np
 
 from attsim._version import __version__
-from attsim.analysis.fit import tables
+from attsim.analysis.fit import tables, verdict
 from attsim.analysis.fit.fitted_scenario import Fitted
 from attsim.analysis.fit.measurements import Series
 from attsim.analysis.fit.residuals import Residuals
@@ -34,6 +34,8 @@ class Fit:
     warnings: why the result may mislead, such as a model that does not explain the log.
     log: the rows that were fitted, on the run's clock and less any fitted bias.
     residuals: for `rate` and `attitude`, the run less the log, and what kind of noise that is.
+    rivals: other solutions that fit about as well, the best first. Each has `parameters`, the `rms`
+        of each residual, and `worse_by`, in chi-square. Each `std` of the fit itself reaches them.
     """
 
     name: str
@@ -49,6 +51,7 @@ class Fit:
     notes: list[str]
     log: Trajectory
     residuals: dict[str, Residuals]
+    rivals: list[dict[str, Any]] = field(default_factory=list, kw_only=True)
     _fitted: Fitted = field(kw_only=True)
     _measured: list[Series] = field(kw_only=True)  # at the rows of `log`
 
@@ -96,12 +99,17 @@ class Fit:
         """Whether the fit converged, and leaves nothing but noise and scattered outliers."""
         return self.status == "ok" and all(part.is_noise for part in self.residuals.values())
 
+    @property
+    def explained(self) -> float | None:
+        """The share of the motion that the run accounts for, in the channel where that is least."""
+        return min((part.explained for _, part in verdict.moving(self.residuals)), default=None)
+
     def to_dict(self) -> dict[str, Any]:
         """The contents of `fit.json`."""
         names = (
             "format_version attsim_version name status message parameters correlation "
             "correlation_names unobservable inertia_ratios rms_rate_error rms_attitude_error "
-            "explains_log warnings notes rows measurements"
+            "explains_log warnings notes rows measurements explained rivals"
         )
         return {
             **{name: getattr(self, name) for name in names.split()},
@@ -115,4 +123,6 @@ class Fit:
     def _repr_html_(self) -> str:
         header, rows = tables.values(self)
         findings = (finding[1:] for finding in tables.findings(self))
-        return html_table(tables.headline(self), rows, header) + html_table("", findings)
+        page = html_table(tables.headline(self), rows, header) + html_table("", findings)
+        header, rows = tables.rivals(self)
+        return page + (html_table(tables.RIVALS, rows, header) if rows else "")

@@ -7,6 +7,10 @@
 3. A log may say nothing about some combinations of the unknowns, such as the scale of a free body's
    inertia. `observability` finds these *blind* directions. One unknown of each is put back to its
    starting value and held there, and the rest are fitted again.
+4. Attempts that ended elsewhere and fit about as well are the best fit's `rivals`.
+
+Where the starting attitude is free and the log has no attitudes, `attitude_search` takes the place
+of the first two steps.
 
 A *point* is a vector of the unknowns' changes from their starting values. The *pull* is a term of
 the cost that draws a point toward zero, as a prior would: see `cost.Cost`.
@@ -23,17 +27,24 @@ from itertools import count, cycle
 
 import numpy as np
 
+from attsim.analysis.fit import deviations
+from attsim.analysis.fit.attitude_search import minima, searched_attitude
 from attsim.analysis.fit.bounds import Variables
 from attsim.analysis.fit.cost import Cost
 from attsim.analysis.fit.descent import Estimate
+from attsim.analysis.fit.likelihood import Likelihood
 from attsim.analysis.fit.mismatch import Mismatch
 from attsim.analysis.fit.observability import (
+    FAINTEST,
     Blind,
     blind_directions,
     blind_scale,
+    loose_directions,
+    moved_to_start,
     without_false_wobble,
 )
 from attsim.analysis.fit.residuals import Residuals, residuals_of
+from attsim.analysis.fit.rivals import fits_as_well, is_distinct
 from attsim.analysis.fit.widening import BOLD, CAUTIOUS, FINEST_NOISE, Pace, follows, polish, widen
 from attsim.lazy import cached_property
 
@@ -97,6 +108,37 @@ class Attempt:
         misfit = float(np.log1p((self.estimate.residuals / floor) ** 2).mean())
         return misfit if self.estimate.converged else misfit * _ALIKE
 
+    @cached_property
+    def numbers(self) -> int:
+        """How many of the log's it is fitted to."""
+        return int(self.mismatch.log.present[self.estimate.rows].sum())
+
+    @cached_property
+    def misfit(self) -> float:
+        """In units of chi-square, for attempts that all follow the log: see `likelihood`."""
+        log = self.mismatch.log
+        likelihood = Likelihood(log, self.estimate.rows, log.weighing(FAINTEST * log.size))
+        return float(likelihood.of(self.estimate.residuals)[0])
+
+    @cached_property
+    def covariance(self) -> np.ndarray:
+        """Of the unknowns. It is zero for those that are held."""
+        log, estimate = self.mismatch.log, self.estimate
+        found, is_free = np.zeros((len(estimate.point),) * 2), np.ones(len(estimate.point), bool)
+        is_free[[part.held for part in self.blind]] = False
+        # A missing torque shows in every channel, though it may stand out in only one.
+        is_correlated = any(part.may_be_correlated for part in self.residuals.values())
+        if is_free.any():
+            weights = np.sqrt(self.cost.of(estimate.residuals)[1]) / self.cost.noise
+            found[np.ix_(is_free, is_free)] = deviations.covariance(
+                estimate.slopes.jacobian[is_free] * weights,
+                estimate.residuals * weights,
+                FINEST_NOISE * log.size / self.cost.noise,
+                log.present[estimate.rows],
+                [channel.columns for channel in log.channels] if is_correlated else [],
+            )
+        return found
+
 
 class Search:
     """`latest` and `best` are kept up to date, for a search that is interrupted."""
@@ -105,6 +147,7 @@ class Search:
         self._guesses = guesses
         self.latest = guesses[0], np.zeros(len(guesses[0].unknowns))
         self.best: Attempt | None = None
+        self.rivals: list[Attempt] = []
 
     def run(self, progress: Callable[[float], None]) -> None:
         calls = count(1)
@@ -115,21 +158,34 @@ class Search:
 
         for mismatch in self._guesses:
             mismatch.after_runs = report
-        attempts: list[Attempt] = []
-        for mismatch, point, pace in self._starts():
-            if attempt := self._attempt(mismatch, point, pace, _pull(mismatch, point, 1.0)):
-                attempts.append(attempt)
-                self.best = min(attempts, key=lambda attempt: attempt.rank)
-                if _is_settled(self.best, attempts):
-                    break
+        attempts = self._from_all_attitudes()
+        if not attempts:
+            for mismatch, point, pace in self._starts():
+                if attempt := self._attempt(mismatch, point, pace, _pull(mismatch, point, 1.0)):
+                    attempts.append(attempt)
+                    self.best = min(attempts, key=lambda attempt: attempt.rank)
+                    if _is_settled(self.best, attempts):
+                        break
         if self.best and self.best.follows:
-            held = self._holding_blind_directions(self.best)
-            if _is_much_worse(self.best.estimate, held.estimate, held.cost):
-                # Holding led to a much better fit. So the blind directions were found at a false
-                # minimum, and must be found again.
-                held = self._holding_blind_directions(held)
-            self.best = held
+            others = [attempt for attempt in attempts if attempt is not self.best]
+            self.best = self._final(self.best)
+            self.best, *self.rivals = self._with_rivals(self.best, others)
         progress(1.0)
+
+    def _from_all_attitudes(self) -> list[Attempt]:
+        """An attempt for each good minimum over SO(3). There are none if no search is needed."""
+        attempts: list[Attempt] = []
+        if (attitude := searched_attitude(self._guesses[0])) is None:
+            return attempts
+        for guess in self._guesses:
+            for mismatch, point in minima(guess, attitude):
+                if attempt := _from_rough_fit(mismatch, point):
+                    attempts.append(attempt)
+                    self.best = min(attempts, key=lambda each: (not each.follows, each.misfit))
+            # The guesses differ in their rates, of which a gyro leaves little doubt.
+            if self.best and (self.best.explains if guess.log.w is None else self.best.follows):
+                break
+        return attempts
 
     def _starts(self) -> Iterator[tuple[Mismatch, np.ndarray, Pace]]:
         """The guess, point and pace of each attempt, from the quickest to the most desperate."""
@@ -152,23 +208,51 @@ class Search:
         estimate = None
         for estimate in widen(mismatch, point, pace, pull):
             self.latest = mismatch, estimate.point
-        if estimate is None:
-            return None
-        polished, cost = polish(mismatch, estimate, pull)
-        is_whole = np.array_equal(polished.rows, mismatch.rows_within(polished.point))
-        return Attempt(mismatch, polished, cost) if is_whole or polished.converged else None
+        return _polished(mismatch, estimate, pull) if estimate else None
+
+    def _final(self, attempt: Attempt) -> Attempt:
+        held = self._holding_blind_directions(attempt)
+        if _is_much_worse(attempt.estimate, held.estimate, held.cost):
+            # Holding led to a much better fit. So the blind directions were found at a false
+            # minimum, and must be found again.
+            held = self._holding_blind_directions(held)
+        return held
+
+    def _with_rivals(self, best: Attempt, others: list[Attempt]) -> list[Attempt]:
+        """The final fit of each distinct solution that is about as good, the best first."""
+        solutions = [best]
+
+        def is_new(other: Attempt) -> bool:
+            return fits_as_well(other, best) and all(is_distinct(other, s) for s in solutions)
+
+        for other in sorted(others, key=lambda attempt: attempt.misfit):
+            # It is tested twice, since the final fit takes runs and may lead to a known solution.
+            if is_new(other) and is_new(final := self._final(other)):
+                solutions.append(final)
+        first = min(solutions, key=lambda each: (not each.estimate.converged, each.misfit))
+        rivals = [each for each in solutions if each is not first and fits_as_well(each, first)]
+        return [first, *sorted(rivals, key=lambda each: each.misfit)]
 
     def _holding_blind_directions(self, attempt: Attempt) -> Attempt:
-        """The final fit: the attempt again, with one unknown of each blind direction held.
-
-        Moving along a truly blind direction costs nothing. If the fit does get much worse, the
-        attempt's own values are kept, and the result says so by `at_start`.
-        """
+        """The attempt again, with one unknown of each blind direction held."""
         mismatch, cost = attempt.mismatch, attempt.cost
         scale = blind_scale(mismatch, attempt.estimate)
-        point = _moved_to_start(without_false_wobble(mismatch, attempt.estimate, cost), scale)
+        point = moved_to_start(without_false_wobble(mismatch, attempt.estimate, cost), scale)
         estimate = _with_central_slopes(mismatch, attempt.estimate, point) or attempt.estimate
         blind = blind_directions(mismatch, estimate, cost, scale)
+        held = self._holding(mismatch, estimate, cost, blind)
+        # Each round holds at least one more unknown, so this ends.
+        while loose := loose_directions(mismatch, held.estimate.point, held.covariance):
+            held = self._holding(mismatch, held.estimate, held.cost, [*held.blind, *loose])
+        return held
+
+    def _holding(
+        self, mismatch: Mismatch, estimate: Estimate, cost: Cost, blind: list[Blind]
+    ) -> Attempt:
+        """Moving along a truly blind direction costs nothing.
+
+        If the fit does get much worse, the estimate's own values are kept, and the result says so.
+        """
         pull = _pull(mismatch, estimate.point, _FINAL_PULL)
         pull[[part.held for part in blind]] *= _HOLDING_PULL / _FINAL_PULL
         for held in filter(None, self._held_estimates(mismatch, estimate, blind, pull)):
@@ -186,7 +270,7 @@ class Search:
         near the estimate, so a long move may spoil the fit. The second is a new attempt from the
         guess, with the unknowns held throughout. It is made only if it is asked for.
         """
-        moved = _moved_to_start(estimate.point, blind)
+        moved = moved_to_start(estimate.point, blind)
         if np.array_equal(moved, estimate.point):
             yield estimate
         elif mismatch.is_possible(moved):
@@ -195,22 +279,29 @@ class Search:
         rough = np.maximum(pull, _pull(mismatch, origin, 1.0))
         if found := self._attempt(mismatch, origin, CAUTIOUS, rough):
             yield _with_central_slopes(
-                mismatch, found.estimate, _moved_to_start(found.estimate.point, blind)
+                mismatch, found.estimate, moved_to_start(found.estimate.point, blind)
             )
 
 
-def _moved_to_start(point: np.ndarray, blind: list[Blind]) -> np.ndarray:
-    """Moves along each blind direction until its held unknown has its starting value."""
-    for part in reversed(blind):
-        point = point - part.direction * point[part.held]
-    return point
+def _from_rough_fit(mismatch: Mismatch, point: np.ndarray) -> Attempt | None:
+    rows = mismatch.rows_within(point)
+    if len(rows) < 2 or not (slopes := mismatch.slopes(point, rows)):
+        return None
+    return _polished(mismatch, Estimate(point, rows, slopes), _pull(mismatch, point, 1.0))
+
+
+def _polished(mismatch: Mismatch, start: Estimate, pull: np.ndarray) -> Attempt | None:
+    """None if the runs fail before there is a fit to the whole log."""
+    polished, cost = polish(mismatch, start, pull)
+    is_whole = np.array_equal(polished.rows, mismatch.rows_within(polished.point))
+    return Attempt(mismatch, polished, cost) if is_whole or polished.converged else None
 
 
 def _finished(mismatch: Mismatch, start: Estimate, pull: np.ndarray, blind: list[Blind]) -> Attempt:
     """The last polish. If that moves the point, the held unknowns are put back exactly."""
     estimate, cost = polish(mismatch, start, pull)
     if estimate.slopes is not start.slopes:
-        exact = _moved_to_start(estimate.point, blind)
+        exact = moved_to_start(estimate.point, blind)
         point = exact if mismatch.is_possible(exact) else estimate.point
         estimate = _with_central_slopes(mismatch, estimate, point) or estimate
     return Attempt(mismatch, estimate, cost, blind)

@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from attsim.analysis.fit import verdict
 from attsim.findings import STATUS, Finding, remarks
 from attsim.text import counted
 
@@ -15,6 +16,7 @@ if TYPE_CHECKING:
     from attsim.analysis.fit.result import Fit
 
 HeaderAndRows = tuple[list[str], list[list[str]]]  # header, rows
+RIVALS = "Solutions that fit about as well"
 _OUTCOMES = {"ok": "converged", "failed": "FAILED", "interrupted": "was INTERRUPTED"}
 
 
@@ -31,9 +33,8 @@ def findings(fit: Fit) -> Iterator[Finding]:
     if fit.message:
         sentence = f"{fit.message} The values are its best attempt, and are not a result."
         yield Finding("error", STATUS, sentence)
-    if fit.explains_log:
-        sentence = "The model explains the log: what is left looks like noise."
-        yield Finding("good", "Residuals", sentence)
+    if fit.status == "ok":
+        yield verdict.summary(fit.residuals, bool(fit.rivals))
     if ratios := fit.inertia_ratios:
         both = " : ".join(
             " +/- ".join(_rounded(*pair))
@@ -46,13 +47,29 @@ def findings(fit: Fit) -> Iterator[Finding]:
 
 def values(fit: Fit) -> HeaderAndRows:
     rows = []
-    for path, entry in fit.parameters.items():
-        name = f"{path}.{entry['form']}" if "form" in entry else path
-        for label, value, std in _numbers(name, entry["value"], entry["std"]):
-            shown, deviation = _rounded(value, std)
-            unknown = "unknown" if fit.status == "ok" else "-"
-            rows.append([label, shown, deviation or unknown, entry["unit"]])
+    for label, value, std, unit in _labelled(fit.parameters):
+        shown, deviation = _rounded(value, std)
+        unknown = "unknown" if fit.status == "ok" else "-"
+        rows.append([label, shown, deviation or unknown, unit])
     return ["key", "value", "deviation", "unit"], rows
+
+
+def rivals(fit: Fit) -> HeaderAndRows:
+    """The best fit and its rivals side by side. There are no rows if it has none."""
+    if not fit.rivals:
+        return [], []
+    solutions = [fit.parameters, *(rival["parameters"] for rival in fit.rivals)]
+    rows = [
+        [best[0], *(f"{each[1]:.3g}" for each in (best, *others)), best[3]]
+        for best, *others in zip(*map(_labelled, solutions), strict=True)
+    ]
+    for name, part in fit.residuals.items():
+        errors = part.rms, *(rival["rms"].get(name, math.nan) for rival in fit.rivals)
+        rows.append([f"RMS error in {name}", *(f"{error:.3g}" for error in errors), part.unit])
+    rows.append(
+        ["chi-square, over the best", "0", *(f"{r['worse_by']:.1f}" for r in fit.rivals), ""]
+    )
+    return ["key", "best", *(f"rival {n}" for n in range(1, len(solutions))), "unit"], rows
 
 
 def residuals(fit: Fit) -> HeaderAndRows:
@@ -62,10 +79,20 @@ def residuals(fit: Fit) -> HeaderAndRows:
             *(f"{size:.3g}" for size in (part.rms, part.typical, part.noise)),
             f"{part.lag_correlation:+.2f}",
             f"{part.outliers.sum():,}",
+            f"{part.motion:.3g}",
         ]
         for name, part in fit.residuals.items()
     ]
-    return ["", "RMS", "without outliers", "noise", "correlation from row to row", "outliers"], rows
+    sizes = ["RMS", "without outliers", "noise"]
+    return ["", *sizes, "correlation from row to row", "outliers", "the log's motion"], rows
+
+
+def _labelled(parameters: dict[str, dict[str, Any]]) -> Iterator[tuple[str, float, float, str]]:
+    """The label, value, deviation and unit of each number."""
+    for path, entry in parameters.items():
+        name = f"{path}.{entry['form']}" if "form" in entry else path
+        for number in _numbers(name, entry["value"], entry["std"]):
+            yield *number, entry["unit"]
 
 
 def _numbers(name: str, value: Any, std: Any) -> Iterator[tuple[str, float, float]]:

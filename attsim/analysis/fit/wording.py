@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
 
+from attsim.analysis.fit import verdict
 from attsim.analysis.fit.bounds import Variables
+from attsim.analysis.fit.observability import Blind
 from attsim.analysis.fit.parameters import is_scale
-from attsim.analysis.fit.residuals import Residuals
+from attsim.analysis.fit.rivals import difference
 from attsim.analysis.fit.search import Attempt
 from attsim.text import counted
 
 _AT_BOUND = 1e-6  # of a key's size
-_UNEXPLAINED = "The model does not explain the log"
+_DIFFERS = 2.0  # deviations between a rival's value and the best fit's
 
 
 def unobservable(attempt: Attempt) -> list[str]:
@@ -22,17 +24,17 @@ def unobservable(attempt: Attempt) -> list[str]:
     for unknown, place in unknowns:
         path, own = unknown.key.path, range(place.start, place.stop)
         blind = [part for part in attempt.blind if part.held in own]
-        if alone := [names[part.held] for part in blind if not part.along]:
-            what = [path] if len(alone) == len(own) else alone
+        if alone := [part for part in blind if not part.along]:
+            what = [path] if len(alone) == len(own) else [names[part.held] for part in alone]
             why = ", as the body turns about one axis only" * (
                 unknown.key.is_inertia and _is_pure_spin(attempt)
             )
             sentences.append(
                 f"The log cannot fix {_quoted(what)}{why}. "
-                f"{'It is' if len(what) == 1 else 'They are'} {_held(attempt, len(what))}."
+                f"{'It is' if len(what) == 1 else 'They are'} {_held(attempt, alone, len(what))}."
             )
         for part in (part for part in blind if part.along):
-            held = f"`{names[part.held]}` is {_held(attempt, 1)}"
+            held = f"`{names[part.held]}` is {_held(attempt, [part], 1)}"
             if is_scale(part, unknowns, point):
                 others = [names[index] for index in part.along if index not in own]
                 too = f", like {_quoted(others)}," if others else ""
@@ -62,23 +64,16 @@ def failure(attempt: Attempt) -> str | None:
     return None
 
 
-def warnings(attempt: Attempt, has_deviations: bool) -> Iterator[str]:
+def warnings(
+    attempt: Attempt, has_deviations: bool, rivals: Sequence[Attempt] = ()
+) -> Iterator[str]:
+    if rivals:
+        yield _not_unique(attempt, rivals)
     times = attempt.mismatch.times(attempt.estimate.point, attempt.estimate.rows)
-    for channel, part in attempt.residuals.items():
-        if faults := list(_faults(part, part.unit)):
-            yield f"{_UNEXPLAINED}: the {channel} residuals are {' and '.join(faults)}."
-        if part.longest_run:
-            first, last = times[part.rows[list(part.longest_run)]]
-            yield (
-                f"{_UNEXPLAINED} from {first:.6g} to {last:.6g} s: the {channel} is so far off "
-                "there that those rows were set aside."
-            )
-    if has_deviations and any(part.is_correlated for part in attempt.residuals.values()):
-        yield (
-            "The deviations allow for the correlation. They cannot allow for a missing effect "
-            "that the free keys imitate."
-        )
+    yield from verdict.warnings(attempt.residuals, times, has_deviations)
     yield from _at_bounds(attempt)
+    if has_deviations:
+        yield from _moments_near_zero(attempt)
 
 
 def notes(attempt: Attempt) -> Iterator[str]:
@@ -95,13 +90,34 @@ def notes(attempt: Attempt) -> Iterator[str]:
             yield f"Outliers in {channel}: {count:,} of {own}, set aside."
 
 
-def _faults(part: Residuals, unit: str) -> Iterator[str]:
-    if part.is_correlated:
-        yield f"correlated ({part.lag_correlation:.2f} from row to row)"
-    if part.is_above_noise:
-        yield f"well above the noise ({part.typical:.2g} {unit} against {part.noise:.2g})"
-    if part.is_as_large_as_signal:
-        yield "about as large as the motion itself"
+def _not_unique(best: Attempt, rivals: Sequence[Attempt]) -> str:
+    """It names the keys in which a rival lies outside the best fit's own deviations."""
+    unknowns, own = best.mismatch.unknowns, np.sqrt(best.covariance.diagonal())
+    apart = np.abs([difference(rival, best) for rival in rivals]).max(axis=0)
+    ratios = np.divide(apart, own, out=np.zeros_like(own), where=own > 0)
+    least = min(_DIFFERS, ratios.max())
+    keys = [unknown.key.path for unknown, place in unknowns if ratios[place].max() >= least]
+    return (
+        f"The answer is not unique: {counted(len(rivals), 'rival solution')} "
+        f"{'fits' if len(rivals) == 1 else 'fit'} the log about as well, with other values of "
+        f"{_quoted(keys)}. The deviations are widened to reach "
+        f"{'it' if len(rivals) == 1 else 'them'}. Another sensor or a longer log may decide."
+    )
+
+
+def _moments_near_zero(attempt: Attempt) -> Iterator[str]:
+    """A slender body's least moment may be fixed well beside the largest, and yet not be known."""
+    unknowns, own = attempt.mismatch.unknowns, np.sqrt(attempt.covariance.diagonal())
+    for unknown, place in unknowns:
+        if unknown.key.is_whole_inertia:
+            moments = unknown.key.tensor(unknown.numbers(attempt.estimate.point[place])).diagonal()
+            spreads = unknown.key.tensor(own[place]).diagonal()
+            for axis in np.flatnonzero(spreads > moments):
+                yield (
+                    f"The log gives only an upper limit for the moment of `{unknown.key.path}` "
+                    f"about {'xyz'[axis]}, some {moments[axis] + 2 * spreads[axis]:.2g} kg m^2: "
+                    "its deviation is larger than its value."
+                )
 
 
 def _at_bounds(attempt: Attempt) -> Iterator[str]:
@@ -126,8 +142,15 @@ def _is_pure_spin(attempt: Attempt) -> bool:
     return bool(across < 1e-4 * along)
 
 
-def _held(attempt: Attempt, count: int) -> str:
-    if attempt.at_start:
+def _held(attempt: Attempt, blind: list[Blind], count: int) -> str:
+    point, unknowns = attempt.estimate.point, attempt.mismatch.unknowns
+    held = [part.held for part in blind]
+    for unknown, place in unknowns:
+        is_searched = unknown.key.is_attitude and attempt.mismatch.log.q is None
+        is_found = is_searched and not np.array_equal(unknown.start, unknown.key.nominal)
+        if is_found and place.start <= held[0] < place.stop:
+            return "left at one choice among many"
+    if attempt.at_start or (np.abs(point) < _AT_BOUND * unknowns.sizes(point))[held].all():
         return f"held at {'its starting value' if count == 1 else 'their starting values'}"
     return "left at one choice among many, since the starting guess does not match the log"
 

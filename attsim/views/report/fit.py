@@ -16,6 +16,7 @@ def write_fit_report(fit: Fit, path: Path) -> None:
     """Write the report, and its figures beside it."""
     shown = [
         ("Fitted values, with one standard deviation", *tables.values(fit)),
+        (tables.RIVALS, *tables.rivals(fit)),
         ("Residuals, as sizes of the whole vector", *tables.residuals(fit)),
         _strong_correlations(fit),
     ]

@@ -1,0 +1,150 @@
+"""A search over all starting attitudes, for a log that has no attitudes of its own.
+
+A magnetometer, a Sun sensor or a torque tells the attitude only indirectly, and a descent from one
+guess often ends in a false minimum. So descents start from attitudes all over SO(3), and go in
+lockstep through growing spans of the log, for the reason that `widening` gives. A descent is
+dropped when it has met a better one or fallen far behind. What is left are distinct good minima.
+
+The constants are our own choices. `python -m benchmarks passes` counts how often they succeed.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+from scipy.spatial.transform import Rotation
+
+from attsim.analysis.fit.bounds import Variables
+from attsim.analysis.fit.lockstep import Lockstep
+from attsim.analysis.fit.measurements import Measurements
+from attsim.analysis.fit.mismatch import Mismatch
+from attsim.analysis.fit.observability import FAINTEST
+from attsim.analysis.fit.unknowns import Unknowns
+
+# The starts are the 24 rotations of a cube. No attitude is more than 63 deg from one of them.
+_GROUP = "O"
+
+# The test of whether the attitude matters at all runs this many starts to this many rows. The other
+# unknowns are moved by this share of their sizes, since a dipole of zero feels no field.
+_PROBES, _PROBED_ROWS, _PROBE_SHARE = 5, 20, 0.01
+
+_FIRST_NUMBERS = 2.0  # of the log in the first span, for each unknown
+_GROWTH = 2.0  # from the rows of one span to those of the next
+_MOST_ROWS = 60  # of each channel. A longer span is thinned evenly.
+# A span is done when no step promises this much of chi-square, or after this many steps.
+_SPAN_GAIN, _SPAN_STEPS = 1.0, 6
+_LAST_GAIN, _LAST_STEPS = 0.05, 40
+
+_MET = 0.03  # two descents have met if no variable differs by more
+# A descent is far behind if its misfit is above the best by this much, and by this much for each
+# number of the span: the latter stands for residuals that are about twice as large.
+_BEHIND, _BEHIND_EACH = 60.0, 1.4
+# In the end, two descents are in one valley if its walls rise by less than this between them.
+_ONE_VALLEY = 9.0
+_MOST_MINIMA = 8
+
+# The descent from the scenario's own guess is preferred to one that is better by less than this,
+# so that a direction which the log does not fix stays where the user put it.
+_GUESS_BONUS = 2.0
+_NEAR_GUESS = 1.0  # rad: a minimum that is further away takes the place of the guess
+
+
+def searched_attitude(mismatch: Mismatch) -> slice | None:
+    """The place of the starting attitude among the unknowns, if it has to be searched for."""
+    if mismatch.log.q is not None:
+        return None
+    for unknown, place in mismatch.unknowns:
+        if unknown.key.is_attitude and unknown.key.key.name == "initial.attitude":
+            return place if _matters(mismatch, place) else None
+    return None
+
+
+def starting_turns() -> np.ndarray:
+    """Rotation vectors from the guess. The first is zero."""
+    turns = Rotation.create_group(_GROUP).as_rotvec()
+    return turns[np.argsort(np.linalg.norm(turns, axis=1), kind="stable")]
+
+
+def minima(mismatch: Mismatch, attitude: slice) -> list[tuple[Mismatch, np.ndarray]]:
+    """Rough fits to the whole log, the best first. Each point comes with its own mismatch."""
+    descents = Lockstep(mismatch, attitude, starting_turns())
+    for rows, is_last in _spans(mismatch):
+        descents.take_rows(rows)
+        if not len(descents.starts):
+            return []
+        behind = max(_BEHIND, _BEHIND_EACH * mismatch.log.present[rows].sum())
+        gain, steps = (_LAST_GAIN, _LAST_STEPS) if is_last else (_SPAN_GAIN, _SPAN_STEPS)
+        for done in range(1, steps + 1):
+            is_moving = descents.step(gain)
+            _keep_best_of_each(descents, np.abs(descents.apart()).max(axis=-1) < _MET)
+            if done >= _SPAN_STEPS or not is_moving:
+                descents.keep(descents.misfit < descents.misfit.min() + behind)
+            if not is_moving:
+                break
+    apart = descents.apart()
+    rise = np.einsum("abi,aij,abj->ab", apart, descents.curvature, apart)
+    _keep_best_of_each(descents, rise < _ONE_VALLEY)
+    possible = [point for point in descents.points if mismatch.is_possible(point)]
+    return [_around(mismatch, attitude, point) for point in possible[:_MOST_MINIMA]]
+
+
+def _matters(mismatch: Mismatch, attitude: slice) -> bool:
+    """Whether runs from different attitudes differ in what the log measures."""
+    if any(channel.reads_attitude for channel in mismatch.log.channels):
+        return True
+    origin = np.zeros(len(mismatch.unknowns))
+    space = Variables(mismatch.unknowns, origin, mismatch.keeps_triangle)
+    random = np.random.default_rng(0)
+    points = np.tile(space.point(random.uniform(0, _PROBE_SHARE, len(origin))), (_PROBES, 1))
+    points[:, attitude] = random.normal(size=(_PROBES, 3))
+    rows = mismatch.rows_within(origin)
+    found = mismatch.residuals(points, rows[:: len(rows) // _PROBED_ROWS + 1])
+    return bool((np.ptp(found, axis=0) > FAINTEST * mismatch.log.size).any())
+
+
+def _spans(mismatch: Mismatch) -> Iterator[tuple[np.ndarray, bool]]:
+    """The rows of each span, and whether it is the whole log."""
+    log, within = mismatch.log, mismatch.rows_within(np.zeros(len(mismatch.unknowns)))
+    numbers = np.cumsum(log.present[within].sum(axis=1))
+    count = int(np.searchsorted(numbers, _FIRST_NUMBERS * len(mismatch.unknowns))) + 1
+    while count * np.sqrt(_GROWTH) < len(within):
+        yield _thinned(log, within[:count]), False
+        count = int(_GROWTH * count)
+    yield _thinned(log, within), True
+
+
+def _thinned(log: Measurements, rows: np.ndarray) -> np.ndarray:
+    """Each channel is thinned by itself, so that a fast one does not crowd out a slow one."""
+    kept = []
+    for channel in log.channels:
+        own = rows[log.present[rows, channel.columns].any(axis=1)]
+        places = np.linspace(0, len(own) - 1, min(len(own), _MOST_ROWS))
+        kept.append(own[places.round().astype(int)])
+    return np.unique(np.concatenate(kept))
+
+
+def _keep_best_of_each(descents: Lockstep, is_alike: np.ndarray) -> None:
+    """Drops each descent that is like a better one, and puts the rest in order."""
+    kept: list[int] = []
+    for index in np.argsort(descents.misfit - _GUESS_BONUS * (descents.starts == 0)):
+        if not is_alike[kept, index].any():
+            kept.append(index)
+    descents.keep(np.array(kept))
+
+
+def _around(mismatch: Mismatch, attitude: slice, point: np.ndarray) -> tuple[Mismatch, np.ndarray]:
+    """The same values, with the attitude counted from where it was found.
+
+    Later fits are pulled toward their starting values, and a guess that is far off should not pull.
+    """
+    if np.linalg.norm(point[attitude]) < _NEAR_GUESS:
+        return mismatch, point
+    unknowns = [
+        replace(unknown, start=unknown.numbers(point[place])) if place == attitude else unknown
+        for unknown, place in mismatch.unknowns
+    ]
+    point = point.copy()
+    point[attitude] = 0.0
+    return mismatch.with_unknowns(Unknowns(unknowns)), point
