@@ -64,6 +64,7 @@ nav:
       - regression.md
       - tuning.md
       - fitting.md
+      - judging-a-fit.md
       - linear.md
   - Files:
       - formats.md

@@ -16,7 +16,7 @@ from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.fitted_scenario import Fitted
 from attsim.analysis.fit.measurements import Series
 from attsim.analysis.fit.mismatch import Mismatch
-from attsim.analysis.fit.parameters import Parameters
+from attsim.analysis.fit.parameters import Parameters, as_rival
 from attsim.analysis.fit.preparation import prepare
 from attsim.analysis.fit.result import Fit
 from attsim.analysis.fit.search import Attempt, Search
@@ -98,7 +98,8 @@ class Fitter:
         if attempt is None:
             measure = partial(_as_it_stands, mismatch, point)
             attempt = measure() if self._is_done else within(_SECONDS_AFTER_A_STOP, measure)
-        parameters = Parameters(mismatch.unknowns, point, good)
+        rivals = self._search.rivals if good else []
+        parameters = Parameters(mismatch.unknowns, point, good, rivals)
         names, correlation = parameters.correlation()
         return Fit(
             name=task.scenario.name,
@@ -110,10 +111,14 @@ class Fitter:
             correlation_names=names,
             unobservable=wording.unobservable(good) if good else [],
             inertia_ratios=parameters.inertia_ratios(),
-            warnings=[*task.warnings, *(wording.warnings(best, bool(good)) if best else ())],
+            warnings=[
+                *task.warnings,
+                *(wording.warnings(best, bool(good), rivals) if best else ()),
+            ],
             notes=[*task.notes, *(wording.notes(attempt) if attempt else ())],
             log=_fitted_rows(mismatch, point, attempt),
             residuals=attempt.residuals if attempt else {},
+            rivals=[as_rival(each, good) for each in rivals if good],
             _fitted=Fitted(task.scenario, mismatch.unknowns.numbers(point)),
             _measured=_fitted_series(mismatch, point, attempt),
         )

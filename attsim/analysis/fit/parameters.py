@@ -2,18 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import Any
 
 import numpy as np
 
-from attsim.analysis.fit import deviations
 from attsim.analysis.fit.measurements import turn_between
 from attsim.analysis.fit.observability import Blind
+from attsim.analysis.fit.rivals import worse_by
 from attsim.analysis.fit.search import Attempt
 from attsim.analysis.fit.unknowns import Unknown, Unknowns
-from attsim.analysis.fit.widening import FINEST_NOISE
-from attsim.lazy import cached_property
 
 
 def is_scale(blind: Blind, unknowns: Unknowns, point: np.ndarray) -> bool:
@@ -25,27 +23,33 @@ def is_scale(blind: Blind, unknowns: Unknowns, point: np.ndarray) -> bool:
     return False
 
 
-class Parameters:
-    """Without an `attempt` that converged, no deviation is known, and all are NaN."""
+def as_rival(rival: Attempt, best: Attempt) -> dict[str, Any]:
+    """An entry of a result's `rivals`. Its deviations hold if it is the true solution."""
+    return {
+        "parameters": Parameters(rival.mismatch.unknowns, rival.estimate.point, rival).by_path(),
+        "rms": {name: part.rms for name, part in rival.residuals.items()},
+        "worse_by": worse_by(rival, best),
+    }
 
-    def __init__(self, unknowns: Unknowns, point: np.ndarray, attempt: Attempt | None) -> None:
+
+class Parameters:
+    """Without an `attempt` that converged, no deviation is known, and all are NaN.
+
+    Each deviation is widened until it reaches the values of all the `rivals`.
+    """
+
+    def __init__(
+        self,
+        unknowns: Unknowns,
+        point: np.ndarray,
+        attempt: Attempt | None,
+        rivals: Sequence[Attempt] = (),
+    ) -> None:
+        self._rivals = [each.mismatch.unknowns.numbers(each.estimate.point) for each in rivals]
         self._unknowns, self._point, self._attempt = unknowns, point, attempt
         self._is_known = np.full(len(point), attempt is not None)
         self._is_known[[blind.held for blind in attempt.blind] if attempt else []] = False
-
-    @cached_property
-    def _covariance(self) -> np.ndarray:
-        found, known = np.zeros((len(self._point),) * 2), self._is_known
-        if (attempt := self._attempt) and known.any():
-            estimate, cost = attempt.estimate, attempt.cost
-            weights = np.sqrt(cost.of(estimate.residuals)[1]) / cost.noise
-            found[np.ix_(known, known)] = deviations.covariance(
-                estimate.slopes.jacobian[known] * weights,
-                estimate.residuals * weights,
-                any(part.may_be_correlated for part in attempt.residuals.values()),
-                FINEST_NOISE * attempt.mismatch.log.size / cost.noise,
-            )
-        return found
+        self._covariance = attempt.covariance if attempt else np.zeros((len(point),) * 2)
 
     def by_path(self) -> dict[str, dict[str, Any]]:
         return {unknown.key.path: self._entry(unknown, place) for unknown, place in self._unknowns}
@@ -102,4 +106,10 @@ class Parameters:
         slopes = np.where(np.abs(ahead) < np.abs(behind), ahead, -behind)
         variances = np.einsum("ik,ij,jk->k", slopes, self._covariance[place, place], slopes)
         is_known = ~(np.abs(slopes[~self._is_known[place]]) > 1e-3).any(axis=0)
-        return found[0], np.sqrt(np.abs(variances)), is_known & self._is_known[place].any()
+        std = np.sqrt(np.abs(variances))
+        for rival in self._rivals:
+            theirs = rival[unknown.key]
+            if unknown.key.is_attitude and theirs @ unknown.numbers(here) < 0:
+                theirs = -theirs  # the same attitude
+            std = np.maximum(std, np.abs(function(theirs[None])[0] - found[0]))
+        return found[0], std, is_known & self._is_known[place].any()

@@ -23,6 +23,9 @@ _OF_SIGNAL = 0.5  # and those above this share of the signal are about as large 
 # A stretch of outliers is reported if it has this many rows, and is this unlikely by chance.
 _LONG_RUN, _UNLIKELY_RUN = 6, 1e-2
 
+# A steady spin hardly moves about its mean, so its motion is taken as this share of its size.
+_LEAST_MOTION = 0.1
+
 _ANY_ANGLE = 2.3  # rad: the RMS angle between two random attitudes, sqrt(pi^2 / 3 + 2)
 
 
@@ -35,6 +38,7 @@ class Residuals:
     outliers: a mask of the rows that were set aside.
     rms: over all the rows. typical: the same without the outliers.
     noise: the part of `typical` that is new in every row.
+    signal: the size of the log's own values. motion: how far they move about their mean.
     lag_correlation: of each row with the next.
     longest_run: the first and last row of the longest stretch of outliers, if it is long.
     """
@@ -47,10 +51,16 @@ class Residuals:
     typical: float
     noise: float
     signal: float
+    motion: float
     lag_correlation: float
     chance_if_white: float
     is_negligible: bool
     longest_run: tuple[int, int] | None
+
+    @property
+    def explained(self) -> float:
+        """The share of the motion that is not left over."""
+        return max(1 - self.typical / self.motion, 0.0)
 
     @property
     def is_correlated(self) -> bool:
@@ -88,6 +98,8 @@ class Residuals:
             "outliers": int(self.outliers.sum()),
             "lag_correlation": self.lag_correlation,
             "correlated": self.is_correlated,
+            "motion": self.motion,
+            "explained": self.explained,
         }
 
 
@@ -105,9 +117,12 @@ def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str,
         kept = values[~outliers]
         typical = _rms(kept)
         is_negligible = typical < _NEGLIGIBLE * size
-        signal = _ANY_ANGLE
-        if channel.kind != "attitude":
-            signal = _rms(np.nan_to_num(log.values[estimate.rows[rows[~outliers]], columns]))
+        measured = log.values[estimate.rows[rows[~outliers]], columns]
+        if channel.kind == "attitude":
+            signal, motion = _ANY_ANGLE, min(_about_mean(measured), _ANY_ANGLE)
+        else:
+            signal = _rms(np.nan_to_num(measured))
+            motion = max(_about_mean(measured), _LEAST_MOTION * signal)
         found[channel.name] = Residuals(
             unit=channel.unit,
             rows=rows,
@@ -117,6 +132,7 @@ def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str,
             typical=typical,
             noise=min(_noise(kept), typical),
             signal=signal,
+            motion=max(motion, _NEGLIGIBLE * size),
             lag_correlation=float((kept[1:] * kept[:-1]).sum() / ((kept**2).sum() or 1.0)),
             chance_if_white=chance_if_white(kept),
             is_negligible=is_negligible,
@@ -127,6 +143,12 @@ def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str,
 
 def _rms(vectors: np.ndarray) -> float:
     return float(np.sqrt((vectors**2).sum() / max(len(vectors), 1)))
+
+
+def _about_mean(values: np.ndarray) -> float:
+    """The RMS distance of the rows from their mean. A blank cell is NaN."""
+    mean = np.nansum(values, axis=0) / np.maximum(np.isfinite(values).sum(axis=0), 1)
+    return _rms(np.nan_to_num(values - mean))
 
 
 def _noise(values: np.ndarray) -> float:
