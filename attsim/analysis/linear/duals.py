@@ -12,6 +12,7 @@ from attsim.engine.runtime.evaluation import Evaluator
 from attsim.engine.symbolic import calculus, cells
 from attsim.engine.symbolic.elementary import Function
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, operation
+from attsim.engine.symbolic.loops import Source
 from attsim.engine.symbolic.system import System
 from attsim.models.randomness import is_noise
 
@@ -121,8 +122,10 @@ class Instant:
                 return chained(curve(x[0]), [(curve.deriv()(x[0]), given[0])])
             case "function":
                 return self._function(node, given, x)
-            case "result":
+            case "result" | "entry":
                 return self._results[node.operands[0]][node.detail]
+            case "loop" | "frozen":
+                self._results[node] = self._loop(node, given)
             case "kernel":
                 self._results[node] = _differenced(
                     partial(self._kernels.results, node.detail), given
@@ -130,6 +133,18 @@ class Instant:
             case _:
                 raise NotImplementedError(f"the operation {node.op} has no derivative")
         return Dual(0.0)
+
+    def _loop(self, node: Node, given: list[Dual]) -> list[Dual]:
+        from attsim.analysis.linear.matrix_duals import worked_out  # which imports this file
+
+        def entry(source: Source | None) -> Dual:
+            if source is None:
+                return Dual(0.0)
+            if source.entry is None:
+                return given[source.operand]
+            return self._results[node.operands[source.operand]][source.entry]
+
+        return worked_out(node.detail, entry)
 
     def _function(self, node: Node, given: list[Dual], x: list[np.float64]) -> Dual:
         function = node.detail

@@ -7,12 +7,13 @@ fifteen times as long as 3,000 with 700. In parts, the time grows in step with t
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import count
+from itertools import accumulate, count
 from typing import TYPE_CHECKING, NamedTuple
 
 from attsim.engine.codegen.instant import Values, weighted_sum
 from attsim.engine.codegen.ir import INT, POINTER, Module, Value
 from attsim.engine.codegen.program import Program, fixed_weight
+from attsim.engine.symbolic import loops
 from attsim.engine.symbolic.graph import Node, dependencies
 
 if TYPE_CHECKING:
@@ -91,20 +92,25 @@ def in_parts(new_routine: Callable[[], Routine], results: Sequence[Node]) -> Mod
     whole = new_routine()
     module, kind, parts = whole.b.module, whole.kind, list(_parts_of(whole.program, results))
     passed_on = dict.fromkeys(node for part in parts for node in part.given)
-    slots = {node: slot for slot, node in enumerate(passed_on)}
+    sizes = [node.detail.size if node.op in loops.OPS else 1 for node in passed_on]
+    slots = dict(zip(passed_on, accumulate(sizes, initial=0), strict=False))
     places: dict[Node, list[int]] = {}
     for place, node in enumerate(results):
         places.setdefault(node, []).append(place)
 
-    memory = whole.b.local(kind, len(slots))
+    memory = whole.b.local(kind, sum(sizes))
     for index, part in enumerate(parts):
         routine = new_routine()
         b, values = routine.b, routine.values("either")
         b.module, own_memory = module, b.fresh(POINTER)
+        for node in (*part.given, *part.nodes):
+            if node in slots and node.op in loops.OPS:
+                values.rooms[node] = b.at(own_memory, slots[node], kind)
         for node in part.given:
-            values.known[node] = b.load(kind, b.at(own_memory, slots[node], kind))
+            room = values.rooms.get(node)
+            values.known[node] = room or b.load(kind, b.at(own_memory, slots[node], kind))
         for node, value in zip(part.nodes, part.worked_out(values), strict=True):
-            if node in slots:
+            if node in slots and node not in values.rooms:
                 b.store(value, b.at(own_memory, slots[node], kind))
             for place in places.get(node, ()):
                 routine.store(value, b.at(routine.results, place, kind), routine.mask)

@@ -43,6 +43,8 @@ class Values:
         self.known: dict[Node, Value] = {}
         self._loaded: dict[int, Value] = {}
         self.place_of: dict[Value, int] = {}  # of each value that is one of the numbers
+        self.rooms: dict[Node, Value] = {}  # for those loops whose results must outlast a function
+        self.scratch: dict[tuple[int, int], Value] = {}  # see `MatrixLoop`
 
     def of(self, results: Iterable[Node]) -> list[Value]:
         """Depth first, so that few values are waiting to be used at any one time."""
@@ -105,7 +107,10 @@ class Values:
         return self.b.select(self.b.compare("uno", cause, cause), cause, value)
 
     def _choice(self, _: Node, condition: Value, a: Value, b: Value) -> Value:
-        holds = self.b.compare("une", condition, self.constant(0))
+        return self.chosen(condition, a, b)
+
+    def chosen(self, condition: Value, a: Value, b: Value) -> Value:
+        holds = self.b.compare("une", condition, ir.constant(0, ir.width_of(condition.type)))
         return self._unless_nan(condition, self.b.select(holds, a, b))
 
     def _switch(self, node: Node, function: Value, live: Value) -> Value:
@@ -129,7 +134,7 @@ class Values:
         held = self._held(node) if is_switch else self.constant(0)
         if is_switch and self.sides == "held":
             return held
-        return self._switch(node, held, self._invoke(cells.find_cell, [*operands, held]))
+        return self._switch(node, held, self.invoke(cells.find_cell, [*operands, held]))
 
     def _nearest(self, node: Node, a: Value, *others: Value) -> Value:
         if cells.is_cell(node):
@@ -151,9 +156,9 @@ class Values:
             return self._unless_nan(operands[0], larger)
         if isinstance(source, str):
             return mathematics(self.b, source, operands)
-        return self._invoke(source, operands)
+        return self.invoke(source, operands)
 
-    def _invoke(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
+    def invoke(self, function: Callable[..., Any], arguments: Sequence[Any]) -> Any:
         if self.lanes == 1:
             return inline(self.b, function, arguments)
         return inline_masked(self.b, function, arguments, self.mask)
@@ -173,11 +178,22 @@ class Values:
         for index, value in enumerate(given):
             self.b.store(value, self.b.at(memory, index, self.kind))
         results = self.b.at(memory, len(given), self.kind)
-        self._invoke(kernel, [memory, results, count])
+        self.invoke(kernel, [memory, results, count])
         return results
 
     def _result(self, node: Node, results: Value) -> Value:
         return self.b.load(self.kind, self.b.at(results, node.detail, self.kind))
+
+    _entry = _result
+
+    def _loop(self, node: Node, *operands: Value) -> Value:
+        from attsim.engine.codegen.matrix_loops import MatrixLoop
+
+        result = self.rooms.get(node) or self.b.local(self.kind, node.detail.size)
+        MatrixLoop(self, node.detail, operands).write_to(result)
+        return result
+
+    _frozen = _loop
 
 
 def weighted_sum(b: Builder, terms: Sequence[tuple[Factor, Value]], total: Value | None) -> Value:

@@ -79,11 +79,11 @@ class Module:
         """Leaves a number for whoever loads the code."""
         self.parts[SIZE] = f"@{SIZE} = constant i64 {size}"
 
-    def table(self, numbers: Sequence[float]) -> Value:
-        entries = ", ".join(str(constant(number)) for number in numbers)
+    def table(self, numbers: Sequence[float], kind: str = DOUBLE) -> Value:
+        entries = ", ".join(str(whole(int(n)) if kind == INT else constant(n)) for n in numbers)
         name = self._tables.setdefault(entries, f"@table{len(self._tables)}")
-        self.parts[name] = f"{name} = private constant [{len(numbers)} x double] [{entries}]"
-        return Value(name, POINTER, float)
+        self.parts[name] = f"{name} = private constant [{len(numbers)} x {kind}] [{entries}]"
+        return Value(name, POINTER, int if kind == INT else float)
 
 
 class Builder:

@@ -8,11 +8,12 @@ for each lane that takes part. The other lanes' memory is left as it was.
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from functools import partial
 from itertools import cycle, islice
 from typing import Any
 
-from attsim.engine.codegen import in_parts, ir, machine_code
+from attsim.engine.codegen import counting, in_parts, ir, machine_code
 from attsim.engine.codegen.checks import check_store
 from attsim.engine.codegen.instant import Values
 from attsim.engine.codegen.ir import INT, POINTER, Builder, Module, Value
@@ -24,6 +25,7 @@ from attsim.engine.symbolic.graph import Node, dependencies, following
 Changes = tuple[list[Node], list[Node]]  # the targets of an update, and their new values
 
 _FEWEST_IN_A_VECTOR = 2  # calls; a single one is quicker by itself
+_MOST_STORED_ONE_BY_ONE = 64  # LLVM's time grows with the square of their number
 
 
 class Routine:
@@ -57,8 +59,21 @@ class Routine:
         else:
             self.b.store(value, place)
 
-    def finish(self, results: Sequence[Value]) -> Module:
-        for index, value in enumerate(results):
+    def copy(
+        self, values: Values, nodes: Mapping[int, Node], target: Value, mask: Value | None
+    ) -> None:
+        """Puts held values and loops' entries at these indices, straight from where they lie."""
+        moves: dict[Value, list[tuple[int, int]]] = {}
+        for index, node in nodes.items():
+            if node.op == "held":
+                moves.setdefault(self.numbers, []).append((self.program.places[node], index))
+            else:
+                moves.setdefault(values.of(node.operands)[0], []).append((node.detail, index))
+        for source, pairs in moves.items():
+            counting.copy(self.b, self.kind, source, target, pairs, partial(self.store, mask=mask))
+
+    def finish(self, results: Sequence[Value], indices: Sequence[int] = ()) -> Module:
+        for index, value in zip(indices or range(len(results)), results, strict=True):
             place = self.b.at(self.results, index, self.kind)
             check_store(self.b, self.results, place, value)
             self.store(value, place, self.mask)
@@ -71,7 +86,12 @@ def evaluating(program: Program, name: str, lanes: int) -> Module:
     if program.size > in_parts.MOST_IN_ONE_FUNCTION:
         return in_parts.in_parts(lambda: Routine(program, lanes), program.routines[name])
     routine = Routine(program, lanes)
-    return routine.finish(routine.values("either").of(program.routines[name]))
+    values, results = routine.values("either"), dict(enumerate(program.routines[name]))
+    copied = {at: node for at, node in results.items() if node.op in ("entry", "held")}
+    if len(copied) > _MOST_STORED_ONE_BY_ONE:
+        routine.copy(values, copied, routine.results, routine.mask)
+        results = {at: node for at, node in results.items() if at not in copied}
+    return routine.finish(values.of(results.values()), list(results))
 
 
 def updating(program: Program, lanes: int) -> Module:
@@ -90,8 +110,7 @@ def updating(program: Program, lanes: int) -> Module:
         for targets, results in updates:
             if lanes == 1:
                 _call_side_by_side(values, results)
-            for target, value in zip(targets, values.of(results), strict=True):
-                routine.store(value, routine.place(target), mask)
+            _assign(routine, values, targets, results, mask)
             values.forget(targets)
         b.jump(after)
         b.begin(after)
@@ -101,6 +120,22 @@ def updating(program: Program, lanes: int) -> Module:
         sooner = b.binary("and", b.compare("ogt", time, now), b.compare("olt", time, soonest))
         soonest = b.select(sooner, time, soonest)
     return routine.finish([soonest])
+
+
+def _assign(
+    routine: Routine, values: Values, targets: list[Node], results: list[Node], mask: Value | None
+) -> None:
+    """All is worked out before anything is stored."""
+    copied, stored = dict[int, Node](), list[tuple[Node, Node]]()
+    for target, result in dict(zip(targets, results, strict=True)).items():
+        if target.op == "held" and result.op == "entry":
+            copied[routine.program.places[target]] = result
+        else:
+            stored.append((target, result))
+    values.of(node.operands[0] for node in copied.values())
+    for (target, _), value in zip(stored, values.of(node for _, node in stored), strict=True):
+        routine.store(value, routine.place(target), mask)
+    routine.copy(values, copied, routine.numbers, mask)
 
 
 def _call_side_by_side(values: Values, results: list[Node]) -> None:

@@ -22,7 +22,7 @@ from attsim.errors import InputError
 Weight = Any
 
 # Operations whose result cannot change inside a step, whatever their operands do.
-_STEADY = frozenset(("held", "side", "nearest"))
+_STEADY = frozenset(("held", "side", "nearest", "frozen"))
 _VARYING = frozenset(("time", "state", "attitude", "callback"))
 # Functions that are constant to round-off over most of their range.
 _LEVELLING = frozenset(("tanh", "erf", "exp"))

@@ -67,6 +67,8 @@ _EXACT_LOG2 = Function(_log2, np.log2, lambda _, a: (1 / (a * math.log(2)),))
 class Folding:
     """The arithmetic of `Scalar` itself. Equal formulas that are spelt differently stay equal."""
 
+    needs_series = False  # whether its results may have to be expanded over a step
+
     def settled(self, a: Scalar) -> Scalar:
         """The same number, ready to be an argument of a function, or a formula's result."""
         return a
@@ -106,7 +108,7 @@ class Literal(Folding):
     """
 
     def __init__(self, *, is_sampled: bool) -> None:
-        self._is_sampled = is_sampled
+        self._is_sampled, self.needs_series = is_sampled, not is_sampled
 
     def _are_level(self, *values: Scalar) -> bool:
         nodes = (node for value in values for node in value.terms)
@@ -131,7 +133,7 @@ class Literal(Folding):
         else:
             product = self._as_factor(a) * self._as_factor(b)
         for gate, other in (a, b), (b, a):
-            if _can_turn_off(gate) and _may_lack_value(other):
+            if can_turn_off(gate) and _may_lack_value(other):
                 return elementary.where(gate, product, 0)
         return product
 
@@ -230,7 +232,7 @@ def _carried(nodes: Iterable[Node]) -> set[Node]:
     return found
 
 
-def _can_turn_off(a: Scalar) -> bool:
+def can_turn_off(a: Scalar) -> bool:
     """Whether it is steady, and may be zero for a while or for some members of an ensemble."""
     if not a.terms:
         return type(a.offset) is np.ndarray
@@ -239,7 +241,7 @@ def _can_turn_off(a: Scalar) -> bool:
 
 def _gate_in(a: Scalar) -> Scalar | None:
     """The factor that can turn `a` off, as in `(t > 5)*x`. Then `a/b` is off too, where b is 0."""
-    if a.terms and _can_turn_off(a):
+    if a.terms and can_turn_off(a):
         return a
     if len(a.terms) != 1 or not is_zero(a.offset):
         return None
@@ -247,7 +249,7 @@ def _gate_in(a: Scalar) -> Scalar | None:
     if node.op == "choice" and value_of(node.operands[2]).is_zero:
         return node.operands[0].value
     factors = (each.value for each in node.operands) if node.op == "product" else ()
-    return next(filter(_can_turn_off, factors), None)
+    return next(filter(can_turn_off, factors), None)
 
 
 def _may_be_zero(a: Scalar) -> bool:
@@ -261,6 +263,7 @@ def _may_lack_value(a: Scalar) -> bool:
         (node.op == "function" and node.detail.source not in _TOTAL)
         or (node.op == "quotient" and _may_be_zero(value_of(node.operands[1])))
         or (node.op == "sum" and _lacks_for_a_member(node.detail))
+        or node.op == "entry"
         for node in dependencies(a.terms)
     )
 
