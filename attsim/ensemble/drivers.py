@@ -40,7 +40,7 @@ class Design:
 
     @classmethod
     def of(cls, spec: EnsembleSpec, problem: Problem) -> Design:
-        has_noise = any(model.IS_RANDOM for _, model in problem.models(nested=True))
+        has_noise = any(model.has_noise(problem) for _, model in problem.models(nested=True))
         swept = frozenset(sweep.key.name for sweep in spec.sweep)
         return cls(spec.points, swept, bool(spec.vary or spec.table or has_noise))
 

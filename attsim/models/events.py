@@ -68,7 +68,8 @@ class Event(Model):
         if isinstance(whole, ast.Compare):
             difference = syntax.quoted(ast.BinOp(whole.left, ast.Sub(), whole.comparators[0]))
             direction = "rising" if isinstance(whole.ops[0], ast.Gt | ast.GtE) else "falling"
-            advice = f"{difference}, with `direction: {direction}`"
+            is_ordered = not isinstance(whole.ops[0], ast.Eq | ast.NotEq)
+            advice = difference + f", with `direction: {direction}`" * is_ordered
             yield "when", True, never.format("a comparison", advice)
         elif isinstance(getattr(whole, "op", None), ast.And | ast.Or | ast.Not):
             advice = "min(a, b) for `a > 0 and b > 0`, or max(a, b) for `or`"
@@ -79,5 +80,5 @@ class Event(Model):
         # A name may bring a schedule with it, which the run and its repeat must both have.
         for name in self.log:
             if name in craft.names:
-                craft.names[name]()
+                craft.scope.shown(name)
         craft.system.event(value, _DIRECTIONS[self.direction], int(self.stop))

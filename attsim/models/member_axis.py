@@ -35,7 +35,7 @@ def _selected(kind: Kind, value: Any, index: Any) -> Any:
             return value
         return dict(zip(value, chosen, strict=True)) if isinstance(value, dict) else chosen
     if isinstance(value, PerAxis):
-        return PerAxis(value.values[index]) if np.ndim(value.values) > 1 else value
+        return type(value)(value.values[index]) if np.ndim(value.values) > value.RANK else value
     return value[index] if _has_members(kind, value) else value
 
 
@@ -50,7 +50,7 @@ def keys_with_members(model: Model) -> list[str]:
         dotted("", *route)
         for route, kind, value in entries(model)
         if _has_members(held(kind), value)
-        or (isinstance(value, PerAxis) and np.ndim(value.values) > 1)
+        or (isinstance(value, PerAxis) and np.ndim(value.values) > value.RANK)
     ]
 
 

@@ -34,5 +34,5 @@ def column_conflicts(
     if "torques" in problem.logged:
         taken |= {name for source in craft.torque_names for name in axis_columns(source)}
     for name, key in keys.items():
-        if doubled := taken & columns_named(name, craft.scope[name]).keys():
+        if doubled := taken & columns_named(name, craft.scope.shown(name)).keys():
             yield key, f"there is already a column `{min(doubled)}`; choose another name"

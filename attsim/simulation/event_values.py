@@ -46,8 +46,9 @@ def _values_at(
     found |= {"t": block.t, "q": block.q, "w": block.w, "pi": np.full(len(block.t), math.pi)}
     found |= {name: found[whole][:, at] for name, (whole, at) in COMPONENTS.items()}
     for name in set(names) - found.keys():
-        parts = columns_named(name, repeat.setup.craft.scope[name])
-        found[name] = np.column_stack([found[part] for part in parts])
+        value = repeat.setup.craft.scope.shown(name)
+        parts = [found[part] for part in columns_named(name, value)]
+        found[name] = np.column_stack(parts).reshape(-1, *np.shape(value))
     # The row of a stopping event stands for those that are within round-off of it.
     rows = np.minimum(np.arange(len(times)), len(block.t) - 1)
     return {name: found[name][rows] for name in names}

@@ -23,6 +23,7 @@ from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.models.craft import Craft, Traced
+from attsim.models.formulas.shapes import Place, place_of
 from attsim.models.torques.torque import Torque
 from attsim.simulation.function_memory import Memory, lock
 from attsim.simulation.repeatability import Examination, Habit
@@ -71,7 +72,7 @@ class _Call:
     def __init__(self, function: TorqueFunction, craft: Craft) -> None:
         self._function, self._craft = function, craft
         self._takes_state = _takes_one_argument(function)
-        self._places: dict[str, int | slice] = {}
+        self._places: dict[str, Place] = {}
         self.names_read = {"t": None}
 
     def _on(self, values: Mapping[str, Callable[[], Any]]) -> Any:
@@ -96,16 +97,17 @@ class _Call:
         """The symbols whose values `on_numbers` takes."""
         symbols: list[Any] = []
         for name in self._craft.names if self._takes_state else ("t", "q", "w"):
-            value, first = self._craft.names[name](), len(symbols)
-            symbols += list(value) if np.ndim(value) else [value]
-            self._places[name] = slice(first, len(symbols)) if np.ndim(value) else first
+            value = self._craft.scope.shown(name)
+            self._places[name] = place_of(value, len(symbols))
+            symbols += list(np.ravel(value))
         return symbols
 
     def on_numbers(self, numbers: Sequence[float]) -> list[float]:
         if not self._takes_state:  # the usual form needs no State, which is slow to make
             t, q, w = numbers[0], np.array(numbers[1:5]), np.array(numbers[5:8])
             return _three_numbers(self._function(t, q, w))
-        return self.on_values({name: numbers[place] for name, place in self._places.items()})
+        given = np.array(numbers)
+        return self.on_values({name: given[place] for name, place in self._places.items()})
 
     def on_values(self, values: Mapping[str, Any]) -> list[float]:
         def read(name: str) -> Any:

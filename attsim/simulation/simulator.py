@@ -171,7 +171,7 @@ class Simulator:
     def _found(self, section: str) -> dict[str, Any]:
         finals = self._integration.batch.finals()[0].copy()
         places = self._port.places[section].items()
-        return {name: finals[at] if type(at) is slice else float(finals[at]) for name, at in places}
+        return {name: float(finals[at]) if type(at) is int else finals[at] for name, at in places}
 
     def step(
         self,

@@ -54,11 +54,12 @@ class ChangingInertia(Model):
         # With momentum kept, the rate follows from the inertia, and so cannot decide it.
         sees = ("q", *problem.states) if self.momentum == "kept" else None
         if not self._is_matrix:
-            yield Use("add", self.add, 3, sees)
+            yield Use("add", self.add, 3, sees, decides="inertia")
             return
         for row, column in np.ndindex(3, 3):
             mirror = (f"add.{column}.{row}", self.add[column][row]) if row > column else None
-            yield Use(f"add.{row}.{column}", self.add[row][column], None, sees, mirror)
+            written = self.add[row][column]
+            yield Use(f"add.{row}.{column}", written, None, sees, mirror, decides="inertia")
 
     def checks(self, problem: Problem) -> Checks:
         method = problem.integrator.method

@@ -36,6 +36,7 @@ class Body(Model):
     """The rigid body, by its inertia or by its parts."""
 
     IS_DYNAMICS = False
+    NAMES = {"inertia": (3, 3)}
     ONE_OF = ("inertia", "parts")
     HINTS = {
         "mass": "attitude does not depend on the body's mass; a `gravity` torque takes its own"
@@ -76,6 +77,9 @@ class Body(Model):
     def place(self, craft: Craft) -> None:
         if self.changing_inertia:
             self.changing_inertia.place(craft)
+
+    def declare(self, craft: Craft) -> None:
+        craft.names["inertia"] = lambda: craft.inertia
 
     def contribute(self, craft: Craft) -> None:
         if self.changing_inertia:

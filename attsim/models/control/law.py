@@ -3,23 +3,31 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import partial
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from attsim.engine.symbolic.vectors import Vector
+from attsim.errors import InputError
 from attsim.models.actuators.commands import SECTIONS, command_length
 from attsim.models.caution import Caution, Results
 from attsim.models.control.controller import Controller, period_key, settle_angle_key, target_key
+from attsim.models.control.modes import Modes
 from attsim.models.control.tick import Tick
 from attsim.models.craft import Craft
-from attsim.models.declarations import Formulas, Named, Nested, Number, PerAxis, key
+from attsim.models.declarations import Formulas, Named, Nested, Number, PerAxis, Whole, key
+from attsim.models.formulas import syntax
+from attsim.models.formulas.arrays import ArrayOrFormula
+from attsim.models.formulas.functions import RANDOM
+from attsim.models.formulas.own_functions import noisy_definitions
 from attsim.models.formulas.scope import constant, constant_length
-from attsim.models.formulas.states import NUMBER_OR_VECTOR
+from attsim.models.formulas.shapes import Length, Value, length_of
 from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
-from attsim.models.model import Model, Use
+from attsim.models.model import ANY_LENGTH, Model, Use
+from attsim.models.randomness import Random
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
@@ -27,13 +35,25 @@ if TYPE_CHECKING:
 
 @frozen
 class Memory(Model):
-    """A number or a vector that a law keeps from tick to tick. It is logged."""
+    """A number, a vector or a matrix that a law keeps from tick to tick. It is logged."""
 
-    initial: Number | PerAxis = key(NUMBER_OR_VECTOR, "What the first tick sees.")
+    initial: Number | PerAxis | str = key(
+        ArrayOrFormula(), "What the first tick sees: numbers, or a formula of `parameters`."
+    )
     next: Written = key(Formulas(length=None), "What the next tick will see.")
 
+    def first_value(self, problem: Problem) -> Value:
+        if not isinstance(self.initial, str):
+            return constant(self.initial)
+        from attsim.models.formulas.trial import of_parameters  # which imports every model
+
+        return of_parameters(self.initial, problem.parameters, problem.define)
+
     def formulas(self, problem: Problem) -> Iterator[Use]:
-        yield Use("next", self.next, constant_length(self.initial))
+        length: Length = ANY_LENGTH
+        with suppress(InputError):  # that fault is reported at `initial`
+            length = length_of(self.first_value(problem))
+        yield Use("next", self.next, length, may_draw=True)
 
 
 @frozen
@@ -66,11 +86,11 @@ class Command(Model):
             # For a single wheel, say, a number will do.
             is_number = length == 1 and isinstance(written, str) and not written.startswith("[")
             if length:
-                yield Use(name, written, None if is_number else length)
+                yield Use(name, written, None if is_number else length, may_draw=True)
 
 
 @frozen
-class Law(Controller):
+class Law(Controller, Random):
     """A sampled controller whose commands are formulas, and that may have memory."""
 
     TYPE = "law"
@@ -87,19 +107,46 @@ class Law(Controller):
     )
     target: Any = target_key(default=None)
     settle_angle: Number | None = settle_angle_key()
+    seed: int | None = key(  # type: ignore[assignment]
+        Whole(least=0),
+        "Another seed gives `random_normal` other numbers. Default: that of `sensors`.",
+        default=None,
+        kw_only=True,
+    )
 
     def commands(self) -> tuple[str, ...]:
         return self.command.names()
 
-    def own_names(self) -> list[tuple[str, str, int | None]]:
-        return [(f"memory.{n}", n, constant_length(m.initial)) for n, m in self.memory.items()]
+    def formulas(self, problem: Problem) -> Iterator[Use]:
+        return (use._replace(may_draw=True) for use in super().formulas(problem))
+
+    def own_names(self) -> Iterator[tuple[str, str, Length | str]]:
+        for name, memory in self.memory.items():
+            first = memory.initial
+            yield (
+                f"memory.{name}",
+                name,
+                first if isinstance(first, str) else constant_length(first),
+            )
+
+    def has_noise(self, problem: Problem) -> bool:
+        noisy = noisy_definitions(problem)
+        models = (self, self.command, *self.memory.values())
+        written = (use.written for model in models for use in model.formulas(problem))
+        parsed = (syntax.parse(text) for each in written for text in syntax.texts_of(each))
+        return any(RANDOM in each.calls or noisy.intersection(each.names) for each in parsed)
+
+    def unused(self, problem: Problem) -> Iterator[str]:
+        yield from super().unused(problem)
+        if not self.has_noise(problem):
+            yield "seed"
 
     def declare(self, craft: Craft) -> None:
         super().declare(craft)
         for name, memory in self.memory.items():
-            held = craft.system.held_vector(np.atleast_1d(constant(memory.initial)))
-            is_vector = isinstance(memory.initial, PerAxis)
-            craft.names[name] = partial(held.__getitem__, slice(None) if is_vector else 0)
+            first = np.asarray(memory.first_value(craft.problem))
+            held = craft.system.held_vector(first.ravel()).reshape(first.shape)
+            craft.names[name] = partial(held.__getitem__, ())
 
     def contribute(self, craft: Craft) -> None:
         super().contribute(craft)
@@ -114,8 +161,35 @@ class Law(Controller):
             is_lost = ~np.isfinite(results[f"memory `{name}`"])
             yield Caution(is_lost, "The memory `{name}` ended with no finite value.", name=name)
 
+    def _path(self, craft: Craft) -> str:
+        is_listed = isinstance(craft.problem.control, tuple)
+        return f"control.{craft.number_of(self) - 1}" if is_listed else "control"
+
+    def begin(self, tick: Tick) -> None:
+        tick.scope.noise = partial(self._normals, tick.craft)
+
+    def _normals(self, craft: Craft, stream: str, count: int) -> Vector:
+        """The seed and the member are those of the sensors, unless the law has its own."""
+        shared = craft.problem.sensors or Random()
+        source = Random(
+            seed=shared.seed if self.seed is None else self.seed,
+            member=shared.member if self.member is None else self.member,
+        )
+        purpose, ticks = f"{self._path(craft)} {stream}", craft.shared(Modes).ticks
+        triples = [source.normal(f"{purpose} {first}", ticks) for first in range(0, count, 3)]
+        return np.concatenate(triples)[:count]
+
     def decide(self, tick: Tick) -> dict[str, Vector]:
+        path, scope, results = self._path(tick.craft), tick.scope, []
         for name, memory in self.memory.items():
-            tick.remember(tick.craft.scope[name], tick.scope.value(memory.next))
-        written = {name: getattr(self.command, name) for name in self.commands()}
-        return {name: np.atleast_1d(tick.scope.value(each)) for name, each in written.items()}
+            results.append(value := scope.value(memory.next, f"{path}.memory.{name}.next"))
+            tick.remember(np.ravel(tick.craft.scope[name]), np.ravel(value))
+        commands = {
+            name: np.atleast_1d(scope.value(getattr(self.command, name), f"{path}.command.{name}"))
+            for name in self.commands()
+        }
+        if scope.inversions:
+            from attsim.models.control.singular import SingularMatrices
+
+            SingularMatrices(tick, path, [*results, *commands.values()])
+        return commands

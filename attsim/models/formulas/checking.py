@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
+from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from typing import TYPE_CHECKING
 
@@ -12,16 +13,26 @@ from attsim.engine.symbolic.graph import Graph
 from attsim.engine.symbolic.literal import FOLDING
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
-from attsim.models.formulas.functions import FUNCTIONS, Length, length_of
-from attsim.models.formulas.own_functions import own_functions
-from attsim.models.formulas.scope import COMPONENTS, Scope, constant_length, constants
+from attsim.models.formulas.functions import FUNCTIONS, GIVING_WAY, RANDOM
+from attsim.models.formulas.own_functions import noisy_definitions, own_functions
+from attsim.models.formulas.scope import (
+    COMPONENTS,
+    ONLY_IN_A_LAW,
+    Scope,
+    constant_length,
+    constants,
+)
+from attsim.models.formulas.shapes import Length, described, length_of, size_fault
 from attsim.models.formulas.trial import (
     TooMuchError,
     Trial,
     is_finite,
     is_plainly_sound,
+    of_parameters,
     shape_fault,
+    singular_constant,
     size_of,
+    symbol,
     symbolic_functions,
     symbols,
 )
@@ -38,7 +49,8 @@ COLUMN_SETS = ("euler", "matrix", "torques")
 _MOST_CONFLICTS = 60
 _TOO_MUCH = (
     f"with this one, the formulas have over {limits.VECTOR_OPERATIONS:,} operations on the "
-    "components of vectors; name what repeats in `define`, which counts once, or shorten them"
+    "components of vectors and matrices; name what repeats in `define`, which counts once, or "
+    "shorten them"
 )
 _FEW = 10  # formulas, which together are within every limit
 # Users cannot take these names from a section that gives them. Every later built-in name gives way
@@ -75,16 +87,25 @@ def uses_of(problem: Problem, models: Models) -> Iterator[Use]:
         yield use
         if not isinstance(use.written, str):
             for at, text in enumerate(use.written):
-                yield Use(f"{use.key}.{at}", text, None, use.sees)
+                yield use._replace(key=f"{use.key}.{at}", written=text, length=_of_item(use.length))
     for at, name in enumerate(problem.logged):
         if name not in COLUMN_SETS:
             yield Use(f"output.columns.{at}", name, ANY_LENGTH)
 
 
-def own_names(problem: Problem, models: Models) -> list[tuple[str, str, Length]]:
+def _of_item(length: Length) -> Length:
+    """What each of a list of formulas must give: a number, or a row of a matrix."""
+    if isinstance(length, tuple):
+        return length[1]
+    return ANY_LENGTH if length == ANY_LENGTH else None
+
+
+def own_names(problem: Problem, models: Models) -> list[tuple[str, str, Length | str]]:
     """(key, name, length) of the states, and of whatever else users name that has columns."""
-    states = problem.states.items()
-    found = [(f"states.{name}", name, constant_length(state.initial)) for name, state in states]
+    found: list[tuple[str, str, Length | str]] = [
+        (f"states.{name}", name, constant_length(state.initial))
+        for name, state in problem.states.items()
+    ]
     for path, model in models:
         found += [(dotted(path, key), name, length) for key, name, length in model.own_names()]
     return found
@@ -114,6 +135,7 @@ class FormulaCheck:
         self._problem, self._define = problem, problem.define
         self._models, self._functions = models, own_functions(models)
         self._lengths: dict[str, Length] = {}
+        self._own: set[str] = set()  # the names that the user gives
         self._sound: set[str] = set()  # the definitions that have been checked, and have no fault
         self._reads: dict[str, set[str]] = {}  # the names behind each definition
         self.unknown_at: set[str] = set()
@@ -132,6 +154,8 @@ class FormulaCheck:
         self._trial = Trial(names, self._define, functions)
         with_values = {**names, **constants(self._problem.parameters)}
         self._with_values = Scope(with_values, self._define, FOLDING, functions)
+        self._trial.noise = self._with_values.noise = partial(symbol, graph)
+        self._noisy = noisy_definitions(self._problem)
         try:
             uses = self._in_order()
         except CycleError as error:
@@ -151,8 +175,8 @@ class FormulaCheck:
 
     def _doubled(self) -> Conflicts:
         parameters = self._problem.parameters.items()
-        given = [(f"parameters.{name}", name, constant_length(value)) for name, value in parameters]
-        given += [
+        given: list[tuple[str, str, Length | str]] = [
+            *((f"parameters.{name}", name, constant_length(value)) for name, value in parameters),
             *own_names(self._problem, self._models),
             *((f"define.{name}", name, None) for name in self._define),
         ]
@@ -164,12 +188,22 @@ class FormulaCheck:
                 yield key, f"the name `{name}` is already {taken[name]}; choose another"
             taken.setdefault(name, f"used by `{key}`")
         for key, name, length in given:
+            if isinstance(length, str):
+                try:
+                    length = length_of(
+                        of_parameters(length, self._problem.parameters, self._define)
+                    )
+                except InputError as error:
+                    self.unknown_at.add(f"{key}.initial")
+                    yield f"{key}.initial", f"takes numbers, or a formula of `parameters`: {error}"
+                    continue
             if name in taken:
                 yield key, f"the name `{name}` is already {taken[name]}; choose another"
-            elif length is not None and not 0 < length <= limits.VECTOR_LENGTH:
-                yield key, f"a vector has from 1 to {limits.VECTOR_LENGTH} numbers, not {length}"
+            elif fault := size_fault(length):
+                yield key, fault
             taken.setdefault(name, f"used by `{key}`")
             self._lengths[name] = length
+            self._own.add(name)
 
     def _in_order(self) -> list[Use]:
         """Definitions first, each after those that it uses."""
@@ -189,11 +223,15 @@ class FormulaCheck:
         is_sound = all(name in self._sound for name in names if name in self._define)
         if not isinstance(written, str):
             fault = None
-            if length not in (len(written), ANY_LENGTH):
+            if (length[0] if isinstance(length, tuple) else length) not in (
+                len(written),
+                ANY_LENGTH,
+            ):
                 wanted = "one expression" if length is None else f"a list of {length} expressions"
+                wanted = described(length) if isinstance(length, tuple) else wanted
                 fault = f"expected {wanted}, not a list of {len(written)}"
         elif is_sound:
-            fault = self._name_fault(use, names) or self._fault(use)
+            fault = self._call_fault(use, names) or self._name_fault(use, names) or self._fault(use)
         else:  # the definition's own fault is reported
             fault = None
         if use.mirror and is_sound and not fault:
@@ -213,11 +251,21 @@ class FormulaCheck:
         found = {COMPONENTS[name][0] if name in COMPONENTS else name for name in found}
         return found - {"t", "pi"} - self._problem.parameters.keys()
 
-    def _name_fault(self, use: Use, names: Sequence[str]) -> str | None:
-        for name in syntax.parse(use.written).calls:
-            if name not in FUNCTIONS and name not in self._functions:
+    def _call_fault(self, use: Use, names: Sequence[str]) -> str | None:
+        calls = [name for name in syntax.parse(use.written).calls if name not in self._functions]
+        for name in calls:
+            if name not in FUNCTIONS and name not in GIVING_WAY:
                 self.unknown_at.add(use.key)
-                return syntax.unknown("function", name, [*self._functions, *FUNCTIONS])
+                return syntax.unknown("function", name, [*self._functions, *FUNCTIONS, *GIVING_WAY])
+        if use.may_draw or _defined_by(use.key):
+            return None
+        if noisy := self._noisy.intersection(names):
+            return f"`{min(noisy)}` is random: {ONLY_IN_A_LAW}"
+        return ONLY_IN_A_LAW if RANDOM in calls else None
+
+    def _name_fault(self, use: Use, names: Sequence[str]) -> str | None:
+        if use.decides in self._behind(names) - self._own:
+            return f"`{use.decides}` is worked out from this formula, which therefore cannot use it"
         for name in names:
             if name in self._functions and name not in self._lengths:
                 return f"`{name}` is a function; give it a number, as in {name}(t)"
@@ -249,13 +297,30 @@ class FormulaCheck:
     def _fault(self, use: Use) -> str | None:
         if fault := shape_fault(self._trial, use.written, use.length):
             return fault
-        if self._problem.parameters and not _defined_by(use.key):
+        if defined := _defined_by(use.key):
+            return self._unlike_the_first(use.written, self._define[defined])
+        if self._problem.parameters:
             try:
                 if not is_finite(self._with_values.value(use.written)):
-                    return f"{use.written!r:.60} has no finite value with these `parameters`"
+                    fault = f"{use.written!r:.60} has no finite value with these `parameters`"
+                    cause = singular_constant(self._with_values)
+                    return f"{fault}: {cause}" if cause else fault
             except InputError as error:
                 return str(error)
         return None
+
+    def _unlike_the_first(self, text: str, whole: syntax.Written) -> str | None:
+        """A definition that is a list holds numbers, or else rows of one length."""
+        if isinstance(whole, str) or whole[0] not in self._trial.evaluated:
+            return None
+        first, own = (length_of(self._trial.evaluated[each]) for each in (whole[0], text))
+        gives = f"{text!r:.60} gives {described(own)}"
+        if isinstance(own, tuple):
+            return f"{gives}, but a list holds numbers or rows; join matrices with block()"
+        if own != first:
+            advice = "; join vectors and numbers with concat(u, v)" * (None in (own, first))
+            return f"{gives}, but the first of its list gives {described(first)}{advice}"
+        return (own and size_fault((len(whole), own))) or None
 
 
 def _defined_by(key: str) -> str:

@@ -1,4 +1,4 @@
-"""The functions and operators of formulas. A value is a `Scalar`, or a vector of them."""
+"""The functions and operators of formulas. Those of matrices and quaternions are in `algebra`."""
 
 import ast
 import math
@@ -9,43 +9,17 @@ from typing import Any
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import truth, where
-from attsim.engine.symbolic.graph import Scalar, array_of
-
-Value = Scalar | vectors.Vector
-Length = int | None  # None for a number
+from attsim.engine.symbolic.graph import Scalar
+from attsim.models.formulas.shapes import Length, Value, length_of, refusal
 
 
-class ShapeError(Exception):
-    """Its message follows a quotation of the operation."""
-
-
-def length_of(value: Value) -> Length:
-    return None if isinstance(value, Scalar) else len(value)
-
-
-def described(length: Length) -> str:
-    return "a number" if length is None else f"a vector of {length}"
-
-
-def on_components(function: Callable[..., Scalar], *values: Any) -> Value:
-    """A number stands for each component of the vectors beside it."""
-    lengths = {len(value) for value in values if type(value) is not Scalar}
-    if not lengths:
-        return function(*values)
-    if len(lengths) > 1:
-        raise ShapeError(f"mixes vectors of {' and '.join(map(str, sorted(lengths)))} numbers")
-    (length,) = lengths
-    spread = ([value] * length if type(value) is Scalar else value for value in values)
-    return array_of(list(map(function, *spread)))
-
-
-def _of_vectors(function: Callable[..., Value], length: Length = None) -> Callable[..., Value]:
+def of_vectors(function: Callable[..., Value], length: Length = None) -> Callable[..., Value]:
     def checked(*values: Value) -> Value:
         lengths = list(map(length_of, values))
-        if None in lengths or set(lengths) != {length or lengths[0]}:
+        if type(lengths[0]) is not int or set(lengths) != {length or lengths[0]}:
             wanted = "a vector" if len(values) == 1 else "two vectors"
             wanted += f" of {length}" if length else " of one length" * (len(values) > 1)
-            raise ShapeError(f"needs {wanted}, not {' and '.join(map(described, lengths))}")
+            raise refusal(wanted, *values)
         return function(*values)
 
     return checked
@@ -67,16 +41,16 @@ OF_NUMBERS: dict[str, tuple[Callable[..., Any], int]] = {
     "max": (lambda *values: reduce(elementary.maximum, values), -1),
 }
 OF_VECTORS: dict[str, tuple[Callable[..., Any], int]] = {
-    "dot": (_of_vectors(operator.matmul), 2),
-    "cross": (_of_vectors(vectors.cross, 3), 2),
-    "norm": (_of_vectors(vectors.norm), 1),
-    "unit": (_of_vectors(vectors.unit), 1),
-    "angle": (_of_vectors(vectors.angle), 2),
+    "dot": (of_vectors(operator.matmul), 2),
+    "cross": (of_vectors(vectors.cross, 3), 2),
+    "norm": (of_vectors(vectors.norm), 1),
+    "unit": (of_vectors(vectors.unit), 1),
+    "angle": (of_vectors(vectors.angle), 2),
 }
 # These get the attitude too, as a further argument.
 OF_ATTITUDE: dict[str, tuple[Callable[..., Any], int]] = {
-    "to_body": (lambda v, q: _of_vectors(lambda v: vectors.to_body(q, v), 3)(v), 1),
-    "to_world": (lambda v, q: _of_vectors(lambda v: vectors.to_world(q, v), 3)(v), 1),
+    "to_body": (lambda v, q: of_vectors(lambda v: vectors.to_body(q, v), 3)(v), 1),
+    "to_world": (lambda v, q: of_vectors(lambda v: vectors.to_world(q, v), 3)(v), 1),
 }
 # These are the methods of a scope's arithmetic, which decides how closely the user is followed.
 OF_ARITHMETIC: dict[str, tuple[str, int]] = {
@@ -85,6 +59,18 @@ OF_ARITHMETIC: dict[str, tuple[str, int]] = {
     "pow": ("power", 2),
 }
 FUNCTIONS: dict[str, tuple[Any, int]] = {**OF_NUMBERS, **OF_VECTORS, **OF_ATTITUDE, **OF_ARITHMETIC}
+
+RANDOM = "random_normal"
+# Their arguments are sizes. A pair of counts means either.
+OF_SIZES: dict[str, int | tuple[int, int]] = {"eye": 1, "zeros": (1, 2), RANDOM: (0, 1)}
+# Users may take these names for their own values and functions, as released scenarios could.
+GIVING_WAY: dict[str, int | tuple[int, int]] = {
+    **dict.fromkeys(("transpose", "inv", "trace", "skew", "diag", "block"), 1),
+    **dict.fromkeys(("conj", "qexp", "qlog"), 1),
+    **dict.fromkeys(("solve", "outer", "qmul", "rotate"), 2),
+    "concat": -1,
+    **OF_SIZES,
+}
 
 # A text is again the name of a method of the arithmetic.
 OPERATORS: dict[type, Callable[..., Scalar] | str] = {
@@ -100,6 +86,8 @@ OPERATORS: dict[type, Callable[..., Scalar] | str] = {
     ast.LtE: elementary.at_most,
     ast.Gt: lambda a, b: elementary.less(b, a),
     ast.GtE: lambda a, b: elementary.at_most(b, a),
+    ast.Eq: lambda a, b: 1 - truth(a - b),
+    ast.NotEq: lambda a, b: truth(a - b),
     ast.And: lambda a, b: truth(a) * truth(b),
     ast.Or: lambda a, b: where(a, 1, truth(b)),
     ast.Not: lambda a: 1 - truth(a),

@@ -3,10 +3,16 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from attsim.models.formulas import syntax
+from attsim.models.formulas.functions import RANDOM
 from attsim.models.model import Model
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 class OwnFunction(Model):
@@ -36,3 +42,10 @@ def own_functions(models: Iterable[tuple[str, Model]]) -> dict[str, tuple[str, O
         for path, model in models
         if isinstance(model, OwnFunction)
     }
+
+
+def noisy_definitions(problem: Problem) -> set[str]:
+    """Those that have a value only at a law's ticks, unless a function has taken that name."""
+    if not problem.define or RANDOM in own_functions(problem.models()):
+        return set()
+    return syntax.definitions_that_call({RANDOM}, problem.define)

@@ -2,7 +2,7 @@
 
 This is the yardstick for the generated code, so it must share no arithmetic with it: nothing here
 may use the symbolic numbers. It works on many instants at once. A number is an array with a value
-for each instant, and a vector has such an array for each component.
+for each instant, and a vector or a matrix has such an array for each component.
 """
 
 from __future__ import annotations
@@ -16,7 +16,8 @@ from typing import Any
 import numpy as np
 
 from attsim import rotations
-from attsim.models.formulas import syntax
+from attsim.models.formulas import plain_algebra, syntax
+from attsim.models.formulas.functions import RANDOM
 from attsim.models.formulas.scope import COMPONENTS, Scope
 from attsim.models.formulas.syntax import Written
 
@@ -75,6 +76,7 @@ FUNCTIONS: dict[str, Callable[..., Any]] = {
     "norm": _norm,
     "unit": _unit,
     "angle": _angle,
+    **plain_algebra.FUNCTIONS,
 }
 OF_ATTITUDE: dict[str, Callable[..., Any]] = {
     "to_world": _to_world,
@@ -93,6 +95,9 @@ OPERATORS: dict[type, Callable[..., Any]] = {
     ast.LtE: np.less_equal,
     ast.Gt: np.greater,
     ast.GtE: np.greater_equal,
+    ast.Eq: np.equal,
+    ast.NotEq: np.not_equal,
+    ast.MatMult: plain_algebra.product,
     ast.And: np.logical_and,
     ast.Or: np.logical_or,
     ast.Not: np.logical_not,
@@ -101,6 +106,7 @@ OPERATORS: dict[type, Callable[..., Any]] = {
 
 class Plain(Scope):
     """given: the value of each name that is no definition. `t` is one, and counts the instants.
+        What `random_normal` drew is given too, by its stream.
 
     results: what every part of the formulas so far came to.
     """
@@ -141,7 +147,7 @@ class Plain(Scope):
         if isinstance(node, ast.List):
             return self.vector_of(operands)
         if isinstance(node, ast.Subscript):
-            return operands[0][syntax.index_of(node)]
+            return operands[0][syntax.indices_of(node)]
         if isinstance(node, ast.Compare):
             pairs = zip(node.ops, operands, operands[1:], strict=False)
             return reduce(np.logical_and, (OPERATORS[type(op)](a, b) for op, a, b in pairs))
@@ -151,6 +157,14 @@ class Plain(Scope):
             return OPERATORS[type(node.op)](*operands)
         if (name := syntax.function_name(node)) in self.functions:
             return self.functions[name](*operands)
+        if name == RANDOM:
+            return self.given[self.stream]
+        if name == "block":
+            return plain_algebra.block(syntax.in_rows(node, operands))
+        if name in ("eye", "zeros"):
+            sizes = syntax.sizes_in(node)
+            whole = np.eye(sizes[0]) if name == "eye" else np.zeros(sizes)
+            return whole[..., None] * np.ones_like(self.given["t"])
         if name in OF_ATTITUDE:
             return OF_ATTITUDE[name](operands[0], self["q"])
         return FUNCTIONS[name](*operands)
@@ -176,10 +190,17 @@ class Jittered(Plain):
             written = node.args if isinstance(node, ast.Call) else (node.left, node.right)
             a, b = (self._exact.results[each] for each in written)
             found = operands[0] - operands[1] * np.round((a - exact) / b)
+        elif kind in plain_algebra.MIXING and kind not in self.functions:
+            found = super()._apply(node, [each * (1 + self._jitter(each)) for each in operands])
+            return found + self._jitter(exact) * np.abs(exact).max(
+                axis=tuple(range(exact.ndim - 1))
+            )
         else:
             found = super()._apply(node, operands)
-        jitter = self._random.uniform(-_JITTER, _JITTER, exact.shape)
-        return found * (1 + np.where(exact == np.round(exact), 0.0, jitter))
+        return found * (1 + np.where(exact == np.round(exact), 0.0, self._jitter(exact)))
+
+    def _jitter(self, like: np.ndarray) -> np.ndarray:
+        return self._random.uniform(-_JITTER, _JITTER, like.shape)
 
 
 def _kind_of(node: ast.expr) -> str | type:

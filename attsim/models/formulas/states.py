@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING, Any
+from functools import reduce
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from attsim.models.craft import Craft
 from attsim.models.declarations import ANY_UNIT, Formulas, Number, PerAxis, Quantity, key
+from attsim.models.formulas.arrays import Array
 from attsim.models.formulas.scope import constant, constant_length
 from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
@@ -17,18 +19,16 @@ from attsim.models.model import Model, Use
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
 
-NUMBER_OR_VECTOR = Quantity(ANY_UNIT, (), (None,))
-
 _LEAST_SCALE = 1e-9
 
 
 @frozen
 class State(Model):
-    """A number or a vector that is integrated with the motion, and logged."""
+    """A number, a vector or a matrix that is integrated with the motion, and logged."""
 
     is_users_formula = True
 
-    initial: Number | PerAxis = key(NUMBER_OR_VECTOR, "Its value at t = 0: a number or a vector.")
+    initial: Number | PerAxis = key(Array(), "Its value at t = 0: a number, a vector or a matrix.")
     derivative: Written = key(
         Formulas(length=None), "Its rate of change: an expression, or one for each component."
     )
@@ -46,16 +46,15 @@ class State(Model):
         return next(name for name, state in craft.problem.states.items() if state is self)
 
     def place(self, craft: Craft) -> None:
-        is_vector, scale = isinstance(self.initial, PerAxis), self.scale
+        first, scale = constant(self.initial), self.scale
         if scale is None:
-            first: Any = self.initial
-            size = np.abs(first.values).max(axis=-1) if is_vector else np.abs(first)
+            size = reduce(np.maximum, (np.abs(each.offset) for each in np.ravel(first)))
             scale = np.where(size > 0, np.minimum(size, _LEAST_SCALE), _LEAST_SCALE)[()]
-        states = craft.system.states(np.atleast_1d(constant(self.initial)), scale)
-        craft.names[self._name(craft)] = lambda: states if is_vector else states[0]
+        states = craft.system.states(np.ravel(first), scale).reshape(np.shape(first))
+        craft.names[self._name(craft)] = lambda: states[()]
 
     def contribute(self, craft: Craft) -> None:
         states = craft.scope[name := self._name(craft)]
         slopes = craft.scope.value(self.derivative)
-        craft.system.drive(np.atleast_1d(states), np.atleast_1d(slopes))
+        craft.system.drive(np.ravel(states), np.ravel(slopes))
         craft.log_named(name, states)

@@ -3,15 +3,19 @@
 import ast
 import difflib
 import warnings
-from collections.abc import Collection
+from collections.abc import Collection, Mapping, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from attsim import limits
 from attsim.errors import InputError
 from attsim.models.formulas.functions import FUNCTIONS, OF_ATTITUDE, OPERATORS
+from attsim.models.formulas.shapes import Index, ShapeError
 
-Written = str | tuple[str, ...]  # one formula, or one for each component of a vector
+Written = str | tuple[str, ...]  # one formula, or one for each component or each row
+Block = TypeVar("Block")
+
+MATRIX_PRODUCT = "@"
 
 
 class Parsed(NamedTuple):
@@ -52,11 +56,30 @@ def names_in(written: Written) -> list[str]:
     return [name for text in texts_of(written) for name in parse(text).names]
 
 
+def definitions_that_call(wanted: set[str], define: Mapping[str, Written]) -> set[str]:
+    """Those that call one of these functions, or use `@` if that is among them, however deep."""
+    waiting = [
+        name
+        for name, written in define.items()
+        for text in texts_of(written)
+        if wanted.intersection(parse(text).calls) or MATRIX_PRODUCT in wanted.intersection(text)
+    ]
+    users: dict[str, list[str]] = {}
+    for name, written in define.items() if waiting else ():
+        for used in names_in(written):
+            users.setdefault(used, []).append(name)
+    found: set[str] = set()
+    while waiting:
+        found.add(name := waiting.pop())
+        waiting += users.pop(name, ())
+    return found
+
+
 def function_name(call: ast.Call) -> str:
     return call.func.id if isinstance(call.func, ast.Name) else ""
 
 
-def index_of(node: ast.Subscript) -> int | slice:
+def indices_of(node: ast.Subscript) -> tuple[Index, ...]:
     """Only whole numbers that are written out, so that every shape is known at load."""
 
     def whole(part: ast.expr) -> int:
@@ -65,14 +88,44 @@ def index_of(node: ast.Subscript) -> int | slice:
         digits = negated if is_negated else part
         if not isinstance(digits, ast.Constant) or type(digits.value) is not int:
             raise InputError(
-                f"{quoted(node)} is not allowed: an index is a whole number from 0, as in w[0], "
-                "or a range, as in q[1:4]"
+                f"{quoted(node)} is not allowed: an index is a whole number from 0, as in w[0] "
+                "and m[0, 1], or a range, as in q[1:4] and m[0:3, 3:6]"
             )
         return -digits.value if is_negated else digits.value
 
-    if isinstance(span := node.slice, ast.Slice) and span.step is None:
-        return slice(span.lower and whole(span.lower), span.upper and whole(span.upper))
-    return whole(node.slice)
+    def index(part: ast.expr) -> Index:
+        if isinstance(part, ast.Slice) and part.step is None:
+            return slice(part.lower and whole(part.lower), part.upper and whole(part.upper))
+        return whole(part)
+
+    several = node.slice.elts if isinstance(node.slice, ast.Tuple) else ()
+    return tuple(map(index, several or [node.slice]))
+
+
+def sizes_in(call: ast.Call) -> list[int]:
+    """The arguments of a call such as zeros(3, 6)."""
+    sizes = [each.value if isinstance(each, ast.Constant) else None for each in call.args]
+    whole = [size for size in sizes if type(size) is int]
+    if len(whole) < len(sizes):
+        raise ShapeError("needs sizes that are whole numbers and written out, as in eye(3)")
+    return whole
+
+
+def _blocks_of(call: ast.Call) -> list[list[ast.expr]]:
+    """The rows of a call of `block`. None if it is another call, or is not written that way."""
+    if function_name(call) != "block" or [type(each) for each in call.args] != [ast.List]:
+        return []
+    rows = call.args[0].elts  # type: ignore[attr-defined]
+    is_nested = all(isinstance(row, ast.List) and row.elts for row in rows)
+    return [row.elts for row in rows] if is_nested else [rows]
+
+
+def in_rows(call: ast.Call, operands: Sequence[Block]) -> list[list[Block]]:
+    """The operands of a call of `block`, which are its blocks, as they are arranged."""
+    if not (rows := _blocks_of(call)):
+        raise ShapeError("needs rows of blocks, as in block([[a, b], [c, d]])")
+    rest = iter(operands)
+    return [[next(rest) for _ in row] for row in rows]
 
 
 def quoted(node: ast.AST) -> str:
@@ -118,7 +171,7 @@ def _operands(node: ast.AST) -> list[ast.expr]:
         isinstance(node, ast.Constant) and type(node.value) in (int, float)
     ):
         return []
-    if isinstance(node, ast.BinOp) and type(node.op) in OPERATORS:
+    if isinstance(node, ast.BinOp) and (type(node.op) in OPERATORS or type(node.op) is ast.MatMult):
         return [node.left, node.right]
     if isinstance(node, ast.UnaryOp) and type(node.op) in OPERATORS:
         return [node.operand]
@@ -129,20 +182,26 @@ def _operands(node: ast.AST) -> list[ast.expr]:
     if isinstance(node, ast.List) and node.elts:
         return node.elts
     if isinstance(node, ast.Subscript):
-        index_of(node)
+        indices_of(node)
         return [node.value]
     if isinstance(node, ast.Call) and (name := function_name(node)) and not node.keywords:
         if name in FUNCTIONS:
             check_count(name, FUNCTIONS[name][1], len(node.args))
-        return node.args
+        return [block for row in _blocks_of(node) for block in row] or node.args
+    if isinstance(node, ast.Attribute) and node.attr == "T":
+        raise InputError(f"{quoted(node)} is not allowed: write transpose(m)")
     raise InputError(
-        f"{quoted(node)} is not allowed: a formula has numbers, names, + - * / ** % < <= > >=, "
-        "and, or, not, vectors as [a, b, c], v[0] and calls of the usual functions"
+        f"{quoted(node)} is not allowed: a formula has numbers, names, + - * / ** % @ < <= > >= "
+        "== !=, and, or, not, vectors as [a, b, c], v[0], matrices as [[a, b], [c, d]] and calls "
+        "of the usual functions"
     )
 
 
-def check_count(name: str, count: int, given: int) -> None:
-    """Of a function's arguments. A count of -1 is two or more."""
-    if given != count and not (count < 0 and given >= 2):
+def check_count(name: str, count: int | tuple[int, int], given: int) -> None:
+    """Of a function's arguments. A count of -1 is two or more, and a pair means either."""
+    if isinstance(count, tuple):
+        if given not in count:
+            raise InputError(f"{name} takes {count[0]} or {count[1]} arguments, not {given}")
+    elif given != count and not (count < 0 and given >= 2):
         wanted = {-1: "two or more arguments", 1: "one argument"}.get(count, f"{count} arguments")
         raise InputError(f"{name} takes {wanted}, not {given}")

@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from attsim import limits
 from attsim.models.formulas import syntax
+from attsim.models.formulas.functions import OF_SIZES
 
 # Room for a name in the place of a number of one digit. No name of a user's begins with "_".
 _NAME, _LONGEST_NAME = "_{}", len("_9999")
@@ -33,7 +34,7 @@ def name_for_number(index: int) -> str:
 
 
 def template_of(text: str) -> Template:
-    """Exponents stay fixed, since a whole one is worked out in another way than the others."""
+    """Sizes stay fixed. So do exponents, since a whole one is worked out in another way."""
     source, fixed, numbers = syntax.as_python(text).encode(), [], []
     steps = syntax.parse(text).steps
     passed_over: set[ast.expr] = set()
@@ -46,6 +47,8 @@ def template_of(text: str) -> Template:
             passed_over.update(operands)
         elif _is_power(node):
             passed_over.add(operands[1])
+        elif isinstance(node, ast.Call) and syntax.function_name(node) in OF_SIZES:
+            passed_over.update(operands)
     if len(source) + _LONGEST_NAME * len(found) > limits.EXPRESSION_CHARACTERS:
         found = []
     end = 0

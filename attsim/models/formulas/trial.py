@@ -13,9 +13,12 @@ from attsim.engine.symbolic.graph import Graph, Scalar, array_of
 from attsim.engine.symbolic.literal import FOLDING
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
-from attsim.models.formulas.functions import Length, ShapeError, Value, described, length_of
-from attsim.models.formulas.scope import Names, Scope
+from attsim.models.formulas.scope import Names, Scope, constants
+from attsim.models.formulas.shapes import Length, Value, described, length_of, shape_from
 from attsim.models.model import ANY_LENGTH
+
+# An entry of a matrix counts as this many operations, since a pack keeps it on the stack.
+_WORK_OF_AN_ENTRY = 3
 
 
 class Trial(Scope):
@@ -31,15 +34,38 @@ class Trial(Scope):
         self.work = 0
 
     def step(self, node: Any, operands: list[Value]) -> Value:
-        longest = max((length_of(each) or 1 for each in operands), default=1)
+        longest = max((n for n in map(length_of, operands) if isinstance(n, int)), default=1)
         is_of_pairs = isinstance(node, ast.Call) and syntax.function_name(node) == "angle"
         if longest > 1:  # the work on plain numbers is bounded by the scenario's size
             self.work += longest**2 if is_of_pairs else longest
         if self.work > limits.VECTOR_OPERATIONS:
             raise TooMuchError
-        if not is_finite(value := super().step(node, operands)):
+        inversions, value = len(self.inversions), super().step(node, operands)
+        if isinstance(shape := length_of(value), tuple) and not isinstance(node, ast.Name):
+            self.work += _WORK_OF_AN_ENTRY * math.prod(shape)
+        if not is_finite(value):
+            if fault := singular_constant(self, inversions):
+                raise InputError(fault)
             raise OverflowError
         return value
+
+
+def singular_constant(scope: Scope, first: int = 0) -> str | None:
+    """Of the scope's inversions from this one on, names one whose matrix is a singular constant."""
+    for _, quoted, is_singular in scope.inversions[first:]:
+        if not is_singular.terms and np.all(is_singular.offset):
+            return f"the matrix in {quoted} is singular"
+    return None
+
+
+def of_parameters(
+    text: str, parameters: Mapping[str, Any], define: Mapping[str, syntax.Written]
+) -> Value:
+    """The value of a formula that may use only parameters, and definitions made of them."""
+    try:
+        return Trial(constants(parameters), define).value(text)
+    except TooMuchError:
+        raise InputError("it has too many operations") from None
 
 
 class TooMuchError(Exception):
@@ -57,23 +83,24 @@ def size_of(value: Scalar) -> float:
 
 
 def _components(value: Value) -> Any:
-    return [value] if isinstance(value, Scalar) else value
+    return [value] if isinstance(value, Scalar) else value.flat
 
 
-def _symbol(graph: Graph, label: Any, length: Length) -> Value:
-    parts = [graph.node("state", (), (label, at)).value for at in range(length or 1)]
-    return parts[0] if length is None else array_of(parts)
+def symbol(graph: Graph, label: Any, length: Length) -> Any:
+    shape = shape_from(length)
+    parts = [graph.node("state", (), (label, at)).value for at in range(math.prod(shape))]
+    return array_of(parts).reshape(shape)[()]
 
 
 def symbols(lengths: Mapping[str, Length], graph: Graph) -> dict[str, Any]:
-    return {name: partial(_symbol, graph, name, length) for name, length in lengths.items()}
+    return {name: partial(symbol, graph, name, length) for name, length in lengths.items()}
 
 
 def symbolic_functions(lengths: Mapping[str, Length], graph: Graph) -> dict[str, Any]:
     """Each gives the same symbols whenever it has the same argument."""
 
     def called(name: str, argument: Scalar) -> Value:
-        return _symbol(graph, (name, graph.node_of(argument).likeness), lengths[name])
+        return symbol(graph, (name, graph.node_of(argument).likeness), lengths[name])
 
     return {name: partial(called, name) for name in lengths}
 
@@ -86,7 +113,12 @@ def shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | 
     if length in (found, ANY_LENGTH):
         return None
     advice = "; take a component, as in v[0], or its norm(v)" if length is None else ""
-    if found is None:
+    if isinstance(found, tuple):
+        advice = "; take an entry, as in m[0, 1]" if length is None else ""
+        advice += "; take a row or a column, as in m[:, 0], or use `@`" * isinstance(length, int)
+    elif isinstance(length, tuple):
+        advice = "; a matrix is a list of rows, or comes from eye(n), diag(v) or outer(u, v)"
+    elif found is None:
         advice = f"; write a list of {length} expressions, or multiply by a vector"
     return f"{written!r:.60} gives {described(found)}, but this takes {described(length)}{advice}"
 
@@ -96,5 +128,5 @@ def is_plainly_sound(written: syntax.Written, length: Length) -> bool:
     """Whether it is right, and uses only the names that every problem has, as most formulas do."""
     try:
         return not shape_fault(Trial(symbols(vocabulary.ALWAYS, Graph()), {}), written, length)
-    except (ShapeError, TooMuchError):
+    except TooMuchError:
         return False

@@ -3,7 +3,7 @@
 import math
 import re
 from numbers import Real
-from typing import Any, Literal
+from typing import Any, ClassVar, Literal
 
 import numpy as np
 
@@ -26,6 +26,7 @@ DIGITS = r"[0-9]+(?:_[0-9]+)*"
 NUMBER = rf"[-+]?(?:{DIGITS}(?:\.(?:{DIGITS})?)?|\.{DIGITS})(?:[eE][-+]?[0-9]+)?"
 PLAIN_MINUS = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
 _WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|\u00b0|1?/\s*[^\W\d_]).*)?")
+_CYCLES = re.compile(r"(?<![a-z])([kmg]?hz|(kilo)?hertz|cps|cycles?)(?![a-z])", re.IGNORECASE)
 _INFINITY = ("inf", ".inf", "infinity")
 _SCALAR_SCHEMA = {
     "type": ["number", "string"],
@@ -44,7 +45,16 @@ _SYMMETRY_SLACK = 1e-6
 class PerAxis:
     """A vector where one number would do too. A bare array there is a number for each member."""
 
+    RANK: ClassVar[int] = 1  # of its values, without any axis of members
+
     values: Any
+
+
+@frozen
+class PerEntry(PerAxis):
+    """A matrix where a vector or one number would do too."""
+
+    RANK = 2
 
 
 class Quantity(Kind):
@@ -192,6 +202,11 @@ class Quantity(Kind):
 
 def _factor_of_any(unit: str) -> float:
     factors = units.factors_of_any_kind(unit)
+    if not factors and _CYCLES.search(unit):
+        raise InputError(
+            f"{shown(unit)} could mean two things, which differ by 2 pi. For Hz, write `rev/s` if "
+            "formulas use it as in sin(f*t), or `1/s` if they use it as in sin(2*pi*f*t) or 1/f"
+        )
     if len(factors) != 1:
         trouble = "has several meanings" if factors else "is not a unit that attsim knows"
         raise InputError(f"{shown(unit)} {trouble}; give a bare number, in SI")
@@ -304,5 +319,7 @@ def _looks_like(value: Any, shape: Shape) -> bool:
 def _describe(shape: Shape) -> str:
     if not shape:
         return "a number"
+    if shape == (None, None):
+        return "a list of rows"
     count = "" if shape[0] is None else f"{shape[0]} "
     return f"a list of {count}" + ("numbers" if len(shape) == 1 else f"rows of {shape[1]} numbers")

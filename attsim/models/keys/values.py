@@ -162,12 +162,21 @@ class Formulas(Formula):
             advice = "; put quotes round one that holds a comma" if is_split else ""
             count = self.length or f"1 to {lengths[-1]}"
             refuse(f"expected a list of {count} expressions, not {shown(value)}{advice}")
-        return tuple(each(value, lambda item: self.in_si(item, factor, context)))
+        return tuple(each(value, lambda item: self._item(item, factor, context)))
+
+    def _item(self, value: Any, factor: float, context: Context) -> str:
+        """Where any shape will do, a list within the list is a row of a matrix."""
+        if isinstance(value, list) and value and not (self.length or self.unit):
+            value = f"[{', '.join(each(value, lambda entry: self.in_si(entry, 1.0, context)))}]"
+        return self.in_si(value, factor, context)
 
     def schema(self, definitions: Definitions) -> Schema:
         types = ["array", "string"] if self.length else ["array", "string", "number"]
         size = {"minItems": self.length or 1, "maxItems": self.length or limits.VECTOR_LENGTH}
-        return with_unit({"type": types, "items": super().schema(definitions), **size}, self.unit)
+        item = super().schema(definitions)
+        if not (self.length or self.unit):
+            item = {"anyOf": [item, {"type": "array", "items": item}]}
+        return with_unit({"type": types, "items": item, **size}, self.unit)
 
 
 class TextByName(Kind):

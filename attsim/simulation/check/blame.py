@@ -13,6 +13,8 @@ from attsim.engine.runtime.batch import Batch
 from attsim.engine.runtime.instants import Instants, present
 from attsim.models.formulas import syntax
 from attsim.models.formulas.plain import Plain
+from attsim.models.formulas.scope import SOLVERS
+from attsim.models.formulas.shapes import described, length_of
 from attsim.models.member_axis import of_member
 from attsim.simulation.check.written import AsWritten, Formulas, Part
 
@@ -23,6 +25,7 @@ _SHARES_OF_A_STEP = (0.5, 1.0)
 # No sound formula changes by this share of its size within the longest of those shares of the time.
 _ABRUPT = 0.5
 _NOTABLE = 1e-6  # of the largest formula; less may be mere round-off, which is always abrupt
+_MOST_SHOWN = 16  # entries of a matrix
 _AT_A_TIME = 1024  # members, which bounds the memory
 _EARLIEST = 1e-6  # near the start, the time reached counts as this share of the run
 
@@ -85,17 +88,19 @@ def _name_those_without_value(
     for output, instant, key in _suspects(written, part, ~np.isfinite(outputs), instants, found):
         detail = ""
         if isinstance(part, Formulas) and scope:
-            detail = _first_without_value(scope, part.texts[output], instant)
+            text = part.texts[output]
+            detail = _first_without_value(scope, text, part.keys[text], instant)
         found[int(instants.member[instant])] = f"{_opening(key)} has no finite value there{detail}."
 
 
-def _first_without_value(scope: Plain, text: str, instant: int) -> str:
+def _first_without_value(scope: Plain, text: str, key: str, instant: int) -> str:
     """Follows the lack of a value inward, through definitions, to where it begins."""
 
     operands_of: dict[ast.expr, list[ast.expr]] = {}
+    texts: dict[str, syntax.Parsed] = {}
 
     def whole_of(text: str) -> ast.expr:
-        operands_of.update(steps := syntax.parse(text).steps)
+        operands_of.update(steps := texts.setdefault(text, syntax.parse(text)).steps)
         return steps[-1][0]
 
     def at(node: ast.expr) -> np.ndarray:
@@ -114,7 +119,7 @@ def _first_without_value(scope: Plain, text: str, instant: int) -> str:
         return next((node for node in nodes if not np.isfinite(at(node)).all()), None)
 
     if text not in scope.evaluated:
-        scope.value(text)
+        scope.value(text, key)
     node = whole_of(text)
     while deeper := lacking(inner(node)):
         node = deeper
@@ -122,6 +127,14 @@ def _first_without_value(scope: Plain, text: str, instant: int) -> str:
         return ""
     if isinstance(node, ast.Name):
         return f", since `{node.id}` has none"
+    if (
+        isinstance(node, ast.Call)
+        and syntax.function_name(node) in SOLVERS - scope.functions.keys()
+    ):
+        holder = next(each for each, parsed in texts.items() if node in dict(parsed.steps))
+        where = f" of `{scope.keys[holder]}`" if holder != text else ""
+        matrix = _shown(at(inner(node)[0]))
+        return f": the matrix in {syntax.quoted(node)}{where} is singular, being {matrix}"
     given = " and ".join(_shown(at(each)) for each in inner(node))
     return f": {syntax.quoted(node)} is taken of {given}"
 
@@ -149,4 +162,6 @@ def _opening(key: str) -> str:
 
 
 def _shown(value: np.ndarray) -> str:
+    if value.ndim == 2 and value.size > _MOST_SHOWN:
+        return described(length_of(value))
     return f"[{', '.join(map(_shown, value))}]" if value.ndim else f"{value:.15g}"

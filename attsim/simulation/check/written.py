@@ -18,6 +18,7 @@ from attsim.models.formulas import syntax
 from attsim.models.formulas.own_functions import OwnFunction, own_functions
 from attsim.models.formulas.plain import Jittered, Plain
 from attsim.models.formulas.scope import COMPONENTS, Scope
+from attsim.models.formulas.shapes import Place, place_of
 from attsim.models.member_axis import select_members
 from attsim.models.motion.formulas_of_time import FormulasOfTime
 from attsim.simulation.check.keys import Keys
@@ -45,20 +46,18 @@ class Part(Protocol):
 
 
 def _components(value: Scalar | np.ndarray) -> list[Scalar]:
-    return [value] if isinstance(value, Scalar) else list(value)
+    return [value] if isinstance(value, Scalar) else list(value.flat)
 
 
 class _Names:
-    """Numbers and vectors by name, laid out as the rows of one array."""
+    """Numbers, vectors and matrices by name, laid out as the rows of one array."""
 
     def __init__(self, values: Mapping[str, Scalar | np.ndarray]) -> None:
         self.symbols: list[Scalar] = []
-        self._places: dict[str, int | slice] = {}
+        self._places: dict[str, Place] = {}
         for name, value in values.items():
-            first = len(self.symbols)
+            self._places[name] = place_of(value, len(self.symbols))
             self.symbols += _components(value)
-            is_number = isinstance(value, Scalar)
-            self._places[name] = first if is_number else slice(first, len(self.symbols))
 
     def of(self, rows: np.ndarray) -> dict[str, np.ndarray]:
         return {name: rows[place] for name, place in self._places.items()}
@@ -71,14 +70,14 @@ class Formulas:
     """
 
     def __init__(self, scope: Scope, functions: Mapping[str, OwnFunction]) -> None:
-        self._define, self._functions = scope.define, functions
+        self._define, self._functions, self.keys = scope.define, functions, scope.keys
         self._values = {
             text: each for text, each in scope.evaluated.items() if _needs_checking(text)
         }
         used = ["t", *syntax.names_in(tuple(self._values))]
         wholes = (COMPONENTS[name][0] if name in COMPONENTS else name for name in used)
         given = [name for name in dict.fromkeys(wholes) if name not in (*scope.define, "pi")]
-        self._names = _Names({name: scope[name] for name in given})
+        self._names = _Names({name: scope[name] for name in given} | scope.drawn)
         self.inputs, self.outputs = self._names.symbols, _Names(self._values).symbols
         self.texts = [text for text, value in self._values.items() for _ in _components(value)]
 
@@ -90,7 +89,8 @@ class Formulas:
         return Plain(self._names.of(inputs), self._define, functions)
 
     def outputs_in(self, scope: Plain) -> np.ndarray:
-        return np.vstack([scope.value(text) for text in self._values])
+        values = (scope.value(text, self.keys[text]) for text in self._values)
+        return np.vstack([value.reshape(-1, value.shape[-1]) for value in values])
 
     def plain(self, inputs: np.ndarray) -> np.ndarray:
         return self.outputs_in(self.scope_at(inputs))

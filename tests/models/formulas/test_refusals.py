@@ -6,13 +6,21 @@ import pytest
 from hypothesis import given, settings, strategies as st
 
 import attsim
-from attsim.models.formulas.functions import FUNCTIONS
+from attsim.models.formulas.functions import FUNCTIONS, GIVING_WAY
 
 START = "body: {inertia: [2, 3, 4]}\ntime: {duration: 1}\n"
 
 
 def torque(text):
     return f"torques: [{{type: expression, torque: {text}}}]"
+
+
+def define(text):
+    return f"define: {{x: '{text}'}}"
+
+
+def memory(initial, next):
+    return f"control: {{type: law, period: 1, memory: {{m: {{initial: {initial}, next: {next}}}}}}}"
 
 
 @pytest.mark.parametrize(
@@ -59,6 +67,40 @@ def torque(text):
         ("events: [{when: wx and wy}]", "events.0.when", "a condition never does"),
         ("events: [{when: wx, stop: -1}]", "events.0.stop", "a count"),
         ("motion: {type: rates, rate: x}\ndefine: {x: 2*w}", "motion.rate", "only on t and"),
+        ("parameters: {f: 5 Hz}", "parameters.f", "differ by 2 pi. For Hz, write `rev/s`"),
+        ("parameters: {f: {value: [1, 2], unit: kHz}}", "parameters.f", "differ by 2 pi"),
+        ("parameters: {m: [[1, 2], [3]]}", "parameters.m.1", "expected a list of 2 numbers"),
+        ("parameters: {m: eye(3)}", "parameters.m", "a formula belongs in `define`"),
+        ("define: {m: [[1, 2], [3]]}", "define.m.1", "first of its list gives a vector of 2"),
+        ("define: {m: [w, 1]}", "define.m.1", "concat(u, v)"),
+        (define("[[1, 2], [3]]"), "define.x", "has rows of 2 and 1 numbers"),
+        (define("inertia @ q"), "define.x", "3x3 matrix by a vector of 4"),
+        (define("2 @ w"), "define.x", "multiply by a number with `*`"),
+        (define("inertia * w"), "define.x", "the matrix product is `@`"),
+        (define("inertia + eye(2)"), "define.x", "mixes a 3x3 matrix and a 2x2 matrix"),
+        (define("inertia^-1"), "define.x", "write inv(m)"),
+        (define("inertia.T"), "define.x", "write transpose(m)"),
+        (define("inertia[0, 3]"), "define.x", "whose columns count from 0 to 2"),
+        (define("w[0, 0]"), "define.x", "has 2 indices"),
+        (define("inv(zeros(2, 3))"), "define.x", "needs a square matrix, not a 2x3 matrix"),
+        (define("inv([[1, 2], [2, 4]])"), "define.x", "is singular"),
+        (define("solve(inertia, q)"), "define.x", "3 rows"),
+        (define("transpose(w)"), "define.x", "outer(u, v)"),
+        (define("norm(inertia)"), "define.x", "needs a vector, not a 3x3 matrix"),
+        (define("block([[inertia, 0]])"), "define.x", "zeros(n, m)"),
+        (define("block([[inertia], [q]])"), "define.x", "3 and 4 wide"),
+        (define("block(inertia)"), "define.x", "needs rows of blocks"),
+        (define("concat(w, inertia)"), "define.x", "block("),
+        (define("eye(t)"), "define.x", "whole numbers and written out"),
+        (define("eye(51)"), "define.x", "at most 2,500 numbers"),
+        (define("zeros(1, 2, 3)"), "define.x", "takes 1 or 2 arguments"),
+        (define("rotate(w, q)"), "define.x", "needs a quaternion and a vector of 3"),
+        (torque("inertia"), "torques.0.torque", "gives a 3x3 matrix, but this takes a vector"),
+        (torque("random_normal(3)"), "torques.0.torque", "only a law's"),
+        (torque("x*w") + "\n" + define("random_normal()"), "torques.0.torque", "`x` is random"),
+        (memory("eye(2)", "eye(3)"), "control.memory.m.next", "but this takes a 2x2 matrix"),
+        (memory("eye(2)", "[[1, 0]]"), "control.memory.m.next", "not a list of 1"),
+        (memory("w", "m"), "control.memory.m.initial", "a formula of `parameters`"),
     ],
     ids=lambda value: value[:40],
 )
@@ -79,6 +121,13 @@ def test_a_fault_is_not_repeated_where_its_name_is_used(tmp_path, cause):
     assert len(str(caught.value).splitlines()) == 1
 
 
+def test_the_inertia_cannot_depend_on_itself():
+    changing = {"add": [0, 0, "x"], "momentum": "carried_away"}
+    body = {"inertia": [1, 1, 1], "changing_inertia": changing}
+    with pytest.raises(attsim.InputError, match=r"add\.2: `inertia` is worked out from this"):
+        attsim.load({"body": body, "define": {"x": "inertia[0, 0]"}, "time": {"duration": 1}})
+
+
 def test_a_long_chain_of_definitions_needs_no_deep_stack(simulate):
     define = {f"d{n}": f"d{n + 1}" for n in range(900)} | {"d900": "3"}
     sections = {"body": {"inertia": [1, 1, 1]}, "time": {"duration": 1}, "define": define}
@@ -87,21 +136,29 @@ def test_a_long_chain_of_definitions_needs_no_deep_stack(simulate):
 
 
 def _combined(parts):
-    operators = st.sampled_from(["+", "-", "*", "/", "^", "%", "<", ">=", "and", "or"])
+    operators = st.sampled_from(["+", "-", "*", "/", "^", "%", "@", "<", ">=", "==", "and", "or"])
     several = st.lists(parts, min_size=1, max_size=3).map(", ".join)
     return st.one_of(
         st.builds("({} {} {})".format, parts, operators, parts),
-        st.builds("{}({})".format, st.sampled_from([*FUNCTIONS, "not ", "-"]), several),
-        st.builds("{}[{}]".format, parts, st.sampled_from(["0", "-1", "3", "1:", ":0", "t"])),
+        st.builds(
+            "{}({})".format, st.sampled_from([*FUNCTIONS, *GIVING_WAY, "not ", "-"]), several
+        ),
+        st.builds(
+            "{}[{}]".format,
+            parts,
+            st.sampled_from(["0", "-1", "3", "1:", ":0", "t", "0, 1", ":, 1:"]),
+        ),
         several.map("[{}]".format),
     )
 
 
 NUMBERS = ["0", "1", "-1", "0.5", "1e308", "1e-320"]
-LEAVES = st.sampled_from([*NUMBERS, "t", "w", "q", "wx", "pi", "zero", "big", "v", "d"])
+LEAVES = st.sampled_from(
+    [*NUMBERS, "t", "w", "q", "wx", "pi", "zero", "big", "v", "d", "inertia", "2"]
+)
 
 
-@settings(max_examples=150)
+@settings(max_examples=300)
 @given(st.recursive(LEAVES, _combined, max_leaves=8))
 def test_any_formula_loads_or_is_refused(text):
     sections = {"body": {"inertia": [1, 1, 1]}, "time": {"duration": 1}}

@@ -1,7 +1,7 @@
 """Operations for torque functions written in Python.
 
 They take plain numbers, and also the symbolic ones with which attsim traces a function to run it
-at compiled speed. Vectors are NumPy arrays either way, so `+`, `*` and `@` work as usual.
+at compiled speed. Vectors and matrices are NumPy arrays either way, so `+`, `*` and `@` work.
 A function of numbers acts on each component of a vector, and gives the same shape.
 """
 
@@ -14,7 +14,26 @@ import numpy as np
 from attsim import rotations
 from attsim.engine.symbolic import elementary, graph, vectors
 from attsim.engine.symbolic.literal import CONTINUOUS
-from attsim.engine.symbolic.traced import applying, as_traced, settled
+from attsim.engine.symbolic.traced import as_traced
+from attsim.ops._algebra import (
+    block,
+    concat,
+    conj,
+    diag,
+    eye,
+    inv,
+    outer,
+    qexp,
+    qlog,
+    qmul,
+    rotate,
+    skew,
+    solve,
+    trace,
+    transpose,
+    zeros,
+)
+from attsim.ops._either import is_symbolic, on_arrays, on_constants, on_each
 
 __all__ = [
     "abs",
@@ -23,42 +42,42 @@ __all__ = [
     "asin",
     "atan",
     "atan2",
+    "block",
     "clip",
+    "concat",
+    "conj",
     "cos",
     "cross",
+    "diag",
     "dot",
     "exp",
+    "eye",
+    "inv",
     "log",
     "maximum",
     "minimum",
     "norm",
+    "outer",
+    "qexp",
+    "qlog",
+    "qmul",
+    "rotate",
     "sign",
     "sin",
+    "skew",
+    "solve",
     "sqrt",
     "tan",
     "tanh",
     "to_body",
     "to_world",
+    "trace",
+    "transpose",
     "unit",
     "vector",
     "where",
+    "zeros",
 ]
-
-
-def _is_symbolic(*values: Any) -> bool:
-    return any(np.asarray(value).dtype == object for value in values)
-
-
-def _each(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
-    if _is_symbolic(*values):
-        return np.frompyfunc(applying(symbolic), len(values), 1)(*values)
-    return numeric(*values)
-
-
-def _of_vectors(numeric: Callable[..., Any], symbolic: Callable[..., Any], *values: Any) -> Any:
-    if _is_symbolic(*values):
-        return as_traced(symbolic(*(graph.array_of(list(map(settled, each))) for each in values)))
-    return numeric(*values)
 
 
 def _with_first_names(function: Callable[[Any, Any], Any]) -> Callable[..., Any]:
@@ -80,7 +99,7 @@ def sin(x: Any) -> Any:
     >>> sin([0, np.pi / 2])
     array([0., 1.])
     """
-    return _each(np.sin, elementary.sin, x)
+    return on_each(np.sin, elementary.sin, x)
 
 
 def cos(x: Any) -> Any:
@@ -89,7 +108,7 @@ def cos(x: Any) -> Any:
     >>> cos([0, np.pi])
     array([ 1., -1.])
     """
-    return _each(np.cos, elementary.cos, x)
+    return on_each(np.cos, elementary.cos, x)
 
 
 def tan(x: Any) -> Any:
@@ -98,7 +117,7 @@ def tan(x: Any) -> Any:
     >>> tan([0, np.pi / 4])
     array([0., 1.])
     """
-    return _each(np.tan, elementary.tan, x)
+    return on_each(np.tan, elementary.tan, x)
 
 
 def asin(x: Any) -> Any:
@@ -107,7 +126,7 @@ def asin(x: Any) -> Any:
     >>> asin([0, 1])
     array([0.        , 1.57079633])
     """
-    return _each(np.arcsin, elementary.asin, x)
+    return on_each(np.arcsin, elementary.asin, x)
 
 
 def acos(x: Any) -> Any:
@@ -116,7 +135,7 @@ def acos(x: Any) -> Any:
     >>> acos([1, -1])
     array([0.        , 3.14159265])
     """
-    return _each(np.arccos, elementary.acos, x)
+    return on_each(np.arccos, elementary.acos, x)
 
 
 def atan(x: Any) -> Any:
@@ -125,7 +144,7 @@ def atan(x: Any) -> Any:
     >>> atan([0, 1])
     array([0.        , 0.78539816])
     """
-    return _each(np.arctan, elementary.atan, x)
+    return on_each(np.arctan, elementary.atan, x)
 
 
 def atan2(y: Any, x: Any) -> Any:
@@ -134,7 +153,7 @@ def atan2(y: Any, x: Any) -> Any:
     >>> atan2([0, 1], -1)
     array([3.14159265, 2.35619449])
     """
-    return _each(np.arctan2, elementary.atan2, y, x)
+    return on_each(np.arctan2, elementary.atan2, y, x)
 
 
 def tanh(x: Any) -> Any:
@@ -143,7 +162,7 @@ def tanh(x: Any) -> Any:
     >>> tanh([-50, 0, 50])
     array([-1.,  0.,  1.])
     """
-    return _each(np.tanh, elementary.tanh, x)
+    return on_each(np.tanh, elementary.tanh, x)
 
 
 def exp(x: Any) -> Any:
@@ -152,7 +171,7 @@ def exp(x: Any) -> Any:
     >>> exp([0, 1])
     array([1.        , 2.71828183])
     """
-    return _each(np.exp, elementary.exp, x)
+    return on_each(np.exp, elementary.exp, x)
 
 
 def log(x: Any) -> Any:
@@ -161,7 +180,7 @@ def log(x: Any) -> Any:
     >>> log([1, np.e])
     array([0., 1.])
     """
-    return _each(np.log, elementary.log, x)
+    return on_each(np.log, elementary.log, x)
 
 
 def sqrt(x: Any) -> Any:
@@ -170,7 +189,7 @@ def sqrt(x: Any) -> Any:
     >>> sqrt([4, 9])
     array([2., 3.])
     """
-    return _each(np.sqrt, CONTINUOUS.sqrt, x)
+    return on_each(np.sqrt, CONTINUOUS.sqrt, x)
 
 
 def abs(x: Any) -> Any:
@@ -179,7 +198,7 @@ def abs(x: Any) -> Any:
     >>> abs([-2.0, 3.0])
     array([2., 3.])
     """
-    return _each(np.abs, elementary.absolute, x)
+    return on_each(np.abs, elementary.absolute, x)
 
 
 def sign(x: Any) -> Any:
@@ -188,7 +207,7 @@ def sign(x: Any) -> Any:
     >>> sign([-2.0, 0.0, 3.0])
     array([-1.,  0.,  1.])
     """
-    return _each(np.sign, elementary.sign, x)
+    return on_each(np.sign, elementary.sign, x)
 
 
 def minimum(a: Any, b: Any) -> Any:
@@ -197,7 +216,7 @@ def minimum(a: Any, b: Any) -> Any:
     >>> minimum([1.0, 5.0], 2)
     array([1., 2.])
     """
-    return _each(np.minimum, elementary.minimum, a, b)
+    return on_each(np.minimum, elementary.minimum, a, b)
 
 
 def maximum(a: Any, b: Any) -> Any:
@@ -206,7 +225,7 @@ def maximum(a: Any, b: Any) -> Any:
     >>> maximum([1.0, 5.0], 2)
     array([2., 5.])
     """
-    return _each(np.maximum, elementary.maximum, a, b)
+    return on_each(np.maximum, elementary.maximum, a, b)
 
 
 def clip(x: Any, low: Any, high: Any) -> Any:
@@ -215,7 +234,7 @@ def clip(x: Any, low: Any, high: Any) -> Any:
     >>> clip([-3.0, 0.5, 3.0], -1, 1)
     array([-1. ,  0.5,  1. ])
     """
-    return _each(np.clip, elementary.clip, x, low, high)
+    return on_each(np.clip, elementary.clip, x, low, high)
 
 
 def where(condition: Any, a: Any, b: Any) -> Any:
@@ -224,7 +243,7 @@ def where(condition: Any, a: Any, b: Any) -> Any:
     >>> where(np.array([1, 9]) < 5, 2.0, 0.0)
     array([2., 0.])
     """
-    return _each(np.where, elementary.where, condition, a, b)
+    return on_each(np.where, elementary.where, condition, a, b)
 
 
 def vector(x: Any, y: Any, z: Any) -> np.ndarray:
@@ -233,7 +252,7 @@ def vector(x: Any, y: Any, z: Any) -> np.ndarray:
     >>> vector(0, 0, 2)
     array([0., 0., 2.])
     """
-    if _is_symbolic(x, y, z):
+    if is_symbolic(x, y, z):
         return as_traced(graph.array_of([x, y, z]))
     return np.array([x, y, z], dtype=float)
 
@@ -244,7 +263,7 @@ def dot(a: Any, b: Any) -> Any:
     >>> float(dot([1, 2, 3], [1, 0, 1]))
     4.0
     """
-    return _of_vectors(np.dot, np.dot, a, b)
+    return on_arrays(np.dot, np.dot, a, b)
 
 
 def cross(a: Any, b: Any) -> Any:
@@ -253,7 +272,7 @@ def cross(a: Any, b: Any) -> Any:
     >>> cross([1, 0, 0], [0, 1, 0])
     array([0, 0, 1])
     """
-    return _of_vectors(np.cross, vectors.cross, a, b)
+    return on_arrays(np.cross, vectors.cross, a, b)
 
 
 def norm(v: Any) -> Any:
@@ -271,7 +290,7 @@ def unit(v: Any) -> Any:
     >>> unit([3, 0, 4])
     array([0.6, 0. , 0.8])
     """
-    return _of_vectors(partial(_on_constants, vectors.unit), vectors.unit, v)
+    return on_arrays(partial(on_constants, vectors.unit), vectors.unit, v)
 
 
 def angle(a: Any, b: Any) -> Any:
@@ -280,7 +299,7 @@ def angle(a: Any, b: Any) -> Any:
     >>> float(angle([1, 0, 0], [0, 2, 0]) / np.pi)
     0.5
     """
-    return _of_vectors(partial(_on_constants, vectors.angle), vectors.angle, a, b)
+    return on_arrays(partial(on_constants, vectors.angle), vectors.angle, a, b)
 
 
 @_with_first_names
@@ -290,7 +309,7 @@ def to_world(q: Any, v: Any) -> Any:
     >>> to_world([0.5, 0.5, 0.5, 0.5], [1, 0, 0])
     array([0., 1., 0.])
     """
-    return _of_vectors(rotations.rotate, vectors.to_world, q, v)
+    return on_arrays(rotations.rotate, vectors.to_world, q, v)
 
 
 @_with_first_names
@@ -300,12 +319,6 @@ def to_body(q: Any, v: Any) -> Any:
     >>> to_body([0.5, 0.5, 0.5, 0.5], [1, 0, 0])
     array([0., 0., 1.])
     """
-    return _of_vectors(
+    return on_arrays(
         lambda q, v: rotations.rotate(rotations.conjugate(q), v), vectors.to_body, q, v
     )
-
-
-def _on_constants(symbolic: Callable[..., Any], *values: Any) -> Any:
-    """Symbols that are constants work themselves out."""
-    found = symbolic(*map(vectors.vector, values))
-    return np.vectorize(lambda each: each.offset, otypes=[float])(found)[()]
