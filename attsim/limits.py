@@ -13,6 +13,7 @@ POLYGON_CORNERS = 2000  # of one face of an OBJ
 EXPRESSION_CHARACTERS = 4000
 EXPRESSION_NODES = 1000  # as written: a name from `define` is one
 VECTOR_LENGTH = 100
+MATRIX_ENTRIES = 2500
 VECTOR_OPERATIONS = 250_000  # of all formulas together, counted by the vectors' components
 
 SYSTEM_STATES = 2000

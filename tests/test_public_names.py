@@ -10,7 +10,9 @@ RELEASED = {
         read_trajectory rotations simulate simulate_ensemble write_trajectory
         fit sensitivities linearize tune""",
     "attsim.ops": """abs acos asin atan atan2 clip cos cross dot exp log maximum minimum norm sign
-        sin sqrt tan tanh to_body to_world vector where angle unit""",
+        sin sqrt tan tanh to_body to_world vector where angle unit
+        block concat conj diag eye inv outer qexp qlog qmul rotate skew solve trace transpose
+        zeros""",
 }
 
 

@@ -87,7 +87,7 @@ class Values(Changes):
         if dates := self._spec.epoch:
             problem = dates.moved(problem, self.columns()[epoch.PATH][chosen])
         for route, _, model in entries_of(problem):
-            if isinstance(model, Model) and model.IS_RANDOM:
+            if isinstance(model, Model) and model.has_noise(problem):
                 numbers = np.arange(self._members.start, self._members.stop)[chosen]
                 problem = with_value(problem, (*route, "member"), numbers)
         return problem

@@ -18,6 +18,7 @@ from attsim.errors import InputError, ModelError
 from attsim.lazy import cached_property
 from attsim.models.caution import Caution, Results
 from attsim.models.descriptions import Figure, Metric, Plot
+from attsim.models.formulas.own_functions import noisy_definitions
 from attsim.models.formulas.scope import COMPONENTS, Scope, constants
 from attsim.models.mistakes import blame_member_axis
 from attsim.models.model import Model, needed, number_at
@@ -41,6 +42,8 @@ FIXED_COLUMNS = {
     *(f"{quantity}{axis}" for quantity in "hta" for axis in "xyz"),
     *(f"r{row}{column}" for row in "123" for column in "123"),
 }
+
+_MOST_PLOTTED = 16  # entries of a matrix
 
 # The order of the updates at one instant.
 SENSING, DECIDING, ACTING = range(3)
@@ -99,7 +102,8 @@ class Craft:
             **constants(problem.parameters),
         }
         self.scope = Scope(self.names, problem.define)
-        for name in (*COMPONENTS, *problem.define):
+        noisy = noisy_definitions(problem)  # these have values only in a law's own scope
+        for name in (*COMPONENTS, *(each for each in problem.define if each not in noisy)):
             self.names[name] = partial(self.scope.__getitem__, name)
 
         self.torques: list[tuple[str, Vector]] = []
@@ -172,7 +176,8 @@ class Craft:
     def _declare(self) -> None:
         """A built-in name gives way to a user's own of the same spelling."""
         problem = self.problem
-        own = {n: self.names[n] for n in (*problem.parameters, *problem.define, *problem.states)}
+        given = (*problem.parameters, *problem.define, *problem.states)
+        own = {name: self.names[name] for name in given if name in self.names}
 
         def declare(model: Model) -> None:
             model.declare(self)
@@ -235,7 +240,7 @@ class Craft:
         """Logs the names in `output.columns` that no model has made a column of."""
         for name in self.problem.logged:
             if name in self.names and name != "t" and name not in COMPONENTS:
-                value = self.scope[name]
+                value = self.scope.shown(name)
                 is_logged = columns_named(name, value).keys() <= self.columns.keys()
                 if not is_logged or name in self.problem.define or name in self.problem.parameters:
                     self.log_named(name, value)
@@ -342,8 +347,11 @@ class Craft:
         self.columns.update({name: scalar(value) for name, value in columns.items()})
 
     def log_named(self, name: str, value: Scalar | Vector) -> None:
-        """Logs a value of formulas, with a plot of its own."""
+        """Logs a value of formulas, with a plot of its own. A large matrix shows its diagonal."""
         self._log(columns_named(name, value), name, "")  # loading checks that its name is free
+        if isinstance(value, np.ndarray) and value.ndim == 2 and value.size > _MOST_PLOTTED:
+            group = next(one for one in self.column_groups if one["title"] == name)
+            group["plotted"] = [f"{name}_{at}_{at}" for at in range(min(value.shape))]
 
     def report(self, figure: Figure | str, value: Any, section: str = "") -> None:
         """Puts in the summary what `value` is at the end of the run.
@@ -375,5 +383,7 @@ def named(prefix: str, values: Sequence[Any] | Vector, suffixes: str = "xyz") ->
 def columns_named(name: str, value: Scalar | Vector) -> dict[str, Scalar]:
     if isinstance(value, Scalar):
         return {name: value}
+    if value.ndim == 2:
+        return {f"{name}_{row}_{column}": each for (row, column), each in np.ndenumerate(value)}
     suffixes = "xyz" if len(value) == 3 else range(len(value))
     return {f"{name}_{suffix}": each for suffix, each in zip(suffixes, value, strict=True)}

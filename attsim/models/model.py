@@ -12,6 +12,7 @@ from attsim.errors import ModelError
 from attsim.lazy import cached_property
 from attsim.models.caution import Caution
 from attsim.models.declarations import Custom, Declaration, Kind, Several
+from attsim.models.formulas.shapes import Length
 
 if TYPE_CHECKING:
     from attsim.models.craft import Craft
@@ -30,18 +31,22 @@ _MAY_HOLD_SEVERAL = (Several, Custom)
 class Use(NamedTuple):
     """A formula, or a list of them, and the length of the vector that it must give.
 
-    length: None for a number.
+    length: None for a number, and the counts of rows and columns for a matrix.
     sees: if given, the only names that it may depend on, besides the time and `parameters`.
     mirror: the key and text of a formula that it must equal.
     sees_columns: whether the models' columns are names to it too.
+    may_draw: whether it is worked out at a law's ticks, and so may call `random_normal`.
+    decides: a built-in name that is worked out from it, and that it therefore cannot use.
     """
 
     key: str
     written: Any
-    length: int | None = None
+    length: Length = None
     sees: tuple[str, ...] | None = None
     mirror: tuple[str, str] | None = None
     sees_columns: bool = False
+    may_draw: bool = False
+    decides: str = ""
 
 
 class Model:
@@ -63,7 +68,7 @@ class Model:
     ONLY_LOGS: ClassVar[bool] = False
     # The names that it gives to formulas, each with the length of its vector, or None for a
     # number. `{n}` is its number in its section's list. `declare` must put each in `craft.names`.
-    NAMES: ClassVar[Mapping[str, int | None]] = {}
+    NAMES: ClassVar[Mapping[str, Length]] = {}
     # What a name needs besides the section, if `gives` can deny it. `{index}` is `{n}` less one.
     NAMES_NEED: ClassVar[Mapping[str, str]] = {}
     # What to say about keys that users try and that it does not have.
@@ -118,16 +123,23 @@ class Model:
         """Whether this very model has one of its class's `NAMES`."""
         return True
 
-    def names_at(self, path: str) -> dict[str, int | None]:
+    def names_at(self, path: str) -> Mapping[str, Length]:
         """Its `NAMES`, as formulas write them when it stands at this dotted key."""
         if not self.NAMES:
             return {}
         declared, number = self.NAMES.items(), number_at(path)
         return {name.format(n=number): length for name, length in declared if self.gives(name)}
 
-    def own_names(self) -> Iterable[tuple[str, str, int | None]]:
-        """(key, name, length) of what the user names in it, which it logs and lets formulas see."""
+    def own_names(self) -> Iterable[tuple[str, str, Length | str]]:
+        """(key, name, length) of what the user names in it, which it logs and lets formulas see.
+
+        In place of the length may stand the formula, at that key's `initial`, which decides it.
+        """
         return ()
+
+    def has_noise(self, problem: Problem) -> bool:
+        """Whether it can make members differ that are alike in every number."""
+        return self.IS_RANDOM
 
     def notes(self) -> Iterable[str]:
         """What to tell the user about values that are allowed, but probably not meant."""

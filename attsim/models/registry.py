@@ -46,7 +46,8 @@ from attsim.models.environment.sun import Sun
 from attsim.models.environment.uniform_field import UniformField
 from attsim.models.estimator.mekf import Mekf
 from attsim.models.events import Event
-from attsim.models.formulas.states import NUMBER_OR_VECTOR, State
+from attsim.models.formulas.arrays import Array
+from attsim.models.formulas.states import State
 from attsim.models.formulas.syntax import Written
 from attsim.models.frozen import frozen
 from attsim.models.integrator import Integrator
@@ -130,7 +131,7 @@ class Sections(Model):
         Nested(Initial), "The state at t = 0. Default: the identity, at rest.", default=Initial()
     )
     parameters: dict[str, Number | PerAxis] = key(
-        Named(NUMBER_OR_VECTOR), "Numbers and vectors of your own, for formulas.", default={}
+        Named(Array()), "Numbers, vectors and matrices of your own, for formulas.", default={}
     )
     define: dict[str, Written] = key(
         Named(Formulas(length=None)), "Formulas by name, in any order, for others.", default={}

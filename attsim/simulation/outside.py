@@ -12,6 +12,7 @@ from attsim.engine.symbolic.vectors import Vector
 from attsim.models.actuators.commands import SECTIONS, Commands, act_directly
 from attsim.models.craft import ACTING, Craft
 from attsim.models.formulas.scope import COMPONENTS
+from attsim.models.formulas.shapes import Place, place_of
 from attsim.models.sensors.readings import Readings, registered_sensors
 from attsim.models.torques.torque import Torque
 
@@ -19,7 +20,7 @@ from attsim.models.torques.torque import Torque
 class Port:
     """torque: on the body, past the actuators.
     times: when the next command is given, for how long, and when the sensors are next read.
-    places: where each value is among the craft's results; a slice for a vector.
+    places: where each value is among the craft's results.
     """
 
     def __init__(self, craft: Craft) -> None:
@@ -34,12 +35,12 @@ class Port:
         if problem.sensors and not problem.control:
             craft.shared(Readings).due = reads_at
             system.update([(reads_at, math.inf)], due=reads_at, stage=ACTING + 1)
-        self.places: dict[str, dict[str, int | slice]] = {"values": {}, "readings": {}}
+        self.places: dict[str, dict[str, Place]] = {"values": {}, "readings": {}}
         craft.finishers.append(self._report)
 
     def _report(self) -> None:
         craft = self._craft
-        names = {name: craft.scope[name] for name in (*craft.names, *COMPONENTS)}
+        names = {name: craft.scope.shown(name) for name in (*craft.names, *COMPONENTS)}
         readings = craft.shared(Readings).held
         readable = (sensor.READS for sensor in registered_sensors())
         sensed = {name: readings.get(name, names[name]) for name in readable if name in names}
@@ -49,10 +50,9 @@ class Port:
 
     def _put(self, section: str, name: str, value: Any) -> None:
         first = len(self._craft.results)
-        for index, part in enumerate(np.atleast_1d(value)):
+        for index, part in enumerate(np.ravel(value)):
             self._craft.report(f"{section} {name} {index}", part, section)
-        is_vector = isinstance(value, np.ndarray)
-        self.places[section][name] = slice(first, first + len(value)) if is_vector else first
+        self.places[section][name] = place_of(value, first)
 
 
 @dataclass(frozen=True, eq=False)

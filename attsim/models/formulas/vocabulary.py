@@ -5,8 +5,8 @@ from functools import cache
 from typing import get_args, get_type_hints
 
 from attsim.models.declarations import Custom, Kind, Several
-from attsim.models.formulas.functions import Length
 from attsim.models.formulas.scope import COMPONENTS
+from attsim.models.formulas.shapes import Length
 from attsim.models.model import Model, declarations
 from attsim.models.registry import Sections
 

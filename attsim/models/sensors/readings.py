@@ -128,4 +128,7 @@ class Readings:
 def _length_of(name: str, craft: Craft) -> int | None:
     from attsim.models.formulas import vocabulary  # which imports this file
 
-    return vocabulary.built_in_names(craft.problem)[name]
+    length = vocabulary.built_in_names(craft.problem)[name]
+    if isinstance(length, tuple):
+        raise ModelError(f"A sensor reads a number or a vector, but `{name}` is a matrix.")
+    return length

@@ -75,12 +75,19 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
         for name in group["columns"]
     }
     of_metrics = metric_columns(summary)
+    unplotted = {
+        name
+        for group in summary.get("column_groups") or ()
+        for name in set(group["columns"]) - set(group.get("plotted", group["columns"]))
+    }
     members: dict[_Group, list[str]] = {}
     ranked = sorted(
         (_rank(name, patterns, source_ranks.get(name, len(known))), n, name)
         for n, name in enumerate(trajectory.columns)
     )
     for rank, _, name in ranked:
+        if name in unplotted:
+            continue
         if name in of_metrics or (name not in declared and shown_elsewhere.fullmatch(name)):
             continue
         group = known[rank] if rank < len(known) else _Group("states", _vector_name(name) or name)
