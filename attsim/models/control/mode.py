@@ -92,9 +92,8 @@ class Mode:
         system, tick = self.craft.system, Tick(self.craft, self.count, self.pointing)
         self.controller.begin(tick)
         commands = self.controller.decide(tick)
-        if self.slew:
-            torque = self.slew.plan(tick)
-            commands |= {"torque": commands["torque"] + torque} if "torque" in commands else {}
+        if self.slew and "torque" in commands:
+            commands["torque"] = commands["torque"] + self.slew.torque(tick)
         for name, value in commands.items():
             for age in range(1, self.controller.delay + 1):
                 waiting = system.held_vector([0.0] * len(value))
@@ -127,8 +126,9 @@ class Mode:
 
     def decide(self) -> None:
         system, count = self.craft.system, where(self.has_left, math.inf, self.count + 1)
-        changes = [*self.tick.changes, *(self.slew.totals if self.slew else ())]
-        system.update(changes, due=self.due_in_charge, stage=DECIDING)
+        if self.slew:
+            self.slew.plan()
+        system.update(self.tick.changes, due=self.due_in_charge, stage=DECIDING)
         spent = [(self.spent, self.spent + 1 - self.has_left)] if self.takes_turns else []
         system.update([(self.count, count), *spent], due=self.due, stage=ACTING + 1)
 

@@ -11,28 +11,27 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from functools import reduce
 from typing import TYPE_CHECKING, NamedTuple
-
-import numpy as np
 
 from attsim.engine.symbolic import calculus, elementary, vectors
 from attsim.engine.symbolic.elementary import maximum, minimum, truth, where
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector, computed, cross, norm
-from attsim.models.caution import Caution, Results
 from attsim.models.control.pointing import Pointing, rotation_vector, short_way
+from attsim.models.control.slew_limits import LimitWatch
 from attsim.models.craft import DECIDING
 from attsim.models.sensors.readings import Readings
 
 if TYPE_CHECKING:
     from attsim.models.control.controller import Slew
-    from attsim.models.control.mode import Mode
+    from attsim.models.control.mode import Changes, Mode
     from attsim.models.control.tick import Tick
 
 # The share of `max_acceleration` that is counted on for braking, however much the target takes.
 _LEAST_BRAKING = 0.1
-_OVER_THE_LIMIT = 1 + 1e-6  # a target that moves just at a limit is not warned of
-_FAST_START = 1.1  # of `max_rate`; a body that comes from another slew may be a little over it
+# Lambert's continued fraction for tan(x) / x, cut after seven terms, as polynomials in x^2.
+_TANGENT_OVER, _TANGENT_UNDER = (135135, -17325, 378, -1), (135135, -62370, 3150, -28)
 
 
 def _stopping_speed(distance: float, braking: float, period: float) -> float:
@@ -48,13 +47,22 @@ def _stopping_speed(distance: float, braking: float, period: float) -> float:
     return braking * period * (whole / 2 + room / (whole + 1))
 
 
-def _same(value: float) -> float:
-    return value
-
-
 _STOPPING_SPEED = elementary.Function(_stopping_speed)
-# A linear model disturbs the body about its path. The start of the path must not move with it.
-_UNDISTURBED = elementary.Function(_same, _same, lambda *_: (0,))
+
+
+def _quaternion(turn: Vector) -> Vector:
+    """Of a rotation vector: good to round-off up to 1 rad, and to 1e-8 for half a turn.
+
+    Unlike `vectors.exponential` it takes no root of the angle's square, so it has a Taylor series
+    where a path sets out from rest.
+    """
+    half = computed(turn / 2)
+    square = elementary.computed(half @ half)
+    over, under = (
+        reduce(lambda total, term: total * square + term, reversed(terms), scalar(0))
+        for terms in (_TANGENT_OVER, _TANGENT_UNDER)
+    )
+    return vectors.unit(computed(array_of([under, *(half * over)])))
 
 
 def _within(vector: Vector, most: Scalar) -> Vector:
@@ -75,16 +83,16 @@ class _Turning(NamedTuple):
             return self
         gained = computed(self.acceleration * span)
         turn = (self.rate + gained / 2 + cross(gained, self.rate) * (span / 12)) * span
-        q = vectors.multiply(vectors.exponential(computed(turn)), self.q)
+        q = vectors.multiply(_quaternion(turn), self.q)
         return _Turning(computed(q), computed(self.rate + gained), self.acceleration)
 
-    def becoming(self, other: _Turning) -> list[tuple[Vector, Vector]]:
+    def becoming(self, other: _Turning) -> Changes:
         return [(self.q, vectors.unit(other.q)), (self.rate, other.rate)]
 
 
 class SlewPath:
     """pointing: the errors from the path, or from the target while the mode is not in charge.
-    totals: changes to make at each tick, of values that no entry starts afresh.
+    accelerations: held values, from the newest plan to the one that is followed now.
     With a `delay`, the path is planned that many ticks ahead of where it is followed, so that its
     torque arrives on time.
     """
@@ -97,18 +105,29 @@ class SlewPath:
         self._lead = mode.period * mode.controller.delay
         self._followed = self._held_path()
         self._planned = self._held_path() if mode.controller.delay else self._followed
+        self.accelerations = [self._planned.acceleration]
+        if delay := mode.controller.delay:
+            waiting = [system.held_vector() for _ in range(delay - 1)]
+            self.accelerations += [*waiting, self._followed.acceleration]
         self._since = system.held()
+        self._last_rate, self._last_slope = system.held_vector(), system.held_vector()
         now = self._followed.after(elementary.computed(craft.t - self._since))
         self.pointing = Pointing(
             craft,
             vectors.where(mode.has_left, target.attitude, now.q),
             vectors.where(mode.has_left, target.rate, now.rate),
         )
-        self._fastest_start, self._too_fast_for, self._too_sharp_for = system.held_vector()
+        self._watch = LimitWatch(mode, limits)
 
     def _held_path(self) -> _Turning:
         q = self._system.held_vector(vectors.vector(self._craft.problem.start[0]))
         return _Turning(q, self._system.held_vector(), self._system.held_vector())
+
+    @property
+    def held_in_world(self) -> list[Vector]:
+        """The quaternions and the vectors that it keeps."""
+        paths = *self._followed, *self._planned
+        return [*paths, *self.accelerations, self._last_rate, self._last_slope]
 
     def advance(self) -> None:
         """Moves the path on to this tick. Whole periods keep its two copies exactly alike."""
@@ -118,49 +137,42 @@ class SlewPath:
 
     def begin(self) -> None:
         """Starts the path from the attitude and the rate that the controller sees."""
-        q, w = (array_of([_UNDISTURBED(part) for part in self._mode.tick[n]]) for n in "qw")
+        q, w = self._mode.tick["q"], self._mode.tick["w"]
         start = _Turning(q, vectors.to_world(q, w), vectors.zeros())
         changes = self._followed.becoming(start)
         if self._planned is not self._followed:
             changes += self._planned.becoming(start.after(self._lead))
-        fastest = self._fastest_start, maximum(self._fastest_start, norm(w))
-        self._system.update(
-            [*changes, fastest, (self._since, self._craft.t)], self._mode.due_on_entry, DECIDING
-        )
+        changes += [(held, vectors.zeros()) for held in (*self.accelerations, self._last_slope)]
+        changes += [(self._since, self._craft.t), self._watch.starting(w)]
+        self._system.update(changes, self._mode.due_on_entry, DECIDING)
 
-    def plan(self, tick: Tick) -> Vector:
-        """Chooses the acceleration until the next tick, and gives the torque for it."""
-        target = self._target_at(tick)
-        self._watch(target)
-        acceleration = self._acceleration_toward(target.after(self._lead))
-        tick.remember(self._planned.acceleration, acceleration)
-        if delay := self._mode.controller.delay:
-            queue = [self._system.held_vector() for _ in range(delay)]
-            later = [*queue, self._followed.acceleration]
-            for held, value in zip(later, [acceleration, *queue], strict=True):
-                tick.remember(held, value)
-        return self._torque(tick, self._planned._replace(acceleration=acceleration))
+    def plan(self) -> None:
+        """Chooses the acceleration until the next tick.
 
-    def _target_at(self, tick: Tick) -> _Turning:
-        """A target that leaves a turn free takes that turn from the path, and not from the body.
-
-        Its acceleration is the smaller of the last two changes of its rate, which passes over a
-        single jump, as at a keyframe.
+        The target's own is taken as the smaller of the last two changes of its rate, which passes
+        over a single jump, as at a keyframe.
         """
-        system, readings = self._system, self._craft.shared(Readings)
-        on_path = dict(zip(map(system.graph.node_of, self._craft.q), self._planned.q, strict=True))
-        q, rate = (
-            computed(readings.seen(array_of(calculus.replaced(each, on_path))))
-            for each in (self._target.attitude, self._target.rate)
-        )
-        if all(part.is_zero for part in rate):
-            return _Turning(q, rate, vectors.zeros())
-        last_rate, last_slope = system.held_vector(), system.held_vector()
-        slope = computed((rate - last_rate) * (truth(tick.count) / self._mode.period))
-        tick.remember(last_rate, rate)
-        tick.remember(last_slope, slope)
-        is_smaller = slope @ slope < last_slope @ last_slope
-        return _Turning(q, rate, vectors.where(is_smaller, slope, last_slope))
+        mode, (q, rate) = self._mode, self._target_now()
+        slope = computed((rate - self._last_rate) * (truth(mode.count) / mode.period))
+        is_smaller = slope @ slope < self._last_slope @ self._last_slope
+        target = _Turning(q, rate, vectors.where(is_smaller, slope, self._last_slope))
+        newest = self._acceleration_toward(target.after(self._lead))
+        changes = [
+            *zip(self.accelerations, [newest, *self.accelerations[:-1]], strict=True),
+            (self._last_rate, rate),
+            (self._last_slope, slope),
+            *self._watch.ticking(target.rate, target.acceleration, self._followed.rate),
+        ]
+        self._system.update(changes, mode.due_in_charge, DECIDING)
+
+    def _target_now(self) -> Iterator[Vector]:
+        """Its attitude and rate. A turn that it leaves free is the path's, and not the body's."""
+        nodes = map(self._system.graph.node_of, self._craft.q)
+        on_path = dict(zip(nodes, self._planned.q, strict=True))
+        for each in self._target.attitude, self._target.rate:
+            yield computed(
+                self._craft.shared(Readings).seen(array_of(calculus.replaced(each, on_path)))
+            )
 
     def _acceleration_toward(self, target: _Turning) -> Vector:
         path, period, most = self._planned, self._mode.period, self._max_acceleration
@@ -187,9 +199,9 @@ class SlewPath:
         left = elementary.sqrt(along * along + maximum(spare, 0)) - along
         return where(spare > 0, left, self._max_rate)
 
-    def _torque(self, tick: Tick, path: _Turning) -> Vector:
+    def torque(self, tick: Tick) -> Vector:
         """Euler's equation, for the middle of the time during which the command will act."""
-        craft, middle = self._craft, path.after(self._mode.period / 2)
+        craft, middle = self._craft, self._planned.after(self._mode.period / 2)
         rate, acceleration = (computed(vectors.to_body(middle.q, each)) for each in middle[1:])
         has_rotors = craft.problem.wheels or craft.problem.cmgs
         stored = tick["h_wheels"] if has_rotors else vectors.zeros()
@@ -200,40 +212,3 @@ class SlewPath:
         else:
             momentum = craft.inertia @ rate + stored
         return craft.inertia @ acceleration + cross(rate, computed(momentum))
-
-    def _watch(self, target: _Turning) -> None:
-        """Adds up the time for which the target itself is beyond each limit, over all entries."""
-        craft, mode = self._craft, self._mode
-        is_fast = norm(target.rate) > self._max_rate * _OVER_THE_LIMIT
-        is_sharp = norm(target.acceleration) > self._max_acceleration * _OVER_THE_LIMIT
-        totals = (self._too_fast_for, is_fast), (self._too_sharp_for, is_sharp)
-        self.totals = [(total, total + flag * mode.period) for total, flag in totals]
-        for name, value in (
-            ("max_rate", self._too_fast_for),
-            ("max_acceleration", self._too_sharp_for),
-            ("start", self._fastest_start),
-        ):
-            craft.report(f"slew {mode.place} {name}", value, "slews")
-        craft.reviews.append(lambda sections: sections.pop("slews", None))
-        craft.cautions.append(self._cautions)
-
-    def _cautions(self, results: Results) -> Iterator[Caution]:
-        place, is_listed = self._mode.place, isinstance(self._craft.problem.control, tuple)
-        key = f"control.{place}.slew" if is_listed else "control.slew"
-        for limit in "max_rate", "max_acceleration":
-            time = results[f"slew {place} {limit}"]
-            yield Caution(
-                time > 0,
-                "For {time:.6g} s the target itself outran `{key}`. The slew kept to that limit, "
-                "and so could not stay on the target: see `pointing_error`.",
-                time=time,
-                key=f"{key}.{limit}",
-            )
-        start = results[f"slew {place} start"]
-        yield Caution(
-            start > _FAST_START * self._max_rate.offset,
-            "A slew began with the body turning at {rate:.3g} deg/s, and was over "
-            "`{key}.max_rate` until it had braked.",
-            rate=np.degrees(start),
-            key=key,
-        )

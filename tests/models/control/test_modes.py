@@ -1,5 +1,6 @@
 """Modes with names, which may return."""
 
+import csv
 import json
 from fractions import Fraction
 
@@ -7,6 +8,7 @@ import numpy as np
 import pytest
 
 import attsim
+from attsim.cli import main
 from attsim.views.data.phases import modes
 
 BODY = {"inertia": [1, 1, 1]}
@@ -138,6 +140,19 @@ def test_members_in_different_modes_share_a_pack():
         alone = attsim.simulate(result.member(member))
         assert alone.summary["control"]["time_in_mode"]["up"] == pytest.approx(up[member])
         assert alone.w[-1] == pytest.approx(result.w[member], abs=1e-11)
+
+
+def test_any_name_survives_a_campaigns_table(tmp_path):
+    name = 'b, "or" <c>'
+    control = [push("a", go_to={name: "wz > 0"}), push(name)]
+    scenario = {"body": BODY, "control": control, "time": {"duration": 2}}
+    sweep = {"sweep": {"initial.rate.2": [-1, 1]}}
+    (path := tmp_path / "modes.yaml").write_text(json.dumps(scenario | {"ensemble": sweep}))
+    assert main(["ensemble", str(path), "-o", str(tmp_path / "out"), "--no-plots"]) == 0
+    with (table := tmp_path / "out/members.csv").open() as file:
+        assert [float(row[f"time_in_mode.{name}"]) for row in csv.DictReader(file)] == [0, 2]
+    again = attsim.simulate_ensemble(scenario | {"ensemble": {"table": str(table)}})
+    assert again.metrics["time_in_mode.a"].tolist() == [2, 0]
 
 
 def test_a_list_without_names_has_no_more_in_its_summary():

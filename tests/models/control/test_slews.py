@@ -109,6 +109,12 @@ def test_a_target_that_outruns_a_limit_is_said_to(angle, limit):
     assert f"the target itself outran `control.slew.{limit}`" in warning
 
 
+def test_a_body_that_cannot_follow_is_said_not_to():
+    wheels = [{"axis": [0, 0, 1], "max_torque": 0.003}]
+    (warning,) = run(PD | {"target": QUARTER}, 300, wheels=wheels).summary["warnings"]
+    assert "did not follow its slew, and turned at up to 1.6 deg/s" in warning
+
+
 def test_each_entry_begins_a_slew():
     control = [
         PD | {"name": "out", "target": QUARTER, "go_to": {"back": "t % 240 > 119.95"}},
@@ -133,6 +139,14 @@ def test_a_slew_does_not_change_the_margins(at):
     model = attsim.linearize(scenario(PD | {"delay": 1}, 30), at=at)
     assert model.margins["x"]["gain_db"] == pytest.approx(19.8865, abs=1e-4)
     assert model.margins["x"]["phase_deg"] == pytest.approx(67.5143, abs=1e-4)
+    assert not model.warnings
+
+
+def test_a_slew_that_has_met_nadir_is_a_steady_loop():
+    wheels = [{"axis": row} for row in np.eye(3).tolist()]
+    sections = {"orbit": ORBIT, "initial": {"frame": "lvlh"}, "wheels": wheels}
+    model = attsim.linearize(scenario(PD | {"target": "nadir"}, 300, **sections))
+    assert model.stable and not model.warnings
 
 
 def test_a_slew_needs_a_target():
