@@ -124,6 +124,39 @@ def test_ticks_do_not_drift_over_a_month_of_entries():
     assert not result.summary["warnings"]
 
 
+@pytest.mark.parametrize("count", [3, 6])
+def test_random_modes_follow_the_rules_in_exact_arithmetic(count):
+    random, end = np.random.default_rng(count), Fraction("200.01")
+    periods = [Fraction(each) for each in random.choice(["0.1", "0.25", "0.3", "0.7"], count)]
+    exits = [
+        {
+            to: random.uniform([1, 0], [9, 0.9])
+            for to in (*random.permutation(count)[:2], (at + 1) % count)
+        }
+        for at in range(count)
+    ]
+    t, mode, has_ticked, times, entries = 0, 0, False, [0] * count, [1] + [0] * (count - 1)
+    while t < end:
+        closed = set() if has_ticked else {mode}
+        while True:
+            true = [to for to, (a, b) in exits[mode].items() if np.sin(a * float(t) + 1) > b]
+            if not true or true[0] in closed:
+                break
+            closed |= {mode, true[0]}
+            mode = true[0]
+            entries[mode] += 1
+        times[mode] += min(periods[mode], end - t)
+        t, has_ticked = t + periods[mode], True
+
+    conditions = [
+        {f"m{to}": f"sin({a}*t + 1) > {b}" for to, (a, b) in each.items()} for each in exits
+    ]
+    control = [push(f"m{at}", 0, float(periods[at]), go_to=conditions[at]) for at in range(count)]
+    found = run(control, float(end)).summary["control"]
+    assert list(found["entries"].values()) == entries
+    assert list(found["time_in_mode"].values()) == pytest.approx(list(map(float, times)))
+
+
 def test_members_in_different_modes_share_a_pack():
     ensemble = {
         "runs": 9,
