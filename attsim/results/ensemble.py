@@ -174,7 +174,7 @@ def _write(result: EnsembleResult, stage: Path, plots: bool) -> None:
 
 def _write_members(result: EnsembleResult, path: Path) -> None:
     columns = result.members
-    header = ",".join(columns)
+    header = ",".join(map(_quoted, columns))
     numbers = [values for values in columns.values() if values.dtype == float]
     with path.open("wb") as file:
         file.write(header.encode() + b"\n")
@@ -187,6 +187,11 @@ def _write_members(result: EnsembleResult, path: Path) -> None:
                 for member, line in enumerate(format_rows(block).split(b"\n")[:-1], start)
             ]
             file.write(b"".join(lines))
+
+
+def _quoted(name: str) -> str:
+    """A column may be called after a mode, whose name is any text."""
+    return '"' + name.replace('"', '""') + '"' if set(name) & set(',"') else name
 
 
 def _cell(message: str) -> bytes:

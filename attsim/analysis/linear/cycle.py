@@ -13,6 +13,7 @@ import numpy as np
 
 from attsim.analysis.linear.loop import BODY, Loop, Step
 from attsim.analysis.linear.motion import Point
+from attsim.analysis.linear.point import modes_of
 from attsim.analysis.linear.states import States
 from attsim.engine.symbolic.graph import Node, dependencies
 from attsim.errors import SimulationError
@@ -104,6 +105,9 @@ def _is_switched_by_a_clock(loop: Loop, first: Step, second: Step, states: State
     for update in motion.system.updates:
         for held, value in update.changes:
             sources.setdefault(held, []).extend(value.terms)
+    for mode in modes_of(loop.craft):  # a slew's plan is an input to the loop, and no part of it
+        for held in np.ravel(mode.slew.accelerations if mode.slew else ()):
+            sources.pop(node_of(held), None)
     nodes = _behind(motion.equations, sources)
     moving = {*motion.moving, *(loop.others[index - BODY] for index in states.kept[BODY:])}
     timed = {motion.time, *([node_of(loop.mode.count)] if loop.mode else [])}

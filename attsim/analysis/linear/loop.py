@@ -125,7 +125,22 @@ class Loop:
                 shifts.setdefault(update.due.node, wait)
         shifts[motion.time] = wait
         later = {node: Dual(each.value + shifts.get(node, 0.0)) for node, each in point.items()}
-        return self._turned_as(later, point)
+        return self._turned_as(self._with_slew_carried(later, point), point)
+
+    def _with_slew_carried(self, later: Point, point: Point) -> Point:
+        """A slew's path is held in world axes, so it must be turned along with its target."""
+        if not (self.mode and (slew := self.mode.slew) and (aim := self.mode.aim)):
+            return later
+        motion, now = self.motion, dict(point)
+        motion.follow_schedules(now)
+        motion.follow_schedules(later)
+        before, after = (motion.values(each, aim.attitude) for each in (now, later))
+        turn = rotations.multiply(after, rotations.conjugate(before))
+        for held in slew.held_in_world:
+            turned = rotations.multiply if len(held) == len(turn) else rotations.rotate
+            values = map(Dual, turned(turn, motion.values(now, held)))
+            later.update(zip(map(motion.system.graph.node_of, held), values, strict=True))
+        return later
 
     def put_back(self, end: Point, start: Point, others: list[Node]) -> Point:
         """`end`, with the rate, the attitude against the frame and these variables of `start`."""

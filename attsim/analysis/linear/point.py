@@ -15,7 +15,7 @@ from attsim.models import Problem
 from attsim.models.control.mode import Mode
 from attsim.models.control.modes import Modes
 from attsim.models.control.routes import controllers_of
-from attsim.models.craft import ENERGIES, MOMENTA, Craft
+from attsim.models.craft import DECIDING, ENERGIES, MOMENTA, Craft
 from attsim.models.frozen import frozen
 from attsim.models.torques.torque import Torque
 from attsim.simulation.integration import Integration
@@ -44,7 +44,23 @@ def modes_of(craft: Craft) -> list[Mode]:
 
 
 def point_of(problem: Problem, at: float) -> tuple[Motion, Point]:
-    """The run's state just before the first tick from `at` on, or at `at` if none is to come."""
+    """The run's state just before the first tick from `at` on, or at `at` if none is to come.
+
+    A tick that begins a slew, or starts a memory afresh, is unlike all that follow it: a slew would
+    begin wherever the body was disturbed to. The next tick is taken in its place.
+    """
+    motion, point = _first_point(problem, at)
+    decided, modes = dict(point), modes_of(motion.craft)
+    motion.change(decided, lambda stage: stage <= DECIDING)
+    for mode in modes:
+        has_left, count, spent = motion.values(decided, [mode.has_left, mode.count, mode.spent])
+        if not (has_left or count) and (mode.slew or spent):
+            motion.change(point)
+            motion.advance(point, motion.next_update(point, [mode.due]).value, 0)
+    return motion, {node: Dual(each.value) for node, each in point.items()}
+
+
+def _first_point(problem: Problem, at: float) -> tuple[Motion, Point]:
     if problem.integrator.method == "exact":
         problem = replace(problem, integrator=type(problem.integrator)())
     problem = replace(problem, torques=(*problem.torques, _Input()))
@@ -61,7 +77,7 @@ def point_of(problem: Problem, at: float) -> tuple[Motion, Point]:
     point = _run_to(problem, motion, at - _EARLY * min(at, *periods) if periods else at)
     tick = motion.next_update(point, [mode.due for mode in modes_of(motion.craft)]).value
     motion.advance(point, tick if tick < np.inf else at, 0)
-    return motion, {node: Dual(each.value) for node, each in point.items()}
+    return motion, point
 
 
 def _run_to(problem: Problem, motion: Motion, end: float) -> Point:

@@ -17,6 +17,7 @@ from attsim.errors import InputError
 from attsim.files import read_text
 from attsim.formats.numbers import is_number, numbers, plain_number
 from attsim.formats.table.find_header import filled, holds_no_row, split
+from attsim.models.descriptions import figure_named
 from attsim.models.keys.faults import Faults, faults_of, refuse, shown
 from attsim.models.keys.kind import Context
 from attsim.scenario.ensemble.entries import read_sweep
@@ -80,10 +81,12 @@ class _File:
 
 
 def _columns(file: _File, keys: Keys, context: Context) -> Iterator[Sweep]:
-    # An earlier campaign's members.csv will do: its results are the columns with no dot.
+    # An earlier campaign's members.csv will do. Its results are the columns with no dot, and the
+    # figures that are by name, such as `time_in_mode.safe`.
     is_members = file.headers[:2] == ["member", "status"]
     for index, header in enumerate(file.headers):
-        if _IGNORED.fullmatch(header.lower()) or (is_members and "." not in header):
+        is_result = is_members and ("." not in header or figure_named(header))
+        if _IGNORED.fullmatch(header.lower()) or is_result:
             continue
         whole = keys.find(header[:-3]) if header.endswith(_QUATERNION) else None
         if whole and whole.field.rule == "attitude":

@@ -1,7 +1,8 @@
 // The events, modes and eclipses that every plot marks.
 
 const FULL_HEIGHT_MARKS = 30; // More would hide the curves, so they become ticks along the top.
-const MODE_NAME_PIXELS = 54;
+const LETTER_PIXELS = 7.5;
+const FEWEST_LETTERS = 7; // A name that would have to be cut shorter than this is left out.
 
 class Marks {
   constructor(data) {
@@ -31,7 +32,11 @@ class Marks {
   /** The name of each mode that has room for it, with the share of the span at which it begins. */
   modeNames([start, end], width) {
     const share = (i) => clamp(((this.modes[i]?.[0] ?? end) - start) / (end - start || 1), 0, 1);
-    return this.modes.flatMap(([, name], i) => (width * (share(i + 1) - share(i)) > MODE_NAME_PIXELS ? [[share(i), name]] : []));
+    return this.modes.flatMap(([, name], i) => {
+      const letters = Math.floor((width * (share(i + 1) - share(i))) / LETTER_PIXELS);
+      if (name.length <= letters) return [[share(i), name]];
+      return letters < FEWEST_LETTERS ? [] : [[share(i), `${name.slice(0, letters - 1)}…`]];
+    });
   }
 
   /** In words, the mode at a time and whether the Sun is hidden. */
