@@ -85,6 +85,12 @@ def test_members_have_their_own_profiles_metrics_and_laws():
         assert np.abs(result.q[:, 3]) == pytest.approx(np.abs(np.sin(3000 * spin)))
 
 
+@pytest.mark.parametrize(("of", "notes"), [("qz", 1), ("abs(qz)", 0), ("to_world(w)[0]", 0)])
+def test_it_says_that_the_sign_of_q_may_jump(of, notes):
+    more = {"orbit": ORBIT, "metrics": {"most": {"of": of, "take": "max"}}}
+    assert len(attsim.load(pointing("nadir", "velocity", **more)).notes) == notes
+
+
 def test_it_needs_two_directions():
     with pytest.raises(attsim.InputError, match="is in line with that of `align`"):
         attsim.load(pointing("nadir", "nadir", orbit=ORBIT))

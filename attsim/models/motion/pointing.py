@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import ast
 import math
 from collections.abc import Iterator
 from functools import partial
@@ -30,6 +31,7 @@ if TYPE_CHECKING:
 # The sections that give the names and functions which a direction may use.
 _SURROUNDINGS = ("orbit", "sun", "moon", "magnetic_field", "places", "tables")
 _SIGNED = {"qw", "qx", "qy", "qz", "q"}
+_SIGN_BLIND = ("rotate", "qlog", "abs")  # functions that give the same for q and -q
 
 # The search for the time at which the two directions are most nearly in line.
 _FEWEST_LOOKS, _LOOKS_PER_RADIAN_OF_ORBIT = 1024, 32
@@ -56,7 +58,7 @@ class PointingMotion(Prescribed):
         from attsim.models.formulas import checking  # which imports this file
 
         for use in checking.uses_of(problem, list(problem.models(nested=True))):
-            if isinstance(use.written, str) and _SIGNED & _names_written(use.written):
+            if isinstance(use.written, str) and _may_need_the_sign(use.written):
                 yield (
                     f"`{use.key}` reads the quaternion of a `pointing` motion, whose sign may "
                     "jump between q and -q; write it so that the sign does not matter"
@@ -106,9 +108,16 @@ class PointingMotion(Prescribed):
         )
 
 
-def _names_written(text: str) -> set[str]:
-    """Unlike `Parsed.names`, without the `q` that a change of axes reads."""
-    return {getattr(node, "id", "") for node, _ in syntax.parse(text).steps}
+def _may_need_the_sign(text: str) -> bool:
+    """Whether it computes with the quaternion, other than inside a function that ignores that."""
+    blind: set[ast.expr] = set()
+    for node, operands in reversed(syntax.parse(text).steps):  # each before its operands
+        is_blind = isinstance(node, ast.Call) and syntax.function_name(node) in _SIGN_BLIND
+        if is_blind or node in blind:
+            blind.update(operands)
+        elif isinstance(node, ast.Name) and node.id in _SIGNED and text != "q":
+            return True
+    return False
 
 
 class _Profile:
