@@ -73,8 +73,18 @@ def _number_at(row_at: float, offset: float) -> float:
 _looked_up = elementary.Function(_number_at)
 
 
+_found = elementary.Function(find_cell)
+
+
 def is_cell(node: Node) -> bool:
     return node.op == "nearest" and node.detail == CELL
+
+
+def function_of(switch: Node) -> Scalar:
+    """What a switch is the sign of, or the nearest whole number to."""
+    if is_cell(switch):
+        return _found(*(operand.value for operand in switch.operands), 0)
+    return switch.operands[0].value
 
 
 class Cell:

@@ -67,6 +67,15 @@ def test_the_motion_slides_on_a_step_in_a_table():
     assert run.w[:, 2] == pytest.approx(np.minimum(run.t, 0.25), abs=1e-12)
 
 
+def test_the_motion_sticks_on_a_jump_inside_the_argument():
+    """A spring with dry friction loses twice the friction in each half swing."""
+    at = np.linspace(-2, 2, 41) ** 3
+    more = {"states": {"x": {"initial": 1, "derivative": "wz"}}}
+    run = checked(spun("f(x + 0.3*sign(wz))", {"f": {"at": at, "values": -at}}, 9.0, **more))
+    assert run.columns["x"][-1] == pytest.approx(-0.2, abs=1e-11)
+    assert run.w[-1, 2] == pytest.approx(0, abs=1e-12)
+
+
 @pytest.mark.parametrize("argument", ["t/2 - 1", "0.5*t - 1"])
 def test_vectors_with_units_and_held_ends(argument):
     rows = [[0, 0, 1000], [0, 0, 3000]]
