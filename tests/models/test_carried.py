@@ -61,7 +61,9 @@ def test_the_estimator_finds_a_bias_on_a_recorded_log(kind, tmp_path):
         "estimator": {"type": "mekf", "period": 0.1, "attitude_std": 0.1, "bias_std": 0.01},
         "time": {"duration": 199},
     }
-    columns = attsim.simulate(scenario).columns
+    run = attsim.simulate(scenario | {"define": {"seen": "q"}, "output": {"columns": ["seen"]}})
+    columns = run.columns
+    assert columns["seen_1"] == pytest.approx(run.q[:, 1], abs=1e-14)
     assert columns["estimated_bias_y"][-1] == pytest.approx(2e-3, abs=2e-5)
     for axis in "xyz":
         error, deviation = (columns[f"knowledge_{name}_{axis}"] for name in ("error", "std"))

@@ -35,8 +35,6 @@ class Moon(Model):
 
     IS_DYNAMICS = False
     NAMES = {"moon_world": 3, "moon_body": 3}
-    # A Python torque comes too late to ask for it.
-    NAMES_NEED = dict.fromkeys(NAMES, "to be named in the scenario too, as in `output.columns`")
 
     def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         if problem.orbit and not problem.orbit.around:

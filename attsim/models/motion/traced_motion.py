@@ -20,6 +20,8 @@ _NODES = (1 - np.cos(np.pi * (np.arange(_DEGREE + 1) + 0.5) / (_DEGREE + 1))) / 
 _PIECES_PER_BLOCK = 2**13  # over all members
 _TURN_PER_PIECE = 0.25  # rad
 _PIECES_PER_KEY = 8
+_KEYS_OF_A_LOG = 1000
+_LOOKS = np.array([0.1, 0.5, 0.9])  # at the rate between two keys, as shares of their span
 
 
 def motion_at(problem: Problem, t: np.ndarray) -> Samples:
@@ -77,6 +79,17 @@ class TracedMotion(Model):
         count = min(count, int(np.max(problem.time.duration / length[..., 0])) + 2)
         return (np.floor(t / length * (1 - 1e-15)) + np.arange(count + 2)) * length
 
+    def _is_a_dense_log(self, breaks: np.ndarray) -> bool:
+        """Whether all members share many keys, with so little turn between that one piece does."""
+        if breaks.ndim > 1 or len(breaks) < _KEYS_OF_A_LOG:
+            return False
+        spans = np.diff(breaks)[:, None]
+        rates = motion_at(self.problem, (breaks[:-1, None] + spans * _LOOKS).ravel())[1]
+        if rates.ndim > 2:
+            return False
+        turns = np.linalg.norm(rates, axis=-1).reshape(len(spans), -1) * spans
+        return bool(turns.max() < _TURN_PER_PIECE / 4)
+
     @cached_property
     def _grid(self) -> np.ndarray:
         """Even parts between the motion's breaks, from before the run until after it."""
@@ -84,6 +97,7 @@ class TracedMotion(Model):
         breaks = self.problem.motion.breaks()
         after = np.abs(breaks[..., -1:]) + 2 * np.max(self.problem.time.duration)
         breaks = np.concatenate([np.minimum(breaks[..., :1], 0), breaks, after], axis=-1)
-        parts = np.arange(_PIECES_PER_KEY) / _PIECES_PER_KEY
+        count = 1 if self._is_a_dense_log(breaks[..., 1:-1]) else _PIECES_PER_KEY
+        parts = np.arange(count) / count
         grid = breaks[..., :-1, None] + np.diff(breaks)[..., None] * parts
         return np.concatenate([grid.reshape(*breaks.shape[:-1], -1), breaks[..., -1:]], axis=-1)
