@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Mapping, Sequence
 
-from attsim.engine.symbolic import elementary
+from attsim.engine.symbolic import cells, elementary
 from attsim.engine.symbolic.graph import (
     Node,
     Scalar,
@@ -110,7 +110,7 @@ def _rebuilt(node: Node, replaced: Mapping[Node, Scalar]) -> Scalar:
         return given[0] / given[1]
     if node.op == "choice":
         return elementary.where(*given)
-    if node.op == "side":
+    if node.op == "side" and node.detail != cells.BORDER:  # a border's side must stay one
         return elementary.side(given[0], node.detail)
     if node.op == "function" and node.detail.numeric:
         return node.detail(*given)

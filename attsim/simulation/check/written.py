@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from attsim.engine.runtime.instants import Instants, Probe
-from attsim.engine.symbolic import calculus
+from attsim.engine.symbolic import calculus, cells
 from attsim.engine.symbolic.equations import Equations
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following, scalar
 from attsim.lazy import cached_property
@@ -190,7 +190,7 @@ class AsWritten:
 
     @cached_property
     def _of_outer_switches(self) -> Probe:
-        return self._probe([switch.operands[0].value for switch in self._outer_switches])
+        return self._probe([cells.function_of(switch) for switch in self._outer_switches])
 
     def on_side(self, instants: Instants, place: int, side: float | np.ndarray) -> Instants:
         """With one switch on another side, and those around it where their functions then are."""
