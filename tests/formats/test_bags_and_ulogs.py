@@ -180,6 +180,13 @@ def test_px4s_attitude_in_a_bag(bag):
     assert found.w is None and found.segment_starts == (19,)
 
 
+@pytest.mark.parametrize("opening", ["\ufeff", "---\n", "# Second flight\n"])
+def test_an_index_that_an_editor_has_saved(bag, opening):
+    index = bag([imu(t) for t in T]) / "metadata.yaml"
+    index.write_text(opening + index.read_text(), encoding="utf-8")
+    assert len(read_trajectory(index.parent)) == 20
+
+
 def refusal_of(path, **keys):
     with pytest.raises(InputError) as caught:
         read_trajectory(path, **keys)
@@ -249,13 +256,14 @@ def message(kind, body):
 def topic(saved):
     """Writes a ULog of one topic and reads it. A field has a row or a number for each time."""
 
-    def read(name, times=9 + T, **fields):
+    def read(name, times=9 + T, dropouts=(), **fields):
         sizes = [f"[{x.shape[1]}]" if x.ndim > 1 else "" for x in fields.values()]
         layout = "".join(f"float{size} {key};" for size, key in zip(sizes, fields, strict=True))
         log = ULOG_HEADER + message("F", f"{name}:uint64_t timestamp;{layout}".encode())
         log += message("A", bytes(3) + name.encode())
         for t, row in zip(times, np.column_stack(list(fields.values())), strict=True):
             log += message("D", struct.pack(f"<HQ{len(row)}f", 0, round(1e6 * t), *row))
+            log += message("O", struct.pack("<H", 30)) * bool(t in dropouts)
         return read_trajectory(saved(log, "log.ulg"), topic=name)
 
     return read
@@ -271,6 +279,11 @@ def test_a_reset_is_no_turn(topic, counter):
     assert found.segment_starts == (8,) and "1 reset" in found.notes[0]
     with pytest.raises(InputError, match="in a gap"):
         found.at(10.9)
+
+
+def test_a_long_dropout_is_a_gap(topic):
+    found = topic("vehicle_attitude", 9 + T + 5 * (T > 2), dropouts=(10, 11), q=Q)
+    assert found.segment_starts == (9,) and "1 dropout" in found.notes[0]
 
 
 def test_setpoints(topic, angle_from):

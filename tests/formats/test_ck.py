@@ -3,6 +3,7 @@
 import ctypes
 import re
 from contextlib import contextmanager
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -215,6 +216,13 @@ def test_type_3_keeps_its_rows_though_its_rates_would_lead_another_way(ck):
     assert found.t.tolist() == list(range(20)) and against_spice(found, clock, path)[0] < 1e-7
 
 
+@pytest.mark.parametrize("name", ["slerp.aem", "slerp.csv"])
+def test_stored_files_that_turn_the_shortest_way(name, angle_from):
+    """They yaw by 0.5 rad in a second, with rates that rise from 0.3 to 0.7 rad/s."""
+    found = read_trajectory(Path(__file__).parents[1] / "samples" / "v3" / name)
+    assert angle_from(sample(found, np.array([0.5])), yawed(np.degrees(0.25))(np.zeros(1))) < 1e-14
+
+
 def test_type_1_has_nothing_between_its_records(ck):
     path, clock = ck(segment(1, spinning, [0, 1, 86400]))
     found = read_trajectory(path, kernel=clock)
@@ -247,8 +255,9 @@ def test_a_span_of_a_long_kernel(ck, angle_from):
     found = read_trajectory(path, kernel=clock, start=1000, stop=1020)
     assert 1000 <= found.t[0] < 1002 and against_spice(found, clock, path)[0] < 1e-6
     assert "only the rates show the turns" in read_trajectory(path, kernel=clock).notes[0]
-    with pytest.raises(InputError, match="lasts 400000000 s"):
-        read_trajectory(path, kernel=clock, start=5e8)
+    for span in {"start": 5e8}, {"start": 9, "stop": 3, "interval": 1}:
+        with pytest.raises(InputError, match="lasts 400000000 s"):
+            read_trajectory(path, kernel=clock, **span)
     with pytest.raises(InputError, match="--start and --stop"):
         read_trajectory(path, kernel=clock, interval=1)
 
@@ -282,7 +291,9 @@ def test_the_callers_pool_is_kept(ck, saved):
         spice.pdpool("MINE", [3.0, 4.0])
         spice.pcpool("SCLK_KERNEL_ID", ["mine"])
         spice.dvpool("GONE")
-        read_trajectory(path, kernel=[clock, own])
+        read_trajectory(path, kernel=[clock, own, ck(segment(1, tumble, [0]), name="b.bc")[0]])
+        with pytest.raises(InputError, match="UTF-16"):
+            read_trajectory(path, kernel=saved(clock.read_text().encode("utf-16")))
         with pytest.raises(InputError, match="no such file"):
             read_trajectory(path, kernel=[clock, "absent.tls"])
         assert sorted(spice.gnpool("*", 0, 99)) == ["MINE", "SCLK_KERNEL_ID"]

@@ -101,6 +101,8 @@ def even_ticks(
             )
         grids.append(np.clip(pointing.ticks([first + n * interval for n in steps]), start, stop))
     ticks = np.unique(np.concatenate(grids))
+    # The row ahead of the span may lie in a segment that lacks the rates of those within it.
+    ticks = ticks[ticks >= min(stretches[0].start, ticks[-1])]
     starts = [np.nextafter(s.start, np.inf) if s.is_open_at_start else s.start for s in stretches]
     segments = np.cumsum([False, *_breaks(pointing, stretches, is_exact=False)])
     return ticks, segments[np.maximum(np.searchsorted(starts, ticks, side="right") - 1, 0)]

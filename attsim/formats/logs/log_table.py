@@ -33,6 +33,7 @@ class LogTable(ArrayTable):
 
     `has_time` is false for the rows to leave out for want of a stamp. `frames` are labels, such as
     `world_frame`. `topic` is the name of a topic of PX4, whose fields then have their meanings.
+    `gaps` are the numbers, from 1, of rows before which the log has lost messages.
     """
 
     def __init__(
@@ -42,8 +43,9 @@ class LogTable(ArrayTable):
         has_time: np.ndarray,
         frames: Mapping[str, str] | None = None,
         topic: str | None = None,
+        gaps: Sequence[int] = (),
     ) -> None:
-        options, self._frames = source.options, frames or {}
+        options, self._frames, self._gaps = source.options, frames or {}, gaps
         columns = _without_unknown_parts(source, columns, topic)
         if options.interval:  # Rows that are left out must still be counted.
             columns[_COUNTED_TIME] = evenly_spaced(np.arange(len(has_time)), options.interval)
@@ -79,7 +81,8 @@ class LogTable(ArrayTable):
         self._arrays = [values[kept] for values in self._arrays]
         rows = super().read(time, seconds, sets, extra)
         rows.places.numbers = array("q", numbers.tolist())
-        starts = "-".join(map(str, np.flatnonzero(_holes(numbers)) + 1))
+        after_gaps = np.searchsorted(numbers, self._gaps)
+        starts = "-".join(map(str, np.union1d(np.flatnonzero(_holes(numbers)) + 1, after_gaps)))
         self.labels = {**self._frames, "segment_starts": starts, "rows": str(len(numbers))}
         return rows
 

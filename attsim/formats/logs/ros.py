@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from pathlib import Path
 
 from attsim.errors import InputError
@@ -14,12 +15,12 @@ _KINDS = {  # by their first bytes: the name, and the extension by which rosbags
     b"#ROSBAG V": ("ROS 1 bag", ".bag"),
     b"\x89MCAP": ("MCAP", ".mcap"),
     b"SQLite format 3\0": ("ROS 2 bag (SQLite)", ".db3"),
-    b"rosbag2_bagfile_information": ("ROS 2 bag", ".yaml"),
 }
+_INDEX_KEY = re.compile(rb"(^|\xef\xbb\xbf)rosbag2_bagfile_information", re.MULTILINE)
 
 
 def recognizes(source: InputFile) -> bool:
-    return source.magic.startswith(tuple(_KINDS))
+    return source.magic.startswith(tuple(_KINDS)) or bool(_INDEX_KEY.search(source.magic))
 
 
 def index_of(folder: Path) -> Path | None:
@@ -29,7 +30,8 @@ def index_of(folder: Path) -> Path | None:
 
 
 def open_table(source: InputFile) -> Table:
-    name, suffix = next(kind for magic, kind in _KINDS.items() if source.magic.startswith(magic))
+    kinds = (kind for magic, kind in _KINDS.items() if source.magic.startswith(magic))
+    name, suffix = next(kinds, ("ROS 2 bag", ".yaml"))
     bags = extra_module("rosbags.highlevel", "ros", f"{source.path}: this {name} file")
     from rosbags.typesys import Stores, get_typestore
 

@@ -93,7 +93,7 @@ def _rows(
     origin = pointing.seconds([every_stretch[0].start])[0]
     earliest, latest = _in_ticks(pointing, span, origin)
     stretches = [each for each in every_stretch if each.stop >= earliest and each.start <= latest]
-    if not stretches:
+    if not stretches or span.start > span.stop:
         return outline
     pointing = replace(pointing, has_rates=all(each.segment.has_rates for each in stretches))
     interval = source.options.interval

@@ -7,6 +7,7 @@ caller has loaded already would change its priority.
 
 from __future__ import annotations
 
+import codecs
 import re
 import shutil
 import tempfile
@@ -47,6 +48,11 @@ def _load(
         raise InputError(f"{kernel}: no such file{origin}")
     if kernel.samefile(ck):
         return
+    with kernel.open("rb") as file:
+        start = file.read(2)
+    if start in (b"", codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE):
+        fault = "is in UTF-16, which SPICE cannot read; save it as ASCII" if start else "is empty"
+        raise InputError(f"{kernel}: this kernel {fault}")
     architecture = spice.getfat(str(kernel))[0]
     if architecture in ("KPL", "?"):
         for name in _META_NAMES:

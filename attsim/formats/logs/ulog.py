@@ -13,9 +13,11 @@ from attsim.formats.messages import choices, damaged, extra_module, shown
 from attsim.formats.table.base import Table
 from attsim.formats.table.column_names import holds_motion
 from attsim.formats.table.producers import px4_columns
+from attsim.text import counted
 
 _RATE_TOPICS = ("vehicle_angular_velocity", "sensor_combined", "sensor_gyro")
 _PLAIN, _ENCRYPTED = b"ULog\x01\x12\x35", b"ULogEnc"
+_LONG_WAIT = 10  # usual steps. A dropout that costs a topic fewer rows is bridged.
 _SECOND = 10**6  # in the counts of a timestamp
 
 
@@ -26,7 +28,7 @@ def recognizes(source: InputFile) -> bool:
 def open_table(source: InputFile) -> Table:
     from attsim.formats.logs.log_table import PX4_TIME, LogTable, mended_stamps
 
-    topics = _topics(source)
+    topics, dropouts = _contents(source)
     attitude = ("vehicle_attitude",)
     usual = _RATE_TOPICS + attitude if source.options.rates_only else attitude + _RATE_TOPICS
     name = source.options.topic or next((name for name in usual if name in topics), "")
@@ -43,11 +45,28 @@ def open_table(source: InputFile) -> Table:
     has_time = np.ones(len(next(iter(columns.values()), ())), bool)
     if PX4_TIME in columns and source.options.columns.get("t", PX4_TIME) == PX4_TIME:
         _, has_time = mended_stamps(source, columns[PX4_TIME], _SECOND)
-    return LogTable(source, columns, has_time, topic=name)
+    gaps = _rows_after(dropouts, columns.get(PX4_TIME, np.empty(0)))
+    if gaps:
+        source.notes.append(
+            f"left a gap at {counted(len(gaps), 'dropout')} of the logger, "
+            f"starting at row {gaps[0]}"
+        )
+    return LogTable(source, columns, has_time, topic=name, gaps=gaps)
 
 
-def _topics(source: InputFile) -> dict[str, dict]:
-    """A second instance of a topic is `name_1`, as in the files of ulog2csv."""
+def _rows_after(dropouts: list[int], stamps: np.ndarray) -> list[int]:
+    """The numbers, from 1, of the rows that end a long wait in which the logger lost messages."""
+    steps = np.diff(stamps.astype(float))
+    waits = np.unique(np.searchsorted(stamps, np.array(dropouts, np.uint64), side="right") - 1)
+    waits = waits[(waits >= 0) & (waits < len(steps))]
+    return (waits[steps[waits] > _LONG_WAIT * np.median(steps)] + 2).tolist() if waits.size else []
+
+
+def _contents(source: InputFile) -> tuple[dict[str, dict], list[int]]:
+    """The topics, and the last timestamp before each dropout.
+
+    A second instance of a topic is `name_1`, as in the files of ulog2csv.
+    """
     if source.magic.startswith(_ENCRYPTED):
         raise InputError(f"{source.path}: this ULog is encrypted; decrypt it with its key first")
     pyulog = extra_module("pyulog", "ulog", f"{source.path}: a PX4 ULog")
@@ -63,6 +82,7 @@ def _topics(source: InputFile) -> dict[str, dict]:
         raise damaged(source.path, "ULog", error) from None
     if log.file_corruption:
         source.notes.append("parts of the log are damaged, and were skipped")
-    return {
+    topics = {
         each.name + f"_{each.multi_id}" * bool(each.multi_id): each.data for each in log.data_list
     }
+    return topics, [dropout.timestamp for dropout in log.dropouts]
