@@ -10,6 +10,8 @@ from scipy.spatial.transform import Rotation
 
 import attsim
 from attsim.analysis.fit import attitude_search
+from attsim.analysis.fit.likelihood import Likelihood
+from attsim.analysis.fit.measurements import Measurements
 from attsim.cli import main
 
 DIPOLE, INERTIA, FIELD = np.array([200, -300, 100]), (0.5, 0.75, 1), np.array([0, 1e-5, 4e-5])
@@ -84,6 +86,15 @@ def test_two_measured_directions_give_the_attitude(logged, motion, random, angle
     attitude = fit.parameters["initial.attitude"]
     assert angle(attitude["value"], q[0]) < 4 * np.linalg.norm(attitude["angle_std"]) < 0.05
     assert (fit.explains_log, fit.rivals) == (True, [])
+
+
+def test_outliers_do_not_make_a_close_fit_seem_as_poor_as_a_loose_one(random):
+    log = Measurements(np.arange(60.0), None, np.zeros((60, 3)))
+    close, loose = random.normal(size=(2, 60, 3)) * [[[1]], [[20]]]
+    outliers = 300 * (np.arange(60) % 7 == 0)[:, None]
+    likelihood = Likelihood(log, np.arange(60), np.zeros(3))
+    better, worse = likelihood.of(np.stack([close, loose]) + outliers)[0]
+    assert worse - better > 100
 
 
 def test_an_attitude_that_changes_nothing_is_not_searched_for(fitted, tumble, monkeypatch):

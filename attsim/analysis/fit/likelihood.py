@@ -4,19 +4,22 @@ Chi-square cannot, since each fit takes its own residuals for the noise. With an
 each channel, minus twice the logarithm of the likelihood is chi-square plus the logarithm of the
 variance for each number. That is the *misfit*. Only differences of it have a meaning, and they are
 in units of chi-square.
+
+The noise is taken to follow Student's t, whose heavy tails keep a few outliers from making a close
+fit seem no better than a loose one. Its scale is found by the usual EM iteration.
 """
 
 from __future__ import annotations
 
 import numpy as np
 
-from attsim.analysis.fit.cost import forgiving
 from attsim.analysis.fit.measurements import Measurements
 
-_WIDTH = 5.0  # of the robust loss, in standard deviations
-# A first estimate of the noise is this quantile of the residuals, so that a fifth may be outliers.
-# The median would be zero for a sensor that is dark for half of the time.
-_TYPICAL = 0.8
+_FREEDOM = 5.0  # of the t distribution: few enough to bear outliers, yet close to normal noise
+_ITERATIONS = 3
+# They start from this quantile of the residuals. The median would be zero for a sensor that is dark
+# for half of the time.
+_TYPICAL = 0.7
 
 
 class Likelihood:
@@ -39,12 +42,12 @@ class Likelihood:
         for columns, counts, floor in self._channels:
             squares = (residuals[..., columns] ** 2).sum(axis=-1)
             each = np.sort(squares[..., counts > 0] / counts[counts > 0], axis=-1)
-            rough = each[..., int(_TYPICAL * each.shape[-1]), None] + floor
-            kept = forgiving(squares / (_WIDTH**2 * rough))[1]
-            variance = ((kept * squares).sum(axis=-1) / (kept @ counts))[..., None] + floor
-            costs, kept = forgiving(squares / (_WIDTH**2 * variance))
+            variance = each[..., int(_TYPICAL * each.shape[-1]), None] + floor
+            for _ in range(_ITERATIONS):
+                kept = (_FREEDOM + counts) / (_FREEDOM + squares / variance)
+                variance = (kept * squares).sum(axis=-1, keepdims=True) / counts.sum() + floor
+            misfit += np.log1p(squares / (_FREEDOM * variance)) @ (_FREEDOM + counts)
             # The floor counts as a further residual. So a fit gains nothing by going below it.
-            misfit += _WIDTH**2 * costs.sum(axis=-1)
             misfit += counts.sum() * (np.log(variance) + floor / variance)[..., 0]
             weights[..., columns] = (kept / variance)[..., None]
         return misfit, weights

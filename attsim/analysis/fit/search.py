@@ -169,7 +169,8 @@ class Search:
         if self.best and self.best.follows:
             others = [attempt for attempt in attempts if attempt is not self.best]
             self.best = self._final(self.best)
-            self.best, *self.rivals = self._with_rivals(self.best, others)
+            if others:
+                self.best, *self.rivals = self._with_rivals(self.best, others)
         progress(1.0)
 
     def _from_all_attitudes(self) -> list[Attempt]:
