@@ -128,8 +128,8 @@ def test_a_sensor_among_the_sections_is_refused():
 def test_a_sensor_must_say_what_it_reads_and_how():
     with pytest.raises(ModelError, match="Blind needs COLUMN, PLOT, read"):
         type("Blind", (Sensor,), {"READS": "w"})
-    with pytest.raises(ModelError, match="`moon_body`, which no model has"):
-        list(frozen(type("MoonSensor", (Gyro,), {"READS": "moon_body"}))().needs())
+    with pytest.raises(ModelError, match="`venus_body`, which no model has"):
+        list(frozen(type("VenusSensor", (Gyro,), {"READS": "venus_body"}))().needs())
 
 
 def test_a_sensor_that_would_do_nothing_or_repeat_its_noise_is_refused():
