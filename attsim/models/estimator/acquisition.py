@@ -12,7 +12,6 @@ Once the attitude is acquired this update is never due, and so costs nothing.
 from __future__ import annotations
 
 import math
-from functools import reduce
 from typing import NamedTuple
 
 from attsim.engine.symbolic import elementary, vectors
@@ -86,6 +85,7 @@ def acquire(belief: Belief) -> None:
         (belief.attitude, attitude),
         (belief.covariance.numbers, covariance.numbers),
         (belief.is_acquired, is_acquired),
+        (belief.is_tentative, twists * (1 - anchors) * (1 - is_tracked)),
         (belief.anchor, anchor),
         (belief.anchored_at, where(is_acquired, -math.inf, anchored_at)),
     ]
@@ -93,8 +93,7 @@ def acquire(belief: Belief) -> None:
     for each, sine in zip(belief.sightings, sines, strict=True):
         is_linear = is_acquired + (sine <= steady_sine) * _is_usable(each)
         changes.append((each.unused_since, where(is_linear, each.unused_since, math.inf)))
-    read_at = reduce(elementary.minimum, [time for name, time in unused.items() if name != "w"])
-    belief.update(changes, due=where(belief.is_acquired, math.inf, read_at))
+    belief.update(changes, due=where(belief.is_acquired, math.inf, belief.attitude_read_at))
 
 
 def _variance(sighting: Sighting) -> Scalar:

@@ -10,6 +10,7 @@ filter never imagines that it has seen a turn about the only vector that it has.
 from __future__ import annotations
 
 import math
+from functools import reduce
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -34,7 +35,7 @@ UNKNOWN_ANGLE_VARIANCE = math.pi**2 / 3  # of an angle that may lie anywhere in 
 # A sensor without noise is taken to have this much, in rad. The tracker's is so small that it
 # outweighs any gyro. A vector's reading is not linear in the error, and is trusted less.
 LEAST_TRACKER_NOISE = 1e-12
-_LEAST_VECTOR_NOISE = 1e-7
+_LEAST_VECTOR_NOISE = 1e-6
 
 
 class Sighting(NamedTuple):
@@ -54,7 +55,8 @@ class Sighting(NamedTuple):
 class Belief:
     """attitude, bias, covariance: held values, as they stand after the latest reading.
     is_acquired: whether it knows the attitude about all three axes well enough to be linear.
-    anchor, anchored_at: until then, the one direction of the world that it has seen, and when.
+    is_tentative: whether it has that from vectors that were read at different times.
+    anchor, anchored_at: until it is acquired, the one direction that it has seen, and when.
     """
 
     def __init__(self, craft: Craft, settings: Mekf) -> None:
@@ -68,7 +70,7 @@ class Belief:
         self.covariance = Covariance.held(
             system, [UNKNOWN_ANGLE_VARIANCE] * 3 + [bias_variance] * 3
         )
-        self.is_acquired = system.held()
+        self.is_acquired, self.is_tentative = system.held(), system.held()
         self.anchor, self.anchored_at = system.held_vector(), system.held(-math.inf)
 
     def _sighting(self, sensor: Sensor) -> Sighting:
@@ -82,6 +84,12 @@ class Belief:
             noise * noise + _LEAST_VECTOR_NOISE**2,
             self.readings.unused_since[sensor.READS],
         )
+
+    @property
+    def attitude_read_at(self) -> Scalar:
+        """The present time if a sensor of the attitude has a new reading, or else infinity."""
+        unused = self.readings.unused_since
+        return reduce(elementary.minimum, [time for name, time in unused.items() if name != "w"])
 
     def update(self, changes: list[tuple[Any, Any]], due: Scalar) -> None:
         """Updates of one instant run in the order in which they are given here."""

@@ -81,8 +81,8 @@ class Covariance(NamedTuple):
     def trace(self) -> Scalar:
         return elementary.computed((self.lower * self.lower).sum(axis=0) @ self.diagonal)
 
-    def normalized_square(self, error: Vector, least_variance: float) -> Scalar:
-        """e^T P^-1 e, where no independent part of P counts as smaller than `least_variance`."""
+    def normalized_square(self, error: Vector, least_variance: Scalar) -> Scalar:
+        """e^T P^-1 e, with `least_variance` added to each independent part of P."""
         parts = vectors.zeros(len(error))
         for index, row in enumerate(self.lower):
             parts[index] = elementary.computed(error[index] - row @ parts)

@@ -75,9 +75,11 @@ class Mekf(Model):
         from attsim.models.estimator.belief import Belief
         from attsim.models.estimator.corrections import correct
         from attsim.models.estimator.propagation import propagate
+        from attsim.models.estimator.restart import restart_if_refuted
 
         belief = Belief(craft, self)
         propagate(belief)
+        restart_if_refuted(belief)
         acquire(belief)
         correct(belief)
         craft.shared(Knowledge).follow(belief)

@@ -42,7 +42,7 @@ class _Turn(NamedTuple):
 def propagate(belief: Belief) -> None:
     """Steps at each of the estimator's ticks, and whenever there is a new reading of any sensor."""
     craft, readings = belief.craft, belief.readings
-    stepped_at = craft.system.held()
+    stepped_at = craft.system.held(craft.problem.initial.time)
     step = elementary.computed(craft.t - stepped_at)
     turn = _turn(belief, stepped_at)
     rotation = vectors.exponential(vectors.computed(turn.vector - belief.bias * step))
@@ -70,7 +70,7 @@ def _turn(belief: Belief, stepped_at: Scalar) -> _Turn:
     """
     craft, system, readings = belief.craft, belief.craft.system, belief.readings
     last, earlier = system.held_vector(), system.held_vector()  # the two readings before this one
-    last_at, last_interval = system.held(), system.held()
+    last_at, last_interval = system.held(craft.problem.initial.time), system.held()
     so_far = system.held_vector()  # the turn since `last_at` that earlier steps have made
     span, covered = elementary.computed(craft.t - last_at), stepped_at - last_at
     is_read = is_finite(readings.unused_since["w"])

@@ -9,6 +9,7 @@ import numpy as np
 from attsim.trajectory import Trajectory
 from attsim.views.data.colors import COLORS, MUTED
 from attsim.views.data.panel import Display, Panel, Series
+from attsim.views.data.thinning import stacked
 
 _DEVIATIONS = 3
 # The filter starts far less sure than it soon becomes. So the scale is set by what follows this
@@ -29,21 +30,37 @@ def knowledge_panel(axis: str, trajectory: Trajectory, display: Display) -> Pane
     unit, factor = display.unit, display.factor
     if display.degrees and _largest_of_all_axes(trajectory, is_settled) < _ARCSECONDS_BELOW:
         unit, factor = "arcsec", 3600 * factor
-    notice = ""
-    if (is_beyond := sizes > reach).any():
+    notice, error, bound = "", error * factor, bound * factor
+    if len(beyond := np.flatnonzero(sizes > reach)):
+        start = slice(beyond[-1] + 1)
         notice = (
-            f"Off this scale until t = {t[is_beyond][-1]:.6g} s, with an error of up to "
-            f"{np.abs(error[is_beyond]).max() * factor:.3g} {unit}."
+            f"Off this scale until t = {t[beyond[-1]]:.6g} s, with an error of up to "
+            f"{np.abs(error[start]).max():.3g} {unit}."
         )
-    error, bound = (
-        np.where(np.abs(each) > reach, np.nan, each * factor) for each in (error, bound)
-    )
+        error[start] = bound[start] = np.nan
     series = [
         Series("error", error, COLORS["xyz".index(axis)]),
         Series("+3\N{GREEK SMALL LETTER SIGMA}", bound, MUTED, is_level=True),
         Series("\N{MINUS SIGN}3\N{GREEK SMALL LETTER SIGMA}", -bound, MUTED, is_level=True),
     ]
     return Panel(f"Knowledge error about {axis}", "Error", unit, trajectory, series, notice)
+
+
+def knowledge_size(trajectory: Trajectory, display: Display) -> Panel | None:
+    """On a logarithmic axis, this shows the start and the steady state beside a long coast."""
+    error, deviation = (
+        stacked(trajectory, [f"knowledge_{name}_{axis}" for axis in "xyz"])
+        for name in ("error", "std")
+    )
+    if error is None or deviation is None:
+        return None
+    bound = np.minimum(_DEVIATIONS * np.linalg.norm(deviation, axis=1), math.pi)
+    series = [
+        Series("error", np.linalg.norm(error, axis=1) * display.factor, COLORS[3]),
+        Series("3\N{GREEK SMALL LETTER SIGMA}", bound * display.factor, MUTED, is_level=True),
+    ]
+    title = "Size of the knowledge error"
+    return Panel(title, "Error", display.unit, trajectory, series, includes=[0], may_be_log=True)
 
 
 def _largest_of_all_axes(trajectory: Trajectory, rows: np.ndarray) -> float:

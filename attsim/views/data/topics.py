@@ -9,7 +9,7 @@ import numpy as np
 
 from attsim.trajectory import Trajectory
 from attsim.views.data import invariants, quantities
-from attsim.views.data.knowledge import knowledge_panel
+from attsim.views.data.knowledge import knowledge_panel, knowledge_size
 from attsim.views.data.metric_panels import metric_panels
 from attsim.views.data.model_columns import column_panels
 from attsim.views.data.panel import Display, Panel
@@ -23,7 +23,7 @@ TOPICS: dict[str, tuple[str, Sequence[PanelMaker]]] = {
     "metrics": ("metrics and their limits", []),
     "rates": ("angular velocity", [quantities.rates, quantities.acceleration]),
     "control": ("control", [quantities.pointing_error]),
-    "estimator": ("estimator", [partial(knowledge_panel, axis) for axis in "xyz"]),
+    "estimator": ("estimator", [*(partial(knowledge_panel, a) for a in "xyz"), knowledge_size]),
     "states": ("further states and columns", []),
     "torque": ("torque", [quantities.torque]),
     "lvlh": ("attitude relative to the local orbit frame", [quantities.lvlh_angles]),
@@ -68,7 +68,7 @@ def _lead(trajectory: Trajectory) -> PanelMaker:
     if np.isfinite(columns.get("pointing_error", np.nan)).any():
         return quantities.pointing_error
     if "knowledge_error_x" in columns:
-        return partial(knowledge_panel, "x")
+        return knowledge_size
     if "dipole_x" in columns:  # coils and no target: a detumble
         return quantities.rates
     if "potential" in columns:  # a top, whose momentum shows its precession
