@@ -22,6 +22,7 @@ from attsim.models.sensors.sensor import (
     deviation_key,
     is_within,
     misalignment_key,
+    mounting,
 )
 
 if TYPE_CHECKING:
@@ -79,7 +80,7 @@ class AttitudeSensor(Sensor):
     noise: Number | PerAxis = deviation_key(
         "angle", "Each reading's standard deviation about a body axis, in rad"
     )
-    misalignment: Vector | None = misalignment_key()
+    misalignment: Vector = misalignment_key()
     boresight: Vector | None = key(
         Direction(), "Where it looks, in body axes. `exclusion` needs it.", default=None
     )
@@ -110,8 +111,5 @@ class AttitudeSensor(Sensor):
         return is_valid
 
     def read(self, sample: Sample) -> vectors.Vector:
-        mounted = sample.true
-        if self.misalignment is not None:
-            turn = vectors.exponential(vectors.vector(self.misalignment))
-            mounted = vectors.multiply(mounted, turn)
+        mounted = vectors.multiply(sample.true, mounting(self.misalignment))
         return vectors.multiply(mounted, vectors.exponential(sample.noise(self.noise)))

@@ -36,7 +36,7 @@ class Gyro(Sensor):
     AT_MOST_ONE_OF = ("noise", "random_walk")
 
     noise: Number | PerAxis = deviation_key("rate", "Each reading's standard deviation, in rad/s")
-    bias: Vector = key(Quantity("rate", (3,)), "At t = 0, in rad/s. Default 0.", default=ZERO)
+    bias: Vector = key(Quantity("rate", (3,)), "At first, in rad/s. Default 0.", default=ZERO)
     bias_walk: Number | PerAxis = deviation_key(
         ("rate_random_walk", "rate"),
         "How far the bias wanders, in rad/s per root second, or such as `0.1 deg/h/sqrt(h)`",
@@ -47,7 +47,7 @@ class Gyro(Sensor):
         "`0.15 deg/sqrt(h)`",
     )
     scale_error: Number | PerAxis = scale_error_key()
-    misalignment: Vector | None = misalignment_key()
+    misalignment: Vector = misalignment_key()
 
     def checks(self, problem: Problem) -> Checks:
         has_both = _is_given(self.noise) & _is_given(self.random_walk)
@@ -59,7 +59,8 @@ class Gyro(Sensor):
 
     def read(self, sample: Sample) -> vectors.Vector:
         t, system = sample.craft.t, sample.craft.system
-        bias, since = system.held_vector(vectors.vector(self.bias)), system.held()
+        bias = system.held_vector(vectors.vector(self.bias))
+        since = system.held(sample.craft.problem.initial.time)
         walked = bias + sample.noise(self.bias_walk, "walk") * elementary.sqrt(t - since)
         sample.remember(bias, walked)
         sample.remember(since, t)

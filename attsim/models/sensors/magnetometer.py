@@ -29,7 +29,7 @@ class Magnetometer(Sensor):
     )
     bias: Vector = key(Quantity("magnetic_field", (3,)), "In T. Default 0.", default=ZERO)
     scale_error: Number | PerAxis = scale_error_key()
-    misalignment: Vector | None = misalignment_key()
+    misalignment: Vector = misalignment_key()
 
     def read(self, sample: Sample) -> vectors.Vector:
         error = vectors.vector(self.bias) + sample.noise(self.noise)

@@ -6,12 +6,14 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
+import numpy as np
+
 from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import ModelError
 from attsim.models.craft import Craft
-from attsim.models.declarations import INTERVAL, Number, PerAxis, Quantity, key
+from attsim.models.declarations import INTERVAL, ZERO, Number, PerAxis, Quantity, key
 from attsim.models.descriptions import Plot
 from attsim.models.formulas.scope import constant
 from attsim.models.model import Model
@@ -121,21 +123,28 @@ def deviation_key(kind: str | tuple[str, ...], help: str) -> Any:
 
 def misalignment_key() -> Any:
     help = "The rotation vector by which its axes are turned from the body's, in rad. Default 0."
-    return key(Quantity("angle", (3,)), help, default=None)
+    return key(Quantity("angle", (3,)), help, default=ZERO)
 
 
 def scale_error_key() -> Any:
     help = (
-        "The share by which it reads too much, such as 1e-3 or `1000 ppm`: one number, or one for "
-        "each axis. Default 0."
+        "The share by which it reads too much, such as 1e-3, `0.1%` or `1000 ppm`: one number, or "
+        "one for each axis. Default 0."
     )
     return key(Quantity("share", (), (3,)), help, default=0.0)
 
 
+def mounting(misalignment: Any) -> Vector:
+    """The quaternion of a sensor's axes in the body. With no misalignment it costs nothing."""
+    turn = vectors.vector(misalignment)
+    is_aligned = all(part.is_zero for part in turn)
+    return array_of([1, 0, 0, 0]) if is_aligned else vectors.exponential(turn)
+
+
 def as_mounted(true: Vector, misalignment: Any, scale_error: Number | PerAxis = 0.0) -> Vector:
     """A vector of the body, as a sensor with these errors measures it."""
-    if misalignment is not None:
-        true = vectors.to_body(vectors.exponential(vectors.vector(misalignment)), true)
+    if np.any(misalignment) or np.ndim(misalignment) > 1:
+        true = vectors.to_body(mounting(misalignment), true)
     return true + true * constant(scale_error)
 
 

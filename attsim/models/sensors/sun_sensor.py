@@ -43,7 +43,7 @@ class SunSensor(Sensor):
         "Each reading's standard deviation about either axis across the Sun, in rad. Default 0.",
         default=0.0,
     )
-    misalignment: Vector | None = misalignment_key()
+    misalignment: Vector = misalignment_key()
     boresight: Vector | None = key(
         Direction(), "Where it looks, in body axes. `half_angle` needs it.", default=None
     )
