@@ -64,6 +64,7 @@ SIZES = [
     ("magnetic_tensor", "m^4 S", 1),
     ("angle_random_walk", "rad / rts, rad / rtsec, rad / rtsecond, rad/s / rtHz", 1),
     ("angle_random_walk", "rad / rth, rad / rthr, rad / rthour", constants.hour**-0.5),
+    ("share", "%", constants.centi),
     ("share", "ppm", constants.micro),
     # The gauss and the oersted are those of the CGS system.
     ("field_strength", "Oe", 1000 / (4 * math.pi)),
