@@ -48,6 +48,7 @@ nav:
       - meshes.md
       - spacecraft.md
       - control.md
+      - estimation.md
       - own-models.md
       - lookup.md
       - sky.md

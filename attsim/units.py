@@ -54,7 +54,7 @@ KINDS: dict[str, tuple[str, ...]] = {
     "magnetic_tensor": ("S m^4",),
     "angle_random_walk": ("rad/sqrt(s)", "deg/sqrt(h)", "deg/s/sqrt(Hz)"),
     "rate_random_walk": ("rad/s/sqrt(s)", "deg/h/sqrt(h)", "deg/s^2/sqrt(Hz)"),
-    "share": ("m/m", "ppm"),
+    "share": ("m/m", "%", "ppm"),
 }
 
 _PI = Fraction(math.pi)
@@ -91,7 +91,7 @@ _SYMBOLS: dict[tuple[float, ...], dict[str, Fraction | str | int]] = {
     # The roots that data sheets use for noise. `_plain` brings their many spellings to these.
     (0, 0, 0.5, 0, 0): {"rts rtsec rtsecond": 1, "rth rthr rthour": 60},
     (0, 0, -0.5, 0, 0): {"rtHz": 1},
-    (0, 0, 0, 0, 0): {"ppm": "1e-6"},
+    (0, 0, 0, 0, 0): {"%": "1e-2", "ppm": "1e-6"},
     (0, 0, 0, 1, 0): {"A": 1, "mA": "1e-3"},
     (0, 0, 0, 0, 1): {
         "rad radian radians": 1,

@@ -25,8 +25,8 @@ _SIGNS, _UNIT_KINDS = (
 DIGITS = r"[0-9]+(?:_[0-9]+)*"
 NUMBER = rf"[-+]?(?:{DIGITS}(?:\.(?:{DIGITS})?)?|\.{DIGITS})(?:[eE][-+]?[0-9]+)?"
 PLAIN_MINUS = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
-_WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|\u00b0|1?/\s*[^\W\d_]).*)?")
 _CYCLES = re.compile(r"(?<![a-z])([kmg]?hz|(kilo)?hertz|cps|cycles?)(?![a-z])", re.IGNORECASE)
+_WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|[\u00b0%]|1?/\s*[^\W\d_]).*)?")
 _INFINITY = ("inf", ".inf", "infinity")
 _SCALAR_SCHEMA = {
     "type": ["number", "string"],
