@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections import Counter
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any
 
@@ -44,7 +45,8 @@ class Values:
         self._loaded: dict[int, Value] = {}
         self.place_of: dict[Value, int] = {}  # of each value that is one of the numbers
         self.rooms: dict[Node, Value] = {}  # for those loops whose results must outlast a function
-        self.scratch: dict[tuple[int, int], Value] = {}  # see `MatrixLoop`
+        self.stack: dict[tuple[object, int], Value] = {}  # the rooms for loops, by use and size
+        self._loops = Counter[int]()  # so far, by the size of their results
 
     def of(self, results: Iterable[Node]) -> list[Value]:
         """Depth first, so that few values are waiting to be used at any one time."""
@@ -189,11 +191,18 @@ class Values:
     def _loop(self, node: Node, *operands: Value) -> Value:
         from attsim.engine.codegen.matrix_loops import MatrixLoop
 
-        result = self.rooms.get(node) or self.b.local(self.kind, node.detail.size)
+        self._loops[size := node.detail.size] += 1
+        result = self.rooms.get(node) or self.room(("result", self._loops[size]), size)
         MatrixLoop(self, node.detail, operands).write_to(result)
         return result
 
     _frozen = _loop
+
+    def room(self, use: object, size: int) -> Value:
+        """On the stack. The same use gets the same room again."""
+        if (use, size) not in self.stack:
+            self.stack[use, size] = self.b.local(self.kind, max(size, 1))
+        return self.stack[use, size]
 
 
 def weighted_sum(b: Builder, terms: Sequence[tuple[Factor, Value]], total: Value | None) -> Value:

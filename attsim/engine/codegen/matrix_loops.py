@@ -84,7 +84,7 @@ class MatrixLoop:
     def _solve(self, result: Value) -> None:
         n, m = self._loop.arguments[1].shape
         a, sides = map(self._in_memory, self._loop.arguments, (0, 1))
-        arrays = a, sides, self._scratch(2, n * n), self._scratch(3, n), result
+        arrays = a, sides, self._values.room("upper", n * n), self._values.room("sizes", n), result
         item = float if self._lanes == 1 else SideBySide(float)
         a, sides, *others = (each._replace(item=item) for each in arrays)
         self._values.invoke(elimination.solve, [a, sides, n, m, *others])
@@ -142,7 +142,7 @@ class MatrixLoop:
             in_order = [_Place(first.array, first.entry + at) for at in range(len(entries))]
             if entries == in_order:
                 return self._at(*first)
-        room = self._scratch(position, len(entries))
+        room = self._values.room(("argument", position), len(entries))
         if None in entries:
             self._in_pieces(
                 len(entries),
@@ -158,14 +158,7 @@ class MatrixLoop:
             copy(b, self._kind, array, room, pairs, b.store)
         return room
 
-    def _scratch(self, position: int, size: int) -> Value:
-        """Room that is needed only during one loop, so all the loops of a function share it."""
-        rooms, size = self._values.scratch, max(size, 1)
-        if (position, size) not in rooms:
-            rooms[position, size] = self.b.local(self._kind, size)
-        return rooms[position, size]
-
-    # Addresses and counting.
+    # Addresses.
 
     def _at(self, array: Value, index: Value | int, stride: int = 1) -> Value:
         if stride != 1:

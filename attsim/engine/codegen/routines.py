@@ -99,6 +99,7 @@ def updating(program: Program, lanes: int) -> Module:
     routine = Routine(program, lanes)
     b = routine.b
     now = b.binary("fmul", routine.t, ir.constant(1 + SLACK, lanes))
+    stack: dict[tuple[object, int], Value] = {}  # each run of updates uses it again
     for due, updates in _due_together(program):
         run, after, mask = b.label(), b.label(), routine.mask
         if due:
@@ -107,6 +108,7 @@ def updating(program: Program, lanes: int) -> Module:
             b.branch(b.any(mask) if mask else is_due, run, after)
             b.begin(run)
         values = routine.values("live", mask)
+        values.stack = stack
         for targets, results in updates:
             if lanes == 1:
                 _call_side_by_side(values, results)

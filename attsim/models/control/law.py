@@ -82,11 +82,8 @@ class Command(Model):
 
     def formulas(self, problem: Problem) -> Iterator[Use]:
         for name in self.names():
-            written, length = getattr(self, name), command_length(problem, name)
-            # For a single wheel, say, a number will do.
-            is_number = length == 1 and isinstance(written, str) and not written.startswith("[")
-            if length:
-                yield Use(name, written, None if is_number else length, may_draw=True)
+            if length := command_length(problem, name):
+                yield Use(name, getattr(self, name), length, may_draw=True)
 
 
 @frozen

@@ -110,7 +110,8 @@ def shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | 
         found = length_of(scope.value(written))
     except InputError as error:
         return str(error)
-    if length in (found, ANY_LENGTH):
+    # For a single wheel, say, a number will do.
+    if length in (found, ANY_LENGTH) or (length == 1 and found is None):
         return None
     advice = "; take a component, as in v[0], or its norm(v)" if length is None else ""
     if isinstance(found, tuple):

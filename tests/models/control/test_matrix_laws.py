@@ -27,6 +27,21 @@ def test_the_filter_of_the_manual_reaches_the_steady_state(own_filter):
     assert run.summary["warnings"] == []
 
 
+@pytest.mark.parametrize("rate", [[0, 0, 0], [0.002, 0.001, -0.003]])
+def test_it_agrees_with_the_built_in_estimator(own_filter, rate):
+    sections = own_filter | {"initial": {"rate": rate}}
+    estimator = {"type": "mekf", "period": 1, "attitude_std": 0.1, "bias_std": 1e-4}
+    shared = {name: sections[name] for name in ("body", "initial", "sensors", "time")}
+    own, built_in = attsim.simulate(sections), attsim.simulate(shared | {"estimator": estimator})
+
+    def late(run, name):
+        return logged(run, name, (3,))[1000:]
+
+    assert_allclose(late(own, "std"), late(built_in, "knowledge_std"), rtol=1e-4)
+    # The estimator integrates the gyro to third order, and so weighs its noise a little otherwise.
+    assert (late(own, "miss") - late(built_in, "knowledge_error")).std() < 0.05 * 3.22e-5
+
+
 def riccati(n, **more):
     """A filter of n states, of which three are measured. Its transition follows the rate."""
     a = np.random.default_rng(0).normal(size=(n, n)) / (2 * np.sqrt(n))
@@ -145,6 +160,28 @@ def test_the_noise_follows_the_seed_and_the_member():
     )
     assert final(found.member(9)) == pytest.approx(found.members["wz"][9], rel=1e-12)
     assert "n" not in attsim.Simulator(noisy()).values
+
+
+def test_the_noise_is_the_same_on_a_cluster():
+    from tests.ensemble.test_cluster import local_cluster  # which skips without Dask
+
+    sections = noisy() | {"ensemble": {"runs": 10}}
+    with local_cluster(n_workers=1, processes=False) as cluster:
+        there = attsim.simulate_ensemble(sections, scheduler=cluster.scheduler_address)
+    assert_array_equal(there.members["wz"], attsim.simulate_ensemble(sections).members["wz"])
+
+
+def test_a_gain_matrix_drives_a_single_wheel():
+    law = {"type": "law", "period": 1, "command": {"wheels": "[[1, 2, 3]] @ [0.1, 0, 0.1]"}}
+    run = attsim.simulate(BALL | {"wheels": {"axis": [0, 0, 1]}, "control": law})
+    assert run.w[-1, 2] == pytest.approx(-0.4)
+
+
+def test_the_stored_sample_runs_and_plots_the_diagonal(root):
+    run = attsim.simulate(root / "tests/samples/v3/matrices.yaml")
+    assert_allclose(logged(run, "P", (5, 5))[-1], np.eye(5) / 6)
+    (group,) = (each for each in run.summary["column_groups"] if each["title"] == "P")
+    assert group["plotted"] == [f"P_{at}_{at}" for at in range(5)]
 
 
 def test_a_mode_that_returns_draws_afresh():
