@@ -15,6 +15,7 @@ from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import ModelError
 from attsim.models.craft import SENSING, Craft, named
 from attsim.models.descriptions import Plot
+from attsim.models.model import declarations
 from attsim.models.randomness import Random
 from attsim.models.sensors.clock import Clock
 from attsim.models.sensors.readings import Readings
@@ -22,6 +23,7 @@ from attsim.models.sensors.sensor import Sample, Sensor
 from attsim.models.sensors.staleness import watch_for_stale_readings
 
 _VALID = Plot("(attitude|sun)_valid", "Valid readings", "Valid", "0 to 1", "control", rank=44)
+_PLAIN_KEYS = ("noise", "bias", "bias_walk")
 
 
 class SensorSet(Random):
@@ -121,8 +123,14 @@ def _log(craft: Craft, sensor: Sensor, held: Scalar | Vector) -> None:
 
 
 def _log_validity(craft: Craft, sensors: list[Sensor]) -> None:
-    """A sensor with nothing but noise, and no estimator behind it, needs no such column."""
+    """Sensors with only noise and bias, and no estimator behind them, need no such column."""
+    if not craft.problem.estimator and all(map(_is_plain, sensors)):
+        return
     for sensor in sensors:
-        is_telling = sensor.may_drop_out or sensor.period is not None or craft.problem.estimator
-        if sensor.VALID and is_telling and sensor.VALID not in craft.columns:
+        if sensor.VALID and sensor.VALID not in craft.columns:
             craft.log({sensor.VALID: craft.shared(Readings).valid.get(sensor.READS, 1)}, _VALID)
+
+
+def _is_plain(sensor: Sensor) -> bool:
+    others = (getattr(sensor, key) for key in declarations(type(sensor)) if key not in _PLAIN_KEYS)
+    return not sensor.may_drop_out and not any(map(np.any, others))

@@ -105,6 +105,14 @@ def test_a_tracker_with_only_noise_adds_no_column():
     assert "sensors" not in run.summary
 
 
+@pytest.mark.parametrize(
+    "sensors",
+    [{"attitude": {"boresight": [0, 0, 1]}}, {"attitude": {}, "gyro": {"scale_error": [0, 0, 1]}}],
+)
+def test_any_other_key_brings_the_column(sensors):
+    assert attsim.simulate(scenario(sensors, control=PASSIVE)).columns["attitude_valid"].all()
+
+
 def flown(torque, rate, **more):
     """A turn that gains 0.01 rad/s each second passes the tracker's limit at 2.05 s."""
     return attsim.simulate(
