@@ -76,6 +76,8 @@ def print_moved(written: Written) -> None:
 def _headline(summary: Summary) -> str:
     time = f"{summary['final_time']:.9g} s"
     ending = f"{time} simulated"
+    if "start_time" in summary:
+        ending = f"simulated from t = {summary['start_time']:.9g} to {time}"
     if summary["status"] != "ok":
         ending = f"{summary['status'].upper()} at t = {time}"
     parts = [

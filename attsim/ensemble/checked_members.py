@@ -60,7 +60,7 @@ def metric_error(name: str, checked: Mapping[int, Checked], values: np.ndarray) 
 
 def check(member: Scenario, samples: int, q: np.ndarray, w: np.ndarray) -> Checked:
     """`q` and `w` are the final attitude and rate that the ensemble has for it."""
-    times = np.linspace(0, member.problem.time.duration, samples)
+    times = np.linspace(member.problem.time.first, member.problem.time.duration, samples)
     try:
         alone = simulate(member, times=times, estimate_error=True)
     except SimulationError as failure:

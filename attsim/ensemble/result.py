@@ -132,9 +132,10 @@ class EnsembleResult:
     def envelopes(self) -> Envelopes:
         """The spread of the successful members against time."""
         campaign, tally = self._campaign, self._tally
-        end = 1.0 if campaign.varies_duration else campaign.problem.time.duration
+        time = campaign.problem.time
+        start, end = (0.0, 1.0) if campaign.varies_duration else (time.first, time.duration)
         return Envelopes(
-            np.linspace(0.0, end, self._spec.samples),
+            np.linspace(start, end, self._spec.samples),
             campaign.varies_duration,
             envelopes.bands(tally.histories, tally.extremes, campaign.nominal, campaign.nominal_q),
             self._sample_size,

@@ -29,8 +29,8 @@ from attsim.formats.table.timing import find_timing
 from attsim.trajectory import Trajectory
 
 _IS_A_GAP = re.compile(r": (the cell is empty|'[-+]?nan' is not a finite number)$", re.IGNORECASE)
-_UNIT_ENDING = re.compile(r"[_ ]([num]T|gauss|mA)$")
-_SAME_IN_SI = {"A": "A", "mA": "A", "W": "W", "kW": "W"}  # units that no key of a scenario has
+_UNIT_ENDING = re.compile(r"[_ ]([num]T|gauss|[mu]A|m[VW])$")
+_ELECTRICAL = re.compile(r"[umk]?([AVW])")  # units that no key of a scenario has
 
 
 @dataclass(frozen=True)
@@ -51,7 +51,8 @@ def size_and_si_unit(unit: str) -> tuple[float, str]:
     name = split_factor(unit)[1]
     offering = [kind for kind, offered in units.KINDS.items() if name in offered]
     kinds = offering or [kind for kind in units.KINDS if name and units.is_unit(name, kind)]
-    in_si = units.KINDS[kinds[0]][0] if kinds else _SAME_IN_SI.get(name, "")
+    electrical = _ELECTRICAL.fullmatch(name)
+    in_si = units.KINDS[kinds[0]][0] if kinds else electrical[1] if electrical else ""
     return unit_size(unit), in_si
 
 

@@ -19,12 +19,15 @@ def write_fit(fit: Fit, guess: Scenario, stage: Path, folder: Path, *, plots: bo
     """Fill `stage`, and then let its files take the place of the earlier fit's."""
     if fit.status != "ok" and contents.fit_summary(folder).get("status") == "ok":
         folder /= "failed"
-    heading = (
-        f"# Fitted by attsim fit: {', '.join(fit.parameters)}. See {FIT} for the deviations.\n"
-    )
+    paths = dict.fromkeys(path for each in fit.arc_fits or [fit] for path in each.parameters)
+    heading = f"# Fitted by attsim fit: {', '.join(paths)}. See {FIT} for the deviations.\n"
     if fit.status != "ok":
         heading = f"# {fit.status.upper()}: the best attempt of a fit that did not converge.\n"
     (stage / FITTED).write_text(heading + fit.scenario.to_yaml(), encoding="utf-8")
+    for number, arc in enumerate(fit.arc_fits, 1):
+        (stage / f"fitted_arc_{number}.yaml").write_text(
+            f"{heading}# This is arc {number} alone.\n{arc.scenario.to_yaml()}", encoding="utf-8"
+        )
     if plots:
         from attsim.views.report.fit import write_fit_report
 

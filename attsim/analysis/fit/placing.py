@@ -56,13 +56,16 @@ def placed(scenario: Scenario) -> Placed:
     if reference:
         motion = reference_as_written(scenario)
         files.append((reference.file, motion, align(run, motion, reference.time_offset, True)))
-        notes += [*motion.notes, *_span_taken(reference.file, motion, reference.file_keys)]
+        notes += [
+            *_worth_saying(motion, bool(wanted)),
+            *_span_taken(reference.file, motion, reference.file_keys),
+        ]
     columns = []
     for index, measurement in enumerate(wanted):
         file, keys = _source(scenario, index)
         columns.append(read := _read(file, measurement, keys))
         files.append((file, read.rows, _alignment(run, read.rows, measurement, files)))
-        said = [with_keys_for_flags(note) for note in _worth_saying(read)]
+        said = [with_keys_for_flags(note) for note in _worth_saying(read.rows)]
         notes += [f"{file.name}: {note}" for note in said if note not in notes]
         notes += _span_taken(file, read.rows, keys)
     times = [on_result_clock(run, rows, alignment).t for _, rows, alignment in files]
@@ -114,9 +117,9 @@ def _read(file: Path, measurement: Measurement, keys: dict[str, Any]) -> Measure
         raise InputError(with_keys_for_flags(str(error))) from None
 
 
-def _worth_saying(read: MeasuredColumns) -> Iterator[str]:
+def _worth_saying(rows: Trajectory, is_telemetry: bool = True) -> Iterator[str]:
     """Rows that hold only other sensors' values are the rule in telemetry."""
-    return (note for note in read.rows.notes if not note.endswith("only in other columns"))
+    return (note for note in rows.notes if not (is_telemetry and "only in other columns" in note))
 
 
 def _noise(measurement: Measurement) -> np.ndarray | None:

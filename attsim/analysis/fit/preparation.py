@@ -60,10 +60,10 @@ def prepare(scenario: Scenario, paths: Sequence[str] | None, is_arc: bool = Fals
             f"{scenario.path or scenario.name}: nothing is free to fit. Name the keys with --free, "
             "or add a section such as `fit: {free: [body.inertia, initial.rate]}`"
         )
-    return [_task(start, keys, is_arc) for start in starts_of(scenario, keys, is_arc)]
+    return [_task(start, keys) for start in starts_of(scenario, keys, is_arc)]
 
 
-def _task(start: Start, keys: list[FreeKey], is_arc: bool) -> Task:
+def _task(start: Start, keys: list[FreeKey]) -> Task:
     scenario, log, notes = start.scenario, start.log, start.notes
     _check_log(start, keys)
     named = {key.key.field.name for key in keys}
@@ -71,8 +71,7 @@ def _task(start: Start, keys: list[FreeKey], is_arc: bool) -> Task:
         keys = [*keys, *free_keys(scenario, added)]
         which = " and ".join(f"`{path}`" for path in added)
         notes = [*notes, f"The scenario gives no {which}: taken from the log, and fitted as well."]
-    # An arc may be too short to fix the shared keys by itself.
-    _check_rows(start, [] if is_arc else keys)
+    _check_rows(start, keys)
 
     bias = scenario.reference and scenario.reference.rate_bias
     bases = {TIME_OFFSET: [start.offset], RATE_BIAS: bias or [0.0, 0.0, 0.0]}
@@ -84,9 +83,11 @@ def _task(start: Start, keys: list[FreeKey], is_arc: bool) -> Task:
         Unknowns([_started(unknown, values) for unknown in written])
         for values in _starting_values(start, keys)
     ]
-    problem = for_many_runs(scenario.problem, log.formulas)
+    problem = scenario.problem
     if problem.measured and log.q is None and not (start.dependence.on_attitude or problem.motion):
         problem = replace(problem, measured=replace(problem.measured, ignores_attitude=True))
+        scenario = replace(scenario, problem=problem)
+    problem = for_many_runs(problem, log.formulas)
     first = _with_units(Mismatch(problem, starts[0], log))
     units = {unknown.key: unknown.unit for unknown, _ in first.unknowns}
     others = [Unknowns([replace(u, unit=units[u.key]) for u, _ in start]) for start in starts[1:]]
@@ -122,10 +123,9 @@ def _check_rows(start: Start, keys: list[FreeKey]) -> None:
     needed = max(int(np.ceil((numbers + _SPARE_NUMBERS) / in_a_row)), _FEWEST_ROWS)
     if len(within) < needed:
         advice = "Give a longer log, or free fewer keys"
-        fitting = f"fitting {counted(numbers, 'number')}" if keys else "an arc"
         raise InputError(
             f"{start.placed.file}: too little data: {counted(len(within), 'row')} within the run, "
-            f"and {fitting} takes at least {needed}. "
+            f"and fitting {counted(numbers, 'number')} takes at least {needed}. "
             + (_where_it_lies(start, "The log", log.t) if len(within) < len(log.t) else advice)
         )
     for channel in log.channels:

@@ -12,6 +12,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from attsim import rotations
+from attsim.analysis.fit.measurements import turn_between
 from attsim.lazy import cached_property
 from attsim.scenario.fit.free_keys import FreeKey
 
@@ -37,6 +38,10 @@ class Unknown:
 
     def numbers(self, changes: np.ndarray) -> np.ndarray:
         return self.start + changes
+
+    def changes_to(self, numbers: np.ndarray) -> np.ndarray:
+        """The inverse of `numbers`."""
+        return numbers - self.start
 
     def size(self, changes: np.ndarray) -> float:
         if self.needs_unit:
@@ -70,6 +75,9 @@ class Turn(Unknown):
     def numbers(self, changes: np.ndarray) -> np.ndarray:
         return rotations.multiply(self.start, rotations.quaternion_from_rotation_vector(changes))
 
+    def changes_to(self, numbers: np.ndarray) -> np.ndarray:
+        return turn_between(self.start, numbers[None])[0]
+
     def size(self, changes: np.ndarray) -> float:
         return 1.0
 
@@ -87,6 +95,10 @@ class UnitVector(Turn):
         angle = np.linalg.norm(changes, axis=-1, keepdims=True)
         along = self.start / np.linalg.norm(self.start)
         return np.cos(angle) * along + np.sinc(angle / np.pi) * (changes @ self._across)
+
+    def changes_to(self, numbers: np.ndarray) -> np.ndarray:
+        across, along = self._across @ numbers, self.start @ numbers / np.linalg.norm(self.start)
+        return across / np.sinc(np.arctan2(np.linalg.norm(across), along) / np.pi)
 
 
 def unknown_of(key: FreeKey) -> Unknown:

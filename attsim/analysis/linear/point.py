@@ -66,9 +66,9 @@ def _first_point(problem: Problem, at: float) -> tuple[Motion, Point]:
     problem = replace(problem, torques=(*problem.torques, _Input()))
     motion = Motion(setup_of(problem))
     system = motion.system
-    if at == 0:
+    if at <= problem.initial.time:
         q, w = problem.start
-        numbers = {**system.initial, motion.time: 0.0}
+        numbers = {**system.initial, motion.time: problem.initial.time}
         numbers |= zip(motion.moving, w @ system.axes, strict=False)
         numbers |= zip(motion.attitude, q, strict=True)
         return motion, {node: Dual(float(value)) for node, value in numbers.items()}

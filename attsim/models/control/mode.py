@@ -48,11 +48,10 @@ class Mode:
         self._periods = [*periods_before, controller.period]
         self.period = scalar(controller.period)
         self.count = self.spent = system.held(math.inf if place else 0.0)
-        first = craft.first_tick(controller.period)
-        self.has_left, self.entered_at = scalar(0), scalar(first)
+        self.has_left, self.entered_at = scalar(0), scalar(craft.start)
         self.takes_turns = bool(place or controller.go_to or controller.until is not None)
         if self.takes_turns:
-            self.has_left, self.entered_at, self.spent = system.held_vector([1.0, first, 0.0])
+            self.has_left, self.entered_at, self.spent = system.held_vector([1.0, craft.start, 0.0])
         self.due = self.count * self.period + self.entered_at
         self.commands = Commands(
             craft, controller.commands(), controller.actuator, self.due, self.period
@@ -109,8 +108,6 @@ class Mode:
         It is never taken to be later than `t`, so that the first tick is certain to be now.
         """
         now = elementary.minimum(clock, self.craft.t)
-        if self.craft.problem.initial.time and not self.place:  # it may start between two ticks
-            now = elementary.maximum(now, scalar(self.craft.first_tick(self.controller.period)))
         return [(self.has_left, 0), (self.count, 0), (self.entered_at, now)]
 
     def forgetting(self, has_run: Scalar) -> Changes:

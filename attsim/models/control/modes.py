@@ -115,8 +115,7 @@ class Modes:
 
     def _enter(self, mode: Mode, history: History) -> None:
         # The time is summed anew from whole numbers of ticks, so its round-off never builds up.
-        first = self.craft.first_tick(self.modes[0].controller.period)
-        clock = sum((each.spent * each.period for each in self.modes), scalar(first))
+        clock = sum((each.spent * each.period for each in self.modes), scalar(self.craft.start))
         changes = [*mode.entering(clock), *history.entering(mode)]
         if mode.aim:
             changes.append((self._scored, mode.place))

@@ -34,12 +34,13 @@ def common_grid(periods: list[Any]) -> Any:
 
 def on_grid(craft: Craft, motion: Prescribed, spacing: Any) -> tuple[Vector, Vector]:
     """Its quaternion and world rate. From one point to the next, it turns at a steady rate."""
-    spacings = np.asarray(spacing)[..., None]
+    spacings, start = np.asarray(spacing)[..., None], craft.start
 
     def block(t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         left = int(np.max((craft.duration - t) / spacing)) + 3
         count = max(min(left, _TICKS_PER_BLOCK // craft.problem.member_count), _FEWEST_TICKS)
-        times = (np.floor(t / spacings) + np.arange(count + 1)) * spacings
+        ticks = np.floor((t - start) / spacings) + np.arange(count + 1)
+        times = start + ticks * spacings
         q, w = motion.as_target(times[..., :-1])
         knots = np.broadcast_to(times[..., :-1, None], (*q.shape[:-1], 1))
         held = np.concatenate([q, rotations.rotate(q, w), knots], axis=-1)

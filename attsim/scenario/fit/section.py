@@ -26,7 +26,7 @@ from attsim.scenario.fit.free_keys import (
     reference_key,
 )
 from attsim.scenario.fit.measurements import Measurement, MeasurementSection
-from attsim.scenario.fit.plan import FitPlan
+from attsim.scenario.fit.plan import Changes, FitPlan
 
 if TYPE_CHECKING:
     from attsim.scenario.scenario import Scenario
@@ -53,14 +53,30 @@ class FitSection(Section):
         "Columns of files, each with the formula that they should match.",
     )
 
+    arcs: tuple[dict[str, Any], ...] | None = optional(
+        ListOf(Changes()),
+        "A run for each, with these changes by dotted path, such as {reference.file: second.csv}. "
+        "They share the keys in `free`.",
+    )
+    free_in_each: tuple[str, ...] | None = optional(
+        ListOf(Text()), "Paths for which each of the `arcs` has a value of its own."
+    )
+
     def build(self, context: Context) -> tuple[tuple[FreeKey, ...], FitPlan]:
         assert isinstance(context, KeysContext) and context.keys
-        if not (self.free or self.measurements):
+        self.only_with("arcs", "free_in_each")
+        if self.arcs is not None and not self.arcs:
+            refuse("needs at least one arc, such as {reference.file: first.csv}", "arcs")
+        if not (self.free or self.measurements or self.arcs):
             refuse("needs at least one path, such as body.inertia", "free")
-        found, faults = _free_keys(context.keys, self.free or ())
+        found, of_free = _free_keys(context.keys, self.free or ())
+        own, of_own = _free_keys(context.keys, self.free_in_each or ())
+        faults = [Fault(("free", index), message) for index, message in of_free]
+        faults += [Fault(("free_in_each", index), message) for index, message in of_own]
         if faults:
-            raise Faults([Fault(("free", index), message) for index, message in faults])
-        return tuple(found), FitPlan(self.measurements or ())
+            raise Faults(faults)
+        own_paths = tuple(key.path for key in own)
+        return tuple(found), FitPlan(self.measurements or (), self.arcs or (), own_paths)
 
 
 def read_fit(
@@ -94,7 +110,7 @@ def _free_keys(keys: Keys, paths: Sequence[str]) -> tuple[list[FreeKey], list[tu
             continue
         try:
             free = FreeKey(path, _key(keys, path))
-            if same := next((other for other in found if _overlap(free, other)), None):
+            if same := next((other for other in found if overlap(free, other)), None):
                 refuse(f"shares a number with `{same.path}`; keep one")
             if sum(len(other.nominal) for other in (*found, free)) > MOST_NUMBERS:
                 refuse(f"makes over {MOST_NUMBERS} free numbers, which is the limit")
@@ -104,7 +120,7 @@ def _free_keys(keys: Keys, paths: Sequence[str]) -> tuple[list[FreeKey], list[tu
     return found, faults
 
 
-def _overlap(one: FreeKey, other: FreeKey) -> bool:
+def overlap(one: FreeKey, other: FreeKey) -> bool:
     return not one.is_of_reference and clash(one.key, other.key)
 
 
