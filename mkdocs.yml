@@ -65,6 +65,7 @@ nav:
       - regression.md
       - tuning.md
       - fitting.md
+      - telemetry.md
       - judging-a-fit.md
       - linear.md
   - Files:

@@ -92,7 +92,7 @@ _SYMBOLS: dict[tuple[float, ...], dict[str, Fraction | str | int]] = {
     (0, 0, 0.5, 0, 0): {"rts rtsec rtsecond": 1, "rth rthr rthour": 60},
     (0, 0, -0.5, 0, 0): {"rtHz": 1},
     (0, 0, 0, 0, 0): {"%": "1e-2", "ppm": "1e-6"},
-    (0, 0, 0, 1, 0): {"A": 1, "mA": "1e-3"},
+    (0, 0, 0, 1, 0): {"A": 1, "mA": "1e-3", "uA": "1e-6"},
     (0, 0, 0, 0, 1): {
         "rad radian radians": 1,
         "mrad": "1e-3",
@@ -119,7 +119,8 @@ _SYMBOLS: dict[tuple[float, ...], dict[str, Fraction | str | int]] = {
         "ozf oz": _POUND_FORCE / 16,
     },
     (1, 2, -2, 0, 0): {"J": 1},
-    (1, 2, -3, 0, 0): {"W": 1, "kW": 1000},
+    (1, 2, -3, 0, 0): {"W": 1, "kW": 1000, "mW": "1e-3"},
+    (1, 2, -3, -1, 0): {"V": 1, "mV": "1e-3"},
     (-1, -2, 3, 2, 0): {"S": 1},
     (0, -1, 0, 1, 0): {"Oe": 250 / _PI},
     (1, 0, -2, -1, 0): {"T tesla": 1, "mT": "1e-3", "uT": "1e-6", "nT": "1e-9", "G gauss": "1e-4"},
@@ -157,7 +158,9 @@ def factors_of_any_kind(unit: str) -> set[float]:
     kinds = kinds or [kind for kind in KINDS if is_unit(unit, kind)]
     if kinds or len(unit) > _LONGEST:
         return {factor(unit, kind) for kind in kinds}
-    sizes = {reading.size for reading in _readings(_plain(unit), fold=False)}
+    # One symbol is not several: `mA` is no metre ampere.
+    whole = [known for symbol, known in _symbols(False) if symbol == _plain(unit)]
+    sizes = {reading.size for reading in whole or _readings(_plain(unit), fold=False)}
     return {float(size) for size in sizes if 1e-100 < size < 1e100}
 
 

@@ -32,6 +32,7 @@ PARTS = {
     "metrics": ("metrics.added_to_a_campaign", "that campaign with five metrics, against none"),
     "fit": ("fitting.against_scipy", "a fit, against SciPy's least_squares over solve_ivp"),
     "fits": ("fitting.over_many_logs", "convergence and deviations over 200 logs of each kind"),
+    "arcs": ("arcs.against_their_number", "a fit's time and deviations, from 2 to 128 arcs"),
     "passes": ("passes.over_many_passes", "100 satellite passes from no guess of attitude"),
     "lightsail": ("passes.lightsail_against_scipy", "a fit to real telemetry, against SciPy"),
     "tuning": ("tuning.against_release", "two gains, against SciPy over version 0.2"),

@@ -91,6 +91,7 @@ class Craft:
 
     def __init__(self, problem: Problem) -> None:
         self.problem, self.duration = problem, problem.time.duration
+        self.start = problem.initial.time  # ticks of every period count from here
         tensor, moments, axes = problem.inertia
         self.system = system = System(moments, axes, self.duration)
         self.t, self.q, self.w = system.t, system.q, system.rate
@@ -269,11 +270,6 @@ class Craft:
     def offer(self, **makers: Callable[[Craft], Any]) -> None:
         """Lets formulas see, under each name, what `shared` makes of its function."""
         self.names.update({name: partial(self.shared, make) for name, make in makers.items()})
-
-    def first_tick(self, period: Any) -> Any:
-        """Ticks fall at multiples of their period, also in a run that starts after t = 0."""
-        start = self.problem.initial.time
-        return np.maximum(np.ceil(start / period - 1e-9) * period, start) if start else 0
 
     def number_of(self, model: Model) -> int:
         """A model's place in its section's list, from 1 as in the names of columns."""

@@ -88,6 +88,13 @@ def _names_a_reference(file: Path) -> bool:
     return bool(reference.get("file") if isinstance(reference, dict) else reference)
 
 
+def as_if_written(scenario: Scenario, values: Mapping[str, Any], overrides: Overrides) -> Scenario:
+    """The scenario, had its file held these values. Nothing that it derived is carried over."""
+    folder = scenario.path.parent if scenario.path else Path()
+    changed = _build(mapping_document(values), overrides, folder)
+    return replace(changed, path=scenario.path, bases=scenario.bases)
+
+
 def _changed(scenario: Scenario, overrides: Overrides) -> Scenario:
     from attsim.scenario.resolved import as_mapping
 

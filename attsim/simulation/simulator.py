@@ -48,7 +48,7 @@ class Simulator:
 
     def __init__(self, scenario: ScenarioLike, *, actuator: str | None = None) -> None:
         self._connect(scenario, actuator)
-        self._advance_to(0.0)
+        self._advance_to(self.t)
 
     def _connect(self, scenario: ScenarioLike, actuator: str | None) -> None:
         self._scenario, self._actuator = load(scenario), actuator
@@ -67,7 +67,8 @@ class Simulator:
         self._torque, self._times = batch.held(self._port.torque), batch.held(self._port.times)
         self._commands = {name: batch.held(held) for name, held in self._port.commands.held.items()}
         self._reads_sensors = bool(problem.sensors and not problem.control)
-        self._now = Rows(batch, np.zeros(1), spare=True, columns=False).first(1)
+        start = np.array([self._integration.problem.initial.time])
+        self._now = Rows(batch, start, spare=True, columns=False).first(1)
         batch.table["measures.are_taken"] = 1  # for the drift, though no column is kept
         batch.table["rows.is_aligned"] = 0
         self._lost, self._is_commanded, self._was_driven = 0.0, False, False

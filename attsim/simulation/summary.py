@@ -50,6 +50,7 @@ def summary_of(
         "switchings": table["progress.switchings"],
         "seconds": seconds,
         "rows": source.measured.table["rows.logged"],
+        **({"start_time": start} if (start := problem.initial.time) else {}),
         "final_time": table["clock.t"],
         "max_rate": math.sqrt(
             max(b.table["measures.max_rate"] for b in (source.batch, source.measured))

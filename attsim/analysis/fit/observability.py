@@ -81,14 +81,14 @@ def blind_directions(
     _, gains, directions = np.linalg.svd(triangle[:, others])
     unseen = np.zeros((len(others) - np.count_nonzero(gains >= 1), len(reaches)))
     unseen[:, others] = directions[len(others) - len(unseen) :]
-    return blind + _as_blind(mismatch, unseen, reaches)
+    return blind + as_blind(mismatch, unseen, reaches)
 
 
 def loose_directions(mismatch: Mismatch, point: np.ndarray, covariance: np.ndarray) -> list[Blind]:
     """The directions whose deviation is more than a rough guess may be off."""
     reaches = mismatch.unknowns.reaches(point)
     variances, directions = np.linalg.eigh(covariance / np.outer(reaches, reaches))
-    return _as_blind(mismatch, directions.T[variances > 1], reaches)
+    return as_blind(mismatch, directions.T[variances > 1], reaches)
 
 
 def moved_to_start(point: np.ndarray, blind: Sequence[Blind]) -> np.ndarray:
@@ -98,10 +98,16 @@ def moved_to_start(point: np.ndarray, blind: Sequence[Blind]) -> np.ndarray:
     return point
 
 
-def _as_blind(mismatch: Mismatch, unseen: np.ndarray, reaches: np.ndarray) -> list[Blind]:
-    """`unseen` has a direction in each row, in units of the reaches."""
+def as_blind(
+    mismatch: Mismatch, unseen: np.ndarray, reaches: np.ndarray, holding: int | None = None
+) -> list[Blind]:
+    """`unseen` has a direction in each row, in units of the reaches.
+
+    holding: for a single direction, the unknown to hold, if that is settled.
+    """
     blind = []
-    for held, direction in _by_held_unknown(unseen, _preference(mismatch)):
+    preference = _preference(mismatch) if holding is None else np.eye(len(reaches))[holding]
+    for held, direction in _by_held_unknown(unseen, preference):
         along = [int(i) for i in np.flatnonzero(np.abs(direction) > _SHARE) if i != held]
         blind.append(Blind(held, direction * reaches / reaches[held], along))
     return blind

@@ -36,6 +36,8 @@ class Fit:
     residuals: for `rate` and `attitude`, the run less the log, and what kind of noise that is.
     rivals: other solutions that fit about as well, the best first. Each has `parameters`, the `rms`
         of each residual, and `worse_by`, in chi-square. Each `std` of the fit itself reaches them.
+    arc_fits: with `fit.arcs`, a `Fit` for each, whose `scenario` repeats that arc. `parameters`
+        then has the shared keys alone, and `log` and `residuals` have the arcs end to end.
     """
 
     name: str
@@ -52,6 +54,7 @@ class Fit:
     log: Trajectory
     residuals: dict[str, Residuals]
     rivals: list[dict[str, Any]] = field(default_factory=list, kw_only=True)
+    arc_fits: list[Fit] = field(default_factory=list, kw_only=True)
     _fitted: Fitted = field(kw_only=True)
     _measured: list[Series] = field(kw_only=True)  # at the rows of `log`
 
@@ -87,6 +90,18 @@ class Fit:
         ]
 
     @property
+    def arcs(self) -> list[dict[str, Any]]:
+        """For each of `fit.arcs`, the `parameters` that are its own, and how well it is matched."""
+        names = "rows measurements rms_rate_error rms_attitude_error unobservable warnings notes"
+        return [
+            {
+                "parameters": {p: v for p, v in arc.parameters.items() if p not in self.parameters},
+                **{name: getattr(arc, name) for name in names.split()},
+            }
+            for arc in self.arc_fits
+        ]
+
+    @property
     def rms_rate_error(self) -> float | None:
         return self.residuals["rate"].rms if "rate" in self.residuals else None
 
@@ -109,7 +124,7 @@ class Fit:
         names = (
             "format_version attsim_version name status message parameters correlation "
             "correlation_names unobservable inertia_ratios rms_rate_error rms_attitude_error "
-            "explains_log warnings notes rows measurements explained rivals"
+            "explains_log warnings notes rows measurements arcs explained rivals"
         )
         return {
             **{name: getattr(self, name) for name in names.split()},

@@ -30,8 +30,12 @@ _NUDGE = 1e-6  # rad
 
 
 def fits_as_well(other: Attempt, best: Attempt) -> bool:
-    limit = max(_AS_WELL, min(_AS_WELL * _redundancy(best), _MOST_FOR_EACH * best.numbers))
-    return other.follows and worse_by(other, best) < limit
+    return other.follows and is_about_as_good(worse_by(other, best), best)
+
+
+def is_about_as_good(worse: float, best: Attempt) -> bool:
+    """For a solution that is this much worse, in chi-square."""
+    return worse < max(_AS_WELL, min(_AS_WELL * _redundancy(best), _MOST_FOR_EACH * best.numbers))
 
 
 def worse_by(other: Attempt, best: Attempt) -> float:

@@ -50,8 +50,8 @@ from attsim.lazy import cached_property
 
 # During the search the pull has a strength of 1. In the last fit it is so strong on the held
 # unknowns that they cannot move, and so weak on the others that it does not bias them.
-_HOLDING_PULL = 1e4
-_FINAL_PULL = 1e-3
+HOLDING_PULL = 1e4
+FINAL_PULL = 1e-3
 
 # If the scenario's own guess fails at both paces, this many random ones are tried. Each costs a
 # whole attempt.
@@ -254,8 +254,8 @@ class Search:
 
         If the fit does get much worse, the estimate's own values are kept, and the result says so.
         """
-        pull = _pull(mismatch, estimate.point, _FINAL_PULL)
-        pull[[part.held for part in blind]] *= _HOLDING_PULL / _FINAL_PULL
+        pull = _pull(mismatch, estimate.point, FINAL_PULL)
+        pull[[part.held for part in blind]] *= HOLDING_PULL / FINAL_PULL
         for held in filter(None, self._held_estimates(mismatch, estimate, blind, pull)):
             final = _finished(mismatch, held, pull, blind)
             if not _is_much_worse(final.estimate, estimate, cost):

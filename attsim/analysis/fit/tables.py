@@ -47,7 +47,7 @@ def findings(fit: Fit) -> Iterator[Finding]:
 
 def values(fit: Fit) -> HeaderAndRows:
     rows = []
-    for label, value, std, unit in _labelled(fit.parameters):
+    for label, value, std, unit in _labelled(_with_arcs(fit.parameters, fit.arcs)):
         shown, deviation = _rounded(value, std)
         unknown = "unknown" if fit.status == "ok" else "-"
         rows.append([label, shown, deviation or unknown, unit])
@@ -58,7 +58,8 @@ def rivals(fit: Fit) -> HeaderAndRows:
     """The best fit and its rivals side by side. There are no rows if it has none."""
     if not fit.rivals:
         return [], []
-    solutions = [fit.parameters, *(rival["parameters"] for rival in fit.rivals)]
+    solutions = [_with_arcs(fit.parameters, fit.arcs)]
+    solutions += [_with_arcs(rival["parameters"], rival.get("arcs", [])) for rival in fit.rivals]
     rows = [
         [best[0], *(f"{each[1]:.3g}" for each in (best, *others)), best[3]]
         for best, *others in zip(*map(_labelled, solutions), strict=True)
@@ -85,6 +86,14 @@ def residuals(fit: Fit) -> HeaderAndRows:
     ]
     sizes = ["RMS", "without outliers", "noise"]
     return ["", *sizes, "correlation from row to row", "outliers", "the log's motion"], rows
+
+
+def _with_arcs(shared: dict[str, Any], arcs: list[dict[str, Any]]) -> dict[str, Any]:
+    return shared | {
+        f"arc {number}: {path}": entry
+        for number, arc in enumerate(arcs, 1)
+        for path, entry in arc["parameters"].items()
+    }
 
 
 def _labelled(parameters: dict[str, dict[str, Any]]) -> Iterator[tuple[str, float, float, str]]:

@@ -27,7 +27,7 @@ def unobservable(attempt: Attempt) -> list[str]:
         if alone := [part for part in blind if not part.along]:
             what = [path] if len(alone) == len(own) else [names[part.held] for part in alone]
             why = ", as the body turns about one axis only" * (
-                unknown.key.is_inertia and _is_pure_spin(attempt)
+                unknown.key.is_inertia and is_pure_spin(attempt)
             )
             sentences.append(
                 f"The log cannot fix {_quoted(what)}{why}. "
@@ -132,7 +132,7 @@ def _at_bounds(attempt: Attempt) -> Iterator[str]:
             )
 
 
-def _is_pure_spin(attempt: Attempt) -> bool:
+def is_pure_spin(attempt: Attempt) -> bool:
     mismatch, estimate = attempt.mismatch, attempt.estimate
     times = np.clip(
         mismatch.times(estimate.point, estimate.rows), mismatch.problem.time.first, None

@@ -24,6 +24,7 @@ from attsim.analysis.linear.stability import Stability, in_s, stability_of
 from attsim.analysis.linear.states import ATTITUDE, RATE, States, states_of
 from attsim.errors import InputError, SimulationError
 from attsim.findings import Finding
+from attsim.models import Time
 from attsim.models.keys.quantities import Quantity
 from attsim.scenario import Scenario, load
 from attsim.simulation.run import ScenarioLike
@@ -62,7 +63,7 @@ def linear_model(scenario: Scenario, at: float | str) -> Linear:
     if problem.motion:
         raise InputError("a prescribed `motion` has no dynamics to linearize; give a `body` alone")
     refuse_other_rates(problem)
-    motion, point = point_of(problem, _seconds(at, problem.time.duration))
+    motion, point = point_of(problem, _seconds(at, problem.time))
     motion.has_switched = False
     loop, t = Loop(motion, point), float(point[motion.time].value)
     step, has_switched = loop.step(point), motion.has_switched
@@ -107,16 +108,18 @@ def linear_model(scenario: Scenario, at: float | str) -> Linear:
     )
 
 
-def _seconds(at: float | str, duration: float) -> float:
-    wanted = f"at: must be a time in the run, from 0 to {duration:g} s, not {at!r:.40}"
+def _seconds(at: float | str, time: Time) -> float:
+    """Zero stands for the start of the run, even where that is later."""
+    start, duration = time.first, time.duration
+    wanted = f"at: must be a time in the run, from {start:g} to {duration:g} s, not {at!r:.40}"
     try:
         seconds = Quantity("time").numbers(at) if isinstance(at, str) else at
     except InputError as error:
         raise InputError(f"{wanted} ({error})") from None
     is_number = isinstance(seconds, Real) and not isinstance(seconds, bool)
-    if not (is_number and 0 <= seconds <= duration):
+    if not (is_number and (seconds == 0 or start <= seconds <= duration)):
         raise InputError(wanted)
-    return float(seconds)
+    return float(seconds or start)
 
 
 def _stability(loop: Loop, point: Point, steps: list[Step], states: States) -> Stability:

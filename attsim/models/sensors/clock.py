@@ -14,5 +14,5 @@ class Clock:
 
     def __init__(self, craft: Craft, period: Number) -> None:
         self.count = craft.system.held()
-        self.due = self.count * scalar(period) + scalar(craft.first_tick(period))
+        self.due = self.count * scalar(period) + craft.start
         craft.system.update([(self.count, self.count + 1)], due=self.due, stage=ACTING + 1)

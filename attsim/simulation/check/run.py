@@ -8,6 +8,7 @@ from attsim.engine.integrators.methods import Settings
 from attsim.engine.machine import INSIDE
 from attsim.engine.runtime.block import Block
 from attsim.engine.runtime.instants import Instants, Recorder, given
+from attsim.models import Time
 from attsim.simulation.check.slides import false_slide, off_the_slides
 from attsim.simulation.check.values import first_mismatch
 from attsim.simulation.source import RowSource
@@ -33,7 +34,7 @@ class Check:
         self._is_needed = bool(setup.as_written.parts or setup.equations.sliding.flags)
         self._recorder, self._of_rows = None, list[Instants]()
         if self._is_needed and setup.settings.method.module:
-            self._recorder = Recorder(source.batch, _planned(source.problem.time.duration))
+            self._recorder = Recorder(source.batch, _planned(source.problem.time))
 
     def add(self, block: Block) -> None:
         """A closed form takes no steps, so it is checked at some of its rows."""
@@ -62,13 +63,13 @@ class Check:
         return [f"{fault} {_VERDICT}" for fault in found if fault]
 
 
-def _planned(duration: float) -> np.ndarray:
+def _planned(time: Time) -> np.ndarray:
     """Times on which no round number or period falls."""
     even = (
         np.arange(_EVEN_INSTANTS) + np.arange(1, _EVEN_INSTANTS + 1) * INSIDE % 1
     ) / _EVEN_INSTANTS
     early = INSIDE * np.geomspace(_EARLIEST_SHARE, 0.1, _EARLY_INSTANTS)
-    return duration * np.sort(np.concatenate([even, early]))
+    return time.first + time.length * np.sort(np.concatenate([even, early]))
 
 
 def _nudge(settings: Settings) -> float:
