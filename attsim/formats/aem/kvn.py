@@ -1,29 +1,27 @@
-"""The keyword = value syntax."""
+"""The AEM in the keyword = value syntax."""
 
 from __future__ import annotations
 
 import re
-from collections.abc import Iterator
 
 from attsim.formats.aem.joining import trajectory_of
 from attsim.formats.aem.segment import Message, Segment, other_message
 from attsim.formats.aem.writer import AemWriter
+from attsim.formats.ccsds.kvn import (
+    CUT_SHORT,
+    Lines,
+    read_metadata,
+    recognizes as recognizes,
+    statements,
+)
 from attsim.formats.input_file import InputFile
 from attsim.formats.messages import shown
 from attsim.trajectory import Trajectory
 
-Lines = Iterator[tuple[int, str]]
-_CUT_SHORT = "this segment has no {}: the file was cut short"
-
-
-def recognizes(source: InputFile) -> bool:
-    start = r"(?im)^[ \t]*((CCSDS|CIC)_[A-Z]{3}_VERS[ \t]*=|META_START[ \t]*$)"
-    return re.search(start, source.opening[:10_000]) is not None
-
 
 def read(source: InputFile) -> Trajectory:
     message = Message(source)
-    lines = _statements(source, message)
+    lines = statements(source, message.add_comment)
     for number, line in lines:
         key, _, value = (part.strip() for part in line.upper().partition("="))
         if key == "CCSDS_AEM_VERS":
@@ -36,7 +34,7 @@ def read(source: InputFile) -> Trajectory:
             if not message.version:
                 raise source.error(number, "the message must begin with CCSDS_AEM_VERS")
             segment = message.add_segment(number)
-            _read_metadata(source, lines, segment)
+            _read_metadata(lines, segment)
             if not message.is_cic:
                 _read_data(source, lines, segment)
         elif message.is_cic and message.segments:  # nothing marks where its rows begin and end
@@ -50,27 +48,8 @@ def read(source: InputFile) -> Trajectory:
     return trajectory_of(message)
 
 
-def _statements(source: InputFile, message: Message) -> Lines:
-    for number, line in source.lines():
-        if line[:7].upper() == "COMMENT":
-            message.add_comment(line[7:].strip())
-        elif not line.startswith(("#", "```")):
-            yield number, line
-
-
-def _read_metadata(source: InputFile, lines: Lines, segment: Segment) -> None:
-    for number, line in lines:
-        if line.upper() == "META_STOP":
-            segment.end_metadata(number)
-            break
-        key, equals, value = line.partition("=")
-        if not equals:
-            raise source.error(
-                number, f"expected KEYWORD = value or META_STOP, not {shown(line)!r}"
-            )
-        segment.set(number, key.strip().upper(), value.strip())
-    else:
-        raise source.error(segment.line, _CUT_SHORT.format("META_STOP"))
+def _read_metadata(lines: Lines, segment: Segment) -> None:
+    read_metadata(lines, segment)
     message = segment.message
     segment.scalar_first = message.is_cic
     is_open = (message.version == "1" and not message.is_cic) or segment.get("QUATERNION_TYPE")
@@ -92,7 +71,7 @@ def _read_data(source: InputFile, lines: Lines, segment: Segment) -> None:
         if stamp.upper() == "META_START":
             raise source.error(number, "expected DATA_STOP before META_START")
         segment.add_row(number, stamp, cells)
-    source.cut_short(segment.line, _CUT_SHORT.format("DATA_STOP"))
+    source.cut_short(segment.line, CUT_SHORT.format("DATA_STOP"))
 
 
 class KvnWriter(AemWriter):

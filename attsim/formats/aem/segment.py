@@ -10,10 +10,11 @@ from functools import partial
 import numpy as np
 
 from attsim.errors import InputError
-from attsim.formats.aem.clock import MessageClock, date_of_mjd
+from attsim.formats.ccsds.clock import MessageClock, date_of_mjd
+from attsim.formats.ccsds.keywords import Keywords
 from attsim.formats.frames import spelling
 from attsim.formats.input_file import InputFile
-from attsim.formats.messages import nearest, shown
+from attsim.formats.messages import shown
 from attsim.formats.numbers import numbers
 from attsim.formats.row_checks import Places, WrongWidth
 from attsim.formats.time import dates, systems
@@ -102,59 +103,32 @@ def other_message(kind: str) -> str:
     """The refusal of a CCSDS or CIC message that is no AEM."""
     advice = {
         "APM": ", which holds one attitude: put it in a scenario's `initial`",
+        "OEM": ", which holds an orbit: name it in a scenario's `orbit.file`",
+        "OMM": ", which holds an orbit: name it in a scenario's `orbit.tle`",
         "ACM": ": export its attitude history as an AEM",
     }
     return f"{kind}{advice.get(kind, '')}; only the AEM can be read"
 
 
-class Segment:
+class Segment(Keywords):
+    KIND, KNOWN = "AEM", _KEYWORDS.split()
+
     def __init__(self, message: Message, line: int) -> None:
-        self.message, self.line = message, line
-        self.keywords: dict[str, tuple[int, str]] = {}
+        super().__init__(message.source, line)
+        self.message = message
         self.type = ""
         self.scalar_first = False
         self._values, self._places = array("d"), Places(message.source)
         self._time_system = ""
 
+    def note_unknown(self, line: int, key: str) -> None:
+        self.message.note_unknown(line, key)
+
     def set(self, line: int, key: str, value: str) -> None:
-        if key not in (known := _KEYWORDS.split()):
-            if near := nearest(key, known):  # to ignore a misspelt one could turn the attitude
-                fault = f"{shown(key)} is not an AEM keyword; did you mean {near}?"
-                if spelling(key) != near:
-                    raise self.message.source.error(line, fault)
-                key = near
-            else:
-                return self.message.note_unknown(line, key)
-        key = key.replace("USABLE", "USEABLE")
-        if key == "ATTITUDE_TYPE":  # writers differ in the marks between the words
+        if spelling(key) == "ATTITUDE_TYPE":  # writers differ in the marks between the words
             spellings = {re.sub("[_/]", "", name): name for name in FIELDS}
             value = spellings.get(re.sub("[ _/]", "", value.upper()), value)
-        if key in self.keywords:
-            raise self.message.source.error(
-                line, f"{shown(key)} is given twice, first on line {self.keywords[key][0]}"
-            )
-        self.keywords[key] = line, value
-
-    def get(self, key: str) -> str:
-        return shown(self.keywords.get(key, (0, ""))[1])
-
-    def known(self, key: str) -> str | None:
-        value = self.get(key)
-        return None if value.upper() in ("", "UNKNOWN", "UNDEFINED", "N/A", "NONE") else value
-
-    def require(self, key: str, why: str, choices: tuple[str, ...] = ()) -> str:
-        """A keyword's value. One from `choices` is returned in capitals."""
-        value = self.get(key)
-        offered = f"; use {', '.join(choices)}" if choices else ""
-        if not value:
-            raise self.error(key, f"the metadata has no {key}, which gives {why}{offered}")
-        if choices and spelling(value) not in choices:
-            raise self.error(key, f"{key} cannot be {value!r}{offered}")
-        return spelling(value) if choices else value
-
-    def error(self, key: str, message: str) -> InputError:
-        """At a keyword's line, or at the end of the metadata if the keyword is missing."""
-        return self.message.source.error(self.keywords.get(key, (self.line, ""))[0], message)
+        super().set(line, key, value)
 
     def end_metadata(self, line: int) -> None:
         self.line = line

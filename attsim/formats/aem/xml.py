@@ -1,46 +1,32 @@
-"""The XML syntax. It is parsed as a stream, and entities are refused."""
+"""The AEM in XML."""
 
 from __future__ import annotations
 
 import re
-from typing import NoReturn
-from xml.parsers import expat
 
 from attsim.errors import InputError
 from attsim.formats.aem.joining import trajectory_of
 from attsim.formats.aem.segment import FIELDS, Message, Segment, other_message
 from attsim.formats.aem.writer import AemWriter
+from attsim.formats.ccsds.xml import XmlReader, recognizes as recognizes
 from attsim.formats.input_file import InputFile
 from attsim.formats.messages import shown
 from attsim.formats.numbers import numbers
 from attsim.formats.row_checks import euler_sequence
-from attsim.limits import LINE_CHARACTERS, XML_DEPTH
 from attsim.trajectory import Trajectory
 from attsim.units import factor
 
 _AXIS_FIELD = re.compile("([XYZ])_(ANGLE|RATE)")
 
 
-def recognizes(source: InputFile) -> bool:
-    return re.match(r"\s*<(\?xml|!|(\w+:)?([ao][pec]m|ndm)\b)", source.opening) is not None
-
-
 def read(source: InputFile) -> Trajectory:
     return trajectory_of(_Reader(source).message())
 
 
-class _Reader:
+class _Reader(XmlReader):
     def __init__(self, source: InputFile) -> None:
-        self._source, self._message = source, Message(source)
-        self._parser = expat.ParserCreate()
-        self._parser.StartElementHandler = self._start
-        self._parser.EndElementHandler = self._end
-        self._parser.CharacterDataHandler = self._add_text
-        self._parser.StartDoctypeDeclHandler = self._refuse_doctype
-        self._open: list[str] = []
-        self._skipped_lines = 0
-        self._text = ""
-        self._attributes: dict[str, str] = {}
+        super().__init__(source)
+        self._message = Message(source)
         self._segment: Segment | None = None
         self._state: dict[str, str] = {}
         self._state_line = 0
@@ -48,53 +34,16 @@ class _Reader:
         self._other = ""  # another kind of message that the file holds
 
     def message(self) -> Message:
-        given = 0
-        try:
-            for _, piece in self._source.pieces():
-                if not given:  # expat allows nothing ahead of the declaration
-                    self._skipped_lines = piece.count("\n", 0, piece.index("<"))
-                    piece = piece.lstrip()
-                self._parser.Parse(piece, False)
-                given += len(piece.encode())
-                if given - self._parser.CurrentByteIndex > 8 * LINE_CHARACTERS:
-                    self._refuse_length()
-            self._parser.Parse("", True)
-        except expat.ExpatError as error:
-            fault = f"the XML is malformed or cut short: {expat.ErrorString(error.code)}"
-            raise self._source.error(error.lineno + self._skipped_lines, fault) from None
+        self.parse()
         if not self._message.version and self._other:
             raise self._source.error(1, f"this is a CCSDS {other_message(self._other)}")
         if not self._message.version:
             raise self._source.error(1, "this XML file has no <aem> element")
         return self._message
 
-    @property
-    def _line(self) -> int:
-        return self._parser.CurrentLineNumber + self._skipped_lines
-
-    def _refuse(self, fault: str) -> NoReturn:
-        raise self._source.error(self._line, fault)
-
-    def _refuse_doctype(self, *_: object) -> None:
-        self._refuse("an AEM has no DOCTYPE, and XML entities are never expanded; remove it")
-
-    def _refuse_length(self) -> None:
-        self._refuse(f"an element is longer than the limit of {LINE_CHARACTERS:,} characters")
-
-    def _add_text(self, text: str) -> None:
-        if self._text or text.strip():
-            self._text += text
-        if len(self._text) > LINE_CHARACTERS:
-            self._refuse_length()
-
-    def _start(self, name: str, attributes: dict[str, str]) -> None:
-        name = name.rpartition(":")[2]
-        self._open.append(name)
-        self._text, self._attributes = "", attributes
-        if len(self._open) > XML_DEPTH:
-            self._refuse(f"elements are nested deeper than the limit of {XML_DEPTH}")
+    def opened(self, name: str) -> None:
         if name == "aem":
-            self._message.set_version(self._line, attributes.get("version", "").strip())
+            self._message.set_version(self._line, self._attributes.get("version", "").strip())
         elif re.fullmatch("[ao][pec]m", name):
             self._other = name.upper()
         elif name == "segment" and "aem" in self._open:
@@ -102,8 +51,7 @@ class _Reader:
         elif name == "attitudeState":
             self._state, self._state_line, self._fault = {}, self._line, None
 
-    def _end(self, _: str) -> None:
-        name, text, self._text = self._open.pop(), self._text.strip(), ""
+    def closed(self, name: str, text: str) -> None:
         segment = self._segment
         if name == "COMMENT":
             self._message.add_comment(text)

@@ -1,0 +1,1 @@
+"""The syntax that CCSDS messages share, whether they hold attitudes or orbits."""
