@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from attsim.models import OrbitElements, OrbitState, Problem
 from attsim.models.environment.central_bodies import EARTH
 from attsim.models.environment.earth import Earth
@@ -16,7 +18,7 @@ Conflicts = list[tuple[str, str]]
 
 _FRAME = "GCRS"
 # Within 0.03 arcseconds of it.
-_SAME_AXES = (_FRAME, "GCRF", "ICRF", "ICRS", "EME2000", "J2000")
+SAME_AXES = (_FRAME, "GCRF", "ICRF", "ICRS", "EME2000", "J2000")
 FIRST_NS, LAST_NS = (year * 31_556_952 * 10**9 for year in (1000 - 1970, 3000 - 1970))
 
 
@@ -47,8 +49,8 @@ def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
     if not systems.can_convert(system := context.time_system):
         choices = ", ".join(systems.CONVERTIBLE)
         return problem, [("time.system", f"must be one of {choices}, to place the Earth and Sun")]
-    if context.epoch_ns is None and isinstance(problem.orbit, OrbitTle):
-        context.epoch_ns = systems.convert_epoch(problem.orbit.at_epoch.utc_ns, "UTC", system)
+    if context.epoch_ns is None and (at_epoch := getattr(problem.orbit, "at_epoch", None)):
+        system = _take_the_epoch(at_epoch, context)
     if context.epoch_ns is None:
         message = "this needs the date of t = 0, such as `time.epoch: 2026-03-20T12:00:00`"
         is_sun = not any(model.is_dated for _, model in models if not isinstance(model, Sun))
@@ -61,9 +63,27 @@ def dated(problem: Problem, context: Context) -> tuple[Problem, Conflicts]:
     return with_earth(problem, earth), _name_the_frame(context, askers[0])
 
 
+def _take_the_epoch(of_orbit: Earth, context: Context) -> str | None:
+    """Gives the scenario the date of its orbit's file, and returns its time system."""
+    from attsim.formats.time import systems
+
+    if systems.standard_name(context.time_system) != "UTC":
+        context.epoch_ns = systems.convert_epoch(of_orbit.tai_ns, "TAI", context.time_system)
+    elif systems.convert_epoch(of_orbit.utc_ns, "UTC", "TAI") == of_orbit.tai_ns:
+        context.epoch_ns = of_orbit.utc_ns
+    else:  # it is inside a leap second, which an epoch in UTC cannot hold
+        context.epoch_ns, context.time_system = of_orbit.tai_ns, "TAI"
+    return context.time_system
+
+
 def with_earth(problem: Problem, earth: Earth) -> Problem:
-    """The problem on that date, with the pole that the Moon or Mars then has."""
+    """The problem on that date: with the Moon's or Mars's pole, or the nearest element set.
+
+    Members with dates of their own must agree in that set.
+    """
     orbit = problem.orbit
+    if isinstance(orbit, OrbitTle) and orbit.sets:
+        orbit = orbit.on_date(earth.utc_ns + 1e9 * np.ravel(earth.utc_shift)[0])
     if isinstance(orbit, OrbitElements | OrbitState) and orbit.body is not EARTH:
         orbit = replace(orbit, pole=earth.at_start(orbit.body.pole))
     return replace(problem, earth=earth, orbit=orbit)
@@ -71,7 +91,7 @@ def with_earth(problem: Problem, earth: Earth) -> Problem:
 
 def _name_the_frame(context: Context, asker: str) -> Conflicts:
     context.world_frame = context.world_frame or _FRAME
-    if context.world_frame.upper() in _SAME_AXES:
+    if context.world_frame.upper() in SAME_AXES:
         return []
     from attsim.formats.frames import ccsds_name
 

@@ -53,6 +53,12 @@ def parse_epoch(text: str) -> int:
     return nanoseconds(parse_date(text))
 
 
+def is_in_a_leap_second(text: str) -> bool:
+    """Whether a date that exists has 60 for its seconds."""
+    match = _match(text)
+    return match is not None and match["s"] == "60"
+
+
 def format_epoch(epoch_ns: int) -> str:
     """The ISO form, with as many decimals as it needs."""
     return format_date(seconds(epoch_ns))

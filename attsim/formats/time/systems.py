@@ -42,6 +42,14 @@ def convert_epoch(epoch_ns: int, source: str | None, target: str | None) -> int:
     return tai + _ahead_of_tai_ns(guess, target)
 
 
+def parse_instant(text: str, time_system: str | None) -> tuple[int, str | None]:
+    """A date as an epoch, and that epoch's system: TAI for a date inside a leap second of UTC."""
+    epoch_ns = dates.parse_epoch(text)
+    if standard_name(time_system) != "UTC" or not dates.is_in_a_leap_second(text):
+        return epoch_ns, time_system
+    return convert_epoch(epoch_ns - 10**9, "UTC", "TAI") + 10**9, "TAI"
+
+
 def epoch_after(epoch_ns: int, t: float, source: str | None, target: str | None) -> int:
     """The date in `target` of the instant `t` seconds after an epoch in `source`."""
     steady = "TAI" if standard_name(source) == "UTC" and can_convert(target) else source

@@ -83,14 +83,16 @@ def lvlh_along(orbit: Orbit, earth: Earth | None, time: float) -> tuple[np.ndarr
         up, normal = unit(r), unit(np.cross(r, v))
         axes = np.stack([np.cross(normal, up), -normal, -up], axis=-1)
         q = rotations.quaternion_from_matrix(axes)
-        first = q[np.searchsorted(member, member)]  # each has one piece, of a fraction of a turn
+        first = q[np.searchsorted(member, member)]  # each is followed for a fraction of a turn
         return q * np.copysign(1.0, (q * first).sum(axis=1, keepdims=True))
 
     members = np.arange(len(track.orbit_of))
     # A member that has no pieces keeps these values, and its run says why.
     q, slope = np.tile(np.array(IDENTITY, float), (len(members), 1)), np.zeros((len(members), 4))
-    for part in Fit.of(attitudes, track.spacing / 2, math.inf).covering(0, 1, members)[0]:
-        q[part.member], slope[part.member] = part.coefficients[:, 0], part.coefficients[:, 1]
+    fit = track.split_at_knots(Fit.of(attitudes, track.spacing / 2, math.inf), time)
+    for part in fit.covering(0, 1, members)[0]:
+        member, terms = part.member[part.knots == 0], part.coefficients[part.knots == 0]
+        q[member], slope[member] = terms[:, 0], terms[:, 1]
     rate = 2 * rotations.multiply(slope, rotations.conjugate(q))[:, 1:]
     return (q[0], rate[0]) if which is None else (q[which], rate[which])
 

@@ -38,6 +38,7 @@ FIRST_YEAR, LAST_YEAR = 1900, 2030
 HIGHEST_DEGREE = 13
 
 _YEARS_APART = 5
+_MAGNETOPAUSE = 10  # Earth radii, toward the Sun
 _REFERENCE_RADIUS = 6371.2e3
 # The field is fitted to the tight tolerance, unless the integrator's is no tighter than the loose.
 _LOOSE, _TIGHT = 1e-9, 1e-11
@@ -60,6 +61,14 @@ class Igrf(MagneticField):
 
     def cautions(self, problem: Problem, duration: Any) -> Iterator[Caution]:
         yield from caution_of_the_earths(problem, "the magnetic field of igrf")
+        if orbit := problem.orbit:
+            yield Caution(
+                orbit.apoapsis > _MAGNETOPAUSE * _REFERENCE_RADIUS,
+                "the orbit reaches {radii:.0f} Earth radii, and beyond about {limit} the field is "
+                "that of the solar wind and the magnetosphere, which IGRF leaves out",
+                radii=orbit.apoapsis / _REFERENCE_RADIUS,
+                limit=_MAGNETOPAUSE,
+            )
         year_at = needed(problem.earth).decimal_year
         first, last = year_at(np.zeros(())), year_at(np.minimum(duration, 1e11))
         yield Caution(

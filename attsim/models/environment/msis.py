@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import nullcontext
 from functools import partial
 from importlib.util import find_spec
 from typing import TYPE_CHECKING
@@ -16,7 +17,8 @@ from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import Number, Quantity, key
 from attsim.models.environment.atmosphere import Atmosphere, rotating_key
-from attsim.models.environment.earth import DAY
+from attsim.models.environment.earth import DAY, RADIUS
+from attsim.models.environment.fortran_output import silenced
 from attsim.models.environment.orbit import caution_of_the_earths, refusal_of_the_earths
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
@@ -33,6 +35,15 @@ _SOLAR_FLUX = Quantity(None, sign="positive")
 _LATTICE = np.array([1, 1 / 8, 1 / 8, 1 / 8, 1 / 4, 1 / 4, 1 / 8])
 # Of the fit to the logarithm. The library works in single precision, with a noise of some 5e-6.
 _FIT_TOLERANCE = 5e-5
+_TOP_OF_THE_AIR = 1000e3
+# The model is quadratic in the mean flux and in the day's difference from it. Not far beyond these
+# it turns over, and further on it gives NaN.
+_HIGHEST_MEAN_FLUX, _LARGEST_DIFFERENCE = 300, 220
+_HIGHEST_AP = 280  # on 13 November 1960
+_STORM_AP = 150  # from about here, the library may print complaints
+_NO_DENSITY = (
+    "NRLMSISE-00 gives no density here; `atmosphere.f107`, `f107_mean` or `ap` is beyond its range."
+)
 
 
 @frozen
@@ -61,9 +72,36 @@ class Msis(Atmosphere):
 
     def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         yield from caution_of_the_earths(problem, "the air of msis")
+        yield Caution(
+            _is_out_of_range(self.f107, self.f107_mean),
+            "atmosphere.f107 is {f107:g} and f107_mean is {mean:g}, beyond the range of "
+            "NRLMSISE-00: its density falls as they rise, and may be NaN. For a day with a radio "
+            "burst, give f107 without the burst",
+            f107=self.f107,
+            mean=self.f107_mean,
+        )
+        yield Caution(
+            self.ap > _HIGHEST_AP,
+            "atmosphere.ap is {ap:g}, more than on any day on record, so NRLMSISE-00 is "
+            "extrapolated and may have no density near the poles",
+            ap=self.ap,
+        )
+        if problem.orbit:
+            altitude = problem.orbit.periapsis - RADIUS
+            yield Caution(
+                altitude > _TOP_OF_THE_AIR,
+                "the orbit stays above {altitude:.0f} km, and NRLMSISE-00 holds only up to "
+                "{top:.0f} km; its density there is extrapolated",
+                altitude=altitude / 1000,
+                top=_TOP_OF_THE_AIR / 1000,
+            )
 
     def density_in(self, craft: Craft) -> Scalar:
         return elementary.exp(fitted(craft, _fit, self, channels=1)[0])
+
+
+def _is_out_of_range(f107: Number, mean: Number) -> np.ndarray:
+    return (mean > _HIGHEST_MEAN_FLUX) | (np.abs(f107 - mean) > _LARGEST_DIFFERENCE)
 
 
 def _fit(track: Track, air: Msis) -> Fit:
@@ -80,7 +118,7 @@ def _fit(track: Track, air: Msis) -> Fit:
                 parts.append(fit_members(logarithm, within, tolerance, relative=False))
         return MemberPieces.joined(parts)
 
-    return Fit(between, 2 * track.spacing, _FIT_TOLERANCE)
+    return Fit(between, 2 * track.spacing, _FIT_TOLERANCE, _NO_DENSITY)
 
 
 def _log_density(
@@ -119,5 +157,7 @@ def _from_pymsis(day: np.ndarray, points: np.ndarray) -> np.ndarray:
 
     seconds, *others, ap = points.T
     dates, aps = (day * DAY + seconds).astype("datetime64[s]"), np.repeat(ap[:, None], 7, axis=1)
-    density = pymsis.calculate(dates, *others, aps, version=0)[:, 0]
-    return np.log(density.astype(float))
+    may_print = _is_out_of_range(*others[-2:]).any() or ap.max() > _STORM_AP
+    with silenced(pymsis.msis00f) if may_print else nullcontext():
+        density = pymsis.calculate(dates, *others, aps, version=0)[:, 0]
+    return np.log(np.where((density > 0) & (density < np.inf), density, np.nan).astype(float))

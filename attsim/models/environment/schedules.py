@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, partial
 
 import numpy as np
@@ -35,11 +35,13 @@ class Fit:
 
     spacing: of the edges, in s: about as long a piece as will meet the tolerance.
     Each member may have a spacing and a tolerance of its own.
+    why_no_value: what to say of a run that fails where the function is NaN.
     """
 
     between: Callable[[Times, Number], MemberPieces]
     spacing: Number
     tolerance: Number
+    why_no_value: str | None = None
 
     @classmethod
     def of(cls, function: OfTime, spacing: Number, tolerance: Number) -> Fit:
@@ -48,7 +50,8 @@ class Fit:
 
     def refined(self) -> Fit:
         """Closer and on other knots, so that the two fits share none of their errors."""
-        return Fit(self.between, self.spacing * _REFINED_SPACING, self.tolerance / _TIGHTER)
+        spacing, tolerance = self.spacing * _REFINED_SPACING, self.tolerance / _TIGHTER
+        return replace(self, spacing=spacing, tolerance=tolerance)
 
     def covering(
         self, start: float, stop: float, members: np.ndarray
@@ -110,6 +113,7 @@ class Blocks:
         self._fit, self._which, self._channels, self._duration = fit, which, channels, duration
         self._count = 1 if which is None else int(which.max()) + 1
         self._failures: Failures = {}
+        self._without_value: set[tuple[int, float]] = set()  # the rows and knots of such pieces
         self._last: tuple[float, np.ndarray, np.ndarray] | None = None
 
     def __call__(self, t: float) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -129,7 +133,10 @@ class Blocks:
         return last[1], last[2], until[rows]
 
     def explanation(self, time: float, member: int) -> str | None:
-        failure = self._failures.get(0 if self._which is None else self._which[member])
+        row = 0 if self._which is None else self._which[member]
+        if any(row == own and math.isclose(time, knot) for own, knot in self._without_value):
+            return self._fit.why_no_value
+        failure = self._failures.get(row)
         return str(failure) if failure and time >= failure.time * (1 - 1e-12) else None
 
     def _side_by_side(self, start: float, stop: float) -> tuple[np.ndarray, np.ndarray]:
@@ -143,4 +150,7 @@ class Blocks:
         for part in found:
             place = np.arange(len(part.member)) - np.searchsorted(part.member, part.member)
             knots[part.member, place], pieces[part.member, place] = part.knots, part.coefficients
+        if self._fit.why_no_value:
+            is_lost = ~np.isfinite(pieces).all(axis=(2, 3))
+            self._without_value |= set(zip(np.nonzero(is_lost)[0], knots[is_lost], strict=True))
         return knots, pieces

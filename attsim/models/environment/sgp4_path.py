@@ -58,12 +58,17 @@ class _Satellite:
         self._satellite.sgp4init(WGS72, "i", 0, epoch, bstar, 0, 0, *shape, mean_motion * 60, raan)
         # Long after a decay SGP4 gives numbers again, so the time since the epoch is searched.
         codes = self._in_teme(np.linspace(-age, 0, 1000 if age else 1))[0]
-        self._fault_at_start = codes[np.argmax(codes != 0)]
+        self._fault_at_start, self._is_sound_at_epoch = codes[np.argmax(codes != 0)], not codes[0]
 
     def at(self, t: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         """Positions and velocities in TEME, in km and km/s."""
         if self._fault_at_start:
             cause = _CAUSES[self._fault_at_start]
+            if self._age < 0 and self._is_sound_at_epoch:
+                raise SimulationError(
+                    f"SGP4 cannot go back that far: t = 0 is {-self._age / DAY:.3g} days before "
+                    f"the TLE's epoch, and on the way {cause}. Use an earlier TLE."
+                )
             raise SimulationError(f"The satellite had decayed before t = 0: by SGP4, {cause}.")
         codes, position, velocity = self._in_teme(t)
         if codes.any():

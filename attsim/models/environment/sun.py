@@ -2,21 +2,29 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft, named
 from attsim.models.declarations import Direction, Number, Quantity, Vector, key
 from attsim.models.descriptions import Plot
 from attsim.models.environment import shadow
-from attsim.models.environment.earth import ASTRONOMICAL_UNIT
+from attsim.models.environment.central_bodies import MOON
+from attsim.models.environment.earth import ASTRONOMICAL_UNIT, Earth
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import unit
 from attsim.models.model import Model, needed
 from attsim.models.polynomials.fitted_pieces import MemberPieces, Times
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 _LOOKS_PER_PIECE = 4  # for the shadow: one every ten degrees of orbit or less
 
@@ -25,6 +33,9 @@ _DIRECTION = Plot(
     "sun_[xyz]", "Direction of the Sun, body axes", "Component", "unitless", "environment", rank=46
 )
 _SUN_TOLERANCE, _SHADOW_TOLERANCE = 1e-10, 1e-7  # of the fits to its direction, and to the light
+# From anywhere on the Moon, the Earth's limb meets the Sun's within this angle of their centres.
+_NEAR_THE_SUN = np.radians(1.6)
+_LOOK_FOR_ECLIPSES, _BETWEEN_ECLIPSES = 1200.0, 180 * 86400.0  # s
 
 
 @frozen
@@ -48,6 +59,14 @@ class Sun(Model):
     def is_dated(self) -> bool:  # type: ignore[override]
         return self.direction is None
 
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
+        if self.is_dated and problem.orbit and problem.orbit.body is MOON:
+            yield Caution(
+                _meets_a_lunar_eclipse(needed(problem.earth), duration),
+                "the Moon passes through the Earth's shadow during the run, or close by it, and "
+                "`sunlight` has only the Moon's own",
+            )
+
     def declare(self, craft: Craft) -> None:
         craft.offer(sun_world=sun_in_world, sun_body=sun_in_body, sunlight=sunlight)
 
@@ -55,6 +74,19 @@ class Sun(Model):
         if craft.problem.orbit:
             craft.log({"sunlight": craft.shared(sunlight)}, _SUNLIGHT)
         craft.log(named("sun_", craft.shared(sun_in_body)), _DIRECTION)
+
+
+def _meets_a_lunar_eclipse(earth: Earth, duration: Number) -> np.ndarray:
+    """For each member, whether the Earth comes near the Sun in the Moon's sky."""
+    members = np.broadcast(earth.tai_shift, duration)
+    durations = np.broadcast_to(duration, members.size)
+    is_met = durations > _BETWEEN_ECLIPSES
+    for member in np.flatnonzero(~is_met):
+        own, end = earth.of(member), max(durations[member], 0)
+        t = np.append(np.arange(0, end, _LOOK_FOR_ECLIPSES), end)
+        cosines = -(unit(MOON.centre(own, t)) * unit(MOON.sun(own, t))).sum(axis=1)
+        is_met[member] = cosines.max() > np.cos(_NEAR_THE_SUN)
+    return is_met.reshape(members.shape)
 
 
 def sun_in_world(craft: Craft) -> vectors.Vector:

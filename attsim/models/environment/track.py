@@ -16,7 +16,7 @@ from attsim.models.environment.earth import Earth
 from attsim.models.environment.schedules import Blocks, Fit
 from attsim.models.member_axis import member_values, of_member, select_members
 from attsim.models.model import Model
-from attsim.models.polynomials.fitted_pieces import DEGREE
+from attsim.models.polynomials.fitted_pieces import DEGREE, MemberPieces, Times
 
 if TYPE_CHECKING:
     from attsim.models.environment.orbit import Orbit, Path
@@ -45,6 +45,23 @@ class Track:
         """On the members' own dates. Give its methods a time for each entry of `member`."""
         assert self.dated, "loading gives a dated scenario its Earth"
         return self.dated.of(self.orbit_of[member])
+
+    def split_at_knots(self, fit: Fit, since: float = 0.0) -> Fit:
+        """A path from a table has a corner at each row, which no piece should span.
+
+        since: the run's time from which the fit's own times count.
+        """
+        if (knots_of := getattr(self.path, "knots", None)) is None:
+            return fit
+
+        def between(edges: Times, tolerance: Number) -> MemberPieces:
+            parts = [edges]
+            for first, last in zip(*edges.ends(), strict=True):
+                member, span = edges.member[first], since + edges.t[[first, last]]
+                parts.append(Times.of_one(knots_of(*span, self.orbit_of[member]) - since, member))
+            return fit.between(Times.union(*parts), tolerance)
+
+        return replace(fit, between=between)
 
     def radius_of(self, member: np.ndarray) -> Number:
         return of_member(self.radius, self.orbit_of[member])
@@ -80,10 +97,11 @@ def fitted(craft: Craft, make: Callable[..., Fit], *models: Model, channels: int
         # Every trial makes its schedules in the same order.
         key = len(craft.system.schedules), getattr(make, "__code__", None), repr(models)
         if key not in kept.blocks:
-            kept.blocks[key] = Blocks(make(track, *distinct), None, channels, kept.end, keeps=True)
+            fit = track.split_at_knots(make(track, *distinct))
+            kept.blocks[key] = Blocks(fit, None, channels, kept.end, keeps=True)
         blocks = kept.blocks[key]
     else:
-        fit = make(track, *distinct)
+        fit = track.split_at_knots(make(track, *distinct))
         if craft.problem.opinion:
             fit = fit.refined()
         blocks = Blocks(fit, which, channels, float(np.max(craft.duration)))

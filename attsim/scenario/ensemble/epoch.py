@@ -15,6 +15,7 @@ import numpy as np
 from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.models.declarations import Quantity
+from attsim.models.environment.orbit_tle import OrbitTle
 from attsim.models.keys.faults import refuse
 from attsim.models.keys.kind import Context
 from attsim.models.model import Model, Route, entries
@@ -45,6 +46,8 @@ class Epoch(Quantity):
 
         if not isinstance(given, str) or not dates.is_date(given):
             return given
+        if dates.is_in_a_leap_second(given):
+            refuse("is inside a leap second; give the dates in TAI, with `time.system: TAI`")
         return (dates.parse_epoch(given) - self._epoch_ns) / 10**9
 
     def groups(self, problem: Problem, shifts: np.ndarray) -> list[np.ndarray]:
@@ -52,7 +55,12 @@ class Epoch(Quantity):
 
         A file's samples are not copied for each member, since a log can be long.
         """
-        return [shifts] if self._dated_files else []
+        if self._dated_files:
+            return [shifts]
+        if isinstance(orbit := problem.orbit, OrbitTle) and orbit.sets:
+            dates = [earth_at(self._date(shift), self._system).utc_ns for shift in shifts.tolist()]
+            return [orbit.nearest_set(dates)]
+        return []
 
     def moved(self, problem: Problem, shifts: np.ndarray) -> Problem:
         """The problem of some members that agree in their `groups`."""

@@ -48,10 +48,13 @@ class Output(Section):
 
 
 class EpochReader(Text):
-    def read(self, value: Any, context: Context) -> int:
+    """It stays text, since the instant that it means can depend on the time system."""
+
+    def read(self, value: Any, context: Context) -> str:
         from attsim.formats.time.dates import parse_epoch
 
-        return parse_epoch(super().read(value, context))
+        parse_epoch(text := super().read(value, context))
+        return text
 
 
 class Time(ModelSection):
@@ -60,11 +63,21 @@ class Time(ModelSection):
     OPTIONAL = ("duration",)
     ALIASES: ClassVar[Mapping[str, str]] = {"time_system": "system"}
 
-    epoch: int | None = optional(EpochReader(), "The date of t = 0, such as 2026-03-20T12:00:00.")
+    epoch: str | None = optional(EpochReader(), "The date of t = 0, such as 2026-03-20T12:00:00.")
     system: str | None = optional(
         Text(), "The name of the epoch's time system, such as UTC or TAI."
     )
 
     def build(self, context: Context) -> "Time":
-        context.epoch_ns, context.time_system = self.epoch, self.system
+        context.time_system = self.system
+        if self.epoch is None:
+            return self
+        from attsim.formats.time import dates, systems
+
+        context.epoch_ns, context.time_system = systems.parse_instant(self.epoch, self.system)
+        if dates.is_in_a_leap_second(self.epoch):
+            date = f"{dates.format_epoch(context.epoch_ns)} {context.time_system}"
+            context.notes.append(
+                f"time.epoch is inside a leap second of UTC, and is taken as {date}"
+            )
         return self
