@@ -83,6 +83,21 @@ def test_a_dated_table_stays_on_its_dates(log):
     assert_allclose(result.w[:, 2], 400 * (1e-6 * middles + 1e-3) / 40, rtol=1e-10)
 
 
+def test_formulas_see_each_members_tables_places_and_moon(log):
+    scenario = LIT | {
+        "orbit": {"altitude": 5e5},
+        "tables": {"push": {"file": log["file"], "values": "z"}},
+        "places": {"home": {"latitude": 1, "longitude": 2}},
+        "torques": [
+            {
+                "type": "expression",
+                "torque": "1e-3 * push(t) * (moon_body + [home_elevation, 0, 0])",
+            }
+        ],
+    }
+    assert_members_are_single_runs(scenario, campaign(scenario, sweep={"time.epoch": [-100, 250]}))
+
+
 def test_a_member_outside_a_dated_motion_fails(log):
     scenario = {"motion": {"type": "rates", "file": log["file"]}, "time": LIT["time"]}
     assert_members_are_single_runs(scenario, campaign(scenario, sweep={"time.epoch": [-150, 30]}))

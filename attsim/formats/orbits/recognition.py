@@ -40,5 +40,5 @@ def kind_of(text: str) -> str:
 
 def source_of(text: str, name: Path) -> InputFile:
     """For the readers, whose messages begin with this name."""
-    stream = io.BufferedReader(io.BytesIO(text.encode(errors="replace")))
+    stream: io.BufferedReader = io.BufferedReader(io.BytesIO(text.encode(errors="replace")))
     return InputFile(name, stream, ReadOptions())

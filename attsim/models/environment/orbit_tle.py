@@ -30,7 +30,7 @@ class ElementSet:
 
     lines: tuple[str, ...]
     at_epoch: Earth
-    elements: dict[str, float]
+    elements: dict[str, Number]
     doubts: tuple[str, ...]
 
 
@@ -86,7 +86,9 @@ class OrbitTle(Orbit):
     def on_date(self, utc_ns: Number) -> OrbitTle:
         """With the set that is nearest to a date."""
         new = self.sets[int(self.nearest_set(utc_ns))]
-        elements = {name: new.elements[name] for name in self.as_in(self._own_set.elements)}
+        elements: dict[str, Number] = {
+            name: new.elements[name] for name in self.as_in(self._own_set.elements)
+        }
         return replace(self, tle=new.lines, at_epoch=new.at_epoch, **elements)
 
     def as_in(self, elements: dict[str, float]) -> list[str]:

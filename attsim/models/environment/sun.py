@@ -81,7 +81,7 @@ def _meets_a_lunar_eclipse(earth: Earth, duration: Number) -> np.ndarray:
     members = np.broadcast(earth.tai_shift, duration)
     durations = np.broadcast_to(duration, members.size)
     is_met = durations > _BETWEEN_ECLIPSES
-    for member in np.flatnonzero(~is_met):
+    for member in np.flatnonzero(~is_met).tolist():
         own, end = earth.of(member), max(durations[member], 0)
         t = np.append(np.arange(0, end, _LOOK_FOR_ECLIPSES), end)
         cosines = -(unit(MOON.centre(own, t)) * unit(MOON.sun(own, t))).sum(axis=1)

@@ -107,7 +107,7 @@ def epoch_key(problem: Problem, document: Any, context: Context) -> Key:
     if context.epoch_ns is None:
         refuse(f"has no date to vary about; give one, such as `{PATH}: 2026-03-20T12:00:00`")
     dated = (source for source in context.sources if source.keys["file"] in context.dated_files)
-    samples = [source.values for source in dated]
+    samples = [source.values for source in dated if not source.keys.get("against")]  # by time
     dated_files = tuple(_times_of(samples, problem, ()))
     if not dated_files and not problem.earth:
         refuse("would change nothing: no Sun, orbit, field or file here depends on the date")
