@@ -44,6 +44,7 @@ nav:
   - Describe a case:
       - scenarios.md
       - extends.md
+      - orbits.md
       - environment.md
       - meshes.md
       - spacecraft.md

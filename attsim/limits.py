@@ -4,7 +4,7 @@ SCENARIO_BYTES = 4 * 2**20
 SCENARIO_DEPTH = 40
 SCENARIO_NODES = 500_000  # counted after aliases are expanded
 
-TLE_BYTES = 16 * 2**20
+ORBIT_BYTES = 256 * 2**20  # a file of TLEs, an OMM or an OEM
 
 MESH_BYTES = 2**30
 MESH_TRIANGLES = 2_000_000  # in one file

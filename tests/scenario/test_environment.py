@@ -56,7 +56,6 @@ def test_a_tle_in_a_file_or_written_out(tmp_path, text):
         ({"orbit": {"tle": [" ".join(FIRST.split()), SECOND]}}, "line 1 has 63 characters"),
         ({"orbit": {"tle": [SECOND, FIRST]}}, "line 1 must start with `1 `"),
         ({"orbit": {"tle": [FIRST, OTHER]}}, "two satellites, 25544 and 28872"),
-        ({"orbit": {"tle": [FIRST, SECOND] * 2}}, "holds 2 element sets"),
         ({"orbit": {"tle": [FIRST, SECOND.replace("0007417", "OOO7417")]}}, "possible number"),
         ({"orbit": {"tle": "absent.tle"}}, "absent.tle"),
         ({"orbit": {"tle": [FIRST, SECOND], "j2": True}}, "orbit.j2: a `tle` gives the whole"),
