@@ -9,6 +9,8 @@ from numpy.testing import assert_allclose, assert_array_equal
 from scipy import stats
 
 import attsim
+from attsim.views.data.model_columns import column_panels
+from attsim.views.data.panel import Display
 from tests.models.formulas.test_matrices import BALL, logged
 
 
@@ -180,8 +182,9 @@ def test_a_gain_matrix_drives_a_single_wheel():
 def test_the_stored_sample_runs_and_plots_the_diagonal(root):
     run = attsim.simulate(root / "tests/samples/v3/matrices.yaml")
     assert_allclose(logged(run, "P", (5, 5))[-1], np.eye(5) / 6)
-    (group,) = (each for each in run.summary["column_groups"] if each["title"] == "P")
-    assert group["plotted"] == [f"P_{at}_{at}" for at in range(5)]
+    panels = {panel.title: panel for panel in column_panels("states", run, Display())}
+    assert [series.label for series in panels["Diagonal of P"].series] == list("01234")
+    assert len(panels) == 3  # the others are the rows of `heading`
 
 
 def test_a_mode_that_returns_draws_afresh():
