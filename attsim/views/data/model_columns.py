@@ -41,6 +41,7 @@ class _Group:
     unit: str = ""
     columns: Sequence[str] = ()
     plot: Plot | None = None
+    is_diagonal: bool = False  # of a matrix, whose columns then count as one vector
 
 
 def column_panels(topic: str, trajectory: Trajectory, display: Display) -> list[Panel]:
@@ -75,11 +76,9 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
         for name in group["columns"]
     }
     of_metrics = metric_columns(summary)
-    unplotted = {
-        name
-        for group in summary.get("column_groups") or ()
-        for name in set(group["columns"]) - set(group.get("plotted", group["columns"]))
-    }
+    matrices = [group for group in summary.get("column_groups") or () if "plotted" in group]
+    diagonals = {name for group in matrices for name in group["plotted"]}
+    unplotted = {name for group in matrices for name in group["columns"]} - diagonals
     members: dict[_Group, list[str]] = {}
     ranked = sorted(
         (_rank(name, patterns, source_ranks.get(name, len(known))), n, name)
@@ -94,6 +93,8 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
         if name in declared:
             title, unit = declared[name]
             group = replace(group, title=title or group.title, unit=unit or group.unit)
+        if name in diagonals:
+            group = replace(group, title=f"Diagonal of {group.title}", is_diagonal=True)
         members.setdefault(group, []).append(name)
     return [replace(group, columns=names) for group, names in members.items()]
 
@@ -107,7 +108,7 @@ def _parts(group: _Group) -> Iterator[_Group]:
     """A group for each vector, and none with more curves than there are colours."""
     vectors: dict[str, list[str]] = {}
     for name in group.columns:
-        vectors.setdefault(_vector_name(name), []).append(name)
+        vectors.setdefault("" if group.is_diagonal else _vector_name(name), []).append(name)
     for vector, names in vectors.items():
         title = f"{group.title}: {vector}" if vector and len(vectors) > 1 else group.title
         count = math.ceil(len(names) / len(COLORS))
