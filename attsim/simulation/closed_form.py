@@ -14,6 +14,8 @@ from attsim.errors import SimulationError
 from attsim.lazy import cached_property
 from attsim.models import Integrator, Problem
 from attsim.models.declarations import IDENTITY
+from attsim.models.member_axis import select_members
+from attsim.models.model import needed
 from attsim.models.motion.traced_motion import TracedMotion, motion_at
 from attsim.simulation.failures import failure_of
 from attsim.simulation.integration import Integration
@@ -36,7 +38,7 @@ class ClosedForm(RowSource):
         count = int(first_without_value(*samples))
         if count < len(times):
             time = float(times[count])
-            self.failure, self.over = SimulationError(NO_VALUE.format(time), time), True
+            self.failure, self.over = _without_value(self.problem, time), True
         self.batch.table["rows.is_aligned"] = 1
         rows = Rows(self.batch, times[:count], spare=not count, columns=True)
         self.batch.log_given(q[:count], w[:count], count)
@@ -74,7 +76,7 @@ class Carrying(Integration):
         count = int(first_without_value(block.q, block.w, block.acceleration))
         if count < len(block.t):
             time = float(block.t[count])
-            self.failure, self.over = SimulationError(NO_VALUE.format(time), time), True
+            self.failure, self.over = _without_value(self.problem, time), True
             block = self._with_motion(self._rows.first(count))
         if count:
             table, self._last_q = self.batch.table, block.q[-1:]
@@ -92,6 +94,19 @@ class Carrying(Integration):
         return block._replace(q=q, w=w, acceleration=acceleration)
 
 
+def _without_value(problem: Problem, time: float, member: int = 0) -> SimulationError:
+    """A motion that points along an orbit has no value once that has ended, which is the cause."""
+    if problem.orbit and problem.orbit.is_dated:
+        orbit, earth = select_members(problem.orbit, member), needed(problem.earth).of(member)
+        try:
+            orbit.path(earth).at(np.array([time]))
+        except SimulationError as ended:
+            return SimulationError(
+                f"The run stopped at t = {ended.time:.9g} s. {ended}", ended.time
+            )
+    return SimulationError(NO_VALUE.format(time), time)
+
+
 def motion_of_members(
     problem: Problem, t: np.ndarray, message: np.ndarray
 ) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -99,7 +114,7 @@ def motion_of_members(
     q, w, acceleration = motion_at(problem, t)
     counts = first_without_value(q, w, acceleration)
     for member in np.flatnonzero(counts < t.shape[1]).tolist():
-        message[member] = NO_VALUE.format(t[member, counts[member]])
+        message[member] = str(_without_value(problem, t[member, counts[member]], member))
     return q, w, counts
 
 

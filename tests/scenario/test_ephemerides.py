@@ -132,6 +132,16 @@ def test_a_run_that_leaves_it_fails_there_and_keeps_its_rows(scenario, texts, me
     assert_allclose(states(kept), circle(kept.t), atol=0.02, rtol=0)
 
 
+def test_a_pointing_motion_that_leaves_it_names_it_too(scenario):
+    aims = {"align": {"body": [0, 0, 1], "with": "nadir"}}
+    aims["constrain"] = {"body": [1, 0, 0], "with": "velocity"}
+    given = scenario(segment(), duration=2000) | {"motion": {"type": "pointing", **aims}}
+    with pytest.raises(attsim.SimulationError, match="The OEM ends at t = 1800 s"):
+        attsim.simulate(given)
+    swept = given | {"ensemble": {"sweep": {"time.epoch": [0, 300]}}}
+    assert "ends at t = 1500 s" in attsim.simulate_ensemble(swept, workers=1).failures[1]
+
+
 def test_members_have_their_own_dates_in_it(scenario):
     given = scenario(segment(), duration=600) | SWINGING
     sweep = {"sweep": {"time.epoch": [0, 130.5, 1200, 1500, -10]}}
