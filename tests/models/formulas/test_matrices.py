@@ -218,7 +218,7 @@ def mixed(s):
 
 
 def test_ops_on_numbers_and_traced_agree_with_a_formula():
-    sections = BALL | {"initial": {"rate": [0.3, -0.2, 0.1]}}
+    sections = BALL | {"initial": {"rate": [0.3, -0.2, 0.1]}, "integrator": {"max_step": 0.1}}
     define = {"m": "transpose(outer(w, w) + skew(w)) + diag(w*w) + inertia"}
     text = "[0.01*trace(m), 0, 0] - solve(m, rotate(q, qlog(qmul(conj(q), qexp(w)))))"
     torque = {"type": "expression", "torque": text}
@@ -241,8 +241,9 @@ def test_entries_have_paths_and_are_resolved():
     assert_allclose(attsim.simulate(scenario).w[-1], [1, -5, 0])
     resolved = yaml.safe_load(scenario.to_yaml())
     assert resolved["parameters"]["k"] == [[1, 0, 0], [5, 1, 0], [0, 0, 3]]
+    validator = jsonschema.Draft202012Validator(json_schema())
     for document in resolved, inverting([[1, 2], [3, 4]]), GAINS | {"define": {"m": [[1, "t"]]}}:
-        jsonschema.validate(document, json_schema())
+        validator.validate(document)
 
 
 @pytest.mark.parametrize("path", ["parameters.k", "parameters.k.1", "parameters.k.1.0"])
