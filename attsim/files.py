@@ -33,10 +33,18 @@ def read_text(path: str | os.PathLike[str], max_bytes: int, notes: list[str] | N
 
     If the encoding had to be guessed, and the guess looks wrong, that is added to `notes`.
     """
+    return as_text(read_bytes(path, max_bytes), path, notes)
+
+
+def read_bytes(path: str | os.PathLike[str], max_bytes: int) -> bytes:
     with open_bytes(path) as stream:
         content = stream.read(max_bytes + 1)
     if len(content) > max_bytes:
         raise InputError(f"{path}: the file is larger than the limit of {max_bytes:,} bytes")
+    return content
+
+
+def as_text(content: bytes, path: str | os.PathLike[str], notes: list[str] | None = None) -> str:
     text = decoded(io.BytesIO(content), content[:SNIFF_BYTES]).read()
     if "\0" in text:
         raise InputError(f"{path}: this is not a text file")

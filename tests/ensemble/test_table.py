@@ -101,3 +101,42 @@ def test_the_stored_sample_draws_what_it_always_did(root):
     np.testing.assert_allclose(
         values["initial.rate.0"], [0.015713369050488153, -0.0026167675560113063]
     )
+
+
+HEAD = "name,initial.rate.0,body.inertia.2\n"
+CASES = "a,0.5,4.1\nb,-1.2,3.9\nc,1.75,4.25\n"
+
+
+@pytest.mark.parametrize(
+    ("foot", "is_noted"),
+    [
+        ("Total,1,4\n", True),
+        (",1.05,12.25\n", True),
+        ("d,0.35,4.083\n", True),
+        ("d,1.05,4\n", False),
+    ],
+)
+def test_a_row_of_totals_gets_a_note(tabled, foot, is_noted):
+    notes = attsim.load(tabled(HEAD + CASES + foot)).notes
+    assert ["line 5: this row looks like a total" in note for note in notes] == [True] * is_noted
+
+
+def test_a_label_may_run_over_two_lines(tabled):
+    values = attsim.simulate_ensemble(tabled(HEAD + '"low\ncase",0.25,4\n' + CASES)).values
+    assert values["initial.rate.0"].tolist() == [0.25, 0.5, -1.2, 1.75]
+
+
+def test_draws_in_a_spreadsheet(scenario, tmp_path):
+    pandas, path = pytest.importorskip("pandas"), tmp_path / "draws.xlsx"
+    pandas.DataFrame({"initial.rate.0": [0.5, 2]}).to_excel(path)
+    values = attsim.simulate_ensemble(scenario({"table": str(path)})).values
+    assert values["initial.rate.0"].tolist() == [0.5, 2]
+
+
+def test_a_campaign_says_that_a_slew_knows_the_inertia(scenario):
+    slew = {"max_rate": 1, "max_acceleration": 1}
+    control = {"control": {"type": "pd", "kp": 1, "kd": 1, "period": 0.1, "slew": slew}}
+    for path, count in ("body.inertia", 1), ("initial.rate", 0):
+        campaign = scenario({"runs": 2, "vary": {path: {"normal": 0.01}}})
+        notes = attsim.load(campaign, control).notes
+        assert sum("each member's own inertia" in note for note in notes) == count

@@ -11,6 +11,7 @@ import numpy as np
 
 from attsim import limits
 from attsim.models import Problem
+from attsim.models.control.routes import controllers_of
 from attsim.models.keys.containers import Nested
 from attsim.models.keys.faults import (
     Fault,
@@ -132,7 +133,7 @@ class EnsembleSection(Section):
     )
     table: Path | None = optional(
         File(),
-        "Your own draws: a CSV file with a path at the head of each column, and a run in each row.",
+        "Your own draws: a table with a path at the head of each column, and a run in each row.",
     )
     samples: int | None = optional(Whole(), "The rows of the envelopes against time. Default 101.")
     must_pass: float | None = optional(
@@ -153,6 +154,12 @@ class EnsembleSection(Section):
             faults.append(Fault(("must_pass",), message))
         if faults:
             raise Faults(faults)
+        has_slew = any(each.slew for each in controllers_of(context.keys.problem))
+        if has_slew and any(key.name.startswith("body.") for key in spec.keys):
+            context.notes.append(
+                "A `slew` feeds forward the torque for each member's own inertia, as if that were "
+                "known on board. With a wrong inertia the body would follow it less closely."
+            )
         return spec
 
     def _tabled(self, context: Context) -> dict[str, Any]:

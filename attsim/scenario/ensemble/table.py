@@ -14,9 +14,10 @@ import numpy as np
 
 from attsim import rotations
 from attsim.errors import InputError
-from attsim.files import read_text
+from attsim.files import as_text, read_bytes
 from attsim.formats.numbers import is_number, numbers, plain_number
-from attsim.formats.table.find_header import filled, holds_no_row, split
+from attsim.formats.table.lines import filled, holds_no_row, numbered_lines, split
+from attsim.formats.table.spreadsheet import is_workbook, sheets_as_text
 from attsim.models.descriptions import figure_named
 from attsim.models.keys.faults import Faults, faults_of, refuse, shown
 from attsim.models.keys.kind import Context
@@ -29,6 +30,11 @@ from attsim.scenario.reading.yaml_text import parse
 MOST_BYTES = 256 * 2**20
 _HEADER = re.compile(r"([^\s(]*?(?:\[\d+\])*)\s*(?:\((.+)\)|\[(\D.*)\])?")
 _IGNORED = re.compile(r"|member|run|index|id|(name|label|note|comment|remark)s?")
+_PATH = re.compile(r"[A-Za-z]\.[A-Za-z\d]")
+_SUMMING = re.compile(
+    r"(?i)((grand )?totals?|sum(me)?|mean|average|avg|median|std\.? ?(dev)?|gesamt|summary):?"
+)
+_FOOT_ROWS, _FEWEST_SUMMED = 5, 4
 _QUATERNION = (".qw", ".qx", ".qy", ".qz")
 _NORM_SLACK = 0.01
 _NO_SEPARATOR = "\x1f"  # for a file of one column: a character that no cell holds
@@ -36,7 +42,7 @@ _NO_SEPARATOR = "\x1f"  # for a file of one column: a character that no cell hol
 
 def read_table(path: Path, keys: Keys, context: Context) -> DrawTable:
     try:
-        file = _File(path)
+        file = _File(path, context.notes)
         columns = list(_columns(file, keys, context))
     except Faults:
         raise
@@ -47,21 +53,52 @@ def read_table(path: Path, keys: Keys, context: Context) -> DrawTable:
     for one, other in combinations(columns, 2):
         if clash(one.key, other.key):
             refuse(f"{path}: `{one.key.name}` and `{other.key.name}` set the same number; keep one")
+    if (row := _summing_row(file, columns)) is not None:
+        context.notes.append(
+            f"{path}, line {file.lines[row]}: this row looks like a total or an average of the "
+            "others, but it runs as a member; delete it if it is none"
+        )
     return DrawTable(path, tuple(columns))
 
 
+def _summing_row(file: _File, columns: list[Sweep]) -> int | None:
+    """The first row at the foot of the table that its label or its numbers show to be a summary."""
+    foot = range(max(len(file.rows) - _FOOT_ROWS, 1), len(file.rows))
+    values = np.hstack([column.values.reshape(len(file.rows), -1) for column in columns])
+    for row in foot:
+        if any(_SUMMING.fullmatch(cell.strip()) for cell in file.rows[row]):
+            return row
+        total = values[:row].sum(axis=0)
+        # One column of a few whole numbers can add up by chance, as 1, 2 and 3 do.
+        is_telling = row * np.count_nonzero(np.ptp(values[:row], axis=0)) > _FEWEST_SUMMED
+        if is_telling and any(np.allclose(values[row], total / n, 1e-3, 0) for n in (1, row)):
+            return row
+    return None
+
+
+def _text(path: Path, notes: list[str]) -> str:
+    content = read_bytes(path, MOST_BYTES)
+    if not is_workbook(content):
+        return as_text(content, path)
+    sheets = sheets_as_text(path, content)
+    name = next((name for name, text in sheets.items() if _PATH.search(text)), next(iter(sheets)))
+    if len(sheets) > 1:
+        notes.append(f"{path}: the draws are those of the sheet {shown(name)}")
+    return sheets[name]
+
+
 class _File:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, notes: list[str]) -> None:
         self.path = path
-        numbered = enumerate(read_text(path, MOST_BYTES).split("\n"), 1)
+        numbered = numbered_lines(_text(path, notes), 1)
         lines = [(n, line) for n, line in numbered if not holds_no_row(line) and line[:4] != "sep="]
-        if not lines or not re.search(r"[A-Za-z]\.[A-Za-z\d]", lines[0][1]):
+        if not lines or not _PATH.search(lines[0][1]):
             refuse(f"{path}: the first line must name a path for each column")
         (self.header_line, header), rows = lines[0], lines[1:]
         if not rows:
             refuse(f"{path}: there are no rows below the header")
         spaced = " " if re.search(r"[\w)\]]\s+[a-z_]+\.", header) else _NO_SEPARATOR
-        separator = next((mark for mark in "\t;," if mark in header.strip()), spaced)
+        separator = next((mark for mark in "\t;," if mark in header.rstrip()), spaced)
         names = split(header, separator)
         self.headers = [name.strip() for name in names[: filled(names)]]
         self.lines = [number for number, _ in rows]
