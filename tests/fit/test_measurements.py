@@ -119,6 +119,21 @@ def test_a_panel_that_is_mostly_dark(seen, table, random, assert_near):
     assert fit.measurements[0]["outliers"] == 0
 
 
+def test_a_sun_sensor_that_reads_zero_in_the_dark(seen, table, random, assert_near):
+    t, _, _, sun = seen
+    read = np.where(t[:, None] < 20, random.normal(0.9 * sun, 0.01), 0.0)
+    sensor = {"file": table(t=t, **xyz("s", read)), "values": ["sx", "sy", "sz"]}
+    fit = fitted([sensor | {"formula": "k * sun_body * (t < 20)"}], ["parameters.k"], {"k": 1})
+    assert_near(fit.parameters["parameters.k"], 0.9, 3e-3)
+    assert fit.measurements[0]["outliers"] == 0
+
+
+def test_a_reference_of_one_axis_is_sent_to_measurements(table):
+    scenario = KNOWN | {"reference": table(t=np.arange(9.0), wz=np.ones(9))}
+    with pytest.raises(attsim.InputError, match=r"remove `reference` and give `fit\.measurements"):
+        attsim.fit(scenario, "initial.rate")
+
+
 def test_a_month_of_spin_from_one_axis(table):
     t = 86400.0 * np.arange(30)
     spin = {

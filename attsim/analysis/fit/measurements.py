@@ -21,7 +21,7 @@ _MEDIAN_TO_DEVIATION = 1.4826  # for normal noise, its standard deviation over i
 _FIRST_ROWS = 6  # among which a starting value is looked for
 _WILD_CHANGE = 10  # a change of this many times the median one leads to or from an outlier
 _ROWS_PER_OUTLIER = 12  # the swing leaves out one in this many rows, at either extreme
-# A column's readings are *at rest* in a row if their neighbours have the very same value.
+# A column's readings are *at rest* in a row if a neighbour has the same zero or extreme value.
 _FEWEST_MOVING = 8  # rows that are not, from which alone the column's noise can be told
 
 
@@ -238,7 +238,7 @@ class Measurements:
                 values = self.values[rows, column]
                 is_same = values[1:] == values[:-1]
                 at_rest = np.append(is_same, False) | np.append(False, is_same)
-                at_rest &= (values == values.min()) | (values == values.max())
+                at_rest &= np.isin(values, [0.0, values.min(), values.max()])
                 if np.count_nonzero(~at_rest) >= _FEWEST_MOVING:
                     telling[rows[at_rest], column] = False
         return telling

@@ -54,7 +54,7 @@ def placed(scenario: Scenario) -> Placed:
     files: list[tuple[Path, Trajectory, Alignment]] = []
     notes: list[str] = []
     if reference:
-        motion = reference_as_written(scenario)
+        motion = _reference(scenario)
         files.append((reference.file, motion, align(run, motion, reference.time_offset, True)))
         notes += [
             *_worth_saying(motion, bool(wanted)),
@@ -92,6 +92,19 @@ def placed(scenario: Scenario) -> Placed:
         files[0][0],
         list(dict.fromkeys(notes)),
     )
+
+
+def _reference(scenario: Scenario) -> Trajectory:
+    """A table that lacks a whole rate or attitude may still have columns that can be fitted."""
+    try:
+        return reference_as_written(scenario)
+    except InputError as error:
+        if "`columns" not in str(error):
+            raise
+        raise InputError(
+            f"{error}\nTo fit other columns, such as one axis of the rate, remove `reference` and "
+            "give `fit.measurements: [{file: LOG.csv, values: wz, formula: wz}]`"
+        ) from None
 
 
 def _source(scenario: Scenario, index: int) -> tuple[Path, dict[str, Any]]:
