@@ -17,9 +17,11 @@ class Kept:
     end: the latest at which any of them ends.
     reads_columns: if not, the models that only log columns are passed over.
     blocks, tracks: the functions along the orbit, and the orbit, if no member changes them.
+    steps_per_second: of the first run that came to its end. It sets the budget of the others.
     """
 
     end: float
     reads_columns: bool
     blocks: dict[Any, Blocks] = field(default_factory=dict)
     tracks: Tracks | None = None
+    steps_per_second: float | None = None

@@ -9,6 +9,7 @@ import yaml
 
 import attsim
 from attsim.analysis.fit.fitting import Fitter
+from attsim.analysis.fit.trials import Trials, for_many_runs
 from attsim.cli import main
 
 RATES = [(0.3, 0.2, 0.4), (-0.4, 0.1, 0.3), (0.1, 0.5, -0.2)]
@@ -166,3 +167,13 @@ def test_an_arc_may_not_change_a_shared_key(throws):
     scenario["fit"]["arcs"][1]["body.inertia"] = [1, 1, 1.5]
     with pytest.raises(attsim.InputError, match=r"fit\.arcs\.1: `body.inertia` is shared"):
         attsim.fit(scenario)
+
+
+def test_a_wild_trial_is_cut_short_in_any_later_batch_of_the_same_fit(throws):
+    """A search makes new `Trials` as it goes, and their first run may be the wild one."""
+    scenario = attsim.load(throws(), {"fit.free": ["initial.rate"]})
+    problem, (key,), times = for_many_runs(scenario.problem, []), scenario.fit, np.array([20.0])
+    Trials(problem, 1e-12).run({key: np.array([RATES[0]])}, times)
+    wild = Trials(problem, 1e-15).run({key: 3e5 * np.array([RATES[0]])}, times)
+    assert wild.status[0] == "failed"
+    assert wild.metrics["steps"][0] < 300_000

@@ -20,6 +20,7 @@ import numpy as np
 from attsim.analysis.fit import joint, wording
 from attsim.analysis.fit.arc_scenarios import arc_tasks
 from attsim.analysis.fit.arcs_result import joined
+from attsim.analysis.fit.attitude_search import searched_attitude
 from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.joint import Arc
 from attsim.analysis.fit.joint_deviations import Agreement, blind_in_each, with_deviations
@@ -36,7 +37,7 @@ _LEADING_ARCS = 3  # whose shared values are tried
 _MOST_RIVALS = 3  # of the first of those
 _SHARE_ALONE = 0.8  # of the progress bar, for fitting the arcs one by one
 _ROUGH_GAIN = 1.0  # in chi-square, at which an arc's fit to trial values ends
-# An arc is searched again if the joint fit leaves it this many times the residuals of its own.
+# An arc's attitude is searched for again if the joint fit makes its residuals this much larger.
 _MUCH_LARGER = 3.0
 
 
@@ -150,7 +151,8 @@ class Arcs:
                 for name, part in ours.residuals.items()
                 if name in alone.residuals and not part.is_negligible
             )
-            if not len(shared) or (ours.follows and not is_larger):
+            may_be_turned = is_larger and searched_attitude(arc.mismatch) is not None
+            if not len(shared) or (ours.follows and not may_be_turned):
                 continue
             guesses = self._plan.tasks[index].guesses
             search = Search([self._starting_from(shared, guess) for guess in guesses])

@@ -83,6 +83,7 @@ def _without_deviations(fit: Fit, status: Any) -> Fit:
     }
     nothing: dict[str, Any] = {"unobservable": [], "rivals": [], "inertia_ratios": None}
     nothing |= {"correlation": np.zeros((0, 0)), "correlation_names": []}
+    nothing |= {"warnings": []} if fit.rivals else {}  # they speak of deviations and rivals
     return replace(fit, status=status, parameters=parameters, **nothing)
 
 

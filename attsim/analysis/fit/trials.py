@@ -15,6 +15,7 @@ from attsim.models.craft import Craft
 from attsim.models.formulas.syntax import Written, names_in
 from attsim.models.formulas.vocabulary import built_in_names
 from attsim.models.kept import Kept
+from attsim.models.model import needed
 from attsim.models.own_metric import columns_as_names
 from attsim.scenario.fit.free_keys import FreeKey
 from attsim.simulation import simulate_members
@@ -78,7 +79,7 @@ class Trials:
         if not problem.kept:
             self._problem = for_many_runs(self._problem, formulas)
         self.tolerance = tolerance
-        self._steps_per_second: float | None = None  # of the first copy that ran
+        self._kept = needed(self._problem.kept)
 
     def run(self, numbers: Numbers, times: np.ndarray) -> Members:
         """times: (rows,), or (copies, rows). A copy that fails has NaN in its rows."""
@@ -97,8 +98,8 @@ class Trials:
             runs.readings = np.full((*runs.t.shape, self._width), np.nan)
         if self._reads_rate and runs.readings is not None:
             runs.readings, runs.w = runs.readings[..., :-3], runs.readings[..., -3:]
-        if self._steps_per_second is None and not runs.message[0] and last > start:
-            self._steps_per_second = runs.metrics["steps"][0] / time.length
+        if self._kept.steps_per_second is None and not runs.message[0] and last > start:
+            self._kept.steps_per_second = runs.metrics["steps"][0] / time.length
         return runs
 
     def _readings(self, craft: Craft) -> list[Scalar]:
@@ -109,6 +110,6 @@ class Trials:
         return len(self._readings(Craft(self._problem).assemble()))
 
     def _budgeted(self, duration: float) -> Integrator:
-        if self._steps_per_second is None:
+        if self._kept.steps_per_second is None:
             return self._problem.integrator
-        return budgeted(self._problem.integrator, self._steps_per_second * duration)
+        return budgeted(self._problem.integrator, self._kept.steps_per_second * duration)
