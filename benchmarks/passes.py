@@ -191,7 +191,7 @@ def _lightsail_scenario(surroundings: dict, file: Path) -> dict:
         "file": str(file),
         "values": ["py_mag_y", "py_mag_z", "py_mag_x"],
         "unit": "nT",
-        "formula": "[1, -1, -1] * (b_body + cross(mounting, b_body)) + offset",
+        "formula": "[1, -1, -1] * rotate(qexp(mounting), b_body) + offset",
     }
     return surroundings | {
         "body": {"inertia": np.diag(LIGHTSAIL_GUESS)},
@@ -216,7 +216,7 @@ def _with_scipy(log: np.ndarray, field: CubicSpline, turn: np.ndarray) -> tuple[
         inertia = np.array([[LIGHTSAIL_GUESS[0], xy, xz], [xy, yy, yz], [xz, yz, zz]])
         q = (attitude * Rotation.from_rotvec(turned)).as_quat(scalar_first=True)
         rates, fields = readings(inertia, dipole, np.r_[q, rate], field, t, SCIPY_TOLERANCE)
-        read = [1, -1, -1] * (fields + np.cross(mounting, fields)) + offset
+        read = [1, -1, -1] * Rotation.from_rotvec(mounting).apply(fields) + offset
         return (np.stack([rates + bias - w, read - b]).reshape(2, -1).T / LIGHTSAIL_NOISE).ravel()
 
     sizes = np.repeat([0.01, 1, 0.01, 0.1, 1e-5, 0.1, 0.01], [5, 3, 3, 3, 3, 3, 3])

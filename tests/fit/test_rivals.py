@@ -129,7 +129,7 @@ def test_lightsails_gyro_and_magnetometer_are_matched_from_no_guess_of_attitude(
         "name": "field",
         "values": ["py_mag_y", "py_mag_z", "py_mag_x"],
         "unit": "nT",
-        "formula": "[1, -1, -1] * (b_body + cross(mounting, b_body)) + offset",
+        "formula": "[1, -1, -1] * rotate(qexp(mounting), b_body) + offset",
     }
     sensors = ["reference.rate_bias", "parameters.offset", "parameters.mounting"]
     lightsail["body"] = {"inertia": np.diag([0.04, 0.04, 0.02])}

@@ -45,6 +45,7 @@ FINEST_NOISE = 1e-9  # the least in the end, likewise. The integration is no mor
 # A fit to a few rows absorbs part of their noise. So the log's own noise is believed over the
 # residuals, up to this many times their size.
 _MOST_ABSORBED = 3
+_MOSTLY_MODEL = 2.0  # residuals of this many times their white part are mostly the model's error
 _MOST_AXIS_RATIO = 3  # between the noises of the three axes of a rate or an attitude
 
 # The fit to a span is rough: it ends when a step would gain less than 1 in chi-square.
@@ -166,11 +167,26 @@ def _is_lost(residuals: np.ndarray, log: Measurements, noise: np.ndarray) -> np.
 
 def cost_of(residuals: np.ndarray, rows: np.ndarray, log: Measurements, pull: np.ndarray) -> Cost:
     """The cost for a polish, which takes these residuals for the noise."""
-    noise = _levelled(log.deviation(residuals, rows), log)
+    noise = _levelled(_noise_of(residuals, rows, log), log)
     weighing = log.weighing(noise)
     # A stated noise sets the weights. If it is too small, that must not make outliers of all rows.
     width = _REJECTED_BEYOND * max(1.0, float((noise / weighing).max()))
     return Cost(weighing, rejecting, width, pull, log)
+
+
+def _noise_of(residuals: np.ndarray, rows: np.ndarray, log: Measurements) -> np.ndarray:
+    """Each column's own, except in a measurement whose residuals are mostly the model's error.
+
+    That error belongs to no one column. A sensor's free offset and mounting can move it to
+    whichever weighs least, so the columns are made to weigh alike.
+    """
+    noise = log.deviation(residuals, rows)
+    if log.series:
+        white = log.white(residuals, rows)
+        for columns in (channel.columns for channel in log.channels if channel.kind == "formula"):
+            if np.linalg.norm(noise[columns]) > _MOSTLY_MODEL * np.linalg.norm(white[columns]):
+                noise[columns] = np.sqrt(np.mean(noise[columns] ** 2))
+    return noise
 
 
 def _levelled(noise: np.ndarray, log: Measurements) -> np.ndarray:
