@@ -35,7 +35,7 @@ _GROWTH = 2.0  # from the rows of one span to those of the next
 _MOST_ROWS = 60  # of each channel. A longer span is thinned evenly.
 # A span is done when no step promises this much of chi-square, or after this many steps.
 _SPAN_GAIN, _SPAN_STEPS = 1.0, 6
-_LAST_GAIN, _LAST_STEPS = 0.05, 40
+_LAST_GAIN, _LAST_STEPS = 0.3, 40
 
 _MET = 0.03  # two descents have met if no variable differs by more
 # A descent is far behind if its misfit is above the best by this much, and by this much for each

@@ -22,7 +22,7 @@ from attsim.analysis.fit.mismatch import Mismatch
 _NUDGE = 1e-7  # of a variable, for forward differences
 # Marquardt's damping, as a share of the curvature along each variable, and its factors after a step
 # that lowered the misfit and after one that did not.
-_FIRST_DAMPING, _AFTER_A_GAIN, _AFTER_A_LOSS = 1e-3, 0.2, 10.0
+_FIRST_DAMPING, _AFTER_A_GAIN, _AFTER_A_LOSS = 1e-4, 0.1, 5.0
 _LONGEST_TURN = 1.0  # rad in one step, beyond which a linear model of a rotation is no guide
 # The log's own noise is overestimated where its rows are far apart, so only this share of it is
 # believed. Without any floor, a short span could be matched exactly in one channel at the cost of
