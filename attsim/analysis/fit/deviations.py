@@ -23,8 +23,8 @@ from scipy.special import chdtrc, ndtr, stdtrit
 # in time, or a peak of the spectrum.
 _NEIGHBOURING_ROWS = 9
 _NEIGHBOURING_FREQUENCIES = 5
-# The axes of a sensor have much the same spectrum. So this share of each is the mean of them all.
-_OF_ALL_AXES = 0.9
+# The axes of a sensor often have like spectra. So this share of each is the mean of them all.
+_OF_ALL_AXES = 0.5
 # Student's t has no variance with fewer degrees of freedom, and is the normal law with more.
 _LEAST_FREEDOM, _MOST_FREEDOM = 3.0, 1e6
 _LEAST_LEFT = 0.02  # keeps a residual that the fit absorbs entirely from dividing by zero
