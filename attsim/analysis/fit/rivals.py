@@ -45,7 +45,7 @@ def worse_by(other: Attempt, best: Attempt) -> float:
 
 def is_distinct(other: Attempt, best: Attempt) -> bool:
     """A difference along a blind direction does not count: the result names those already."""
-    change = difference(other, best)
+    change = moved_to_start(difference(other, best), best.blind)
     if (np.abs(change) < _MATERIAL * best.mismatch.unknowns.sizes(best.estimate.point)).all():
         return False
     effect = np.tensordot(change, best.estimate.slopes.jacobian, 1) / best.cost.noise
@@ -53,13 +53,13 @@ def is_distinct(other: Attempt, best: Attempt) -> bool:
 
 
 def difference(other: Attempt, best: Attempt) -> np.ndarray:
-    """The change of the best fit's unknowns that leads to the other, less its blind part."""
+    """The change of the best fit's unknowns that leads to the other."""
     pairs = zip(best.mismatch.unknowns, other.mismatch.unknowns, strict=True)
     changes = [
         _change(ours, best.estimate.point[place], theirs, other.estimate.point[place])
         for (ours, place), (theirs, _) in pairs
     ]
-    return moved_to_start(np.concatenate(changes), best.blind)
+    return np.concatenate(changes)
 
 
 def _redundancy(attempt: Attempt) -> float:

@@ -56,8 +56,8 @@ def failure(attempt: Attempt) -> str | None:
     if not attempt.follows:
         return (
             "The fit did not converge: no run that was found follows the log. Check the log's "
-            "units and axes, look for a torque or a key that the scenario lacks, or give a better "
-            "guess or a shorter span."
+            "units and axes, look for a torque or a key that the scenario lacks, such as a gyro's "
+            "`reference.rate_bias`, or give a better guess or a shorter span."
         )
     if not attempt.estimate.converged:
         return "The fit did not converge: it was still moving when its steps ran out."
