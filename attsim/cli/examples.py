@@ -32,7 +32,7 @@ def descriptions() -> dict[str, str]:
 
 
 def copy(name: str, output: str | None) -> list[Path]:
-    """Copy an example and the files that it refers to. Gives the paths, the scenario's first."""
+    """Copy an example and the files that it reads or extends. Gives the paths, its own first."""
     from attsim.scenario import load
 
     source = _named(name)
@@ -42,11 +42,12 @@ def copy(name: str, output: str | None) -> list[Path]:
     if os.path.lexists(target):
         raise InputError(f"{target} exists already. Name another file with -o")
     text = source.read_text(encoding="utf-8").replace(f"scenarios/{source.name}", target.name)
-    copies = {}
-    for file in load(source).files:
+    scenario, copies = load(source), {}
+    for file in (*scenario.files, *scenario.bases):
         relative = Path(file).resolve().relative_to(source.resolve().parent)
         place = _free_place(relative, source, target)
-        text = text.replace(f"file: {relative.as_posix()}", f"file: {place.as_posix()}")
+        for key in ("file", "extends"):
+            text = text.replace(f"{key}: {relative.as_posix()}", f"{key}: {place.as_posix()}")
         copies[target.parent / place] = Path(file).read_bytes()
     copies[target] = text.encode()
     for path, content in copies.items():

@@ -21,6 +21,16 @@ def test_new_copies_the_files_that_an_example_needs(attsim):
     assert len(files) == 2 and all(Path("study").resolve() in f.resolve().parents for f in files)
 
 
+def test_new_gives_each_copy_a_base_of_its_own(attsim):
+    assert attsim("new", "cubesat_mission").status == 0
+    (bus,) = load("cubesat_mission.yaml").bases
+    assert bus.parent == Path("buses").resolve()
+    bus.write_text("mine")
+    assert attsim("new", "cubesat_mission", "-o", "second.yaml").status == 0
+    assert [base.parent for base in load("second.yaml").bases] == [bus.parent]
+    assert bus.read_text() == "mine"
+
+
 def test_new_takes_a_name_that_ends_in_a_slash_for_a_folder(attsim):
     assert attsim("new", "tumble", "-o", "study/").status == 0
     assert load("study/tumble.yaml").reference.file.is_file()

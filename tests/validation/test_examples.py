@@ -9,12 +9,17 @@ from xml.etree import ElementTree
 import mpmath
 import numpy as np
 import pytest
+import yaml
 from scipy.special import ellipj
 
 import attsim
 
 EXAMPLES = sorted((Path(__file__).parents[2] / "scenarios").glob("*.yaml"))
 QUICK_TO_GENERATE = ("precession", "spin_up", "coning", "libration", "monte_carlo", "torque_table")
+
+
+def yaml_of(path):
+    return yaml.safe_load(path.read_bytes())
 
 
 @pytest.fixture
@@ -30,7 +35,9 @@ def test_every_example_passes_its_check(root, tmp_path):
     done = subprocess.run([sys.executable, *command], cwd=tmp_path, capture_output=True, text=True)
     assert done.returncode == 0, done.stdout + done.stderr
     report = ElementTree.parse(tmp_path / "report.xml")
-    assert len(report.findall(".//testcase")) == len(EXAMPLES)
+    metrics = [m for path in EXAMPLES for m in yaml_of(path).get("metrics", {}).values()]
+    limits = [metric for metric in metrics if metric.keys() & {"at_most", "at_least"}]
+    assert len(report.findall(".//testcase")) == len(EXAMPLES) + len(limits)
     assert not report.findall(".//skipped")
 
 

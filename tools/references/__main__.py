@@ -36,6 +36,7 @@ CASES = {
         satellites.disturbance_budget,
         satellites.sun_pointing,
         satellites.ground_station,
+        satellites.cubesat_mission,
         satellites.passive_magnet,
         satellites.debris_spin_down,
     )

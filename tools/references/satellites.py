@@ -83,6 +83,25 @@ def ground_station() -> list[Row]:
     )
 
 
+def cubesat_mission() -> list[Row]:
+    """Not a simulation: the ideal attitude, on the Sun by day and on nadir by night.
+
+    The rows begin once the Sun must have been found, and leave out the slews at dusk and dawn.
+    """
+    first_row, slew_time, spacing = 5400, 300, 10
+    t = np.arange(0, 10800.0 + spacing, spacing)
+    r, v = with_j2(circle(500e3, 97.4, 335))(t)
+    sun, across = EQUINOX.sun(t), (-Y, np.cross(r, v))
+    day, night = _Target(t, (-Z, sun - r), across), _Target(t, (Z, -r), across)
+    is_lit = np.array([surroundings.sunlight(*each) > 0.5 for each in zip(r, sun, strict=True)])
+    changes = t[1:][is_lit[1:] != is_lit[:-1]]
+    return [
+        [now, *(day if lit else night).state(now)]
+        for now, lit in zip(t[::10], is_lit[::10], strict=True)
+        if now >= first_row and not any(-spacing <= now - at < slew_time for at in changes)
+    ]
+
+
 def passive_magnet(max_step: float = 1.0) -> list[Row]:
     """Flatley and Henretty's rods, with the flux density of each as a state.
 
