@@ -15,7 +15,7 @@ from attsim.analysis.linear.cycle import cycle_of
 from attsim.analysis.linear.delays import MOST_DENSE, eigenvalues
 from attsim.analysis.linear.doubts import doubts
 from attsim.analysis.linear.loop import BODY, COMMAND, INPUT, Loop, Step
-from attsim.analysis.linear.margins import OpenLoop
+from attsim.analysis.linear.margins import OpenLoop, Spike
 from attsim.analysis.linear.motion import Point
 from attsim.analysis.linear.point import point_of
 from attsim.analysis.linear.result import Linear
@@ -32,7 +32,8 @@ from attsim.text import counted
 
 _CONSERVED = 1e-10  # of the momentum's derivatives, by which a period may change them
 _STORED = 0.02  # a mode is one of stored momentum if the body has less than this share of it
-_FELT = 1e-3  # of the torque that a mode asks for: an axis with less takes no part in it
+_FELT = 1e-3  # of the torque that a mode asks for: an axis with less barely takes part in it
+_SPIKE = 0.1  # of its frequency: how far a spike of the stored momentum reaches, at most
 _LASTING = 0.1  # the most damping of a mode of stored momentum, where a long delay is searched
 
 
@@ -165,11 +166,15 @@ def _opened(loop: Loop, step: Step, states: States) -> dict[str, OpenLoop]:
     is_stored = in_body < _STORED * np.linalg.norm(momentum[:, BODY:] @ modes[BODY:], axis=0)
     s = in_s(poles[is_stored].astype(complex), loop.period)
     torques = abs(asked @ modes[:, is_stored])
-    is_felt = (torques >= _FELT * torques.max(axis=0)) & (s.imag > abs(s.real))
+    rings = (s.imag > abs(s.real)) & torques.any(axis=0)
+    shares = torques[:, rings] / torques[:, rings].max(axis=0)
+    # An axis that barely takes part still has the spike, but a narrower one.
+    reaches = _SPIKE * np.minimum(shares / _FELT, 1) * s.imag[rings]
     for index, axis in enumerate("xyz"):
-        others, circling = np.arange(3) != index, s.imag[is_felt[index]]
+        others = np.arange(3) != index
+        spikes = list(map(Spike, s.imag[rings], reaches[index]))
         closed = A + B[:, others] @ asked[others]
-        loops[axis] = OpenLoop(closed, B[:, [index]], -asked[[index]], loop.period, circling)
+        loops[axis] = OpenLoop(closed, B[:, [index]], -asked[[index]], loop.period, spikes)
     return loops
 
 

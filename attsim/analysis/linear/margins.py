@@ -18,7 +18,6 @@ _LOWEST = 1e-8  # of the Nyquist frequency: no lower one is searched
 _BELOW_POLES = 1e-2  # the search begins at this share of the slowest pole
 _AROUND_A_POLE = np.geomspace(1e-6, 0.03, 10)  # relative offsets, so that no resonance is missed
 _EXTREME = 1e8  # a gain beyond this, or its inverse, is that of a pole or a zero of the loop
-_SPIKE = 0.1  # of its frequency: how far a spike of the stored momentum reaches
 _REAL = 1e-4  # the sine of the phase of a response that counts as real
 
 
@@ -29,17 +28,27 @@ class Crossing(NamedTuple):
     margin: float
 
 
+class Spike(NamedTuple):
+    """The frequencies within `reach` of `centre`, both in rad/s."""
+
+    centre: float
+    reach: float
+
+    def holds(self, frequencies: np.ndarray | float) -> np.ndarray:
+        return abs(np.asarray(frequencies) - self.centre) < self.reach
+
+
 class OpenLoop:
     """L(z) = C (zI - A)^-1 B, with the sign of negative feedback: 1 + L = 0 closes it.
 
-    circling: the frequencies at which stored momentum goes round in body axes, as it does once an
-        orbit in a craft that points down. Each gives a spike, whose crossings are no margins.
+    spikes: at the frequencies at which stored momentum goes round in body axes, as it does once an
+        orbit in a craft that points down. Their crossings are no margins.
     """
 
     def __init__(
-        self, A: np.ndarray, B: np.ndarray, C: np.ndarray, period: float, circling: np.ndarray
+        self, A: np.ndarray, B: np.ndarray, C: np.ndarray, period: float, spikes: list[Spike]
     ) -> None:
-        self.circling = circling
+        self._spikes = spikes
         self.A, self.B, self.C, self.D, self.period = A, B, C, np.zeros((1, 1)), period
         self._transfer = Transfer(A, B, C)
 
@@ -100,14 +109,16 @@ class OpenLoop:
             if 1 / _EXTREME < -at.real < _EXTREME and abs(at.imag) < _REAL * abs(at)
         ]
 
+    @cached_property
+    def spikes_left_out(self) -> list[Spike]:
+        """A spike that crosses 1 also comes back, so an odd count holds a true crossover."""
+        crossovers = np.array([each.frequency for each in self.phase_margins])
+        return [spike for spike in self._spikes if spike.holds(crossovers).sum() % 2 == 0]
+
     def that_count(self, crossings: list[Crossing]) -> list[Crossing]:
         """Those that are not in a spike of the stored momentum, or all if there is no other."""
-        apart = crossings
-        for centre in self.circling:
-            inside = [c for c in self.phase_margins if abs(c.frequency - centre) <= _SPIKE * centre]
-            # A spike that crosses 1 also comes back, so an odd count holds a true crossover.
-            if len(inside) % 2 == 0:
-                apart = [c for c in apart if abs(c.frequency - centre) > _SPIKE * centre]
+        spikes = self.spikes_left_out
+        apart = [c for c in crossings if not any(spike.holds(c.frequency) for spike in spikes)]
         return apart or crossings
 
     @property

@@ -18,6 +18,10 @@ if TYPE_CHECKING:
 
 _LEAST_DB = -100  # a sampled loop often has a zero at the Nyquist frequency
 _GUIDE: dict[str, Any] = {"color": MUTED, "linewidth": 0.9}
+_NICHOLS_CAPTION = (
+    "The same loops, less any spike of stored momentum. "
+    "The margins are their distances from a cross."
+)
 _MOST_TURNS = 4  # a long delay makes hundreds
 _PHASE_STEPS = [1, 1.5, 3, 4.5, 9, 10]
 
@@ -26,7 +30,7 @@ def write_linear_figures(linear: Linear, folder: Path) -> list[tuple[str, Path]]
     """Each figure's caption and file. Without a loop to open there are only the poles."""
     drawn = [
         ("bode", _bode, "Each axis opened in turn, with the others closed. Dots mark crossovers."),
-        ("nichols", _nichols, "The same loops. The margins are their distances from a cross."),
+        ("nichols", _nichols, _NICHOLS_CAPTION),
     ] * any(loop.has_gain for loop in linear.loops.values())
     drawn.append(("poles", _poles, "The poles. Those in the shaded region decay."))
     with styled():
@@ -85,8 +89,12 @@ def _bode(linear: Linear) -> Figure:
 def _nichols(linear: Linear) -> Figure:
     figure, axes = new_figure(title=f"Nichols plot: {linear.name}", size=(10, 5.5))
     for loop, style in _loops(linear):
-        _, gain, phase = _curves(loop)
-        axes.plot(phase, gain, **style)
+        frequencies, gain, phase = _curves(loop)
+        # A spike of the stored momentum would sweep over the cross, though it is no margin.
+        in_spike = np.zeros(len(frequencies), dtype=bool)
+        for spike in loop.spikes_left_out:
+            in_spike |= spike.holds(frequencies)
+        axes.plot(phase, np.where(in_spike, np.nan, gain), **style)
     critical = _critical_phases(linear)
     axes.plot(critical, 0 * critical, "+", color=INK, markersize=14, markeredgewidth=2)
     axes.set(xlabel="Phase (deg)", ylabel="Gain (dB)")
