@@ -39,6 +39,7 @@ nav:
   - Start:
       - Overview: index.md
       - tutorial.md
+      - cubesat.md
       - gallery.md
       - conventions.md
   - Describe a case:

@@ -5,6 +5,7 @@ import shlex
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 
 import attsim
@@ -14,6 +15,9 @@ ROOT = Path(__file__).resolve().parents[1]
 PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted((ROOT / "docs").glob("*.md"))]
 FENCE = re.compile(r"^```(\w*)\n(.*?)^```$", re.MULTILINE | re.DOTALL)
 DEFAULTS = {"body": "{inertia: [2, 3, 4]}", "time": "{duration: 1}"}
+GUIDE = ROOT / "docs" / "cubesat.md"  # Its own test runs it, and checks what it quotes.
+NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?:e[-+]?\d+)?")
+ROUNDING = 2e-3  # Another processor may round the last printed digit the other way.
 
 each_page = pytest.mark.parametrize("page", PAGES, ids=[page.stem for page in PAGES])
 
@@ -35,7 +39,7 @@ def run_commands(text):
             assert main(shlex.split(line.partition(" > ")[0], comments=True)[1:]) == 0, line
 
 
-@each_page
+@pytest.mark.parametrize("page", [p for p in PAGES if p != GUIDE], ids=lambda page: page.stem)
 def test_examples_run(page, tmp_path, monkeypatch):
     shutil.copytree(ROOT / "scenarios", tmp_path / "scenarios")
     monkeypatch.chdir(tmp_path)
@@ -49,6 +53,40 @@ def test_examples_run(page, tmp_path, monkeypatch):
             load_scenario(text)
         elif language == "sh":
             run_commands(text)
+
+
+def is_printed(quoted, output):
+    """Whether the output has these words, in one piece, and nearly these numbers."""
+    quoted, output = " ".join(quoted.split()), " ".join(output.split())
+    pattern = f"({NUMBER.pattern})".join(map(re.escape, NUMBER.split(quoted)))
+    wanted = pytest.approx(list(map(float, NUMBER.findall(quoted))), rel=ROUNDING, abs=0)
+    return any(list(map(float, found.groups())) == wanted for found in re.finditer(pattern, output))
+
+
+def test_the_guide_gets_the_figures_that_it_quotes(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    outputs = []
+    for language, text in FENCE.findall(GUIDE.read_text(encoding="utf-8")):
+        if language == "yaml":
+            load_scenario(text)
+        elif language == "sh":
+            run_commands(text)
+            outputs.append("".join(capsys.readouterr()))
+        else:
+            missing = [line for line in text.splitlines() if not is_printed(line, outputs[-1])]
+            assert not missing, outputs[-1]
+    assert "varies along the orbit" in outputs[3]
+
+    mission = attsim.read_trajectory("outputs/cubesat_mission")
+    assert mission.summary["warnings"] == []
+    # The star tracker is blind for most of the day, and sees for most of the night.
+    mode, sees = mission.columns["mode"], mission.columns["attitude_valid"]
+    assert sees[mode == 2].mean() < 0.5 < sees[mode == 3].mean()
+
+    members = np.genfromtxt("outputs/campaign-ensemble/members.csv", delimiter=",", names=True)
+    dusk, dawn = mission.t[np.flatnonzero(np.diff(mission.columns["sunlight"] > 0.5))[:2]]
+    early, late = members["on_the_sun"] < dusk, members["on_the_sun"] > dawn
+    assert early.any() and late.any() and (early | late).all()
 
 
 def headings(page):
