@@ -216,7 +216,7 @@ def test_the_command_writes_what_repeats_the_fit(seen, table, random, tmp_path):
     assert "fit_measurement_1.png" in saved["files"]
     again = attsim.fit(tmp_path / "out/fitted.yaml")
     assert again.measurements[0]["rms"] == pytest.approx(saved["measurements"][0]["rms"], rel=1e-3)
-    assert [key for key in saved if not hasattr(again, key)] == ["files"]
+    assert [key for key in saved if not hasattr(again, key)] == []
 
 
 @pytest.mark.parametrize(

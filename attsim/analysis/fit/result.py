@@ -72,6 +72,11 @@ class Fit:
         return __version__
 
     @property
+    def files(self) -> list[str]:
+        """Those that were written. Only the command writes any, and lists them in `fit.json`."""
+        return []
+
+    @property
     def rows(self) -> int:
         """How many were fitted."""
         return len(self.log)
