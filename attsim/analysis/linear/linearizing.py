@@ -19,7 +19,8 @@ from attsim.analysis.linear.margins import OpenLoop, Spike
 from attsim.analysis.linear.motion import Point
 from attsim.analysis.linear.point import point_of
 from attsim.analysis.linear.result import Linear
-from attsim.analysis.linear.sensing import refuse_other_rates
+from attsim.analysis.linear.run_warnings import run_warnings
+from attsim.analysis.linear.sensing import blind_sensors, refuse_other_rates
 from attsim.analysis.linear.stability import Stability, in_s, stability_of
 from attsim.analysis.linear.states import ATTITUDE, RATE, States, states_of
 from attsim.errors import InputError, SimulationError
@@ -85,6 +86,10 @@ def linear_model(scenario: Scenario, at: float | str) -> Linear:
     else:
         stability = _stability(loop, point, [step], states)
     loops, doubted = _opened(loop, step, states), list(doubts(loop, point, step, states, cycle))
+    if blind := list(blind_sensors(loop, step, states)):
+        doubted += blind
+        if stability.kind == "bounded":  # a held reading asks for the same torque wherever it goes
+            stability = stability._replace(kind="blind")
     return Linear(
         name=scenario.name,
         description=scenario.description,
@@ -104,7 +109,9 @@ def linear_model(scenario: Scenario, at: float | str) -> Linear:
         findings=[
             _verdict(stability, is_doubted=len(doubted) > bool(ticks)),
             *doubted,
+            *run_warnings(loop, step),
             *_about_margins(loop, loops, stability),
+            *_about_inner_loop(loop, states),
         ],
     )
 
@@ -202,6 +209,7 @@ def _verdict(stability: Stability, *, is_doubted: bool) -> Finding:
         "decay. That counts as stable.",
         "drifts": "Not stable: a repeated pole on the boundary lets the motion drift without "
         "limit, as a free body's attitude does.",
+        "blind": "Not stable: a sensor is blind, and without it nothing brings the body back.",
         "grows": f"Unstable: a mode grows with a time constant of {time}.",
     }[kind]
     if left_out:
@@ -215,6 +223,18 @@ def _verdict(stability: Stability, *, is_doubted: bool) -> Finding:
     if kind == "decays":
         return Finding("good", "Stability", sentence)
     return Finding("info" if kind == "bounded" else "error", "Stability", sentence)
+
+
+def _about_inner_loop(loop: Loop, states: States) -> Iterator[Finding]:
+    """A motor's torque lies beyond the cut, unlike `command`, so a filter made of it is opened."""
+    motors = {f"wheel{number}_torque" for number in range(1, len(loop.craft.problem.wheels) + 1)}
+    if loop.commands_torque and (read := [name for name in states.names if name in motors]):
+        yield Finding(
+            "info",
+            "Margins",
+            f"The law reads `{read[0]}`, which comes after the cut, so the margins are also of "
+            "that inner loop. A filter made of `command` or `memory` stays closed.",
+        )
 
 
 def _about_margins(

@@ -167,11 +167,14 @@ class Loop:
         outputs = np.vstack([turn, self.gradients(start, self.craft.w)])
         momentum, now = self.gradients(start, self._momentum), dict(start)
         motion.change(now, lambda stage: stage <= DECIDING)
+        decided = {node: now[node] for node in self._command}
         command, asked = self._open(now)
         motion.change(now, lambda stage: stage > DECIDING)
         unmet = self._unmet(now)
         if self.period:
             motion.advance(now, self._next_tick(now), self.width)
+            motion.restart_ramps(now)
+            now |= decided  # The cut is at the actuators. A law that reads `command` sees its own.
             change, after = self._difference(start, now)
         else:
             change, after = self._slopes(now)
@@ -187,13 +190,17 @@ class Loop:
 
     @property
     def commands_torque(self) -> bool:
-        return self.mode is not None and "torque" in self.mode.commands.held
+        return bool(self._command)
+
+    @cached_property
+    def _command(self) -> list[Node]:
+        held = self.mode.commands.held.get("torque", ()) if self.mode else ()
+        return list(map(self.motion.system.graph.node_of, held))
 
     def _open(self, point: Point) -> tuple[np.ndarray, np.ndarray]:
         """Gives the actuators an unknown in place of the command, and returns the command."""
-        if not (self.mode and self.commands_torque):
+        if not (nodes := self._command):
             return np.zeros(3), np.zeros((3, self.width))
-        nodes = list(map(self.motion.system.graph.node_of, self.mode.commands.held["torque"]))
         values, gradients = stacked((point[node] for node in nodes), self.width)
         point.update(zip(nodes, map(Dual, values, np.eye(self.width)[COMMAND]), strict=True))
         return values, gradients

@@ -16,6 +16,7 @@ from attsim.engine.kernel_language import SLACK
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies
 from attsim.engine.symbolic.system import Schedule, Update
 from attsim.errors import SimulationError
+from attsim.models.actuators.ramps import ramp_restarts
 from attsim.simulation.setup import Setup
 
 Point = dict[Node, Dual]
@@ -66,6 +67,13 @@ class Motion:
     def _run(self, point: Point, update: Update) -> None:
         targets, values = zip(*update.changes, strict=True)
         point.update(zip(targets, self.at(point).of(values), strict=True))
+
+    def restart_ramps(self, point: Point) -> None:
+        """Makes a wheel's momentum or a gimbal's angle one held value, and not a sum of two."""
+        if restarts := self.craft.shared(ramp_restarts):
+            held, values = zip(*restarts, strict=True)
+            nodes = map(self.system.graph.node_of, held)
+            point.update(zip(nodes, self.at(point).of(values), strict=True))
 
     def follow_schedules(self, point: Point) -> float:
         """Holds the present piece of each, and the lit faces. Returns the next knot's time."""

@@ -57,6 +57,7 @@ def point_of(problem: Problem, at: float) -> tuple[Motion, Point]:
         if not (has_left or count) and (mode.slew or spent):
             motion.change(point)
             motion.advance(point, motion.next_update(point, [mode.due]).value, 0)
+    motion.restart_ramps(point)
     return motion, {node: Dual(each.value) for node, each in point.items()}
 
 

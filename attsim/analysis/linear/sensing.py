@@ -1,14 +1,40 @@
-"""What a linear model of one tick cannot stand for: an estimator, or sensors at other rates."""
+"""What a linear model cannot stand for: an estimator, and sensors that are slow or blind."""
 
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 
+import numpy as np
+
+from attsim.analysis.linear.loop import Loop, Step
+from attsim.analysis.linear.states import States
 from attsim.errors import InputError
+from attsim.findings import Finding
 from attsim.models import Problem
 from attsim.models.control.routes import controllers_of
+from attsim.models.sensors.readings import Readings
 
 _SAME_TICK = 1e-9  # of a sensor's period
+
+
+def blind_sensors(loop: Loop, step: Step, states: States) -> Iterator[Finding]:
+    """Those that are not valid at the point, and whose held reading the controller acts on."""
+    if not (loop.mode and (sensors := loop.craft.problem.sensors)):
+        return
+    readings = loop.craft.shared(Readings)
+    for key, sensor in sensors.fitted:
+        is_valid = readings.valid.get(sensor.READS)
+        if is_valid is None or loop.motion.values(step.end, [is_valid])[0]:
+            continue
+        if any(part.node in states.acting for part in np.ravel(readings.held[sensor.READS])):
+            yield Finding(
+                "warning",
+                "Sensors",
+                f"`sensors.{key}` is not valid at the point, so the controller flies on a held "
+                "reading and has no feedback through it. The poles and margins are of the loop "
+                "without that sensor. Choose a time or an attitude at which it is valid.",
+            )
 
 
 def refuse_other_rates(problem: Problem) -> None:

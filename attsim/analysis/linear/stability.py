@@ -20,7 +20,7 @@ _UNSEEN = 1e-9  # a mode is not seen if no more than this share of it is attitud
 class Stability(NamedTuple):
     """left_out: how many modes on the boundary do not count. growth: the fastest, in 1/s."""
 
-    kind: Literal["decays", "bounded", "drifts", "grows"]
+    kind: Literal["decays", "bounded", "drifts", "grows", "blind"]
     left_out: int
     growth: float
 

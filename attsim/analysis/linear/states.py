@@ -21,12 +21,14 @@ class States:
     """kept: the variables that are states. merging: the states, from all the variables.
 
     labelled: the variables that the scenario or the controller names, whether states or not.
+    acting: the variables that act on the motion, whether states or not.
     """
 
     kept: list[int]
     merging: np.ndarray
     names: list[str]
     labelled: set[Node]
+    acting: set[Node]
 
     def rows(self, matrix: np.ndarray) -> np.ndarray:
         return csr_array(self.merging) @ matrix  # sparse, as unused rows may have no finite value
@@ -59,10 +61,11 @@ def states_of(loop: Loop, first: Step, second: Step, *more: Step) -> States:
     is_kept = np.arange(count) < BODY
     for group in loop.motion.system.groups[1:]:  # a stopwatch's errors count for nothing
         is_kept[3 + group.first :][: group.count] = np.isfinite(group.least_scale)
-    is_kept |= reached(links.T, is_seen | is_kept) & reached(links, is_driven | is_integrated)
+    acts = reached(links.T, is_seen | is_kept)
+    is_kept |= acts & reached(links, is_driven | is_integrated)
 
-    # A wheel's momentum is held as its value at the last tick and its slope since. Only their sum
-    # matters, which shows as one column that is a multiple of the other. They become one state.
+    # Of some held values only a sum matters, as of a command and the slew's part in it. That shows
+    # as one column that is a multiple of the other. They become one state.
     parts = [(s.after[is_kept], s.outputs, s.asked, s.momentum) for s in (second, *more)]
     effects = np.asfortranarray(np.vstack([matrix for part in parts for matrix in part]))
     merging, kept = np.eye(count), list[int]()
@@ -76,7 +79,8 @@ def states_of(loop: Loop, first: Step, second: Step, *more: Step) -> States:
                 merging[other, index], is_alone = ratio, False
                 break
         kept += [index] * is_alone
-    return States(kept, merging[kept], _names(loop, first, kept, labels), set(labels))
+    acting = {node for node, does in zip(loop.others, acts[BODY:], strict=True) if does}
+    return States(kept, merging[kept], _names(loop, first, kept, labels), set(labels), acting)
 
 
 def _labels(loop: Loop) -> dict[Node, str]:

@@ -12,6 +12,7 @@ from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.findings import Finding
 from attsim.models.actuators.commands import commanded, sources, torque_for
+from attsim.models.actuators.ramps import ramp_restarts
 from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.craft import ACTING, ENERGIES, MOMENTA, Craft
 from attsim.models.declarations import ANGLE, Direction, Number, Quantity, Vector, key
@@ -90,6 +91,8 @@ class _Cluster:
         self.rates = system.held_vector([0.0] * len(self.cmgs))
         elapsed = elementary.computed(craft.t - self._since)
         self.angles = vectors.computed(self._starts + self.rates * elapsed)
+        restarts = [(self._since, craft.t), *zip(self._starts, self.angles, strict=True)]
+        craft.shared(ramp_restarts).extend(restarts)
         momenta, slopes = zip(*map(Cmg.momentum_and_slope, self.cmgs, self.angles), strict=True)
         self._jacobian = np.stack([vectors.computed(slope) for slope in slopes], axis=-1)
         craft.stored_momenta.append(vectors.computed(sum(momenta, vectors.zeros())))

@@ -12,6 +12,7 @@ from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.engine.symbolic.system import NEGLIGIBLE_TURN
+from attsim.models.actuators.ramps import ramp_restarts
 from attsim.models.craft import Craft
 from attsim.models.model import needed
 
@@ -62,6 +63,7 @@ class FreeRotor(Rotor):
         self._start = craft.system.held(wheel.first_momentum(craft.problem))
         self.motor = self.slope = craft.system.held()
         self.momentum = elementary.computed(self._start + self.motor * elapsed)
+        craft.shared(ramp_restarts).append((self._start, self.momentum))
 
     def drive(self, torque: Scalar, changes: Changes) -> tuple[Scalar, Scalar]:
         system, t, momentum, is_full = self.craft.system, self.craft.t, self.momentum, scalar(0)

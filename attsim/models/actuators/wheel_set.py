@@ -13,6 +13,7 @@ from attsim.engine.symbolic.elementary import truth, where
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.actuators.commands import commanded, torque_for
+from attsim.models.actuators.ramps import ramp_restarts
 from attsim.models.actuators.rotors import Changes, FreeRotor, RubbingRotor
 from attsim.models.actuators.shortfalls import Shortfalls
 from attsim.models.actuators.spans import span_of, stacked
@@ -72,6 +73,7 @@ class WheelSet:
         since = craft.system.held()
         elapsed = elementary.computed(craft.t - since)
         self._changes: Changes = [(since, craft.t)]
+        craft.shared(ramp_restarts).extend(self._changes)
         self.rotors = [
             RubbingRotor(craft, wheel) if wheel.friction else FreeRotor(craft, wheel, elapsed)
             for wheel in self.wheels
