@@ -51,16 +51,22 @@ def _mark_times(ax: Axes, times: np.ndarray, color: str, dashes: Any, kind: str)
 
 
 def name_events(ax: Axes, runs: Iterable[tuple[Trajectory, str]]) -> None:
-    """Name the first mark of each kind, in its run's colour, in rows made below the curves."""
-    firsts = sorted(
-        (time, plain(name, 28), color) for run, color in runs for name, time in _first_times(run)
-    )
+    """Name the marks, in their run's colour, in rows made below the curves.
+
+    The first of each kind comes first. A mode's later entries are named where there is room left.
+    """
+    firsts, returns = [], []
+    for run, color in runs:
+        first_times, entries = dict(_first_times(run)), modes(run)
+        firsts += [(time, plain(name, 28), color) for name, time in first_times.items()]
+        if len(entries) <= _FULL_HEIGHT + 1:  # more have no lines that a name could stand by
+            returns += [(t, plain(name, 28), color) for t, name in entries if t > first_times[name]]
     if not firsts:
         return
     width = ax.bbox.width * 72 / ax.figure.dpi
     start, end = ax.dataLim.intervalx
     rows: list[list[tuple[float, float]]] = [[] for _ in range(_MOST_ROWS)]
-    for time, name, color in firsts[:_MOST_NAMES]:
+    for time, name, color in [*sorted(firsts)[:_MOST_NAMES], *sorted(returns)]:
         place, length = width * (time - start) / ((end - start) or 1), _LETTER * len(name) + _GAP
         on_left = place + length > width
         left = place - length if on_left else place
