@@ -19,7 +19,7 @@ from attsim.engine.symbolic.elementary import maximum, minimum, truth, where
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.engine.symbolic.vectors import Vector, computed, cross, norm
 from attsim.models.control.pointing import Pointing, rotation_vector, short_way
-from attsim.models.control.slew_limits import LimitWatch
+from attsim.models.control.slew_limits import OVER_THE_LIMIT, LimitWatch
 from attsim.models.craft import DECIDING
 from attsim.models.sensors.readings import Readings
 
@@ -30,6 +30,9 @@ if TYPE_CHECKING:
 
 # The share of `max_acceleration` that is counted on for braking, however much the target takes.
 _LEAST_BRAKING = 0.1
+# A path that is nearer than this to its target never turns away from it to go the other way round.
+_NEAR = math.radians(10)
+_LEAST_SPEED = 1e-9  # of `max_rate`, so that a time to meet the target is always finite
 # Lambert's continued fraction for tan(x) / x, cut after seven terms, as polynomials in x^2.
 _TANGENT_OVER, _TANGENT_UNDER = (135135, -17325, 378, -1), (135135, -62370, 3150, -28)
 
@@ -178,6 +181,8 @@ class SlewPath:
         path, period, most = self._planned, self._mode.period, self._max_acceleration
         to_go = rotation_vector(short_way(vectors.multiply(target.q, vectors.conjugate(path.q))))
         closing = computed(path.rate - target.rate)
+        if not all(part.is_zero for part in self._target.rate):
+            to_go = self._quicker_way(computed(to_go), closing, target)
         to_go = computed(to_go - closing * (period / 2))
         axis = computed(vectors.unit(to_go))
 
@@ -193,11 +198,38 @@ class SlewPath:
         wanted = _within(wanted, self._max_rate)
         return _within((wanted - path.rate) / period, most)
 
-    def _speed_left(self, rate: Vector, axis: Vector) -> Scalar:
+    def _quicker_way(self, short: Vector, closing: Vector, target: _Turning) -> Vector:
+        """The turn the short way, or the other way round if that meets the target sooner.
+
+        The way that is taken gains on the other as it goes, so the choice does not waver. A target
+        whose rate is changing may come to meet the path, and the short way gets that benefit.
+        """
+        angle, axis = norm(short), computed(vectors.unit(short))
+        along, rest = elementary.computed(closing @ axis), math.tau - angle
+        long_time = self._time_to_meet(rest, -along, self._speed_spare(target.rate, -axis))
+        speed = self._speed_spare(target.rate, axis) + norm(target.acceleration) * long_time
+        is_quicker = long_time < self._time_to_meet(angle, along, speed)
+        can_follow = norm(target.rate) <= self._max_rate * OVER_THE_LIMIT
+        goes_round = is_quicker * can_follow * (angle > _NEAR) * (target.rate @ axis > 0)
+        return vectors.where(goes_round, axis * -rest, short)
+
+    def _time_to_meet(self, angle: Scalar, speed: Scalar, most_speed: Scalar) -> Scalar:
+        """From this speed against the target: to a peak, on at that, and then braking to rest."""
+        most = self._max_acceleration
+        peak = minimum(most_speed, elementary.sqrt(most * angle + speed * speed / 2))
+        peak = elementary.computed(maximum(peak, self._max_rate * _LEAST_SPEED))
+        return (angle + ((peak - speed) * (peak - speed) + peak * peak) / (2 * most)) / peak
+
+    def _speed_spare(self, rate: Vector, axis: Vector) -> Scalar:
         """What can be added to the target's rate along the axis, before it reaches `max_rate`."""
         along, spare = rate @ axis, self._max_rate * self._max_rate - rate @ rate
-        left = elementary.sqrt(along * along + maximum(spare, 0)) - along
-        return where(spare > 0, left, self._max_rate)
+        return elementary.sqrt(along * along + maximum(spare, 0)) - along
+
+    def _speed_left(self, rate: Vector, axis: Vector) -> Scalar:
+        """Toward a target that outruns `max_rate`, the path heads as fast as it may."""
+        is_slower = self._max_rate * self._max_rate - rate @ rate > 0
+        speed = self._speed_spare(rate, axis)
+        return where(is_slower, speed, maximum(speed, self._max_rate))
 
     def torque(self, tick: Tick) -> Vector:
         """Euler's equation, for the middle of the time during which the command will act."""

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from attsim.models.control.controller import Slew
     from attsim.models.control.mode import Changes, Mode
 
-_OVER_THE_LIMIT = 1 + 1e-6  # a target that moves just at a limit is not warned of
+OVER_THE_LIMIT = 1 + 1e-6  # a target that moves just at a limit is not warned of
 _TOO_FAST = 1.1  # of `max_rate`; a body that follows a path closely may be a little over it
 
 # The times for which the target was beyond each limit, and the body's greatest rates at the start
@@ -55,7 +55,7 @@ class LimitWatch:
         return [*changes, (held["under way"], maximum(held["under way"], rate))]
 
     def _is_over(self, limit: str, value: Vector) -> Scalar:
-        return norm(value) > scalar(getattr(self._limits, limit) * _OVER_THE_LIMIT)
+        return norm(value) > scalar(getattr(self._limits, limit) * OVER_THE_LIMIT)
 
     def _cautions(self, results: Results) -> Iterator[Caution]:
         found = {name: results[f"{self._key} {name}"] for name in _FIGURES}
@@ -78,7 +78,8 @@ class LimitWatch:
             found["under way"] > _TOO_FAST * self._limits.max_rate,
             "The body did not follow its slew, and turned at up to {rate:.3g} deg/s, which is over "
             "`{key}.max_rate`. See `attitude_error`. The actuators may be too weak for "
-            "`max_acceleration`, or the sensors' attitude may have jumped.",
+            "`max_acceleration`, the loop may be unstable, or the attitude that it sees may have "
+            "jumped.",
             rate=np.degrees(found["under way"]),
             key=self._key,
         )
