@@ -60,9 +60,16 @@ class Motion:
     def change(self, point: Point, stages: Callable[[float], bool] = lambda _: True) -> None:
         """Runs the updates that are due, of these stages."""
         self.follow_schedules(point)
-        for update in self._updates:
-            if update.changes and stages(update.stage) and self.is_due(point, update.due):
-                self._run(point, update)
+        place = 0
+        while place < len(self._updates):
+            update = self._updates[place]
+            place += 1
+            acts = (update.changes or update.repeats) and stages(update.stage)
+            if acts and self.is_due(point, update.due):
+                if update.repeats:
+                    place -= update.repeats + 1
+                else:
+                    self._run(point, update)
 
     def _run(self, point: Point, update: Update) -> None:
         targets, values = zip(*update.changes, strict=True)

@@ -88,6 +88,14 @@ def _parts_of(program: Program, results: Sequence[Node]) -> Iterator[_Part]:
     yield _Part(nodes)
 
 
+def define_part(routine: Routine, name: str, *more_parameters: Value) -> None:
+    """Ends a routine as a function that LLVM must not merge into its caller."""
+    b = routine.b
+    b.lines.append("ret i64 0")
+    b.define(name, INT, [*routine.parameters, *more_parameters])
+    b.module.parts[name] = b.module.parts[name].replace(" #0 {", " noinline #0 {", 1)
+
+
 def in_parts(new_routine: Callable[[], Routine], results: Sequence[Node]) -> Module:
     whole = new_routine()
     module, kind, parts = whole.b.module, whole.kind, list(_parts_of(whole.program, results))
@@ -114,8 +122,6 @@ def in_parts(new_routine: Callable[[], Routine], results: Sequence[Node]) -> Mod
                 b.store(value, b.at(own_memory, slots[node], kind))
             for place in places.get(node, ()):
                 routine.store(value, b.at(routine.results, place, kind), routine.mask)
-        b.lines.append("ret i64 0")
-        b.define(name := f"part.{index}", INT, [*routine.parameters, own_memory])
-        module.parts[name] = module.parts[name].replace(" #0 {", " noinline #0 {", 1)
+        define_part(routine, name := f"part.{index}", own_memory)
         whole.b.call(INT, f"@{name}", [*whole.parameters, memory])
     return whole.finish([])

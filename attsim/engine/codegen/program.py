@@ -22,6 +22,7 @@ ONLY_CELLS = -1.0  # while it has this value, only the numbers of cells do
 class Program:
     """routines: the results of each routine that works at one instant.
     updates: when each is due, and the values that it gives to held values and states.
+    repeats: from the index of an update that makes others run again, to that of the first of them.
     places: where among the numbers a held value is, or the first weight of a sum.
     structure: equal for two programs that can share their code.
     """
@@ -29,13 +30,15 @@ class Program:
     def __init__(self, equations: Equations, routines: Mapping[str, Sequence[Node]]) -> None:
         self.equations, self.routines = equations, routines
         system, node_of = equations.system, equations.system.graph.node_of
+        in_order = sorted(system.updates, key=lambda update: update.stage)
+        self.repeats = {at: at - each.repeats for at, each in enumerate(in_order) if each.repeats}
         self.updates = [
             (
                 None if update.due is None else node_of(update.due),
                 [target for target, _ in update.changes],
                 [node_of(value) for _, value in update.changes],
             )
-            for update in sorted(system.updates, key=lambda update: update.stage)
+            for update in in_order
         ]
         flags = map(node_of, equations.sliding.flags.values())
         held = [*system.held_values, *flags, *equations.switches]
@@ -59,6 +62,7 @@ class Program:
             *[(n.op, n.op == "product" or detail(n), *map(index, n.operands)) for n in nodes],
             *[tuple(map(index, results)) for results in lists],
             *routines,
+            *self.repeats.items(),
             self.held_count,
         )
 

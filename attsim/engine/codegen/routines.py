@@ -23,6 +23,7 @@ from attsim.engine.kernel_language import SLACK
 from attsim.engine.symbolic.graph import Node, dependencies, following
 
 Changes = tuple[list[Node], list[Node]]  # the targets of an update, and their new values
+Stack = dict[tuple[object, int], Value]
 
 _FEWEST_IN_A_VECTOR = 2  # calls; a single one is quicker by itself
 _MOST_STORED_ONE_BY_ONE = 64  # LLVM's time grows with the square of their number
@@ -99,22 +100,26 @@ def updating(program: Program, lanes: int) -> Module:
     routine = Routine(program, lanes)
     b = routine.b
     now = b.binary("fmul", routine.t, ir.constant(1 + SLACK, lanes))
-    stack: dict[tuple[object, int], Value] = {}  # each run of updates uses it again
-    for due, updates in _due_together(program):
+    stack: Stack = {}  # each run of updates uses it again
+    loop_starts = {first: b.label() for first in program.repeats.values()}
+    for index, due, updates in _due_together(program):
+        if index in loop_starts:
+            b.jump(loop_starts[index])
+            b.begin(loop_starts[index])
         run, after, mask = b.label(), b.label(), routine.mask
         if due:
             is_due = b.compare("ole", routine.values("live").of([due])[0], now)
             mask = mask and b.binary("and", mask, is_due)
             b.branch(b.any(mask) if mask else is_due, run, after)
             b.begin(run)
-        values = routine.values("live", mask)
-        values.stack = stack
-        for targets, results in updates:
-            if lanes == 1:
-                _call_side_by_side(values, results)
-            _assign(routine, values, targets, results, mask)
-            values.forget(targets)
-        b.jump(after)
+        if index in program.repeats:
+            b.jump(loop_starts[program.repeats[index]])
+        else:
+            if program.size > in_parts.MOST_IN_ONE_FUNCTION:
+                _update_apart(routine, f"update.{index}", updates, mask)
+            else:
+                _update(routine, updates, mask, stack)
+            b.jump(after)
         b.begin(after)
     soonest = ir.constant(math.inf, lanes)
     dues = dict.fromkeys(due for due, _, _ in program.updates if due)
@@ -122,6 +127,26 @@ def updating(program: Program, lanes: int) -> Module:
         sooner = b.binary("and", b.compare("ogt", time, now), b.compare("olt", time, soonest))
         soonest = b.select(sooner, time, soonest)
     return routine.finish([soonest])
+
+
+def _update(routine: Routine, updates: list[Changes], mask: Value | None, stack: Stack) -> None:
+    values = routine.values("live", mask)
+    values.stack = stack
+    for targets, results in updates:
+        if routine.lanes == 1:
+            _call_side_by_side(values, results)
+        _assign(routine, values, targets, results, mask)
+        values.forget(targets)
+
+
+def _update_apart(caller: Routine, name: str, updates: list[Changes], mask: Value | None) -> None:
+    """In a function of its own, since LLVM's time grows with the square of a function's length."""
+    routine = Routine(caller.program, caller.lanes)
+    routine.b.module = caller.b.module
+    _update(routine, updates, routine.mask, {})
+    arguments = [*caller.parameters[:-1], caller.b.bits(mask)] if mask else caller.parameters
+    in_parts.define_part(routine, name)
+    caller.b.call(INT, f"@{name}", arguments)
 
 
 def _assign(
@@ -161,23 +186,27 @@ def _call_side_by_side(values: Values, results: list[Node]) -> None:
             )
 
 
-def _due_together(program: Program) -> Iterator[tuple[Node | None, list[Changes]]]:
+def _due_together(program: Program) -> Iterator[tuple[int, Node | None, list[Changes]]]:
     """Runs of updates that are always due together, and so can share what they work out.
 
-    An update that changes its own due time ends a run.
+    Each comes with the index of its first. An update that changes its own due time ends a run, and
+    so does either end of a repetition.
     """
-    run_due: Node | None = None
-    run: list[Changes] = []
-    for due, targets, values in program.updates:
-        if not targets:
+    first, run = 0, list[Changes]()
+    ends = {*program.repeats.values(), *program.repeats, *(last + 1 for last in program.repeats)}
+    for index, (due, targets, values) in enumerate(program.updates):
+        if not (targets or index in ends):
             continue
-        if run and (due is not run_due or not set(run[-1][0]).isdisjoint(_behind(due))):
-            yield run_due, run
+        run_due = program.updates[first][0]
+        if run and (
+            index in ends or due is not run_due or not set(run[-1][0]).isdisjoint(_behind(due))
+        ):
+            yield first, run_due, run
             run = []
-        run_due = due
+        first = first if run else index
         run.append((targets, values))
     if run:
-        yield run_due, run
+        yield first, program.updates[first][0], run
 
 
 def _behind(due: Node | None) -> list[Node]:

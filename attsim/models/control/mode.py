@@ -7,18 +7,21 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
-from attsim.engine.symbolic import elementary
+from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import truth, where
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.engine.symbolic.vectors import Vector
 from attsim.lazy import cached_property
 from attsim.models.actuators.commands import Commands
 from attsim.models.control.moving_target import common_grid
 from attsim.models.control.pointing import Pointing
 from attsim.models.control.tick import Tick
 from attsim.models.craft import ACTING, DECIDING, Craft
+from attsim.models.formulas.scope import Names
 
 if TYPE_CHECKING:
     from attsim.models.control.controller import Controller
+    from attsim.models.control.names import ControlNames
     from attsim.models.control.slew import SlewPath
 
 Changes = list[tuple[Any, Any]]
@@ -42,8 +45,14 @@ class Mode:
     remembered: dict[str, Any]
 
     def __init__(
-        self, craft: Craft, controller: Controller, place: int, periods_before: list[Any]
+        self,
+        craft: Craft,
+        controller: Controller,
+        place: int,
+        periods_before: list[Any],
+        names: ControlNames,
     ) -> None:
+        self._names = names
         self.craft, self.controller, self.place, system = craft, controller, place, craft.system
         self._periods = [*periods_before, controller.period]
         self.period = scalar(controller.period)
@@ -52,6 +61,7 @@ class Mode:
         self.takes_turns = bool(place or controller.go_to or controller.until is not None)
         if self.takes_turns:
             self.has_left, self.entered_at, self.spent = system.held_vector([1.0, craft.start, 0.0])
+        self._fed_forward = vectors.zeros()
         self.due = self.count * self.period + self.entered_at
         self.commands = Commands(
             craft, controller.commands(), controller.actuator, self.due, self.period
@@ -88,11 +98,11 @@ class Mode:
     @cached_property
     def tick(self) -> Tick:
         """With all that the controller remembers and commands among its `changes`."""
-        system, tick = self.craft.system, Tick(self.craft, self.count, self.pointing)
-        self.controller.begin(tick)
+        system, tick = self.craft.system, self._new_tick(self._names.for_commands(self))
         commands = self.controller.decide(tick)
         if self.slew and "torque" in commands:
-            commands["torque"] = commands["torque"] + self.slew.torque(tick)
+            self._fed_forward = self.slew.torque(tick)
+            commands["torque"] = commands["torque"] + self._fed_forward
         for name, value in commands.items():
             for age in range(1, self.controller.delay + 1):
                 waiting = system.held_vector([0.0] * len(value))
@@ -101,6 +111,25 @@ class Mode:
             tick.remember(self.commands.held[name], value)
         self.remembered = tick.labels
         return tick
+
+    @cached_property
+    def _for_conditions(self) -> Tick:
+        """Conditions see the whole of `command`, with a slew's part in it."""
+        return self._new_tick(self._names.in_charge(self)) if self.slew else self.tick
+
+    def _new_tick(self, own_names: Names) -> Tick:
+        tick = Tick(self.craft, self.count, self.pointing, own_names)
+        self.controller.begin(tick)
+        return tick
+
+    def keep_slews_part(self, acting: Vector) -> None:
+        """At each tick, gives these held values the slew's part in the command that then acts."""
+        value, changes = self._fed_forward, Changes()
+        for _ in range(self.controller.delay if self.slew else 0):
+            waiting = self.craft.system.held_vector()
+            changes.append((waiting, value))
+            value = vectors.where(self.count, waiting, vectors.zeros())
+        self.craft.system.update([*changes, (acting, value)], self.due_in_charge, DECIDING)
 
     def entering(self, clock: Scalar) -> Changes:
         """`clock` is the present time, without the round-off that earlier entries have left.
@@ -119,7 +148,7 @@ class Mode:
         return [(node.value, where(has_run, system.initial[node], node.value)) for node in nodes]
 
     def condition(self, written: str) -> Scalar:
-        return truth(self.tick.scope.value(written))
+        return truth(self._for_conditions.scope.value(written))
 
     def decide(self) -> None:
         system, count = self.craft.system, where(self.has_left, math.inf, self.count + 1)

@@ -9,17 +9,17 @@ it always ends.
 from __future__ import annotations
 
 import math
-from collections.abc import Callable
-from functools import partial, reduce
-from typing import Any
+from functools import reduce
 
-from attsim.engine.symbolic import elementary, vectors
+from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.elementary import truth, where
 from attsim.engine.symbolic.graph import Scalar, scalar
-from attsim.models.actuators.commands import COMMAND_NAMES, act_directly, commanded
+from attsim.lazy import cached_property
+from attsim.models.actuators.commands import act_directly
 from attsim.models.actuators.wheel_set import report_no_wheels
 from attsim.models.control.mode import Mode, is_finite
 from attsim.models.control.mode_history import History
+from attsim.models.control.names import ControlNames
 from attsim.models.control.routes import Routes, controllers_of
 from attsim.models.control.scores import scores_of
 from attsim.models.craft import DECIDING, Craft, named
@@ -28,55 +28,46 @@ from attsim.models.sensors.readings import Readings
 
 _POINTING_ERROR = Plot.of_its_own("pointing_error", "Pointing error")
 _TARGET = Plot("target_(q[wxyz])", "Target quaternion", "Component", "unitless", "control", rank=11)
+_BEFORE_DECIDING = DECIDING - 0.01
+
+
+def _now_if(flag: Scalar) -> Scalar:
+    """The due time of an update that runs at once, or not at all."""
+    return where(flag, -math.inf, math.inf)
 
 
 class Modes:
     """number: the place of the mode in charge. It is one past the last once control has ended.
-    ticks: those of all the controllers so far.
+    ticks: those of all the controllers so far, as a tick sees them.
     """
 
     def __init__(self, craft: Craft) -> None:
         self.craft, controllers = craft, controllers_of(craft.problem)
         self.routes = routes = Routes(controllers)
+        self._names = names = ControlNames(self)
         self.modes = [
-            Mode(craft, each, place, [controllers[at].period for at in routes.before(place)])
+            Mode(craft, each, place, [controllers[at].period for at in routes.before(place)], names)
             for place, each in enumerate(controllers)
         ]
         self._take_turns = self.modes[0].takes_turns
         self.number, self._scored = scalar(0), scalar(0)
         if self._take_turns:  # `_scored` is the place of the last mode with a target, if any
             self.number, self._scored = craft.system.held_vector([0.0, -1.0])
-        self.ticks = sum((mode.spent for mode in self.modes), scalar(0))
-        self._aiming = [mode for mode in self.modes if mode.controller.target is not None]
-        self._give_names()
-        craft.shared(Readings).due = reduce(elementary.minimum, [m.due for m in self.modes])
+        self._due = reduce(elementary.minimum, [mode.due for mode in self.modes])
+        self.ticks = self.once_a_tick(sum((mode.spent for mode in self.modes), scalar(0)))
+        names.give()
+        craft.shared(Readings).due = self._due
 
-    def _give_names(self) -> None:
-        names = self.craft.names
-        names["mode"] = lambda: self.number
-        if self._aiming:
-            names["pointing_error"] = self._pointing_error
-            names |= {name: partial(self._error, name) for name in ("attitude_error", "rate_error")}
-        for name, command in COMMAND_NAMES.items():
-            if any(command in mode.commands.held for mode in self.modes):
-                names[name] = partial(commanded, self.craft, command)
+    def once_a_tick(self, value: Scalar) -> Scalar:
+        """A sum over all the modes, as it is just before a tick.
 
-    def _of_present_target(self, value_of: Callable[[Any], Any]) -> vectors.Vector:
-        """A value of the mode whose target counts now.
-
-        While a controller has no target, that is the next in the list that has one, or else the
-        last.
+        If each mode worked it out for itself, the code would grow as the square of their number.
         """
-        value = value_of(self._aiming[-1])
-        for mode in self._aiming[-2::-1]:
-            value = vectors.where(self.number > mode.place, value, value_of(mode))
-        return value
-
-    def _error(self, name: str) -> vectors.Vector:
-        return self._of_present_target(lambda mode: getattr(mode.pointing, name))
-
-    def _pointing_error(self) -> Scalar:
-        return self._of_present_target(lambda mode: [mode.aim.angle])[0]
+        if len(self.modes) == 1:
+            return value
+        held = self.craft.system.held()
+        self.craft.system.update([(held, value)], self._due, _BEFORE_DECIDING)
+        return held
 
     def contribute(self) -> None:
         craft, history = self.craft, History(self)
@@ -90,6 +81,9 @@ class Modes:
                     is_other = self._scored - mode.place
                     scores[figure] = where(is_other, scores.get(figure, math.nan), value)
             mode.decide()
+        if (slews_part := self._names.slews_part) is not None:
+            for mode in self.modes:
+                mode.keep_slews_part(slews_part)
         for mode in self.modes if self._take_turns else ():
             mode.let_go()
         for figure, value in scores.items():
@@ -103,28 +97,37 @@ class Modes:
         for mode in self.modes:
             if mode.slew:
                 mode.slew.advance()
-        for is_again in map(bool, range(self.routes.passes)):
-            for mode in self.modes:
-                if self._take_turns:
-                    self._enter(mode, history)
-                if mode.slew:
-                    mode.slew.begin()
-                if self.routes.exits[mode.place]:
-                    due = mode.due_on_entry if is_again else mode.due_in_charge
-                    self._try_exits(mode, due, history)
+        system = self.craft.system
+        first = len(system.updates)
+        for mode in self.modes:
+            if self._take_turns:
+                self._enter(mode, history)
+            if mode.slew:
+                mode.slew.begin()
+            if self.routes.exits[mode.place]:
+                self._try_exits(mode, history)
+        if self.routes.steps_back:  # a mode that stayed finds the same again, and changes nothing
+            is_any_called = sum(map(self._is_called, self.modes), scalar(0))
+            system.repeat_updates(first, _now_if(is_any_called), DECIDING)
+
+    @cached_property
+    def _clock(self) -> Scalar:
+        """The time is summed anew from whole numbers of ticks, so its round-off never builds up."""
+        spans = (mode.spent * mode.period for mode in self.modes)
+        return self.once_a_tick(sum(spans, scalar(self.craft.start)))
+
+    def _is_called(self, mode: Mode) -> Scalar:
+        return where(self.number - mode.place, 0, mode.has_left)
 
     def _enter(self, mode: Mode, history: History) -> None:
-        # The time is summed anew from whole numbers of ticks, so its round-off never builds up.
-        clock = sum((each.spent * each.period for each in self.modes), scalar(self.craft.start))
-        changes = [*mode.entering(clock), *history.entering(mode)]
+        changes = [*mode.entering(self._clock), *history.entering(mode)]
         if mode.aim:
             changes.append((self._scored, mode.place))
         if mode.place in self.routes.after(mode.place):
             changes += mode.forgetting(has_run=mode.spent)
-        is_called = where(self.number - mode.place, 0, mode.has_left)
-        self.craft.system.update(changes, where(is_called, -math.inf, math.inf), DECIDING)
+        self.craft.system.update(changes, _now_if(self._is_called(mode)), DECIDING)
 
-    def _try_exits(self, mode: Mode, due: Scalar, history: History) -> None:
+    def _try_exits(self, mode: Mode, history: History) -> None:
         number, leaves = scalar(mode.place), scalar(0)
         for to, written in reversed(self.routes.exits[mode.place]):
             holds, is_open = mode.condition(written), self._is_open(mode, to)
@@ -133,7 +136,7 @@ class Modes:
         changes = [(self.number, number), (mode.has_left, leaves), *history.leaving(mode, leaves)]
         rate = self.craft.system.principal_rate[0]
         changes.append((rate, where(leaves, rate, rate)))  # a condition with no value fails the run
-        self.craft.system.update(changes, due, DECIDING)
+        self.craft.system.update(changes, mode.due_in_charge, DECIDING)
 
     def _is_open(self, mode: Mode, to: int) -> Scalar:
         """Whether `to` may be entered now. A mode may restart itself, but not at its first tick."""
@@ -144,10 +147,11 @@ class Modes:
         return scalar(1)
 
     def _log_pointing(self) -> None:
-        aims = [mode.aim for mode in self._aiming if mode.aim]
+        aims = [mode.aim for mode in self._names.aiming if mode.aim]
         if len(aims) == 1 and aims[0].row_columns:
             self.craft.row_columns.append(aims[0].row_columns)
         elif aims:
-            angle, *attitude = self._of_present_target(lambda m: [m.aim.angle, *m.aim.attitude])
+            present = self._names.of_present_target
+            angle, *attitude = present(lambda mode: [mode.aim.angle, *mode.aim.attitude])
             self.craft.log({"pointing_error": angle}, _POINTING_ERROR)
             self.craft.log(named("target_q", attitude, "wxyz"), _TARGET)

@@ -65,6 +65,7 @@ class Routes:
         self.names = [each.name or f"mode {place}" for place, each in enumerate(controllers)]
         self.has_go_to = any(each.go_to for each in controllers)
         self.exits: list[list[Exit]] = []
+        self._after: dict[int, set[int]] = {}
         for place, controller in enumerate(controllers):
             known = [(name, text) for name, text in controller.go_to.items() if name in self.names]
             exits = [Exit(self.names.index(name), text) for name, text in known]
@@ -74,7 +75,9 @@ class Routes:
 
     def after(self, place: int) -> set[int]:
         """The modes that can follow this one, soon or late. It is among them if it can return."""
-        found, waiting = set[int](), [place]
+        if place in self._after:
+            return self._after[place]
+        found, waiting = self._after.setdefault(place, set()), [place]
         while waiting:
             for to, _ in self.exits[waiting.pop()]:
                 if to not in found and to < len(self.exits):
@@ -87,13 +90,9 @@ class Routes:
         return [each for each in range(len(self.exits)) if each != place in self.after(each)]
 
     @property
-    def passes(self) -> int:
-        """How often the list must be gone through to follow every chain of changes at one instant.
-
-        Each step back in the list takes one more, and no mode is entered twice at an instant.
-        """
-        steps = ((place, to) for place, exits in enumerate(self.exits) for to, _ in exits)
-        return 1 + len({to for place, to in steps if to <= place})
+    def steps_back(self) -> bool:
+        """Whether a mode can lead straight to itself, or to one that is earlier in the list."""
+        return any(to <= place for place, exits in enumerate(self.exits) for to, _ in exits)
 
     def faults(self, place: int) -> Iterator[tuple[str, str]]:
         """(key, message) for one controller."""

@@ -8,6 +8,7 @@ from attsim.engine.symbolic.graph import Scalar
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.control.pointing import Pointing
 from attsim.models.craft import Craft
+from attsim.models.formulas.scope import Names
 from attsim.models.sensors.readings import Readings
 
 
@@ -15,14 +16,17 @@ class Tick:
     """`tick["w"]` is any name of the formulas, as the sensors give it.
 
     count: how many ticks this controller has had before.
-    scope: for formulas.
+    scope: for formulas. `own_names` are those that have another value for this controller.
     labels: what it remembers, by the names that a linear model gives those states.
     """
 
-    def __init__(self, craft: Craft, count: Scalar, pointing: Pointing | None) -> None:
+    def __init__(
+        self, craft: Craft, count: Scalar, pointing: Pointing | None, own_names: Names
+    ) -> None:
         self.craft, self.count, self._pointing = craft, count, pointing
         self._readings = craft.shared(Readings)
-        self.scope = self._readings.scope(craft.scope)
+        true = craft.scope.overriding(own_names) if own_names else craft.scope
+        self.scope = self._readings.scope(true)
         self.changes: list[tuple[Any, Any]] = []
         self.labels: dict[str, Any] = {}
 
