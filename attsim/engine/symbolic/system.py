@@ -37,9 +37,12 @@ class StateGroup:
 
 @dataclass(frozen=True)
 class Update:
+    """repeats: how many of the updates just before it run again whenever it is due."""
+
     changes: list[tuple[Node, Scalar]]
     due: Scalar | None
     stage: float
+    repeats: int = 0
 
 
 @dataclass(frozen=True)
@@ -182,6 +185,14 @@ class System:
             )
         ]
         self.updates.append(Update(pairs, None if due is None else scalar(due), stage))
+
+    def repeat_updates(self, first: int, due: Scalar, stage: float) -> None:
+        """Runs those of `updates[first:]` that are of this stage again, for as long as this is due.
+
+        They must soon move `due` on. Where one member of a pack is due, all of them repeat.
+        """
+        count = sum(update.stage == stage for update in self.updates[first:])
+        self.updates.append(Update([], due, stage, count))
 
     def schedule(self, knots: np.ndarray, pieces: np.ndarray) -> Vector:
         """Functions of time that are zero until the first knot, and then piece i from knot i.
