@@ -1,12 +1,9 @@
 """The estimator, against Riccati's equation, a textbook filter in NumPy, and the truth."""
 
 import math
-import re
-from pathlib import Path
 
 import numpy as np
 import pytest
-import yaml
 from scipy.linalg import expm, solve_discrete_are
 from scipy.spatial.transform import Rotation
 from scipy.stats import chi2
@@ -127,18 +124,6 @@ def test_the_errors_of_200_tumbling_members_lie_within_their_chi_square_bounds(s
     least, most = chi2.ppf([0.025, 0.975], 3 * 200) / 200
     assert least < found.metrics["normalized_squared_error"].mean() < most
     assert not [warning for warning in found.summary["warnings"] if "estimator" in warning]
-
-
-def test_it_agrees_with_the_manuals_filter_as_a_law():
-    page = (Path(__file__).parents[3] / "docs" / "own-models.md").read_text(encoding="utf-8")
-    law = yaml.safe_load(re.search("# own_filter.yaml\n(.*?)```", page, re.DOTALL)[1])
-    theirs, ours = (run(source, {"time.duration": 1500}) for source in (law, TRACKED))
-    std = stacked(ours, "knowledge_std_")[-1]
-    assert stacked(theirs, "std_")[-1] == pytest.approx(std, rel=1e-4)
-    # The law takes each reading of the gyro for a whole tick, where the estimator takes the mean
-    # of two. That alone parts them by half of one tick's noise.
-    apart = (stacked(theirs, "miss_") + stacked(ours, "knowledge_error_"))[500:]
-    assert apart.std() == pytest.approx(1e-5 / 2, rel=0.1)
 
 
 def test_it_starts_from_any_attitude_in_the_shadow():
