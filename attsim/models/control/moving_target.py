@@ -27,9 +27,13 @@ def common_grid(periods: list[Any]) -> Any:
     grid = np.nan if earlier else own
     for parts in range(MOST_DIVISIONS if earlier else 0, 0, -1):
         ratios = np.array(np.broadcast_arrays(*(period * parts / own for period in earlier)))
-        fits = (abs(ratios - np.rint(ratios)) <= _ROUNDING * ratios).all(axis=0)
-        grid = np.where(fits, own / parts, grid)[()]
+        grid = np.where(is_whole(ratios).all(axis=0), own / parts, grid)[()]
     return grid
+
+
+def is_whole(ratio: np.ndarray) -> np.ndarray:
+    """Whether one period is a multiple of another, given their ratio."""
+    return abs(ratio - np.rint(ratio)) <= _ROUNDING * ratio
 
 
 def on_grid(craft: Craft, motion: Prescribed, spacing: Any) -> tuple[Vector, Vector]:

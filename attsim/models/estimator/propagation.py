@@ -18,6 +18,7 @@ from attsim.models.estimator.belief import Belief, axes_of_noise, of_attitude, p
 from attsim.models.estimator.covariance import Covariance, Source, identity
 from attsim.models.formulas.scope import constant
 from attsim.models.problem import Problem
+from attsim.models.sensors.gyro import uneven_walk
 
 # In rad per root second, and far below any real gyro's. Without it a perfect gyro would be believed
 # over every later reading, although its samples do not give the turn between them exactly.
@@ -76,7 +77,9 @@ def _turn(belief: Belief, stepped_at: Scalar) -> _Turn:
     is_read = is_finite(readings.unused_since["w"])
 
     reach = span / elementary.maximum(last_interval, span + 1e-100)
-    rate = vectors.where(is_read, readings.held["w"], last + (last - earlier) * reach)
+    walk = craft.shared(uneven_walk)
+    reading = readings.held["w"] - walk.in_reading if walk else readings.held["w"]
+    rate = vectors.where(is_read, reading, last + (last - earlier) * reach)
     # The trapezoidal rule, and the coning term of a rate that changes its direction.
     coning = vectors.cross(last - belief.bias, rate - belief.bias) * (span * span * (1 / 12))
     whole = (last + rate) * (span * 0.5) + coning
@@ -84,9 +87,15 @@ def _turn(belief: Belief, stepped_at: Scalar) -> _Turn:
         # A parabola through three readings, which is the Adams-Moulton rule of third order.
         is_regular = abs(span - last_interval) < _EQUAL_INTERVALS * span
         whole = whole - (rate - 2 * last + earlier) * (is_regular * span * (1 / 12))
+    interval = readings.interval(belief.gyro, span)
+    deviation = belief.gyro.deviation(interval)
+    exposure = (span - covered) * (span + covered)  # from a reading's variance to the turn's
+    if walk:
+        # The walk of the whole span comes with its reading. A step before that is given its share
+        # as well, which covers the error of extrapolating.
+        whole = whole + walk.in_reading * (is_read * elementary.sqrt(interval * span))
+        exposure = where(walk.applies, interval * where(is_read, span, span - covered), exposure)
     whole = vectors.computed(whole)
-
-    deviation = belief.gyro.deviation(readings.interval(belief.gyro, span))
     changes = [
         (earlier, vectors.where(is_read, vectors.where(span, last, rate), earlier)),
         (last, vectors.where(is_read, rate, last)),
@@ -95,8 +104,7 @@ def _turn(belief: Belief, stepped_at: Scalar) -> _Turn:
         (so_far, vectors.where(is_read, vectors.zeros(), whole)),
         (readings.unused_since["w"], math.inf),
     ]
-    variance = deviation * deviation * ((span - covered) * (span + covered))
-    return _Turn(whole - so_far, variance, changes)
+    return _Turn(whole - so_far, deviation * deviation * exposure, changes)
 
 
 def _has_smooth_rate(problem: Problem) -> bool:

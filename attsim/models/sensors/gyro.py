@@ -2,12 +2,15 @@
 
 from __future__ import annotations
 
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 
 from attsim.engine.symbolic import elementary, vectors
-from attsim.engine.symbolic.graph import Scalar
+from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.models.control.moving_target import is_whole
+from attsim.models.control.routes import controllers_of
+from attsim.models.craft import Craft
 from attsim.models.declarations import ZERO, Number, PerAxis, Quantity, Vector, key
 from attsim.models.descriptions import Plot
 from attsim.models.formulas.scope import constant
@@ -65,7 +68,46 @@ class Gyro(Sensor):
         sample.remember(bias, walked)
         sample.remember(since, t)
         noise = sample.noise(1) * self.deviation(sample.interval(t - since))
+        if walk := sample.craft.shared(uneven_walk):
+            sample.remember(walk.in_reading, noise * walk.applies)
         return as_mounted(sample.true, self.misalignment, self.scale_error) + walked + noise
+
+
+class UnevenWalk(NamedTuple):
+    """The angle random walk of a gyro that the estimator reads at uneven intervals.
+
+    No one noise serves both uses of such a reading. A controller's rate must be no noisier for
+    coming just after a tick of the estimator, yet the turn over each interval dt must be off by
+    N sqrt(dt). So the estimator takes this noise out of the rate, and scales it to the interval.
+
+    applies: one for the members whose gyro is such, and zero for the others.
+    in_reading: the noise in the last reading, in rad/s.
+    """
+
+    applies: Scalar
+    in_reading: vectors.Vector
+
+
+def uneven_walk(craft: Craft) -> UnevenWalk | None:
+    problem = craft.problem
+    gyro = problem.sensors.gyro if problem.sensors else None
+    if not (gyro and gyro.period is None and problem.estimator and problem.control):
+        return None
+    applies = _is_given(gyro.random_walk) & ~_ticks_evenly(problem, problem.estimator.period)
+    if not applies.any():
+        return None
+    return UnevenWalk(scalar(1 if applies.all() else applies * 1.0), craft.system.held_vector())
+
+
+def _ticks_evenly(problem: Problem, estimators: Number) -> np.ndarray:
+    """For each member, whether all ticks fall one and the same interval apart."""
+    controllers = controllers_of(problem)
+    periods = np.array(np.broadcast_arrays(estimators, *(each.period for each in controllers)))[1:]
+    never_ends = controllers[-1].until is None
+    is_steady = never_ends & (periods == periods[0]).all(axis=0)
+    return is_whole(periods / estimators).all(axis=0) | (
+        is_steady & is_whole(estimators / periods[0])
+    )
 
 
 def _is_given(deviation: Number | PerAxis) -> Any:
