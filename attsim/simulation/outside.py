@@ -10,7 +10,7 @@ import numpy as np
 
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.actuators.commands import SECTIONS, Commands, act_directly
-from attsim.models.craft import ACTING, Craft
+from attsim.models.craft import ACTING, Craft, columns_named
 from attsim.models.formulas.scope import COMPONENTS
 from attsim.models.formulas.shapes import Place, place_of
 from attsim.models.sensors.readings import Readings, registered_sensors
@@ -35,8 +35,9 @@ class Port:
         if problem.sensors and not problem.control:
             craft.shared(Readings).due = reads_at
             system.update([(reads_at, math.inf)], due=reads_at, stage=ACTING + 1)
-        self.places: dict[str, dict[str, Place]] = {"values": {}, "readings": {}}
-        craft.finishers.append(self._report)
+        self.places: dict[str, dict[str, Place]] = {"values": {}, "readings": {}, "logged": {}}
+        # Other models log columns in finishers that they have yet to add, so this one goes last.
+        craft.finishers.append(lambda: craft.finishers.append(self._report))
 
     def _report(self) -> None:
         craft = self._craft
@@ -47,6 +48,10 @@ class Port:
         for section, values in ("values", craft.columns | names), ("readings", sensed):
             for name, value in values.items():
                 self._put(section, name, value)
+        self.places["logged"] = {name: self.places["values"][name] for name in craft.columns}
+        for name in filter(names.__contains__, craft.problem.logged):
+            for column, value in columns_named(name, names[name]).items():
+                self._put("logged", column, value)
 
     def _put(self, section: str, name: str, value: Any) -> None:
         first = len(self._craft.results)

@@ -153,8 +153,7 @@ class Simulator:
 
     def _missing_values(self) -> MissingValues:
         """Among the columns that a run would log, as they are now."""
-        missing, values = MissingValues(), self.values
-        columns = {name: values[name] for name in self._integration.setup.craft.columns}
+        missing, columns = MissingValues(), self._found("logged")
         missing.note(columns, np.array([self.t]), np.reshape(list(columns.values()), (-1, 1)))
         return missing
 
