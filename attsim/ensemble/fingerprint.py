@@ -21,6 +21,7 @@ from attsim.scenario.ensemble.spec import EnsembleSpec
 
 VERSION = "attsim_version"
 _NOT_SECTIONS = "member_count", "logged"  # a single run's columns mean nothing to a member
+_WRITTEN_UNDER = {"earth": "time"}  # no scenario has an `earth`: it is made from the epoch
 
 # What stands for a model in a digest: a name, and values in their order.
 Contents = Callable[[Any], tuple[str, list[Any]]]
@@ -51,7 +52,8 @@ def sections_of(problem: Problem, spec: EnsembleSpec) -> dict[str, Any]:
 def differences(one: Mapping[str, str], other: Mapping[str, str]) -> list[str]:
     """The names of the sections that differ. Another version of attsim is no difference."""
     names = [name for name in {**one, **other} if name != VERSION]
-    return [name for name in names if one.get(name) != other.get(name)]
+    changed = (name for name in names if one.get(name) != other.get(name))
+    return list(dict.fromkeys(_WRITTEN_UNDER.get(name, name) for name in changed))
 
 
 def changed_fields(model: Any) -> dict[str, Any]:
