@@ -161,7 +161,10 @@ def _overconfident(results: Results) -> Iterator[Caution]:
 def _unobserved(results: Results) -> Iterator[Caution]:
     deviations = np.stack([results[f"deviation {axis}"] for axis in "xyz"])
     is_unknown = results[_FINAL_STD.name] > _UNKNOWN_STD
-    advice = "It needs a valid star tracker, or two vectors that are not parallel."
+    advice = (
+        "It needs a valid star tracker, or two vectors that are not parallel. If it has those, "
+        "`bias_std` or the gyro's noise may be too large for the time between their readings."
+    )
     yield Caution(
         is_unknown,
         "The estimator cannot observe the attitude about every axis: at the end it is unsure by "

@@ -23,6 +23,7 @@ from attsim.models.sensors.sensor import (
     is_within,
     misalignment_key,
     mounting,
+    note_of_a_large_angle,
 )
 
 if TYPE_CHECKING:
@@ -96,6 +97,9 @@ class AttitudeSensor(Sensor):
     def checks(self, problem: Problem) -> Checks:
         is_aimless = self.exclusion is not None and self.boresight is None
         yield "exclusion", is_aimless, "needs a `boresight` beside it, such as [0, 0, -1]"
+
+    def notes(self) -> Iterator[str]:
+        return note_of_a_large_angle(self.noise, "sensors.attitude.noise")
 
     def unused(self, problem: Problem) -> list[str]:
         return [] if self.exclusion else ["boresight"]

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -22,6 +23,7 @@ from attsim.models.sensors.sensor import (
     as_mounted,
     deviation_key,
     misalignment_key,
+    note_of_a_large_share,
     scale_error_key,
 )
 
@@ -55,6 +57,9 @@ class Gyro(Sensor):
     def checks(self, problem: Problem) -> Checks:
         has_both = _is_given(self.noise) & _is_given(self.random_walk)
         yield "random_walk", has_both, "takes the place of `noise`; give only one of them"
+
+    def notes(self) -> Iterator[str]:
+        return note_of_a_large_share(self.scale_error, "sensors.gyro.scale_error")
 
     def deviation(self, interval: Scalar) -> Any:
         """Of a reading that is the mean over this time: one number, or one for each axis."""

@@ -1,5 +1,7 @@
 """A magnetometer, with white noise, a constant bias, and errors of scale and mounting."""
 
+from collections.abc import Iterator
+
 from attsim.engine.symbolic import vectors
 from attsim.models.declarations import ZERO, Number, PerAxis, Quantity, Vector, key
 from attsim.models.descriptions import Plot
@@ -10,6 +12,7 @@ from attsim.models.sensors.sensor import (
     as_mounted,
     deviation_key,
     misalignment_key,
+    note_of_a_large_share,
     scale_error_key,
 )
 
@@ -30,6 +33,9 @@ class Magnetometer(Sensor):
     bias: Vector = key(Quantity("magnetic_field", (3,)), "In T. Default 0.", default=ZERO)
     scale_error: Number | PerAxis = scale_error_key()
     misalignment: Vector = misalignment_key()
+
+    def notes(self) -> Iterator[str]:
+        return note_of_a_large_share(self.scale_error, "sensors.magnetometer.scale_error")
 
     def read(self, sample: Sample) -> vectors.Vector:
         error = vectors.vector(self.bias) + sample.noise(self.noise)

@@ -116,6 +116,23 @@ class Sample:
         self.changes.append((held, value))
 
 
+def note_of_a_large_angle(noise: Number | PerAxis, key: str) -> Iterator[str]:
+    if (angle := _largest(noise)) >= 1:
+        yield (
+            f"`{key}` is {np.degrees(angle):.4g} deg. A bare number is in rad, so write `deg` or "
+            "`arcsec` after it."
+        )
+
+
+def note_of_a_large_share(share: Number | PerAxis, key: str) -> Iterator[str]:
+    if (size := _largest(share)) >= 1:
+        yield f"`{key}` is {100 * size:g}%. A bare number is a share; write `ppm` or `%` after it."
+
+
+def _largest(value: Number | PerAxis) -> float:
+    return float(np.abs(value.values if isinstance(value, PerAxis) else value).max())
+
+
 def deviation_key(kind: str | tuple[str, ...], help: str) -> Any:
     declared = Quantity(kind, (), (3,), sign="not negative")
     return key(declared, f"{help}: one number, or one for each axis. Default 0.", default=0.0)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from typing import TYPE_CHECKING
 
 from attsim.engine.symbolic import vectors
@@ -20,6 +21,7 @@ from attsim.models.sensors.sensor import (
     as_mounted,
     is_within,
     misalignment_key,
+    note_of_a_large_angle,
 )
 
 if TYPE_CHECKING:
@@ -59,9 +61,10 @@ class SunSensor(Sensor):
             yield "half_angle", self.boresight is None, reason
             yield "half_angle", self.half_angle > math.pi, OVER_HALF_A_TURN
 
-    def notes(self) -> list[str]:
-        is_idle = self.boresight is not None and self.half_angle is None
-        return ["sensors.sun has a `boresight` but no `half_angle`, so it sees all round"] * is_idle
+    def notes(self) -> Iterator[str]:
+        if self.boresight is not None and self.half_angle is None:
+            yield "sensors.sun has a `boresight` but no `half_angle`, so it sees all round"
+        yield from note_of_a_large_angle(self.noise, "sensors.sun.noise")
 
     def unused(self, problem: Problem) -> list[str]:
         return ["boresight"] if self.half_angle is None else []
