@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from dataclasses import fields, is_dataclass
 from typing import Any
 
 from attsim import limits
@@ -150,12 +151,24 @@ def _opened(inner: Any, key: Key, parts: list[str], value: Any) -> Any:
     """What stands at `key`, in a form that the rest of the path can lead into."""
     wants_item = parts[0].isdecimal()
     if inner is None:
-        return [] if wants_item else {}
+        return _default_items(key) if wants_item else {}
     if isinstance(inner, str) and not wants_item and (short := _short_form(key)):
         return {short: inner}
     if wants_item and isinstance(inner, dict):
         return _items_with_unit(inner, value) if "value" in inner else [inner]
     return inner
+
+
+def _default_items(key: Key) -> list[Any]:
+    """A vector that was left out starts from its default, and any other list from nothing."""
+    models = _models(_kinds_at(key[:-1]))
+    defaults = {
+        field.default
+        for model in models
+        for field in (fields(model) if is_dataclass(model) else ())
+        if field.name == key[-1] and isinstance(field.default, tuple) and len(field.default) == 3
+    }
+    return list(defaults.pop()) if len(defaults) == 1 else []
 
 
 def _items_with_unit(quantity: dict[str, Any], value: Any) -> Any:

@@ -147,13 +147,14 @@ class Keys:
         self._context = context
         self._only_swept: dict[Route, str] = {}
         self._wrapped: dict[str, str] = {}  # a path with a key that changes nothing, and without
+        self._named: dict[str, str] = {}  # the path of a list's item by its name, and by its place
         self.problem = replace(problem, integrator=problem.resolved_integrator)
         self._walk(self.problem, "", (), document)
 
     def find(self, path: str) -> Key | None:
         if path in self.on_demand and path not in self.by_path:
             self.by_path[path] = self.on_demand[path]()
-        for wrapped, bare in self._wrapped.items():
+        for wrapped, bare in (*self._named.items(), *self._wrapped.items()):
             if f"{path}.".startswith(f"{wrapped}."):
                 path = bare + path[len(wrapped) :]
         steps = path.split(".")
@@ -188,6 +189,9 @@ class Keys:
             given = self._unwrapped(kind, here, written_at(written, dotted("", *steps)))
             if isinstance(value, Model):
                 self._walk(value, here, (*route, *steps), given)
+                own_name = getattr(value, "name", None)
+                if isinstance(steps[-1], int) and own_name and not own_name.isdecimal():
+                    self._named.setdefault(dotted(path, name, own_name), here)
                 if short := value.SHORT and self.by_path.get(f"{here}.{value.SHORT}"):
                     self.by_path[here] = short
                     if steps[1:] == (0,) and len(getattr(model, name)) == 1:
