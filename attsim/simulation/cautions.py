@@ -103,7 +103,7 @@ def _doubtful_events(setup: Setup, watcher: Batch) -> Iterator[Caution]:
 
 def _only_sampled(setup: Setup, batch: Batch) -> Caution:
     settings = setup.settings
-    gap = np.minimum(np.minimum(settings.step, settings.max_step), setup.problem.time.duration)
+    gap = np.minimum(np.minimum(settings.step, settings.max_step), setup.problem.time.length)
     is_dop853 = (settings.method.name == "dop853") & (
         batch.table.each("method.current") != machine.STIFF
     )

@@ -72,7 +72,8 @@ class Integration(RowSource):
                 if self.problem.events:
                     self._note_events()
             if self._progress:
-                self._progress(table["clock.t"] / (table["clock.end"] or 1))
+                start = self.problem.initial.time
+                self._progress((table["clock.t"] - start) / (table["clock.end"] - start or 1))
             status = table["status"]
             if status not in (machine.PAUSED, machine.EVENTS_FULL):
                 if status >= machine.DIVERGED:

@@ -282,7 +282,7 @@ def _examine(function: TorqueFunction, problem: Problem) -> _Findings:
 def _probes(problem: Problem) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     random, (q, w) = np.random.default_rng(0), problem.start
     return (
-        problem.time.duration * np.linspace(0, _LAST_PROBE, _PROBES),
+        problem.time.first + problem.time.length * np.linspace(0, _LAST_PROBE, _PROBES),
         rotations.normalize(q + _PROBE_SCATTER * random.normal(size=(_PROBES, 4))),
         w + _PROBE_SCATTER * (np.abs(w).max() or 1) * random.normal(size=(_PROBES, 3)),
     )

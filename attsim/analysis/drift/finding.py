@@ -92,7 +92,7 @@ def _unusualness(run: DriftRun) -> tuple[bool, bool]:
 def was_cut_short(run: DriftRun) -> bool:
     """Whether knots or control ticks, more than the step, decided where steps ended."""
     return run.step is not None and run.steps > _MANY_MORE_STEPS * math.ceil(
-        run.final_time / run.step
+        (run.final_time - run.start_time) / run.step
     )
 
 

@@ -58,6 +58,7 @@ class DriftRun:
     final_time: float
     message: str | None
     history: Mapping[str, np.ndarray] = field(repr=False)
+    start_time: float = field(default=0.0, repr=False)
 
     @property
     def family(self) -> tuple[str, str, str]:
@@ -65,7 +66,7 @@ class DriftRun:
         return self.method, self.representation, self.renormalize
 
     def to_dict(self) -> dict[str, Any]:
-        return {f.name: getattr(self, f.name) for f in fields(self) if f.name != "history"}
+        return {f.name: getattr(self, f.name) for f in fields(self) if f.repr}
 
 
 def measure(
@@ -79,13 +80,14 @@ def measure(
     truth = Run(converged(varied(scenario, time=time)))
     followers = [_Follower(varied(scenario, time=time, integrator=each)) for each in group]
     peaks = {"energy_drift": 0.0, "momentum_drift": 0.0}
+    start = scenario.problem.time.first
     for block in truth:
         for follower in followers:
             follower.advance(block)
         _compare_with_quaternions(followers)
         for name, size in _sizes(scenario.problem, block).items():
             peaks[name] = max(peaks[name], size)
-        progress(0.25 + 0.75 * block.t[-1] / time.duration)
+        progress(0.25 + 0.75 * (block.t[-1] - start) / (time.duration - start))
     if truth.failure:
         raise truth.failure
     return [f.result(cost, peaks) for f, cost in zip(followers, costs, strict=True)]
@@ -118,15 +120,15 @@ def _timed(run: Run) -> dict[str, Any]:
 
 def _measuring_times(problem: Problem, integrator: Integrator, steps: int) -> Time:
     """The end of every step, since the scenario's samples could miss an error that oscillates."""
-    duration = problem.time.duration
+    end, length = problem.time.duration, problem.time.length
     if integrator.step is None:
         intervals = min(max(problem.time.rows - 1, steps, HISTORY_POINTS), MOST_SAMPLES)
-        return Time(duration, sample=duration / intervals)
-    step = min(integrator.step, duration)
+        return Time(end, sample=length / intervals)
+    step = min(integrator.step, length)
     # Knots and control ticks cut steps short, and the samples then follow at the same density.
-    interval = step / max(round(steps * step / duration), 1)
-    stride = math.ceil(duration / interval / MOST_SAMPLES) | 1  # odd, to stay out of round periods
-    return Time(duration, sample=interval * stride)
+    interval = step / max(round(steps * step / length), 1)
+    stride = math.ceil(length / interval / MOST_SAMPLES) | 1  # odd, to stay out of round periods
+    return Time(end, sample=interval * stride)
 
 
 def _momentum(block: Trajectory) -> np.ndarray:
@@ -209,6 +211,7 @@ class _Follower:
             samples=self._rows,
             final_time=self._run.failure.time if self._run.failure else summary["final_time"],
             history=history,
+            start_time=summary.get("start_time", 0.0),
         )
 
     def _status(self) -> str:

@@ -85,9 +85,9 @@ def _steps(given: Steps, problem: Problem) -> list[float]:
         steps = []
     if not steps or isinstance(given, str) or not all(0 < step < math.inf for step in steps):
         raise InputError(f"steps must be numbers of seconds above zero, not {shown(given)}")
-    if max(steps) > time.duration:
+    if max(steps) > time.length:
         raise InputError(
-            f"a step of {max(steps):g} s is longer than the whole run, {time.duration:g} s"
+            f"a step of {max(steps):g} s is longer than the whole run, {time.length:g} s"
         )
     return sorted(set(steps), reverse=True)
 

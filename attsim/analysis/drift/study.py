@@ -36,6 +36,7 @@ class DriftStudy:
     tolerance: the attitude error, in rad, that the finding asks of a set-up.
     reference_error: an estimate of the converged solution's own attitude error.
     notes: what was left out, and what limits the comparison.
+    duration: for how long the runs last, from `start_time`.
     """
 
     name: str
@@ -45,6 +46,7 @@ class DriftStudy:
     reference_error: float
     runs: tuple[DriftRun, ...]
     notes: tuple[str, ...]
+    start_time: float = 0.0
 
     @property
     def status(self) -> str:
@@ -82,6 +84,7 @@ class DriftStudy:
             "attsim_version": __version__,
             "name": self.name,
             "status": self.status,
+            **({"start_time": self.start_time} if self.start_time else {}),
             "duration": self.duration,
             "tolerance": self.tolerance,
             "reference_error": self.reference_error,
@@ -145,13 +148,20 @@ def drift(
     plan = plan_study(scenario.problem, representations, renormalize, methods, steps)
     studied, reference_error = _up_to_its_end(scenario)
     runs = tuple(_measured(studied, plan, progress or (lambda fraction: None)))
-    duration = float(studied.problem.time.duration)
+    time = studied.problem.time
     notes = [f"Left out: {reason}." for reason in plan.left_out]
-    if duration < scenario.problem.time.duration:
-        notes.append(f"The study ends at t = {duration:.9g} s, where an event stops the scenario.")
+    if (end := time.duration) < scenario.problem.time.duration:
+        notes.append(f"The study ends at t = {end:.9g} s, where an event stops the scenario.")
     notes += _caveats(runs)
     return DriftStudy(
-        scenario.name, scenario.description, duration, tolerance, reference_error, runs, (*notes,)
+        scenario.name,
+        scenario.description,
+        float(time.length),
+        tolerance,
+        reference_error,
+        runs,
+        (*notes,),
+        time.first,
     )
 
 
@@ -178,8 +188,10 @@ def _up_to_its_end(scenario: Scenario) -> tuple[Scenario, float]:
     if error_estimate is None:
         causes = [warning for warning in summary["warnings"] if warning not in check.notes]
         raise SimulationError(" ".join(causes), end)
-    if end == 0:
-        raise InputError("an event stops this scenario at t = 0, so there is nothing to study")
+    if end == problem.time.first:
+        raise InputError(
+            f"an event stops this scenario at t = {end:g}, so there is nothing to study"
+        )
     stopped = any(event["stop"] for event in summary["events"])
     time = Time(end) if stopped else problem.time
     # Where ticks or knots set the steps of both integrations, the two share their round-off.
@@ -191,7 +203,7 @@ def _measured(
     scenario: Scenario, plan: Plan, progress: Callable[[float], None]
 ) -> Iterator[DriftRun]:
     time = scenario.problem.time
-    work = [len(g) * (time.duration / g[0].step if g[0].step else time.rows) for g in plan.groups]
+    work = [len(g) * (time.length / g[0].step if g[0].step else time.rows) for g in plan.groups]
 
     def report(index: int, fraction: float) -> None:
         progress(float(min((sum(work[:index]) + fraction * work[index]) / sum(work), 1.0)))

@@ -56,7 +56,8 @@ class KeptSetup:
         batch, numbers = Batch(self._blueprint), self._space.numbers(self._padded(points))
         for word, axis, factor in self._products:
             batch.table.rows.view(float)[:, word] = factor * numbers[:, axis]
-        point_at_rows(batch, np.tile([0.0, self._setup.problem.time.duration], (self._count, 1)))
+        time = self._setup.problem.time
+        point_at_rows(batch, np.tile([time.first, time.duration], (self._count, 1)))
         if self._meter:
             self._meter.move_to(batch)
         else:

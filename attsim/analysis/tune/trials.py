@@ -138,7 +138,8 @@ class Trials:
         return total
 
     def _budget_from(self, steps: np.ndarray, ends: np.ndarray) -> None:
-        if not self._is_budgeted and (has_run := ends > 0).any():
-            usual = np.median(steps[has_run] / ends[has_run]) * self._problem.time.duration
+        time = self._problem.time
+        if not self._is_budgeted and (has_run := ends > time.first).any():
+            usual = np.median(steps[has_run] / (ends[has_run] - time.first)) * time.length
             integrator = budgeted(self._problem.resolved_integrator, float(usual))
             self._problem, self._is_budgeted = replace(self._problem, integrator=integrator), True

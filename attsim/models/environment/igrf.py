@@ -70,7 +70,7 @@ class Igrf(MagneticField):
                 limit=_MAGNETOPAUSE,
             )
         year_at = needed(problem.earth).decimal_year
-        first, last = year_at(np.zeros(())), year_at(np.minimum(duration, 1e11))
+        first, last = (year_at(np.minimum(t, 1e11)) for t in (problem.initial.time, duration))
         yield Caution(
             (first < FIRST_YEAR) | (last > LAST_YEAR),
             f"IGRF-14 covers the years {FIRST_YEAR}.0 to {LAST_YEAR}.0, and the run reaches "

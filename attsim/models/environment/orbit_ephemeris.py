@@ -79,7 +79,7 @@ class OrbitEphemeris(Orbit):
     def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         yield from super().cautions(problem, duration)
         age, spans = self._age(needed(problem.earth)), covered_spans(self.arcs)
-        span, is_covered = span_at(spans, age)
+        span, is_covered = span_at(spans, age + problem.initial.time)
         end = spans[span, 1] - age
         yield Caution(
             is_covered & (duration > end + ROUNDING),

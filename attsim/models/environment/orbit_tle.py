@@ -116,7 +116,7 @@ class OrbitTle(Orbit):
             )
             yield from (Caution(True, "{doubt}", doubt=doubt) for doubt in self._own_set.doubts)
         age = self._age(needed(problem.earth))
-        days = np.maximum(abs(age), abs(age + duration)) / DAY
+        days = np.maximum(abs(age + problem.initial.time), abs(age + duration)) / DAY
         yield Caution(
             days > _FRESH_DAYS,
             "the run goes {days:.0f} days from the TLE's epoch, and SGP4's position may be "

@@ -14,7 +14,7 @@ from attsim.models.craft import Craft, named
 from attsim.models.declarations import Direction, Number, Quantity, Vector, key
 from attsim.models.descriptions import Plot
 from attsim.models.environment import shadow
-from attsim.models.environment.central_bodies import MOON
+from attsim.models.environment.central_bodies import MARS, MOON
 from attsim.models.environment.earth import ASTRONOMICAL_UNIT, Earth
 from attsim.models.environment.schedules import Fit
 from attsim.models.environment.track import Track, fitted
@@ -36,6 +36,8 @@ _SUN_TOLERANCE, _SHADOW_TOLERANCE = 1e-10, 1e-7  # of the fits to its direction,
 # From anywhere on the Moon, the Earth's limb meets the Sun's within this angle of their centres.
 _NEAR_THE_SUN = np.radians(1.6)
 _LOOK_FOR_ECLIPSES, _BETWEEN_ECLIPSES = 1200.0, 180 * 86400.0  # s
+_YEARS_OF_MARS = 1800, 2100  # for which ERFA states the error of `plan94`
+_LATEST = 1e11  # s: a later time is far beyond those years too
 
 
 @frozen
@@ -62,9 +64,18 @@ class Sun(Model):
     def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
         if self.is_dated and problem.orbit and problem.orbit.body is MOON:
             yield Caution(
-                _meets_a_lunar_eclipse(needed(problem.earth), duration),
+                _meets_a_lunar_eclipse(needed(problem.earth), problem.initial.time, duration),
                 "the Moon passes through the Earth's shadow during the run, or close by it, and "
                 "`sunlight` has only the Moon's own",
+            )
+        if self.is_dated and problem.orbit and problem.orbit.body is MARS:
+            year_at, (first, last) = needed(problem.earth).decimal_year, _YEARS_OF_MARS
+            start, end = (year_at(np.minimum(t, _LATEST)) for t in (problem.initial.time, duration))
+            yield Caution(
+                (start < first) | (end > last + 1),
+                f"the place of Mars is good to 30 arcsec from {first} to {last}, and the run "
+                "reaches {year:.0f}; the Sun's direction is less sure there",
+                year=np.floor(np.where(start < first, start, end))[()],
             )
 
     def declare(self, craft: Craft) -> None:
@@ -76,14 +87,14 @@ class Sun(Model):
         craft.log(named("sun_", craft.shared(sun_in_body)), _DIRECTION)
 
 
-def _meets_a_lunar_eclipse(earth: Earth, duration: Number) -> np.ndarray:
+def _meets_a_lunar_eclipse(earth: Earth, start: float, duration: Number) -> np.ndarray:
     """For each member, whether the Earth comes near the Sun in the Moon's sky."""
     members = np.broadcast(earth.tai_shift, duration)
     durations = np.broadcast_to(duration, members.size)
-    is_met = durations > _BETWEEN_ECLIPSES
+    is_met = durations - start > _BETWEEN_ECLIPSES
     for member in np.flatnonzero(~is_met).tolist():
-        own, end = earth.of(member), max(durations[member], 0)
-        t = np.append(np.arange(0, end, _LOOK_FOR_ECLIPSES), end)
+        own, end = earth.of(member), max(durations[member], start)
+        t = np.append(np.arange(start, end, _LOOK_FOR_ECLIPSES), end)
         cosines = -(unit(MOON.centre(own, t)) * unit(MOON.sun(own, t))).sum(axis=1)
         is_met[member] = cosines.max() > np.cos(_NEAR_THE_SUN)
     return is_met.reshape(members.shape)

@@ -61,10 +61,26 @@ def _simulated(trajectory: Trajectory) -> Finding:
     duration = trajectory.t[-1] - trajectory.t[0] if len(trajectory) else 0
     detail = [*_inertia(trajectory.summary), *_integration(trajectory.summary)]
     if epoch := trajectory.summary.get("epoch"):
-        detail.append(as_sentence(f"Starts at {epoch} {trajectory.time_system or ''}".strip()))
+        start = _date_of_start(trajectory, epoch)
+        detail.append(as_sentence(f"Starts at {start} {trajectory.time_system or ''}".strip()))
     return Finding(
         "info", "Simulated", " ".join([f"{duration:.6g} s of {_motion(trajectory)}.", *detail])
     )
+
+
+def _date_of_start(trajectory: Trajectory, epoch: str) -> str:
+    """The epoch is the date of t = 0, and a run may start later."""
+    start, system = trajectory.summary.get("start_time"), trajectory.time_system
+    if not start:
+        return epoch
+    from attsim.formats.time import dates, systems
+
+    try:
+        return dates.format_epoch(
+            systems.epoch_after(dates.parse_epoch(epoch), start, system, system)
+        )
+    except (ValueError, OverflowError):  # beyond the calendar
+        return f"{start:.9g} s after {epoch}"
 
 
 def _motion(trajectory: Trajectory) -> str:

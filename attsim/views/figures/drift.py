@@ -151,7 +151,8 @@ def _against_time(
     if name == "attitude_error":
         _mark_tolerance(study, ax)
         title += " (a cross: stopped early)" if any(run.status != "ok" for run in runs) else ""
-    ax.set(title=title, xlabel="Time (s)", ylabel=unit, yscale="log", xlim=(0, study.duration))
+    span = study.start_time, study.start_time + study.duration
+    ax.set(title=title, xlabel="Time (s)", ylabel=unit, yscale="log", xlim=span)
     if ax.get_ylim()[1] > 1e3:  # a run that blows up must not flatten the others
         ax.set_ylim(max(ax.dataLim.y0 / 3, _ROUND_OFF), 1e3)
 
