@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 
 _NOTABLE_ERROR, _NOTABLE_RATE_ERROR = 1e-4, 1e-2  # rad, and a share of the greatest rate
 _WELL_ABOVE, _NOTABLE_TURN = 1.25, 1e-6  # a ratio of rates, and rad
+_ATTITUDES = ("target_q", "lvlh_q", "sensed_q", "estimated_q")  # among the further columns
 
 
 def resampled(trajectory: Trajectory, times: ArrayLike) -> tuple[Trajectory, str]:
@@ -47,7 +48,7 @@ def resampled(trajectory: Trajectory, times: ArrayLike) -> tuple[Trajectory, str
         t=t,
         q=None if samples.q is None else rotations.continuous_signs(samples.q),
         w=None if samples.w is None else samples.w.copy(),
-        columns=lambda: {name: _column_at(trajectory, name, t) for name in trajectory.columns},
+        columns=lambda: _columns_at(trajectory, t),
         segment_starts=tuple((np.flatnonzero(np.diff(segments)) + 1).tolist()),
         notes=(*trajectory.notes, *filter(None, [warning])),
         summary=summary,
@@ -125,12 +126,44 @@ def _doubts(trajectory: Trajectory, attitude_error: float, rate_error: float) ->
         yield f"the body reached {peak:.4g} rad/s between rows, which no row shows"
 
 
-def _column_at(trajectory: Trajectory, name: str, times: np.ndarray) -> np.ndarray:
+def _columns_at(trajectory: Trajectory, times: np.ndarray) -> dict[str, np.ndarray]:
+    columns = trajectory.columns
+    found = {name: _column_at(trajectory, values, times) for name, values in columns.items()}
+    for prefix in _ATTITUDES:
+        names = [prefix + axis for axis in "wxyz"]
+        if all(name in columns for name in names):
+            q = np.column_stack([columns[name] for name in names])
+            if np.allclose(np.linalg.norm(q, axis=1), 1):  # or they are a user's own numbers
+                found.update(zip(names, _attitude_at(trajectory, q, times).T, strict=True))
+    return found
+
+
+def _attitude_at(trajectory: Trajectory, q: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """A unit quaternion, with the sign of the row before it."""
+    before = q[_row_before(trajectory.t, times)]
+    if _stands_still(q):
+        return before
+    rows = type(trajectory)(trajectory.t, q, segment_starts=trajectory.segment_starts)
+    found = sample(rows, times).q
+    assert found is not None
+    return found * np.copysign(1.0, (found * before).sum(axis=1, keepdims=True))
+
+
+def _stands_still(values: np.ndarray) -> bool:
+    is_same = (values[1:] == values[:-1]).all(axis=tuple(range(1, values.ndim)))
+    return bool(2 * np.count_nonzero(is_same) >= len(values) - 1)
+
+
+def _row_before(t: np.ndarray, times: np.ndarray) -> np.ndarray:
+    nearly = times + 4 * np.spacing(np.abs(times))  # A row's own time may have been rounded.
+    return np.maximum(np.searchsorted(t, nearly, side="right") - 1, 0)
+
+
+def _column_at(trajectory: Trajectory, values: np.ndarray, times: np.ndarray) -> np.ndarray:
     """As a rate is interpolated. One that mostly stands still, as a mode does, is held."""
-    t, values = trajectory.t, trajectory.columns[name]
-    if 2 * np.count_nonzero(values[1:] == values[:-1]) >= len(t) - 1:
-        nearly = times + 4 * np.spacing(np.abs(times))  # A row's own time may have been rounded.
-        return values[np.maximum(np.searchsorted(t, nearly, side="right") - 1, 0)]
+    t = trajectory.t
+    if _stands_still(values):
+        return values[_row_before(t, times)]
     as_rates = np.outer(values, np.ones(3))
     found = sample(type(trajectory)(t, w=as_rates, segment_starts=trajectory.segment_starts), times)
     assert found.w is not None

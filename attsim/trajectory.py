@@ -97,7 +97,8 @@ class Trajectory:
         The error is estimated by leaving out every other row, and is added to the summary's
         `attitude_error_estimate`. Above 1e-4 rad, or 1% of the greatest rate, there is a
         RuntimeWarning, which stays in `notes`. Further columns are interpolated as rates are, or
-        held if they mostly stand still, and their error is not estimated.
+        held if they mostly stand still, and their error is not estimated. Those of an attitude,
+        such as `target_qw` to `target_qz`, turn the shortest way.
 
         A time outside the rows, or in a gap between segments, raises InputError.
 

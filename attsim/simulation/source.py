@@ -13,6 +13,7 @@ from attsim.errors import SimulationError
 from attsim.models import Problem
 from attsim.simulation.missing_values import MissingValues
 from attsim.simulation.setup import setup_of
+from attsim.simulation.signs import SteadySigns
 
 
 class RowSource:
@@ -31,7 +32,7 @@ class RowSource:
         self.event_indices: list[int] = []  # which of the problem's events each of those is
         self.watcher: Batch | None = None  # looks for the events, if `batch` does not
         self.event_depths: dict[str, float] = {}
-        self.missing_values = MissingValues()
+        self.missing_values, self._signs = MissingValues(), SteadySigns(self.setup)
         self.failure: SimulationError | None = None
         self.over = False
 
@@ -50,6 +51,7 @@ class RowSource:
     def noted(self, block: Block) -> Block:
         """Each block's columns pass through here once."""
         if block.logged.size:
+            self._signs.mend(block.logged)
             self.missing_values.note(self.setup.columns, block.t, block.logged)
         return block
 
