@@ -14,7 +14,7 @@ from attsim import units
 from attsim.engine.symbolic import elementary
 from attsim.engine.symbolic.graph import Scalar, scalar
 from attsim.models.caution import Caution
-from attsim.models.craft import Craft, named
+from attsim.models.craft import Craft, columns_named, named
 from attsim.models.declarations import (
     ANY_UNIT,
     INTERVAL,
@@ -134,10 +134,20 @@ class OwnMetric(Model):
             start=self.start,
             end=duration,
         )
+        first = problem.initial.time
+        is_early = np.less_equal(self.stop, first)
+        yield Caution(
+            is_early,
+            "The metric `{name}` counts no time: its `stop`, {stop:g} s, is not after the start of "
+            "the run, {first:g} s.",
+            name=name,
+            stop=self.stop,
+            first=first,
+        )
         if self.window is not None:
-            span = np.minimum(self.stop, duration) - self.start
+            span = np.minimum(self.stop, duration) - np.maximum(self.start, first)
             yield Caution(
-                ~is_late & np.greater_equal(self.window, span),
+                ~is_late & ~is_early & np.greater_equal(self.window, span),
                 "The metric `{name}` has no whole window of {window:g} s in its {span:g} s.",
                 name=name,
                 window=self.window,
@@ -214,12 +224,32 @@ def columns_as_names(craft: Craft) -> dict[str, Callable[[], Scalar]]:
     makers: dict[str, Callable[[], Scalar]] = {
         name: partial(scalar, value) for name, value in craft.columns.items()
     }
+    makers = _requested_columns(craft) | makers
     if problem.body:
         makers["energy"] = lambda: craft.energy
         makers |= _by_axis("h", lambda: craft.to_world(craft.momentum))
         if not problem.motion:
             makers |= _by_axis("t", lambda: craft.torque)
     return {name: make for name, make in makers.items() if name not in craft.names}
+
+
+def _requested_columns(craft: Craft) -> dict[str, Callable[[], Scalar]]:
+    """Those of `output.columns`, which the craft logs only after the metrics are made."""
+
+    def part(name: str, column: str) -> Scalar:
+        return columns_named(name, craft.scope[name])[column]
+
+    logged = craft.problem.logged
+    makers: dict[str, Callable[[], Scalar]] = {
+        column: partial(part, name, column)
+        for name in logged
+        if name in craft.names
+        for column in columns_named(name, craft.scope.shown(name))
+    }
+    if "torques" in logged and not craft.torque_groups:  # or NumPy makes them, from the rows
+        for source, torque in craft.torques:
+            makers |= _by_axis(f"{source}_", torque.copy)
+    return makers
 
 
 def _by_axis(prefix: str, vector: Callable[[], Any]) -> dict[str, Callable[[], Scalar]]:

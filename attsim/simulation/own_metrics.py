@@ -17,7 +17,7 @@ from attsim.engine.symbolic.measures import Measure, Take
 from attsim.models import Problem
 from attsim.models.caution import Caution, sentences
 from attsim.models.craft import Craft
-from attsim.models.own_metric import OwnMetric, Signal, Signals, last_row_result
+from attsim.models.own_metric import TAKES_OF_A_TIME, OwnMetric, Signal, Signals, last_row_result
 from attsim.simulation.closed_form import watching
 from attsim.simulation.integration import Integration
 from attsim.simulation.setup import Setup
@@ -83,7 +83,8 @@ class MetricMeter:
 
     def __init__(self, craft: Craft, batch: Batch) -> None:
         self._metrics, signals = craft.problem.metrics, craft.shared(Signals)
-        self._batch, self._results = batch, list(craft.results)
+        self._batch, self._results, self._start = batch, list(craft.results), craft.start
+        self._signals, self._calls_back = signals, bool(craft.called_back)
         self._places: dict[str, slice] = {}
         measures: list[Measure] = []
         with machine_code.lock, np.errstate(all="ignore"):  # threads may share the graph
@@ -107,12 +108,30 @@ class MetricMeter:
                 last = self._batch.finals()[:, self._results.index(result)]
                 value = np.where(np.isfinite(last), last, value)
             # An integral over no time is not zero if the run never got to the metric's start.
-            value = np.where(readings.reached > metric.start, value, np.nan)
+            has_begun = (readings.reached > metric.start) & (metric.stop > self._start)
+            value = np.where(has_begun, value, np.nan)
             is_fine = metric.window is None and metric.percentile is None
             share = _DOUBT_WORTH_A_WARNING if is_fine else _COARSE_DOUBT_WORTH_A_WARNING
             is_rough = (doubt > share * np.abs(value)) & (readings.time_given_up > 0)
             may_be_a_pole = (np.abs(value) > _SIZE_AT_A_POLE) & (readings.time_given_up > 0)
             found[name] = Taken(value, doubt, is_rough, may_be_a_pole & (metric.take in _EXTREMES))
+        return self._less_round_off(found, readings.reached - self._start)
+
+    def _less_round_off(self, found: dict[str, Taken], lasted: np.ndarray) -> dict[str, Taken]:
+        """A doubt that is no more than its formula's round-off is no roughness."""
+        rough = [
+            name
+            for name, each in found.items()
+            if each.is_rough.any() and self._metrics[name].take not in TAKES_OF_A_TIME
+        ]
+        if not rough or self._calls_back:
+            return found
+        from attsim.simulation.round_off import round_off_of
+
+        round_offs = round_off_of([self._signals[n].value for n in rough], self._batch, self._start)
+        for name, round_off in zip(rough, round_offs.T, strict=True):
+            each, time = found[name], lasted if self._metrics[name].take == "integral" else 1
+            found[name] = each._replace(is_rough=each.is_rough & ~(each.doubt <= round_off * time))
         return found
 
 
