@@ -6,10 +6,12 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.graph import Scalar
 from attsim.models.craft import Craft
 from attsim.models.declarations import Flag, Quantity, key
+from attsim.models.descriptions import Plot
 from attsim.models.environment.flight import flight_of
 from attsim.models.model import Model, needed
 
 DENSITY = Quantity("density", sign="not negative")
+_PLOT = Plot("density", "Density of the air", "Density", "kg/m^3", "environment")
 
 
 class Atmosphere(Model):
@@ -28,7 +30,7 @@ class Atmosphere(Model):
         craft.offer(density=density, wind_body=wind_in_body)
 
     def contribute(self, craft: Craft) -> None:
-        craft.log({"density": craft.shared(density)}, "Density of the air", "kg/m^3")
+        craft.log({"density": craft.shared(density)}, _PLOT)
 
 
 def density(craft: Craft) -> Scalar:
