@@ -11,7 +11,7 @@ from attsim.ensemble import outcomes
 from attsim.ensemble.drivers import Design
 from attsim.ensemble.verdict import requirement_findings
 from attsim.findings import LARGE_ERROR, Finding, Summary, remarks
-from attsim.models.control.scores import ON_TARGET, hold_finding
+from attsim.models.control.scores import hold_finding, settling_of_members
 from attsim.models.descriptions import Metric
 from attsim.text import counted
 
@@ -28,9 +28,8 @@ def ensemble_findings(result: EnsembleResult, summary: Summary) -> Iterator[Find
     if summary["succeeded"]:
         yield _accuracy(summary)
         for name, metric in result.described.items():
-            if name == "settling_time" and _is_unsettled_hold(result):
-                worst = summary["percentiles"]["pointing_error"]["max"]
-                yield hold_finding(worst, "The largest final error is")
+            if name == "settling_time" and np.isnan(result.metrics[name][result._holds]).any():
+                yield from _settling_with_holds(result)
             elif metric.in_ensemble and (
                 finding := metric.in_ensemble(metric, result.metrics[name][result.ok])
             ):
@@ -58,17 +57,15 @@ def telling_metrics(result: EnsembleResult, summary: Summary) -> list[Metric]:
     ]
 
 
-def _is_unsettled_hold(result: EnsembleResult) -> bool:
-    """Whether all start on target, so that only the least settle angle keeps some from settling."""
-    errors = result.envelopes.bands.get("pointing_error")
-    models = (model for _, model in result.scenario.problem.models())
-    return bool(
-        errors is not None
-        and errors["max"][0] <= ON_TARGET
-        and np.isfinite(result.metrics["pointing_error"][result.ok]).all()
-        and np.isnan(result.metrics["settling_time"][result.ok]).any()
-        and all(getattr(model, "settle_angle", None) is None for model in models)
-    )
+def _settling_with_holds(result: EnsembleResult) -> Iterator[Finding]:
+    """A member that starts on target has nothing to settle from, so its last error counts."""
+    holds, whose = result._holds, "The largest final error is"
+    worst = np.nanmax(result.metrics["pointing_error"][holds])
+    if (turning := result.ok & ~holds).any():
+        yield settling_of_members(result.metrics["settling_time"][turning], " with a turn to make")
+        yield hold_finding(worst, whose, counted(int(holds.sum()), "member"))
+    else:
+        yield hold_finding(worst, whose)
 
 
 def _failures(summary: Summary) -> Iterator[Finding]:

@@ -20,6 +20,7 @@ from attsim.ensemble.tally import Tally
 from attsim.ensemble.tolerated import wrong_signs
 from attsim.findings import as_written, stored_in
 from attsim.lazy import cached_property
+from attsim.models.control.scores import KEPT_SETTLE_ANGLE, ON_TARGET, is_hold
 from attsim.models.descriptions import Metric
 from attsim.scenario import Scenario
 from attsim.simulation.setup import setup_of
@@ -110,9 +111,24 @@ class EnsembleResult:
             for rows in np.array_split(np.flatnonzero(self.ok), len(self) // _BLOCK + 1):
                 angles[rows] = rotations.angle_between(nominal[-1], self.q[rows])
         ran, own = self._tally.metrics, self._campaign.problem.metrics
-        found |= {name: ran[name] for name in sorted(ran) if name not in own}
+        found |= {name: ran[name] for name in sorted(ran.keys() - {*own, KEPT_SETTLE_ANGLE})}
         nothing = np.full(len(self), np.nan)
         return found | {name: np.where(self.ok, ran.get(name, nothing), np.nan) for name in own}
+
+    @cached_property
+    def _holds(self) -> np.ndarray:
+        """The members that started on target, so that their settle angle is only the least one."""
+        ran, models = self._tally.metrics, self._campaign.problem.models()
+        if "settling_time" not in ran or any(
+            getattr(model, "settle_angle", None) is not None for _, model in models
+        ):
+            return np.zeros(len(self), bool)
+        angles = ran.get(KEPT_SETTLE_ANGLE, np.full(len(self), np.nan))
+        holds = is_hold(angles)
+        errors = self.envelopes.bands.get("pointing_error")
+        if errors is not None and errors["max"][0] <= ON_TARGET:
+            holds |= np.isnan(angles)  # earlier versions did not keep it
+        return holds & self.ok & np.isfinite(ran["pointing_error"])
 
     @cached_property
     def described(self) -> dict[str, Metric]:

@@ -9,6 +9,7 @@ import numpy as np
 from attsim.ensemble import envelopes
 from attsim.ensemble.chunk import Chunk, Histories
 from attsim.ensemble.concerns import Concerns
+from attsim.models.control.scores import KEPT_SETTLE_ANGLE
 
 
 class Tally:
@@ -40,7 +41,8 @@ class Tally:
 
     def lacking_in_earlier(self) -> list[str]:
         """The metrics that the other versions did not work out."""
-        return sorted(self.metrics.keys() - self._earlier_metrics) if self._earlier_metrics else []
+        shown = self.metrics.keys() - {KEPT_SETTLE_ANGLE}
+        return sorted(shown - self._earlier_metrics) if self._earlier_metrics else []
 
     def add(self, chunk: Chunk) -> None:
         rows = slice(chunk.members.start, chunk.members.stop)

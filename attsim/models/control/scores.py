@@ -29,12 +29,18 @@ def _started_on_target(control: Summary) -> bool:
     return not fraction or control["overshoot"] / fraction <= ON_TARGET
 
 
-def hold_finding(final_error: float, whose: str = "Final error") -> Finding:
+def is_hold(settle_angles: np.ndarray) -> np.ndarray:
+    """For each member that was given no `settle_angle`, whether it started on target."""
+    return settle_angles == _LEAST_SETTLE_ANGLE
+
+
+def hold_finding(final_error: float, whose: str = "Final error", who: str = "") -> Finding:
     """For a start on target, from which there is nothing to settle."""
     final = f"{whose} {math.degrees(final_error):.3g} deg."
+    started = f"{who} started on target" if who else "Started on target"
     if final_error > _LOST_ANGLE:
-        return Finding("warning", "Pointing", f"Started on target, but did not stay. {final}")
-    return Finding("info", "Pointing", f"Started on target. {final}")
+        return Finding("warning", "Pointing", f"{started}, but did not stay. {final}")
+    return Finding("info", "Pointing", f"{started}. {final}")
 
 
 def _pointing(control: Summary) -> Finding | None:
@@ -49,13 +55,14 @@ def _pointing(control: Summary) -> Finding | None:
     return Finding("good", "Pointing", f"Settled {within} from t = {time:.6g} s. {final}")
 
 
-def _settling_of_members(metric: Metric, times: np.ndarray) -> Finding:
+def settling_of_members(times: np.ndarray, which: str = "") -> Finding:
+    """`which` follows the word "member", if these are not all of them."""
     late = int(np.isnan(times).sum())
     if not late:
-        return Finding("good", "Pointing", "Every successful member settled.")
+        return Finding("good", "Pointing", f"Every successful member{which} settled.")
     if late == len(times):
-        return Finding("warning", "Pointing", "No member had settled by the end.")
-    sentence = f"{counted(late, 'member')} had not settled by the end."
+        return Finding("warning", "Pointing", f"No member{which} had settled by the end.")
+    sentence = f"{counted(late, 'member')}{which} had not settled by the end."
     return Finding("warning", "Pointing", f"{sentence} The settling times are of the others.")
 
 
@@ -75,9 +82,11 @@ _SETTLING_TIME = Metric(
     rank=11,
     reached="settled",
     finding=no_finding,
-    in_ensemble=_settling_of_members,
+    in_ensemble=lambda _, times: settling_of_members(times),
 )
-_SETTLE_ANGLE = Figure("settle_angle", "Settled within", "rad", "control", finding=no_finding)
+SETTLE_ANGLE = Figure("settle_angle", "Settled within", "rad", "control", finding=no_finding)
+# Where an ensemble keeps that among its metrics. It is not shown, and no user's can have this name.
+KEPT_SETTLE_ANGLE = "settle angle"
 _OVERSHOOT = Metric(
     "overshoot", "Overshoot", "rad", "control", worse="larger", rank=12, is_quiet_at_zero=True
 )
@@ -126,7 +135,7 @@ def scores_of(
     overshoot = 2 * elementary.asin(elementary.minimum(overshoot_sine, 1))
     return {
         _SETTLING_TIME: where(is_settled, settled_at, math.nan),
-        _SETTLE_ANGLE: bound,
+        SETTLE_ANGLE: bound,
         _OVERSHOOT: overshoot,
         _OVERSHOOT_FRACTION: where(first_angle, overshoot / first_angle, math.nan),
         _FINAL_ERROR: 2 * elementary.atan2(*last),

@@ -262,6 +262,7 @@ def _sweeps(result: EnsembleResult, sweeps: tuple[Sweep, ...], names: list[str])
 def _left_out(result: EnsembleResult, names: list[str]) -> str:
     return "; ".join(
         f"{metric.title}s leave out the {count:,} that never {metric.reached}"
+        + " or started on target" * bool(name == "settling_time" and result._holds.any())
         for name, metric in outcomes.described(names).items()
         if metric.reached and (count := np.isnan(result.metrics[name][result.ok]).sum())
     )
