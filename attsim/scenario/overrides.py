@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Mapping, Sequence
-from dataclasses import fields, is_dataclass
 from typing import Any
 
 from attsim import limits
@@ -161,13 +160,8 @@ def _opened(inner: Any, key: Key, parts: list[str], value: Any) -> Any:
 
 def _default_items(key: Key) -> list[Any]:
     """A vector that was left out starts from its default, and any other list from nothing."""
-    models = _models(_kinds_at(key[:-1]))
-    defaults = {
-        field.default
-        for model in models
-        for field in (fields(model) if is_dataclass(model) else ())
-        if field.name == key[-1] and isinstance(field.default, tuple) and len(field.default) == 3
-    }
+    found = (getattr(model, str(key[-1]), None) for model in _models(_kinds_at(key[:-1])))
+    defaults = {each for each in found if isinstance(each, tuple) and len(each) == 3}
     return list(defaults.pop()) if len(defaults) == 1 else []
 
 
