@@ -79,9 +79,7 @@ class Problem(Sections):
 
     @property
     def resolved_integrator(self) -> Integrator:
-        return (
-            self.integrator if self.is_prescribed else self.integrator.resolved(self.time.duration)
-        )
+        return self.integrator if self.is_prescribed else self.integrator.resolved(self.time.length)
 
     @cached_property
     def start(self) -> tuple[np.ndarray, np.ndarray]:

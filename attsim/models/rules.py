@@ -119,19 +119,19 @@ class Rules:
 
     def _size_conflicts(self) -> Conflicts:
         problem, time = self._problem, self._problem.time
-        if time.sample is not None and time.duration / time.sample > limits.OUTPUT_ROWS:
+        if time.sample is not None and time.length / time.sample > limits.OUTPUT_ROWS:
             yield (
                 "time.sample",
-                f"this gives {time.duration / time.sample:.3g} rows, over the limit of "
+                f"this gives {time.length / time.sample:.3g} rows, over the limit of "
                 f"{limits.OUTPUT_ROWS:.0e}; use a longer sample",
             )
         budget = problem.integrator.max_steps or limits.DEFAULT_MAX_STEPS
         for path, model in self.models:
             for key, interval in model.step_limits():
-                if interval and time.duration / interval > budget:
+                if interval and time.length / interval > budget:
                     yield (
                         dotted(path, key),
-                        f"this takes {time.duration / interval:.3g} steps, over the budget of "
+                        f"this takes {time.length / interval:.3g} steps, over the budget of "
                         f"{budget:.3g}; lengthen it, or raise `integrator.max_steps`",
                     )
 

@@ -15,6 +15,7 @@ from attsim.engine.symbolic.exponents import MembersDifferError
 from attsim.engine.symbolic.graph import Scalar
 from attsim.models import Problem
 from attsim.models.caution import Caution
+from attsim.models.control.scores import KEPT_SETTLE_ANGLE, SETTLE_ANGLE
 from attsim.models.craft import Craft
 from attsim.models.member_axis import keys_with_members, select_members
 from attsim.simulation.callback import callback_of
@@ -255,4 +256,6 @@ def _metrics(
     for (name, result), values in zip(setup.craft.results.items(), finals.T, strict=True):
         if result.is_metric:
             metrics[name] = values
+        elif name == SETTLE_ANGLE.name:
+            metrics[KEPT_SETTLE_ANGLE] = values
     return {name: np.array(values, dtype=float) for name, values in metrics.items()}

@@ -53,9 +53,9 @@ class Setup:
         if problem.is_prescribed and not has_ticks(problem):
             return Settings(METHODS["exact"])
         suits_series = has_series and self.equations.size <= _MOST_OPERATIONS_IN_A_SERIES
-        settings = problem.integrator.settings(problem.time.duration, suits_series)
+        settings = problem.integrator.settings(problem.time.length, suits_series)
         if not has_series and problem.integrator.max_step is None and settings.step == math.inf:
-            settings = replace(settings, max_step=problem.time.duration / _STEPS_OVER_A_CALLBACK)
+            settings = replace(settings, max_step=problem.time.length / _STEPS_OVER_A_CALLBACK)
         if problem.opinion:
             max_step = settings.max_step * INSIDE**problem.opinion
             settings = replace(settings, max_step=max_step, is_second_opinion=True)
