@@ -51,6 +51,7 @@ def test_round_off_is_not_called_rough_but_a_tiny_rough_metric_is():
 def test_the_air_is_plotted_with_the_environment():
     run = attsim.simulate(FLYING | {"atmosphere": {"model": "constant", "density": 1e-12}})
     assert [each.topic for each in _groups(run) if "density" in each.columns] == ["environment"]
+    assert [group["columns"] for group in run.summary["column_groups"]] == [["density"]]
 
 
 def quaternions(run, prefix):

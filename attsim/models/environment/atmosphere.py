@@ -30,7 +30,8 @@ class Atmosphere(Model):
         craft.offer(density=density, wind_body=wind_in_body)
 
     def contribute(self, craft: Craft) -> None:
-        craft.log({"density": craft.shared(density)}, _PLOT)
+        # By its title, so that the summary's `column_groups` lists it, as released ones do.
+        craft.log({"density": craft.shared(density)}, _PLOT.title, _PLOT.unit)
 
 
 def density(craft: Craft) -> Scalar:
