@@ -11,10 +11,12 @@ from attsim.engine.symbolic.graph import Scalar, array_of
 from attsim.engine.symbolic.vectors import Vector
 from attsim.lazy import cached_property
 from attsim.models.actuators.commands import COMMAND_NAMES, commanded
+from attsim.models.formulas import syntax
 from attsim.models.formulas.scope import Names
 from attsim.models.model import needed
 
 if TYPE_CHECKING:
+    from attsim.models.control.controller import Controller
     from attsim.models.control.mode import Mode
     from attsim.models.control.modes import Modes
 
@@ -23,6 +25,10 @@ _ERRORS: dict[str, Callable[[Any], Any]] = {
     "attitude_error": lambda mode: mode.pointing.attitude_error,
     "rate_error": lambda mode: mode.pointing.rate_error,
 }
+_TAKEN_FOR_DISTURBANCE = (
+    "The memory of a law with a `slew` reads `command`, which leaves out the slew's torque, and "
+    "`w`, which has its effect. An observer takes the slew for a disturbance: use `rate_error`."
+)
 _FED_BACK = (
     "A law with a `slew` reads a wheel's torque, which has the slew's torque in it. A filter made "
     "of that applies the slew's torque again, and leaves the path. Use `command` or `memory`."
@@ -83,7 +89,7 @@ class ControlNames:
         """A slew's torque is added to what a law gives, so the law must not feed it back too."""
         names = dict(self.in_charge(mode))
         if mode.controller.slew and "torque" in mode.commands.held:
-            names["command"] = self._command_without_slew
+            names["command"] = partial(self._command_without_slew, mode)
             if mode.commands.actuator == "wheels":
                 for number in range(1, len(self._craft.problem.wheels) + 1):
                     name = f"wheel{number}_torque"
@@ -111,13 +117,28 @@ class ControlNames:
             self._before_tick[command] = array_of(list(map(self._modes.once_a_tick, parts)))
         return self._before_tick[command]
 
-    def _command_without_slew(self) -> Vector:
+    def _command_without_slew(self, mode: Mode) -> Vector:
+        if _is_observer_of_rate(mode.controller):
+            self._warn(_TAKEN_FOR_DISTURBANCE)
         if self.slews_part is None:
             self.slews_part = self._craft.system.held_vector()
         return self._commanded_before_tick("torque") - self.slews_part
 
     def _motor_with_slew(self, name: str) -> Scalar:
         """The wheels' limits mix the slew's part with the law's, so it cannot be taken out."""
-        if _FED_BACK not in self._craft.warnings:
-            self._craft.warnings.append(_FED_BACK)
+        self._warn(_FED_BACK)
         return self._craft.scope[name]
+
+    def _warn(self, sentence: str) -> None:
+        if sentence not in self._craft.warnings:
+            self._craft.warnings.append(sentence)
+
+
+def _is_observer_of_rate(controller: Controller) -> bool:
+    """Whether its memory is made of both the command and the body rate."""
+    from attsim.models.control.law import Law  # which imports this file
+
+    memories = controller.memory.values() if isinstance(controller, Law) else ()
+    texts = (text for memory in memories for text in syntax.texts_of(memory.next))
+    read = {name for text in texts for name in syntax.parse(text).names}
+    return "command" in read and not read.isdisjoint({"w", "wx", "wy", "wz"})

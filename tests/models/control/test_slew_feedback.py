@@ -32,6 +32,15 @@ def test_a_condition_sees_the_slews_torque():
     assert result.summary["control"]["handovers"] == pytest.approx([20.1])
 
 
+@pytest.mark.parametrize(("rate", "is_warned"), [("w", True), ("rate_error", False)])
+def test_an_observer_must_go_by_the_rate_error(rate, is_warned):
+    memory = {"z": {"initial": [0, 0, 0], "next": f"0.9*z - 0.1*(command + inertia @ {rate})"}}
+    command = {"torque": f"-z - inertia @ {rate} {FEEDBACK}"}
+    result = run(LAW | {"memory": memory, "command": command}, 35)
+    assert any("An observer" in each for each in result.summary["warnings"]) == is_warned
+    assert (result.columns["pointing_error"][-1] < 1e-9) != is_warned
+
+
 def test_a_filter_of_a_wheels_torque_is_warned_of():
     torque = f"[0, 0, -0.9*wheel1_torque] {FEEDBACK}"
     result = run(LAW | {"command": {"torque": torque}}, 1, wheels=[{"axis": [0, 0, 1]}])
