@@ -31,6 +31,7 @@ from attsim.formats.row_checks import noted
 from attsim.formats.span import within_span
 from attsim.formats.stillness import stillness_notes
 from attsim.formats.table.to_motion import trajectory_from_table, vectors_from_table
+from attsim.formats.time.doubts import clock_notes
 from attsim.formats.writing import Writer
 from attsim.rotations import conjugate
 from attsim.trajectory import Trajectory
@@ -114,7 +115,7 @@ def read_trajectory(
         if trajectory.summary:  # a run's rates are its own, even where its attitude jumps
             return trajectory
         notes = consistency_notes(trajectory, tick) or stillness_notes(trajectory)
-        return noted(trajectory, *notes)
+        return noted(trajectory, *clock_notes(trajectory), *notes)
 
 
 def read_vectors(path: PathLike, kind: str, **keys: Any) -> VectorTable:
@@ -130,6 +131,8 @@ def read_vectors(path: PathLike, kind: str, **keys: Any) -> VectorTable:
         found = within_span(_read(source, kind)[0], source)
     if found.w is None:
         raise InputError(f"{path}: this file has no {kind}s")
+    if kind != "torque":  # whose table may well hold a value for years
+        found = noted(found, *clock_notes(found))
     return VectorTable(found.t, found.w, found.epoch_ns, found.time_system, found.notes)
 
 

@@ -126,7 +126,7 @@ class _Rows:
         if isinstance(self._stamp, int):
             return date_clock(dates.parse_epoch(first), self.time_system)
         if self._stamp in DAYS_TO_1970:
-            return clock_for(first, self._stamp)
+            return clock_for(first, self._stamp, self.time_system)
         return elapsed_clock(self._stamp, self._epoch_ns)
 
 

@@ -79,6 +79,18 @@ def has_leaps(time_system: str | None) -> bool:
     return (time_system or "UTC").upper() == "UTC"
 
 
+def leaps_before(date: Decimal) -> int:
+    return bisect_right(_leaps(), date)
+
+
+def leaps_around(date: Decimal, time_system: str | None) -> tuple[Decimal, Decimal]:
+    """The midnights before and after a date that followed a leap second; infinite if none did."""
+    midnights = _leaps() if has_leaps(time_system) else []
+    edges = [Decimal("-inf"), *map(Decimal, midnights), Decimal("inf")]
+    after = bisect_right(edges, date)
+    return edges[after - 1], edges[after]
+
+
 @lru_cache(maxsize=1)
 def _leaps() -> list[int]:
     """The midnights that followed a leap second, from ERFA's table."""
@@ -111,14 +123,21 @@ def _match(text: str) -> re.Match[str] | None:
     return _STAMP.fullmatch(text)
 
 
-def parse_date(text: str, *, leaps: bool = False, order: str | None = None) -> Decimal:
-    """Seconds from 1970. `order` is `dmy` or `mdy`, for dates such as 01/02/2024."""
+def parse_date(
+    text: str, *, leaps: bool = False, order: str | None = None, ahead: int = 0
+) -> Decimal:
+    """Seconds from 1970. `order` is `dmy` or `mdy`, for dates such as 01/02/2024.
+
+    A date with no offset of its own is `ahead` of UTC by so many seconds.
+    """
     match = _match(text)
     if not match:
         raise InputError(f"{text[:60]!r} is not a date; write it like 2024-03-01T12:00:00.000")
     minute = _midnight(match["day"], order) + minute_of_day(match)
     if match["sign"]:
         minute -= int(match["sign"] + "1") * (int(match["zh"]) * 3600 + int(match["zm"] or 0) * 60)
+    else:
+        minute -= ahead
     second = int(match["s"] or 0)
     if int(match["h"] or 0) > 24 or (second > 59 and (second > 60 or minute + 60 not in _leaps())):
         raise InputError(f"{text.strip()!r} is not a time that exists")

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 from attsim.errors import InputError
 from attsim.formats.numbers import number, plain_number, split_factor
-from attsim.formats.time import dates
+from attsim.formats.time import dates, zones
 from attsim.formats.time.dates import EXACT
 from attsim.units import factor, is_unit
 
@@ -17,9 +17,6 @@ from attsim.units import factor, is_unit
 _TIME_OF_DAY = re.compile(rf"(?:(?P<days>\d{{1,6}}) days?,? )?{dates.CLOCK}", re.I | re.ASCII)
 _MINUTES = re.compile(r"(\d\d?):([0-5]\d[.,]\d{1,30})", re.ASCII)
 _WITH_UNIT = re.compile(r"(-?\d[\d.,]{0,40}(?:[eE][-+]?\d{1,2})?) ?([a-zA-Z\u00b5\u03bc]{1,12})")
-_ZONE = re.compile(
-    r"(?:utc|gmt)? ?(?P<sign>[-+]|(?=\d\d:))(?P<hours>[01]?\d)(?::?(?P<minutes>[0-5]\d))?"
-)
 _OWN_ZONE = re.compile(r"[:T_][\d.,]+ ?(Z|UTC|GMT|[-+][\d:]+)$", re.I)
 DAYS_TO_1970 = {
     "jd": Decimal("2440587.5"),
@@ -30,6 +27,17 @@ DAYS_TO_1970 = {
 }
 _PAST_MIDNIGHT = re.compile(r"[T _]24:(?!00(:00?([.,]0*)?)?(?![\d:.,]))")
 _DATE_ORDERS = ("dmy", "mdy")
+_HHMMSS = "hhmmss"
+_DIGITS = re.compile(
+    r"(?P<day>(?:19|20)\d\d(?:0[1-9]|1[0-2])(?:0[1-9]|[12]\d|3[01]))"
+    r"(?P<clock>(?:[01]\d|2[0-3])[0-5]\d(?:[0-5]\d|60))"
+    r"(?:(?P<milli>\d{3})|[.,](?P<fraction>\d{0,30}))?",
+    re.ASCII,
+)
+_LEAP_NOTE = (
+    "counted a leap second of UTC that the stamps leave out; if their clock ran on through it, "
+    "pass --interval 0.02, or whatever their spacing is"
+)
 # A count of seconds in this range is Unix time: the years 1973 to 5138.
 _UNIX_SECONDS = (10**8, 10**11)
 _UNIX_NANOSECONDS = 10**17
@@ -62,35 +70,58 @@ def states_zone(date: str) -> bool:
 
 
 def check_time_unit(unit: str) -> None:
-    if unit.lower() not in (*_DATE_ORDERS, *DAYS_TO_1970) and tick(unit) <= 0:
+    is_named = unit.lower() in (*_DATE_ORDERS, *DAYS_TO_1970, _HHMMSS)
+    is_zone = unit[:1].isalpha() and zones.is_zone(unit)
+    if not is_named and not is_zone and tick(unit) <= 0:
         raise InputError(f"{unit!r} must be longer than zero")
 
 
-def clock_for(first: str, unit: str | None, time_system: str | None = None) -> Clock:
-    """The clock of a column of stamps, from the first of them and the unit, if one is stated."""
+def clock_for(
+    first: str, unit: str | None, time_system: str | None = None, stated: str | None = None
+) -> Clock:
+    """The clock of a column of stamps, from the first of them and the unit, if one is stated.
+
+    `stated` is what the header says, where `unit` may be the user's: it can still name a zone.
+    """
+    zone = unit if unit and unit.lower() not in _DATE_ORDERS else stated or ""
     unit = unit and unit.lower()
     if dates.is_date(first) or unit in _DATE_ORDERS:
         order = unit if unit in _DATE_ORDERS else dates.day_order(first)
-        epoch_ns = dates.nanoseconds(dates.parse_date(first, order=order))
-        clock = date_clock(epoch_ns, time_system, order)
-        return replace(clock, epoch_ns=epoch_ns - _zone_ns(unit or "", first))
+        return _dated_clock(first, order, zone, time_system)
     if _WITH_UNIT.fullmatch(first.strip()) and is_stamp(first):
         return Clock(_quantity)
     if is_stamp(first):
-        return _wall_clock(_time_of_day(first))
+        return _wall_clock(first, _time_of_day)
+    if unit == _HHMMSS:
+        return _wall_clock(first, _time_in_digits)
     if unit in DAYS_TO_1970:
         zero = DAYS_TO_1970[unit]
-        return _from_first(first, lambda cell: EXACT.multiply(_days(cell, zero), dates.DAY))
-    unit = unit or _evident_unit(first)
+        return _from_first(
+            first, lambda cell: EXACT.multiply(_days(cell, zero), dates.DAY), time_system
+        )
+    if _date_in_digits(first) and (not unit or zones.is_zone(unit)):
+        return _digits_clock(first, zone, time_system)
+    clock = _counting_clock(first, unit or _evident_unit(first), time_system)
+    if _date_in_digits(first):
+        clock.notes.append(
+            f"read times such as {first.strip()} in {unit}, but they look like dates with the "
+            "year first; if they are, pass --unit t=UTC"
+        )
+    return clock
+
+
+def _counting_clock(first: str, unit: str, time_system: str | None) -> Clock:
     count = _counter(unit)
     if _UNIX_SECONDS[0] <= count(first) < _UNIX_SECONDS[1]:
-        clock = replace(_from_first(first, count), tick=float(tick(unit)))
+        clock = replace(_from_first(first, count, time_system), tick=float(tick(unit)))
         # GPS seconds count from 1980 in some logs and from 1970 in others.
         return replace(clock, epoch_ns=None) if time_system == "GPS" else clock
     return elapsed_clock(unit)
 
 
-def date_clock(epoch_ns: int, time_system: str | None, order: str | None = None) -> Clock:
+def date_clock(
+    epoch_ns: int, time_system: str | None, order: str | None = None, ahead: int = 0
+) -> Clock:
     leaps = dates.has_leaps(time_system)
     origin = dates.seconds(epoch_ns, leaps=leaps)
     notes: list[str] = []
@@ -98,7 +129,8 @@ def date_clock(epoch_ns: int, time_system: str | None, order: str | None = None)
     def seconds(cell: str) -> float:
         if "24:" in cell and not notes and _PAST_MIDNIGHT.search(cell):
             notes.append(f"{cell.strip()[:40]!r} is past 24:00, and was read as of the next day")
-        return float(EXACT.subtract(dates.parse_date(cell, leaps=leaps, order=order), origin))
+        date = dates.parse_date(cell, leaps=leaps, order=order, ahead=ahead)
+        return float(EXACT.subtract(date, origin))
 
     return Clock(seconds, epoch_ns, notes=notes)
 
@@ -110,25 +142,57 @@ def elapsed_clock(unit: str, epoch_ns: int | None = None) -> Clock:
     return Clock(seconds, epoch_ns, float(tick(unit)))
 
 
-def unix_clock(epoch_ns: int, count: Callable[[str], Decimal] | None = None) -> Clock:
-    """For stamps that count from 1970."""
-    origin, read = dates.seconds(epoch_ns), count or _decimal
-    return Clock(lambda cell: float(EXACT.subtract(read(cell), origin)), epoch_ns)
+def unix_clock(epoch_ns: int) -> Clock:
+    """For attsim's own stamps: the epoch's Unix time, and every second that has passed since."""
+    origin = dates.seconds(epoch_ns)
+    return Clock(lambda cell: float(EXACT.subtract(_decimal(cell), origin)), epoch_ns)
 
 
-def _zone_ns(unit: str, first: str) -> int:
-    """How far ahead of UTC a header says that its dates are, unless they say so themselves."""
-    zone = _ZONE.fullmatch(unit)
-    if not zone or states_zone(first):
-        return 0
-    minutes = 60 * int(zone["hours"]) + int(zone["minutes"] or 0)
-    return (-60 if zone["sign"] == "-" else 60) * minutes * 10**9
+def _dated_clock(first: str, order: str | None, zone: str, time_system: str | None) -> Clock:
+    """A header's zone holds for the dates unless they have one of their own."""
+    notes: list[str] = []
+    ahead = 0 if states_zone(first) else zones.seconds_ahead(zone, notes)
+    epoch_ns = dates.nanoseconds(dates.parse_date(first, order=order, ahead=ahead))
+    clock = date_clock(epoch_ns, time_system, order, ahead)
+    clock.notes.extend(notes)
+    return clock
 
 
-def _from_first(first: str, count: Callable[[str], Decimal]) -> Clock:
-    if abs(count(first)) >= _UNIX_SECONDS[1] / 2:
+def _date_in_digits(cell: str) -> str | None:
+    """20240301125958.5 in ISO form. Its milliseconds may also follow with no point."""
+    if not (match := _DIGITS.fullmatch(cell.strip())):
+        return None
+    return f"{match['day']}T{match['clock']}.{match['milli'] or match['fraction'] or 0}"
+
+
+def _digits_clock(first: str, zone: str, time_system: str | None) -> Clock:
+    clock = _dated_clock(_date_in_digits(first) or first, None, zone, time_system)
+    clock.notes.append(
+        f"read times such as {first.strip()} as dates, with the year first; "
+        "if they are counts, pass a unit such as --unit t=us"
+    )
+    read = clock.seconds
+    assert read
+    return replace(clock, seconds=lambda cell: read(_date_in_digits(cell) or cell))
+
+
+def _from_first(first: str, count: Callable[[str], Decimal], time_system: str | None) -> Clock:
+    """For counts from 1970 that give every day 86400 seconds, and so leave out leap seconds."""
+    start = count(first)
+    if abs(start) >= _UNIX_SECONDS[1] / 2:
         raise InputError(f"the time {first.strip()} is not a date of this era; check its unit")
-    return unix_clock(dates.nanoseconds(count(first)), count)
+    epoch_ns = dates.nanoseconds(start)
+    origin, notes = dates.seconds(epoch_ns), []
+    last_leap, next_leap = dates.leaps_around(origin, time_system)
+
+    def seconds(cell: str) -> float:
+        date = count(cell)
+        if not last_leap <= date < next_leap:
+            date = EXACT.add(date, dates.leaps_before(date) - dates.leaps_before(origin))
+            notes[:] = [_LEAP_NOTE]
+        return float(EXACT.subtract(date, origin))
+
+    return Clock(seconds, epoch_ns, notes=notes)
 
 
 def _evident_unit(first: str) -> str:
@@ -177,14 +241,24 @@ def _decimal(cell: str) -> Decimal:
     return value
 
 
-def _wall_clock(start: Decimal) -> Clock:
+def _wall_clock(first: str, read: Callable[[str], Decimal]) -> Clock:
     """For times of day. One that is over 12 hours before the first has passed midnight."""
+    start = read(first)
 
     def seconds(cell: str) -> float:
-        time = _time_of_day(cell)
+        time = read(cell)
         return float(time + dates.DAY if time < start - dates.DAY // 2 else time)
 
     return Clock(seconds)
+
+
+def _time_in_digits(cell: str) -> Decimal:
+    """hhmmss.ss, as NMEA has it. As a number it may have lost its first zeros."""
+    if 0 <= (value := _decimal(cell)) < 240_000:
+        hours, minutes, seconds = value // 10_000, value // 100 % 100, value % 100
+        if minutes < 60 and seconds < 61:
+            return 3600 * hours + 60 * minutes + seconds
+    raise InputError(f"{cell.strip()[:40]!r} is not a time of day as hhmmss")
 
 
 def _time_of_day(cell: str) -> Decimal:

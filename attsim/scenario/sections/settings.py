@@ -72,10 +72,22 @@ class Time(ModelSection):
         context.time_system = self.system
         if self.epoch is None:
             return self
-        from attsim.formats.time import dates, systems
+        from attsim.formats.time import dates, stamps, systems
 
         context.epoch_ns, context.time_system = systems.parse_instant(self.epoch, self.system)
-        if dates.is_in_a_leap_second(self.epoch):
+        if systems.standard_name(self.system) != "UTC" and stamps.states_zone(self.epoch):
+            if not systems.can_convert(self.system):
+                context.notes.append(f"took time.epoch as {self.system}, which UTC cannot give")
+                return self
+            context.epoch_ns = systems.convert_epoch(
+                *systems.parse_instant(self.epoch, "UTC"), self.system
+            )
+            context.notes.append(
+                "time.epoch ends in a zone, so it is in UTC, and is taken as "
+                f"{dates.format_epoch(context.epoch_ns)} {self.system}; for a date in "
+                f"{self.system}, leave the zone out"
+            )
+        elif dates.is_in_a_leap_second(self.epoch):
             date = f"{dates.format_epoch(context.epoch_ns)} {context.time_system}"
             context.notes.append(
                 f"time.epoch is inside a leap second of UTC, and is taken as {date}"
