@@ -110,7 +110,16 @@ def compare(
     >>> outcome.passed, outcome.rate_error.tolist(), outcome.first_failure_time
     (False, [0.5, 0.75], 1.0)
     """
-    (result, ours), (reference, theirs) = _read(result, {}), _read(reference, reading)
+    try:
+        result, ours = _read(result, {})
+    except InputError as error:
+        if "pass --" not in str(error):
+            raise
+        raise InputError(
+            f"{error}. Here such flags apply only to the reference, which is the second file: "
+            "swap the two, or give them to attsim convert first"
+        ) from None
+    reference, theirs = _read(reference, reading)
     # A span that is cut from a reference keeps its place in time, if the result reaches there.
     alignment = align(result, reference, time_offset, own_times=reading.get("start") is not None)
     reference = on_result_clock(result, reference, alignment)

@@ -20,7 +20,12 @@ _INDEX_KEY = re.compile(rb"(^|\xef\xbb\xbf)rosbag2_bagfile_information", re.MULT
 
 
 def recognizes(source: InputFile) -> bool:
-    return source.magic.startswith(tuple(_KINDS)) or bool(_INDEX_KEY.search(source.magic))
+    return source.magic.startswith(tuple(_KINDS)) or bool(_INDEX_KEY.search(_narrow(source.magic)))
+
+
+def _narrow(text: bytes) -> bytes:
+    """The Latin characters of UTF-16 or UTF-32, as they are in UTF-8."""
+    return text.replace(b"\0", b"").lstrip(b"\xff\xfe")
 
 
 def index_of(folder: Path) -> Path | None:
@@ -40,6 +45,8 @@ def open_table(source: InputFile) -> Table:
 
     if source.path.suffix != suffix:
         raise InputError(f"{source.path}: this is a {name} file; give its name the ending {suffix}")
+    if suffix == ".yaml" and b"\0" in source.magic:
+        raise InputError(f"{source.path}: this file is in UTF-16 or UTF-32; save it as UTF-8")
     path = source.path.parent if suffix == ".yaml" else source.path
     try:
         with bags.AnyReader([path], default_typestore=get_typestore(Stores.LATEST)) as bag:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 import re
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from dataclasses import fields, is_dataclass
+from itertools import islice
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from attsim.formats.input_file import InputFile
 from attsim.formats.logs import ros_faults
 from attsim.formats.logs.log_table import PX4_TIME, LogTable, mended_stamps
 from attsim.formats.logs.ros_frames import Frames, chosen_frames, may_be_chosen
+from attsim.formats.logs.ros_lists import Entry, entries, lists_in
 from attsim.formats.messages import choices, shown
 from attsim.formats.table.column_names import holds_motion, member
 from attsim.formats.table.producers import px4_columns
@@ -22,6 +24,7 @@ from attsim.formats.table.producers import px4_columns
 _STAMP = "stamp [ns]"
 _SECOND, _MICROSECOND = 10**9, 10**3  # in nanoseconds
 _LONGEST_ARRAY = 9
+_MOST_EMPTY = 1000  # messages that are searched for one whose lists have entries
 
 
 class _Messages(NamedTuple):
@@ -54,9 +57,13 @@ def _topic(source: InputFile, bag: Any) -> str:
     numbers, errors = _first_fields(bag, [topic for topic in bag.topics if topic not in undefined])
     plain = [topic for topic, names in numbers.items() if holds_motion(names) or "q[0]" in names]
     of_px4 = [t for t, names in numbers.items() if px4_columns(_px4_topic(bag, t), names)]
-    fitting = list(dict.fromkeys(plain + of_px4))
-    if not wanted and len(plain or fitting) == 1:
-        source.notes.append(f"read the topic {shown(fitting[0])}")
+    # A plan or a cloud of guesses often lies beside the measured motion, and gives way to it.
+    listed = [t for t in plain if _list_of_attitudes(bag, t) not in (None, "transforms")]
+    plain = [topic for topic in plain if topic not in listed]
+    fitting = list(dict.fromkeys(plain + of_px4 + listed))
+    if not wanted and len(plain or of_px4 or listed) == 1:
+        others = f"; for another, pass {choices('--topic', fitting[1:])}" if listed else ""
+        source.notes.append(f"read the topic {shown(fitting[0])}" + others * (len(fitting) > 1))
         if undefined:
             others = ", ".join(map(shown, list(undefined)[:5]))
             source.notes.append(f"passed over {others}, for which the bag defines no type")
@@ -89,19 +96,65 @@ def _px4_topic(bag: Any, topic: str) -> str:
     return re.sub("(?<=.)(?=[A-Z])", "_", name).lower() if package.startswith("px4") else ""
 
 
-def _messages(bag: Any, topic: str) -> Iterator[tuple[int, Any]]:
-    """With the time at which each was recorded. Each transform of /tf counts as a message."""
+def _whole_messages(bag: Any, topic: str) -> Iterator[tuple[int, Any]]:
     for connection, recorded, raw in bag.messages(bag.topics[topic].connections):
-        message = bag.deserialize(raw, connection.msgtype)
-        for each in getattr(message, "transforms", [message]):
+        yield recorded, bag.deserialize(raw, connection.msgtype)
+
+
+def _list_of_attitudes(bag: Any, topic: str) -> str | None:
+    """The field that lists them, if the topic's messages have no motion outside their lists."""
+    for _, message in islice(_whole_messages(bag, topic), _MOST_EMPTY):
+        lists = lists_in(message)
+        if "transforms" in lists:
+            return "transforms"
+        if not lists or holds_motion([name for name, _ in _numbers(message)]):
+            return None
+        for field, listed in lists.items():
+            if listed and any(member(name, "quaternion") for name, _ in _numbers(listed[0])):
+                return field
+        if any(lists.values()):
+            return None
+    return None
+
+
+def _is_path(bag: Any, topic: str) -> bool:
+    return bag.topics[topic].msgtype == "nav_msgs/msg/Path"
+
+
+def _messages(bag: Any, topic: str, whole: bool = False) -> Iterator[tuple[int, Any]]:
+    """With the time at which each was recorded. Each entry of a list counts as a message."""
+    field = None if whole else _list_of_attitudes(bag, topic)
+    for recorded, message in _whole_messages(bag, topic):
+        for each in entries(message, field) if field else [message]:
             yield recorded, each
+
+
+def _last_path(source: InputFile, bag: Any, topic: str) -> Iterator[tuple[int, Any]]:
+    """Each message of a Path is the whole path so far, with any revisions."""
+    paths = (each for each in _whole_messages(bag, topic) if each[1].poses)
+    for recorded, path in deque(paths, maxlen=1):
+        if len(path.poses) > 1 and len(set(map(_stamp, path.poses))) == 1:
+            raise InputError(
+                f"{source.path}: the poses of the path {shown(topic)} have no times of their "
+                "own, so it is a route and not a motion"
+            )
+        source.notes.append("read the poses of the topic's last path")
+        yield from ((recorded, pose) for pose in path.poses)
+
+
+def _chosen_messages(source: InputFile, bag: Any, topic: str) -> Iterator[tuple[int, Any]]:
+    if _is_path(bag, topic):
+        return _last_path(source, bag, topic)
+    _, first = next(_whole_messages(bag, topic), (0, None))
+    names_own_field = any(name in source.options.columns.values() for name, _ in _numbers(first))
+    return _messages(bag, topic, whole=names_own_field)
 
 
 def _read(source: InputFile, bag: Any, topic: str) -> _Messages:
     counts: Counter[Frames] = Counter()
     values: dict[Frames, dict[str, list]] = defaultdict(lambda: defaultdict(list))
     times: dict[Frames, list[tuple[int, int, int]]] = defaultdict(list)
-    for number, (recorded, message) in enumerate(_messages(bag, topic)):
+    for number, (recorded, message) in enumerate(_chosen_messages(source, bag, topic)):
         frames = Frames.of(message)
         counts[frames] += 1
         if may_be_chosen(source, frames):
@@ -149,7 +202,9 @@ def _table(source: InputFile, messages: _Messages, px4_topic: str) -> LogTable:
 
 def _numbers(value: Any, name: str = "") -> Iterator[tuple[str, Any]]:
     """A message's numbers under dotted names, such as `orientation.w`."""
-    if is_dataclass(value):
+    if isinstance(value, Entry):
+        yield from _numbers(value.content)
+    elif is_dataclass(value):
         for part in fields(value):
             if part.name != "header":
                 yield from _numbers(getattr(value, part.name), f"{name}.{part.name}".lstrip("."))

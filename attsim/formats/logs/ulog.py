@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import io
 from contextlib import redirect_stdout
+from typing import BinaryIO
 
 import numpy as np
 
@@ -18,6 +19,7 @@ from attsim.text import counted
 _RATE_TOPICS = ("vehicle_angular_velocity", "sensor_combined", "sensor_gyro")
 _PLAIN, _ENCRYPTED = b"ULog\x01\x12\x35", b"ULogEnc"
 _LONG_WAIT = 10  # usual steps. A dropout that costs a topic fewer rows is bridged.
+_MESSAGE_HEADER = 3  # bytes: a message's length and kind
 _SECOND = 10**6  # in the counts of a timestamp
 
 
@@ -62,6 +64,28 @@ def _rows_after(dropouts: list[int], stamps: np.ndarray) -> list[int]:
     return (waits[steps[waits] > _LONG_WAIT * np.median(steps)] + 2).tolist() if waits.size else []
 
 
+class _WatchedStream:
+    """pyulog stops without a word at a message that it cannot finish. Its last read tells."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream, self.seek, self.tell = stream, stream.seek, stream.tell
+        self._asked, self._last = 0, b""
+
+    def read(self, size: int) -> bytes:
+        self._asked, self._last = size, self._stream.read(size)
+        return self._last
+
+    def close(self) -> None:
+        """The stream is its opener's to close."""
+
+    def unread_bytes(self) -> int:
+        """None are left if it ended by finding no further message's header."""
+        if self._asked == _MESSAGE_HEADER and not self._last:
+            return 0
+        start = self.tell() - len(self._last) - _MESSAGE_HEADER * (self._asked != _MESSAGE_HEADER)
+        return self.seek(0, io.SEEK_END) - start
+
+
 def _contents(source: InputFile) -> tuple[dict[str, dict], list[int]]:
     """The topics, and the last timestamp before each dropout.
 
@@ -70,9 +94,10 @@ def _contents(source: InputFile) -> tuple[dict[str, dict], list[int]]:
     if source.magic.startswith(_ENCRYPTED):
         raise InputError(f"{source.path}: this ULog is encrypted; decrypt it with its key first")
     pyulog = extra_module("pyulog", "ulog", f"{source.path}: a PX4 ULog")
+    stream = _WatchedStream(source.stream)
     try:
         with redirect_stdout(io.StringIO()):  # pyulog prints its warnings
-            log = pyulog.ULog(source.stream)
+            log = pyulog.ULog(stream)
     except MemoryError:
         raise
     except Exception as error:  # it raises whatever a damaged file leads to
@@ -82,6 +107,10 @@ def _contents(source: InputFile) -> tuple[dict[str, dict], list[int]]:
         raise damaged(source.path, "ULog", error) from None
     if log.file_corruption:
         source.notes.append("parts of the log are damaged, and were skipped")
+    if unread := stream.unread_bytes():
+        source.notes.append(
+            f"the log is cut short or damaged: its last {counted(unread, 'byte')} could not be read"
+        )
     topics = {
         each.name + f"_{each.multi_id}" * bool(each.multi_id): each.data for each in log.data_list
     }
