@@ -29,6 +29,7 @@ _WITH_ACCELERATION = 9  # numbers in a row
 _METHODS = ("HERMITE", "LAGRANGE", "LINEAR")
 _USUAL_DEGREE, _HIGHEST_DEGREE = 7, 31
 _KILOMETRE = 1000.0
+_FARTHEST, _FASTEST = 1e14, 1e6  # m and m/s
 
 
 class Segment(Keywords):
@@ -98,9 +99,24 @@ class Segment(Keywords):
         rows = np.frombuffer(self._values).reshape(-1, 1 + len(_STATE))
         if len(back := np.flatnonzero(np.diff(rows[:, 0]) < 0)):
             raise self.source.error(self._lines[back[0] + 1], "the time goes backward here")
+        self._check_sizes(rows[:, 1:])
         rows = rows[np.append(True, np.diff(rows, axis=0).any(axis=1))]
         t = systems.convert_elapsed(rows[:, 0], epoch_ns, self.time_system, "TAI")
         return t, _KILOMETRE * rows[:, 1:]
+
+    def _check_sizes(self, states: np.ndarray) -> None:
+        sizes = _KILOMETRE * np.linalg.norm(states.reshape(-1, 2, 3), axis=2)
+        is_possible = ((sizes > 0) & (sizes < (_FARTHEST, _FASTEST))).all(axis=1)
+        if is_possible.all():
+            return
+        row = int(is_possible.argmin())
+        if sizes[row].all():
+            cause = "an OEM is in km and km/s"
+        else:
+            cause = f"its {'velocity' if sizes[row, 0] else 'position'} is zero"
+        raise self.source.error(
+            self._lines[row], f"this is a state that no spacecraft has; {cause}"
+        )
 
     def time_of(self, key: str) -> float | None:
         """Of a keyword that holds a date, if it is given."""

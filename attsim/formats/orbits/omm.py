@@ -58,6 +58,11 @@ class Record(NamedTuple):
     def epoch(self) -> str:
         return self._required("EPOCH")
 
+    @property
+    def made(self) -> str:
+        """Its date of creation, as text that sorts by time. Empty if it has none."""
+        return self.values.get("CREATION_DATE", "")
+
     def elements(self) -> dict[str, float]:
         """In the standard's units, by keyword. They must be meant for SGP4."""
         theory = spelling(self.values.get("MEAN_ELEMENT_THEORY", ""))

@@ -12,7 +12,7 @@ from attsim.models.declarations import Number
 from attsim.models.member_axis import of_member
 
 # Writers part segments by up to a millisecond so that no date comes twice. That is no gap.
-_NO_GAP = 2e-3
+NO_GAP = 2e-3
 # A run may end on the last row, so its end is good for a little longer than rounding needs.
 ROUNDING = 1e-6
 
@@ -68,7 +68,7 @@ def covered_spans(arcs: Sequence[Arc]) -> np.ndarray:
     """(n, 2): the starts and stops of the stretches that have no gap. The arcs start in order."""
     spans = [[arcs[0].start, arcs[0].stop]]
     for arc in arcs[1:]:
-        if arc.start <= spans[-1][1] + _NO_GAP:
+        if arc.start <= spans[-1][1] + NO_GAP:
             spans[-1][1] = max(spans[-1][1], arc.stop)
         else:
             spans.append([arc.start, arc.stop])
@@ -106,11 +106,11 @@ class EphemerisPath:
             raise self._leaving(
                 span[first], of_member(self._age, np.broadcast_to(member, t.shape)[first])
             )
-        near = (self._starts - ROUNDING <= own.max()) & (self._stops + _NO_GAP >= own.min())
+        near = (self._starts - ROUNDING <= own.max()) & (self._stops + NO_GAP >= own.min())
         states, is_open = np.empty((len(t), 6)), np.ones(len(t), bool)
         for place in np.flatnonzero(near)[::-1]:
             arc = self._arcs[place]
-            rows = is_open & (own >= arc.start - ROUNDING) & (own <= arc.stop + _NO_GAP)
+            rows = is_open & (own >= arc.start - ROUNDING) & (own <= arc.stop + NO_GAP)
             if rows.any():
                 states[rows], is_open[rows] = arc.at(own[rows]), False
         return states[:, :3], states[:, 3:]

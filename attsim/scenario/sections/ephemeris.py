@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
@@ -17,7 +18,7 @@ from attsim.formats.input_file import InputFile
 from attsim.formats.orbits import oem
 from attsim.models.environment.central_bodies import BODIES
 from attsim.models.environment.earth import Earth, turned_back
-from attsim.models.environment.ephemeris_path import Arc
+from attsim.models.environment.ephemeris_path import NO_GAP, Arc
 from attsim.models.environment.orbit_ephemeris import OrbitEphemeris
 from attsim.models.keys.kind import Context, FileSamples
 from attsim.models.keys.model_section import ModelSection
@@ -38,8 +39,9 @@ _LONG_STEP, _LONG_WAY = 3, 0.5
 _LONE_STEP = 4.5
 _DOUBTFUL = 1e-4  # of the distance: an interpolation that errs by more gets a note
 _MOST_CHECKED = 2000  # steps of an arc
+_FEW_ROWS = 3  # With no more, two polynomials may agree and both be wrong.
 _CUT_SHORT = 1.5  # steps from the last row to STOP_TIME
-_FARTHEST, _FASTEST = 1e14, 1e6  # m and m/s
+_SHORT_STEP = 0.2  # of the longer step beside it
 
 
 class Ephemeris(ModelSection):
@@ -58,10 +60,11 @@ def ephemeris_of(source: InputFile, wanted: str | None, context: Context) -> Orb
         if not arcs:
             fault = "no segment has two rows, with no gap between them, within its useable times"
             raise InputError(f"{source.path}: {fault}")
-        source.notes += _accuracy_notes(arcs)
+        source.notes += _accuracy_notes(arcs, BODIES[centre].mu)
     arcs.sort(key=lambda arc: arc.start)
     start_ns = round(arcs[0].start * 10**9)
     arcs = [_later(arc, -arcs[0].start) for arc in arcs]
+    source.notes += _jump_notes(arcs)
     context.notes += [f"{Path(source.path).name}: {note}" for note in source.notes]
     keys = {"file": str(source.path)} | ({} if wanted is None else {"object": wanted})
     context.sources.append(FileSamples(arcs[0].states, keys))
@@ -87,9 +90,6 @@ def _arcs(segment: oem.Segment, origin_ns: int) -> Iterator[Arc]:
     """Its rows are parted at gaps, and where a time comes twice."""
     t, states = segment.rows()
     distance, speed = np.linalg.norm(states.reshape(-1, 2, 3), axis=2).T
-    if not ((distance > 0) & (distance < _FARTHEST) & (speed > 0) & (speed < _FASTEST)).all():
-        fault = "this segment has a state that no spacecraft has; an OEM is in km and km/s"
-        raise segment.source.error(segment.line, fault)
     states, (is_hermite, points) = _in_world_axes(segment, t, states), segment.interpolation()
     start, stop = (segment.time_of(f"USEABLE_{end}_TIME") for end in ("START", "STOP"))
     start, stop = -np.inf if start is None else start, np.inf if stop is None else stop
@@ -171,7 +171,49 @@ def _true_of_date(earth: Earth, t: np.ndarray) -> np.ndarray:
     return erfa.pnm06a(*earth.terrestrial(t)).reshape(-1, 9)
 
 
-def _accuracy_notes(arcs: list[Arc]) -> Iterator[str]:
+def _jump_notes(arcs: list[Arc]) -> Iterator[str]:
+    """Where one arc takes over from another. A manoeuvre changes only the velocity."""
+    jumps, holding = [], arcs[0]
+    for before, arc in pairwise(arcs):
+        holding = before if before.stop + NO_GAP >= arc.start else holding
+        if holding.stop + NO_GAP >= arc.start:
+            old, new = (each.at(np.array([arc.start]))[0, :3] for each in (holding, arc))
+            if (metres := float(np.linalg.norm(new - old))) > _DOUBTFUL * np.linalg.norm(new):
+                jumps.append((metres, arc.start))
+    if jumps:
+        metres, t = max(jumps)
+        yield (
+            f"the position jumps by {metres / 1000:.3g} km between segments, {t:.9g} s after the "
+            "OEM's start" + f" (the greatest of {len(jumps):,} jumps)" * (len(jumps) > 1)
+        )
+
+
+def _second_opinion(arc: Arc) -> Arc:
+    """Of two rows that are very close it has one, since it would magnify their rounding."""
+    steps = np.diff(arc.t)
+    padded = np.pad(steps, 1)
+    short = np.flatnonzero(steps < _SHORT_STEP * np.maximum(padded[:-2], padded[2:]))
+    inner = np.maximum(short, 1)
+    apart = replace(arc, t=np.delete(arc.t, inner), states=np.delete(arc.states, inner, axis=0))
+    other = replace(apart, is_hermite=not arc.is_hermite, points=10 if arc.is_hermite else 4)
+    if (rows := len(apart.t)) < other.points and arc.is_hermite:  # too few for Lagrange's to judge
+        return replace(apart, points=rows if arc.points < rows else max(rows - 1, 2))
+    return other
+
+
+def _miss_on_a_circle(arc: Arc, mu: float) -> float:
+    """The remainder of Hermite's polynomial through n rows, midway along the longest step.
+
+    It is the derivative of order 2n, over (2n)!, times the squared times to the rows. On a circle
+    that derivative is the radius times the rate to that power.
+    """
+    radius = np.linalg.norm(arc.states[:, :3], axis=1).mean()
+    longest = np.diff(arc.t).argmax()
+    angles = (arc.t - arc.t[longest : longest + 2].mean()) * np.sqrt(mu / radius**3)
+    return radius * min(np.prod(angles**2) / math.factorial(2 * len(angles)), 2.0)
+
+
+def _accuracy_notes(arcs: list[Arc], mu: float) -> Iterator[str]:
     """Midway between rows, the polynomial that was asked for is held against one of another kind.
 
     The two differ where rows are too far apart, and where velocities do not fit the positions.
@@ -181,12 +223,10 @@ def _accuracy_notes(arcs: list[Arc]) -> Iterator[str]:
         middles = (arc.t[1:] + arc.t[:-1]) / 2
         middles = middles[(middles > arc.start) & (middles < arc.stop)]
         if len(middles := middles[:: len(middles) // _MOST_CHECKED + 1]):
-            other = replace(arc, is_hermite=not arc.is_hermite, points=10 if arc.is_hermite else 4)
-            if len(arc.t) < other.points and arc.is_hermite:  # too few for Lagrange's to judge
-                points = len(arc.t) if arc.points < len(arc.t) else max(len(arc.t) - 1, 2)
-                other = replace(arc, points=points)
             position = arc.at(middles)[:, :3]
-            misses = np.linalg.norm(other.at(middles)[:, :3] - position, axis=1)
+            misses = np.linalg.norm(_second_opinion(arc).at(middles)[:, :3] - position, axis=1)
+            if len(arc.t) <= _FEW_ROWS:
+                misses = np.maximum(misses, _miss_on_a_circle(arc, mu))
             if (share := (misses / np.linalg.norm(position, axis=1)).max()) > worst:
                 worst, metres = share, misses.max()
     if metres:

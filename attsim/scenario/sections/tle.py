@@ -102,23 +102,35 @@ class Tle(ModelSection):
     def _from_sets(
         self, entries: list[tuple[tuple[str, ...], _Unread]], context: Context
     ) -> OrbitTle:
-        """With the newest set, until `dating` knows the epoch. Of two of one date, the later."""
+        """With the newest set, until `dating` knows the epoch. Of two of one date, the newer."""
         chosen = [entry for _, entry in entries]
         if len(entries) > 1 or self.object is not None:
             from attsim.scenario.sections.objects import of_one_object
 
             chosen = of_one_object(entries, self.object)
-        by_date, faults = {}, []
-        for place, read in chosen:
+        if all(entry.made for entry in chosen):
+            chosen = sorted(chosen, key=lambda entry: entry.made)
+        by_date: dict[int, ElementSet] = {}
+        faults, rivals = [], {}
+        for place, read, _ in chosen:
             try:
                 found = _in_file(self.tle.path, place * (len(entries) > 1), read)
-                by_date[found.at_epoch.tai_ns] = found
+                date = found.at_epoch.tai_ns
+                if date in rivals or by_date.get(date, found).elements != found.elements:
+                    rivals[date] = place
+                by_date[date] = found
             except InputError as error:
                 faults.append(error)
         if not by_date:
             raise faults[0]
         if faults:
             context.notes.append(f"left out {len(faults):,} of the element sets: {faults[0]}")
+        if rivals:
+            which = "made last" if all(entry.made for entry in chosen) else "that comes last"
+            context.notes.append(
+                f"different element sets have the same epoch; kept the one {which}, at "
+                f"{rivals[max(rivals)]}" + f" (so for {len(rivals):,} epochs)" * (len(rivals) > 1)
+            )
         sets, replaced = tuple(by_date[date] for date in sorted(by_date)), self._replaced()
         if len(sets) > _MOST_WRITTEN and self.tle.path:
             keys = {"file": str(self.tle.path), "object": self.object}
@@ -150,6 +162,7 @@ class _Unread(NamedTuple):
 
     place: str
     read: Callable[[], ElementSet]
+    made: str = ""  # an OMM's CREATION_DATE
 
 
 def _sets_in(text: str, path: Path | None) -> list[tuple[tuple[str, ...], _Unread]]:
@@ -162,7 +175,10 @@ def _sets_in(text: str, path: Path | None) -> list[tuple[tuple[str, ...], _Unrea
     from attsim.formats.orbits import omm
 
     records = omm.read(source_of(text, path or Path("the OMM")))
-    return [(each.identity, _Unread(each.place, partial(_from_omm, each))) for each in records]
+    return [
+        (each.identity, _Unread(each.place, partial(_from_omm, each), each.made))
+        for each in records
+    ]
 
 
 def _dates_of(sets: Sequence[ElementSet]) -> np.ndarray:
