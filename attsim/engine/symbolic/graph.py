@@ -64,11 +64,13 @@ class Graph:
     """The operations of one system. Asked for the same one twice, it gives the same node.
 
     decide: while a Python function is traced, says which way an `if` on a symbol goes.
+    comparisons: those in users' formulas that vary, each with whether it tests for equality.
     """
 
     def __init__(self) -> None:
         self.nodes: dict[Any, Node] = {}
         self.decide: Callable[[Scalar], bool] | None = None
+        self.comparisons: dict[Node, bool] = {}
 
     def node(self, op: str, operands: tuple[Node, ...] = (), detail: Any = None) -> Node:
         key = op, detail, *map(_likeness, operands)

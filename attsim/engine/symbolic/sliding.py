@@ -15,6 +15,9 @@ switches at once, this is a linear system for their shares.
 
 All of that is symbolic, and becomes part of the generated equations. A held flag says whether each
 switch slides, so one set of equations serves every combination. `runtime.switches` sets the flags.
+
+A user's comparison that only watches the motion, as `wz == 0` in a metric does, takes no mixture.
+It is worked out on the switch itself, where g is zero.
 """
 
 from collections.abc import Mapping, Sequence
@@ -78,6 +81,7 @@ class Sliding:
     shares: its share, or `NO_SHARE` if it repels, has no gain, or its rest is over.
     is_full: whether there are as many as there may be, so that others may have been left out.
     rests: where it can come to rest, if anywhere.
+    hides_equality: whether the motion depends on an `==` or `!=` that a slide would pass over.
     """
 
     def __init__(self, system: System, slopes: Slopes, nodes: list[Node]) -> None:
@@ -86,6 +90,8 @@ class Sliding:
         self.shares: dict[Node, Scalar] = {}
         self.rests: dict[Node, Rest] = {}
         self._solved: dict[Node, Scalar] = {}
+        self._watching: dict[Node, Scalar] = {}
+        self.hides_equality = False
         pushes = _pushes(slopes, nodes)
         self.is_full = len(pushes) == limits.SLIDING_SWITCHES
         if not pushes:
@@ -95,6 +101,7 @@ class Sliding:
         for side, push in pushes.items():
             if inner := _inner_switch(side, push) or _switch_on_rate(side, push, rates):
                 self.rests[side] = Rest(inner, system.held(), system.held())
+        self._sort_comparisons(system.graph.comparisons, slopes)
         flags = list(self.flags.values())
         drifts = self._rates(rates)
         columns = [self._rates(push) for push in pushes.values()]
@@ -109,6 +116,20 @@ class Sliding:
             gain = columns[index][index]
             self.shares[side] = where(self._holds(side, gain), share, NO_SHARE)
             self._solved[side] = self._applied(side, share) if gain.varies else share
+
+    def _sort_comparisons(self, comparisons: Mapping[Node, bool], slopes: Slopes) -> None:
+        """Those in a torque, or in the slope of a state that slides, must stay mixtures."""
+        if not comparisons:
+            return
+        sliding = dependencies([*self.flags, *(rest.inner for rest in self.rests.values())])
+        driven = [*list(slopes)[:3], *(node for node in sliding if node in slopes)]
+        acting = set(dependencies(node for state in driven for node in slopes[state].terms))
+        affected = following(self.flags, dependencies(comparisons))
+        self.hides_equality = any(comparisons.get(node) for node in acting if node in affected)
+        watching = [node for node in comparisons if node in affected and node not in acting]
+        on_switches = {side: where(flag, 0, side.value) for side, flag in self.flags.items()}
+        values = calculus.replaced((node.value for node in watching), on_switches)
+        self._watching = dict(zip(watching, values, strict=True))
 
     def _applied(self, side: Node, share: Scalar) -> Scalar:
         """The share, within its limits.
@@ -143,6 +164,7 @@ class Sliding:
 
     def applied_to(self, values: Sequence[Scalar]) -> list[Scalar]:
         """The values with each sliding switch's share of their jumps added."""
+        values = calculus.replaced(values, self._watching) if self._watching else values
         totals = list(values)
         for side, share in self._solved.items():
             for index, jump in enumerate(calculus.jumps(values, side)):

@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from attsim.engine.symbolic import elementary
-from attsim.engine.symbolic.graph import Scalar, array_of, dependencies, scalar
+from attsim.engine.symbolic.graph import Scalar, array_of, dependencies, graph_of, scalar
 from attsim.engine.symbolic.literal import CONTINUOUS, SAMPLED, Folding
 from attsim.engine.symbolic.vectors import Vector, matrix, vector
 from attsim.errors import InputError
@@ -49,6 +49,7 @@ class Inversion(NamedTuple):
     key: str
     quoted: str
     is_singular: Scalar
+    formula: str
 
 
 class _Place(NamedTuple):
@@ -166,7 +167,7 @@ class Scope:
             return shapes.indexed(operands[0], syntax.indices_of(node))
         if isinstance(node, ast.Compare):
             pairs = zip(node.ops, operands, operands[1:], strict=False)
-            tests = (self._of_numbers(OPERATORS[type(op)], a, b) for op, a, b in pairs)
+            tests = (self._of_numbers(partial(self._compared, op), a, b) for op, a, b in pairs)
             return reduce(partial(self._of_numbers, operator.mul), tests)
         if isinstance(node, ast.BoolOp):
             return reduce(partial(self._of_numbers, OPERATORS[type(node.op)]), operands)
@@ -175,9 +176,17 @@ class Scope:
         if isinstance(node.op, ast.MatMult):
             needs_series = self._arithmetic.needs_series
             return _algebra().product(*map(self.settled, operands), needs_series=needs_series)
-        if isinstance(node.op, ast.Pow) and is_matrix(operands[0]) and _is_minus_one(node.right):
-            raise ShapeError("could mean two things: write inv(m), or 1/m for each entry")
+        if isinstance(node.op, ast.Pow):
+            _check_power(node, operands[0])
         return self._of_numbers(OPERATORS[type(node.op)], *operands)
+
+    def _compared(self, op: ast.cmpop, a: Scalar, b: Scalar) -> Scalar:
+        """Notes the comparison, so that a slide along its switch can give it its value there."""
+        result = OPERATORS[type(op)](a, b)  # type: ignore[operator]
+        if self._arithmetic.needs_series and result.terms and (a.varies or b.varies):
+            graph = graph_of(result)
+            graph.comparisons[graph.node_of(result)] = isinstance(op, ast.Eq | ast.NotEq)
+        return result
 
     def _called(self, node: ast.Call, operands: list[Value]) -> Value:
         if (name := syntax.function_name(node)) in self.functions:
@@ -208,7 +217,8 @@ class Scope:
         if name not in SOLVERS:
             return algebra.FUNCTIONS[name](*operands)
         value, is_singular = algebra.solve(*operands, needs_series=self._arithmetic.needs_series)
-        self.inversions.append(Inversion(self._place.key, syntax.quoted(node), is_singular))
+        key, text, _ = self._place
+        self.inversions.append(Inversion(key, syntax.quoted(node), is_singular, text))
         return value
 
     @property
@@ -263,6 +273,16 @@ def _algebra() -> Any:
     from attsim.models.formulas import algebra
 
     return algebra
+
+
+def _check_power(node: ast.BinOp, base: Value) -> None:
+    if is_matrix(base) and _is_minus_one(node.right):
+        raise ShapeError("could mean two things: write inv(m), or 1/m for each entry")
+    if isinstance(shape := shapes.length_of(base), tuple) and shape[0] == shape[1]:
+        raise ShapeError(
+            "could mean two things: write m @ m for a power of the matrix, or pow(m, 2) for that "
+            "of each entry"
+        )
 
 
 def _is_minus_one(node: ast.expr) -> bool:

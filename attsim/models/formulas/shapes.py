@@ -11,6 +11,7 @@ from attsim.engine.symbolic.graph import Scalar, array_of
 
 Value = Scalar | np.ndarray
 Length = int | tuple[int, int] | None  # None for a number; rows and columns for a matrix
+DIAGONAL_OR_TENSOR = -3  # in the place of a length: a vector of 3 or a 3x3 matrix
 Index = int | slice
 Place = int | slice | np.ndarray
 

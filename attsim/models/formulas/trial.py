@@ -14,7 +14,14 @@ from attsim.engine.symbolic.literal import FOLDING
 from attsim.errors import InputError
 from attsim.models.formulas import syntax, vocabulary
 from attsim.models.formulas.scope import Names, Scope, constants
-from attsim.models.formulas.shapes import Length, Value, described, length_of, shape_from
+from attsim.models.formulas.shapes import (
+    DIAGONAL_OR_TENSOR,
+    Length,
+    Value,
+    described,
+    length_of,
+    shape_from,
+)
 from attsim.models.model import ANY_LENGTH
 
 # An entry of a matrix counts as this many operations, since a pack keeps it on the stack.
@@ -52,7 +59,7 @@ class Trial(Scope):
 
 def singular_constant(scope: Scope, first: int = 0) -> str | None:
     """Of the scope's inversions from this one on, names one whose matrix is a singular constant."""
-    for _, quoted, is_singular in scope.inversions[first:]:
+    for _, quoted, is_singular, _ in scope.inversions[first:]:
         if not is_singular.terms and np.all(is_singular.offset):
             return f"the matrix in {quoted} is singular"
     return None
@@ -110,6 +117,9 @@ def shape_fault(scope: Scope, written: syntax.Written, length: Length) -> str | 
         found = length_of(scope.value(written))
     except InputError as error:
         return str(error)
+    if length == DIAGONAL_OR_TENSOR:
+        fault = f"{written!r:.60} gives {described(found)}, but this takes a vector of 3"
+        return None if found in (3, (3, 3)) else f"{fault} or a 3x3 matrix"
     # For a single wheel, say, a number will do.
     if length in (found, ANY_LENGTH) or (length == 1 and found is None):
         return None
