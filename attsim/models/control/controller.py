@@ -34,10 +34,14 @@ from attsim.models.model import Checks, Model, Use
 from attsim.models.motion.motion import Prescribed
 
 if TYPE_CHECKING:
+    from attsim.engine.symbolic.graph import Scalar
+    from attsim.models.formulas.scope import Scope
+    from attsim.models.formulas.syntax import Written
     from attsim.models.problem import Problem
 
 
 _FROM_A_TARGET = {"attitude_error": 3, "rate_error": 3, "pointing_error": None}
+_EXACT_TIME = 2.0**-20  # s: sums of whole multiples of this have no round-off
 
 
 @frozen
@@ -123,6 +127,46 @@ class Controller(Model):
     def notes(self) -> Iterator[str]:
         if self.slew and self.target is not None and "torque" not in self.commands():
             yield "The torque of a `slew` is not fed forward, since its law commands no `torque`."
+
+    def notes_in(self, problem: Problem) -> Iterator[str]:
+        periods = np.hstack([problem.initial.time, *(c.period for c in controllers_of(problem))])
+        formulas = self.written(problem)
+        if not formulas or not np.any(periods % _EXACT_TIME):
+            return
+        from attsim.models.formulas.equal_times import tests_of_equal_time
+
+        for quoted in tests_of_equal_time(formulas, problem.define, problem.tables):
+            yield (
+                f"Round-off decides {quoted} in `control`, since the times of its ticks are "
+                "rounded: 3*0.1 is not 0.3. Test a band narrower than the period, as in "
+                "abs(t - 0.3) < 0.05, or count the ticks in `memory`."
+            )
+
+    def path(self, craft: Craft) -> str:
+        """Its dotted key."""
+        is_listed = isinstance(craft.problem.control, tuple)
+        return f"control.{craft.number_of(self) - 1}" if is_listed else "control"
+
+    def watching_exits(
+        self, craft: Craft, scope: Scope, leaves: Scalar
+    ) -> list[tuple[Scalar, Scalar]]:
+        """Changes that note a singular matrix, if one leaves its conditions without a value."""
+        uses, path = Controller.formulas(self, craft.problem), self.path(craft)
+        keys = {use.written: f"{path}.{use.key}" for use in uses}
+        inversions = [
+            each._replace(key=each.key or keys.get(each.formula, ""))
+            for each in scope.inversions
+            if not each.key.startswith("control")
+        ]
+        if not inversions:
+            return []
+        from attsim.models.control.singular import SingularMatrices
+
+        return SingularMatrices(craft, inversions, f"{path}.until", [leaves]).changes
+
+    def written(self, problem: Problem) -> list[Written]:
+        """All the formulas that its ticks work out."""
+        return [use.written for use in self.formulas(problem)]
 
     def checks(self, problem: Problem) -> Checks:
         yield (

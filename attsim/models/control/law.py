@@ -126,10 +126,12 @@ class Law(Controller, Random):
                 first if isinstance(first, str) else constant_length(first),
             )
 
-    def has_noise(self, problem: Problem) -> bool:
-        noisy = noisy_definitions(problem)
+    def written(self, problem: Problem) -> list[Written]:
         models = (self, self.command, *self.memory.values())
-        written = (use.written for model in models for use in model.formulas(problem))
+        return [use.written for model in models for use in model.formulas(problem)]
+
+    def has_noise(self, problem: Problem) -> bool:
+        noisy, written = noisy_definitions(problem), self.written(problem)
         parsed = (syntax.parse(text) for each in written for text in syntax.texts_of(each))
         return any(RANDOM in each.calls or noisy.intersection(each.names) for each in parsed)
 
@@ -158,10 +160,6 @@ class Law(Controller, Random):
             is_lost = ~np.isfinite(results[f"memory `{name}`"])
             yield Caution(is_lost, "The memory `{name}` ended with no finite value.", name=name)
 
-    def _path(self, craft: Craft) -> str:
-        is_listed = isinstance(craft.problem.control, tuple)
-        return f"control.{craft.number_of(self) - 1}" if is_listed else "control"
-
     def begin(self, tick: Tick) -> None:
         tick.scope.noise = partial(self._normals, tick.craft)
 
@@ -172,12 +170,12 @@ class Law(Controller, Random):
             seed=shared.seed if self.seed is None else self.seed,
             member=shared.member if self.member is None else self.member,
         )
-        purpose, ticks = f"{self._path(craft)} {stream}", craft.shared(Modes).ticks
+        purpose, ticks = f"{self.path(craft)} {stream}", craft.shared(Modes).ticks
         triples = [source.normal(f"{purpose} {first}", ticks) for first in range(0, count, 3)]
         return np.concatenate(triples)[:count]
 
     def decide(self, tick: Tick) -> dict[str, Vector]:
-        path, scope, results = self._path(tick.craft), tick.scope, []
+        path, scope, results = self.path(tick.craft), tick.scope, []
         for name, memory in self.memory.items():
             results.append(value := scope.value(memory.next, f"{path}.memory.{name}.next"))
             tick.remember(np.ravel(tick.craft.scope[name]), np.ravel(value))
@@ -188,5 +186,6 @@ class Law(Controller, Random):
         if scope.inversions:
             from attsim.models.control.singular import SingularMatrices
 
-            SingularMatrices(tick, path, [*results, *commands.values()])
+            results += commands.values()
+            tick.changes += SingularMatrices(tick.craft, scope.inversions, path, results).changes
         return commands

@@ -1,4 +1,4 @@
-"""Ends a run at the tick at which a singular matrix leaves a law without a value."""
+"""Ends a run at the tick at which a singular matrix leaves a controller without a value."""
 
 from __future__ import annotations
 
@@ -11,7 +11,8 @@ from attsim.engine.symbolic import matrices
 from attsim.engine.symbolic.elementary import Function, where
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
 from attsim.models.caution import Caution, Results
-from attsim.models.control.tick import Tick
+from attsim.models.craft import Craft
+from attsim.models.formulas.scope import Inversion
 from attsim.models.formulas.shapes import Value
 
 _SECTION = "singular matrices"  # of results that the summary leaves out
@@ -36,24 +37,30 @@ class SingularMatrices:
     """Watches the inversions that a tick's scope has made.
 
     One whose result is not used, as in a branch of `where` that is not taken, does no harm.
+
+    changes: for the update in which the results are worked out.
     """
 
-    def __init__(self, tick: Tick, path: str, results: Sequence[Value]) -> None:
-        """`results` are the new memory and the commands of the law at this dotted key."""
-        craft, system = tick.craft, tick.craft.system
+    def __init__(
+        self, craft: Craft, inversions: Sequence[Inversion], path: str, results: Sequence[Value]
+    ) -> None:
+        """`results` are what the formulas under this dotted key decide."""
+        system = craft.system
         self._sentences = [
-            f"In `{key or path}`, the matrix in {quoted} is singular, or so nearly that round-off "
-            "would decide the result."
-            for key, quoted, _ in tick.scope.inversions
+            f"In `{each.key or path}`, the matrix in {each.quoted} is singular, or so nearly that "
+            "round-off would decide the result."
+            for each in inversions
         ]
         first = scalar(0)
-        for number, inversion in reversed(list(enumerate(tick.scope.inversions, 1))):
+        for number, inversion in reversed(list(enumerate(inversions, 1))):
             first = where(inversion.is_singular, number, first)
         found = where(_LACKS_VALUE(sum(map(_total, results))), first, 0)
         # The number of the inversion at fault, from 1, and the time of that tick.
         culprit, time = system.held(), system.held()
-        tick.remember(culprit, where(culprit, culprit, found))
-        tick.remember(time, where(culprit, time, where(found, craft.t, 0)))
+        self.changes = [
+            (culprit, where(culprit, culprit, found)),
+            (time, where(culprit, time, where(found, craft.t, 0))),
+        ]
         system.acceleration = system.acceleration + where(culprit, math.nan, 0)
         self._culprit, self._time = f"singular matrix of {path}", f"singular time of {path}"
         craft.report(self._culprit, culprit, _SECTION)

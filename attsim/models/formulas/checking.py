@@ -195,7 +195,7 @@ class FormulaCheck:
                     )
                 except InputError as error:
                     self.unknown_at.add(f"{key}.initial")
-                    yield f"{key}.initial", f"takes numbers, or a formula of `parameters`: {error}"
+                    yield f"{key}.initial", self._first_value_fault(length, error)
                     continue
             if name in taken:
                 yield key, f"the name `{name}` is already {taken[name]}; choose another"
@@ -204,6 +204,18 @@ class FormulaCheck:
             taken.setdefault(name, f"used by `{key}`")
             self._lengths[name] = length
             self._own.add(name)
+
+    def _first_value_fault(self, text: str, error: InputError) -> str:
+        takes = "takes numbers, or a formula of `parameters`"
+        for name in syntax.names_in(text):
+            is_own = name in self._problem.parameters or name in self._define
+            if name in self._lengths and name != "pi" and not is_own:
+                return (
+                    f"{takes}, and `{name}` is none. To start from it, have the law take it at its "
+                    f"first tick: where(started, ..., {name}), with a memory "
+                    "`started: {initial: 0, next: 1}`"
+                )
+        return f"{takes}: {error}"
 
     def _in_order(self) -> list[Use]:
         """Definitions first, each after those that it uses."""

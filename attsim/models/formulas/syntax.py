@@ -140,7 +140,7 @@ def unknown(kind: str, name: str, known: Collection[str]) -> str:
     some = {each.lower(): each for each in list(known)[:500]}
     near = difflib.get_close_matches(name[:60].lower(), some, n=1)
     hint = f"did you mean {some[near[0]]!r}?" if near else f"use {', '.join(sorted(known)[:60])}"
-    return f"unknown {kind} {name[:40]!r}; {hint}"
+    return f"unknown {kind} {name[:40]!r}" + (f"; {hint}" if known else "")
 
 
 def as_python(text: str) -> str:
