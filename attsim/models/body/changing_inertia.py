@@ -17,6 +17,7 @@ from attsim.models.body.moments import NO_TRIANGLE
 from attsim.models.craft import ENERGIES, MOMENTA, Craft
 from attsim.models.declarations import Choice, key
 from attsim.models.formulas.scope import constant
+from attsim.models.formulas.shapes import DIAGONAL_OR_TENSOR
 from attsim.models.frozen import frozen
 from attsim.models.keys.inertia import AddedInertia
 from attsim.models.model import Checks, Model, Use, needed
@@ -29,6 +30,7 @@ _ENTRIES = {
     for row, column in combinations_with_replacement(range(3), 2)
 }
 _AS_GOOD_AS_ZERO = 1e-10  # of the least moment of `body.inertia`
+_ASYMMETRY = 1e-6  # of the trace: a tensor that was printed is symmetric only to its digits
 _ROUNDING = 1e-12  # so that a flat plate stays physical
 
 
@@ -38,7 +40,7 @@ class ChangingInertia(Model):
 
     add: Any = key(
         AddedInertia(),
-        "Three expressions for the diagonal, or three rows of three, in kg m^2.",
+        "Three expressions for the diagonal, three rows of three, or one for either, in kg m^2.",
     )
     momentum: str = key(
         Choice("kept", "carried_away"),
@@ -47,14 +49,15 @@ class ChangingInertia(Model):
     )
 
     @property
-    def _is_matrix(self) -> bool:
+    def _is_in_rows(self) -> bool:
         return not isinstance(self.add[0], str)
 
     def formulas(self, problem: Problem) -> Iterator[Use]:
         # With momentum kept, the rate follows from the inertia, and so cannot decide it.
         sees = ("q", *problem.states) if self.momentum == "kept" else None
-        if not self._is_matrix:
-            yield Use("add", self.add, 3, sees, decides="inertia")
+        if not self._is_in_rows:
+            length = DIAGONAL_OR_TENSOR if isinstance(self.add, str) else 3
+            yield Use("add", self.add, length, sees, decides="inertia")
             return
         for row, column in np.ndindex(3, 3):
             mirror = (f"add.{column}.{row}", self.add[column][row]) if row > column else None
@@ -97,16 +100,22 @@ class ChangingInertia(Model):
             craft.rate_slope = lambda torque: _solved(
                 craft.inertia, torque + vectors.cross(craft.inertia @ craft.w, craft.w)
             )
+        whole = craft.scope.evaluated.get(self.add)
+        is_one_matrix = np.ndim(whole) == 2
         for name, place in _ENTRIES.items():
             craft.report(name, craft.inertia[place], section="final_inertia")
-            if self._is_matrix or place[0] == place[1]:
+            if self._is_in_rows or is_one_matrix or place[0] == place[1]:
                 craft.log({name: craft.inertia[place]}, "Inertia", "kg m^2")
+        if is_one_matrix:
+            _end_when_asymmetric(craft, np.asarray(whole))
         _end_when_unphysical(craft)
 
     def _added(self, scope: Any) -> np.ndarray:
         added = vectors.zeros(9).reshape(3, 3)
-        if not self._is_matrix:
-            added[np.diag_indices(3)] = scope.value(self.add)
+        if not self._is_in_rows:
+            if (value := scope.value(self.add)).ndim == 2:
+                return (value + value.T) * 0.5
+            added[np.diag_indices(3)] = value
             return added
         for row, column in _ENTRIES.values():
             added[row, column] = added[column, row] = scope.value(self.add[row][column])
@@ -142,6 +151,19 @@ def _positive_if_definite(tensor: np.ndarray, shift: Scalar) -> list[Scalar]:
         return list(tensor.diagonal())
     cofactors = _cofactors(tensor)
     return [tensor.trace(), cofactors.trace(), cofactors[0] @ tensor[0]]
+
+
+def _end_when_asymmetric(craft: Craft, added: np.ndarray) -> None:
+    """Whether a formula such as `r @ m @ transpose(r)` is symmetric shows only in its values."""
+    gaps = array_of([added[a, b] - added[b, a] for a, b in combinations(range(3), 2)])
+    allowed = craft.inertia.trace() * _ASYMMETRY
+    is_symmetric = 1 + elementary.side(allowed * allowed - gaps @ gaps, "corner")
+    poison = elementary.where(is_symmetric, 0, math.nan)
+    craft.system.acceleration = craft.system.acceleration + poison
+    craft.report("is_symmetric", is_symmetric, section="symmetry")
+    craft.reviews.append(lambda sections: sections.pop("symmetry", None))
+    fault = "`body.changing_inertia.add` gives a matrix that is not symmetric."
+    craft.verdicts.append(lambda results: None if results["is_symmetric"] else fault)
 
 
 def _end_when_unphysical(craft: Craft) -> None:
