@@ -276,12 +276,13 @@ def cross(a: Any, b: Any) -> Any:
 
 
 def norm(v: Any) -> Any:
-    """The length of a vector (n,), in its own unit.
+    """The length of a vector (n,), in its own unit. Of a matrix, the Frobenius norm, as in NumPy.
 
     >>> float(norm([3, 0, 4]))
     5.0
     """
-    return sqrt(dot(v, v))
+    entries = np.ravel(v) if np.ndim(v) > 1 else v
+    return sqrt(dot(entries, entries))
 
 
 def unit(v: Any) -> Any:

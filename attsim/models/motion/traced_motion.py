@@ -75,7 +75,8 @@ class TracedMotion(Model):
             return np.take_along_axis(self._grid, np.minimum(places, self._grid.shape[-1] - 1), -1)
         (tensor, moments, _), w = problem.inertia, problem.start[1]
         fastest = np.linalg.norm((tensor * w[..., None, :]).sum(-1), axis=-1) / moments.min(axis=-1)
-        length = np.minimum(_TURN_PER_PIECE / fastest, problem.time.duration)[..., None]
+        with np.errstate(divide="ignore", over="ignore"):  # at rest, one piece is the whole run
+            length = np.minimum(_TURN_PER_PIECE / fastest, problem.time.duration)[..., None]
         count = min(count, int(np.max(problem.time.duration / length[..., 0])) + 2)
         return (np.floor(t / length * (1 - 1e-15)) + np.arange(count + 2)) * length
 

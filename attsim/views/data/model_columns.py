@@ -26,6 +26,7 @@ from attsim.views.data.thinning import COARSE_ROWS
 _MOST_PANELS = 24  # of one topic
 _TITLE_LETTERS, _LABEL_LETTERS, _UNIT_LETTERS = 48, 16, 12
 _COMPONENT = re.compile(r"(.+?)(?:_w?|(?<=^b))([xyz])|(.+)_(\d+)", re.DOTALL)
+_ENTRY = re.compile(r"(.+)_\d+_\d+", re.DOTALL)
 # No model logs these. They have panels of their own, or repeat the attitude.
 _SHOWN_ELSEWHERE = (
     r"energy|constraint_error|[hta][xyz]"
@@ -42,6 +43,7 @@ class _Group:
     columns: Sequence[str] = ()
     plot: Plot | None = None
     is_diagonal: bool = False  # of a matrix, whose columns then count as one vector
+    is_matrix: bool = False
 
 
 def column_panels(topic: str, trajectory: Trajectory, display: Display) -> list[Panel]:
@@ -78,6 +80,7 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
     of_metrics = metric_columns(summary)
     matrices = [group for group in summary.get("column_groups") or () if "plotted" in group]
     diagonals = {name for group in matrices for name in group["plotted"]}
+    entries = {name for name, (title, _) in declared.items() if _is_entry(name, title)}
     unplotted = {name for group in matrices for name in group["columns"]} - diagonals
     members: dict[_Group, list[str]] = {}
     ranked = sorted(
@@ -95,8 +98,15 @@ def _groups(trajectory: Trajectory) -> list[_Group]:
             group = replace(group, title=title or group.title, unit=unit or group.unit)
         if name in diagonals:
             group = replace(group, title=f"Diagonal of {group.title}", is_diagonal=True)
+        elif name in entries:
+            group = replace(group, is_matrix=True)
         members.setdefault(group, []).append(name)
     return [replace(group, columns=names) for group, names in members.items()]
+
+
+def _is_entry(name: str, matrix: str | None) -> bool:
+    match = _ENTRY.fullmatch(name)
+    return bool(match and match[1] == matrix)
 
 
 def _rank(name: str, patterns: Sequence[str], otherwise: int) -> int:
@@ -110,6 +120,7 @@ def _parts(group: _Group) -> Iterator[_Group]:
     for name in group.columns:
         vectors.setdefault("" if group.is_diagonal else _vector_name(name), []).append(name)
     for vector, names in vectors.items():
+        vector = f"row {vector.rpartition('_')[2]}" if group.is_matrix else vector
         title = f"{group.title}: {vector}" if vector and len(vectors) > 1 else group.title
         count = math.ceil(len(names) / len(COLORS))
         for number, some in enumerate(np.array_split(names, count), 1):
@@ -125,6 +136,8 @@ def _panel(group: _Group, trajectory: Trajectory, display: Display) -> Panel:
         factor, unit = display.factor, unit.replace("rad", display.unit)
     colors = (INK, *COLORS) if group.columns[0].endswith("_qw") else COLORS
     labels = [_label(name, plot) for name in group.columns]
+    if group.is_matrix:
+        labels = [",".join(name.split("_")[-2:]) for name in group.columns]
     if len(labels) > 3 and plot:  # "wheel 1" becomes "1", or the labels would hide the title
         labels = [label.rpartition(" ")[2] for label in labels]
     series = [
