@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from fractions import Fraction
 from functools import lru_cache
 from typing import NamedTuple
@@ -125,6 +125,10 @@ _SYMBOLS: dict[tuple[float, ...], dict[str, Fraction | str | int]] = {
     (0, -1, 0, 1, 0): {"Oe": 250 / _PI},
     (1, 0, -2, -1, 0): {"T tesla": 1, "mT": "1e-3", "uT": "1e-6", "nT": "1e-9", "G gauss": "1e-4"},
 }
+# Where no kind settles what is meant, these take any of the prefixes, and their letter case counts.
+_PREFIXES = {"n": -9, "u": -6, "m": -3, "": 0, "k": 3, "M": 6}
+_PREFIXED = {name: name for name in ("m", "N", "J", "W", "V", "A", "T", "G")} | {"H": "V s/A"}
+_PREFIXED_PRODUCTS = {"Ns": "N s", "Js": "J s", "As": "A s", "Ah": "A h", "Wh": "W h"}
 _ONE = _Unit(Fraction(1), (0, 0, 0, 0, 0))
 _LONGEST, _MOST_SYMBOLS = 40, 6
 _SPELLINGS = str.maketrans(
@@ -134,6 +138,7 @@ _SPELLINGS = str.maketrans(
 _ROOT = re.compile(r"(?:\b(?:sqrt|root|rt)|\u221a)[ -]*(?:\((\w+)\)|(\w+))", re.IGNORECASE)
 _HALF_POWER = re.compile(r"(\w+)\^[({]?(?:(0?\.5|1/2)|1\.5|3/2)[)}]?(?!\d)")
 _POWER = re.compile(r"(?:\s*\^\s*[({]?([-+]?\d)[)}]?|(-?\d))(?!\d)")
+_BRACKETED_POWER = re.compile(rf"\(([^()]+(?:\([^()]+\))?)\){_POWER.pattern}")
 
 
 def factor(unit: str, kind: str) -> float:
@@ -153,23 +158,95 @@ def is_unit(unit: str, kind: str) -> bool:
 
 
 def factors_of_any_kind(unit: str) -> set[float]:
-    """One for each meaning. Those that messages offer come first: `T` is a tesla, not a tonne."""
+    """One for each meaning."""
+    if len(unit) > _LONGEST:
+        return set()
+    if raised := _BRACKETED_POWER.fullmatch(_plain(unit)):
+        sizes = (Fraction(size) for size in factors_of_any_kind(raised[1]))
+        return _usable(size ** int(raised[2] or raised[3]) for size in sizes)
+    strict = _strict_reading(unit)
+    return _usable([strict.size]) if strict else _lenient_factors(unit)
+
+
+def kinds_of(unit: str) -> list[str]:
+    """What a unit measures, where nothing else says."""
+    if strict := _strict_reading(unit):
+        return [kind for kind in KINDS if strict.powers in _dimensions(kind)]
+    return _lenient_kinds(unit)
+
+
+def other_factor(unit: str) -> float | None:
+    """What a unit of any kind might be taken for, and is not: `nm` for `N m`, say."""
+    if not _strict_reading(unit) or len(others := _lenient_factors(unit)) != 1:
+        return None
+    return None if others == factors_of_any_kind(unit) else others.pop()
+
+
+@lru_cache(maxsize=256)
+def _strict_reading(unit: str) -> _Unit | None:
+    """Of a unit that is spelt as SI has it, and has a prefixed word that `_SYMBOLS` lacks.
+
+    There is none if only a lenient reading makes sense of it, as of `deg/H` or `nm/rad`.
+    """
+    text, whole, is_needed = _plain(unit), _ONE, False
+    if len(unit) > _LONGEST or text.count("/") > 2:
+        return None
+    for place, part in enumerate(text.removeprefix("1").split("/")):
+        for word in re.findall(r"[^ *.]+", part):
+            name = word.rstrip("^+-123456789")
+            power = _POWER.fullmatch(word[len(name) :] or "1")
+            known = [each for symbol, each in _symbols(False) if symbol == name]
+            is_needed |= not known
+            known = known or _prefixed(name, has_power=name != word)
+            if len(known) != 1 or not power:
+                return None
+            whole = whole.times(known[0], int(power[1] or power[2]) * (-1 if place else 1))
+    if not is_needed:
+        return None
+    is_usual = text.isalpha() or any(whole.powers in _dimensions(kind) for kind in KINDS)
+    return whole if is_usual or not _lenient_kinds(unit) else None
+
+
+def _prefixed(word: str, *, has_power: bool) -> list[_Unit]:
+    """A power after a product, as in `kNs^2`, belongs to its last symbol alone."""
+    bases = _PREFIXED if has_power else _PREFIXED | _PREFIXED_PRODUCTS
+    return [
+        _readings(bases[base], fold=False)[0].times(_Unit(Fraction(10) ** exponent, _ONE.powers))
+        for prefix, exponent in _PREFIXES.items()
+        if word.startswith(prefix) and (base := word[len(prefix) :]) in bases
+    ]
+
+
+def _lenient_kinds(unit: str) -> list[str]:
+    """Those that messages offer come first: `T` is a tesla, not a tonne."""
     kinds = [kind for kind, offered in KINDS.items() if unit in offered]
-    kinds = kinds or [kind for kind in KINDS if is_unit(unit, kind)]
-    if kinds or len(unit) > _LONGEST:
+    return kinds or [kind for kind in KINDS if is_unit(unit, kind)]
+
+
+def _lenient_factors(unit: str) -> set[float]:
+    """Symbols may run together, and be in any letter case if that makes a unit of some kind."""
+    if kinds := _lenient_kinds(unit):
         return {factor(unit, kind) for kind in kinds}
     # One symbol is not several: `mA` is no metre ampere.
     whole = [known for symbol, known in _symbols(False) if symbol == _plain(unit)]
-    sizes = {reading.size for reading in whole or _readings(_plain(unit), fold=False)}
+    return _usable(reading.size for reading in whole or _readings(_plain(unit), fold=False))
+
+
+def _usable(sizes: Iterable[Fraction]) -> set[float]:
     return {float(size) for size in sizes if 1e-100 < size < 1e100}
 
 
 def are_alike(one: str, other: str) -> bool:
     """Whether two units can measure the same thing."""
-    if any(is_unit(one, kind) and is_unit(other, kind) for kind in KINDS):
-        return True
-    first, second = ({each.powers for each in _readings(_plain(u), False)} for u in (one, other))
-    return bool(first & second)
+    return bool(_meanings(one) & _meanings(other))
+
+
+def _meanings(unit: str) -> set[str | tuple[float, ...]]:
+    """The kinds that it may be of, and the dimensions that it may have."""
+    if strict := _strict_reading(unit):
+        return {*kinds_of(unit), strict.powers}
+    kinds = (kind for kind in KINDS if is_unit(unit, kind))
+    return {*kinds, *(each.powers for each in _readings(_plain(unit), fold=False))}
 
 
 def _plain(unit: str) -> str:
@@ -187,7 +264,7 @@ def _size(unit: str, kind: str) -> Fraction | None:
         return None
     text = _plain(unit)
     # Letter case counts only where it could tell mega from milli.
-    any_case = kind in ("time", "angle", "rate") or not re.search("M[NTA]", text) or text.isupper()
+    any_case = kind in ("time", "angle", "rate") or not re.search("M[NTAW]", text) or text.isupper()
     for fold in (False, True) if any_case else (False,):
         sizes = {
             reading.size

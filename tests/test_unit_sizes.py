@@ -61,6 +61,8 @@ SIZES = [
     ("dipole", "mA m^2", constants.milli),
     ("flux", "W m^-2", 1),
     ("flux", "kW m^-2", constants.kilo),
+    ("flux", "mW m^-2, mV A m^-2", constants.milli),
+    ("flux", "V uA m^-2", constants.micro),
     ("magnetic_tensor", "m^4 S", 1),
     ("angle_random_walk", "rad / rts, rad / rtsec, rad / rtsecond, rad/s / rtHz", 1),
     ("angle_random_walk", "rad / rth, rad / rthr, rad / rthour", constants.hour**-0.5),

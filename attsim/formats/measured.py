@@ -49,8 +49,7 @@ class MeasuredColumns:
 def size_and_si_unit(unit: str) -> tuple[float, str]:
     """Of any unit. For raw counts it may begin with a factor, or be nothing but one."""
     name = split_factor(unit)[1]
-    offering = [kind for kind, offered in units.KINDS.items() if name in offered]
-    kinds = offering or [kind for kind in units.KINDS if name and units.is_unit(name, kind)]
+    kinds = units.kinds_of(name) if name else []
     electrical = _ELECTRICAL.fullmatch(name)
     in_si = units.KINDS[kinds[0]][0] if kinds else electrical[1] if electrical else ""
     return unit_size(unit), in_si

@@ -169,10 +169,11 @@ def _items_with_unit(quantity: dict[str, Any], value: Any) -> Any:
     unit = quantity.get("unit")
     if unit is None:
         return quantity["value"]
-    if isinstance(value, int | float) and value != 0:
+    if _has_bare_number(value):
+        example = f"{{value: {shown(value)}, unit: {unit}}}"
         raise InputError(
             f"the other items are in {unit}, and a bare number is SI; give this one its unit, "
-            f"such as '{value} {unit}'"
+            f"such as '{example if isinstance(value, list) else f'{value} {unit}'}'"
         )
 
     def with_unit(item: Any) -> Any:
@@ -181,6 +182,13 @@ def _items_with_unit(quantity: dict[str, Any], value: Any) -> Any:
         return {"value": item, "unit": unit}
 
     return with_unit(quantity["value"])
+
+
+def _has_bare_number(value: Any) -> bool:
+    """Zero is the same in any unit."""
+    if isinstance(value, list):
+        return any(map(_has_bare_number, value))
+    return isinstance(value, int | float) and value != 0
 
 
 def _put(holder: Any, name: str | int, value: Any) -> None:

@@ -60,6 +60,13 @@ def cautions_of(
         "one corner, as of max or clip, at nearly every step, or was thrown off a jump that it "
         "slid on. Use `method: auto`.",
     )
+    if setup.equations.sliding.hides_equality:
+        yield Caution(
+            True,
+            "A torque or a derivative tests with `==` or `!=` a value on which the motion can "
+            "stick. While it sticks, they are a mixture of their values on either side, so what "
+            "is written for the point itself does not act. Test a band, as in abs(wz) < 1e-6.",
+        )
     if not setup.equations.has_series:
         yield _only_sampled(setup, batch)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterator
+from contextlib import suppress
 
 import numpy as np
 from scipy.linalg import expm
@@ -21,6 +22,9 @@ from attsim.findings import Finding
 
 _AT_REST = 1e-5  # rad: a point that moves less in the model's slowest time is an equilibrium
 _NUDGE = 1e-9  # in each state's SI unit
+# A nudge is large for a state as small as a covariance. A smooth response to it straightens out as
+# it shrinks, and one at a corner or a jump does not.
+_SHARES_OF_A_NUDGE = np.geomspace(1, 1e-5, 6)
 _LIGHT = 1e-3  # kg m^2: a lighter body's torques and momenta get a nudge smaller in proportion
 _MOST_TICKS = 300_000  # that a large model is followed for; beyond it, squaring is quicker
 _BENT = 1e-2  # of the response to a nudge, by which it may differ from the linear one
@@ -119,15 +123,18 @@ def _is_smooth(loop: Loop, point: Point, step: Step, states: States) -> bool:
         sizes[states.kept] + abs(A) @ sizes[states.kept]
     )
     allowed += _ROUND_OFF * abs(states.rows(step.change)) + 1e4 * _NUDGE**2
+    expected = A @ nudge - nudge * bool(loop.period)
     for sign in 1, -1:
-        offset[states.kept] = sign * nudge
-        try:
-            change = states.rows(loop.step(loop.moved(point, offset)).change - step.change)
-        except SimulationError:
-            return False
-        expected = sign * (A @ nudge - nudge * bool(loop.period))
         # The attitude follows from the rate, so a switch shows in the other states.
-        if not (abs(change - expected) <= allowed)[3:].all():
+        is_bent = np.arange(len(A)) >= 3
+        for share in sign * _SHARES_OF_A_NUDGE:
+            offset[states.kept] = share * nudge
+            with suppress(SimulationError):
+                change = states.rows(loop.step(loop.moved(point, offset)).change - step.change)
+                is_bent &= ~(abs(change / share - expected) <= allowed)
+            if not is_bent.any():
+                break
+        else:
             return False
     return True
 

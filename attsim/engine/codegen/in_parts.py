@@ -2,14 +2,19 @@
 
 LLVM's time grows with the square of a function's length: 9,000 operations with 2,000 sines take it
 fifteen times as long as 3,000 with 700. In parts, the time grows in step with the length.
+
+What lies in memory already, as the thousands of entries of a large filter do, is read from there
+where it is needed. Results of that kind are copied in loops.
 """
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator, Sequence
-from itertools import accumulate, count
+from functools import partial
+from itertools import accumulate, count, filterfalse
 from typing import TYPE_CHECKING, NamedTuple
 
+from attsim.engine.codegen import counting
 from attsim.engine.codegen.instant import Values, weighted_sum
 from attsim.engine.codegen.ir import INT, POINTER, Module, Value
 from attsim.engine.codegen.program import Program, fixed_weight
@@ -43,9 +48,12 @@ class _Part(NamedTuple):
         """What it takes from earlier parts."""
         if self.terms:
             so_far = self.nodes if self.terms[0].node else []
-            return [*so_far, *(term.node for term in self.terms if term.node)]
+            operands = (term.node for term in self.terms if term.node)
+            return [*so_far, *filterfalse(_is_among_the_numbers, operands)]
         inside = set(self.nodes)
-        operands = (each for node in self.nodes for each in node.operands)
+        operands = (
+            each for n in self.nodes for each in n.operands if not _is_among_the_numbers(each)
+        )
         return list(dict.fromkeys(each for each in operands if each not in inside))
 
     def worked_out(self, values: Values) -> list[Value]:
@@ -55,10 +63,15 @@ class _Part(NamedTuple):
         for node, fixed, place in self.terms:
             weight = values.number(place) if fixed is None else fixed
             if node:
-                weighted.append((weight, values.known[node]))
+                weighted.append((weight, values.of([node])[0]))
             else:
                 total = weight if isinstance(weight, Value) else values.constant(weight)
         return [weighted_sum(values.b, weighted, total)]
+
+
+def _is_among_the_numbers(node: Node) -> bool:
+    is_constant = node.op == "sum" and not node.operands
+    return node.op == "held" or (is_constant and fixed_weight(node.detail[0]) is None)
 
 
 def _terms_of(program: Program, node: Node) -> list[_Term]:
@@ -72,7 +85,7 @@ def _terms_of(program: Program, node: Node) -> list[_Term]:
 def _parts_of(program: Program, results: Sequence[Node]) -> Iterator[_Part]:
     nodes: list[Node] = []
     operands = 0
-    for node in dependencies(results):
+    for node in filterfalse(_is_among_the_numbers, dependencies(results)):
         is_long_sum = node.op == "sum" and len(node.operands) > _OPERANDS_IN_A_PART
         # A call's results follow it, and stay with it since they are read from its own memory.
         if is_long_sum or (operands > _OPERANDS_IN_A_PART and node.op != "result"):
@@ -98,13 +111,17 @@ def define_part(routine: Routine, name: str, *more_parameters: Value) -> None:
 
 def in_parts(new_routine: Callable[[], Routine], results: Sequence[Node]) -> Module:
     whole = new_routine()
-    module, kind, parts = whole.b.module, whole.kind, list(_parts_of(whole.program, results))
+    entries = {at: node for at, node in enumerate(results) if node.op == "entry"}
+    needed = [node.operands[0] if node.op == "entry" else node for node in results]
+    module, kind, parts = whole.b.module, whole.kind, list(_parts_of(whole.program, needed))
     passed_on = dict.fromkeys(node for part in parts for node in part.given)
+    passed_on |= dict.fromkeys(node.operands[0] for node in entries.values())
     sizes = [node.detail.size if node.op in loops.OPS else 1 for node in passed_on]
     slots = dict(zip(passed_on, accumulate(sizes, initial=0), strict=False))
     places: dict[Node, list[int]] = {}
     for place, node in enumerate(results):
-        places.setdefault(node, []).append(place)
+        if place not in entries:
+            places.setdefault(node, []).append(place)
 
     memory = whole.b.local(kind, sum(sizes))
     for index, part in enumerate(parts):
@@ -124,4 +141,14 @@ def in_parts(new_routine: Callable[[], Routine], results: Sequence[Node]) -> Mod
                 routine.store(value, b.at(routine.results, place, kind), routine.mask)
         define_part(routine, name := f"part.{index}", own_memory)
         whole.b.call(INT, f"@{name}", [*whole.parameters, memory])
+    of_loops = [(slots[node.operands[0]] + node.detail, at) for at, node in entries.items()]
+    of_numbers = [
+        (whole.program.places[node], at)
+        for at, node in enumerate(results)
+        if _is_among_the_numbers(node)
+    ]
+    store = partial(whole.store, mask=whole.mask)
+    for source, pairs in (memory, of_loops), (whole.numbers, of_numbers):
+        if pairs:
+            counting.copy(whole.b, kind, source, whole.results, pairs, store)
     return whole.finish([])

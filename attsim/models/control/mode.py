@@ -150,6 +150,9 @@ class Mode:
     def condition(self, written: str) -> Scalar:
         return truth(self._for_conditions.scope.value(written))
 
+    def watching_exits(self, leaves: Scalar) -> Changes:
+        return self.controller.watching_exits(self.craft, self._for_conditions.scope, leaves)
+
     def decide(self) -> None:
         system, count = self.craft.system, where(self.has_left, math.inf, self.count + 1)
         if self.slew:

@@ -136,6 +136,7 @@ class Modes:
         changes = [(self.number, number), (mode.has_left, leaves), *history.leaving(mode, leaves)]
         rate = self.craft.system.principal_rate[0]
         changes.append((rate, where(leaves, rate, rate)))  # a condition with no value fails the run
+        changes += mode.watching_exits(leaves)
         self.craft.system.update(changes, mode.due_in_charge, DECIDING)
 
     def _is_open(self, mode: Mode, to: int) -> Scalar:

@@ -23,7 +23,7 @@ class Array(Quantity):
         while isinstance(first, dict):
             first = first.get("value")
         if isinstance(first, list | np.ndarray) and len(first):
-            return PerEntry(Quantity(ANY_UNIT, (None, len(first))).numbers(value))
+            return PerEntry(Quantity(ANY_UNIT, (None, len(first))).read(value, context))
         try:
             return super().read(value, context)
         except InputError as error:

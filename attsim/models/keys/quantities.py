@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterator
 from numbers import Real
 from typing import Any, ClassVar, Literal
 
@@ -26,7 +27,7 @@ DIGITS = r"[0-9]+(?:_[0-9]+)*"
 NUMBER = rf"[-+]?(?:{DIGITS}(?:\.(?:{DIGITS})?)?|\.{DIGITS})(?:[eE][-+]?[0-9]+)?"
 PLAIN_MINUS = str.maketrans("\u2212\u2010\u2011\u2012\u2013", "-----")
 _CYCLES = re.compile(r"(?<![a-z])([kmg]?hz|(kilo)?hertz|cps|cycles?)(?![a-z])", re.IGNORECASE)
-_WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|[\u00b0%]|1?/\s*[^\W\d_]).*)?")
+_WITH_UNIT = re.compile(rf"({NUMBER})\s*((?:[^\W\d_]|[\u00b0%]|(?:1?/|\()\s*[^\W\d_]).*)?")
 _INFINITY = ("inf", ".inf", "infinity")
 _SCALAR_SCHEMA = {
     "type": ["number", "string"],
@@ -86,6 +87,8 @@ class Quantity(Kind):
 
     def read(self, value: Any, context: Context) -> Any:
         numbers = self.numbers(value)
+        if self._main_unit == ANY_UNIT:
+            context.notes += doubtful_units(value)
         is_per_axis = isinstance(numbers, np.ndarray) and () in self.shapes
         return PerAxis(numbers) if is_per_axis else numbers
 
@@ -211,6 +214,23 @@ def _factor_of_any(unit: str) -> float:
         trouble = "has several meanings" if factors else "is not a unit that attsim knows"
         raise InputError(f"{shown(unit)} {trouble}; give a bare number, in SI")
     return factors.pop()
+
+
+def doubtful_units(value: Any) -> Iterator[str]:
+    """A note on each unit in a value of any kind that its writer may have meant otherwise."""
+    unit = value.get("unit") if isinstance(value, dict) else None
+    if isinstance(value, str):
+        match = _WITH_UNIT.fullmatch(value.translate(PLAIN_MINUS).strip())
+        unit = match[2] if match else None
+    if isinstance(unit, str) and (other := units.other_factor(unit)):
+        yield (
+            f"The unit {shown(unit)} is read as SI spells it, so one is {_factor_of_any(unit):g} "
+            f"in SI, and not {other:g}. If you meant that, mend its letter case or its spaces. A "
+            "bare number in SI brings no warning."
+        )
+    inner = [value.get("value")] if isinstance(value, dict) else value
+    for item in inner if isinstance(inner, list) else ():
+        yield from doubtful_units(item)
 
 
 def with_unit(bare: Schema, kind: str | None) -> Schema:
