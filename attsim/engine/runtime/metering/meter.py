@@ -79,7 +79,7 @@ class Meter:
         self, batch: Batch, measures: Sequence[Measure], like: Meter | None = None
     ) -> None:
         self._batch, self._takes = batch, [measure.take for measure in measures]
-        self._start = batch.table["clock.t"]
+        self._start = batch.table.each("clock.t").copy()
         self._tallied = {at: one for at, one in enumerate(measures) if _needs_tally(one)}
         equations = batch.blueprint.equations
         self._planned: _Planned = like._planned if like else _planned(equations, measures)
@@ -222,9 +222,8 @@ class Meter:
             values[:, tallied], doubts[:, tallied] = found
             lacking[:, tallied] = self._tallies["time_without_value"]
         values = values * signs + 0.0
-        lacks_value = lacking > _NEGLIGIBLE_TIME * (meters["reached"][:, None] - self._start).clip(
-            0
-        )
+        lasted = np.maximum(meters["reached"] - self._start, 0)
+        lacks_value = lacking > _NEGLIGIBLE_TIME * lasted[:, None]
         values[lacks_value | np.isinf(values)] = math.nan
         times = meters["reached"].copy(), meters["time_given_up"].copy()
         return Readings(values, doubts, *times)
