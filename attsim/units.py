@@ -129,6 +129,8 @@ _SYMBOLS: dict[tuple[float, ...], dict[str, Fraction | str | int]] = {
 _PREFIXES = {"n": -9, "u": -6, "m": -3, "": 0, "k": 3, "M": 6}
 _PREFIXED = {name: name for name in ("m", "N", "J", "W", "V", "A", "T", "G")} | {"H": "V s/A"}
 _PREFIXED_PRODUCTS = {"Ns": "N s", "Js": "J s", "As": "A s", "Ah": "A h", "Wh": "W h"}
+# In this field they mean a newton metre and an hour more often than a nanometre and a henry.
+_USUALLY_MISSPELT = re.compile(r"\bnm\b|^\s*H\s*$")
 _ONE = _Unit(Fraction(1), (0, 0, 0, 0, 0))
 _LONGEST, _MOST_SYMBOLS = 40, 6
 _SPELLINGS = str.maketrans(
@@ -137,7 +139,7 @@ _SPELLINGS = str.maketrans(
 )
 _ROOT = re.compile(r"(?:\b(?:sqrt|root|rt)|\u221a)[ -]*(?:\((\w+)\)|(\w+))", re.IGNORECASE)
 _HALF_POWER = re.compile(r"(\w+)\^[({]?(?:(0?\.5|1/2)|1\.5|3/2)[)}]?(?!\d)")
-_POWER = re.compile(r"(?:\s*\^\s*[({]?([-+]?\d)[)}]?|(-?\d))(?!\d)")
+_POWER = re.compile(r"(?:\s*\^\s*[({]?([-+]?\d)[)}]?|(-?[1-9]))(?!\d)")
 _BRACKETED_POWER = re.compile(rf"\(([^()]+(?:\([^()]+\))?)\){_POWER.pattern}")
 
 
@@ -176,18 +178,28 @@ def kinds_of(unit: str) -> list[str]:
 
 
 def other_factor(unit: str) -> float | None:
-    """What a unit of any kind might be taken for, and is not: `nm` for `N m`, say."""
-    if not _strict_reading(unit) or len(others := _lenient_factors(unit)) != 1:
+    """What a unit of any kind might be taken for, and is not: `Ns` for `ns`, say."""
+    spelt = _as_si_spells(unit)
+    if not spelt or not (_strict_reading(unit) or _USUALLY_MISSPELT.search(unit)):
         return None
-    return None if others == factors_of_any_kind(unit) else others.pop()
+    if len(lenient := _lenient_factors(unit)) != 1:
+        return None
+    return min({*lenient, float(spelt.size)} - factors_of_any_kind(unit), default=None)
+
+
+def _strict_reading(unit: str) -> _Unit | None:
+    """SI's reading, unless a lenient one is the likelier, as it is of `deg/H` and of `nm`."""
+    if not (spelt := _as_si_spells(unit)):
+        return None
+    if _USUALLY_MISSPELT.search(unit) and len(_lenient_factors(unit)) == 1:
+        return None
+    is_usual = unit.isalpha() or any(spelt.powers in _dimensions(kind) for kind in KINDS)
+    return spelt if is_usual or not _lenient_kinds(unit) else None
 
 
 @lru_cache(maxsize=256)
-def _strict_reading(unit: str) -> _Unit | None:
-    """Of a unit that is spelt as SI has it, and has a prefixed word that `_SYMBOLS` lacks.
-
-    There is none if only a lenient reading makes sense of it, as of `deg/H` or `nm/rad`.
-    """
+def _as_si_spells(unit: str) -> _Unit | None:
+    """Of a unit that has a prefixed word that `_SYMBOLS` lacks."""
     text, whole, is_needed = _plain(unit), _ONE, False
     if len(unit) > _LONGEST or text.count("/") > 2:
         return None
@@ -201,10 +213,7 @@ def _strict_reading(unit: str) -> _Unit | None:
             if len(known) != 1 or not power:
                 return None
             whole = whole.times(known[0], int(power[1] or power[2]) * (-1 if place else 1))
-    if not is_needed:
-        return None
-    is_usual = text.isalpha() or any(whole.powers in _dimensions(kind) for kind in KINDS)
-    return whole if is_usual or not _lenient_kinds(unit) else None
+    return whole if is_needed else None
 
 
 def _prefixed(word: str, *, has_power: bool) -> list[_Unit]:

@@ -33,7 +33,7 @@ def apply_overrides(document: Document, overrides: Overrides, *, of_extends: boo
         label = f"override {entry}" if from_python else f"--set {shown(entry)[1:-1]}"
         try:
             dotted, value = (str(entry), entries[entry]) if from_python else _split(entry)
-            key = _set(document.values, _parts(dotted), plain(value))
+            key = _set(document.values, _parts(dotted), plain(value), document.notes)
         except InputError as error:
             document.faults.append(Fault((), str(error), override=label))
         else:
@@ -62,7 +62,7 @@ def _parts(dotted: str) -> list[str]:
     return parts
 
 
-def _set(values: dict[str, Any], parts: list[str], value: Any) -> Key:
+def _set(values: dict[str, Any], parts: list[str], value: Any, notes: list[str]) -> Key:
     holder: Any = values
     key: Key = ()
     while True:
@@ -74,7 +74,7 @@ def _set(values: dict[str, Any], parts: list[str], value: Any) -> Key:
         if not parts:
             _put(holder, name, value)
             return key
-        inner = _opened(child(holder, name), key, parts, value)
+        inner = _opened(child(holder, name), key, parts, value, notes)
         _put(holder, name, inner)
         holder = inner
 
@@ -146,7 +146,7 @@ def _short_form(key: Key) -> str | None:
     return next(shorts, None)
 
 
-def _opened(inner: Any, key: Key, parts: list[str], value: Any) -> Any:
+def _opened(inner: Any, key: Key, parts: list[str], value: Any, notes: list[str]) -> Any:
     """What stands at `key`, in a form that the rest of the path can lead into."""
     wants_item = parts[0].isdecimal()
     if inner is None:
@@ -154,7 +154,7 @@ def _opened(inner: Any, key: Key, parts: list[str], value: Any) -> Any:
     if isinstance(inner, str) and not wants_item and (short := _short_form(key)):
         return {short: inner}
     if wants_item and isinstance(inner, dict):
-        return _items_with_unit(inner, value) if "value" in inner else [inner]
+        return _items_with_unit(inner, value, notes) if "value" in inner else [inner]
     return inner
 
 
@@ -165,15 +165,19 @@ def _default_items(key: Key) -> list[Any]:
     return list(defaults.pop()) if len(defaults) == 1 else []
 
 
-def _items_with_unit(quantity: dict[str, Any], value: Any) -> Any:
+def _items_with_unit(quantity: dict[str, Any], value: Any, notes: list[str]) -> Any:
     unit = quantity.get("unit")
     if unit is None:
         return quantity["value"]
-    if _has_bare_number(value):
-        example = f"{{value: {shown(value)}, unit: {unit}}}"
+    if isinstance(value, list) and _has_bare_number(value):
+        notes.append(
+            f"The row {shown(value)} is taken as SI, although the other rows are in {unit}. To "
+            f"give it that unit, write {{value: {shown(value)}, unit: {unit}}}."
+        )
+    elif _has_bare_number(value):
         raise InputError(
             f"the other items are in {unit}, and a bare number is SI; give this one its unit, "
-            f"such as '{example if isinstance(value, list) else f'{value} {unit}'}'"
+            f"such as '{value} {unit}'"
         )
 
     def with_unit(item: Any) -> Any:

@@ -224,9 +224,9 @@ def doubtful_units(value: Any) -> Iterator[str]:
         unit = match[2] if match else None
     if isinstance(unit, str) and (other := units.other_factor(unit)):
         yield (
-            f"The unit {shown(unit)} is read as SI spells it, so one is {_factor_of_any(unit):g} "
-            f"in SI, and not {other:g}. If you meant that, mend its letter case or its spaces. A "
-            "bare number in SI brings no warning."
+            f"The unit {shown(unit)} could mean two things, by its letter case or its spaces. It "
+            f"is taken as {_factor_of_any(unit):g} in SI, and not {other:g}. To be sure, spell it "
+            "as in `N m`, `N s` or `h`, or give a bare number in SI."
         )
     inner = [value.get("value")] if isinstance(value, dict) else value
     for item in inner if isinstance(inner, list) else ():

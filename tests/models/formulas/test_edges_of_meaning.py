@@ -26,24 +26,25 @@ def law(period=1, **memory):
 @pytest.mark.parametrize(
     ("unit", "size", "warns"),
     [
-        *[("Ns", 1, True), ("nm", 1e-9, True), ("H", 1, True), ("MW", 1e6, True)],
-        *[("mNs", 1e-3, True), ("nm/s", 1e-9, True), ("mG", 1e-7, True), ("MN", 1e6, False)],
+        *[("Ns", 1, True), ("nm", 1, True), ("H", 3600, True), ("MW", 1e6, True)],
+        *[("mNs", 1e-3, True), ("nm/s", 1, True), ("mG", 1e-7, True), ("MN", 1e6, False)],
         *[("Ns/m", 1, False), ("mAh", 3.6, False), ("um", 1e-6, False), ("ns", 1e-9, False)],
-        *[("NM", 1, False), ("nm/rad", 1, False), ("KM/H", 1 / 3.6, False), ("Nms", 1, False)],
+        *[("NM", 1, False), ("nm/rad", 1, True), ("KM/H", 1 / 3.6, False), ("Nms", 1, False)],
         *[("DEG", math.pi / 180, False), ("deg/H", math.pi / 180 / 3600, False)],
         *[("(deg/s)^2", (math.pi / 180) ** 2, False), ("(km/s)\u00b2", 1e6, False)],
     ],
 )
-def test_a_parameters_unit_is_read_as_it_is_spelt(unit, size, warns):
+def test_a_parameters_unit_is_read_rightly_or_warned_of(unit, size, warns):
     scenario = attsim.load(BODY | {"parameters": {"p": f"1 {unit}"}})
     assert scenario.problem.parameters["p"] == pytest.approx(size, rel=1e-15, abs=0)
     assert any("letter case" in note for note in scenario.notes) == warns
 
 
-def test_a_row_that_is_set_needs_its_unit():
+def test_a_row_that_is_set_without_its_unit_is_warned_of():
     written = BODY | {"parameters": {"P": {"value": [[1, 2], [3, 4]], "unit": "km"}}}
-    with pytest.raises(attsim.InputError, match=r"\{value: \[9, 9\], unit: km\}"):
-        attsim.load(written, ["parameters.P.1=[9,9]"])
+    bare = attsim.load(written, ["parameters.P.1=[9,9]"])
+    assert bare.problem.parameters["P"].values.tolist() == [[1e3, 2e3], [9, 9]]
+    assert "{value: [9, 9], unit: km}" in bare.notes[0]
     scenario = attsim.load(written, ["parameters.P.1={value: [9, 9], unit: km}"])
     assert scenario.problem.parameters["P"].values.tolist() == [[1e3, 2e3], [9e3, 9e3]]
 
