@@ -25,6 +25,7 @@ from attsim.models.keys.model_section import ModelSection
 from attsim.scenario.dating import SAME_AXES, earth_at
 from attsim.scenario.sections.objects import of_one_object
 from attsim.scenario.sections.recordings import file_keys
+from attsim.text import counted
 
 # The moons of Mars move its centre by under a metre.
 _CENTRES = {name.upper(): name for name in BODIES} | {"MARS_BARYCENTER": "mars", "LUNA": "moon"}
@@ -102,11 +103,19 @@ def _arcs(segment: oem.Segment, origin_ns: int) -> Iterator[Arc]:
             f"the rows of the segment at line {segment.line} end before its STOP_TIME, so the "
             "file may have been cut short"
         )
+    alone = []
     for first, after in pairwise([0, *np.flatnonzero(is_gap | (steps == 0)) + 1, len(t)]):
         span = max(start, t[first]), min(stop, t[after - 1])
+        if after - first == 1 and start <= t[first] <= stop and (t == t[first]).sum() == 1:
+            alone.append(t[first])
         if span[0] < span[1]:
             arc = Arc(t[first:after], states[first:after], *span, points, is_hermite)
             yield _later(arc, (segment.epoch_ns - origin_ns) / 10**9)
+    if alone:
+        segment.source.notes.append(
+            f"left out {counted(len(alone), 'row')} of the segment at line {segment.line}, too far "
+            f"apart from the others to interpolate, starting {alone[0]:.9g} s into it"
+        )
 
 
 def _are_gaps(steps: np.ndarray, rates: np.ndarray) -> np.ndarray:
