@@ -57,6 +57,14 @@ def epoch_after(epoch_ns: int, t: float, source: str | None, target: str | None)
     return convert_epoch(later, steady, target)
 
 
+def is_in_a_leap_second(epoch_ns: int, t: float, time_system: str | None) -> bool:
+    """Whether UTC is, `t` seconds after an epoch."""
+    if not can_convert(time_system):
+        return False
+    tai = epoch_after(epoch_ns, t, time_system, "TAI")
+    return convert_epoch(convert_epoch(tai, "TAI", "UTC"), "UTC", "TAI") - tai > 10**9 // 2
+
+
 def seconds_between(
     start_ns: int, end_ns: int, time_system: str | None = None, end_system: str | None = None
 ) -> float:
