@@ -165,7 +165,8 @@ def _clock(table: Table, first: str, unit: str | None, header: str) -> Clock:
     except InputError as error:
         if ":" not in first and not is_date(first):  # else it is a zone, or a pattern like hh:mm
             raise InputError(f"{error}, or pass --unit t=UNIT") from None
-    return stamps.clock_for(first, unit, column_names.stated_time_system(header))
+    stated = column_names.stated_unit(header, "time")
+    return stamps.clock_for(first, unit, column_names.stated_time_system(header), stated)
 
 
 def _unwrapped(t: np.ndarray, tick: float, wraps: tuple[int, ...], notes: list[str]) -> np.ndarray:

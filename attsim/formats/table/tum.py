@@ -10,6 +10,11 @@ from attsim.formats.time import dates
 from attsim.formats.writing import SCALAR_LAST, Writer, exact_stamps
 from attsim.trajectory import Trajectory
 
+_AFTER_A_LEAP = (
+    "the stamps count a leap second so that none comes twice, and beyond it they are 1 s from "
+    "Unix time; attsim reads them back rightly"
+)
+
 
 class TumWriter(Writer):
     needs_attitude = True
@@ -27,5 +32,9 @@ class TumWriter(Writer):
         poses = np.hstack([np.zeros((len(part), 3)), part.q[:, SCALAR_LAST]])
         rows = format_rows(poses, b" ").decode().splitlines()
         stamps = exact_stamps(self._origin, part.t)
+        if stamps and part.epoch_ns is not None and _AFTER_A_LEAP not in self.notes:
+            last_leap, next_leap = dates.leaps_around(self._origin, part.time_system)
+            if stamps[0] < last_leap or stamps[-1] >= next_leap:
+                self.notes.append(_AFTER_A_LEAP)
         lines = (f"{stamp:f} {row}\n" for stamp, row in zip(stamps, rows, strict=True))
         self.stream.write("".join(lines).encode())

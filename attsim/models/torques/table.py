@@ -2,9 +2,13 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from typing import TYPE_CHECKING
+
 import numpy as np
 
 from attsim.engine.symbolic import vectors
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     Choice,
@@ -21,6 +25,9 @@ from attsim.models.polynomials import piecewise, spline_overshoot
 from attsim.models.timetable import Booking
 from attsim.models.torques.repeatable import Repeatable
 from attsim.models.torques.torque import frame_key
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -45,6 +52,20 @@ class TorqueTable(Repeatable):
             return []
         spline = piecewise.interpolate(times, values, "cubic")
         return spline_overshoot.overshoot_notes("the torque table", times, values, spline)
+
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
+        yield from super().cautions(problem, duration)
+        times, start = array(self.times), problem.initial.time
+        first, last = times[..., 0], times[..., -1]
+        yield Caution(
+            (first >= duration) | (last <= start),
+            "the torque table has rows from t = {first:.9g} to {last:.9g} s, all outside the run "
+            "from {start:.9g} to {end:.9g} s, so it gives no torque",
+            first=first,
+            last=last,
+            start=start,
+            end=duration,
+        )
 
     def _pieces(self) -> np.ndarray:
         pieces = piecewise.interpolate(self.times, self.values, self.interpolation)

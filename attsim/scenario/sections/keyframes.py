@@ -13,8 +13,10 @@ from attsim.models.keys.quantities import Quantity, check_increasing
 from attsim.models.keys.section import Section, optional, required
 from attsim.models.keys.values import Flag
 from attsim.models.model import Route
+from attsim.models.motion.segments import seams_of
 from attsim.scenario.sections.file_keys import SpanKeys
 from attsim.scenario.sections.recordings import Recorded, file_keys
+from attsim.text import counted
 
 
 class Keyframe(Section):
@@ -40,17 +42,23 @@ class Keyframes(SpanKeys, Recorded):
     def arguments(self, context: Context) -> dict[str, Any]:
         self.one_of("keys", "file")
         self.only_with("file", *self.FILE_KEYS, "inverse")
-        times, attitudes = self._from_file(context) if self.keys is None else self._from_keys()
-        options = self.given("keys", "file", *self.FILE_KEYS, "inverse")
-        return options | {"times": times, "attitudes": attitudes}
+        samples = self._from_file(context) if self.keys is None else self._from_keys()
+        return self.given("keys", "file", *self.FILE_KEYS, "inverse") | samples
 
-    def _from_file(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
+    def _from_file(self, context: Context) -> dict[str, Any]:
         trajectory = self.trajectory(bool(self.inverse), context)
         if trajectory.q is None:
             refuse(f"{self.file} holds no attitude; to integrate rates, use type: rates", "file")
         # Where two segments meet at one instant, the later one holds from then on.
         kept = np.append(np.diff(trajectory.t) > 0, True)
-        if trajectory.segment_starts:
+        starts = trajectory.segment_starts
+        seams = seams_of(trajectory.t, trajectory.q, starts) if starts else ()
+        if jumps := sum(seam.is_jump for seam in seams):
+            context.notes.append(
+                f"the attitude has {counted(jumps, 'jump')} between segments of {self.file}, "
+                "which the rate leaves out"
+            )
+        if any(not seam.is_jump and not seam.arrival for seam in seams):
             context.notes.append(f"the motion runs across the gaps between segments of {self.file}")
         if trajectory.world_frame and not context.world_frame:
             context.frame_file = str(self.file)
@@ -58,14 +66,15 @@ class Keyframes(SpanKeys, Recorded):
             setattr(context, label, getattr(context, label) or getattr(trajectory, label))
         attitudes = trajectory.q[kept]
         self.remember(attitudes, context, inverse=bool(self.inverse))
-        return self.motion_times(trajectory, context)[kept], attitudes
+        times = self.motion_times(trajectory, context)[kept]
+        return {"times": times, "attitudes": attitudes, "seams": seams}
 
-    def _from_keys(self) -> tuple[np.ndarray, np.ndarray]:
+    def _from_keys(self) -> dict[str, Any]:
         if not self.keys or (len(self.keys) == 1 and self.TYPE != "setpoint"):
             refuse("needs at least two keys, or one for a setpoint", "keys")
         times, attitudes = map(np.array, zip(*self.keys, strict=True))
         under("keys", lambda: check_increasing(times))
-        return times, attitudes
+        return {"times": times, "attitudes": attitudes}
 
     @classmethod
     def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:

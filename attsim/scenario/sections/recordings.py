@@ -118,6 +118,10 @@ def table_times(table: Any, context: Context) -> np.ndarray:
     elif ours != theirs:
         assumed = " (it names no time system)" * (table.time_system is None)
         context.notes.append(f"converted the file's dates from {theirs}{assumed} to {ours}")
+    takes_epoch = context.epoch_ns is None and ours == "UTC"
+    if takes_epoch and systems.is_in_a_leap_second(table.epoch_ns, table.t[0], theirs):
+        context.time_system = ours = "TAI"  # since an epoch in UTC cannot lie there
+        context.notes.append("the file starts inside a leap second of UTC, so the run is in TAI")
     t = systems.convert_elapsed(table.t, table.epoch_ns, theirs, ours)
     if context.epoch_ns is None:
         context.epoch_ns = systems.epoch_after(table.epoch_ns, table.t[0], theirs, ours)
