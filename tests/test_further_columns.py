@@ -78,3 +78,11 @@ def test_a_target_between_rows_of_opposite_sign_is_halfway():
     assert quaternions(run.at(1.5), "target_q")[0] == pytest.approx(
         [np.cos(0.15), np.sin(0.15), 0, 0]
     )
+
+
+def test_members_tell_round_off_from_roughness_too():
+    metrics = {"unit": {"of": "norm(sun_world) - 1", "take": "max"}}
+    sweep = {"sweep": {"initial.rate.0": [0.1, 0.2]}}
+    members = attsim.simulate_ensemble(FLYING | {"metrics": metrics, "ensemble": sweep}, workers=1)
+    assert members.metrics["unit"] == pytest.approx([0, 0], abs=1e-14)
+    assert not [each for each in members.summary["warnings"] if "too rough" in each]
