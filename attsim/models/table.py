@@ -12,20 +12,22 @@ from attsim.engine.symbolic import vectors
 from attsim.engine.symbolic.cells import is_cell
 from attsim.engine.symbolic.graph import Node, Scalar, dependencies, following
 from attsim.engine.symbolic.system import System
+from attsim.errors import InputError
 from attsim.lazy import cached_property
+from attsim.models.caution import Caution
 from attsim.models.craft import Craft
 from attsim.models.declarations import (
     ANY_UNIT,
     Choice,
     Custom,
-    Kind,
+    Flag,
     Matrix,
     Number,
     Quantity,
     Vector,
-    filled,
     key,
 )
+from attsim.models.elapsed import elapsed, epoch_key
 from attsim.models.formulas.own_functions import OwnFunction
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
@@ -40,6 +42,8 @@ if TYPE_CHECKING:
 # With `hold`, a row begins this share of its argument early. Otherwise the tick at 3 * 0.3 s,
 # which rounds to just below 0.9, would see the row before the one at 0.9 s.
 _ROUNDING = 4 * np.finfo(float).eps
+# A log may well end a row before the run does, unless that is over this share of the log.
+_ROWS_OF_MARGIN, _WIDEST_MARGIN = 1.5, 0.125
 _VALUES_HELP = "A number or a vector for each of `at`. With a `file`, its columns to read."
 
 
@@ -49,6 +53,7 @@ class Table(OwnFunction):
 
     IS_DYNAMICS = False
     READER = "tables.TableSection"
+    RESTATED = ("epoch",)
     HINTS = dict.fromkeys(("times", "x"), "unknown key; a table's arguments are its `at`")
 
     at: Vector = key(Quantity(ANY_UNIT, (None,)), "In place of a file: increasing arguments.")
@@ -58,8 +63,10 @@ class Table(OwnFunction):
         "How it goes from row to row. Default linear.",
         default="linear",
     )
-    # Whether `at` is the clock of a file.
-    is_recorded: bool = filled(Kind(), default=False)
+    recorded: bool = key(
+        Flag(), "True if `at` is the clock of a log, which should cover the run.", default=False
+    )
+    epoch: str | None = epoch_key("`at`")
 
     @property
     def length(self) -> int | None:
@@ -81,13 +88,27 @@ class Table(OwnFunction):
             # Arguments that someone chose are uneven on purpose, and have no stamps to blame.
             notes = spline_overshoot.overshoot_notes(name, at, self._rows, spline)
             own = f"a spline would overshoot the rows of {name}, so its curve is monotone there"
-            yield from notes if self.is_recorded else [own] * len(notes)
-        margin = 1.5 * np.median(np.diff(at))  # a log may well end a row before the run does
-        start, end = problem.initial.time, problem.time.duration
-        if self.is_recorded and (at[0] - margin > start or at[-1] + margin < end):
-            yield (
-                f"{name} has rows from t = {at[0]:.9g} to {at[-1]:.9g} s, and the run lasts from "
-                f"{start:.9g} to {end:.9g} s; outside its rows, it keeps its end values"
+            yield from notes if self.recorded else [own] * len(notes)
+
+    def cautions(self, problem: Problem, duration: Number) -> Iterator[Caution]:
+        if not self.recorded:
+            return
+        name, at = self.name_in(problem), array(self.at)
+        first, last = at[..., 0], at[..., -1]
+        margin = np.minimum(
+            _ROWS_OF_MARGIN * np.median(np.diff(at), axis=-1), _WIDEST_MARGIN * (last - first)
+        )
+        for start, end in _spans_read(name, problem, duration):
+            yield Caution(
+                (first - margin > start) | (last + margin < end),
+                "the table `{name}` has rows from t = {first:.9g} to {last:.9g} s, and the run "
+                "reads it from {start:.9g} to {end:.9g} s; outside its rows, it keeps its end "
+                "values",
+                name=name,
+                first=first,
+                last=last,
+                start=start,
+                end=end,
             )
 
     def name_in(self, problem: Problem) -> str:
@@ -139,13 +160,23 @@ class Table(OwnFunction):
         values = self._at(x).T
         return values if self.length else values[0]
 
+    def at_one_number(self, x: float) -> float | np.ndarray:
+        """For a Python torque that is called on numbers, and does not know for which member."""
+        if self._pieces.ndim > 3:
+            raise InputError(
+                "a torque function that cannot be traced cannot call a table that differs between "
+                "members; vary a parameter that scales it"
+            )
+        values = self._at(np.array(float(x)))
+        return values if self.length else float(values[0])
+
     def __call__(self, x: Scalar) -> Scalar | vectors.Vector:
         values = self._curve(x) if x.terms else vectors.vector(self._at(array(x.offset)))
         return values if self.length else values[0]
 
     def scheduled(self, system: System, pace: float, start: Number) -> Scalar | vectors.Vector:
         """Its value at `start + pace * t`, with a pace above zero."""
-        knots = (array(self.at) - array(start)[..., None]) / pace
+        knots = elapsed(array(self.at), array(start)[..., None]) / pace
         knots = np.concatenate([np.minimum(knots[..., :1], 0) - 1, knots], axis=-1)
         powers = pace ** np.arange(self._pieces.shape[-2])
         values = system.schedule(knots, self._pieces * powers[:, None])
@@ -185,6 +216,19 @@ class _Calls:
         if self._is_open and call not in self._scheduled:
             self._scheduled[call] = table.scheduled(self._system, pace, x.offset)
         return self._scheduled[call] if call in self._scheduled else table(x)
+
+
+def _spans_read(name: str, problem: Problem, duration: Number) -> Iterator[tuple[Number, Number]]:
+    """The least and greatest argument of each call. The run's own, where that cannot be told."""
+    from attsim.models.formulas.of_time import arguments_of, value_in_time
+
+    for text in dict.fromkeys(arguments_of(name, problem)) or ["t"]:
+        x = value_in_time(text, problem)
+        pace, offset = 1.0, 0.0
+        if isinstance(x, Scalar) and all(node.op == "time" for node in x.terms):
+            pace, offset = sum(x.terms.values()), x.offset
+        ends = offset + pace * problem.initial.time, offset + pace * duration
+        yield np.minimum(*ends), np.maximum(*ends)
 
 
 def _pace_of(x: Scalar) -> float | None:

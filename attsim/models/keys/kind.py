@@ -41,6 +41,7 @@ class Context:
     notes: list[str] = field(default_factory=list)
     formula_steps: int = 0
     origins: dict[Path, float] = field(default_factory=dict)  # t = 0 in an undated `motion` file
+    clocks: dict[Path, dict[str, Any]] = field(default_factory=dict)  # the keys that time a motion
     dated_files: set[str] = field(default_factory=set)  # their samples' times follow the epoch
 
 

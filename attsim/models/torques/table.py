@@ -19,6 +19,7 @@ from attsim.models.declarations import (
     Vector,
     key,
 )
+from attsim.models.elapsed import epoch_key
 from attsim.models.frozen import frozen
 from attsim.models.member_axis import array
 from attsim.models.polynomials import piecewise, spline_overshoot
@@ -36,6 +37,7 @@ class TorqueTable(Repeatable):
 
     TYPE = "table"
     READER = "recordings.TorqueTableSection"
+    RESTATED = ("epoch",)
 
     times: Vector = key(Times(), "Increasing times, in s.")
     values: Matrix = key(Quantity("torque", (None, 3)), "A torque vector for each time, in N m.")
@@ -45,6 +47,7 @@ class TorqueTable(Repeatable):
         default="linear",
     )
     frame: str = frame_key()
+    epoch: str | None = epoch_key("`times`")
 
     def notes(self) -> list[str]:
         times, values = array(self.times), array(self.values)

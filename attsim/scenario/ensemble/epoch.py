@@ -15,10 +15,13 @@ import numpy as np
 from attsim.errors import InputError
 from attsim.models import Problem
 from attsim.models.declarations import Quantity
+from attsim.models.elapsed import elapsed
 from attsim.models.environment.orbit_tle import OrbitTle
 from attsim.models.keys.faults import refuse
 from attsim.models.keys.kind import Context
 from attsim.models.model import Model, Route, entries
+from attsim.models.table import Table
+from attsim.models.torques.table import TorqueTable
 from attsim.scenario.dating import FIRST_NS, LAST_NS, earth_at, with_earth
 from attsim.scenario.ensemble.attitude_forms import written_at
 from attsim.scenario.ensemble.keys import Field, Key, with_value
@@ -94,12 +97,14 @@ class Epoch(Quantity):
     def _with_files_from(self, date: int, problem: Problem) -> Problem:
         from attsim.formats.time import dates, systems
 
-        elapsed = systems.seconds_between(self._epoch_ns, date, self._system)
+        shift = systems.seconds_between(self._epoch_ns, date, self._system)
         for route in self._dated_files:
-            times = _at(problem, route) - elapsed
+            times = elapsed(np.asarray(_at(problem, route)), shift)
             if route[0] == "motion" and not times.min() <= _SAME_INSTANT < times.max():
                 raise InputError(f"motion.file: does not hold {PATH}, {dates.format_epoch(date)}")
             problem = with_value(problem, route, times)
+            if _keeps_its_dates(_at(problem, route[:-1])):
+                problem = with_value(problem, (*route[:-1], "epoch"), dates.format_epoch(date))
         return problem
 
 
@@ -119,15 +124,21 @@ def epoch_key(problem: Problem, document: Any, context: Context) -> Key:
 
 
 def _times_of(samples: list[np.ndarray], model: Model, route: Route) -> Iterator[Route]:
-    """The routes to the times of those models, however deep, that hold any of these samples."""
+    """The routes to the times of those models, however deep, with dates or any of these samples."""
+    is_dated = _keeps_its_dates(model)
     for steps, _, value in entries(model):
         if isinstance(value, Model):
             yield from _times_of(samples, value, (*route, *steps))
-        elif any(value is each for each in samples):
-            yield *route, "times" if hasattr(model, "times") else "at"
+        is_dated |= any(value is each for each in samples)
+    if is_dated:
+        yield *route, "times" if hasattr(model, "times") else "at"
 
 
-def _at(node: Any, route: Route) -> np.ndarray:
+def _keeps_its_dates(model: Model) -> bool:
+    return isinstance(model, Table | TorqueTable) and model.epoch is not None
+
+
+def _at(node: Any, route: Route) -> Any:
     for step in route:
         node = getattr(node, str(step)) if isinstance(node, Model) else node[step]
-    return np.asarray(node)
+    return node

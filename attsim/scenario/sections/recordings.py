@@ -2,11 +2,12 @@
 
 from collections.abc import Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from attsim.errors import InputError
+from attsim.models.elapsed import elapsed
 from attsim.models.keys.faults import refuse
 from attsim.models.keys.kind import Context, FileSamples
 from attsim.models.keys.model_section import ModelSection
@@ -15,6 +16,7 @@ from attsim.models.keys.values import File
 from attsim.scenario.sections.file_keys import FileKeys
 
 _NANOSECONDS = 10**9
+TIME_NAMES = {"t", "time"}
 
 
 class Recorded(FileKeys, ModelSection):
@@ -36,7 +38,7 @@ class Recorded(FileKeys, ModelSection):
         from attsim.formats.messages import with_keys_for_flags
 
         try:
-            table = reader(self.file, *arguments, **options, **self.file_keys())
+            table = reader(self.file, *arguments, **(self.file_keys() | options))
         except InputError as error:
             refuse(with_keys_for_flags(str(error)), "file")
         if len(table.t) < 2:
@@ -48,11 +50,22 @@ class Recorded(FileKeys, ModelSection):
 
     def motion_times(self, table: Any, context: Context) -> np.ndarray:
         """From the first row, or from the scenario's epoch if that lies inside a dated file."""
+        assert self.file
+        context.clocks[self.file] = self.clock_keys()
         if table.epoch_ns is not None:
             return _from_the_epoch(table, context)
-        assert self.file
         context.origins[self.file] = float(table.t[0])
-        return table.t - table.t[0]
+        return elapsed(table.t, table.t[0])
+
+    def clock_keys(self) -> dict[str, Any]:
+        """Those of the keys for reading the file that say what its times are."""
+        keys: dict[str, Any] = {"interval": self.interval} if self.interval else {}
+        for key, given in ("columns", self.columns), ("units", self.units):
+            if of_time := {
+                name: each for name, each in (given or {}).items() if name in TIME_NAMES
+            }:
+                keys[key] = of_time
+        return keys
 
     def remember(self, values: np.ndarray, context: Context, /, **keys: Any) -> None:
         """Notes the keys that `values` were read with, for the resolved scenario."""
@@ -83,7 +96,7 @@ def _from_the_epoch(table: Any, context: Context) -> np.ndarray:
     is_own_epoch = context.epoch_ns is None
     times = table_times(table, context)
     if is_own_epoch:
-        return times - times[0]
+        return elapsed(times, times[0])
     if not times[0] <= 1 / _NANOSECONDS < times[-1]:
         assert context.epoch_ns is not None
         first = format_epoch(table.epoch_ns + round(table.t[0] * _NANOSECONDS))
@@ -125,7 +138,32 @@ def table_times(table: Any, context: Context) -> np.ndarray:
     t = systems.convert_elapsed(table.t, table.epoch_ns, theirs, ours)
     if context.epoch_ns is None:
         context.epoch_ns = systems.epoch_after(table.epoch_ns, table.t[0], theirs, ours)
-    return t + systems.seconds_between(context.epoch_ns, table.epoch_ns, ours, theirs)
+    return elapsed(t, -systems.seconds_between(context.epoch_ns, table.epoch_ns, ours, theirs))
+
+
+class WrittenTimes(NamedTuple):
+    """Times that stand in the scenario, in the form of a file's."""
+
+    t: np.ndarray
+    epoch_ns: int | None
+    time_system: str | None
+
+
+def written_times(t: np.ndarray, epoch: str | None, context: Context) -> WrittenTimes:
+    if epoch is None:
+        return WrittenTimes(t, None, None)
+    from attsim.formats.time.dates import parse_epoch
+
+    return WrittenTimes(t, parse_epoch(epoch), context.time_system)
+
+
+def epoch_of(table: Any, context: Context) -> str | None:
+    """The date from which its `table_times` count, if it has dates."""
+    if table.epoch_ns is None or context.epoch_ns is None:
+        return None
+    from attsim.formats.time.dates import format_epoch
+
+    return format_epoch(context.epoch_ns)
 
 
 # A table up to this long is written out, so that the result does not depend on its file.
@@ -135,21 +173,24 @@ LONGEST_WRITTEN = 2000
 class TorqueTableSection(Recorded):
     """A torque table, written out or in a file."""
 
-    FORMS = (("times", "values"), ("file", *Recorded.FILE_KEYS))
+    FORMS = (("times", "values", "epoch"), ("file", *Recorded.FILE_KEYS))
     OPTIONAL = ("times", "values")
 
     def arguments(self, context: Context) -> dict[str, Any]:
         self.one_of("times", "file")
         self.only_with("file", *self.FILE_KEYS)
-        self.only_with("times", "values")
+        self.only_with("times", "values", "epoch")
         if self.times is not None:
-            return self.given() | {"values": rows_of(self.values, self.times)}
-        table = self.vectors("torque", context)
-        self.remember(table.values, context)
-        samples = {"times": table_times(table, context), "values": table.values}
+            table = written_times(self.times, self.epoch, context)
+            values = rows_of(self.values, self.times)
+        else:
+            table = (read := self.vectors("torque", context))
+            self.remember(values := read.values, context)
+        times = table_times(table, context)
+        samples = {"times": times, "values": values, "epoch": epoch_of(table, context)}
         return self.given("file", *self.FILE_KEYS) | samples
 
     @classmethod
     def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
         keys = file_keys(model.values, sources) if len(model.times) > LONGEST_WRITTEN else {}
-        return keys and keys | {"times": None, "values": None}
+        return keys and keys | {"times": None, "values": None, "epoch": None}

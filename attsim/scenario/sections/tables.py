@@ -6,6 +6,7 @@ from typing import Any, ClassVar
 import numpy as np
 
 from attsim import limits
+from attsim.models.elapsed import elapsed
 from attsim.models.keys.faults import refuse, shown, under
 from attsim.models.keys.kind import Context, Definitions, FileSamples, Kind, Schema
 from attsim.models.keys.quantities import ANY_UNIT, Quantity, with_unit
@@ -13,9 +14,15 @@ from attsim.models.keys.section import optional
 from attsim.models.keys.values import Text
 from attsim.models.table import Table, VectorTable
 from attsim.scenario.sections.file_keys import SpanKeys
-from attsim.scenario.sections.recordings import LONGEST_WRITTEN, Recorded, file_keys, table_times
-
-_TIME = {"t", "time"}
+from attsim.scenario.sections.recordings import (
+    LONGEST_WRITTEN,
+    TIME_NAMES,
+    Recorded,
+    epoch_of,
+    file_keys,
+    table_times,
+    written_times,
+)
 
 
 class Values(Kind):
@@ -30,7 +37,7 @@ class Values(Kind):
 
 class TableSection(SpanKeys, Recorded):
     OPTIONAL = ("at",)
-    FORMS = (("at",), ("file", "against", *SpanKeys.FILE_KEYS))
+    FORMS = (("at", "epoch", "recorded"), ("file", "against", *SpanKeys.FILE_KEYS))
     QUALIFIERS: ClassVar[Mapping[str, tuple[str, ...]]] = {"unit": ("values",)}
 
     against: str | None = optional(Text(), "The file's column of arguments. Default: its time.")
@@ -39,17 +46,20 @@ class TableSection(SpanKeys, Recorded):
     def build(self, context: Context) -> Table:
         self.one_of("at", "file")
         self.only_with("file", "against", *self.FILE_KEYS)
-        at, values = self._from_file(context) if self.file else self._inline()
+        self.only_with("at", "epoch", "recorded")
+        rows, values = self._from_file(context) if self.file else self._inline(context)
+        at = rows.t if self.against else self._on_the_runs_clock(rows, context)
         if values.ndim > 1 and values.shape[1] > limits.VECTOR_LENGTH:
             refuse(f"a vector has at most {limits.VECTOR_LENGTH} numbers", "values")
         return (Table if values.ndim == 1 else VectorTable)(
             at=at,
             values=values,
             interpolation=self.interpolation or "linear",
-            is_recorded=bool(self.file and not self.against),
+            recorded=bool(self.recorded or (self.file and not self.against)),
+            epoch=None if self.against else epoch_of(rows, context),
         )
 
-    def _inline(self) -> tuple[np.ndarray, np.ndarray]:
+    def _inline(self, context: Context) -> tuple[Any, np.ndarray]:
         from attsim.formats.named_columns import unit_size
 
         if len(self.at) < 2:
@@ -58,9 +68,9 @@ class TableSection(SpanKeys, Recorded):
         values = under("values", lambda: _numbers(self.values, factor))
         if len(values) != len(self.at):
             refuse(f"has {len(values)} rows, but `at` has {len(self.at)}", "values")
-        return self.at, values
+        return written_times(self.at, self.epoch, context), values
 
-    def _from_file(self, context: Context) -> tuple[np.ndarray, np.ndarray]:
+    def _from_file(self, context: Context) -> tuple[Any, np.ndarray]:
         from attsim.formats.named_columns import read_columns, unit_size
 
         listed = self.values if isinstance(self.values, list) else [self.values]
@@ -70,16 +80,31 @@ class TableSection(SpanKeys, Recorded):
         names, unit = list(map(str, listed)), self.unit or self._only_unit()
         if unit:
             under("unit" if self.unit else "units", lambda: unit_size(unit))
-        table = self._read(read_columns, context, names, unit, against=self.against)
+        clock = self._clock_of_the_motion(context)
+        table = self._read(read_columns, context, names, unit, against=self.against, **clock)
         values = table.values if len(names) > 1 else table.values[:, 0]
         own = {"values": names, "unit": self.unit, "against": self.against}
         self.remember(values, context, **own)
-        return table.t if self.against else self._on_the_runs_clock(table, context), values
+        return table, values
+
+    def _clock_of_the_motion(self, context: Context) -> dict[str, Any]:
+        """A file that is also the `motion` is timed as it is there, unless the table says how."""
+        assert self.file
+        keys = context.clocks.get(self.file, {})
+        if self.against or self.interval:
+            return {}
+        if own := self.clock_keys():
+            keys = {} if "columns" in own else {"columns": keys.get("columns", {})}
+        given = self.file_keys()
+        return {
+            key: value | given.get(key, {}) if isinstance(value, dict) else value
+            for key, value in keys.items()
+        }
 
     def _only_unit(self) -> str | None:
         """An entry of `units` is for the columns that `columns` maps, or else for the values."""
-        others = [unit for name, unit in (self.units or {}).items() if name not in _TIME]
-        if not others or (self.columns or {}).keys() - _TIME:
+        others = [unit for name, unit in (self.units or {}).items() if name not in TIME_NAMES]
+        if not others or (self.columns or {}).keys() - TIME_NAMES:
             return None
         if len(others) > 1:
             refuse("does not say which of these is for the `values`; give their `unit`", "units")
@@ -87,13 +112,15 @@ class TableSection(SpanKeys, Recorded):
 
     def _on_the_runs_clock(self, table: Any, context: Context) -> np.ndarray:
         """A file that is also the `motion` has its t = 0 where the motion has."""
-        assert self.file
-        return table_times(table, context) - context.origins.get(self.file, 0.0)
+        origin = context.origins.get(self.file, 0.0) if self.file else 0.0
+        return elapsed(table_times(table, context), origin)
 
     @classmethod
     def written(cls, model: Any, sources: Sequence[FileSamples]) -> dict[str, Any]:
         keys = file_keys(model.values, sources) if len(model.at) > LONGEST_WRITTEN else {}
-        return keys and keys | {"at": None}
+        if keys:
+            return keys | dict.fromkeys(("at", "epoch", "recorded"))
+        return {} if model.recorded else {"recorded": None}
 
 
 def _numbers(written: Any, factor: float) -> np.ndarray:
