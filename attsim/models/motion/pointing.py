@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import ast
 import math
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -33,10 +33,11 @@ _SURROUNDINGS = ("orbit", "sun", "moon", "magnetic_field", "places", "tables")
 _SIGNED = {"qw", "qx", "qy", "qz", "q"}
 _SIGN_BLIND = ("rotate", "qlog", "abs")  # functions that give the same for q and -q
 
-# The search for the time at which the two directions are most nearly in line.
+# The search for the time at which the two directions are most nearly in line, or one reverses.
 _FEWEST_LOOKS, _LOOKS_PER_RADIAN_OF_ORBIT = 1024, 32
 _LOOKS_AT_ONCE = 2**16  # over all members
-_CLOSER_LOOKS, _ROUNDS_OF_CLOSER_LOOKS = 16, 3
+_CLOSER_LOOKS, _ROUNDS_OF_CLOSER_LOOKS = 16, 5
+_REVERSED = -0.9  # the cosine of a turn, between the closest looks, that counts as a reversal
 
 
 @frozen
@@ -92,12 +93,23 @@ class PointingMotion(Prescribed):
                 aim.with_.seen_in(craft)
         craft.report("end", craft.t, "pointing")
         craft.reviews.append(lambda sections: sections.pop("pointing"))
-        craft.cautions.append(partial(self._nearly_in_line, craft.problem))
+        craft.cautions.append(partial(self._sudden_turns, craft.problem))
 
-    def _nearly_in_line(self, problem: Problem, results: Results) -> Iterator[Caution]:
+    def _sudden_turns(self, problem: Problem, results: Results) -> Iterator[Caution]:
+        profile, end = _profile_of(problem, self), np.atleast_1d(results["end"])
         with np.errstate(all="ignore"):
-            sine, time = _profile_of(problem, self).closest_approach(np.atleast_1d(results["end"]))
+            sine, time = profile.least(profile.sine_among, end)
         angle = np.arcsin(np.minimum(sine, 1))
+        for which, (name, aim) in enumerate([("align", self.align), ("constrain", self.constrain)]):
+            if isinstance(aim.with_, FormulaDirection):
+                cosine, when = profile.least(partial(profile.turn_among, which), end)
+                yield Caution(
+                    cosine <= _REVERSED,
+                    "The direction of `motion.{name}` passes through zero, or reverses at once, at "
+                    "t = {time:.6g} s. The body flips over there, which its rate does not show.",
+                    name=name,
+                    time=when,
+                )
         yield Caution(
             angle < two_vectors.WORTH_A_WARNING,
             "The motion's two directions came within {angle:.2g} deg of being in line at "
@@ -121,13 +133,13 @@ def _may_need_the_sign(text: str) -> bool:
 
 
 class _Profile:
-    """Generated code for the attitude, rate and acceleration, and the directions' cross product."""
+    """Generated code for the attitude, rate and acceleration, and the two directions."""
 
     def __init__(self, problem: Problem, motion: PointingMotion) -> None:
         self._problem, self._craft = problem, (craft := Craft(problem))
         q, w = motion.traced(craft)
-        across = vectors.cross(*motion.directions(craft))
-        values = [*q, *w, *craft.system.time_derivative(w), *across]
+        first, second = motion.directions(craft)
+        values = [*q, *w, *craft.system.time_derivative(w), *first, *second]
         self._evaluator = Evaluator(craft.system, values, problem.member_count)
 
     def at(self, t: np.ndarray) -> np.ndarray:
@@ -135,8 +147,13 @@ class _Profile:
         found = np.swapaxes(self._evaluator.of_members(t), 1, 2)
         return found[0] if t.ndim == 1 and len(found) == 1 else found
 
-    def closest_approach(self, end: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """For each member, the least sine between the two directions until `end`, and its time."""
+    def least(
+        self, among: Callable[[np.ndarray], np.ndarray], end: np.ndarray
+    ) -> tuple[np.ndarray, np.ndarray]:
+        """For each member, the least value until `end`, and its time.
+
+        among: given times, finds the least value, its time, and two times that it lies between.
+        """
         problem, members = self._problem, self._problem.member_count
         end = np.broadcast_to(end, members)[:, None]
         turned = np.max(problem.orbit.fastest_rate * end[:, 0]) if problem.orbit else 0.0
@@ -145,23 +162,36 @@ class _Profile:
         at_once = max(_LOOKS_AT_ONCE // members, _CLOSER_LOOKS)
         best = np.full((4, members), np.inf)
         for first in range(0, looks, at_once):
-            shares = np.arange(first, min(first + at_once, looks) + 1) / looks
-            found = self._closest_among(end * shares)
+            shares = np.arange(max(first - 1, 0), min(first + at_once, looks) + 1) / looks
+            found = among(end * shares)
             best = np.where(found[0] < best[0], found, best)
         best[2:] = np.nan_to_num(best[2:], posinf=0.0)
         for _ in range(_ROUNDS_OF_CLOSER_LOOKS):
-            best = self._closest_among(np.linspace(best[2], best[3], _CLOSER_LOOKS, axis=-1))
+            best = among(np.linspace(best[2], best[3], _CLOSER_LOOKS, axis=-1))
         return best[0], best[1]
 
-    def _closest_among(self, t: np.ndarray) -> np.ndarray:
-        """The least sine, its time, and the two of these times that it lies between.
+    def turn_among(self, which: int, t: np.ndarray) -> np.ndarray:
+        """For `least`: the cosine of one direction's turn from a time to the next but one.
+
+        The time between may be the very one at which the direction has no value.
+        """
+        direction = np.split(self.at(t)[..., -6:], 2, axis=-1)[which]
+        cosines = np.nan_to_num((direction[:, :-2] * direction[:, 2:]).sum(-1), nan=np.inf)
+        found = np.array([cosines, t[:, 1:-1], t[:, :-2], t[:, 2:]])
+        return found[:, np.arange(len(t)), cosines.argmin(axis=1)]
+
+    def sine_among(self, t: np.ndarray) -> np.ndarray:
+        """For `least`: the sine between the two directions.
 
         The cross product is smooth where its length is not, so it is taken to go straight from
         each time to the next.
         """
-        across = self.at(t)[..., -3:]
+        directions = np.split(self.at(t)[..., -6:], 2, axis=-1)
+        across = np.cross(*directions)
         start, move = across[:, :-1], np.diff(across, axis=1)
         share = np.nan_to_num(-(start * move).sum(-1) / (move * move).sum(-1)).clip(0, 1)
+        for each in directions:  # a reversal changes the product's sign without passing zero
+            share[(each[:, :-1] * each[:, 1:]).sum(-1) <= _REVERSED] = 0
         sines = np.nan_to_num(np.linalg.norm(start + share[..., None] * move, axis=-1), nan=np.inf)
         found = np.array([sines, t[:, :-1] + share * np.diff(t), t[:, :-1], t[:, 1:]])
         return found[:, np.arange(len(t)), sines.argmin(axis=1)]
