@@ -3,15 +3,19 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from attsim import rotations
 from attsim.models.declarations import Kind, Matrix, Quantity, Times, Vector, Whole, filled, key
 from attsim.models.frozen import frozen
-from attsim.models.motion.motion import Prescribed, Samples
+from attsim.models.motion.motion import LAST_KEY_LASTS, Prescribed, Samples
 from attsim.models.motion.segments import Seam, by_segments, keys_of
 from attsim.rotations._splines import clamped_knots
+
+if TYPE_CHECKING:
+    from attsim.models.problem import Problem
 
 
 @frozen
@@ -38,6 +42,11 @@ class Keyframes(Prescribed):
 
     def breaks(self) -> np.ndarray:
         return np.asarray(self.times)
+
+    def samples(self, problem: Problem, t: np.ndarray) -> Samples:
+        last = np.asarray(self.times)[..., -1:]
+        is_at_last = (t > last) & (t <= last * (1 + LAST_KEY_LASTS))
+        return self.at(np.where(is_at_last, last, t) if is_at_last.any() else t)
 
 
 class Slerp(Keyframes):

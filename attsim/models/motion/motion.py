@@ -19,6 +19,10 @@ if TYPE_CHECKING:
 
 Samples = tuple[np.ndarray, np.ndarray, np.ndarray]  # attitude, body rate, body acceleration
 
+# A motion's last key lasts for this share of its time, so that a tick or a row which is a rounding
+# later is still at that key, and does not find the body at rest.
+LAST_KEY_LASTS = 1e-13
+
 _SAMPLING = ("sensors", "estimator", "control")  # the sections that act at ticks
 
 
