@@ -58,6 +58,8 @@ class Campaign:
         sections = tuple({key.name.partition(".")[0] for key in self.spec.keys})
         if "orbit" in sections:  # whether these models hold depends on where the orbit goes
             sections += ("atmosphere", "magnetic_field")
+        if {"parameters", "initial"}.intersection(sections):  # as in motors(t - lag)
+            sections += ("tables",)
         under = ("",) if self.varies_duration or self.spec.epoch else sections
         return problem.cautions_until(problem.time.duration, under)
 

@@ -60,6 +60,8 @@ def changed_fields(model: Any) -> dict[str, Any]:
     """Those that do not hold their defaults."""
     found = {}
     for field in fields(model):
+        if field.name in getattr(model, "RESTATED", ()):  # it changes no member
+            continue
         default = field.default if field.default_factory is MISSING else field.default_factory()
         value = getattr(model, field.name)
         if default is MISSING or (value is not default and digest(value) != digest(default)):

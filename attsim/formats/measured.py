@@ -13,6 +13,7 @@ from attsim import units
 from attsim.errors import InputError
 from attsim.formats import _opened, row_checks
 from attsim.formats.column_groups import GROUPS
+from attsim.formats.header_units import unit_of_any_kind
 from attsim.formats.input_file import InputFile
 from attsim.formats.messages import about, shown
 from attsim.formats.named_columns import _of_trajectory, _place_of, unit_size
@@ -29,7 +30,6 @@ from attsim.formats.table.timing import find_timing
 from attsim.trajectory import Trajectory
 
 _IS_A_GAP = re.compile(r": (the cell is empty|'[-+]?nan' is not a finite number)$", re.IGNORECASE)
-_UNIT_ENDING = re.compile(r"[_ ]([num]T|gauss|[mu]A|m[VW])$")
 _ELECTRICAL = re.compile(r"[umk]?([AVW])")  # units that no key of a scenario has
 
 
@@ -136,8 +136,8 @@ def _stated_unit(columns: Columns, place: int) -> str | None:
     if (is_rate or is_mapped) and "rate" in columns.options.units:
         return columns.options.units["rate"]
     stated = column_names.stated_unit(header, "rate" if is_rate else "angle")
-    if not stated and (ending := _UNIT_ENDING.search(header)):
-        return ending[1]
+    if not is_rate and (not stated or column_names.has_rate_unit(header)):
+        stated = unit_of_any_kind(header, columns.notes)
     try:
         size_and_si_unit(stated or "")
     except InputError:

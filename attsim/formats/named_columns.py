@@ -11,13 +11,13 @@ import numpy as np
 from attsim.errors import InputError
 from attsim.formats import VectorTable, _opened, _read, row_checks
 from attsim.formats.column_groups import GROUPS, KIND_OF_GROUP
+from attsim.formats.header_units import unit_of_any_kind
 from attsim.formats.input_file import InputFile
 from attsim.formats.messages import about, shown
 from attsim.formats.numbers import split_factor
 from attsim.formats.options import PathLike, checked_options
 from attsim.formats.registry import format_of
 from attsim.formats.span import within_span
-from attsim.formats.table import column_names
 from attsim.formats.table.base import Table
 from attsim.formats.table.columns import Columns
 from attsim.formats.table.producers import with_conventions
@@ -25,8 +25,6 @@ from attsim.formats.table.timing import Timing, find_timing
 from attsim.trajectory import Trajectory
 from attsim.units import factors_of_any_kind
 
-# The kinds of unit that may end a column's name, as in `speed_rpm`. Any other needs brackets.
-_KINDS_IN_NAMES = ("torque", "rate")
 _STEP_ADVICE = "for a step, give each time once and use interpolation: hold"
 
 
@@ -71,13 +69,14 @@ def _of_table(
         columns = Columns(table.headers, with_conventions(table))
         places = [_place_of(name, columns) for name in names]
         scales = [
-            _scale(table.headers[place], unit or _unit_by_keys(name, columns))
+            _scale(table.headers[place], unit or _unit_by_keys(name, columns), columns.notes)
             for name, place in zip(names, places, strict=True)
         ]
         if against:
             timing = Timing(column := _place_of(against, columns))
-            stretch = _scale(table.headers[column], against_unit)
+            stretch = _scale(table.headers[column], against_unit, columns.notes)
         else:
+            _check_that_it_has_times(table, columns)
             timing, stretch = find_timing(table, columns), 1.0
     distinct = list(dict.fromkeys(places))
     rows = table.read(timing.column, timing.clock.seconds, [distinct], [])
@@ -88,7 +87,34 @@ def _of_table(
         time_system=table.labels.get("time_system", timing.time_system),
         notes=tuple(columns.notes),
     )
+    if against:
+        unchecked = _with_rising_arguments(unchecked, rows.places, table.source, against)
     return row_checks.sound_rows(unchecked, rows.places, _STEP_ADVICE)
+
+
+def _check_that_it_has_times(table: Table, columns: Columns) -> None:
+    """The usual advice for a table with no header is about attitudes and rates."""
+    if not (any(table.headers) or columns.options.columns or columns.options.interval):
+        raise InputError(
+            "the table has no header, so say which column is the time: pass --column t=1, say, "
+            "or if none is, pass --interval 0.02"
+        )
+
+
+def _with_rising_arguments(
+    found: Trajectory, places: row_checks.Places, source: InputFile, against: str
+) -> Trajectory:
+    """Arguments are no times, so they may as well fall."""
+    steps = np.diff(found.t)
+    if (steps < 0).all() and not places.faults and found.w is not None:
+        return replace(found, t=found.t[::-1].copy(), w=found.w[::-1].copy())
+    if (steps < 0).any() and not source.options.puts_off_faults and not places.faults:
+        row = int(np.argmax(steps * np.sign(steps[0]) <= 0)) + 1
+        raise InputError(
+            f"{source.path}, {places.of(row)}: the column {shown(against)} must rise or fall all "
+            "the way; sort the rows by it, and give each argument once"
+        )
+    return found
 
 
 def _of_trajectory(source: InputFile, names: Sequence[str], unit: str | None) -> Trajectory:
@@ -121,12 +147,11 @@ def _unit_by_keys(name: str, columns: Columns) -> str | None:
     return None
 
 
-def _scale(header: str, unit: str | None) -> float:
+def _scale(header: str, unit: str | None, notes: list[str]) -> float:
     """The factor to SI."""
     if unit:
         return unit_size(unit)
-    stated = (column_names.stated_unit(header, kind) for kind in _KINDS_IN_NAMES)
-    if not (unit := next(filter(None, stated), None)):
+    if not (unit := unit_of_any_kind(header, notes)):
         return 1.0
     try:
         return unit_size(unit)

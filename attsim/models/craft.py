@@ -122,6 +122,7 @@ class Craft:
         self.columns: dict[str, Scalar] = {}
         self.doubled_columns: set[str] = set()
         self.row_columns: list[RowColumns] = []
+        self.units: dict[str, str] = {}  # of built-in names, for `output.columns`
         self.column_groups: list[dict[str, Any]] = []
         self.results: dict[str, Result] = {}
         self.warnings: list[str | Caution] = []
@@ -243,8 +244,10 @@ class Craft:
             if name in self.names and name != "t" and name not in COMPONENTS:
                 value = self.scope.shown(name)
                 is_logged = columns_named(name, value).keys() <= self.columns.keys()
-                if not is_logged or name in self.problem.define or name in self.problem.parameters:
+                if name in self.problem.define or name in self.problem.parameters:
                     self.log_named(name, value)
+                elif not is_logged:
+                    self.log_named(name, value, self.units.get(name, ""))
 
     @cached_property
     def inertia(self) -> np.ndarray:
@@ -342,9 +345,9 @@ class Craft:
         self.doubled_columns |= self.columns.keys() & columns.keys()
         self.columns.update({name: scalar(value) for name, value in columns.items()})
 
-    def log_named(self, name: str, value: Scalar | Vector) -> None:
+    def log_named(self, name: str, value: Scalar | Vector, unit: str = "") -> None:
         """Logs a value of formulas, with a plot of its own. A large matrix shows its diagonal."""
-        self._log(columns_named(name, value), name, "")  # loading checks that its name is free
+        self._log(columns_named(name, value), name, unit)  # loading checks that its name is free
         if isinstance(value, np.ndarray) and value.ndim == 2 and value.size > _MOST_PLOTTED:
             group = next(one for one in self.column_groups if one["title"] == name)
             group["plotted"] = [f"{name}_{at}_{at}" for at in range(min(value.shape))]

@@ -18,7 +18,7 @@ import numpy as np
 from attsim import limits, rotations
 from attsim.engine.runtime.evaluation import Evaluator
 from attsim.engine.symbolic.graph import array_of
-from attsim.engine.symbolic.traced import as_traced, settled
+from attsim.engine.symbolic.traced import applying, as_traced, settled
 from attsim.engine.symbolic.vectors import Vector
 from attsim.errors import InputError
 from attsim.models import Problem
@@ -75,8 +75,9 @@ class _Call:
         self._places: dict[str, Place] = {}
         self.names_read = {"t": None}
 
-    def _on(self, values: Mapping[str, Callable[[], Any]]) -> Any:
-        state = State(values)
+    def _on(self, values: Mapping[str, Callable[[], Any]], table: Callable[[str], Any]) -> Any:
+        tables = {name: partial(table, name) for name in self._craft.problem.tables}
+        state = State({**values, **tables})
         return self._function(*([state] if self._takes_state else [state.t, state.q, state.w]))
 
     def on_symbols(self) -> Vector:
@@ -86,7 +87,10 @@ class _Call:
             self.names_read[name] = None
             return as_traced(self._craft.names[name]())
 
-        x, y, z = self._on({name: partial(read, name) for name in self._craft.names})
+        def table(name: str) -> Any:
+            return applying(self._craft.scope.functions[name])
+
+        x, y, z = self._on({name: partial(read, name) for name in self._craft.names}, table)
         return array_of([settled(x), settled(y), settled(z)])
 
     def traced(self, afresh: Callable[[Callable[[], Vector]], Vector]) -> Vector:
@@ -114,7 +118,10 @@ class _Call:
             value = values[name]
             return float(value) if isinstance(value, float) else np.array(value)
 
-        return _three_numbers(self._on({name: partial(read, name) for name in values}))
+        def table(name: str) -> Any:
+            return self._craft.problem.tables[name].at_one_number
+
+        return _three_numbers(self._on({name: partial(read, name) for name in values}, table))
 
 
 def _three_numbers(returned: Any) -> list[float]:

@@ -52,9 +52,7 @@ def summary_of(
         "rows": source.measured.table["rows.logged"],
         **({"start_time": start} if (start := problem.initial.time) else {}),
         "final_time": table["clock.t"],
-        "max_rate": math.sqrt(
-            max(b.table["measures.max_rate"] for b in (source.batch, source.measured))
-        ),
+        "max_rate": _max_rate(source),
         "attitude_error_estimate": estimate.largest if estimate else None,
         "max_constraint_error": table["attitude.max_departure"],
         "drift": _drift(source, drifted),
@@ -85,6 +83,15 @@ def summary_of(
 def with_findings(summary: dict[str, Any]) -> dict[str, Any]:
     """The last step in making a summary, and in changing one."""
     return summary | {"findings": as_written(findings_of(summary))}
+
+
+def _max_rate(source: RowSource) -> float:
+    followed = math.sqrt(max(b.table["measures.max_rate"] for b in (source.batch, source.measured)))
+    if source.setup.settings.method.module and not source.problem.is_prescribed:
+        return followed
+    from attsim.simulation.peak_rate import peak_rate
+
+    return max(followed, peak_rate(source.problem, source.batch.table["clock.t"]))
 
 
 def _too_many_columns(craft: Craft) -> Iterator[str]:

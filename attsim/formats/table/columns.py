@@ -115,7 +115,10 @@ class Columns:
             if len(found) == 1:
                 return found[0]
             if found:
-                numbers = " or ".join(f"--column {name}={column + 1}" for column in found[:4])
+                flag = (
+                    "the number " if " " in name else f"--column {name}="
+                )  # no flag sets "the values"
+                numbers = " or ".join(f"{flag}{column + 1}" for column in found[:4])
                 raise InputError(f"several columns are named {source!r}; pass {numbers}")
         if source.isdecimal() and len(source) < 10 and 1 <= int(source) <= len(self.names):
             return int(source) - 1

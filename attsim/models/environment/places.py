@@ -82,7 +82,9 @@ class NamedPlace(Place):
 
     def declare(self, craft: Craft) -> None:
         makers = self._in_world, self._in_body, self._range, self._elevation
-        craft.offer(**dict(zip(self.names_at(self._name_in(craft.problem)), makers, strict=True)))
+        name = self._name_in(craft.problem)
+        craft.offer(**dict(zip(self.names_at(name), makers, strict=True)))
+        craft.units |= {f"{name}_range": "m", f"{name}_elevation": "rad"}
 
     def _in_world(self, craft: Craft) -> vectors.Vector:
         return unit(self.seen_in(craft))

@@ -10,7 +10,7 @@ from attsim.lazy import cached_property
 from attsim.models.craft import Craft
 from attsim.models.frozen import frozen
 from attsim.models.model import Model
-from attsim.models.motion.motion import Prescribed, Samples, for_sensors
+from attsim.models.motion.motion import LAST_KEY_LASTS, Prescribed, Samples, for_sensors
 
 if TYPE_CHECKING:
     from attsim.models.problem import Problem
@@ -101,4 +101,7 @@ class TracedMotion(Model):
         count = 1 if self._is_a_dense_log(breaks[..., 1:-1]) else _PIECES_PER_KEY
         parts = np.arange(count) / count
         grid = breaks[..., :-1, None] + np.diff(breaks)[..., None] * parts
-        return np.concatenate([grid.reshape(*breaks.shape[:-1], -1), breaks[..., -1:]], axis=-1)
+        # The last key has a brief piece of its own, in which the body still has that key's rate.
+        last = breaks[..., -2:-1]
+        grid = [grid.reshape(*breaks.shape[:-1], -1), last * (1 + LAST_KEY_LASTS / 2), after]
+        return np.sort(np.concatenate(grid, axis=-1), axis=-1)
