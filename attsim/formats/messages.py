@@ -70,6 +70,12 @@ def with_keys_for_flags(message: str) -> str:
     return _FLAGS.sub(_as_keys, message)
 
 
+def scenario_notes(notes: Iterable[str]) -> tuple[str, ...]:
+    """A reader's notes as a run's warnings. That it read the only topic with a motion is none."""
+    doubts = (note for note in notes if not re.fullmatch(r"read the topic [^\s;]+", note))
+    return tuple(map(with_keys_for_flags, doubts))
+
+
 def _as_keys(flags: re.Match[str]) -> str:
     keys: dict[str, list[str]] = {}
     for switch, flag, value in _FLAG.findall(flags[2]):

@@ -70,6 +70,11 @@ def test_a_path_gives_way_to_a_measured_pose(tmp_path):
     assert "read the topic /stamped" in read_trajectory(bag(tmp_path, path, stamped)).notes[0]
 
 
+def test_the_only_topic_is_no_warning_of_a_run(tmp_path):
+    motion = {"type": "slerp", "file": str(bag(tmp_path, stamped))}
+    assert not attsim.load({"body": {"inertia": [2, 3, 4]}, "motion": motion}).notes
+
+
 def test_an_index_in_utf_16(tmp_path):
     index = bag(tmp_path, stamped) / "metadata.yaml"
     index.write_text(index.read_text(), encoding="utf-16")

@@ -9,7 +9,7 @@ import numpy as np
 from attsim.analysis.compare.alignment import Alignment, align, on_result_clock
 from attsim.errors import InputError
 from attsim.formats import read_trajectory
-from attsim.formats.messages import with_keys_for_flags
+from attsim.formats.messages import scenario_notes, with_keys_for_flags
 from attsim.scenario import Scenario
 from attsim.trajectory import Trajectory
 
@@ -33,7 +33,7 @@ def reference_as_written(scenario: Scenario) -> Trajectory:
         reference = read_trajectory(wanted.file, inverse=wanted.inverse, **wanted.file_keys)
     except InputError as error:
         raise InputError(with_keys_for_flags(str(error))) from None
-    reference = replace(reference, notes=tuple(map(with_keys_for_flags, reference.notes)))
+    reference = replace(reference, notes=scenario_notes(reference.notes))
     if wanted.rate_bias is not None and reference.w is not None:
         reference = replace(reference, w=reference.w - wanted.rate_bias)
     return reference

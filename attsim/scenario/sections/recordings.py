@@ -35,7 +35,7 @@ class Recorded(FileKeys, ModelSection):
         return self._read(read_trajectory, context, inverse=inverse)
 
     def _read(self, reader: Any, context: Context, *arguments: Any, **options: Any) -> Any:
-        from attsim.formats.messages import with_keys_for_flags
+        from attsim.formats.messages import scenario_notes, with_keys_for_flags
 
         try:
             table = reader(self.file, *arguments, **(self.file_keys() | options))
@@ -43,7 +43,7 @@ class Recorded(FileKeys, ModelSection):
             refuse(with_keys_for_flags(str(error)), "file")
         if len(table.t) < 2:
             refuse(f"{self.file} needs at least two rows", "file")
-        context.notes += map(with_keys_for_flags, table.notes)
+        context.notes += scenario_notes(table.notes)
         if table.epoch_ns is not None:
             context.dated_files.add(str(self.file))
         return table
