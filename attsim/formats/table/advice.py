@@ -10,6 +10,7 @@ from attsim.formats.table.base import Table
 from attsim.formats.table.column_names import time_rank
 from attsim.formats.table.columns import Columns
 from attsim.formats.table.lookalikes import Lookalike, Lookalikes
+from attsim.formats.table.text import TextTable
 
 GIVE_INTERVAL = 'pass the time between rows, as in --interval 0.02 or --interval "50 Hz"'
 _MOST_SETS = 3
@@ -20,11 +21,19 @@ _FORMS = (
 
 
 def no_time(table: Table, columns: Columns, counter: int | None) -> InputError:
+    if isinstance(table, TextTable) and (lack := table.lack_of_rows()):
+        return InputError(lack)
     if not any(table.headers) and not columns.options.columns:
         return no_motion(table, columns)
+    empty = [at for at, name in columns.free() if time_rank(name) is not None]
+    fault = "no column is named as the time"
+    if empty:
+        fault = f"the column {columns.listed(empty[:1])} is empty"
+        if isinstance(table, TextTable) and table.is_sheet:
+            fault += " (a formula has a value only once a spreadsheet program has saved it)"
     counts = "" if counter is None else f", and {columns.listed([counter])} only counts rows"
     return InputError(
-        f"no column is named as the time{counts}; {GIVE_INTERVAL}. If a column holds the time, "
+        f"{fault}{counts}; {GIVE_INTERVAL}. If a column holds the time, "
         f"pass --column t=SOURCE, where SOURCE is {columns.sources()}"
     )
 

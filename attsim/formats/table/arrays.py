@@ -13,6 +13,7 @@ from attsim.formats.input_file import InputFile
 from attsim.formats.metadata import labels_of
 from attsim.formats.row_checks import NOT_A_NUMBER, Places
 from attsim.formats.table.base import OPENING_ROWS, Rows, Seconds, column_name, converted
+from attsim.formats.table.sources import mixed_sources
 from attsim.limits import TABLE_COLUMNS, UNPACKED_BYTES, UNPACKED_RATIO
 from attsim.trajectory import Trajectory
 
@@ -82,7 +83,9 @@ class ArrayTable:
         for index, column in enumerate(extra, len(needed)):
             is_numeric = self._arrays[column].dtype.kind in "fiub"
             values[index] = self._arrays[column] if is_numeric else np.nan
-        return Rows(values.T, places)
+        if mixed := mixed_sources(self, sets[0][0] if sets else extra[0], can_choose=False):
+            self.source.notes.append(mixed)
+        return Rows(values.T, places, mixed)
 
     def _column(self, column: int) -> np.ndarray:
         array = self._arrays[column]

@@ -10,11 +10,20 @@ import numpy as np
 from attsim.formats.column_groups import GROUPS, KIND_OF_GROUP
 from attsim.formats.table import column_names
 from attsim.formats.table.columns import Columns
-from attsim.formats.table.lookalikes import Lookalike, Lookalikes
+from attsim.formats.table.lookalikes import Lookalikes
 from attsim.formats.table.preamble import speaks_of_a_scale
 from attsim.units import KINDS
 
 _LARGEST_COUNT = 100  # Whole numbers beyond this are likelier a sensor's counts than radians.
+_PART = re.compile(r"[xyz0-3]$|(?<![a-z])(ra|right|de|roll|twist)(?![gd])")
+_OTHER_FORMS = {
+    "Rodrigues parameters": re.compile(
+        r"(.*_)?(mrps?|crps?|gibbs)(_[a-z]+)?_?[xyz0-3]|sigma_(b_?[nri]|b2n)_?[xyz0-3]"
+    ),
+    "right ascension, declination and roll": re.compile(
+        r"(.*_)?(ra|right_ascension|dec?|declination|roll|twist)(_deg|_rad)?"
+    ),
+}
 _OTHER_UNITS = re.compile(r"(?i)\b(?:deg|degrees?|rpm|dps|mn ?m|lbf?|ozf?)\b|\u00b0")
 
 
@@ -65,24 +74,38 @@ def about_unread(
         "an attitude": [] if has_attitude else search.attitudes(),
         "body rates": [] if has_rate else search.rates(),
     }
-    notes = []
+    notes = [] if has_attitude else about_other_forms(columns)
     for what, sets in unread.items():
-        found = next((each for each in sets if not _may_be_flags(search, columns, each)), None)
+        found = next((each for each in sets if not search.may_be_flags(each)), None)
         if found and f" {columns.listed([min(found.columns)])}," not in told:
-            offers = " or ".join(search.offers(found)).removesuffix("  (rates)")
             notes.append(
                 f"ignored {columns.listed(sorted(found.columns))}: they are not named as {what}; "
-                f"if they are such, pass {offers.replace('  (', ' (')}"
+                f"if they are such, pass {search.offer(found)}"
             )
     return notes
 
 
-def _may_be_flags(search: Lookalikes, columns: Columns, found: Lookalike) -> bool:
-    """A 1 among zeros has unit length, and so has a direction beside a zero."""
-    if found.group != "quaternion":
-        return False
-    names = [column_names.bare(columns.names[column]) for column in found.columns]
-    if all(re.search("quat|orient|(^|_)q", name) for name in names):
-        return False
-    values = search.values(found.columns)
-    return not (values % 1).any() or len({re.sub(r"[wxyz\d]", "", name) for name in names}) > 1
+def about_other_forms(columns: Columns) -> list[str]:
+    """Attitudes in forms that attsim does not read."""
+    names = {at: column_names.bare(name) for at, name in columns.free()}
+    for form, pattern in _OTHER_FORMS.items():
+        found = [at for at, name in names.items() if pattern.fullmatch(name)]
+        if len({match[0] for at in found if (match := _PART.search(names[at]))}) >= 3:
+            return [
+                f"ignored {columns.listed(found[:3])}: attsim does not read an attitude as {form}; "
+                "convert it to a quaternion"
+            ]
+    return []
+
+
+def about_magnetometer(columns: Columns, torque: Sequence[int]) -> list[str]:
+    """`mx my mz` are moments on a balance, but the magnetic field in the log of an IMU."""
+    names = [column_names.bare(name) for name in columns.names]
+    if columns.options.maps("torque") or not re.fullmatch("m_?[x01]", names[torque[0]]):
+        return []
+    if not any(re.match("(a|g|acc[a-z]*|gyr[a-z]*)_?x(_|$)", name) for name in names):
+        return []
+    return [
+        f"read {columns.listed(torque)} as the torque, but beside an IMU's columns they may be "
+        f"the magnetic field; if they are not, pass {columns.flags(GROUPS['torque'], torque)}"
+    ]

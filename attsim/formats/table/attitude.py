@@ -16,6 +16,7 @@ from attsim.formats.numbers import unit_factor
 from attsim.formats.row_checks import Places
 from attsim.formats.table import column_names
 from attsim.formats.table.columns import Columns
+from attsim.formats.table.lookalikes import Lookalikes
 
 FORMS = ("quaternion", "matrix", "ypr", "euler", "rotation vector")
 
@@ -43,6 +44,21 @@ class AttitudeColumns:
             return rotations.continuous_signs(q)
         return row_checks.quaternions_from_euler(values, *self.convention)
 
+    def would_pass(self, search: Lookalikes) -> bool:
+        """Whether the first rows hold numbers, of sizes that need no further unit."""
+        values = search.values(self.columns)
+        if self.scale or self.form == "matrix" or not len(values):
+            return len(values) > 0
+        if self.form == "quaternion":
+            return search.are_unit(self.columns)
+        return not self._are_large_for_radians(values).any()
+
+    def _are_large_for_radians(self, values: np.ndarray) -> np.ndarray:
+        sequence = self.convention[0]
+        middle = np.pi if sequence[0] == sequence[2] else np.pi / 2
+        limits = [2 * np.pi, 2 * np.pi if self.form == "rotation vector" else middle, 2 * np.pi]
+        return np.max(abs(values) - limits, axis=1) > 0.01
+
     def _refuse_unscaled(self, values: np.ndarray, places: Places) -> None:
         """Values that need a unit or a factor, which no dropping of rows would mend."""
         if self.form == "quaternion":
@@ -53,10 +69,7 @@ class AttitudeColumns:
                 f"for raw counts, pass --unit quaternion=1/{length[0]:.0f}"
             )
         else:
-            sequence = self.convention[0]
-            middle = np.pi if sequence[0] == sequence[2] else np.pi / 2
-            limits = [2 * np.pi, 2 * np.pi if self.form == "rotation vector" else middle, 2 * np.pi]
-            faulty = np.max(abs(values) - limits, axis=1) > 0.01
+            faulty = self._are_large_for_radians(values)
             fault = (
                 "the angles have no unit and are large for radians; "
                 "pass --unit angle=deg or --unit angle=rad"
@@ -65,11 +78,14 @@ class AttitudeColumns:
             raise InputError(f"{places.source.path}, {places.of(int(faulty.argmax()))}: {fault}")
 
 
-def find_attitude(columns: Columns, rate: Sequence[int]) -> AttitudeColumns | None:
+def find_attitude(
+    columns: Columns, rate: Sequence[int], search: Lookalikes
+) -> AttitudeColumns | None:
     options = columns.options
     for form in [form for form in FORMS if options.maps(form)] or FORMS:
         if form == "rotation vector":
-            return _rotation_vector(columns, rate)
+            vector = _rotation_vector(columns, rate)
+            return vector and (_with_scalar_part(columns, vector.columns, search) or vector)
         found = columns.group(form)
         if not found:
             continue
@@ -90,6 +106,22 @@ def find_attitude(columns: Columns, rate: Sequence[int]) -> AttitudeColumns | No
                 columns.notes.append("read the matrix as body to world; --inverse reverses that")
         factor = options.units.get(form)
         return AttitudeColumns(form, found, [unit_factor(factor, form)] * 4 if factor else None)
+    return None
+
+
+def _with_scalar_part(
+    columns: Columns, vector: list[int], search: Lookalikes
+) -> AttitudeColumns | None:
+    """Android, and sensors that follow it, call a quaternion a rotation vector."""
+    if columns.options.maps("rotation vector"):
+        return None
+    stem = column_names.bare(columns.names[vector[0]])[:-1]
+    for column, name in columns.free():
+        four = [column, *vector]
+        is_scalar = column_names.bare(name) in (stem + end for end in ("w", "scalar", "cos"))
+        if is_scalar and search.are_unit(four):
+            columns.notes.append(f"read {columns.listed(four)} as a quaternion")
+            return AttitudeColumns("quaternion", four)
     return None
 
 
@@ -133,11 +165,34 @@ def _angles(
         sequence, axes = _convention(options.units.get("euler", ""), listed)
         if form == "ypr":
             attitude = _in_sequence(attitude, sequence)
+        else:
+            attitude = _by_named_axes(columns, attitude, sequence)
         attitude = replace(attitude, convention=(sequence, axes))
     if "euler" not in options.units or not attitude.scale:
         unit = "" if attitude.scale else " in radians"
         sequence, axes = attitude.convention
         columns.notes.append(f"read {listed} as {axes} {sequence} angles{unit}")
+    return attitude
+
+
+def _by_named_axes(columns: Columns, attitude: AttitudeColumns, sequence: str) -> AttitudeColumns:
+    """An angle that is named for an axis turns about it. In ZYX, so do phi, theta and psi.
+
+    In other sequences, those three are by custom the first, second and third angle.
+    """
+    members = [column_names.member(columns.names[at], "euler") for at in attitude.columns]
+    named = "".join(each.axis if each else "?" for each in members).upper()
+    is_greek, is_mapped = named == "PHITHETAPSI", columns.options.maps("euler")
+    if not is_mapped and (sequence == "ZYX" if is_greek else sorted(sequence) == list(named)):
+        attitude = _in_sequence(attitude, sequence, own="XYZ")
+        named = sequence
+    if (is_greek and not is_mapped) or (sorted(named) == list("XYZ") and named != sequence):
+        turns = zip(attitude.columns, sequence, strict=True)
+        columns.notes.append(
+            "turned by "
+            + ", then ".join(f"{columns.listed([at])} about {axis}" for at, axis in turns)
+            + "; for another order, pass --column NAME=SOURCE for angle1, angle2 and angle3"
+        )
     return attitude
 
 
@@ -152,10 +207,10 @@ def _convention(text: str, listed: str) -> tuple[str, str]:
     return sequence, words[1]
 
 
-def _in_sequence(attitude: AttitudeColumns, sequence: str) -> AttitudeColumns:
-    """Yaw, pitch and roll turn about Z, Y and X, whatever their order."""
+def _in_sequence(attitude: AttitudeColumns, sequence: str, own: str = "ZYX") -> AttitudeColumns:
+    """Each column turns about its `own` axis, whatever the order. Yaw, pitch and roll have ZYX."""
     if len(set(sequence)) < 3:
         raise InputError(f"yaw, pitch and roll cannot be {sequence} angles; use angle1 to angle3")
-    order = ["ZYX".index(axis) for axis in sequence]
+    order = [own.index(axis) for axis in sequence]
     scale = attitude.scale and [attitude.scale[index] for index in order]
     return replace(attitude, columns=[attitude.columns[index] for index in order], scale=scale)

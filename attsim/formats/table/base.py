@@ -24,6 +24,7 @@ OPENING_ROWS = 200
 class Rows:
     values: np.ndarray  # (n, columns asked for)
     places: Places
+    mixed_sources: str | None = None  # what to say if several sensors take turns in the rows
 
 
 class Table(Protocol):

@@ -27,7 +27,7 @@ _SYMBOLS = str.maketrans(
 )
 
 # Units as they are spelt inside a name, such as `time_ms`, `gyroX_dps` or `rate_deg_s_Roll`.
-_ANGLE = r"(?P<angle>[mu]?(?:deg|rad)|arcsec|arcmin|rev)(?:ree|ian)?"
+_ANGLE = r"(?P<angle>[mu]?(?:deg|rad)|c(?:enti)?deg|arcsec|arcmin|rev)(?:ree|ian)?"
 _UNITS_IN_NAMES = {
     kind: re.compile(f"_(?:in_)?(?:{pattern})(?=_)")
     for kind, pattern in {
@@ -113,7 +113,7 @@ _MEMBERS = {
 # Columns that are about a quantity without being it.
 _DERIVED = re.compile(
     "(^|_)(bias|cov|covariance|std|sigma|var|err|error|dot|reset|cmd|command|target|setpoint"
-    "|desired|wheel|lvlh|acc|accel|integral)(_|$)"
+    "|desired|wheel|lvlh|acc|accel|integral|status|flags?|valid|healthy?)(_|$)"
 )
 _NOT_BODY_AXES = re.compile("(^|(?<!wrt)_)(world|inertial|eci|ecef|ned|enu|global)(_|$)")
 
@@ -128,6 +128,11 @@ class Member(NamedTuple):
 def bare(header: str) -> str:
     """The name without its unit or punctuation, in lower-case words joined by `_`."""
     return _parts(header)[0]
+
+
+def bracketed(header: str) -> tuple[str, ...]:
+    """What the name has in brackets, but for an index and for marks that stand for no unit."""
+    return tuple(text for text in _parts(header)[1] if text not in ("", "-"))
 
 
 def stated_unit(header: str, kind: str) -> str | None:
@@ -242,6 +247,7 @@ def _without_unit(header: str, kind: str) -> tuple[str, str | None]:
         return name.strip("_"), None
     found = match.groupdict()
     unit = (found.get("unit") or found["angle"]).replace("_", "")
+    unit = re.sub("^c(enti)?deg", "0.01 deg", unit)
     if kind == "rate" and found["angle"]:
         unit += f"/{found['per'] or 's'}"
     elif unit in ("milli", "micro", "nano"):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from copy import copy
 from difflib import get_close_matches
 
 from attsim.errors import InputError
@@ -11,15 +12,14 @@ from attsim.formats.messages import shown
 from attsim.formats.numbers import unit_factor
 from attsim.formats.options import ReadOptions
 from attsim.formats.table import column_names
+from attsim.formats.table.given_column import GivenColumn, find_given
+from attsim.units import factors_of_any_kind
 
 # The ways to name the axes of a set, each in the order of the set's own names.
 _VECTOR_AXES = [*map(tuple, ("xyz", "012", "123", "pqr", "lmn", "xy2")), ("roll", "pitch", "yaw")]
+_SCALARS = ("w", "s", "c", "r", "scalar", "real", "0")
 _AXES: dict[str, list[tuple[str, ...]]] = {
-    "quaternion": [
-        (scalar, *vector)
-        for vector in ("xyz", "ijk", "123")
-        for scalar in ("w", "s", "c", "r", "scalar", "real", "0")
-    ],
+    "quaternion": [(scalar, *vector) for vector in ("xyz", "ijk", "123") for scalar in _SCALARS],
     "matrix": [tuple(i + j for i in axes for j in axes) for axes in ("123", "012", "xyz")],
     "ypr": [("yaw", "pitch", "roll"), ("heading", "pitch", "roll")],
     "euler": [*_VECTOR_AXES[:3], ("phi", "theta", "psi")],
@@ -33,11 +33,14 @@ class Columns:
     """Finds the columns of one table, and keeps notes on what it had to assume."""
 
     def __init__(self, names: Sequence[str], options: ReadOptions | None = None) -> None:
-        self.names, self.options = names, options or ReadOptions()
+        self._headers, self.options = names, options or ReadOptions()
+        self.names = list(names)  # with the units that the user has added
+        self.negated: set[int] = set()
+        self._incomplete: dict[str, list[int]] = {}  # the columns of each note on such a set
         self.notes: list[str] = []
         self.withheld: list[int] = []  # columns that are known to be other than their names suggest
         self._mapped = {
-            name: self._locate(name, source) for name, source in self.options.columns.items()
+            name: self._map(name, source) for name, source in self.options.columns.items()
         }
         for name, column in self._mapped.items():
             if len(twins := [other for other, at in self._mapped.items() if at == column]) > 1:
@@ -106,25 +109,55 @@ class Columns:
         taken = {*self._mapped.values(), *self.withheld}
         return [(column, name) for column, name in enumerate(self.names) if column not in taken]
 
+    def without(self, columns: Sequence[int]) -> Columns:
+        """A copy in which to look for another set."""
+        rest = copy(self)
+        rest.withheld, rest.notes = [*self.withheld, *columns], []
+        return rest
+
+    def is_named_scalar(self, column: int) -> bool:
+        found = column_names.member(self.names[column], "quaternion")
+        return found is not None and found.axis in _SCALARS and "[0]" not in self.names[column]
+
+    def mark_as_read(self, columns: Sequence[int]) -> None:
+        """Columns that fell short of one kind of set may have made up another."""
+        untrue = {note for note, part in self._incomplete.items() if set(part) <= set(columns)}
+        self.notes = [note for note in self.notes if note not in untrue]
+
+    def _map(self, name: str, source: str) -> int:
+        """The column for one of attsim's names, with any sign or unit that `source` adds to it."""
+        column, is_negated = self._find(name, source)
+        if is_negated and name == "t":
+            raise InputError(f"the time cannot be negated; pass {self.flags(['t'], [column])}")
+        if is_negated:
+            self.negated.add(column)
+        if added := self._added_in_brackets(column, source):
+            if not column_names.bracketed(self.names[column]) and factors_of_any_kind(added):
+                self.names[column] += f" ({added})"
+            else:
+                self.notes.append(
+                    f"took {self._source(column)} for {shown(source)!r}, and went by the header "
+                    f"and not by {shown(added)!r}; for another unit, pass --unit KIND=UNIT"
+                )
+        return column
+
     def _locate(self, name: str, source: str) -> int:
-        for form in (str, str.casefold, column_names.bare):
-            wanted = form(source.lstrip("#% "))
-            found = [
-                at for at, header in enumerate(self.names) if wanted and form(header) == wanted
-            ]
-            if len(found) == 1:
-                return found[0]
-            if found:
-                flag = (
-                    "the number " if " " in name else f"--column {name}="
-                )  # no flag sets "the values"
-                numbers = " or ".join(f"{flag}{column + 1}" for column in found[:4])
-                raise InputError(f"several columns are named {source!r}; pass {numbers}")
-        if source.isdecimal() and len(source) < 10 and 1 <= int(source) <= len(self.names):
-            return int(source) - 1
-        ends = [at for at, header in enumerate(self.names) if header.endswith(f" {source}")]
-        if len(ends) == 1:  # the lower half of a header of two rows
-            return ends[0]
+        """For a caller that reads the column as it stands, and so can apply no sign or unit."""
+        column, is_negated = self._find(name, source)
+        if is_negated or self._added_in_brackets(column, source):
+            raise InputError(
+                f"there is no column {source!r} for {name}; give {self._source(column)!r}, "
+                "and put a sign or a unit in `unit`"
+            )
+        return column
+
+    def _added_in_brackets(self, column: int, source: str) -> str | None:
+        own = column_names.bracketed(self._headers[column])
+        return next((each for each in column_names.bracketed(source) if each not in own), None)
+
+    def _find(self, name: str, source: str) -> GivenColumn:
+        if found := find_given(self._headers, name, source):
+            return found
         near = get_close_matches(source, [name[:200] for name in self.names], 1)
         raise InputError(
             f"there is no column {source!r} for {name}"
@@ -205,14 +238,16 @@ class Columns:
                 )
             if len(axes) > 1 and (family not in _LOOSE_FAMILIES or group == "ypr"):
                 self.notes.append(f"ignored {listed}: they are not all of {', '.join(names)}")
+                self._incomplete[self.notes[-1]] = columns
 
     def _source(self, column: int) -> str:
-        return shown(self.names[column]) or str(column + 1)
+        return shown(self._headers[column]) or str(column + 1)
 
     def flags(self, names: Sequence[str], columns: Sequence[int]) -> str:
         def source(column: int) -> object:
             name = self.names[column]
-            return name if name.isidentifier() and self.names.count(name) == 1 else column + 1
+            is_a_word = name.replace(".", "_").isidentifier()
+            return name if is_a_word and self.names.count(name) == 1 else column + 1
 
         pairs = zip(names, columns, strict=True)
         return " ".join(f"--column {name}={source(column)}" for name, column in pairs)

@@ -36,14 +36,16 @@ class Layout:
     header_lines: tuple[str, ...]
     first_line: int
     preamble: str
+    header_end: int  # the number of the header's last line, or 0
 
 
-def find_layout(opening: str, wanted: Collection[str]) -> Layout:
+def find_layout(opening: str, wanted: Collection[str], is_sheet: bool = False) -> Layout:
     """`wanted` are names that the user expects in the header."""
     lines = dict(islice(numbered_lines(opening, 1), HEADER_LINES + _SAMPLE_ROWS))
     separator, sample = _sample_rows(lines)
-    header = _find_header(lines, sample, separator, wanted)
-    if separator == "\t" and not (header and _fits(header[1], _typical(lines, sample, separator))):
+    header = _find_header(lines, sample, separator, wanted, is_sheet)
+    fits = header and _fits(header[1], _typical(lines, sample, separator))
+    if separator == "\t" and not fits and not is_sheet:
         aligned = _find_header(lines, sample, SPACES, wanted)  # tabs may only line columns up
         if aligned and _fits(aligned[1], _typical(lines, sample, SPACES)):
             separator, header = SPACES, aligned
@@ -67,7 +69,8 @@ def find_layout(opening: str, wanted: Collection[str]) -> Layout:
     if len(names) > TABLE_COLUMNS:
         raise InputError(f"the table has more than the limit of {TABLE_COLUMNS:,} columns")
     preamble = "\n".join(line for number, line in lines.items() if number < first)
-    return Layout(separator, names, tuple(lines[number] for number in numbers), first, preamble)
+    header_lines = tuple(lines[number] for number in numbers)
+    return Layout(separator, names, header_lines, first, preamble, max(numbers, default=0))
 
 
 def _sample_rows(lines: dict[int, str]) -> tuple[str, list[int]]:
@@ -109,7 +112,11 @@ def _fits(names: list[str], row: list[str]) -> bool:
 
 
 def _find_header(
-    lines: dict[int, str], sample: list[int], separator: str, wanted: Collection[str]
+    lines: dict[int, str],
+    sample: list[int],
+    separator: str,
+    wanted: Collection[str],
+    is_sheet: bool = False,
 ) -> tuple[int, list[str]] | None:
     """The line above the rows that is most like a header, and its names."""
     row, wanted = _typical(lines, sample, separator), {bare(name) for name in wanted}
@@ -118,7 +125,14 @@ def _find_header(
     nearest = sorted(above, key=lambda number: (number > sample[0], abs(number - sample[0])))
     for number in nearest[:_HEADER_CANDIDATES]:
         comment = COMMENT.match(lines[number])
-        for names in _readings(lines[number], separator):
+        ways = list(readings(lines[number], separator))
+        if (
+            separator == "\t"
+            and len(ways[0]) > 1
+            and (is_sheet or (_fits(ways[0], row) and all(ways[0])))
+        ):
+            del ways[1:]  # the tabs part the names, so the blanks are within them
+        for names in ways:
             if 2 * count_values(names) >= len(names) or not any(map(bare, names[:100])):
                 continue
             known = sum(bare(name) in wanted or is_known(name) for name in set(names[:200]) if name)
@@ -132,14 +146,14 @@ def _find_header(
     return found
 
 
-def _readings(line: str, separator: str) -> Iterator[list[str]]:
+def readings(line: str, separator: str) -> Iterator[list[str]]:
     """A header's names. It may have another separator than the rows, as `savetxt` leaves it."""
     line = re.sub(r'^(\s*"?)(?:[#%!]+|//) *(?:(?i:columns|fields|format) *: *)?', r"\1", line)
-    readings = [] if separator == SPACES else [split(line, separator)]
+    ways = [] if separator == SPACES else [split(line, separator)]
     if separator in (SPACES, "\t") or separator not in line:
         spaced = [quoted or plain for quoted, plain in _SPACED_NAME.findall(line)]
-        readings += [split(line, ","), spaced, re.split(r"\s{2,}|\t", line.strip())]
-    for names in readings:
+        ways += [split(line, ","), spaced, re.split(r"\s{2,}|\t", line.strip())]
+    for names in ways:
         yield [name.strip().strip("'") for name in names[: filled(names)]]
 
 
@@ -191,20 +205,20 @@ def _below_header(
     """The names, with the units that a second row gives them, and the line of the first row."""
     below = (n for n, line in lines.items() if n > header_line and not holds_no_row(line))
     first = next(below)
-    units = _units(split(lines[first], separator))
+    units = units_in(split(lines[first], separator))
     if units and separator == SPACES and len(units) != len(names):
         raise InputError(f"line {first} needs a unit for each column; write - where there is none")
     if units:
         first = next(below, first)
     elif COMMENT.match(comment := lines[header_line + 1]):
-        fitting = (cells for cells in _readings(comment, separator) if len(cells) == len(names))
-        units = _units(next(fitting, []))
+        fitting = (cells for cells in readings(comment, separator) if len(cells) == len(names))
+        units = units_in(next(fitting, []))
     units += [""] * len(names)
     named = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]
     return named, first
 
 
-def _units(cells: list[str]) -> list[str]:
+def units_in(cells: list[str]) -> list[str]:
     """The units that a row gives, or nothing if it is not a row of units."""
     units = [cell.strip().strip("()[] ") for cell in cells]
     is_units = count_values([unit for unit in units if unit != "1"]) == 0 and any(

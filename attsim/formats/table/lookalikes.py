@@ -23,12 +23,14 @@ from attsim.formats.table.columns import Columns
 from attsim.lazy import cached_property
 
 _MOST_COLUMNS = 400
+_FULL_TURN_DEG = 360
 _SOUND_SHARE = 0.9  # of the first rows; the others may be a logger's start
 # The entries of a rotation, counted from its first: in a 3x4 or 4x4 pose, and in a 3x3 matrix.
 _MATRIX_LAYOUTS = ([0, 1, 2, 4, 5, 6, 8, 9, 10], list(range(9)))
 _ANGLE = re.compile("(?P<before>.*?)(?P<axis>yaw|heading|pitch|roll)(?P<after>.*)")
 _AXIS = re.compile(r"(?P<before>.*)(?P<axis>[xyz0-3])(?P<after>(?:_[a-z]\w*)?)")
 _RATE = re.compile(r"gyr|omega|ang.*(vel|rate)|(^|_)rates?(_|$)|^w(_?[xyz123]|_)")
+_FLAG = re.compile(r"(^|_)(ok|enabled?|clipping|count|id)(_|$)")
 _NO_ANGLE = re.compile("rate|speed|vel|torque|moment")
 
 
@@ -71,6 +73,19 @@ class Lookalikes:
         values = np.column_stack([self._values[at] for at in columns])
         return values[np.isfinite(values).all(axis=1)]
 
+    def are_unit(self, four: list[int]) -> bool:
+        return _mostly(abs(np.linalg.norm(self.values(four), axis=1) - 1) <= LENGTH_TOLERANCE)
+
+    def may_be_flags(self, found: Lookalike) -> bool:
+        """A 1 among zeros has unit length, and so has a direction beside a zero."""
+        if found.group != "quaternion":
+            return False
+        names = [column_names.bare(self._columns.names[column]) for column in found.columns]
+        if all(re.search("quat|orient|(^|_)q", name) for name in names):
+            return False
+        stems = {re.sub(r"[wxyz\d]", "", name) for name in names}
+        return not (self.values(found.columns) % 1).any() or len(stems) > 1
+
     def attitudes(self) -> list[Lookalike]:
         """The surest first, and no column twice.
 
@@ -90,11 +105,16 @@ class Lookalikes:
             for at, name in self._free.items()
             if column_names.has_rate_unit(name) or _RATE.search(column_names.bare(name))
             if not column_names.is_derived(name) and not column_names.bare(name).startswith("b_")
+            if not _FLAG.search(column_names.bare(name))
         }
         by_axis = _sets(named, _AXIS, ("xyz", "012", "123"))
         by_angle = _sets(named, _ANGLE, [("roll", "pitch", "yaw")])
         sets = [*by_axis, *by_angle] or [list(named)[:3]] * (len(named) >= 3)
         return [Lookalike("rate", columns) for columns in sets if len(self.values(columns))]
+
+    def offer(self, found: Lookalike) -> str:
+        """The same as `offers`, for the middle of a sentence."""
+        return " or ".join(self.offers(found)).removesuffix("  (rates)").replace("  (", " (")
 
     def offers(self, found: Lookalike) -> list[str]:
         """The flags that read a set, each way that it could be meant."""
@@ -103,8 +123,10 @@ class Lookalikes:
         if found.group == "quaternion":
             return self._quaternion_offers(found.columns)
         if found.group == "ypr" and not column_names.has_angle_unit(names[found.columns[0]]):
-            may_be_radians = (abs(self.values(found.columns)) <= [6.3, 1.58, 6.3]).all()
-            units = ["deg", "rad"] if may_be_radians else ["deg"]
+            sizes = abs(self.values(found.columns))
+            if (sizes[:, 1:] > _FULL_TURN_DEG).any():
+                return [f'{own} --unit "angle=0.01 deg"  (if they count hundredths of a degree)']
+            units = ["deg", "rad"] if (sizes <= [6.3, 1.58, 6.3]).all() else ["deg"]
             return [f"{own} --unit angle={unit}" for unit in units]
         return [own + {"matrix": "  (a matrix)", "rate": "  (rates)"}.get(found.group, "")]
 

@@ -29,6 +29,10 @@ _PERIOD = re.compile(
 _BARE_RATE = re.compile(rf'^[A-Za-z "]{{1,40}}[,;\t"]*\n"?({_NUMBER})[,;\t"]*$', re.MULTILINE)
 _SCALES = {"tscale": ("t", "s"), "gscale": ("rate", "rad/s")}  # as Gyroflow's logs define them
 _OTHER_SCALE = re.compile(r"(?i)(?:gyro\w*|rate)[ _]?(?:scale|sensitivity|resolution)|\bLSB\b")
+_OTHER_SENSOR = re.compile(
+    r"(?i)\b(gps|gnss|mag(?:netometer)?|baro(?:meter)?|acc(?:el(?:erometer)?)?|video|camera|audio"
+    r"|emg)\W{0,3}$"
+)
 _LONGEST = 20_000
 
 
@@ -52,6 +56,14 @@ def stated_interval(preamble: str, counts_frames: bool) -> Fraction | None:
         with suppress(InputError):
             intervals.add(checked_interval(stated))
     return intervals.pop() if len(intervals) == 1 else None
+
+
+def other_sensor_of_rate(preamble: str) -> str | None:
+    """`GPS`, if every sample rate that is stated is like `GPS sample rate`."""
+    text = preamble[-_LONGEST:].replace("_", " ")
+    starts = [match.start() for form in (_RATE, _PERIOD) for match in form.finditer(text)]
+    owners = [_OTHER_SENSOR.search(text[max(start - 30, 0) : start]) for start in starts]
+    return owners[0][1] if owners and owners[0] and all(owners) else None
 
 
 def stated_scales(preamble: str) -> dict[str, str]:

@@ -105,7 +105,14 @@ def _unusual_time(table: Table) -> dict[str, str]:
     if not ranks:  # pandas leaves an index of dates unnamed
         names = table.headers
         index = names.index("__index_level_0__") if "__index_level_0__" in names else 0
-        return {"t": str(index + 1)} if is_stamp(_first_cell(table, index)) else {}
+        if not is_stamp(_first_cell(table, index)):
+            return {}
+        words = [column_names.bare(name) for name in names]
+        partner = words[index].replace("date", "time")  # `rtcTime` goes with `rtcDate`
+        if isinstance(table, TextTable) and partner in words and partner != words[index]:
+            is_of_day = ":" in _first_cell(table, words.index(partner))
+            index = words.index(partner) if is_of_day else index
+        return {"t": str(index + 1)}
     for column in list(ranks)[:20] if isinstance(table, TextTable) else ():
         is_best = ranks[column] == min(ranks.values())
         if is_best and column_names.nanoseconds_beside(table.headers, column) is not None:

@@ -17,8 +17,10 @@ from attsim.formats.input_file import InputFile
 from attsim.formats.messages import choices, damaged, extra_module, shown
 from attsim.formats.table.arrays import check_unpacked_size
 from attsim.formats.table.column_names import is_known
+from attsim.formats.table.sheet_errors import error_rows
 from attsim.formats.table.text import TextTable
 from attsim.limits import SHEET_CELLS
+from attsim.text import counted
 
 if TYPE_CHECKING:
     from python_calamine import CalamineSheet
@@ -42,7 +44,10 @@ def recognizes(source: InputFile) -> bool:
 
 def open_table(source: InputFile) -> TextTable:
     """The sheet that `topic` names, or else the first whose header has the most columns to read."""
-    sheets, topic = sheets_as_text(source.path, source.stream.read()), source.options.topic
+    content, topic = source.stream.read(), source.options.topic
+    sheets, rows_topic = sheets_as_text(source.path, content), None
+    if topic and topic not in sheets and "=" in topic:
+        topic, rows_topic = None, topic
     if topic and topic not in sheets:
         raise InputError(
             f"{source.path}: no sheet with cells is named {shown(topic)!r}; "
@@ -51,23 +56,45 @@ def open_table(source: InputFile) -> TextTable:
     tables = {}
     for name in sheets if len(sheets) > 1 and not topic else ():
         with suppress(InputError):  # a sheet of remarks
-            tables[name] = _table(source, sheets[name])
+            tables[name] = _table(source, sheets[name], rows_topic)
     chosen = topic or max(tables or sheets, key=lambda name: _promise(tables.get(name)))
-    table = _table(source, sheets[chosen])
+    table = _table(source, sheets[chosen], rows_topic)
     if len(tables) > 1:
         others = choices("--topic", (name for name in tables if name != chosen))
         source.notes.append(f"read the sheet {shown(chosen)!r}; for another, pass {others}")
+    source.notes += _about_errors(content, chosen, sheets[chosen], table.layout.first_line)
     table.source.notes, table.source.bad_rows = source.notes, source.bad_rows
     return table
 
 
+def _about_errors(content: bytes, sheet: str, text: str, first_line: int) -> list[str]:
+    """A row of nothing but errors looks blank, and so would go unreported."""
+    lines = enumerate(text.removesuffix("\n").split("\n"), 1)
+    blank = [number for number, line in lines if not line.strip() and number >= first_line]
+    errors = error_rows(content, sheet) if blank else {}
+    if not (lost := [number for number in blank if number in errors]):
+        return []
+    return [
+        f"skipped {counted(len(lost), 'row')} with nothing but errors, such as "
+        f"{shown(errors[lost[0]])} in line {lost[0]}"
+    ]
+
+
 def sheets_as_text(path: Path, content: bytes) -> dict[str, str]:
-    """Each sheet that has any cells, by its name. A line of its text is the row of that number."""
+    """Each sheet that has any cells, by its name. A line of its text is the row of that number.
+
+    Hidden sheets come last.
+    """
     calamine = extra_module("python_calamine", "spreadsheets", "a spreadsheet")
     try:
         _check_size(path, content)
-        book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
-        sheets = {name: _as_text(path, book.get_sheet_by_name(name)) for name in book.sheet_names}
+        try:
+            book = calamine.CalamineWorkbook.from_filelike(io.BytesIO(content))
+        except calamine.CalamineError:
+            book = calamine.CalamineWorkbook.from_filelike(_packed_anew(content))
+        visible = calamine.SheetVisibleEnum.Visible
+        listed = sorted(book.sheets_metadata, key=lambda sheet: sheet.visible != visible)
+        sheets = {each.name: _as_text(path, book.get_sheet_by_name(each.name)) for each in listed}
     except (InputError, MemoryError, KeyboardInterrupt, SystemExit):
         raise
     except calamine.CalamineError:  # it does not tell the one cause from the other
@@ -82,14 +109,25 @@ def sheets_as_text(path: Path, content: bytes) -> dict[str, str]:
     return {name: text for name, text in sheets.items() if text.strip()}
 
 
-def _table(source: InputFile, text: str) -> TextTable:
-    return TextTable(InputFile.of_text(source.path, text, replace(source.options, topic=None)))
+def _packed_anew(content: bytes) -> io.BytesIO:
+    """The library refuses an archive whose two lists of members differ, if only in their dates."""
+    packed = io.BytesIO()
+    with zipfile.ZipFile(io.BytesIO(content)) as old, zipfile.ZipFile(packed, "w") as new:
+        for name in dict.fromkeys(old.namelist()):
+            new.writestr(name, old.read(name))
+    packed.seek(0)
+    return packed
+
+
+def _table(source: InputFile, text: str, topic: str | None) -> TextTable:
+    options = replace(source.options, topic=topic)
+    return TextTable(InputFile.of_text(source.path, text, options), is_sheet=True)
 
 
 def _promise(table: TextTable | None) -> tuple[int, bool]:
     if table is None:
         return 0, False
-    wanted = set(table.options.columns.values()).intersection(table.headers)
+    wanted = {name.lstrip("-") for name in table.options.columns.values()} & set(table.headers)
     return len(wanted), sum(map(is_known, table.headers)) > 3
 
 

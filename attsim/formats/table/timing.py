@@ -15,7 +15,7 @@ from attsim.formats.row_checks import evenly_spaced
 from attsim.formats.table import advice, column_names
 from attsim.formats.table.base import Table, column_name
 from attsim.formats.table.columns import Columns
-from attsim.formats.table.preamble import stated_interval
+from attsim.formats.table.preamble import other_sensor_of_rate, stated_interval
 from attsim.formats.table.time_column import find_time
 from attsim.formats.time import stamps
 from attsim.formats.time.dates import is_date, parse_epoch
@@ -63,7 +63,7 @@ def find_timing(table: Table, columns: Columns) -> Timing:
     if column is None:
         counters = (at for at, name in columns.free() if column_names.is_counter(name))
         return _counted(table, columns, next(counters, None), stated)
-    header, values = table.headers[column], _opening_values(table, column)
+    header, values = columns.names[column], _opening_values(table, column)
     unit = options.units.get("t") or column_names.stated_unit(header, "time")
     step = float(np.median(np.diff(values))) if len(values) > 1 else np.nan
     if not unit and not table.labels:
@@ -85,7 +85,10 @@ def _counted(table: Table, columns: Columns, column: int | None, stated: Fractio
     if len(counts) < 2 or np.median(np.diff(counts)) < 1:  # it may count frames of several samples
         column = None
     what = "the rows" if column is None else columns.listed([column])
-    columns.notes.append(f"counted {what} at the {float(1 / stated):g} Hz that the file states")
+    note = f"counted {what} at the {float(1 / stated):g} Hz that the file states"
+    if sensor := other_sensor_of_rate(table.preamble):
+        note += f" for its {sensor}; if the rows have another rate, {advice.GIVE_INTERVAL}"
+    columns.notes.append(note)
     return Timing(column, interval=stated)
 
 

@@ -14,11 +14,12 @@ from attsim.formats.metadata import labelled
 from attsim.formats.options import ReadOptions
 from attsim.formats.row_checks import Places
 from attsim.formats.table import advice, assumptions, column_names
-from attsim.formats.table.attitude import FORMS, find_attitude
+from attsim.formats.table.attitude import FORMS
 from attsim.formats.table.base import Table
 from attsim.formats.table.columns import Columns
 from attsim.formats.table.lookalikes import Lookalikes
 from attsim.formats.table.producers import gyro_biases, reset_counters, with_conventions
+from attsim.formats.table.rivals import chosen_attitude, chosen_rate
 from attsim.formats.table.timing import find_timing
 from attsim.text import counted
 from attsim.trajectory import Trajectory, segment_starts
@@ -29,18 +30,20 @@ def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
     with about(table.source.path):
         columns = _columns(table, with_conventions(table))
         timing = find_timing(table, columns)
-        rate = columns.group("rate") or _rate_by_its_unit(columns)
-        attitude = find_attitude(columns, rate)
+        rate = chosen_rate(table, columns, _find_rate)
+        attitude = chosen_attitude(table, columns, rate)
         if not attitude and not rate:
             raise advice.no_motion(table, columns, timing.column)
         rate_scale = columns.scale(rate, "rate", "rate")
     turn = attitude.columns if attitude else []
+    columns.mark_as_read(turn)
     search = Lookalikes(table, columns, taken=[timing.column, *turn, *rate])
     columns.notes += assumptions.about_unread(search, columns, bool(attitude), bool(rate))
     extra = _own_further_columns(table.headers, timing.column, [*turn, *rate])
     counters = reset_counters(table.headers) if attitude else []
     sets = [found for found in (turn, rate) if found]
     rows = table.read(timing.column, timing.clock.seconds, sets, [*extra.values(), *counters])
+    _apply_signs(rows.values, columns, [*turn, *rate])
     stamps, values, w, further = np.split(rows.values, np.cumsum([1, len(turn), len(rate)]), 1)
     t, places = timing.times(stamps[:, 0], columns.notes), rows.places
     if attitude and rate:
@@ -67,7 +70,7 @@ def trajectory_from_table(table: Table) -> tuple[Trajectory, float | None]:
         notes=tuple(columns.notes),
     )
     trajectory = _parted_at_resets(labelled(trajectory, table.labels), resets, places)
-    trajectory = row_checks.sound_rows(trajectory, places)
+    trajectory = row_checks.sound_rows(trajectory, places, rows.mixed_sources)
     return trajectory, float(timing.interval or timing.clock.tick or 1)
 
 
@@ -84,11 +87,18 @@ def vectors_from_table(table: Table, kind: str) -> Trajectory:
     """The vector takes the place of the rate, whose checks it shares."""
     with about(table.source.path):
         columns = _columns(table, _in_plain_order(table, with_conventions(table), kind))
-        timing, vector = find_timing(table, columns), _find_vector(columns, kind)
+        timing = find_timing(table, columns)
+        if kind == "rate":
+            vector = chosen_rate(table, columns, lambda each: _find_vector(each, kind))
+        else:
+            vector = _find_vector(columns, kind)
         key = "angle" if kind == "increment" and "angle" in columns.options.units else kind
         scale = columns.scale(vector, key, KIND_OF_GROUP[kind])
     rows = table.read(timing.column, timing.clock.seconds, [vector], [])
+    _apply_signs(rows.values, columns, vector)
     t, values = timing.times(rows.values[:, 0], columns.notes), rows.values[:, 1:]
+    if kind == "torque" and not scale:
+        columns.notes += assumptions.about_magnetometer(columns, vector)
     if not scale:
         columns.notes += assumptions.about_unit(columns, vector, kind, values, table.preamble)
     unchecked = Trajectory(
@@ -99,7 +109,15 @@ def vectors_from_table(table: Table, kind: str) -> Trajectory:
         notes=tuple(columns.notes),
     )
     advice = "for a step, give each time once and use interpolation: hold"
-    return row_checks.sound_rows(unchecked, rows.places, advice if kind == "torque" else None)
+    for_repeats = rows.mixed_sources or (advice if kind == "torque" else None)
+    return row_checks.sound_rows(unchecked, rows.places, for_repeats)
+
+
+def _apply_signs(values: np.ndarray, columns: Columns, read: list[int]) -> None:
+    """`values` has the time, and then the columns that were `read`."""
+    for at, column in enumerate(read, 1):
+        if column in columns.negated:
+            values[:, at] = 0.0 - values[:, at]  # a zero gets no sign
 
 
 def _columns(table: Table, options: ReadOptions) -> Columns:
@@ -142,10 +160,14 @@ def _in_plain_order(table: Table, options: ReadOptions, kind: str) -> ReadOption
     return replace(options, columns={name: str(at) for at, name in enumerate(names, 1)})
 
 
+def _find_rate(columns: Columns) -> list[int]:
+    return columns.group("rate") or _rate_by_its_unit(columns)
+
+
 def _rate_by_its_unit(columns: Columns) -> list[int]:
     """Columns named only by their axes, such as `x (deg/s)`."""
     rates = [name if column_names.has_rate_unit(name) else "" for name in columns.names]
-    return Columns(rates).group("rate", spelt_as="vector") or []
+    return Columns(rates).without(columns.withheld).group("rate", spelt_as="vector") or []
 
 
 def _find_vector(columns: Columns, kind: str) -> list[int]:
