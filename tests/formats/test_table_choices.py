@@ -214,3 +214,21 @@ def test_a_workbook_whose_members_have_two_dates(tmp_path):
             content[member.header_offset + 10] ^= 1  # the time in the member's own header
     path.write_bytes(content)
     assert len(read_trajectory(path)) == 2
+
+
+def test_a_row_of_units_does_not_undo_the_order_of_its_header(read, refusal):
+    units = "s,rad/s,rad/s,rad/s\n"
+    found = read(f"{RATES}{units}0,1,2,3\n1,1,2,3\nt,wz,wy,wx\n{units}2,3,2,1\n")
+    assert found.w.tolist() == [[1, 2, 3]] * 3
+    assert "line 4" in refusal(f"{RATES}{units}0,1,2,3\n-,-,-,-\n2,1,2,3\n")
+
+
+def test_the_header_of_another_topic_changes_nothing(read):
+    text = "imu," + RATES + "imu,0,1,2,3\nimu,1,1,2,3\nrw,t,wz,wy,wx\nrw,1,9,9,9\nimu,2,1,2,3\n"
+    assert read(text, topic="imu").w.tolist() == [[1, 2, 3]] * 3
+
+
+@pytest.mark.parametrize(("header", "name"), [("current (mA)\n", "current"), ("", "1")])
+def test_one_column_with_an_interval(saved, header, name):
+    found = read_columns(saved(header + "1\n2.5\n4\n"), [name], "1", interval=0.5)
+    assert (found.t.tolist(), found.values[:, 0].tolist()) == ([0, 0.5, 1], [1, 2.5, 4])

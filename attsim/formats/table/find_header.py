@@ -9,6 +9,7 @@ from dataclasses import dataclass
 from itertools import islice, zip_longest
 
 from attsim.errors import InputError
+from attsim.formats.numbers import is_number
 from attsim.formats.table.column_names import bare, is_known, time_rank
 from attsim.formats.table.lines import (
     COMMENT,
@@ -85,6 +86,9 @@ def _sample_rows(lines: dict[int, str]) -> tuple[str, list[int]]:
         separator = max(counts, key=counts.__getitem__)
         if counts[separator] >= 2:
             found[number] = separator, counts[separator]
+    alone = [] if found else [number for number, line in lines.items() if is_number(line)]
+    if len(alone) > 1:  # one column, whose times an interval may give
+        return ";", alone[:_SAMPLE_ROWS]
     if not found:
         raise InputError(
             "there are no rows of numbers"
@@ -137,7 +141,7 @@ def _find_header(
                 continue
             known = sum(bare(name) in wanted or is_known(name) for name in set(names[:200]) if name)
             fits = _fits(names, row)
-            is_text = not comment and not count_values(names) and not _are_units(names)
+            is_text = not comment and not count_values(names) and not are_units(names)
             unnamed = fits and is_text and number < sample[0]
             if (known >= 2 and fits) or (known >= 3 and not comment) or unnamed:
                 rank = (fits and known >= 2, 2 * known + fits + (not comment))
@@ -169,7 +173,7 @@ def _with_other_half(
         if (
             is_title
             or count_values(lower)
-            or _are_units(lower)
+            or are_units(lower)
             or not 1 < filled(upper) <= len(lower)
         ):
             continue
@@ -185,7 +189,7 @@ def _with_other_half(
     return [number], names
 
 
-def _are_units(cells: list[str]) -> bool:
+def are_units(cells: list[str]) -> bool:
     names = [cell.strip("()[] ") for cell in cells[:100] if cell.strip()]
     return 2 * sum(any(is_unit(name, kind) for kind in _KINDS) for name in names) > len(names)
 
@@ -205,20 +209,20 @@ def _below_header(
     """The names, with the units that a second row gives them, and the line of the first row."""
     below = (n for n, line in lines.items() if n > header_line and not holds_no_row(line))
     first = next(below)
-    units = units_in(split(lines[first], separator))
+    units = _units(split(lines[first], separator))
     if units and separator == SPACES and len(units) != len(names):
         raise InputError(f"line {first} needs a unit for each column; write - where there is none")
     if units:
         first = next(below, first)
     elif COMMENT.match(comment := lines[header_line + 1]):
         fitting = (cells for cells in readings(comment, separator) if len(cells) == len(names))
-        units = units_in(next(fitting, []))
+        units = _units(next(fitting, []))
     units += [""] * len(names)
     named = [f"{name} [{unit}]" if unit else name for name, unit in zip(names, units, strict=False)]
     return named, first
 
 
-def units_in(cells: list[str]) -> list[str]:
+def _units(cells: list[str]) -> list[str]:
     """The units that a row gives, or nothing if it is not a row of units."""
     units = [cell.strip().strip("()[] ") for cell in cells]
     is_units = count_values([unit for unit in units if unit != "1"]) == 0 and any(

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 from attsim.formats.table.column_names import bare, bracketed
-from attsim.formats.table.find_header import Layout, readings, units_in
+from attsim.formats.table.find_header import Layout, are_units, readings
 from attsim.formats.table.lines import COMMENT, count_values
 
 
@@ -19,6 +19,7 @@ class SecondHeader(NamedTuple):
     line: int
     is_comment: bool
     order: list[int] | None
+    has_names: bool
 
     @property
     def changes_nothing(self) -> bool:
@@ -30,19 +31,25 @@ class SecondHeader(NamedTuple):
 
 
 def second_header(
-    layout: Layout, line: int, text: str, needed: Sequence[int]
+    layout: Layout, line: int, text: str, needed: Sequence[int], has_topics: bool
 ) -> SecondHeader | None:
-    """None unless the line has a name or a unit for each column."""
+    """None unless the line has a name or a unit for each column.
+
+    Where a table `has_topics`, a header with other names is that of another topic.
+    """
     first, is_comment = layout.headers, bool(COMMENT.match(text))
     old = [bare(name) for name in first]
     for names in readings(text, layout.separator):
         if len(names) != len(first) or count_values(names):
             continue
         new = [bare(name) for name in names]
-        if len({old[column] for column in needed}.intersection(new) - {""}) < 2:
-            if not (units := units_in(names)) or not any(map(bracketed, first)):
+        if has_topics and set(new) != set(old):
+            continue
+        has_names = len({old[column] for column in needed}.intersection(new) - {""}) >= 2
+        if not has_names:
+            if not are_units([names[column] for column in needed]):
                 continue
-            new, names = old, [f"[{unit}]" for unit in units]
+            new, names = old, [f"[{unit.strip('()[] ')}]" for unit in names]
         order = [
             new.index(name) if new[at] != name and name in new else at
             for at, name in enumerate(old)
@@ -51,5 +58,5 @@ def second_header(
             new[order[at]] == old[at] and bracketed(names[order[at]]) in ((), bracketed(first[at]))
             for at in needed
         )
-        return SecondHeader(line, is_comment, order if is_same else None)
+        return SecondHeader(line, is_comment, order if is_same else None, has_names)
     return None

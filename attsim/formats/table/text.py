@@ -51,6 +51,11 @@ class TextTable:
         wanted = [name for name in self.options.columns.values() if not is_number(name)]
         with about(source.path):
             self.layout = find_layout(opening, wanted, is_sheet)
+        if len(self.layout.headers) == 1 and not self.options.interval:
+            raise InputError(
+                f"{source.path}: the table has only one column; expected the time and the values, "
+                "or else the time between rows, as in --interval 0.02"
+            )
         self.is_sheet = is_sheet and self.layout.separator == "\t"
         *self._lines_above, self._first_block = opening.split("\n", self.layout.first_line - 1)
         self.headers, self.preamble = self.layout.headers, self.layout.preamble
@@ -233,11 +238,13 @@ class TextTable:
         cells = split(text, self.layout.separator)
         if COMMENT.match(text):
             self._count_if_marked_row(line, text)
-        elif len(cells) <= needed[-1] or is_number(cells[needed[-1]]):
+        elif any(map(is_number, cells)):
             return False
-        header = second_header(self.layout, line, text, needed)
-        if header:
-            self._second_header = None if header.changes_nothing else header
+        header = second_header(self.layout, line, text, needed, bool(self.options.topic))
+        if header and not header.changes_nothing:
+            self._second_header = header
+        elif header and header.has_names:
+            self._second_header = None
         return header is not None
 
     def _count_if_marked_row(self, line: int, text: str) -> None:
