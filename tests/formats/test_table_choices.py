@@ -223,6 +223,11 @@ def test_a_row_of_units_does_not_undo_the_order_of_its_header(read, refusal):
     assert "line 4" in refusal(f"{RATES}{units}0,1,2,3\n-,-,-,-\n2,1,2,3\n")
 
 
+def test_a_table_of_other_quantities_below_is_not_read_as_rates(read):
+    text = RATES + "0,1,2,3\n1,1,2,3\nt,ax,ay,az\n2,0,0,9.8\n"
+    assert read(text, drop_bad_rows=True).t.tolist() == [0, 1]
+
+
 def test_the_header_of_another_topic_changes_nothing(read):
     text = "imu," + RATES + "imu,0,1,2,3\nimu,1,1,2,3\nrw,t,wz,wy,wx\nrw,1,9,9,9\nimu,2,1,2,3\n"
     assert read(text, topic="imu").w.tolist() == [[1, 2, 3]] * 3

@@ -45,7 +45,8 @@ def second_header(
         new = [bare(name) for name in names]
         if has_topics and set(new) != set(old):
             continue
-        has_names = len({old[column] for column in needed}.intersection(new) - {""}) >= 2
+        shared = {old[column] for column in needed}.intersection(new) - {""}
+        has_names = len(shared) >= (2 if is_comment else 1)  # prose may use one of them by chance
         if not has_names:
             if not are_units([names[column] for column in needed]):
                 continue
