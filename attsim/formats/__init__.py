@@ -131,9 +131,8 @@ def read_vectors(path: PathLike, kind: str, **keys: Any) -> VectorTable:
         found = within_span(_read(source, kind)[0], source)
     if found.w is None:
         raise InputError(f"{path}: this file has no {kind}s")
-    if kind != "torque":  # whose table may well hold a value for years
-        found = noted(found, *clock_notes(found))
-    return VectorTable(found.t, found.w, found.epoch_ns, found.time_system, found.notes)
+    doubts = [] if kind == "torque" else clock_notes(found)  # A torque may be held for years.
+    return VectorTable(found.t, found.w, found.epoch_ns, found.time_system, (*found.notes, *doubts))
 
 
 def write_trajectory(trajectory: Trajectory, path: PathLike, format: str | None = None) -> None:

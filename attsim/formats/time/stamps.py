@@ -182,7 +182,8 @@ def _from_first(first: str, count: Callable[[str], Decimal], time_system: str | 
     if abs(start) >= _UNIX_SECONDS[1] / 2:
         raise InputError(f"the time {first.strip()} is not a date of this era; check its unit")
     epoch_ns = dates.nanoseconds(start)
-    origin, notes = dates.seconds(epoch_ns), []
+    origin = dates.seconds(epoch_ns)
+    notes: list[str] = []
     last_leap, next_leap = dates.leaps_around(origin, time_system)
 
     def seconds(cell: str) -> float:
