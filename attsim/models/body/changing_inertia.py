@@ -101,7 +101,7 @@ class ChangingInertia(Model):
                 craft.inertia, torque + vectors.cross(craft.inertia @ craft.w, craft.w)
             )
         whole = craft.scope.evaluated.get(self.add)
-        is_one_matrix = np.ndim(whole) == 2
+        is_one_matrix = isinstance(whole, np.ndarray) and whole.ndim == 2
         for name, place in _ENTRIES.items():
             craft.report(name, craft.inertia[place], section="final_inertia")
             if self._is_in_rows or is_one_matrix or place[0] == place[1]:

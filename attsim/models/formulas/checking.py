@@ -195,7 +195,7 @@ class FormulaCheck:
                     )
                 except InputError as error:
                     self.unknown_at.add(f"{key}.initial")
-                    yield f"{key}.initial", self._first_value_fault(length, error)
+                    yield f"{key}.initial", self._first_value_fault(str(length), error)
                     continue
             if name in taken:
                 yield key, f"the name `{name}` is already {taken[name]}; choose another"
