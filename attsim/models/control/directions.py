@@ -62,7 +62,11 @@ class FormulaDirection(Model):
         from attsim.models.formulas.of_time import value_in_time
 
         value = value_in_time(self.world, problem)
-        if isinstance(value, np.ndarray) and not any(each.terms for each in value.flat):
+        if (
+            isinstance(value, np.ndarray)
+            and value.shape == (3,)
+            and not any(x.terms for x in value)
+        ):
             yield "world", sum(abs(each.offset) for each in value.flat) == 0, _IS_ZERO
 
     def seen_in(self, craft: Craft) -> vectors.Vector:
