@@ -69,11 +69,8 @@ def chosen_attitude(table: Table, columns: Columns, rate: list[int]) -> Attitude
         others.notes = list(notes_before)
         try:
             second = find_attitude(others, rate, search)
-        except InputError as error:
-            if not any(each.group == "quaternion" for each in rivals):
-                break
-            flags = columns.flags(GROUPS[first.form], first.columns)
-            raise InputError(f"{error}\nor, for {columns.listed(first.columns)}: {flags}") from None
+        except InputError:  # such as q1 to q4, which do not say which is the scalar part
+            break
         if not second:
             break
         if not _is_aside(columns, second.columns) and second.would_pass(search):
