@@ -187,7 +187,7 @@ class _Profile:
         each time to the next.
         """
         directions = np.split(self.at(t)[..., -6:], 2, axis=-1)
-        across = np.cross(*directions)
+        across = np.cross(directions[0], directions[1])
         start, move = across[:, :-1], np.diff(across, axis=1)
         share = np.nan_to_num(-(start * move).sum(-1) / (move * move).sum(-1)).clip(0, 1)
         for each in directions:  # a reversal changes the product's sign without passing zero
