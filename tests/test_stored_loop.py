@@ -31,7 +31,8 @@ def test_a_campaign_over_dates_repeats(stored):
     assert list(now.members)[: len(before.dtype.names)] == list(before.dtype.names)
     for name in ("time.epoch", "known", "time_in_mode.point"):
         np.testing.assert_allclose(now.members[name], before[name], 1e-6)
-    assert json.loads((stored / "ensemble/summary.json").read_bytes()).keys() <= now.summary.keys()
+    summary = json.loads((stored / "ensemble/summary.json").read_bytes())
+    assert summary.keys() - now.summary.keys() == {"files"}  # none is written here
 
 
 @pytest.mark.parametrize("kind", ["xlsx", "ods"])
