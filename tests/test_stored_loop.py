@@ -1,4 +1,4 @@
-"""What version 0.3 added to results, and the spreadsheets that it reads, still open."""
+"""What version 0.3 added to scenarios and results, and its spreadsheets, still open."""
 
 import json
 
@@ -40,3 +40,8 @@ def test_a_spreadsheet_opens(stored, kind):
     found = attsim.read_trajectory(stored / f"rates.{kind}")
     assert found.t.tolist() == [0, 0.25, 0.5]
     assert found.w[:, 2] == pytest.approx(np.pi * np.array([0.5, 1, 1.5]))
+
+
+def test_tables_keep_their_dates(stored):
+    """Each gives a torque that rises from 1 to 2 N m during the run."""
+    assert attsim.simulate(stored / "dated_tables.yaml").w[-1, 2] == pytest.approx(30)
