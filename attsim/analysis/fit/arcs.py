@@ -5,6 +5,7 @@
    are followed. Each arc sets out from whichever of its own solutions suits those values best.
 3. From the best of those, and from any rival of theirs, all the arcs are fitted together (`joint`).
 4. An arc that is then not followed is searched again, from the shared values of the others.
+5. If some arc has rivals by itself, all are searched again at the shared values and their opposite.
 
 The constants are our own choices.
 """
@@ -20,7 +21,7 @@ import numpy as np
 from attsim.analysis.fit import joint, wording
 from attsim.analysis.fit.arc_scenarios import arc_tasks
 from attsim.analysis.fit.arcs_result import joined
-from attsim.analysis.fit.attitude_search import searched_attitude
+from attsim.analysis.fit.attitude_search import minima, searched_attitude
 from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.joint import Arc
 from attsim.analysis.fit.joint_deviations import Agreement, blind_in_each, with_deviations
@@ -70,9 +71,9 @@ class Arcs:
             return joined(self._scenario, self._plan, fits, None, self._is_done)
         best, *rivals = self._solutions
         fits = [
-            result_of(task, attempt, [rival.attempts[index] for rival in rivals])
-            for index, (task, attempt) in enumerate(
-                zip(self._plan.tasks, best.attempts, strict=True)
+            result_of(task, attempt, [each.attempts[index] for each in rivals], own.search.mirrored)
+            for index, (task, attempt, own) in enumerate(
+                zip(self._plan.tasks, best.attempts, self._alone, strict=True)
             )
         ]
         return joined(self._scenario, self._plan, fits, best, self._is_done)
@@ -96,12 +97,44 @@ class Arcs:
             return []
         found.sort(key=_misfit)
         found[0] = self._with_lost_arcs_found(found[0], options)
+        if any(len(own) > 1 for own in options):
+            found += self._with_other_attitudes(found[0], options)
         finals = sorted((_finished(arcs, searches) for arcs in found), key=_misfit_of)
         solutions = finals[:1]
         for other in finals[1:]:
             if _fits_as_well(other, finals[0]) and all(_differs(other, s) for s in solutions):
                 solutions.append(other)
         return solutions + self._own_rivals(solutions, options)
+
+    def _with_other_attitudes(self, arcs: list[Arc], options: list[list[Arc]]) -> list[list[Arc]]:
+        """Fits from these shared values and from their opposite, with each attitude searched anew.
+
+        An arc that cannot decide by itself has found its attitudes for other shared values, so
+        they may all be wrong for these. The opposite reverses each vector whose sign is in doubt.
+        """
+        shared = arcs[0].point[: len(self._shared)]
+        opposite = shared.copy()
+        for unknown, place in self._shared:
+            ours = unknown.numbers(shared[place])
+            theirs = (unknown.numbers(option.point[place]) for own in options for option in own)
+            if type(unknown) is Unknown and any(ours @ each < 0 for each in theirs):
+                opposite[place] = unknown.changes_to(-ours)
+        found = []
+        for values in [shared] if np.array_equal(shared, opposite) else [shared, opposite]:
+            turned = [_best_at(values, [arc, *self._turned(arc, values)]) for arc in arcs]
+            if all(turned):
+                found.append(joint.fitted_roughly([arc for arc in turned if arc], _pull))
+        return found
+
+    def _turned(self, arc: Arc, shared: np.ndarray) -> list[Arc]:
+        """The arc at its best attitude for these shared values, if it has one of its own."""
+        attitude = searched_attitude(arc.mismatch)
+        if attitude is None or attitude.start < len(shared):
+            return []
+        near = np.concatenate([shared, arc.point[len(shared) :]])
+        found = minima(arc.mismatch, attitude, near, held=len(shared))[:1]
+        turned = (replace(arc, mismatch=mismatch).at(point) for mismatch, point in found)
+        return [each for each in turned if each]
 
     def _own_rivals(self, known: list[Agreement], options: list[list[Arc]]) -> list[Agreement]:
         """One more solution, in which each arc that can takes another value of its own keys."""

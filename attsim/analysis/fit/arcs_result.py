@@ -135,7 +135,7 @@ def _pooled(name: str, fits: list[Fit], starts: np.ndarray) -> Residuals:
     sizes: dict[str, Any] = {
         field.name: float(np.sqrt(shares @ [getattr(part, field.name) ** 2 for part in parts]))
         for field in fields(Residuals)
-        if field.name in ("rms", "typical", "noise", "signal", "motion")
+        if field.name in ("rms", "typical", "noise", "jumpiness", "signal", "motion")
     }
     before = np.cumsum([0, *(len(part.rows) for part in parts)]).tolist()
     stretches = (

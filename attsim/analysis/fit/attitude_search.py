@@ -26,6 +26,12 @@ from attsim.analysis.fit.unknowns import Unknowns
 # The starts are the 24 rotations of a cube. No attitude is more than 63 deg from one of them.
 _GROUP = "O"
 
+# A search over rates has this many for each attitude. The slowest turns the body by the first of
+# these angles over the whole log, and the fastest by the second from one row to the next.
+_RATES_EACH = 3
+_SLOWEST_TURN, _FASTEST_TURN = 3.0, 2.0  # rad
+_SPEEDS = 80.0  # the most that the fastest is of the slowest, since fast runs take long
+
 # The test of whether the attitude matters at all runs this many starts to this many rows. The other
 # unknowns are moved by this share of their sizes, since a dipole of zero feels no field.
 _PROBES, _PROBED_ROWS, _PROBE_SHARE = 5, 20, 0.01
@@ -50,6 +56,8 @@ _MOST_MINIMA = 8
 _GUESS_BONUS = 2.0
 _NEAR_GUESS = 1.0  # rad: a minimum that is further away takes the place of the guess
 
+RoughFit = tuple[Mismatch, np.ndarray]  # a point, with the mismatch that it is counted in
+
 
 def searched_attitude(mismatch: Mismatch) -> slice | None:
     """The place of the starting attitude among the unknowns, if it has to be searched for."""
@@ -67,9 +75,60 @@ def starting_turns() -> np.ndarray:
     return turns[np.argsort(np.linalg.norm(turns, axis=1), kind="stable")]
 
 
-def minima(mismatch: Mismatch, attitude: slice) -> list[tuple[Mismatch, np.ndarray]]:
-    """Rough fits to the whole log, the best first. Each point comes with its own mismatch."""
-    descents = Lockstep(mismatch, attitude, starting_turns())
+def minima(
+    mismatch: Mismatch, attitude: slice, near: np.ndarray | None = None, held: int = 0
+) -> list[RoughFit]:
+    """Rough fits to the whole log, the best first.
+
+    near: a point whose other unknowns the descents start from, in place of the guess's.
+    held: how many of the first unknowns stay as they are there.
+    """
+    origin = np.zeros(len(mismatch.unknowns)) if near is None else near.copy()
+    origin[attitude] = 0.0
+    offsets = _turned(starting_turns(), attitude, len(origin))
+    return _descended(mismatch, attitude, Lockstep(mismatch, attitude, origin, offsets, held))
+
+
+def minima_again(mismatch: Mismatch, attitude: slice, point: np.ndarray) -> list[RoughFit]:
+    """From a fit's values. Its torques suit only its own attitude, so they start as guessed."""
+    near = point.copy()
+    for unknown, place in mismatch.unknowns:
+        if unknown.key.path.startswith("torques."):
+            near[place] = 0.0
+    return minima(mismatch, attitude, near)
+
+
+def minima_over_rates(mismatch: Mismatch, attitude: slice) -> list[RoughFit]:
+    """The same from rates of every direction, and of every size that the log's rows can show.
+
+    One measured direction says nothing of a turn about itself, so a rate that is guessed from it
+    can be far off.
+    """
+    origin = np.zeros(len(mismatch.unknowns))
+    t = mismatch.times(origin, mismatch.rows_within(origin))
+    rates = [(u, place) for u, place in mismatch.unknowns if u.key.key.name == "initial.rate"]
+    if not rates:
+        return []
+    offsets = _turned(np.tile(starting_turns(), (_RATES_EACH, 1)), attitude, len(origin))
+    random = np.random.default_rng(0)
+    fastest = _FASTEST_TURN * (len(t) - 1) / (t[-1] - t[0])
+    slowest = _SLOWEST_TURN / (t[-1] - t[0])
+    speeds = random.permutation(
+        np.geomspace(slowest, min(fastest, _SPEEDS * slowest), len(offsets))
+    )
+    for unknown, place in rates:
+        axes = Rotation.random(len(offsets), random).apply([1.0, 0.0, 0.0])
+        offsets[:, place] = unknown.changes_to((speeds[:, None] * axes)[:, unknown.key.entries])
+    return _descended(mismatch, attitude, Lockstep(mismatch, attitude, origin, offsets))
+
+
+def _turned(turns: np.ndarray, attitude: slice, count: int) -> np.ndarray:
+    offsets = np.zeros((len(turns), count))
+    offsets[:, attitude] = turns
+    return offsets
+
+
+def _descended(mismatch: Mismatch, attitude: slice, descents: Lockstep) -> list[RoughFit]:
     for rows, is_last in _spans(mismatch):
         descents.take_rows(rows)
         if not len(descents.starts):
@@ -134,7 +193,7 @@ def _keep_best_of_each(descents: Lockstep, is_alike: np.ndarray) -> None:
     descents.keep(np.array(kept))
 
 
-def _around(mismatch: Mismatch, attitude: slice, point: np.ndarray) -> tuple[Mismatch, np.ndarray]:
+def _around(mismatch: Mismatch, attitude: slice, point: np.ndarray) -> RoughFit:
     """The same values, with the attitude counted from where it was found.
 
     Later fits are pulled toward their starting values, and a guess that is far off should not pull.

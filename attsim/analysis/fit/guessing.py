@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from attsim.analysis.fit.measurements import Measurements, Series
@@ -21,11 +23,13 @@ _FAINT = 1e-2  # a direction with this share of the greatest effect on those row
 def rates_from(problem: Problem, log: Measurements, key: FreeKey) -> list[np.ndarray]:
     """Rates that `key`, which is `initial.rate` or a part of it, could start from."""
     inside = log.t >= problem.initial.time
-    if gyros := [each for each in log.series if each.reads_rate and not each.reads_attitude]:
+    columns = {channel.name: channel.columns for channel in log.channels}
+    series = [replace(each, values=log.tame[:, columns[each.name]]) for each in log.series]
+    if gyros := [each for each in series if each.reads_rate and not each.reads_attitude]:
         return _matching(problem, key, gyros, inside)
     if problem.initial.rate_frame != "body":
         return []
-    vectors = [each for each in log.series if each.reads_attitude and each.values.shape[1] == 3]
+    vectors = [each for each in series if each.reads_attitude and each.values.shape[1] == 3]
     return [rate[key.entries] for rate in _turning(vectors, log.t, inside)]
 
 

@@ -33,19 +33,28 @@ _OF_LOG_NOISE, _OF_LOG_SIZE = 0.3, 1e-4
 class Lockstep:
     """Descents from each row of `variables`. `attitude` is the place of the start's turn in them.
 
+    origin: the point that they are pulled toward. Its attitude must be zero.
+    offsets: (descents, n), from there to each start. They must leave the inertia alone.
+    held: how many of the first unknowns stand still.
+
     misfit: of each descent at the latest rows, with the pull toward the guess.
     curvature: (descents, n, n), the Gauss-Newton matrix J'WJ, without that pull.
     """
 
-    def __init__(self, mismatch: Mismatch, attitude: slice, turns: np.ndarray) -> None:
-        self._mismatch, self._attitude = mismatch, attitude
-        origin = np.zeros(len(mismatch.unknowns))
+    def __init__(
+        self,
+        mismatch: Mismatch,
+        attitude: slice,
+        origin: np.ndarray,
+        offsets: np.ndarray,
+        held: int = 0,
+    ) -> None:
+        self._mismatch, self._attitude, self._held = mismatch, attitude, held
         self._space = Variables(mismatch.unknowns, origin, mismatch.keeps_triangle)
         self._pull = mismatch.unknowns.sizes(origin) / mismatch.unknowns.reaches(origin)
         self._pull[attitude] = 0.0  # no attitude is more likely than another
-        self.variables = np.zeros((len(turns), len(origin)))
-        self.variables[:, attitude] = turns
-        self.starts = np.arange(len(turns))  # which of the turns each descent came from
+        self.variables = offsets / mismatch.unknowns.sizes(origin)
+        self.starts = np.arange(len(offsets))  # which of the offsets each descent came from
 
     @property
     def points(self) -> np.ndarray:
@@ -98,6 +107,7 @@ class Lockstep:
         matrix = self.curvature + diagonal[:, None] * np.eye(diagonal.shape[1])
         # A variable that is pressed against its bound takes no part in the step.
         is_free = (self.variables > self._space.lower) | (gradient < 0)
+        is_free[:, : self._held] = False
         is_used = (is_free[:, None] & is_free[..., None]) | np.eye(diagonal.shape[1], dtype=bool)
         steps = -np.linalg.solve(matrix * is_used, (gradient * is_free)[..., None])[..., 0]
         turned = np.linalg.norm(steps[:, self._attitude], axis=1, keepdims=True)

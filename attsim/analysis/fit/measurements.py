@@ -21,6 +21,8 @@ _MEDIAN_TO_DEVIATION = 1.4826  # for normal noise, its standard deviation over i
 _FIRST_ROWS = 6  # among which a starting value is looked for
 _WILD_CHANGE = 10  # a change of this many times the median one leads to or from an outlier
 _ROWS_PER_OUTLIER = 12  # the swing leaves out one in this many rows, at either extreme
+# A *filler* is a column's only value that is this many times this quantile of its channel's sizes.
+_FILLER, _BELOW_FILLERS = 20.0, 0.7
 # A column's readings are *at rest* in a row if a neighbour has the same zero or extreme value.
 _FEWEST_MOVING = 8  # rows that are not, from which alone the column's noise can be told
 
@@ -174,10 +176,10 @@ class Measurements:
     @cached_property
     def size(self) -> np.ndarray:
         """The scale of each column: its channel's typical value, or one radian for an attitude."""
-        size = self.per_channel(np.maximum, self._by_column(robust_deviation, self.values))
+        size = self.per_channel(np.maximum, self._by_column(robust_deviation, self.tame))
         for channel in self.channels:
             if channel.kind == "formula":  # it may be zero for most of the time, as in eclipse
-                sizes = np.abs(self.values[:, channel.columns])
+                sizes = np.abs(self.tame[:, channel.columns])
                 if (lively := sizes[sizes > 0]).size:
                     size[channel.columns] = max(size[channel.columns][0], np.quantile(lively, 0.9))
             elif channel.kind == "attitude":
@@ -186,13 +188,18 @@ class Measurements:
 
     @cached_property
     def noise(self) -> np.ndarray:
-        """Each column's white noise. It comes out too large if the rows are too far apart."""
-        return self.weighing(self._by_column(white_noise, self.values))
+        """Each column's white noise, or the stated one if that is less.
+
+        The estimate comes out too large if the rows are too far apart, but never much too small.
+        """
+        estimate = self._by_column(white_noise, self.tame)
+        stated = self.weighing(estimate)
+        return np.where(estimate > 0, np.minimum(estimate, stated), stated)
 
     @cached_property
     def swing(self) -> np.ndarray:
         """How far each column moves about. A run that is off by as much has lost the log."""
-        swing = self._by_column(_swing, self.values)
+        swing = self._by_column(_swing, self.tame)
         if self.q is not None:
             swing[-3:] = min(swing[-3:].max(), 1.0)
         return swing
@@ -212,6 +219,22 @@ class Measurements:
         if self.w is not None:
             rates = self.w[rows]
         return found | {"initial.rate": rates[_first_sound(np.diff(rates, axis=0))]}
+
+    @cached_property
+    def tame(self) -> np.ndarray:
+        """The values, with the last sound one in place of each filler, such as -9999999."""
+        tame = self.values.copy()
+        for channel in (each for each in self.channels if each.kind == "formula"):
+            sizes = np.abs(self.values[:, channel.columns])
+            if not (lively := sizes[sizes > 0]).size:
+                continue
+            for column in tame.T[channel.columns]:
+                is_wild = np.abs(column) > _FILLER * np.quantile(lively, _BELOW_FILLERS)
+                sound = np.flatnonzero(np.isfinite(column) & ~is_wild)
+                if len(sound) and len(np.unique(column[is_wild])) == 1:
+                    before = np.searchsorted(sound, np.flatnonzero(is_wild)) - 1
+                    column[is_wild] = column[sound[np.maximum(before, 0)]]
+        return tame
 
     @cached_property
     def _reference_rows(self) -> np.ndarray:

@@ -67,6 +67,12 @@ class Mismatch:
         other.unknowns = unknowns
         return other
 
+    def with_log(self, log: Measurements) -> Mismatch:
+        """The same, for other values of the same measurements."""
+        other = copy(self)
+        other.log = log
+        return other
+
     @property
     def keeps_triangle(self) -> bool:
         """Whether the moments of inertia must obey the triangle inequality."""

@@ -53,7 +53,7 @@ class OneLog:
     def result(self) -> Fit:
         task, best = self._task, self.search.best
         if best and self._is_done:
-            return result_of(task, best, self.search.rivals)
+            return result_of(task, best, self.search.rivals, self.search.mirrored)
         mismatch, point = (best.mismatch, best.estimate.point) if best else self.search.latest
         measure = partial(_as_it_stands, mismatch, point)
         if self._is_done:
@@ -63,8 +63,9 @@ class OneLog:
         return _result(task, mismatch, point, "interrupted", message, attempt, bool(best))
 
 
-def result_of(task: Task, best: Attempt, rivals: Sequence[Attempt]) -> Fit:
+def result_of(task: Task, best: Attempt, rivals: Sequence[Attempt], mirrored: Sequence[str]) -> Fit:
     """Of a search that has ended."""
+    task = replace(task, warnings=[*task.warnings, *map(wording.mirrored, mirrored)])
     message = wording.failure(best)
     status: Status = "failed" if message else "ok"
     return _result(task, best.mismatch, best.estimate.point, status, message, best, True, rivals)

@@ -23,6 +23,9 @@ _OF_SIGNAL = 0.5  # and those above this share of the signal are about as large 
 # A stretch of outliers is reported if it has this many rows, and is this unlikely by chance.
 _LONG_RUN, _UNLIKELY_RUN = 6, 1e-2
 
+# For `is_in_doubt`: a share of the motion, and two shares of the residuals.
+_MUCH_LEFT, _JUMPY, _ALL_NEW = 0.25, 0.5, 0.95
+
 # A steady spin hardly moves about its mean, so its motion is taken as this share of its size.
 _LEAST_MOTION = 0.1
 
@@ -38,6 +41,7 @@ class Residuals:
     outliers: a mask of the rows that were set aside.
     rms: over all the rows. typical: the same without the outliers.
     noise: the part of `typical` that is new in every row.
+    jumpiness: the same of the run, whose motion looks like noise if the rows are far apart.
     signal: the size of the log's own values. motion: how far they move about their mean.
     lag_correlation: of each row with the next.
     longest_run: the first and last row of the longest stretch of outliers, if it is long.
@@ -50,6 +54,7 @@ class Residuals:
     rms: float
     typical: float
     noise: float
+    jumpiness: float
     signal: float
     motion: float
     lag_correlation: float
@@ -76,6 +81,11 @@ class Residuals:
         return not self.is_negligible and self.typical > _ABOVE_NOISE * self.noise
 
     @property
+    def is_mostly_slow(self) -> bool:
+        """Whether white noise is less than half of the variance."""
+        return not self.is_negligible and 2 * self.noise**2 < self.typical**2
+
+    @property
     def is_as_large_as_signal(self) -> bool:
         return not self.is_negligible and self.typical > _OF_SIGNAL * self.signal
 
@@ -86,9 +96,19 @@ class Residuals:
         return not self.is_negligible and gained < NOISE_PEAK * self.typical**2
 
     @property
+    def is_in_doubt(self) -> bool:
+        """Whether much is left, and the rows are too far apart to tell that from noise.
+
+        It shows in a run that jumps from row to row, or in residuals that alternate.
+        """
+        alternates = self.is_correlated and self.noise > _ALL_NEW * self.typical
+        is_sparse = alternates or self.jumpiness > _JUMPY * self.typical
+        return is_sparse and self.typical > _MUCH_LEFT * self.motion
+
+    @property
     def is_noise(self) -> bool:
         faults = self.is_correlated, self.is_above_noise, self.is_as_large_as_signal
-        return not any(faults) and self.longest_run is None
+        return not (any(faults) or self.is_in_doubt) and self.longest_run is None
 
     def figures(self) -> dict[str, float | int | bool]:
         return {
@@ -120,7 +140,9 @@ def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str,
         measured = log.values[estimate.rows[rows[~outliers]], columns]
         if channel.kind == "attitude":
             signal, motion = _ANY_ANGLE, min(_about_mean(measured), _ANY_ANGLE)
+            jumpiness = 0.0
         else:
+            jumpiness = _noise(np.nan_to_num(measured) + kept)
             signal = _rms(np.nan_to_num(measured))
             motion = max(_about_mean(measured), _LEAST_MOTION * signal)
         found[channel.name] = Residuals(
@@ -131,6 +153,7 @@ def residuals_of(log: Measurements, estimate: Estimate, cost: Cost) -> dict[str,
             rms=_rms(values),
             typical=typical,
             noise=min(_noise(kept), typical),
+            jumpiness=jumpiness,
             signal=signal,
             motion=max(motion, _NEGLIGIBLE * size),
             lag_correlation=float((kept[1:] * kept[:-1]).sum() / ((kept**2).sum() or 1.0)),

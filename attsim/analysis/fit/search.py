@@ -10,7 +10,7 @@
 4. Attempts that ended elsewhere and fit about as well are the best fit's `rivals`.
 
 Where the starting attitude is free and the log has no attitudes, `attitude_search` takes the place
-of the first two steps.
+of the first two steps. In the end, `mirrors` tests the axes of each measured vector.
 
 A *point* is a vector of the unknowns' changes from their starting values. The *pull* is a term of
 the cost that draws a point toward zero, as a prior would: see `cost.Cost`.
@@ -28,11 +28,18 @@ from itertools import count, cycle
 import numpy as np
 
 from attsim.analysis.fit import deviations
-from attsim.analysis.fit.attitude_search import minima, searched_attitude
+from attsim.analysis.fit.attitude_search import (
+    RoughFit,
+    minima,
+    minima_again,
+    minima_over_rates,
+    searched_attitude,
+)
 from attsim.analysis.fit.bounds import Variables
 from attsim.analysis.fit.cost import Cost
 from attsim.analysis.fit.descent import Estimate
 from attsim.analysis.fit.likelihood import Likelihood
+from attsim.analysis.fit.mirrors import mirrored
 from attsim.analysis.fit.mismatch import Mismatch
 from attsim.analysis.fit.observability import (
     FAINTEST,
@@ -44,8 +51,17 @@ from attsim.analysis.fit.observability import (
     without_false_wobble,
 )
 from attsim.analysis.fit.residuals import Residuals, residuals_of
-from attsim.analysis.fit.rivals import fits_as_well, is_distinct
-from attsim.analysis.fit.widening import BOLD, CAUTIOUS, FINEST_NOISE, Pace, follows, polish, widen
+from attsim.analysis.fit.rivals import fits_as_well, is_about_as_good, is_distinct, worse_by
+from attsim.analysis.fit.widening import (
+    BOLD,
+    CAUTIOUS,
+    FINEST_NOISE,
+    Pace,
+    cost_of,
+    follows,
+    polish,
+    widen,
+)
 from attsim.lazy import cached_property
 
 # During the search the pull has a strength of 1. In the last fit it is so strong on the held
@@ -64,6 +80,7 @@ _USUAL_CALLS = 30  # batches of runs after which the progress bar is half full
 _ALIKE = 1.02  # two attempts whose ranks are within this ratio count as the same fit
 # A rise in chi-square that noise does not explain. It is a little over `observability.NOISE_PEAK`.
 _MUCH_WORSE = 100.0
+_POLISH_GAINS = 0.2  # the most chi-square, for each number of the log, that a rough fit has to gain
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,8 +134,9 @@ class Attempt:
     def misfit(self) -> float:
         """In units of chi-square, for attempts that all follow the log: see `likelihood`."""
         log = self.mismatch.log
-        likelihood = Likelihood(log, self.estimate.rows, log.weighing(FAINTEST * log.size))
-        return float(likelihood.of(self.estimate.residuals)[0])
+        faintest = FAINTEST * log.size
+        least = np.clip(log.noise, faintest, np.maximum(log.weighing(faintest), faintest))
+        return float(Likelihood(log, self.estimate.rows, least).of(self.estimate.residuals)[0])
 
     @cached_property
     def covariance(self) -> np.ndarray:
@@ -148,6 +166,7 @@ class Search:
         self.latest = guesses[0], np.zeros(len(guesses[0].unknowns))
         self.best: Attempt | None = None
         self.rivals: list[Attempt] = []
+        self.mirrored: list[str] = []  # the measurements whose axes seem to be
 
     def run(self, progress: Callable[[float], None]) -> None:
         calls = count(1)
@@ -171,6 +190,7 @@ class Search:
             self.best = self._final(self.best)
             if others:
                 self.best, *self.rivals = self._with_rivals(self.best, others)
+        self.mirrored = list(mirrored(self.best)) if self.best else []
         progress(1.0)
 
     def _from_all_attitudes(self) -> list[Attempt]:
@@ -178,14 +198,25 @@ class Search:
         attempts: list[Attempt] = []
         if (attitude := searched_attitude(self._guesses[0])) is None:
             return attempts
-        for guess in self._guesses:
-            for mismatch, point in minima(guess, attitude):
-                if attempt := _from_rough_fit(mismatch, point):
+        first = self._guesses[0]
+
+        def add(found: list[RoughFit], is_thorough: bool = False) -> None:
+            for mismatch, point in found:
+                if attempt := _from_rough_fit(mismatch, point, None if is_thorough else self.best):
                     attempts.append(attempt)
                     self.best = min(attempts, key=lambda each: (not each.follows, each.misfit))
+
+        for guess in self._guesses:
+            add(minima(guess, attitude), is_thorough=guess is first)
             # The guesses differ in their rates, of which a gyro leaves little doubt.
             if self.best and (self.best.explains if guess.log.w is None else self.best.follows):
                 break
+        if first.log.w is None:
+            if not (self.best and self.best.explains):
+                add(minima_over_rates(first, attitude))
+            # From a poor rate most descents get lost, and with them the best fit's rivals.
+            if self.best and self.best.follows:
+                add(minima_again(self.best.mismatch, attitude, self.best.estimate.point))
         return attempts
 
     def _starts(self) -> Iterator[tuple[Mismatch, np.ndarray, Pace]]:
@@ -284,11 +315,17 @@ class Search:
             )
 
 
-def _from_rough_fit(mismatch: Mismatch, point: np.ndarray) -> Attempt | None:
+def _from_rough_fit(mismatch: Mismatch, point: np.ndarray, best: Attempt | None) -> Attempt | None:
+    """None also if it is so far behind `best` that a polish would be wasted."""
     rows = mismatch.rows_within(point)
     if len(rows) < 2 or not (slopes := mismatch.slopes(point, rows)):
         return None
-    return _polished(mismatch, Estimate(point, rows, slopes), _pull(mismatch, point, 1.0))
+    start, pull = Estimate(point, rows, slopes), _pull(mismatch, point, 1.0)
+    if best and best.follows:
+        rough = Attempt(mismatch, start, cost_of(slopes.residuals, rows, mismatch.log, pull))
+        if not is_about_as_good(worse_by(rough, best) - _POLISH_GAINS * best.numbers, best):
+            return None
+    return _polished(mismatch, start, pull)
 
 
 def _polished(mismatch: Mismatch, start: Estimate, pull: np.ndarray) -> Attempt | None:
@@ -331,7 +368,8 @@ def _is_settled(best: Attempt, attempts: list[Attempt]) -> bool:
     fit: what that leaves over is then the fault of the model, and not of the search.
     """
     alike = sum(attempt.rank < best.rank * _ALIKE for attempt in attempts)
-    return best.explains or (alike > 1 and best.follows and best.estimate.converged)
+    is_sound = best.follows and not any(part.is_in_doubt for part in best.residuals.values())
+    return best.explains or (alike > 1 and is_sound and best.estimate.converged)
 
 
 def _is_much_worse(estimate: Estimate, before: Estimate, cost: Cost) -> bool:

@@ -33,7 +33,7 @@ def summary(residuals: Mapping[str, Residuals], has_rivals: bool) -> Finding:
     if all(part.is_noise for part in residuals.values()):
         rest = "What is left looks like noise" + ", but the rivals do about as well" * has_rivals
         return Finding("info" if has_rivals else "good", "Residuals", f"{how_much} {rest}.".strip())
-    if any(_systematic(part) > _ROUGH or part.is_as_large_as_signal for part in residuals.values()):
+    if any(is_poor(part) or part.is_in_doubt for part in residuals.values()):
         return Finding("info", "Residuals", how_much or "Little of the log is motion.")
     rest = (
         "What is left is more than white noise, as with most real logs. The deviations allow for "
@@ -46,22 +46,29 @@ def warnings(
     residuals: Mapping[str, Residuals], times: np.ndarray, has_deviations: bool
 ) -> Iterator[str]:
     """`times` are those of the fitted rows."""
-    is_poor = False
+    any_poor = False
     for name, part in residuals.items():
         share = _systematic(part)
-        if share > _ROUGH or part.is_as_large_as_signal:
-            is_poor = True
+        if is_poor(part):
+            any_poor = True
             limit = _WRONG if part.is_above_noise else _FAR_WRONG
             is_wrong = share > limit or part.is_as_large_as_signal
             start = _UNEXPLAINED if is_wrong else "The model follows the log only roughly"
             yield f"{start}: the {name} residuals are {' and '.join(_faults(part))}. {_ADVICE}"
+        elif part.is_in_doubt:
+            yield (
+                f"The fit may be a false one: the {name} residuals are "
+                f"{_percent(part.typical / part.motion)} of the motion, and the rows are too far "
+                "apart to tell that from noise. Unless the sensor is that noisy, give closer "
+                "guesses of the inertia and of `initial.rate`."
+            )
         if part.longest_run and _size_of_stretch(part) > _WRONG * part.motion:
             first, last = times[part.rows[list(part.longest_run)]]
             yield (
                 f"{_UNEXPLAINED} from {first:.6g} to {last:.6g} s: the {name} is so far off "
                 "there that those rows were set aside."
             )
-    if is_poor and has_deviations and any(part.is_correlated for part in residuals.values()):
+    if any_poor and has_deviations and any(part.is_correlated for part in residuals.values()):
         yield (
             "The deviations allow for the correlation. They cannot allow for a missing effect "
             "that the free keys imitate."
@@ -73,6 +80,10 @@ def moving(residuals: Mapping[str, Residuals]) -> Iterator[tuple[str, Residuals]
     for name, part in residuals.items():
         if not (part.is_noise and part.motion < 2 * part.noise):
             yield name, part
+
+
+def is_poor(part: Residuals) -> bool:
+    return _systematic(part) > _ROUGH or part.is_as_large_as_signal
 
 
 def _systematic(part: Residuals) -> float:

@@ -56,6 +56,7 @@ _SPAN_WIDTH = 3  # of its loss, in standard deviations of the noise or of larger
 _POLISH_GAIN = 1e-2
 _POLISH_STEPS, _STEPS_IF_LOST = 100, 10
 _REJECTED_BEYOND = 5.0  # the width of its loss, in standard deviations of the noise
+_MOST_OVERSTATED = 2.0  # a stated noise is believed up to this many times the residuals
 _MOST_ROUNDS = 12  # of fitting, and then estimating the noise anew
 _NOISE_SETTLED = 0.25  # the rounds end when no column's noise changes its logarithm by this much
 
@@ -170,7 +171,10 @@ def cost_of(residuals: np.ndarray, rows: np.ndarray, log: Measurements, pull: np
     noise = _levelled(_noise_of(residuals, rows, log), log)
     weighing = log.weighing(noise)
     # A stated noise sets the weights. If it is too small, that must not make outliers of all rows.
-    width = _REJECTED_BEYOND * max(1.0, float((noise / weighing).max()))
+    excess = float((noise / weighing).max())
+    width = _REJECTED_BEYOND * max(1.0, excess)
+    # If all are too large, only their ratios are kept. The pull would otherwise outweigh the log.
+    weighing *= min(1.0, _MOST_OVERSTATED * excess)
     return Cost(weighing, rejecting, width, pull, log)
 
 

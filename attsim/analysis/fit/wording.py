@@ -71,9 +71,33 @@ def warnings(
         yield _not_unique(attempt, rivals)
     times = attempt.mismatch.times(attempt.estimate.point, attempt.estimate.rows)
     yield from verdict.warnings(attempt.residuals, times, has_deviations)
+    yield from _overstated_noise(attempt)
     yield from _at_bounds(attempt)
     if has_deviations:
         yield from _moments_near_zero(attempt)
+
+
+def mirrored(name: str) -> str:
+    return (
+        f"The axes of {name} seem to be mirrored: its opposite fits the log clearly better. Look "
+        "for two swapped columns in `values`, or an axis with the wrong sign, or else for a "
+        "mounting far from its guess. Until that is mended, the fitted values are wrong whatever "
+        "their deviations."
+    )
+
+
+def _overstated_noise(attempt: Attempt) -> Iterator[str]:
+    log = attempt.mismatch.log
+    for channel in log.channels:
+        if channel.given_noise is None:
+            continue
+        stated, size = np.min(channel.given_noise), log.size[channel.columns.start]
+        if stated > size:
+            yield (
+                f"The `noise` of {channel.name}, {f'{stated:.3g} {channel.unit}'.rstrip()}, is "
+                f"more than its values, of about {size:.2g}, so it counts for nothing beside "
+                "another sensor. A bare number is in SI, whatever the `unit`: write the unit too."
+            )
 
 
 def notes(attempt: Attempt) -> Iterator[str]:
@@ -83,6 +107,14 @@ def notes(attempt: Attempt) -> Iterator[str]:
         yield (
             f"{every - rows:,} of the log's {counted(every, 'row')} lie outside the run "
             f"({time.first:g} to {time.duration:g} s) and were not used."
+        )
+    log, left = attempt.mismatch.log, attempt.residuals.values()
+    is_found = "initial.rate" in (each.key.key.name for each, _ in attempt.mismatch.unknowns)
+    has_gyro = log.w is not None or any(each.reads_rate for each in log.series)
+    if is_found and not has_gyro and log.q is None and any(part.is_mostly_slow for part in left):
+        yield (
+            "More than noise is left, and no gyro tells the rate, so this may be a false minimum. "
+            "If you know `initial.rate` roughly, give it and compare."
         )
     for channel, part in attempt.residuals.items():
         if count := int(part.outliers.sum()):
