@@ -60,7 +60,7 @@ class Cmg(Model):
         "The gimbal's limit, in rad/s. Default: none.",
         default=math.inf,
     )
-    angle: Number = key(ANGLE, "The gimbal's angle at t = 0, in rad. Default 0.", default=0.0)
+    angle: Number = key(ANGLE, "The gimbal's first angle, in rad. Default 0.", default=0.0)
 
     def checks(self, problem: Problem) -> Checks:
         skew = abs((unit(self.gimbal_axis) * unit(self.spin_axis)).sum(axis=-1))

@@ -63,7 +63,7 @@ class Wheel(Model):
     axis: Vector = key(Direction(), "The spin axis in body axes, of any length.")
     momentum: Number = key(
         Quantity("momentum"),
-        "Its momentum about the axis at t = 0, in N m s. Default 0.",
+        "Its momentum about the axis at the start, in N m s. Default 0.",
         default=0.0,
     )
     max_torque: Number = key(
@@ -88,7 +88,7 @@ class Wheel(Model):
     )
     speed: Number | None = key(
         Quantity("rate"),
-        "Against the body at t = 0, in rad/s, in place of `momentum`.",
+        "Against the body at the start, in rad/s, in place of `momentum`.",
         default=None,
     )
     friction: Friction | None = key(Nested(Friction), "Default: none.", default=None)

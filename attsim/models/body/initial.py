@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from attsim.models.caution import Caution
 from attsim.models.declarations import (
     FRAME,
     IDENTITY,
@@ -73,6 +74,16 @@ class Initial(Model):
             yield "time", is_over, "must be before the end of the run, at t = `time.duration`"
             in_closed_form = problem.is_prescribed or problem.integrator.method == "exact"
             yield "time", in_closed_form, "needs a motion that is integrated; this one starts at 0"
+
+    def cautions(self, problem: Problem, duration: Any) -> Iterator[Caution]:
+        if self.time:
+            from attsim.models import late_start
+
+            keys = list(late_start.keys_that_move(problem, self.time))
+            said = late_start.what_is_skipped(
+                keys, late_start.parts_that_restart(problem), self.time
+            )
+            yield Caution(bool(said), "{said}", said=said)
 
     def unused(self, problem: Problem) -> Iterator[str]:
         if problem.motion:

@@ -28,7 +28,7 @@ class State(Model):
 
     is_users_formula = True
 
-    initial: Number | PerAxis = key(Array(), "Its value at t = 0: a number, a vector or a matrix.")
+    initial: Number | PerAxis = key(Array(), "Its first value: a number, a vector or a matrix.")
     derivative: Written = key(
         Formulas(length=None), "Its rate of change: an expression, or one for each component."
     )
