@@ -8,7 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from attsim.analysis.fit.arc_spans import spans_of_measurements
 from attsim.analysis.fit.preparation import Task, prepare
+from attsim.analysis.fit.repeats import rows_in_several_arcs
 from attsim.errors import InputError
 from attsim.scenario import Scenario
 from attsim.scenario.ensemble.attitude_forms import written_at
@@ -53,7 +55,20 @@ def arc_tasks(scenario: Scenario, paths: Sequence[str] | None) -> ArcTasks:
             raise InputError(
                 "\n".join(f"{where}: fit.arcs.{index}: {line}" for line in lines)
             ) from None
+    warnings = rows_in_several_arcs([task.start.placed.sources for task in tasks])
+    warnings += _shared_though_moving(tasks, shared)
+    tasks = [replace(task, warnings=[*task.warnings, *warnings]) for task in tasks]
     return ArcTasks(tasks, [key.path for key in shared], notes)
+
+
+def _shared_though_moving(tasks: list[Task], shared: list[FreeKey]) -> list[str]:
+    moving = {path for task in tasks for path in task.start.free_with_a_past}
+    return [
+        f"`{key.path}` is the value at each arc's own start, and changes with time, yet the arcs "
+        "share it. Unless they all begin alike, move it to `free_in_each`."
+        for key in shared
+        if key.key.field.name in moving and len(tasks) > 1
+    ]
 
 
 def _is_unwritten_start(scenario: Scenario, key: FreeKey) -> bool:
@@ -62,7 +77,7 @@ def _is_unwritten_start(scenario: Scenario, key: FreeKey) -> bool:
 
 
 def _arc(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
-    """A measurement in the reference's file goes with the reference to another file."""
+    """Measurements go with the reference to its span of time, and from its file to another."""
     assert scenario.fit_plan
     following = {
         f"fit.measurements.{index}.file": None
@@ -73,7 +88,10 @@ def _arc(scenario: Scenario, changes: Mapping[str, Any]) -> Scenario:
     fit = {"measurements": scenario.written["fit"].get("measurements")}
     values = {**scenario.written, "fit": fit if fit["measurements"] else None}
     values |= {"ensemble": None, "tune": None}
-    return replace(as_if_written(scenario, values, following | dict(changes)), name=scenario.name)
+    arc = as_if_written(scenario, values, following | dict(changes))
+    if spans := spans_of_measurements(arc, changes):
+        arc = as_if_written(scenario, values, following | dict(changes) | spans)
+    return replace(arc, name=scenario.name)
 
 
 def _check_shared(first: Task, task: Task, count: int) -> None:

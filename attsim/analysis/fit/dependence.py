@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
 
 import numpy as np
 
@@ -20,11 +21,17 @@ from attsim.scenario.fit.free_keys import FreeKey
 class Dependence:
     """on_time: whether the run would differ, from the same state, if it began at another time.
 
-    on_attitude: whether the rate or a measured formula would differ from another attitude.
+    on_attitude: whether anything that moves, or a measured formula, reads the attitude.
+    feels_attitude: whether that reaches the rate or a measured formula.
+    unfelt: the starting values of the states that reach neither, by their dotted keys.
+    self_driven: those of the states and wheels whose course owes nothing to the body's motion.
     """
 
     on_time: bool
     on_attitude: bool
+    feels_attitude: bool
+    unfelt: frozenset[str]
+    self_driven: frozenset[str]
 
 
 def dependence_of(
@@ -52,7 +59,46 @@ def dependence_of(
     every = moving.union(*behind)
     on_time = _has(every, "time") or _has(every, "held") or problem.initial.frame != "world"
     on_attitude = _has(every, "attitude") or bool(system.facings)
-    return Dependence(on_time, on_attitude), replace(log, series=series)
+    felt = _ever_behind(system, [*system.acceleration, *system.rate, *chain(*formulas)])
+    states = {f"states.{name}.initial": np.ravel(craft.scope[name]) for name in problem.states}
+    unfelt = (path for path, own in states.items() if felt.isdisjoint(_behind(system, own)))
+    dependence = Dependence(
+        on_time,
+        on_attitude,
+        _has(felt, "attitude") or bool(system.facings),
+        frozenset(unfelt),
+        frozenset(_self_driven(craft, states, rate)),
+    )
+    return dependence, replace(log, series=series)
+
+
+def _self_driven(craft: Craft, states: dict[str, np.ndarray], rate: set[Node]) -> Iterator[str]:
+    problem, system = craft.problem, craft.system
+    # What a controller commands, and which faces are lit, may follow the body in ways of their own.
+    distrusts_held = bool(problem.control or system.facings)
+    for path, own in states.items():
+        behind = _ever_behind(system, own)
+        follows_body = rate & behind or _has(behind, "attitude")
+        if not (follows_body or (distrusts_held and _has(behind, "held"))):
+            yield path
+    for index, wheel in enumerate(problem.wheels):
+        if not (wheel.friction or problem.control):
+            yield from (f"wheels.{index}.momentum", f"wheels.{index}.speed")
+
+
+def _ever_behind(system: System, values: Iterable[Scalar]) -> set[Node]:
+    """What these depend on, now or through the past of a state or a held value."""
+    sources = {node: [slope] for node, slope in system.slopes.items()}
+    for update in system.updates:
+        for node, value in update.changes:
+            sources.setdefault(node, []).extend(
+                [value] if update.due is None else [value, update.due]
+            )
+    found: set[Node] = set()
+    while new := _behind(system, values) - found:
+        found |= new
+        values = [value for node in new for value in sources.get(node, ())]
+    return found
 
 
 def _behind(system: System, values: Iterable[Scalar]) -> set[Node]:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import takewhile
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -23,6 +23,14 @@ from attsim.trajectory import Trajectory
 _SAME_INSTANT = 4  # roundings, within which the rows of two channels are one row
 
 
+class Source(NamedTuple):
+    """t: on the file's own clock, so that a row is the same however it is placed."""
+
+    file: Path
+    t: np.ndarray
+    values: np.ndarray
+
+
 @dataclass(frozen=True, eq=False)
 class Placed:
     """alignment: the reference's, or else the first measurement's.
@@ -30,6 +38,7 @@ class Placed:
     offsets: what was added to each measurement's times.
     first: the earliest channel's rows as its file has them, with their dates.
     file: the one to name in messages.
+    sources: the file and the rows of the reference, if there is one, and of each measurement.
     """
 
     log: Measurements
@@ -38,6 +47,7 @@ class Placed:
     first: Trajectory
     file: Path
     notes: list[str]
+    sources: list[Source]
 
 
 def measurements_of(scenario: Scenario) -> tuple[Measurement, ...]:
@@ -84,6 +94,8 @@ def placed(scenario: Scenario) -> Placed:
         Series(name, each.formula, _at(t, at, read.values), read.unit, read.labels, _noise(each))
         for name, each, read, at in zip(names, wanted, columns, times[own], strict=True)
     )
+    values = [np.hstack([x for x in (motion.q, motion.w) if x is not None])] if reference else []
+    values += [read.values for read in columns]
     return Placed(
         Measurements(t, q, w, series),
         files[0][2],
@@ -91,6 +103,7 @@ def placed(scenario: Scenario) -> Placed:
         files[int(np.argmin([each[0] for each in times]))][1],
         files[0][0],
         list(dict.fromkeys(notes)),
+        [Source(file, rows.t, each) for (file, rows, _), each in zip(files, values, strict=True)],
     )
 
 

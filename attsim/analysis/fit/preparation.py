@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -11,6 +11,7 @@ from attsim.analysis.fit.guessing import rates_from
 from attsim.analysis.fit.measurements import Measurements
 from attsim.analysis.fit.mismatch import Mismatch
 from attsim.analysis.fit.placing import measurements_of
+from attsim.analysis.fit.repeats import columns_fitted_twice
 from attsim.analysis.fit.starting import (
     RATE,
     Start,
@@ -30,6 +31,7 @@ from attsim.text import counted
 
 _SPARE_NUMBERS = 6  # beyond one for each unknown; the noise is estimated from them
 _FEWEST_ROWS = 4
+_OTHER_UNIT = 3000  # values this many times their formula's are hardly in its unit
 
 # For the size of a key that starts at zero: the values that are tried, a list to a batch of runs,
 # until one moves some rows by this share of the log's size.
@@ -44,23 +46,32 @@ class Task:
     """scenario: with the start that was chosen for its runs.
 
     guesses: the same unknowns from different starting values, the most promising first.
+    start: how the log was placed, and what was chosen for it.
     """
 
     scenario: Scenario
     guesses: list[Mismatch]
     notes: list[str]
     warnings: list[str]
+    start: Start
 
 
 def prepare(scenario: Scenario, paths: Sequence[str] | None, is_arc: bool = False) -> list[Task]:
-    """One task; or two, where only fitting both can tell which clock the log is on."""
+    """One task; or more, where only fitting each can tell the log's clock or its attitude."""
     keys = list(scenario.fit) if paths is None else free_keys(scenario, paths)
     if not keys:
         raise InputError(
             f"{scenario.path or scenario.name}: nothing is free to fit. Name the keys with --free, "
             "or add a section such as `fit: {free: [body.inertia, initial.rate]}`"
         )
-    return [_task(start, keys) for start in starts_of(scenario, keys, is_arc)]
+    tasks = []
+    for start in starts_of(scenario, keys, is_arc):
+        try:
+            tasks.append(_task(start, keys))
+        except InputError:
+            if not start.is_fallback:  # the log may be too short for its further unknowns
+                raise
+    return tasks
 
 
 def _task(start: Start, keys: list[FreeKey]) -> Task:
@@ -92,7 +103,26 @@ def _task(start: Start, keys: list[FreeKey]) -> Task:
     units = {unknown.key: unknown.unit for unknown, _ in first.unknowns}
     others = [Unknowns([replace(u, unit=units[u.key]) for u, _ in start]) for start in starts[1:]]
     guesses = [first, *(Mismatch(problem, unknowns, log) for unknowns in others)]
-    return Task(scenario, guesses, notes, start.warnings)
+    warnings = [*start.warnings, *columns_fitted_twice(log), *_lacking_units(first)]
+    return Task(scenario, guesses, notes, warnings, start)
+
+
+def _lacking_units(mismatch: Mismatch) -> Iterator[str]:
+    """A vector such as the field has about the right size in any attitude, so a guess tells it."""
+    log, origin = mismatch.log, np.zeros(len(mismatch.unknowns))
+    bare = [each for each in log.channels if each.reads_attitude and not each.unit]
+    if not bare:
+        return
+    rows = _some_of_each_channel(log, mismatch.rows_within(origin))
+    guessed = mismatch.residuals(origin[None], rows)[0] + log.values[rows]
+    for channel in bare:
+        ours = np.nan_to_num(np.abs(guessed[:, channel.columns])).max()
+        if 0 < _OTHER_UNIT * ours < (theirs := log.size[channel.columns][0]):
+            yield (
+                f"`{channel.name}` has no `unit`, so it was read as SI, but its values are about "
+                f"{theirs / ours:.0e} times those of its formula at the first guess. If they are "
+                "in a unit such as nT, give it as the measurement's `unit`."
+            )
 
 
 def _check_log(start: Start, keys: list[FreeKey]) -> None:

@@ -131,6 +131,11 @@ def _key(keys: Keys, path: str) -> Key:
         nearest(path, (RATE_BIAS, TIME_OFFSET)) and "." not in path
     ):
         refuse(f"cannot be fitted; of the reference, `{RATE_BIAS}` and `{TIME_OFFSET}` can")
+    if path.startswith("fit.measurements.") and path.endswith(".time_offset"):
+        refuse(
+            f"cannot be fitted. `{TIME_OFFSET}` can, and moves the reference and the measurements "
+            "together; or fit with a few values of this one, and compare the residuals"
+        )
     if path.startswith(_NOT_MOTION):
         refuse("says how the run is computed, and is no property of the body or its surroundings")
     key = key_at(keys, path)
