@@ -81,7 +81,7 @@ def _carried(
     for path in paths:
         section, name, _ = path.split(".")
         is_state = section == "states"
-        shapes.append(np.shape(problem.states[name].initial) if is_state else ())
+        shapes.append(np.shape(np.asarray(problem.states[name].initial)) if is_state else ())
         formulas.append(name if is_state else f"wheel{int(name) + 1}_momentum")
     random = np.random.default_rng(0)
     copies = {key: np.array([key.nominal, _nudged(key, random)]) for key in keys}
