@@ -24,6 +24,7 @@ from attsim.scenario.fit.free_keys import RATE_BIAS
 from attsim.trajectory import Trajectory
 
 _SECONDS_AFTER_A_STOP = 0.75  # for the residuals of an interrupted fit, which need further runs
+_FAR_BETTER = 21.0  # in chi-square; three needless unknowns gain as much once in 10,000 fits
 
 Status = Literal["ok", "failed", "interrupted"]
 
@@ -46,9 +47,14 @@ class OneLog:
         for index, (task, search) in enumerate(self._searches):
             search.run(partial(report, index))
             kept = self.search.best
-            if search.best and (kept is None or search.best.rank < kept.rank):
+            if search.best and (kept is None or self._gives_way(kept, task, search.best)):
                 self._task, self.search = task, search
         self._is_done = True
+
+    def _gives_way(self, kept: Attempt, task: Task, found: Attempt) -> bool:
+        if task.start.is_fallback and not self._task.start.is_fallback and kept.follows:
+            return found.follows and kept.misfit - found.misfit > _FAR_BETTER
+        return found.rank < kept.rank
 
     def result(self) -> Fit:
         task, best = self._task, self.search.best
