@@ -103,3 +103,31 @@ def test_arcs_of_a_gyro_leave_the_sign_of_a_shared_dipole_open(logged, motion, t
     plan = {"free": ["torques.0.dipole"], "arcs": arcs}
     fit = attsim.fit(scenario | {"reference": {"file": str(file)}, "fit": plan})
     np.testing.assert_allclose(fit.parameters["torques.0.dipole"]["std"], 2 * abs(dipole), rtol=0.2)
+
+
+def test_a_brightness_cannot_tell_the_sun_from_the_observer(motion, random, tmp_path):
+    """Half a turn about the direction between them swaps the two, and leaves the brightness."""
+    start = Rotation.random(random_state=1)
+    t, q, _ = motion(duration=40, hertz=2, q=start.as_quat(scalar_first=True))
+    sun, eye = (np.hstack([v, -v]).clip(0) for v in (in_body(q, [1, 0, 0]), in_body(q, [0, 1, 0])))
+    areas = [1, 2, 3, 1.5, 0.7, 2.2]
+    rows = np.column_stack([t, random.normal((sun * eye) @ areas, 0.02)])
+    np.savetxt(file := tmp_path / "light.csv", rows, delimiter=",", header="t,L", comments="")
+    formula = f"dot({areas}, max(concat(u, -u), 0) * max(concat(v, -v), 0))"
+    fit = attsim.fit(
+        {
+            "body": {"inertia": list(MOMENTS)},
+            "initial": {"rate": [0.3, 0.2, 0.4]},
+            "define": {"u": "to_body([1, 0, 0])", "v": "to_body([0, 1, 0])"},
+            "time": {"duration": 40},
+            "fit": {"measurements": [{"file": str(file), "values": "L", "formula": formula}]},
+        },
+        ["initial.attitude"],
+    )
+    solutions = [fit.parameters, *(rival["parameters"] for rival in fit.rivals)]
+    found = Rotation.from_quat(
+        [s["initial.attitude"]["value"] for s in solutions], scalar_first=True
+    )
+    swap = Rotation.from_rotvec(np.pi * np.array([1, 1, 0]) / np.sqrt(2))
+    for expected in start, swap * start:
+        assert (found.inv() * expected).magnitude().min() < 0.02

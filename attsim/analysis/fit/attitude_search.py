@@ -25,6 +25,7 @@ from attsim.analysis.fit.unknowns import Unknowns
 
 # The starts are the 24 rotations of a cube. No attitude is more than 63 deg from one of them.
 _GROUP = "O"
+_CLOSE_STARTS = 240  # at random, for a log of one column or a fit that stays poor
 
 # A search over rates has this many for each attitude. The slowest turns the body by the first of
 # these angles over the whole log, and the fastest by the second from one row to the next.
@@ -96,6 +97,14 @@ def minima_again(mismatch: Mismatch, attitude: slice, point: np.ndarray) -> list
         if unknown.key.path.startswith("torques."):
             near[place] = 0.0
     return minima(mismatch, attitude, near)
+
+
+def minima_closely(mismatch: Mismatch, attitude: slice) -> list[RoughFit]:
+    """From many more attitudes, for a measurement with narrow valleys, such as a brightness."""
+    origin = np.zeros(len(mismatch.unknowns))
+    turns = Rotation.random(_CLOSE_STARTS, np.random.default_rng(0)).as_rotvec()
+    offsets = _turned(turns, attitude, len(origin))
+    return _descended(mismatch, attitude, Lockstep(mismatch, attitude, origin, offsets))
 
 
 def minima_over_rates(mismatch: Mismatch, attitude: slice) -> list[RoughFit]:

@@ -32,6 +32,7 @@ from attsim.analysis.fit.attitude_search import (
     RoughFit,
     minima,
     minima_again,
+    minima_closely,
     minima_over_rates,
     searched_attitude,
 )
@@ -52,6 +53,7 @@ from attsim.analysis.fit.observability import (
 )
 from attsim.analysis.fit.residuals import Residuals, residuals_of
 from attsim.analysis.fit.rivals import fits_as_well, is_about_as_good, is_distinct, worse_by
+from attsim.analysis.fit.verdict import is_poor
 from attsim.analysis.fit.widening import (
     BOLD,
     CAUTIOUS,
@@ -214,6 +216,9 @@ class Search:
         if first.log.w is None:
             if not (self.best and self.best.explains):
                 add(minima_over_rates(first, attitude))
+            is_one_number = first.log.values.shape[1] == 1
+            if is_one_number or not self.best or any(map(is_poor, self.best.residuals.values())):
+                add(minima_closely(first, attitude))
             # From a poor rate most descents get lost, and with them the best fit's rivals.
             if self.best and self.best.follows:
                 add(minima_again(self.best.mismatch, attitude, self.best.estimate.point))
