@@ -24,6 +24,8 @@ _PER = {"s": "/s", "sec": "/s", "s2": "/s^2", "min": "/min", "h": "/h", "hr": "/
 
 def unit_of_any_kind(header: str, notes: list[str]) -> str | None:
     """A word that only may be a unit is not applied, and gets a note."""
+    if header.strip().lower() == "hz":  # the last of hx, hy and hz, and not hertz
+        return None
     stated = (column_names.stated_unit(header, kind) for kind in ("torque", "rate"))
     if unit := next(filter(None, stated), None):
         return unit

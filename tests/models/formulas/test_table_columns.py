@@ -27,6 +27,7 @@ def loaded(tmp_path, text, **keys):
         ("h_mNms", 1e-3),
         ("d_rpm", math.pi / 30),
         ("motor_m_left", 1),
+        ("hz", 1),
     ],
 )
 def test_a_name_may_hold_a_unit_of_any_kind(tmp_path, header, size):
