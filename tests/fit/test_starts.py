@@ -46,6 +46,15 @@ def test_a_past_that_hangs_on_the_motion_is_named_until_it_is_free(leaking, asse
     assert not fit.warnings
 
 
+@pytest.mark.parametrize("first", [0, START])
+def test_a_state_is_carried_only_through_a_table_that_reaches_back(leaking, first, tmp_path):
+    (file := tmp_path / "valve.csv").write_text(f"t,open\n{first},1\n350,1\n400,1\n")
+    leaking["tables"] = {"valve": {"file": str(file), "values": "open"}}
+    leaking["states"]["gas"]["derivative"] = "-valve(t) * gas / tau"
+    warnings = attsim.fit(leaking, ["parameters.k"]).warnings
+    assert says(warnings, "`states.gas.initial`") == bool(first)
+
+
 def test_a_state_is_named_if_a_log_beyond_the_run_is_moved(leaking):
     fit = attsim.fit(leaking | {"time": {"duration": 60}}, ["parameters.k"])
     assert says(fit.warnings, "`reference.time_offset: 0`")

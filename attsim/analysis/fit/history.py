@@ -14,6 +14,7 @@ import numpy as np
 from attsim.analysis.fit.dependence import Dependence
 from attsim.analysis.fit.trials import Trials, budgeted
 from attsim.models import Integrator, Problem
+from attsim.models.formulas.syntax import definitions_that_call
 from attsim.models.late_start import keys_that_move, parts_that_restart, quoted, what_is_skipped
 from attsim.scenario import Scenario, load
 from attsim.scenario.fit.free_keys import FreeKey
@@ -43,6 +44,8 @@ def history_until(
     free = [path for path in moving if any(_is_all_of(key, path) for key in keys)]
     touched = {key.key.field.name for key in keys}
     knowable = [p for p in moving if carries and p not in touched and p in dependence.self_driven]
+    if knowable and _states_read_beyond_a_table(problem, time):
+        knowable = [path for path in knowable if not path.startswith("states.")]
     values, doubtful = _carried(problem, keys, knowable, time)
     notes = [f"Fitted as at t = {time:.9g} s, and not as at t = 0: {quoted(free)}."] * bool(free)
     if values:
@@ -56,8 +59,8 @@ def history_until(
     unknown = [path for path in moving if path not in values and path not in free]
     warnings = []
     if skipped := what_is_skipped(unknown, parts_that_restart(problem), time):
-        advice = " Give those values, or add the keys to `fit.free`." if unknown else ""
-        warnings.append(f"{skipped}{advice} Otherwise the fit may be off by many deviations.")
+        advice = " If those values are not known, add the keys to `fit.free`." if unknown else ""
+        warnings.append(skipped + advice)
     if doubtful:
         warnings.append(
             f"The value of {quoted(doubtful)} at t = {time:.9g} s hangs on free keys, but was "
@@ -69,6 +72,18 @@ def history_until(
 
 def _is_all_of(key: FreeKey, path: str) -> bool:
     return key.key.field.name == path == key.key.name
+
+
+def _states_read_beyond_a_table(problem: Problem, time: float) -> bool:
+    """A table of telemetry begins with the log, and says nothing of the time before."""
+    short = {
+        name
+        for name, table in problem.tables.items()
+        if any(caution.applies for caution in table.cautions(problem, time))
+    }
+    # The keys of the states are no names of formulas, so they cannot clash with a definition's.
+    slopes = {f"states.{name}": state.derivative for name, state in problem.states.items()}
+    return not definitions_that_call(short, {**problem.define, **slopes}).isdisjoint(slopes)
 
 
 def _carried(
