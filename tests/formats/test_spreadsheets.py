@@ -19,7 +19,8 @@ def workbook(request, tmp_path):
         path = tmp_path / f"book.{request.param}"
         with pd.ExcelWriter(path) as writer:
             for name, rows in sheets.items():
-                pd.DataFrame(rows).to_excel(writer, sheet_name=name, header=False, index=False)
+                cells = pd.DataFrame([dict(enumerate(row)) for row in rows])
+                cells.to_excel(writer, sheet_name=name, header=False, index=False)
         return path
 
     return save

@@ -190,7 +190,8 @@ def test_a_time_column_without_rows_is_not_called_missing(refusal):
 
 
 def workbook(tmp_path, rows):
-    pd.DataFrame(rows).to_excel(tmp_path / "book.xlsx", header=False, index=False)
+    cells = pd.DataFrame([dict(enumerate(row)) for row in rows])
+    cells.to_excel(tmp_path / "book.xlsx", header=False, index=False)
     return tmp_path / "book.xlsx"
 
 

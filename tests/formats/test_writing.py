@@ -19,6 +19,7 @@ def through(name, trajectory, folder):
 
 
 @each_format
+@pytest.mark.filterwarnings("ignore:.*the stamps count a leap second")
 @pytest.mark.parametrize("labels", ["UTC", "TAI", "none"])
 def test_round_trip(tmp_path, motion, name, labels):
     given = replace(motion, time_system=labels)
