@@ -34,7 +34,7 @@ def knowledge_panel(axis: str, trajectory: Trajectory, display: Display) -> Pane
     if len(beyond := np.flatnonzero(sizes > reach)):
         start = slice(beyond[-1] + 1)
         notice = (
-            f"Too unsure to draw until t = {t[beyond[-1]]:.6g} s; errors up to "
+            f"Too unsure to draw before t = {t[start.stop]:.6g} s; errors up to "
             f"{np.abs(error[start]).max():.3g} {unit}."
         )
         error[start] = bound[start] = np.nan
