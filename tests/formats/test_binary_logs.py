@@ -48,7 +48,10 @@ def test_ulog(saved, angle_from, follow):
     assert_allclose(read_vectors(path, "rate").values, rates[1], rtol=1e-7)
     assert read_trajectory(path, topic="vehicle_angular_velocity").q is None
     other = ulog(battery=("volts", Q), estimator_attitude=("q", Q))
-    assert angle_from(follow(other), attitude(T)) < 1e-7
+    alone = read_trajectory(saved(other))
+    assert angle_from(alone, attitude(T)) < 1e-7 and "the only topic" in alone.notes[0]
+    two = ulog(estimator_attitude=("q", Q), vehicle_odometry=("q", Q))
+    assert angle_from(follow(two), attitude(T)) < 1e-7
 
 
 @pytest.fixture

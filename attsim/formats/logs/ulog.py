@@ -36,9 +36,13 @@ def open_table(source: InputFile) -> Table:
     name = source.options.topic or next((name for name in usual if name in topics), "")
     if name not in topics:
         fitting = [n for n in topics if px4_columns(n, topics[n]) or holds_motion(topics[n])]
-        advice = f"pass {choices('--topic', fitting or topics)}" if topics else "it has no data"
-        raise InputError(f"{source.path}: the log has no topic {shown(name or usual[0])}; {advice}")
-    if not source.options.topic:
+        lack = f"the log has no topic {shown(name or usual[0])}"
+        if name or len(fitting) != 1:
+            advice = f"pass {choices('--topic', fitting or topics)}" if topics else "it has no data"
+            raise InputError(f"{source.path}: {lack}; {advice}")
+        (name,) = fitting
+        source.notes.append(f"read {shown(name)}, the only topic with a motion; {lack}")
+    elif not source.options.topic:
         others = choices("--topic", [other for other in usual if other in topics and other != name])
         source.notes.append(
             f"read the topic {name}" + f"; for another, pass {others}" * bool(others)
