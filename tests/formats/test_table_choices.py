@@ -238,3 +238,16 @@ def test_the_header_of_another_topic_changes_nothing(read):
 def test_one_column_with_an_interval(saved, header, name):
     found = read_columns(saved(header + "1\n2.5\n4\n"), [name], "1", interval=0.5)
     assert (found.t.tolist(), found.values[:, 0].tolist()) == ([0, 0.5, 1], [1, 2.5, 4])
+
+
+@pytest.mark.parametrize("word", ["valid", "status", "healthy"])
+def test_rates_that_are_only_named_like_flags_are_read(read, word):
+    header = "t," + ",".join(f"gyro_{word}_{axis}" for axis in "xyz")
+    assert read(table(header, lambda n: [n, 0.1, 0.2, 0.3])).w[-1].tolist() == [0.1, 0.2, 0.3]
+    beside = read(table(f"{header},gyro_x,gyro_y,gyro_z", lambda n: [n, 1, 1, 0, 4, 5, 6]))
+    assert beside.w[-1].tolist() == [4, 5, 6]
+
+
+def test_a_minus_on_the_time_gets_a_note(read):
+    found = read(table("t,wx,wy,wz", lambda n: [n, 1, 2, 3]), columns={"t": "-t"})
+    assert found.t[-1] == 11 and "ignored the minus" in said(found)

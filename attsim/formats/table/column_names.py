@@ -113,7 +113,7 @@ _MEMBERS = {
 # Columns that are about a quantity without being it.
 _DERIVED = re.compile(
     "(^|_)(bias|cov|covariance|std|sigma|var|err|error|dot|reset|cmd|command|target|setpoint"
-    "|desired|wheel|lvlh|acc|accel|integral|status|flags?|valid|healthy?)(_|$)"
+    "|desired|wheel|lvlh|acc|accel|integral)(_|$)"
 )
 _NOT_BODY_AXES = re.compile("(^|(?<!wrt)_)(world|inertial|eci|ecef|ned|enu|global)(_|$)")
 

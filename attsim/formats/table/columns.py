@@ -128,8 +128,8 @@ class Columns:
         """The column for one of attsim's names, with any sign or unit that `source` adds to it."""
         column, is_negated = self._find(name, source)
         if is_negated and name == "t":
-            raise InputError(f"the time cannot be negated; pass {self.flags(['t'], [column])}")
-        if is_negated:
+            self.notes.append(f"took the time from {self._source(column)}, and ignored the minus")
+        elif is_negated:
             self.negated.add(column)
         if added := self._added_in_brackets(column, source):
             if not column_names.bracketed(self.names[column]) and factors_of_any_kind(added):

@@ -31,6 +31,7 @@ _ANGLE = re.compile("(?P<before>.*?)(?P<axis>yaw|heading|pitch|roll)(?P<after>.*
 _AXIS = re.compile(r"(?P<before>.*)(?P<axis>[xyz0-3])(?P<after>(?:_[a-z]\w*)?)")
 _RATE = re.compile(r"gyr|omega|ang.*(vel|rate)|(^|_)rates?(_|$)|^w(_?[xyz123]|_)")
 _FLAG = re.compile(r"(^|_)(ok|enabled?|clipping|count|id)(_|$)")
+_STATUS = re.compile("(^|_)(status|flags?|valid|healthy?)(_|$)")
 _NO_ANGLE = re.compile("rate|speed|vel|torque|moment")
 
 
@@ -176,6 +177,13 @@ class Lookalikes:
         for columns in _sets(named, _ANGLE, [GROUPS["ypr"], ("heading", "pitch", "roll")]):
             if len(self.values(columns)):
                 yield Lookalike("ypr", columns)
+
+
+def status_flags(table: Table, columns: Columns) -> list[int]:
+    """Columns such as `gyro_status_x`, unless they hold more than yes and no."""
+    named = (at for at, name in columns.free() if _STATUS.search(column_names.bare(name)))
+    values = {at: np.array([number_or_nan(cell) for cell, _ in table.opening(at)]) for at in named}
+    return [at for at, each in values.items() if np.isin(each[~np.isnan(each)], (0, 1)).all()]
 
 
 def _mostly(passes: np.ndarray) -> bool:

@@ -17,7 +17,7 @@ from attsim.formats.table import advice, assumptions, column_names
 from attsim.formats.table.attitude import FORMS
 from attsim.formats.table.base import Table
 from attsim.formats.table.columns import Columns
-from attsim.formats.table.lookalikes import Lookalikes
+from attsim.formats.table.lookalikes import Lookalikes, status_flags
 from attsim.formats.table.producers import gyro_biases, reset_counters, with_conventions
 from attsim.formats.table.rivals import chosen_attitude, chosen_rate
 from attsim.formats.table.timing import find_timing
@@ -122,6 +122,7 @@ def _apply_signs(values: np.ndarray, columns: Columns, read: list[int]) -> None:
 
 def _columns(table: Table, options: ReadOptions) -> Columns:
     columns = Columns(table.headers, options)
+    columns.withheld += status_flags(table, columns)
     if not options.maps("rate") and (biases := gyro_biases(table)):
         columns.withheld += biases
         columns.notes.append(f"ignored {columns.listed(biases)}: they are the gyro's biases")
