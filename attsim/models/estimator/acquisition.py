@@ -17,6 +17,7 @@ from typing import NamedTuple
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.engine.symbolic.matrices import identity
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.control.mode import is_finite
 from attsim.models.estimator.belief import (
@@ -25,7 +26,7 @@ from attsim.models.estimator.belief import (
     Sighting,
     of_attitude,
 )
-from attsim.models.estimator.covariance import Covariance, Source, identity
+from attsim.models.estimator.covariance import Covariance, Source
 
 # A second vector serves if it gives the turn about the anchor to this angle, in rad.
 _WANTED_TWIST = 0.1

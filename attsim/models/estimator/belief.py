@@ -17,10 +17,11 @@ import numpy as np
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, array_of, scalar
+from attsim.engine.symbolic.matrices import identity
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.craft import DECIDING, SENSING, Craft
 from attsim.models.declarations import IDENTITY
-from attsim.models.estimator.covariance import Covariance, identity
+from attsim.models.estimator.covariance import Covariance
 from attsim.models.formulas.scope import constant
 from attsim.models.model import needed
 from attsim.models.sensors.readings import Readings

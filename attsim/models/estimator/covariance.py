@@ -18,6 +18,7 @@ import numpy as np
 
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.graph import Scalar, array_of
+from attsim.engine.symbolic.matrices import identity
 from attsim.engine.symbolic.system import System
 from attsim.engine.symbolic.vectors import Vector
 
@@ -102,7 +103,3 @@ class Covariance(NamedTuple):
             before, total = total, elementary.computed(total + part * weighted)
             diagonal[index] *= before * (1 / total)
         return Covariance(lower, diagonal), gain * (1 / total)
-
-
-def identity(size: int) -> np.ndarray:
-    return array_of(np.eye(size, dtype=int).ravel().tolist()).reshape(size, size)

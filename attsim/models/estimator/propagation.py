@@ -11,11 +11,12 @@ import numpy as np
 from attsim.engine.symbolic import elementary, vectors
 from attsim.engine.symbolic.elementary import where
 from attsim.engine.symbolic.graph import Scalar, scalar
+from attsim.engine.symbolic.matrices import identity
 from attsim.engine.symbolic.vectors import Vector
 from attsim.models.control.mode import is_finite
 from attsim.models.control.routes import controllers_of
 from attsim.models.estimator.belief import Belief, axes_of_noise, of_attitude, per_axis
-from attsim.models.estimator.covariance import Covariance, Source, identity
+from attsim.models.estimator.covariance import Covariance, Source
 from attsim.models.formulas.scope import constant
 from attsim.models.problem import Problem
 from attsim.models.sensors.gyro import uneven_walk
